@@ -1,0 +1,1 @@
+"""Search: populations, strategies and the ring. Knows no hydraulics."""

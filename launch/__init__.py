@@ -1,0 +1,1 @@
+"""The outside: command line, study files, runs, stores and reports."""

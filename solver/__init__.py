@@ -1,0 +1,1 @@
+"""Water: what a candidate design is worth."""

@@ -1,0 +1,26 @@
+"""Names for the kinds of array that the solver passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[Any]
+
+
+def indices(values: ArrayLike) -> Ints:
+    """Unsigned, so that compiled code need not test for negative indices."""
+    return np.ascontiguousarray(values, dtype=np.uint32)
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def grouped(keys: ArrayLike, values: ArrayLike, count: int) -> tuple[Ints, Ints]:
+    """`first, members`, where the values of key k are `members[first[k]:first[k + 1]]`."""
+    keys = np.asarray(keys, dtype=np.int64)
+    first = np.r_[0, np.cumsum(np.bincount(keys, minlength=count))]
+    return indices(first), indices(np.asarray(values)[np.argsort(keys, kind="stable")])

@@ -1,0 +1,67 @@
+"""The decorators that compile a function.
+
+Kernels allocate nothing, which lets numba drop its reference counting, and use no fast-math, so
+every CPU computes the same bits.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+
+from solver.compiled.cache import cache_folder, compiling
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into the loops that call it."""
+    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+
+
+class _ForgivingCache(FunctionCache):
+    """A full disk or a damaged file costs a compilation, not the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code for later runs."""
+    dispatcher = numba.njit(function, **_OPTIONS)
+    compile_signature = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        if (folder := cache_folder()) is None:
+            return compile_signature(signature)
+        # The setting is global, and other libraries' kernels must keep their own.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = theirs
+        if dispatcher._cache.load_overload(signature, dispatcher.targetctx) is not None:
+            return compile_signature(signature)
+        with compiling():
+            return compile_signature(signature)
+
+    dispatcher.compile = compile_in_turn
+    return dispatcher

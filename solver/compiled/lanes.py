@@ -1,0 +1,224 @@
+"""A vector type for kernels: one number for each of `LANES` designs solved side by side.
+
+Kernels use it as they would a float. A lane array has the shape (..., LANES), and `load(array, i)`
+is its row i. No operation mixes lanes, so a design's result never depends on its neighbours.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from solver.arrays import Floats
+
+LANES = 8
+
+Lanes: TypeAlias = Any
+Mask: TypeAlias = Any
+
+DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+SINGLES = ir.VectorType(ir.FloatType(), LANES)
+INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+_BITS = ir.VectorType(ir.IntType(1), LANES)
+
+
+def lane_array(*shape: int, dtype: type = np.float64) -> Floats:
+    """Zeros of shape (*shape, LANES), aligned to a cache line."""
+    size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    skip = -memory.ctypes.data % 64
+    return memory[skip : skip + size].view(dtype).reshape(*shape, LANES)
+
+
+class LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+class MaskType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Mask")
+
+
+lanes_type, mask_type = LanesType(), MaskType()
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, DOUBLES))
+register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+
+
+def call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
+    """Call one of LLVM's element-wise functions."""
+    kind = vectors[0].type
+    suffix = f"v{LANES}f{64 if kind == DOUBLES else 32}"
+    signature = ir.FunctionType(kind, [kind] * len(vectors))
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, vectors)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    if isinstance(kind, LanesType | MaskType):
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(DOUBLES(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, INTEGERS(None))
+
+
+def elementwise(result: Any, build: Callable[..., Any]) -> Callable[..., Any]:
+    """Code generation for `build(builder, *vectors)`, with plain numbers spread to every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        return build(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+
+    return generate if result is None else lambda *kinds: (result(*kinds), generate)
+
+
+def _binary(operation: Any, operand: Any, result: Any, build: Callable[..., Any]) -> None:
+    def typer(left: Any, right: Any) -> Any:
+        plain = all(kind == operand or isinstance(kind, types.Number) for kind in (left, right))
+        return result if plain and operand in (left, right) else None
+
+    type_callable(operation)(lambda _: typer)
+    vector = type(operand)
+    for kinds in ((vector, vector), (vector, types.Number), (types.Number, vector)):
+        lower_builtin(operation, *kinds)(elementwise(None, build))
+
+
+def _unary(operation: Any, operand: Any, build: Callable[..., Any]) -> None:
+    type_callable(operation)(lambda _: lambda value: operand if value == operand else None)
+    lower_builtin(operation, type(operand))(elementwise(None, build))
+
+
+def _register_operators() -> None:
+    for name, instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+        for variant in (name, f"i{name}"):
+            build = getattr(ir.IRBuilder, instruction)
+            _binary(getattr(operator, variant), lanes_type, lanes_type, build)
+    for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+        compare = lambda builder, a, b, symbol=symbol: builder.fcmp_ordered(symbol, a, b)  # noqa: E731
+        _binary(getattr(operator, name), lanes_type, mask_type, compare)
+    _binary(operator.and_, mask_type, mask_type, ir.IRBuilder.and_)
+    _binary(operator.or_, mask_type, mask_type, ir.IRBuilder.or_)
+    _unary(operator.invert, mask_type, lambda builder, mask: builder.xor(mask, _BITS([1] * LANES)))
+    _unary(operator.neg, lanes_type, ir.IRBuilder.fneg)
+    _unary(abs, lanes_type, lambda builder, value: call_llvm(builder, "fabs", value))
+
+
+_register_operators()
+
+
+@intrinsic
+def every(_: Any, number: Any) -> Any:
+    """The number in every lane."""
+    return elementwise(lanes_type, lambda builder, vector: vector)(number)
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    return elementwise(lanes_type, ir.IRBuilder.select)(mask, chosen, other)
+
+
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Any:
+    """The larger of two; `b` if either is not a number."""
+    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered(">", x, y), x, y))(a, b)
+
+
+@intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    """The smaller of two; `b` if either is not a number."""
+    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered("<", x, y), x, y))(a, b)
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, rounded once."""
+    return elementwise(lanes_type, lambda on, *terms: call_llvm(on, "fma", *terms))(a, b, c)
+
+
+@intrinsic
+def root(_: Any, value: Any) -> Any:
+    return elementwise(lanes_type, lambda on, x: call_llvm(on, "sqrt", x))(value)
+
+
+@intrinsic
+def some(_: Any, mask: Any) -> Any:
+    """Whether the mask holds in any lane."""
+    word = ir.IntType(LANES)
+    return elementwise(
+        types.boolean, lambda on, bits: on.icmp_unsigned("!=", on.bitcast(bits, word), word(0))
+    )(mask)
+
+
+@intrinsic
+def at(_: Any, vector: Any, lane: Any) -> Any:
+    """One lane of a vector or a mask."""
+    result = types.boolean if vector == mask_type else types.float64
+    return result(vector, lane), lambda context, builder, _, values: builder.extract_element(*values)
+
+
+def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    data = context.make_array(array_type)(context, builder, values[0]).data
+    rows = builder.bitcast(data, (SINGLES if array_type.dtype.bitwidth == 32 else DOUBLES).as_pointer())
+    return builder.gep(rows, [context.cast(builder, values[1], index_type, types.intp)])
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """A row of a lane array, of single or double precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = builder.load(_row(context, builder, signature, values), align=4)
+        return vector if vector.type == DOUBLES else builder.fpext(vector, DOUBLES)
+
+    return lanes_type(array, row), generate
+
+
+def _writer(combine: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer = _row(context, builder, signature, values)
+        vector = _as_vector(context, builder, values[2], signature.args[2])
+        if pointer.type.pointee == SINGLES:
+            vector = builder.fptrunc(vector, SINGLES)
+        builder.store(combine(builder, pointer, vector), pointer, align=4)
+        return context.get_dummy_value()
+
+    return generate
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    return types.void(array, row, value), _writer(lambda builder, pointer, vector: vector)
+
+
+@intrinsic
+def add(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """Add to a row of a lane array."""
+    return types.void(array, row, value), _writer(
+        lambda builder, pointer, vector: builder.fadd(builder.load(pointer, align=4), vector)
+    )
+
+
+@intrinsic
+def pick(_: Any, table: Any, row: Any, columns: Any, column_row: Any) -> Any:
+    """`table[row, columns[column_row, lane]]` in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source, choices = (
+            context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 2)
+        )
+        i, j = (context.cast(builder, values[k], signature.args[k], types.intp) for k in (1, 3))
+        entries = builder.gep(source.data, [builder.mul(i, builder.extract_value(source.shape, 1))])
+        chosen = builder.gep(choices.data, [builder.mul(j, j.type(LANES))])
+        vector = DOUBLES(None)
+        for lane in map(ir.IntType(32), range(LANES)):
+            entry = builder.gep(entries, [builder.load(builder.gep(chosen, [lane]))])
+            vector = builder.insert_element(vector, builder.load(entry), lane)
+        return vector
+
+    return lanes_type(table, row, columns, column_row), generate

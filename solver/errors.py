@@ -1,0 +1,26 @@
+"""The two ways in which a user's problem can be at fault, and help in wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the mend."""
+
+
+class InfeasibleError(Exception):
+    """No design meets the limits. The message says where, and by how much."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known word, or nothing."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(word.casefold(), spellings, n=1)
+    return f'; did you mean "{spellings[nearest[0]]}"?' if nearest else ""
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """The first few names, and a count of the rest."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

@@ -1,0 +1,1 @@
+"""Heads and flows: our Newton solver, and EPANET as its check."""

@@ -1,0 +1,169 @@
+"""Links with a law or a status of their own: pumps, valves, check valves, emitters."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.hydraulics.headloss import SHUT_GRADIENT, minor_resistance
+from solver.network.conditions import Conditions
+from solver.network.model import LinkKind, Network
+from solver.network.units import CFS, FOOT
+
+# Laws. The valves' numbers are those of LinkKind; a PCV is a TCV with another way to set it.
+CHECK_VALVE, PIPE, FORMULA_PUMP, PRV, PSV, PBV, FCV, TCV, GPV = range(9)
+TABLE_PUMP, POWER_PUMP, EMITTER = range(10, 13)
+
+# Statuses: shut by the file or a control, shut by the flow, open, and regulating.
+HELD_SHUT, BLOCKED, OPEN, ACTIVE = range(4)
+
+_FIRST_VELOCITY = FOOT  # m/s, where Newton's method starts in a valve
+_FIRST_PRESSURE = 30.0  # m, at an emitter
+
+DEVICE = np.dtype(
+    [
+        ("law", "i8"),
+        ("link", "i8"),
+        ("edge", "i8"),
+        ("start", "i8"),
+        ("end", "i8"),
+        ("ground_slot", "i8"),  # of the node that a PRV or PSV holds
+        ("status", "i8"),
+        ("setting", "f8"),  # speed, head, flow or resistance; NaN if held open or shut
+        ("flow", "f8"),  # the first guess
+        ("lift", "f8"),  # h = resistance·q^exponent − lift
+        ("resistance", "f8"),
+        ("exponent", "f8"),
+        ("first_point", "i8"),
+        ("last_point", "i8"),
+        ("no_forward", "i8"),  # a full or empty tank forbids flow that way
+        ("no_backward", "i8"),
+    ]
+)
+SWITCH = np.dtype(
+    [
+        ("node", "i8"),
+        ("above", "i8"),
+        ("head", "f8"),
+        ("device", "i8"),
+        ("status", "i8"),
+        ("setting", "f8"),
+    ]
+)
+
+
+class Devices(NamedTuple):
+    rows: Floats  # of DEVICE
+    switches: Floats  # of SWITCH
+    points: Floats  # (point, 2) of all curves
+
+
+def device_links(network: Network, conditions: Conditions) -> Flags:
+    links, at_limit = network.links, conditions.full | conditions.empty
+    chosen = (links.kind != LinkKind.PIPE) | at_limit[links.start] | at_limit[links.end]
+    chosen[[switch.link for switch in conditions.switches]] = True
+    return chosen
+
+
+def _pump_law(network: Network, link: int) -> dict[str, float]:
+    if (curve := network.links.curves.get(link)) is None:
+        return {"law": POWER_PUMP, "resistance": network.links.power[link], "flow": CFS}
+    if len(curve) == 1:
+        flow, head = curve[0]
+        curve = np.array([(0, 1.33334 * head), (flow, head), (2 * flow, 0)])
+    if len(curve) != 3 or curve[0, 0]:
+        return {"law": TABLE_PUMP, "lift": curve[0, 1], "flow": curve[[0, -1], 0].mean()}
+    (_, lift), (q1, h1), (q2, h2) = curve
+    exponent = math.log((lift - h2) / (lift - h1)) / math.log(q2 / q1)
+    resistance = (lift - h1) / q1**exponent
+    return {"law": FORMULA_PUMP, "lift": lift, "resistance": resistance, "exponent": exponent, "flow": q1}
+
+
+def _part_open_resistance(network: Network, link: int, percent: float, open_resistance: float) -> float:
+    most = SHUT_GRADIENT / CFS
+    if not 0 < percent < 100:
+        return most if percent <= 0 else open_resistance
+    curve = network.links.curves.get(link, np.array([(100.0, 100.0)]))
+    if percent > curve[-1, 0]:  # EPANET extends the curve through (1, 1), though it is in percent
+        last_x, last_y = curve[-1]
+        capacity = last_y + (percent - last_x) / (1 - last_x) * (1 - last_y)
+    else:
+        capacity = np.interp(percent, np.r_[0, curve[:, 0]], np.r_[0, curve[:, 1]])
+    return min(open_resistance / np.clip(capacity / 100, 1e-6, 1) ** 2, most)
+
+
+def _state(network: Network, link: int, shut: bool, setting: float) -> dict[str, float]:
+    links, elevation = network.links, network.nodes.elevation
+    kind, diameter = links.kind[link], links.diameter[link]
+    if kind <= LinkKind.PIPE or kind == LinkKind.GPV:
+        setting = math.nan
+    elif kind == LinkKind.PUMP and math.isnan(setting):
+        setting = float(not shut)
+    elif kind in (LinkKind.PRV, LinkKind.PSV):
+        setting += elevation[links.end[link] if kind == LinkKind.PRV else links.start[link]]
+    elif kind == LinkKind.TCV:
+        setting = float(minor_resistance(setting, diameter))
+    elif kind == LinkKind.PCV and not math.isnan(setting):
+        wide_open = float(minor_resistance(links.minor_loss[link], diameter))
+        setting = _part_open_resistance(network, link, setting, wide_open)
+    regulates = kind in (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV) and not math.isnan(setting)
+    return {"status": HELD_SHUT if shut else ACTIVE if regulates else OPEN, "setting": setting}
+
+
+def _link_device(network: Network, conditions: Conditions, link: int) -> dict[str, float]:
+    links = network.links
+    a, b, kind = links.start[link], links.end[link], links.kind[link]
+    row: dict[str, float] = {
+        "law": TCV if kind == LinkKind.PCV else kind,
+        "flow": _FIRST_VELOCITY * np.pi * links.diameter[link] ** 2 / 4,
+        "no_forward": conditions.empty[a] or conditions.full[b],
+        "no_backward": conditions.full[a] or conditions.empty[b],
+    }
+    if kind == LinkKind.PUMP:
+        row |= _pump_law(network, link)
+    elif kind > LinkKind.PUMP:
+        row["resistance"] = float(minor_resistance(links.minor_loss[link], links.diameter[link]))
+    row |= _state(network, link, conditions.shut[link], conditions.setting[link])
+    if conditions.blocked[link]:  # where statuses allow two solutions, this leads to EPANET's
+        row["status"] = BLOCKED
+    return row
+
+
+def _emitter(network: Network, node: int) -> dict[str, float]:
+    coefficient, exponent = network.nodes.emitter[node], network.emitter_exponent
+    return {
+        "law": EMITTER,
+        "status": OPEN,
+        "flow": coefficient * _FIRST_PRESSURE**exponent,
+        "resistance": coefficient ** (-1 / exponent),
+        "exponent": 1 / exponent,
+        "no_backward": not network.emitter_backflow,
+    }
+
+
+def _records(rows: list[dict[str, float]], dtype: np.dtype) -> Floats:
+    return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
+
+
+def describe_devices(
+    network: Network, cases: Sequence[Conditions], node_at: Ints, link_at: Ints
+) -> Devices:
+    """`node_at` and `link_at` are (case, element); the emitters' links follow the network's."""
+    rows: list[dict[str, float]] = []
+    switches, points = [], [np.empty((0, 2))]
+    for conditions, nodes, links in zip(cases, node_at, link_at, strict=True):
+        device_of = {}
+        for link in np.flatnonzero(device_links(network, conditions)).tolist():
+            device_of[link], first = len(rows), sum(map(len, points))
+            if link in network.links.curves:
+                points.append(network.links.curves[link])
+            place = {"link": links[link], "first_point": first, "last_point": sum(map(len, points)) - 1}
+            rows.append(_link_device(network, conditions, link) | place)
+        outlets = zip(np.flatnonzero(network.nodes.emitter), links[len(network.links.ids) :], strict=True)
+        rows += [_emitter(network, node) | {"link": link} for node, link in outlets]
+        for node, above, head, link, shut, setting in conditions.switches:
+            trigger = {"node": nodes[node], "above": above, "head": head, "device": device_of[link]}
+            switches.append(trigger | _state(network, link, shut, setting))
+    return Devices(_records(rows, DEVICE), _records(switches, SWITCH), np.concatenate(points))

@@ -1,0 +1,69 @@
+"""The plan for eliminating a network's nodes one by one. It depends on the layout alone.
+
+Removing a node joins each pair of its neighbours: the star-mesh transform, which is Cholesky's
+method on a network's matrix. All fixed heads count as one last node, the ground. The plan gives a
+*slot* to each pair of nodes that is ever joined.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, diags_array
+from scipy.sparse.linalg import splu
+
+from solver.arrays import Ints, indices
+
+
+class Plan(NamedTuple):
+    first: Ints  # node j's slots are first[j]:first[j + 1]
+    neighbour: Ints  # (slot) the later of its two nodes
+    mesh: Ints  # for each node, for each pair of its slots: the slot that joins those neighbours
+
+
+def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
+    """Each node's turn, by minimum degree, given the pairs of nodes that are joined."""
+    if not count:
+        return np.zeros(0, int)
+    joined = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
+    matrix = (diags_array(joined.sum(axis=0) + 1.0) - joined).tocsc()
+    options = {"SymmetricMode": True}
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
+
+
+def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:
+    """Nodes are numbered in their order of elimination; any from `count` up is the ground."""
+    later: list[set[int]] = [set() for _ in range(count + 1)]
+    low, high = np.minimum(a, b), np.minimum(np.maximum(a, b), count)
+    for node, other in zip(low.tolist(), high.tolist(), strict=True):
+        if node < other:
+            later[node].add(other)
+    neighbours: list[int] = []
+    for node in range(count):
+        star = sorted(later[node])
+        later[star[0]].update(star[1:])
+        neighbours += star
+    degree = np.array([len(star) for star in later[:count]], dtype=np.int64)
+    plan = Plan(indices(np.r_[0, np.cumsum(degree)]), indices(neighbours), indices([]))
+
+    first_pair = np.r_[0, np.cumsum(degree * (degree - 1) // 2)]
+    mesh, keys = np.empty(first_pair[-1], np.uint32), _slot_keys(plan)
+    for size in np.unique(degree[degree > 1]):
+        nodes = np.flatnonzero(degree == size)
+        stars = plan.neighbour[plan.first[nodes, None] + np.arange(size)].astype(np.int64)
+        one, two = np.triu_indices(size, 1)
+        pairs = stars[:, one] * (count + 1) + stars[:, two]
+        mesh[first_pair[nodes, None] + np.arange(len(one))] = np.searchsorted(keys, pairs)
+    return plan._replace(mesh=mesh)
+
+
+def _slot_keys(plan: Plan) -> Ints:
+    count = len(plan.first) - 1
+    return np.repeat(np.arange(count), np.diff(plan.first)) * (count + 1) + plan.neighbour
+
+
+def slots_of(plan: Plan, a: Ints, b: Ints) -> Ints:
+    """The slot of each pair. A node paired with itself gets the spare slot after the last."""
+    count = len(plan.first) - 1
+    low, high = (np.minimum(end(a, b), count).astype(np.int64) for end in (np.minimum, np.maximum))
+    found = np.searchsorted(_slot_keys(plan), low * (count + 1) + high)
+    return indices(np.where(low == high, len(plan.neighbour), found))

@@ -1,0 +1,222 @@
+"""Newton's method on flows and heads together (the global gradient method), a design to a lane.
+
+With h the loss along an edge from a to b and p = 1/(dh/dq), each iteration finds the changes
+
+    δq = p·(Ha − Hb − h) + p·(δHa − δHb)
+
+that balance the flows at every core junction: one symmetric linear system in δH.
+"""
+
+import math
+
+from solver.arrays import Floats, Ints
+from solver.compiled.kernel import inlined, kernel
+from solver.compiled.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    add,
+    every,
+    fma,
+    larger,
+    load,
+    pick,
+    smaller,
+    some,
+    store,
+    where,
+)
+from solver.compiled.powers import power
+from solver.hydraulics.headloss import LEAST_GRADIENT, SHUT_GRADIENT, head_loss
+from solver.hydraulics.linear import factorize, substitute
+from solver.hydraulics.regulation import (
+    linearise_devices,
+    reset_devices,
+    review_statuses,
+    step_devices,
+)
+from solver.hydraulics.system import Pipes, State, System
+from solver.hydraulics.topology import Topology
+
+TOLERANCE = 2e-4  # m, on the sum of the errors of head loss that a step leaves
+MOST_ITERATIONS = 200
+_RELATIVE_TOLERANCE = 1e-9  # of the summed losses; it matters only for absurdly small pipes
+
+
+@kernel
+def look_up(table: Floats, gene: Ints, option: Ints, values: Floats) -> None:
+    """Fill a lane array from a (link, option) table."""
+    for link in range(len(table)):
+        store(values, link, pick(table, link, option, gene[link]))
+
+
+@inlined
+def choose(pipes: Pipes, state: State, link: int, lane: int, option: int) -> None:
+    """Change one link in one lane."""
+    state.pipes.resistance[link, lane] = pipes.tables.resistance[link, option]
+    if len(pipes.tables.minor):
+        state.pipes.minor[link, lane] = pipes.tables.minor[link, option]
+    if len(pipes.tables.reynolds):
+        state.pipes.roughness[link, lane] = pipes.tables.roughness[link, option]
+        state.pipes.reynolds[link, lane] = pipes.tables.reynolds[link, option]
+
+
+@kernel
+def branch_losses(topology: Topology, exponent: float, state: State, begin: int, end: int) -> None:
+    for link in range(begin, end):
+        flow = every(topology.carried[link])
+        loss, gradient = head_loss(state.pipes, exponent, link, flow)
+        store(state.flow, link, flow)
+        store(state.loss, link, loss)
+        store(state.gradient, link, gradient)
+
+
+@kernel
+def _linearise_roughly(topology: Topology, pipes: Pipes, state: State) -> None:
+    """Treat every pipe as a linear resistance, which needs no guess of the flows."""
+    for edge in range(len(topology.edge_start)):
+        flow, total_loss, total_gradient = load(state.edges.flow, edge), every(0.0), every(0.0)
+        for link in range(topology.first[edge], topology.first[edge + 1]):
+            resistance = load(state.pipes.resistance, link)
+            secant = pipes.first_secant[link] * power(smaller(abs(resistance), 1e36), 1 / pipes.exponent)
+            secant = where(resistance < 0.0, SHUT_GRADIENT, secant)
+            total_loss = fma(secant, flow + topology.carried[link], total_loss)
+            total_gradient += secant
+        store(state.edges.loss, edge, total_loss)
+        store(state.edges.conductance, edge, total_gradient)
+
+
+@kernel
+def _linearise(topology: Topology, pipes: Pipes, state: State) -> None:
+    for edge in range(len(topology.edge_start)):
+        flow = load(state.edges.flow, edge)
+        total_loss = total_gradient = curvature = every(0.0)
+        for link in range(topology.first[edge], topology.first[edge + 1]):
+            loss, gradient = head_loss(state.pipes, pipes.exponent, link, flow + topology.carried[link])
+            store(state.loss, link, loss)
+            store(state.gradient, link, gradient)
+            total_loss += loss
+            total_gradient += gradient
+            curvature = fma(abs(load(state.pipes.resistance, link)), pipes.curvature[link], curvature)
+            if len(state.pipes.minor):
+                curvature += load(state.pipes.minor, link)
+        store(state.edges.loss, edge, total_loss)
+        store(state.edges.conductance, edge, total_gradient)
+        store(state.edges.curvature, edge, curvature)
+
+
+@kernel
+def _assemble(topology: Topology, state: State) -> None:
+    edges = state.edges
+    for edge in range(len(topology.edge_start)):
+        a, b = topology.edge_start[edge], topology.edge_end[edge]
+        conductance = 1.0 / larger(load(edges.conductance, edge), LEAST_GRADIENT)
+        step = conductance * (load(state.head, a) - load(state.head, b) - load(edges.loss, edge))
+        store(edges.conductance, edge, conductance)
+        store(edges.step, edge, step)
+        add(state.factor.conductance, topology.edge_slot[edge], conductance)
+        flow = load(edges.flow, edge) + step
+        add(state.inflow, a, -flow)
+        add(state.inflow, b, flow)
+
+
+@kernel
+def _finish_steps(topology: Topology, state: State) -> Lanes:
+    """Returns the error that the steps will leave: the law's second-order term, summed."""
+    edges, error, scale = state.edges, every(0.0), every(0.0)
+    for edge in range(len(topology.edge_start)):
+        rise = load(state.rise, topology.edge_start[edge]) - load(state.rise, topology.edge_end[edge])
+        step = fma(load(edges.conductance, edge), rise, load(edges.step, edge))
+        store(edges.step, edge, step)
+        error = fma(load(edges.curvature, edge) * step, step, error)
+        scale += abs(load(edges.loss, edge))
+    return error - _RELATIVE_TOLERANCE * scale
+
+
+@kernel
+def _find_step(system: System, state: State, rough: bool) -> Lanes:
+    topology = system.topology
+    if rough:
+        _linearise_roughly(topology, system.pipes, state)
+    else:
+        _linearise(topology, system.pipes, state)
+    for slot in range(len(state.factor.conductance)):
+        store(state.factor.conductance, slot, 0.0)
+    for node in range(len(topology.demand)):
+        store(state.inflow, node, -topology.demand[node])
+    linearise_devices(system.devices, state)
+    _assemble(topology, state)
+    factorize(system.plan, state.factor)
+    substitute(system.plan, state.factor, state.inflow, state.rise)
+    store(state.error, 0, _finish_steps(topology, state))
+    step_devices(system.devices, state, state.error[0])
+    return every(math.inf) if rough else load(state.error, 0)
+
+
+@kernel
+def _take_step(state: State, lanes: Mask) -> None:
+    for edge in range(len(state.edges.flow)):
+        add(state.edges.flow, edge, where(lanes, load(state.edges.step, edge), 0.0))
+    for node in range(len(state.rise)):
+        add(state.head, node, where(lanes, load(state.rise, node), 0.0))
+
+
+@kernel
+def _spread(topology: Topology, state: State) -> None:
+    """From the core to the flow in every link and the head at every node."""
+    for edge in range(len(topology.edge_start)):
+        flow, step = load(state.edges.flow, edge), load(state.edges.step, edge)
+        head, last = load(state.head, topology.edge_start[edge]), topology.first[edge + 1] - 1
+        for link in range(topology.first[edge], last + 1):
+            loss = fma(load(state.gradient, link), step, load(state.loss, link))
+            store(state.loss, link, loss)
+            store(state.flow, link, flow + topology.carried[link])
+            if link < last:
+                head -= loss
+                store(state.head, topology.end[link], head)
+    for link in range(topology.first[len(topology.edge_start)], len(topology.start)):
+        head = load(state.head, topology.start[link]) - load(state.loss, link)
+        store(state.head, topology.end[link], head)
+
+
+@kernel
+def start_cold(system: System, state: State) -> None:
+    """Take up the designs in `state.option`, forgetting every earlier solution."""
+    pipes, topology = system.pipes, system.topology
+    for term in range(len(pipes.tables)):
+        look_up(pipes.tables[term], pipes.gene, state.option, state.pipes[term])
+    for node in range(len(system.first_head)):
+        store(state.head, node, system.first_head[node])
+    for edge in range(len(state.edges.flow)):
+        store(state.edges.flow, edge, 0.0)
+    for lane in range(LANES):
+        reset_devices(system.devices, state, lane)
+    branches = int(topology.first[len(topology.edge_start)])
+    branch_losses(topology, pipes.exponent, state, branches, len(topology.start))
+
+
+@kernel
+def converge(system: System, state: State, cold: bool, tolerance: Lanes, most: int) -> Lanes:
+    """Iterate until every lane is within its tolerance, or `most` times. Returns the errors.
+
+    A solved lane holds its last step back until the end, so that waiting for the others only
+    repeats the same arithmetic.
+    """
+    error = every(math.inf)
+    unsolved = error > 0.0
+    for iteration in range(most):
+        if iteration:
+            _take_step(state, unsolved)
+        error = _find_step(system, state, cold and iteration == 0)
+        state.iterations[0] += 1
+        if len(system.devices.rows) and not (cold and iteration == 0):
+            store(state.error, 0, error)
+            settled = error <= larger(tolerance, TOLERANCE)
+            review_statuses(system.devices, state, state.error[0], unsolved, settled, iteration)
+            error = load(state.error, 0)
+        unsolved = error > tolerance
+        if not some(unsolved):
+            break
+    _take_step(state, error == error)
+    _spread(system.topology, state)
+    return error

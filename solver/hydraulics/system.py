@@ -1,0 +1,188 @@
+"""The arrays that the Newton kernels work on, built once for a network and all its designs.
+
+Load cases are laid side by side as one network of several unconnected parts, so the kernels know
+nothing of them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, floats, indices
+from solver.compiled.lanes import lane_array
+from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
+from solver.hydraulics.elimination import Plan, slots_of
+from solver.hydraulics.headloss import SHUT, Coefficients, Friction
+from solver.hydraulics.linear import Factor
+from solver.hydraulics.topology import Graph, Topology, reduce_graph
+from solver.network.conditions import Conditions
+from solver.network.model import LinkKind, Network
+
+_FIRST_SLOPE = 0.003  # the hydraulic gradient at which the first, linear solve matches the law
+_SHORTEST_RUN = 100.0  # m; a shorter pipe's flow must settle as well as one this long
+
+
+class Variants(NamedTuple):
+    """What each link can be. A design picks one option for each gene."""
+
+    gene: Ints  # (link) the gene that decides it, or the number of genes if none does
+    diameter: Floats  # (link, option) zero if not built
+    roughness: Floats
+    genes: int
+
+    @classmethod
+    def only(cls, diameter: Floats, roughness: Floats) -> "Variants":
+        return cls(np.zeros(len(diameter), int), diameter[:, None], roughness[:, None], 0)
+
+
+class Pipes(NamedTuple):
+    gene: Ints  # (link)
+    tables: Coefficients  # (link, option)
+    exponent: float
+    first_secant: Floats  # (link) times r^(1/n), the resistance in the first, linear solve
+    curvature: Floats  # (link) times r, bounds the head error per squared step of flow
+
+
+class System(NamedTuple):
+    topology: Topology
+    plan: Plan
+    pipes: Pipes
+    devices: Devices
+    first_head: Floats  # (core node)
+
+
+class Places(NamedTuple):
+    """Where the network's elements are in the system: (case, element)."""
+
+    node: Ints
+    link: Ints
+    sign: Floats
+
+    def spread(self, values: Floats, count: int, rest: float) -> Floats:
+        """Values by (case, link, ...) or (link, ...), in the system's order of links."""
+        cases = values.shape[1:] if values.ndim < 3 else values.shape[2:]
+        result = np.full((count, *cases), rest, dtype=values.dtype)
+        result[self.link] = values
+        return result
+
+
+class Edges(NamedTuple):
+    flow: Floats  # in the edge's last link
+    step: Floats  # Newton's next change to it
+    loss: Floats
+    conductance: Floats  # holds the gradient until the system is assembled
+    curvature: Floats
+
+
+class State(NamedTuple):
+    """Lane arrays: the solution of `LANES` designs, and room to find it."""
+
+    option: Ints  # (gene + 1)
+    pipes: Coefficients
+    head: Floats  # (node)
+    flow: Floats  # (link)
+    loss: Floats
+    gradient: Floats
+    edges: Edges
+    inflow: Floats  # (core node)
+    rise: Floats  # (core node) Newton's next change to its head
+    factor: Factor
+    status: Ints  # (device)
+    setting: Floats
+    error: Floats  # one row, for kernels that work lane by lane
+    iterations: Ints  # one running count
+
+    @classmethod
+    def empty(cls, system: System, genes: int) -> "State":
+        topology, devices = system.topology, len(system.devices.rows)
+        links, edges, core = len(topology.start), len(topology.edge_start), len(topology.demand)
+        return cls(
+            lane_array(genes + 1, dtype=np.int32),
+            Coefficients(*(lane_array(len(table)) for table in system.pipes.tables)),
+            lane_array(core + links - edges),
+            *(lane_array(links) for _ in range(3)),
+            Edges(*(lane_array(edges) for _ in Edges._fields)),
+            lane_array(core),
+            lane_array(core),
+            Factor.empty(system.plan),
+            lane_array(devices, dtype=np.int32),
+            lane_array(devices),
+            lane_array(1),
+            np.zeros(1, np.int64),
+        )
+
+
+def _case_graph(network: Network, conditions: Conditions, offset: int) -> Graph:
+    """An emitter is one more link, to a fixed head at its junction's elevation."""
+    links, count = network.links, len(network.nodes.ids)
+    emitters = np.flatnonzero(network.nodes.emitter)
+    nodes = np.arange(count + len(emitters))
+    held = np.r_[links.end[links.kind == LinkKind.PRV], links.start[links.kind == LinkKind.PSV]]
+    return Graph(
+        start=np.r_[links.start, emitters] + offset * len(nodes),
+        end=np.r_[links.end, nodes[count:]] + offset * len(nodes),
+        alone=np.r_[device_links(network, conditions), np.ones(len(emitters), bool)],
+        fixed=nodes >= network.junctions,
+        watched=np.isin(nodes, [switch.node for switch in conditions.switches]),
+        grounded=np.isin(nodes, held),
+        demand=np.r_[conditions.demand, np.zeros(len(emitters))],
+    )
+
+
+def _pipes(
+    network: Network,
+    cases: Sequence[Conditions],
+    variants: Variants,
+    friction: Friction,
+    places: Places,
+    count: int,
+) -> Pipes:
+    links, is_pipe = network.links, network.links.is_pipe[:, None]
+    built = is_pipe & (variants.diameter > 0)
+    aged = np.array([np.where(is_pipe, c.case.aged(variants.roughness), 1.0) for c in cases])
+    length = places.spread(np.where(links.is_pipe, links.length, 1.0), count, 1.0)
+    tables = friction.coefficients(
+        length[:, None],
+        places.spread(np.where(built, variants.diameter, 1.0), count, 1.0),
+        places.spread(aged, count, 1.0),
+        places.spread(np.where(is_pipe, links.minor_loss[:, None], 0.0), count, 0.0),
+    )
+    shut = [~built | (c.shut & ~device_links(network, c))[:, None] for c in cases]
+    tables.resistance[places.spread(np.array(shut), count, False)] = SHUT
+    n, factor = friction.exponent, friction.typical_factor
+    return Pipes(
+        gene=indices(places.spread(variants.gene, count, variants.genes)),
+        tables=Coefficients(*map(floats, tables)),
+        exponent=float(n),
+        first_secant=factor ** (1 / n) * (_FIRST_SLOPE * length) ** (1 - 1 / n),
+        curvature=factor * np.maximum(1.0, _SHORTEST_RUN / length),
+    )
+
+
+def _place_devices(devices: Devices, topology: Topology, plan: Plan) -> None:
+    rows = devices.rows
+    rows["edge"] = np.searchsorted(topology.first, rows["link"])
+    rows["start"], rows["end"] = topology.start[rows["link"]], topology.end[rows["link"]]
+    for law, side in ((PRV, "end"), (PSV, "start")):
+        held = rows[side][rows["law"] == law]
+        rows["ground_slot"][rows["law"] == law] = slots_of(plan, held, held + len(plan.first))
+
+
+def build_system(
+    network: Network, cases: Sequence[Conditions], variants: Variants, friction: Friction
+) -> tuple[System, Places]:
+    graphs = [_case_graph(network, conditions, k) for k, conditions in enumerate(cases)]
+    reduction = reduce_graph(Graph(*map(np.concatenate, zip(*graphs, strict=True))))
+    topology, plan = reduction.topology, reduction.plan
+    node_at, link_at, sign = (part.reshape(len(cases), -1) for part in reduction[2:])
+    nodes, links = len(network.nodes.ids), len(network.links.ids)
+    places = Places(indices(node_at[:, :nodes]), indices(link_at[:, :links]), floats(sign[:, :links]))
+    devices = describe_devices(network, cases, node_at, link_at)
+    _place_devices(devices, topology, plan)
+    head = np.empty(node_at.size)
+    head[places.node] = [conditions.head for conditions in cases]
+    head[node_at[:, nodes:]] = network.nodes.elevation[network.nodes.emitter > 0]
+    head[node_at[:, : network.junctions]] = head[places.node[:, network.junctions :]].max()
+    pipes = _pipes(network, cases, variants, friction, places, len(topology.start))
+    return System(topology, plan, pipes, devices, head[: len(topology.demand)].copy()), places

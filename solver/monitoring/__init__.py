@@ -1,0 +1,1 @@
+"""Which nodes speak for the most water."""

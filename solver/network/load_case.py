@@ -1,0 +1,151 @@
+"""A load case, and how to set EPANET to it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.arrays import Flags, Floats
+from solver.errors import InputError
+from solver.network.model import LinkKind, Network, NodeKind
+from solver.network.toolkit import EN, Project
+
+_CLOSED, _OPEN, _ACTIVE = 2, 3, 2  # the first two as EN_PUMP_STATE, the last as EN_INITSTATUS
+_STEADY = "~atoll~steady"
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """One moment in the life of a network. Nodes and links are indices; flows are m³/s."""
+
+    name: str = "base"
+    hour: float = 0.0
+    multiplier: float = 1.0
+    demand: dict[int, float] = field(default_factory=dict)  # in place of the file's
+    fire_flow: dict[int, float] = field(default_factory=dict)  # on top of the demand
+    out_of_service: tuple[int, ...] = ()
+    roughness: float | None = None
+    roughness_factor: float = 1.0
+
+    def aged(self, roughness: Floats) -> Floats:
+        new = roughness if self.roughness is None else np.full_like(roughness, self.roughness)
+        return new * self.roughness_factor
+
+
+def link_states(project: Project, network: Network) -> tuple[Flags, Floats]:
+    """Which links the file and its controls hold shut, and each pump's or valve's setting.
+
+    A valve held open or shut has the setting NaN. One that the flow has shut is not held.
+    """
+    kind, state = network.links.kind, project.links(EN.EN_PUMP_STATE)
+    setting = project.links(EN.EN_SETTING)
+    # EPANET reports a missing setting as zero.
+    set_to_zero = (
+        (project.links(EN.EN_INITSTATUS) == _ACTIVE)
+        & (project.links(EN.EN_INITSETTING) == 0)
+        & ~network.links.controlled
+    )
+    valve = kind > LinkKind.PUMP
+    held = valve & (setting == 0) & np.isin(state, (_CLOSED, _OPEN)) & ~set_to_zero
+    self_acting = (kind == LinkKind.CHECK_VALVE) | (valve & ~held & (kind != LinkKind.GPV))
+    shut = ((state == _CLOSED) & ~self_acting) | ((kind == LinkKind.PUMP) & (setting == 0))
+    return shut, np.where(held, np.nan, setting)
+
+
+def controls(project: Project) -> list[tuple[int, int, int, float, int, float]]:
+    """Number, type, link, setting, node and level of each control; the last first."""
+    api = project.api
+    numbers = range(api.getcount(EN.EN_CONTROLCOUNT), 0, -1)
+    return [(number, *api.getcontrol(number)) for number in numbers]
+
+
+def _run_until(project: Project, network: Network, case: LoadCase) -> None:
+    api, target = project.api, round(case.hour * 3600)
+    api.settimeparam(EN.EN_DURATION, target)
+    api.setoption(EN.EN_UNBALANCED, 10)
+    api.openH()
+    api.initH(EN.EN_INITFLOW)
+    while (time := project.step()) < target:
+        if time + api.gettimeparam(EN.EN_HYDSTEP) > target:
+            api.settimeparam(EN.EN_HYDSTEP, target - time)
+        if not api.nextH():
+            raise InputError(
+                f'load case "{case.name}": EPANET cannot simulate {network.inp.name} '
+                f"beyond hour {time / 3600:g}"
+            )
+
+
+def _start_at_hour(project: Project, network: Network, case: LoadCase) -> None:
+    """Simulate the file as it stands up to the hour, and make that moment time zero."""
+    api = project.api
+    _run_until(project, network, case)
+    shut, setting = link_states(project, network)
+    level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
+    low, high = project.nodes(EN.EN_MINLEVEL), project.nodes(EN.EN_MAXLEVEL)
+    api.closeH()
+    for tank in np.flatnonzero(network.nodes.kind == NodeKind.TANK).tolist():
+        _set_level(project, tank + 1, level[tank], low[tank], high[tank])
+    for link, kind in enumerate(network.links.kind.tolist()):
+        if kind == LinkKind.PUMP:
+            api.setlinkvalue(link + 1, EN.EN_LINKPATTERN, 0)
+        adjustable = kind >= LinkKind.PUMP and kind != LinkKind.GPV and not np.isnan(setting[link])
+        if adjustable:
+            api.setlinkvalue(link + 1, EN.EN_INITSETTING, setting[link])
+        if kind == LinkKind.PUMP or not (adjustable or kind == LinkKind.CHECK_VALVE):
+            api.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(not shut[link]))
+    for number, _, _, _, node, _ in controls(project):
+        if not 0 < node <= network.junctions:
+            api.deletecontrol(number)
+    start = api.gettimeparam(EN.EN_PATTERNSTART) + round(case.hour * 3600)
+    api.settimeparam(EN.EN_PATTERNSTART, start)
+
+
+def _set_level(project: Project, tank: int, level: float, low: float, high: float) -> None:
+    """Rounding must neither overfill a full tank, nor leave it room to take water."""
+    margin = 1e-7
+    inside = float(np.clip(level, low + margin, max(high - margin, low + margin)))
+    if high - low > 2 * margin:
+        project.api.setnodevalue(tank, EN.EN_TANKLEVEL, inside)
+        if level >= high - margin:
+            project.api.setnodevalue(tank, EN.EN_MAXLEVEL, inside)
+        elif level <= low + margin:
+            project.api.setnodevalue(tank, EN.EN_MINLEVEL, inside)
+
+
+def _set_demands(project: Project, network: Network, case: LoadCase) -> None:
+    api = project.api
+    scale = case.multiplier * api.getoption(EN.EN_DEMANDMULT)
+    if scale != 1 or case.demand:
+        api.setoption(EN.EN_DEMANDMULT, 1)
+        for node in range(1, network.junctions + 1):
+            factor = 0 if node - 1 in case.demand else scale
+            for category in range(1, api.getnumdemands(node) + 1):
+                api.setbasedemand(node, category, factor * api.getbasedemand(node, category))
+    if case.demand or case.fire_flow:
+        api.addpattern(_STEADY)  # a demand with no pattern would follow the default one
+    for node, flow in [*case.demand.items(), *case.fire_flow.items()]:
+        api.adddemand(node + 1, flow / network.units.flow, _STEADY, "")
+
+
+def _take_out_of_service(project: Project, network: Network, link: int) -> None:
+    api = project.api
+    for number, _, controlled, *_ in controls(project):
+        if controlled == link + 1:
+            api.deletecontrol(number)
+    if network.links.kind[link] == LinkKind.CHECK_VALVE:
+        api.setlinktype(link + 1, EN.EN_PIPE, EN.EN_UNCONDITIONAL)
+    if network.links.kind[link] == LinkKind.PUMP:
+        api.setlinkvalue(link + 1, EN.EN_LINKPATTERN, 0)
+    api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
+
+
+def open_case(network: Network, case: LoadCase) -> Project:
+    """EPANET, ready to solve the case as time zero. Roughness is left to whoever sets the pipes."""
+    project = Project(network.inp)
+    if case.hour:
+        _start_at_hour(project, network, case)
+    _set_demands(project, network, case)
+    for link in case.out_of_service:
+        _take_out_of_service(project, network, link)
+    project.api.settimeparam(EN.EN_DURATION, 0)
+    project.api.openH()
+    return project

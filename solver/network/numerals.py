@@ -1,0 +1,43 @@
+"""Numbers written with a decimal point or a decimal comma."""
+
+import re
+from collections.abc import Iterable
+
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+# One mark and three digits: a thousand and sixteen, or one and a little?
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_GROUPING = {".": ", '\u00a0\u202f’", ",": ". '\u00a0\u202f’"}
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        + _EXPONENT,
+        re.ASCII,
+    )
+    for mark, grouping in _GROUPING.items()
+}
+
+
+def reads_either_way(word: str) -> bool:
+    return bool(_EITHER_WAY.fullmatch(word))
+
+
+def decimal_marks(words: Iterable[str]) -> set[str]:
+    """The decimal marks that some word can only be read with."""
+    marks: set[str] = set()
+    for word in words:
+        fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(word)]
+        if len(fitting) == 1:
+            marks.update(fitting)
+    return marks
+
+
+def with_point(word: str, mark: str) -> str | None:
+    """The word as Python and EPANET write numbers; None if it is no number with this mark."""
+    if not _FORMS[mark].fullmatch(word):
+        return None
+    return word.translate(dict.fromkeys(map(ord, _GROUPING[mark]))).replace(",", ".")
+
+
+def both_readings(word: str) -> str:
+    whole, small = re.sub("[.,]", "", word), word.replace(",", ".")
+    return f'"{word}" could mean {whole} or {small}; write {whole}, or {word}0 for the fraction'

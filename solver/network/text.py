@@ -1,0 +1,72 @@
+"""Bytes to text and back, as Windows, spreadsheets and editors save it."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from solver.errors import InputError
+
+MAX_FILE_BYTES = 200_000_000
+PADDING = "\0\x1a"  # what old programs leave at the end of a file
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+
+
+@dataclass(frozen=True)
+class Text:
+    """Decoded text that remembers how to become the same bytes again."""
+
+    content: str
+    encoding: str
+    mark: bytes = b""
+    tail: bytes = b""
+
+    def lines(self) -> list[str]:
+        """Lines with their endings. Unlike `splitlines`, only CR and LF end one."""
+        return _LINE.findall(self.content)
+
+    def encode(self, content: str) -> bytes:
+        return self.mark + content.encode(self.encoding) + self.tail
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path}: the file is over {MAX_FILE_BYTES // 10**6} MB, the limit")
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    start = data.rstrip(b"\0")[:400]
+    if start[1::2].count(0) > len(start) / 4:
+        return ["utf-16-le"]
+    if start[::2].count(0) > len(start) / 4:
+        return ["utf-16-be"]
+    return ["utf-8", "windows-1252", "latin-1"]
+
+
+def decode(data: bytes, name: str) -> Text:
+    mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
+    body = data[len(mark) :]
+    for encoding in [_MARKS[mark]] if mark else _likely_encodings(data):
+        stray = b"\0" if "16" in encoding and len(body) % 2 and body.endswith(b"\0") else b""
+        try:
+            padded = body[: len(body) - len(stray)].decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        content = padded.rstrip(PADDING)
+        return Text(content, encoding, mark, padded[len(content) :].encode(encoding) + stray)
+    raise InputError(f"{name}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

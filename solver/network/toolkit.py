@@ -1,0 +1,122 @@
+"""EPANET's toolkit: the only module that touches it."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import weakref
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from epanet_plus import EpanetAPI
+from epanet_plus import EpanetConstants as EN
+
+from solver.arrays import Floats
+from solver.errors import InputError
+from solver.network.inp import LINK_SECTIONS, NODE_SECTIONS, InpFile
+
+__all__ = ["EN", "Project", "check_opens"]
+
+_WARNINGS = [2, 3, 4, 5, 6]  # such as negative pressure; 1 is a failure to converge
+_ERRORS_SHOWN = 5
+_REPORTED_ERROR = re.compile(r"Error (\d+): *(.*)\n(?:(.*);(\d+) *\n)?")
+_TRIAL = """
+import sys
+sys.path[:] = sys.argv[3:]
+from epanet_plus import EpanetAPI
+project = EpanetAPI(use_project=True, raise_exception_on_error=False)
+project.createproject()
+project.open(sys.argv[1], sys.argv[2], "")
+if project.get_last_error_code() < 100:
+    project.openH()
+code = project.get_last_error_code()
+if code < 100:
+    project.initH(0)
+    project.runH()
+    project.closeH()
+project.close()
+print(code)
+"""
+
+
+@lru_cache(maxsize=8)
+def _trial(text: str) -> tuple[int | None, str]:
+    """Open the text in another process, where a crash is harmless: the error code and report."""
+    with tempfile.TemporaryDirectory() as folder:
+        network, report = Path(folder, "network.inp"), Path(folder, "report.txt")
+        network.write_text(text, encoding="utf-8")
+        command = [sys.executable, "-I", "-c", _TRIAL, network.name, report.name, *sys.path]
+        child = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+        if child.returncode:
+            return None, ""
+        return int(child.stdout.split()[-1]), report.read_text("utf-8", errors="replace")
+
+
+def _explain(inp: InpFile, code: int, report: str) -> InputError:
+    faults = []
+    for number, cause, _, line in _REPORTED_ERROR.findall(report):
+        for name, alias in inp.aliases.items():
+            cause = re.sub(rf"{alias}\b", name.replace("\\", r"\\"), cause)
+        cause = " ".join(cause.split()).rstrip(":.")
+        if int(number) != 200 and not (int(number) == code and faults):
+            sections = (*NODE_SECTIONS, *LINK_SECTIONS, "CURVES", "PATTERNS")
+            if "pump" in cause or "curve" in cause:
+                sections = ("PUMPS",) if "pump" in cause else ("CURVES",)
+            place = int(line) if line else inp.line_of(cause.split()[-1], sections)
+            faults.append(str(inp.error(place, f"{cause} (EPANET error {number})")))
+    if not faults:
+        return inp.error(None, f"EPANET cannot open it: {EpanetAPI().geterror(code)}")
+    rest = [f"… and {len(faults) - _ERRORS_SHOWN} more"] if len(faults) > _ERRORS_SHOWN else []
+    return InputError("\n".join(faults[:_ERRORS_SHOWN] + rest))
+
+
+def check_opens(inp: InpFile) -> None:
+    """Raise, with the line and the cause, unless EPANET can open the file."""
+    if not inp.section("JUNCTIONS"):
+        raise inp.error(None, "there is no [JUNCTIONS] section with rows; is this an EPANET file?")
+    code, report = _trial(inp.for_epanet)
+    if code is None:
+        raise inp.error(None, "EPANET crashes on this file; open it in EPANET and save it again")
+    if code > max(_WARNINGS):
+        raise _explain(inp, code, report)
+
+
+def _release(project: EpanetAPI) -> None:
+    project.closeH()
+    project.deleteproject()
+
+
+class Project:
+    """A network that `check_opens` has passed, open in EPANET. Values are in the file's units."""
+
+    def __init__(self, inp: InpFile) -> None:
+        self.api = EpanetAPI(use_project=True, ignore_error_codes=_WARNINGS)
+        self.api.createproject()
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "network.inp")
+            path.write_text(inp.for_epanet, encoding="utf-8")
+            self.api.open(str(path), os.devnull, "")
+        weakref.finalize(self, _release, self.api)
+
+    def nodes(self, what: int) -> Floats:
+        return np.array(self.api.getnodevalues(what))
+
+    def links(self, what: int) -> Floats:
+        return np.array(self.api.getlinkvalues(what))
+
+    def solve(self, warm: bool = False) -> bool:
+        """Solve time zero, once `openH` has been called. True if it converged."""
+        self.api.initH(EN.EN_NOSAVE if warm else EN.EN_INITFLOW)
+        self.step()
+        return self.converged
+
+    def step(self) -> int:
+        """Solve the current time of a simulation, and return it in seconds."""
+        try:
+            self.api.runH()
+            self.converged = True
+        except RuntimeError:
+            self.converged = False
+        return self.api.gettimeparam(EN.EN_HTIME)

@@ -1,0 +1,1 @@
+"""The pipe-sizing problem: choices, costs, limits and the guided walk."""

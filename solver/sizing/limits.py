@@ -1,0 +1,61 @@
+"""The limits of a load case, and a solution's margins against them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.hydraulics.solution import Solution
+from solver.network.model import Network
+
+CHECK_TOLERANCE = 1e-3  # m, m/s and m/km alike
+
+
+class Kind(NamedTuple):
+    label: str
+    unit: str
+    element: str
+    sign: int  # +1 for a lower limit
+
+
+KINDS = {
+    "min_pressure": Kind("minimum pressure", "m", "junction", 1),
+    "max_pressure": Kind("maximum pressure", "m", "junction", -1),
+    "min_velocity": Kind("minimum velocity", "m/s", "pipe", 1),
+    "max_velocity": Kind("maximum velocity", "m/s", "pipe", -1),
+    "max_headloss": Kind("maximum head loss", "m/km", "pipe", -1),
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """By node or by link; infinite where there is no limit."""
+
+    min_pressure: Floats
+    max_pressure: Floats
+    min_velocity: Floats
+    max_velocity: Floats
+    max_headloss: Floats
+    headloss_below_mm: float = np.inf  # wider pipes have no limit on head loss
+
+    def headloss_for(self, size_mm: Floats) -> Floats:
+        """The limit on head loss, for sizes by (link) or (link, option)."""
+        limit = self.max_headloss.reshape(-1, *[1] * (size_mm.ndim - 1))
+        return np.where(size_mm < self.headloss_below_mm, limit, np.inf)
+
+
+def margins(
+    network: Network, limits: Sequence[Limits], solution: Solution, diameter: Floats, size_mm: Floats
+) -> dict[str, Floats]:
+    """For each kind of limit, (load case, element): how much there is to spare."""
+    pressure, velocity = solution.pressure(network), solution.velocity(diameter)
+    bound = {name: np.array([getattr(case, name) for case in limits]) for name in KINDS}
+    bound["max_headloss"] = np.array([case.headloss_for(size_mm) for case in limits])
+    value = {"pressure": pressure, "velocity": velocity, "headloss": solution.headloss_per_km(network)}
+    spare = {name: kind.sign * (value[name[4:]] - bound[name]) for name, kind in KINDS.items()}
+    for name, kind in KINDS.items():
+        if kind.element == "pipe":
+            spare[name][solution.shut | ~network.links.is_pipe] = np.inf
+    return spare
