@@ -59,12 +59,15 @@ def call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
     return builder.call(function, vectors)
 
 
+def broadcast(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(DOUBLES(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, INTEGERS(None))
+
+
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if isinstance(kind, LanesType | MaskType):
         return value
-    number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(DOUBLES(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, INTEGERS(None))
+    return broadcast(builder, context.cast(builder, value, kind, types.float64))
 
 
 def elementwise(result: Any, build: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,13 +1,14 @@
 """Logarithms and powers of lanes, good to about one part in a million.
 
 The C library's are scalar, and would be most of the solver's time. These split a single-precision
-number into exponent and fraction by its bits, and take a short polynomial of the fraction.
+number by its bits into 2^e·(1 + t), and take a short polynomial of t.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
@@ -16,23 +17,33 @@ from solver.compiled.lanes import (
     INTEGERS,
     LANES,
     SINGLES,
+    broadcast,
     call_llvm,
     elementwise,
     lanes_type,
 )
 
+Exponent: TypeAlias = tuple[float, ...]  # the exponent, then the coefficients of (1 + t) to it
+
 _FRACTION_BITS = 23
-_HALF_ROOT_TWO = np.float32(np.sqrt(0.5))
+_ONE_BITS, _HALF_ROOT_TWO_BITS = np.array([1, 0.5**0.5], np.float32).view(np.int32).tolist()
+_FRACTIONS = (0.5**0.5 - 1, 2**0.5 - 1)
 _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest integer in the lowest bits
 
 
-def _fit(function: Callable[..., Any], degree: int, low: float, high: float) -> list[float]:
-    series = Chebyshev.interpolate(function, degree, domain=(low, high))
-    return list(series.convert(kind=Polynomial).coef[::-1])
+def _fit(function: Callable[..., Any], degree: int, domain: tuple[float, float]) -> list[float]:
+    series = Chebyshev.interpolate(function, degree, domain=domain)
+    coefficients = series.convert(kind=Polynomial).coef.astype(np.float32).tolist()
+    return coefficients + [0.0] * (degree + 1 - len(coefficients))
 
 
-_LOG2 = _fit(lambda t: np.log2(1 + t) / t, 7, np.sqrt(0.5) - 1, np.sqrt(2) - 1)
-_EXP2 = _fit(np.exp2, 5, -0.5, 0.5)
+def exponent(value: float) -> Exponent:
+    """Prepare an exponent between -1 and 1 for `power`."""
+    return (float(value), *_fit(lambda t: (1 + t) ** value, 5 if value > 0 else 6, _FRACTIONS))
+
+
+_LOG2 = _fit(lambda t: np.log2(1 + t) / t, 7, _FRACTIONS)
+_EXP2 = _fit(np.exp2, 5, (-0.5, 0.5))
 
 
 def _single(number: float) -> Any:
@@ -43,39 +54,67 @@ def _integer(number: int) -> Any:
     return INTEGERS([number] * LANES)
 
 
-def _polynomial(builder: Any, coefficients: list[float], x: Any) -> Any:
-    total = _single(coefficients[0])
-    for coefficient in coefficients[1:]:
-        total = call_llvm(builder, "fma", total, x, _single(coefficient))
-    return total
+def _polynomial(builder: Any, terms: list[Any], x: Any) -> Any:
+    """Estrin's scheme: unlike Horner's, most of its products need not wait for one another."""
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        odd_one = terms[len(terms) // 2 * 2 :]
+        terms = [call_llvm(builder, "fma", high, x, low) for low, high in pairs] + odd_one
+        x = builder.fmul(x, x)
+    return terms[0]
 
 
-def _log2(builder: Any, doubles: Any) -> Any:
-    bits = builder.bitcast(builder.fptrunc(doubles, SINGLES), INTEGERS)
-    centred = builder.sub(bits, _integer(int(_HALF_ROOT_TWO.view(np.int32))))
-    exponent = builder.ashr(centred, _integer(_FRACTION_BITS))
-    fraction = builder.sub(bits, builder.shl(exponent, _integer(_FRACTION_BITS)))
-    t = builder.fsub(builder.bitcast(fraction, SINGLES), _single(1))
-    whole = builder.sitofp(exponent, SINGLES)
-    return call_llvm(builder, "fma", _polynomial(builder, _LOG2, t), t, whole)
+def _bits(builder: Any, doubles: Any) -> Any:
+    return builder.bitcast(builder.fptrunc(doubles, SINGLES), INTEGERS)
 
 
-def _power(builder: Any, base: Any, exponent: Any) -> Any:
-    y = builder.fmul(_log2(builder, base), builder.fptrunc(exponent, SINGLES))
-    rounded = builder.fadd(y, _single(_ROUNDER))
-    rest = builder.fsub(y, builder.fsub(rounded, _single(_ROUNDER)))
-    scale = builder.shl(builder.bitcast(rounded, INTEGERS), _integer(_FRACTION_BITS))
-    bits = builder.add(builder.bitcast(_polynomial(builder, _EXP2, rest), INTEGERS), scale)
-    return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
+def _split(builder: Any, doubles: Any) -> tuple[Any, Any]:
+    bits = _bits(builder, doubles)
+    whole = builder.ashr(builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS)), _integer(_FRACTION_BITS))
+    fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS)))
+    return builder.sitofp(whole, SINGLES), builder.fsub(builder.bitcast(fraction, SINGLES), _single(1))
+
+
+def _log2(builder: Any, value: Any) -> Any:
+    whole, t = _split(builder, value)
+    series = _polynomial(builder, [_single(term) for term in _LOG2], t)
+    return builder.fpext(call_llvm(builder, "fma", series, t, whole), DOUBLES)
 
 
 @intrinsic
 def log2(_: Any, value: Any) -> Any:
     """For a positive value."""
-    return elementwise(lanes_type, lambda on, x: on.fpext(_log2(on, x), DOUBLES))(value)
+    return elementwise(lanes_type, _log2)(value)
 
 
 @intrinsic
-def power(_: Any, base: Any, exponent: Any) -> Any:
-    """For a base that is not negative and an exponent between -0.95 and 0.95; zero counts as 1e-38."""
-    return elementwise(lanes_type, _power)(base, exponent)
+def power(_: Any, base: Any, prepared: Any) -> Any:
+    """For a base that is not negative; zero counts as 1e-38."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers = cgutils.unpack_tuple(builder, values[1])
+        p, *terms = (builder.fptrunc(broadcast(builder, number), SINGLES) for number in numbers)
+        whole, t = _split(builder, values[0])
+        rounded = call_llvm(builder, "fma", whole, p, _single(_ROUNDER))
+        rest = call_llvm(builder, "fma", whole, p, builder.fsub(_single(_ROUNDER), rounded))
+        near_one = builder.fmul(
+            _polynomial(builder, terms, t),
+            _polynomial(builder, [_single(term) for term in _EXP2], rest),
+        )
+        scale = builder.shl(builder.bitcast(rounded, INTEGERS), _integer(_FRACTION_BITS))
+        bits = builder.add(builder.bitcast(near_one, INTEGERS), scale)
+        return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
+
+    return lanes_type(base, prepared), generate
+
+
+def _rough_power(builder: Any, base: Any, p: Any) -> Any:
+    logarithm = builder.sitofp(builder.sub(_bits(builder, base), _integer(_ONE_BITS)), SINGLES)
+    bits = builder.fptosi(builder.fmul(logarithm, builder.fptrunc(p, SINGLES)), INTEGERS)
+    return builder.fpext(builder.bitcast(builder.add(bits, _integer(_ONE_BITS)), SINGLES), DOUBLES)
+
+
+@intrinsic
+def rough_power(_: Any, base: Any, p: Any) -> Any:
+    """Within a few percent: a number's bits, read as an integer, are nearly its logarithm."""
+    return elementwise(lanes_type, _rough_power)(base, p)

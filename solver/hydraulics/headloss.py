@@ -1,18 +1,14 @@
-"""Head loss in pipes: the coefficients of each law, and the compiled laws themselves.
+"""Head loss in pipes: the coefficients of each law.
 
 The constants are EPANET's, which works in feet and cubic feet per second.
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats
-from solver.compiled.kernel import inlined
-from solver.compiled.lanes import Lanes, fma, larger, load, some, where
-from solver.compiled.powers import log2, power
 from solver.network.model import Formula
 from solver.network.units import CFS, FOOT
 
@@ -21,12 +17,8 @@ WATER_VISCOSITY = 1.1e-5  # ft²/s
 SHUT_GRADIENT = 1e8 * FOOT / CFS  # a shut link is a linear resistance so large
 LEAST_GRADIENT = 1e-7 * FOOT / CFS
 TYPICAL_FRICTION = 0.02
+_TYPICAL_REYNOLDS = 2e5
 SHUT = -1.0  # as a resistance
-
-_LAMINAR, _TURBULENT = 2000.0, 4000.0  # Reynolds numbers
-_TWO_LOG10_PER_LOG2 = 2 * math.log10(2)
-_TWO_OVER_LN10 = 2 / math.log(10)
-_VISCOUS_TERM_AT_TURBULENT = 5.74 / _TURBULENT**0.9
 
 
 @dataclass(frozen=True)
@@ -77,6 +69,14 @@ class Friction:
         """About what the resistance is multiplied by in the law."""
         return TYPICAL_FRICTION if self.formula == Formula.DARCY_WEISBACH else 1.0
 
+    def impedance(self, terms: Coefficients) -> Floats:
+        """About the head loss per squared flow, to compare the options of a link by."""
+        friction = 1.0
+        if terms.reynolds.size:
+            friction = 0.25 / np.log10(terms.roughness + 5.74 / _TYPICAL_REYNOLDS**0.9) ** 2
+        minor = terms.minor if terms.minor.size else 0.0
+        return np.where(terms.resistance == SHUT, np.inf, terms.resistance * friction + minor)
+
     def coefficients(
         self, length: Floats, diameter: Floats, roughness: Floats, minor_loss: Floats
     ) -> Coefficients:
@@ -92,58 +92,3 @@ class Friction:
             reynolds = feet / (area * CFS * WATER_VISCOSITY * self.viscosity)
             return Coefficients(resistance, minor, roughness / (3700 * diameter), reynolds)
         return Coefficients(resistance, minor, unused, unused)
-
-
-@inlined
-def _dunlop(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
-    """f and Re·df/dRe on the cubic that joins the laminar law to Swamee and Jain's."""
-    argument = roughness + _VISCOUS_TERM_AT_TURBULENT
-    inverse_root = -_TWO_LOG10_PER_LOG2 * log2(argument)
-    fa = 1.0 / (inverse_root * inverse_root)
-    fb = (2.0 - 1.8 * _TWO_OVER_LN10 * _VISCOUS_TERM_AT_TURBULENT / (argument * inverse_root)) * fa
-    r = reynolds * (1 / _LAMINAR)
-    linear = r * (0.128 - 17.0 * fa + 2.5 * fb)
-    square = r * r * (-0.128 + 13.0 * fa - 2.0 * fb)
-    cube = r * r * r * (0.032 - 3.0 * fa + 0.5 * fb)
-    return 7.0 * fa - fb + linear + square + cube, linear + 2.0 * square + 3.0 * cube
-
-
-@inlined
-def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes) -> tuple[Lanes, Lanes]:
-    """f·|q| and d(f·q²)/dq, where f = 0.25 / log10(ε/3.7D + 5.74/Re^0.9)² in turbulent flow."""
-    reynolds = size * per_flow
-    viscous = 5.74 * power(larger(reynolds, _LAMINAR), -0.9)
-    argument = roughness + viscous
-    inverse_root = -_TWO_LOG10_PER_LOG2 * log2(argument)
-    inverse = 1.0 / (argument * inverse_root)
-    factor = (inverse * argument) * (inverse * argument)
-    slope = (-1.8 * _TWO_OVER_LN10) * factor * viscous * inverse
-    slow = reynolds < _TURBULENT
-    if not some(slow):
-        return factor * size, fma(2.0, factor, slope) * size
-    between, between_slope = _dunlop(reynolds, roughness)
-    factor, slope = where(slow, between, factor), where(slow, between_slope, slope)
-    laminar, linear = reynolds <= _LAMINAR, 64.0 / per_flow
-    return (
-        where(laminar, linear, factor * size),
-        where(laminar, linear, fma(2.0, factor, slope) * size),
-    )
-
-
-@inlined
-def head_loss(pipes: Coefficients, exponent: float, link: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """h = r·q·|q|^(n−1) + m·q·|q|, with r scaled by f under Darcy-Weisbach; and dh/dq."""
-    size, resistance = abs(flow), load(pipes.resistance, link)
-    if len(pipes.reynolds):
-        secant, gradient = _darcy(size, load(pipes.roughness, link), load(pipes.reynolds, link))
-        secant, gradient = secant * resistance, gradient * resistance
-    else:
-        secant = resistance * (size if exponent == 2.0 else power(size, exponent - 1.0))
-        gradient = exponent * secant
-    if len(pipes.minor):
-        minor = load(pipes.minor, link) * size
-        secant, gradient = secant + minor, fma(2.0, minor, gradient)
-    shut = resistance < 0.0
-    if some(shut):
-        secant, gradient = where(shut, SHUT_GRADIENT, secant), where(shut, SHUT_GRADIENT, gradient)
-    return secant * flow, gradient

@@ -9,14 +9,13 @@ from solver.hydraulics.elimination import Plan
 
 
 class Factor(NamedTuple):
-    conductance: Floats  # (slot) filled in by the caller, and consumed by `factorize`
-    share: Floats  # (slot) its part of the conductance of its earlier node
+    share: Floats  # (slot) its conductance, which `factorize` makes a share of its earlier node's
     resistance: Floats  # (node) the inverse of the node's total conductance
 
     @classmethod
     def empty(cls, plan: Plan) -> "Factor":
         slots = len(plan.neighbour) + 1
-        return cls(lane_array(slots), lane_array(slots), lane_array(len(plan.first)))
+        return cls(lane_array(slots), lane_array(len(plan.first)))
 
 
 @kernel
@@ -25,8 +24,8 @@ def factorize(plan: Plan, factor: Factor) -> None:
 
     Nothing is subtracted, so conductances many orders of magnitude apart lose no precision.
     """
-    first, _, mesh = plan
-    conductance, shares, resistances = factor
+    first, mesh = plan.first, plan.mesh
+    conductance, resistances = factor.share, factor.resistance
     pair = 0
     for node in range(len(first) - 1):
         last = first[node + 1]
@@ -37,7 +36,7 @@ def factorize(plan: Plan, factor: Factor) -> None:
         store(resistances, node, resistance)
         for slot in range(first[node], last):
             share = load(conductance, slot) * resistance
-            store(shares, slot, share)
+            store(conductance, slot, share)
             for other in range(slot + 1, last):
                 joint = mesh[pair]
                 store(conductance, joint, fma(share, load(conductance, other), load(conductance, joint)))
@@ -47,7 +46,7 @@ def factorize(plan: Plan, factor: Factor) -> None:
 @kernel
 def substitute(plan: Plan, factor: Factor, inflow: Floats, head: Floats) -> None:
     """The heads that the inflows raise, with the ground's at zero. `inflow` is consumed."""
-    first, neighbour, _ = plan
+    first, neighbour = plan.first, plan.neighbour
     count = len(first) - 1
     for node in range(count):
         passed_on = load(inflow, node)
@@ -67,7 +66,7 @@ def effective_resistances(plan: Plan, factor: Factor, across: Floats) -> None:
     Takahashi's recurrence, rewritten for resistances. With shares s over node j's neighbours,
     R(j, e) = 1/Σp + Σ_f s_f·R(e, f) − Σ_{e<f} s_e·s_f·R(e, f).
     """
-    first, _, mesh = plan
+    first, mesh = plan.first, plan.mesh
     end = len(mesh)
     for node in range(len(first) - 2, -1, -1):
         begin, last = int(first[node]), int(first[node + 1])

@@ -9,6 +9,8 @@ that balance the flows at every core junction: one symmetric linear system in δ
 
 import math
 
+import numpy as np
+
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import (
@@ -21,14 +23,14 @@ from solver.compiled.lanes import (
     larger,
     load,
     pick,
-    smaller,
     some,
     store,
     where,
 )
-from solver.compiled.powers import power
-from solver.hydraulics.headloss import LEAST_GRADIENT, SHUT_GRADIENT, head_loss
+from solver.compiled.powers import rough_power
+from solver.hydraulics.headloss import LEAST_GRADIENT, SHUT_GRADIENT
 from solver.hydraulics.linear import factorize, substitute
+from solver.hydraulics.pipe_laws import link_flow, pipe_losses
 from solver.hydraulics.regulation import (
     linearise_devices,
     reset_devices,
@@ -38,9 +40,14 @@ from solver.hydraulics.regulation import (
 from solver.hydraulics.system import Pipes, State, System
 from solver.hydraulics.topology import Topology
 
-TOLERANCE = 2e-4  # m, on the sum of the errors of head loss that a step leaves
+TOLERANCE = 4e-4  # m, on the sum of the errors of head loss that a step leaves
 MOST_ITERATIONS = 200
 _RELATIVE_TOLERANCE = 1e-9  # of the summed losses; it matters only for absurdly small pipes
+
+
+@inlined
+def first_branch(topology: Topology) -> int:
+    return np.int64(topology.first[len(topology.edge_start)])
 
 
 @kernel
@@ -62,93 +69,78 @@ def choose(pipes: Pipes, state: State, link: int, lane: int, option: int) -> Non
 
 
 @kernel
-def branch_losses(topology: Topology, exponent: float, state: State, begin: int, end: int) -> None:
-    for link in range(begin, end):
-        flow = every(topology.carried[link])
-        loss, gradient = head_loss(state.pipes, exponent, link, flow)
-        store(state.flow, link, flow)
-        store(state.loss, link, loss)
-        store(state.gradient, link, gradient)
-
-
-@kernel
-def _linearise_roughly(topology: Topology, pipes: Pipes, state: State) -> None:
-    """Treat every pipe as a linear resistance, which needs no guess of the flows."""
-    for edge in range(len(topology.edge_start)):
-        flow, total_loss, total_gradient = load(state.edges.flow, edge), every(0.0), every(0.0)
+def measure_curvature(topology: Topology, pipes: Pipes, state: State, begin: int, end: int) -> None:
+    """For a range of edges."""
+    for edge in range(begin, end):
+        total = every(0.0)
         for link in range(topology.first[edge], topology.first[edge + 1]):
-            resistance = load(state.pipes.resistance, link)
-            secant = pipes.first_secant[link] * power(smaller(abs(resistance), 1e36), 1 / pipes.exponent)
-            secant = where(resistance < 0.0, SHUT_GRADIENT, secant)
-            total_loss = fma(secant, flow + topology.carried[link], total_loss)
-            total_gradient += secant
-        store(state.edges.loss, edge, total_loss)
-        store(state.edges.conductance, edge, total_gradient)
-
-
-@kernel
-def _linearise(topology: Topology, pipes: Pipes, state: State) -> None:
-    for edge in range(len(topology.edge_start)):
-        flow = load(state.edges.flow, edge)
-        total_loss = total_gradient = curvature = every(0.0)
-        for link in range(topology.first[edge], topology.first[edge + 1]):
-            loss, gradient = head_loss(state.pipes, pipes.exponent, link, flow + topology.carried[link])
-            store(state.loss, link, loss)
-            store(state.gradient, link, gradient)
-            total_loss += loss
-            total_gradient += gradient
-            curvature = fma(abs(load(state.pipes.resistance, link)), pipes.curvature[link], curvature)
+            total = fma(abs(load(state.pipes.resistance, link)), pipes.curvature[link], total)
             if len(state.pipes.minor):
-                curvature += load(state.pipes.minor, link)
-        store(state.edges.loss, edge, total_loss)
-        store(state.edges.conductance, edge, total_gradient)
-        store(state.edges.curvature, edge, curvature)
+                total += load(state.pipes.minor, link)
+        store(state.edges.curvature, edge, total)
 
 
 @kernel
-def _assemble(topology: Topology, state: State) -> None:
-    edges = state.edges
+def _rough_losses(topology: Topology, pipes: Pipes, state: State, end: int) -> None:
+    """Treat every pipe as a linear resistance, which needs no guess of the flows."""
+    for link in range(end):
+        resistance = load(state.pipes.resistance, link)
+        secant = pipes.first_secant[link] * rough_power(abs(resistance), 1 / pipes.exponent)
+        secant = where(resistance < 0.0, SHUT_GRADIENT, secant)
+        store(state.loss, link, secant * link_flow(topology, state.edges.flow, link))
+        store(state.gradient, link, secant)
+
+
+@kernel
+def _assemble(topology: Topology, state: State) -> Lanes:
+    """Returns the sum of the edges' losses, as a scale for errors."""
+    edges, scale = state.edges, every(0.0)
     for edge in range(len(topology.edge_start)):
-        a, b = topology.edge_start[edge], topology.edge_end[edge]
-        conductance = 1.0 / larger(load(edges.conductance, edge), LEAST_GRADIENT)
-        step = conductance * (load(state.head, a) - load(state.head, b) - load(edges.loss, edge))
+        a, b, first = topology.edge_start[edge], topology.edge_end[edge], topology.first[edge]
+        loss, gradient = load(state.loss, first), load(state.gradient, first)
+        for link in range(first + 1, topology.first[edge + 1]):
+            loss += load(state.loss, link)
+            gradient += load(state.gradient, link)
+        scale += abs(loss)
+        conductance = 1.0 / larger(gradient, LEAST_GRADIENT)
+        step = conductance * (load(state.head, a) - load(state.head, b) - loss)
         store(edges.conductance, edge, conductance)
         store(edges.step, edge, step)
-        add(state.factor.conductance, topology.edge_slot[edge], conductance)
+        add(state.factor.share, topology.edge_slot[edge], conductance)
         flow = load(edges.flow, edge) + step
-        add(state.inflow, a, -flow)
+        store(state.inflow, a, load(state.inflow, a) - flow)
         add(state.inflow, b, flow)
+    return scale
 
 
 @kernel
 def _finish_steps(topology: Topology, state: State) -> Lanes:
     """Returns the error that the steps will leave: the law's second-order term, summed."""
-    edges, error, scale = state.edges, every(0.0), every(0.0)
+    edges, error = state.edges, every(0.0)
     for edge in range(len(topology.edge_start)):
         rise = load(state.rise, topology.edge_start[edge]) - load(state.rise, topology.edge_end[edge])
         step = fma(load(edges.conductance, edge), rise, load(edges.step, edge))
         store(edges.step, edge, step)
         error = fma(load(edges.curvature, edge) * step, step, error)
-        scale += abs(load(edges.loss, edge))
-    return error - _RELATIVE_TOLERANCE * scale
+    return error
 
 
 @kernel
 def _find_step(system: System, state: State, rough: bool) -> Lanes:
     topology = system.topology
     if rough:
-        _linearise_roughly(topology, system.pipes, state)
+        _rough_losses(topology, system.pipes, state, first_branch(topology))
     else:
-        _linearise(topology, system.pipes, state)
-    for slot in range(len(state.factor.conductance)):
-        store(state.factor.conductance, slot, 0.0)
+        pipe_losses(topology, system.pipes, state, np.int64(0), first_branch(topology))
+    for slot in range(len(state.factor.share)):
+        store(state.factor.share, slot, 0.0)
     for node in range(len(topology.demand)):
         store(state.inflow, node, -topology.demand[node])
     linearise_devices(system.devices, state)
-    _assemble(topology, state)
+    scale = _assemble(topology, state)
     factorize(system.plan, state.factor)
     substitute(system.plan, state.factor, state.inflow, state.rise)
-    store(state.error, 0, _finish_steps(topology, state))
+    store(state.error, 0, _finish_steps(topology, state) - _RELATIVE_TOLERANCE * scale)
     step_devices(system.devices, state, state.error[0])
     return every(math.inf) if rough else load(state.error, 0)
 
@@ -174,7 +166,7 @@ def _spread(topology: Topology, state: State) -> None:
             if link < last:
                 head -= loss
                 store(state.head, topology.end[link], head)
-    for link in range(topology.first[len(topology.edge_start)], len(topology.start)):
+    for link in range(first_branch(topology), len(topology.start)):
         head = load(state.head, topology.start[link]) - load(state.loss, link)
         store(state.head, topology.end[link], head)
 
@@ -183,16 +175,20 @@ def _spread(topology: Topology, state: State) -> None:
 def start_cold(system: System, state: State) -> None:
     """Take up the designs in `state.option`, forgetting every earlier solution."""
     pipes, topology = system.pipes, system.topology
-    for term in range(len(pipes.tables)):
-        look_up(pipes.tables[term], pipes.gene, state.option, state.pipes[term])
+    look_up(pipes.tables.resistance, pipes.gene, state.option, state.pipes.resistance)
+    look_up(pipes.tables.minor, pipes.gene, state.option, state.pipes.minor)
+    look_up(pipes.tables.roughness, pipes.gene, state.option, state.pipes.roughness)
+    look_up(pipes.tables.reynolds, pipes.gene, state.option, state.pipes.reynolds)
     for node in range(len(system.first_head)):
         store(state.head, node, system.first_head[node])
     for edge in range(len(state.edges.flow)):
         store(state.edges.flow, edge, 0.0)
     for lane in range(LANES):
         reset_devices(system.devices, state, lane)
-    branches = int(topology.first[len(topology.edge_start)])
-    branch_losses(topology, pipes.exponent, state, branches, len(topology.start))
+    for link in range(first_branch(topology), len(topology.start)):
+        store(state.flow, link, topology.carried[link])
+    pipe_losses(topology, pipes, state, first_branch(topology), len(topology.start))
+    measure_curvature(topology, pipes, state, np.int64(0), len(topology.edge_start))
 
 
 @kernel

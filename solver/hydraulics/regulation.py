@@ -49,12 +49,10 @@ def linearise_devices(devices: Devices, state: State) -> None:
             drop = state.head[device.start, lane] - state.head[device.end, lane]
             flow = edges.flow[device.edge, lane]
             loss, gradient = device_loss(device, devices.points, status, setting, flow, drop)
-            state.loss[device.link, lane] = edges.loss[device.edge, lane] = loss
-            state.gradient[device.link, lane] = edges.conductance[device.edge, lane] = gradient
-            edges.curvature[device.edge, lane] = 0.0
+            state.loss[device.link, lane], state.gradient[device.link, lane] = loss, gradient
             if status == ACTIVE and is_pressure_valve(device, setting):
                 held = device.end if device.law == PRV else device.start
-                state.factor.conductance[device.ground_slot, lane] += _HOLD
+                state.factor.share[device.ground_slot, lane] += _HOLD
                 state.inflow[held, lane] += _HOLD * (setting - state.head[held, lane])
 
 

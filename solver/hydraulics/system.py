@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, floats, indices
 from solver.compiled.lanes import lane_array
+from solver.compiled.powers import Exponent, exponent
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
 from solver.hydraulics.elimination import Plan, slots_of
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
@@ -39,7 +40,9 @@ class Variants(NamedTuple):
 class Pipes(NamedTuple):
     gene: Ints  # (link)
     tables: Coefficients  # (link, option)
+    shuttable: Ints  # the links that some option shuts
     exponent: float
+    secant_power: Exponent  # one less
     first_secant: Floats  # (link) times r^(1/n), the resistance in the first, linear solve
     curvature: Floats  # (link) times r, bounds the head error per squared step of flow
 
@@ -70,9 +73,8 @@ class Places(NamedTuple):
 class Edges(NamedTuple):
     flow: Floats  # in the edge's last link
     step: Floats  # Newton's next change to it
-    loss: Floats
-    conductance: Floats  # holds the gradient until the system is assembled
-    curvature: Floats
+    conductance: Floats
+    curvature: Floats  # the error in head loss per squared step
 
 
 class State(NamedTuple):
@@ -102,7 +104,7 @@ class State(NamedTuple):
             Coefficients(*(lane_array(len(table)) for table in system.pipes.tables)),
             lane_array(core + links - edges),
             *(lane_array(links) for _ in range(3)),
-            Edges(*(lane_array(edges) for _ in Edges._fields)),
+            Edges(*(lane_array(edges + 1) for _ in Edges._fields)),
             lane_array(core),
             lane_array(core),
             Factor.empty(system.plan),
@@ -148,21 +150,23 @@ def _pipes(
         places.spread(aged, count, 1.0),
         places.spread(np.where(is_pipe, links.minor_loss[:, None], 0.0), count, 0.0),
     )
-    shut = [~built | (c.shut & ~device_links(network, c))[:, None] for c in cases]
-    tables.resistance[places.spread(np.array(shut), count, False)] = SHUT
+    shut = np.array([is_pipe & (~built | (c.shut & ~device_links(network, c))[:, None]) for c in cases])
+    tables.resistance[places.spread(shut, count, False)] = SHUT
     n, factor = friction.exponent, friction.typical_factor
     return Pipes(
         gene=indices(places.spread(variants.gene, count, variants.genes)),
         tables=Coefficients(*map(floats, tables)),
+        shuttable=indices(np.flatnonzero((tables.resistance == SHUT).any(axis=1))),
         exponent=float(n),
+        secant_power=exponent(n - 1),
         first_secant=factor ** (1 / n) * (_FIRST_SLOPE * length) ** (1 - 1 / n),
-        curvature=factor * np.maximum(1.0, _SHORTEST_RUN / length),
+        curvature=places.spread(links.is_pipe, count, False) * factor * np.maximum(1.0, _SHORTEST_RUN / length),
     )
 
 
 def _place_devices(devices: Devices, topology: Topology, plan: Plan) -> None:
     rows = devices.rows
-    rows["edge"] = np.searchsorted(topology.first, rows["link"])
+    rows["edge"] = topology.edge[rows["link"]]
     rows["start"], rows["end"] = topology.start[rows["link"]], topology.end[rows["link"]]
     for law, side in ((PRV, "end"), (PSV, "start")):
         held = rows[side][rows["law"] == law]

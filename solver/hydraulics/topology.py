@@ -29,6 +29,7 @@ class Graph(NamedTuple):
 class Topology(NamedTuple):
     start: Ints  # (link)
     end: Ints
+    edge: Ints  # (link) branches share a spare one after the last, which has no flow
     carried: Floats  # (link) its flow, less that of its edge's last link
     first: Ints  # edge e is the links first[e]:first[e + 1]; branches start at first[-1]
     edge_start: Ints
@@ -116,6 +117,7 @@ def reduce_graph(graph: Graph) -> Reduction:
     topology = Topology(
         start=indices(node_at[start]),
         end=indices(node_at[end]),
+        edge=indices(np.repeat(np.arange(len(edges) + 1), [*map(len, edges), len(branches)])),
         carried=carried,
         first=indices(np.cumsum([0, *map(len, edges)])),
         edge_start=indices(a),

@@ -1,6 +1,6 @@
 """The demands, water levels and link states of one load case, as EPANET works them out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,13 @@ class Conditions:
     setting: Floats  # speed, pressure in m, flow in m³/s, loss coefficient or percent open
     blocked: Flags  # shut by the flow, with the file's own diameters
     switches: tuple[Switch, ...]
+
+    def with_open(self, links: list[int]) -> "Conditions":
+        """With these links left to the design to open or shut, unless they are out of service."""
+        shut = self.shut.copy()
+        shut[links] = False
+        shut[list(self.case.out_of_service)] = True
+        return replace(self, shut=shut)
 
     def supplied(self, network: Network) -> Flags:
         """The nodes that water can reach."""

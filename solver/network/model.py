@@ -77,6 +77,7 @@ class Nodes:
     elevation: Floats
     emitter: Floats  # flow at one metre of pressure
     position: Floats  # (node, 2) map coordinates, NaN where the file gives none
+    tags: dict[int, str]
 
 
 @dataclass(frozen=True)

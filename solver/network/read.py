@@ -62,6 +62,12 @@ def _points(inp: InpFile, section: str, ids: Names) -> dict[int, Floats]:
     return {index: np.array(path) for index, path in points.items()}
 
 
+def _tags(inp: InpFile, ids: Names) -> dict[int, str]:
+    rows = (row.words for row in inp.section("TAGS") if row.words[0].lower() == ids.kind)
+    tags = {ids.position(words[1]): words[2] for words in rows if len(words) > 2}
+    return {index: tag for index, tag in tags.items() if index is not None}
+
+
 def _nodes(project: Project, inp: InpFile, units: Units) -> Nodes:
     api = project.api
     numbers = range(1, api.getcount(EN.EN_NODECOUNT) + 1)
@@ -76,6 +82,7 @@ def _nodes(project: Project, inp: InpFile, units: Units) -> Nodes:
         elevation=project.nodes(EN.EN_ELEVATION) * units.length,
         emitter=project.nodes(EN.EN_EMITTER) * units.flow * per_metre,
         position=position,
+        tags=_tags(inp, ids),
     )
 
 
@@ -96,8 +103,6 @@ def _links(project: Project, inp: InpFile, units: Units) -> Links:
     ids = _true_names(inp, [api.getlinkid(k) for k in numbers], "link")
     start, end = np.array([api.getlinknodes(k) for k in numbers]).T - 1
     horsepower = project.links(EN.EN_PUMP_POWER) / (KW_PER_HP if units.metric else 1)
-    tagged = (row.words for row in inp.section("TAGS") if row.words[0].upper() == "LINK")
-    tags = {ids.position(words[1]): words[2] for words in tagged if len(words) > 2}
     return Links(
         ids=ids,
         kind=np.array([api.getlinktype(k) for k in numbers]),
@@ -111,7 +116,7 @@ def _links(project: Project, inp: InpFile, units: Units) -> Links:
         controlled=project.links(EN.EN_LINK_INCONTROL) > 0,
         power=horsepower * _HEAD_TIMES_FLOW_PER_HP,
         curves=_curves(project, units),
-        tags={link: tag for link, tag in tags.items() if link is not None},
+        tags=_tags(inp, ids),
         vertices=_points(inp, "VERTICES", ids),
     )
 

@@ -9,7 +9,7 @@ from solver.compiled.kernel import entry, kernel
 from solver.compiled.lanes import LANES, at, every, lane_array, where
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
-from solver.sizing.bounds import Bounds, Gauges, violation
+from solver.sizing.bounds import Bounds, Gauges, read_gauges, violation
 from solver.sizing.monjus import Monjus
 from solver.sizing.resilience import Resilience, resilience
 
@@ -91,9 +91,8 @@ def judge_batch(model: Model, work: Workspace, designs: Ints, tolerance: float, 
         error = every(0.0)
         if tolerance:
             start_cold(model.system, state)
-            error = converge(model.system, state, True, every(tolerance), MOST_ITERATIONS)
-        for k in range(len(work.gauges)):
-            look_up(model.bounds.tables[k], gene, state.option, work.gauges[k])
+            error = converge(model.system, state, np.bool_(True), every(tolerance), np.int64(MOST_ITERATIONS))
+        read_gauges(model.bounds.tables, gene, state.option, work.gauges)
         excess = where(error <= max(tolerance, TOLERANCE), violation(model.bounds, work.gauges, state), UNSOLVED)
         index = every(0.0)
         if len(out.resilience):

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, floats
+from solver.arrays import Floats, Ints, floats
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, every, lane_array, larger, load, where
 from solver.hydraulics.headloss import SHUT_GRADIENT
+from solver.hydraulics.newton import look_up
 from solver.hydraulics.system import Places, State, System, Variants
 from solver.network.model import Network
 from solver.sizing.limits import Limits
@@ -61,6 +62,13 @@ class Bounds(NamedTuple):
             gauge([case.min_velocity[:, None] for case in limits], area),
         )
         return cls(low, high, tables)
+
+
+@kernel
+def read_gauges(tables: Gauges, gene: Ints, option: Ints, gauges: Gauges) -> None:
+    look_up(tables.fast, gene, option, gauges.fast)
+    look_up(tables.steep, gene, option, gauges.steep)
+    look_up(tables.slow, gene, option, gauges.slow)
 
 
 @inlined

@@ -51,8 +51,7 @@ def _clean_position(network: Network, friction: Friction, decision: Decision) ->
             return 0.0
         size, rough = np.array([[diameter]]), np.array([[roughness]])
         terms = friction.coefficients(links.length[link], size, rough, np.zeros(1))
-        rough_wall = np.log10(terms.roughness.item()) ** -2 if terms.roughness.size else 1.0
-        return (terms.resistance.item() * rough_wall) ** (-1 / friction.exponent)
+        return friction.impedance(terms).item() ** (-1 / friction.exponent)
 
     old, new = (
         conveyance(cleaning.main, links.diameter[cleaning.main], roughness)

@@ -1,7 +1,6 @@
 """A network with its choices, load cases and limits: what any design of it is worth."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, floats, indices
 from solver.compiled.lanes import LANES
+from solver.compiled.packed import packed
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.newton import TOLERANCE
 from solver.hydraulics.replay import Replay
@@ -27,12 +27,6 @@ _FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
 _COST_DIGITS = 12
 
 
-def _with_optional_pipes_open(conditions: Conditions, choices: Choices) -> Conditions:
-    shut = conditions.shut & ~choices.optional
-    shut[list(conditions.case.out_of_service)] = True
-    return replace(conditions, shut=shut)
-
-
 class Sizing:
     """Designs are (design, gene) arrays of options. It pickles as plain arrays."""
 
@@ -47,7 +41,7 @@ class Sizing:
         use_epanet: bool = False,
     ) -> None:
         self.network, self.friction, self.choices = network, friction, choices
-        self.cases = [_with_optional_pipes_open(case, choices) for case in cases]
+        self.cases = list(cases)
         self.limits, self.use_epanet = list(limits), use_epanet or bool(network.needs_epanet)
         variants = choices.variants
         self.size_mm = np.round(variants.diameter * 1000, 6)  # (link, option), nominal where known
@@ -66,11 +60,15 @@ class Sizing:
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("work", "replay")}
+        return {name: value for name, value in vars(self).items() if name not in ("work", "packed", "replay")}
 
     @cached_property
     def work(self) -> Workspace:
         return Workspace.empty(self.model)
+
+    @cached_property
+    def packed(self) -> tuple[Model, Workspace]:
+        return packed(self.model), packed(self.work)
 
     @cached_property
     def replay(self) -> Replay:
@@ -87,14 +85,14 @@ class Sizing:
         designs = np.ascontiguousarray(designs, GENE)
         out = Verdicts.empty(self.model, len(designs), resilience, pressure)
         if not self.use_epanet:
-            judge_batch(self.model, self.work, designs, TOLERANCE, out)
+            judge_batch(*self.packed, designs, TOLERANCE, out)
             return out
         for first in range(0, len(designs), LANES):
             batch = slice(first, first + LANES)
             solutions = [self.solve_in_epanet(design) for design in designs[batch]]
             for lane, solution in enumerate(solutions):
                 solution.to_lane(self.network, self.work.state, self.places, lane)
-            judge_batch(self.model, self.work, designs[batch], 0.0, Verdicts(*(x[batch] for x in out)))
+            judge_batch(*self.packed, designs[batch], 0.0, Verdicts(*(x[batch] for x in out)))
             out.violation[batch][[not solution.converged for solution in solutions]] = UNSOLVED
         return out
 
@@ -109,7 +107,7 @@ class Sizing:
         for first in range(0, len(designs), LANES):
             batch = np.ascontiguousarray(designs[first : first + LANES], GENE)
             out = Verdicts.empty(self.model, len(batch), False, False)
-            judge_batch(self.model, self.work, batch, _FINE_TOLERANCE, out)
+            judge_batch(*self.packed, batch, _FINE_TOLERANCE, out)
             solutions += [
                 Solution.from_lane(self.work.state, self.places, lane, excess < UNSOLVED)
                 for lane, excess in enumerate(out.violation.tolist())

@@ -1,0 +1,107 @@
+"""One island: a population, an archive, a random generator, and a strategy that drives them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from islands.archive import updated
+from islands.history import extended, no_history
+from islands.population import GENE, Population
+from islands.problem import Array, Problem
+from islands.strategy import Strategy
+
+
+@dataclass(frozen=True)
+class Charter:
+    """What every island of a run has in common."""
+
+    problem: Problem
+    strategy: Strategy
+    islands: int
+    seed: int
+    archive_size: int = 400
+    migrate: bool = True
+
+
+@dataclass
+class Snapshot:
+    """All that it takes to carry on from the end of a generation."""
+
+    population: Population
+    archive: Population
+    harvest: Population
+    history: Array
+    memory: dict[str, Array] = field(default_factory=dict)
+    counters: dict[str, Any] = field(default_factory=dict)  # as JSON can hold them
+
+
+class Island:
+    def __init__(self, charter: Charter, number: int, saved: Snapshot | None = None) -> None:
+        self.charter, self.problem, self.number = charter, charter.problem, number
+        self.rng = np.random.default_rng([charter.seed, number])
+        self.generation = self.evaluations = 0
+        self.finished = False  # set by a strategy that has nothing left to try
+        self.last_generation: int | None = None
+        self.time_share: float | None = None  # of the run's time limit, if that alone ends it
+        self.memory: dict[str, Array] = {}
+        self.history = no_history()
+        if saved is None:
+            nobody = np.empty((0, len(self.problem.options)), GENE)
+            self.population = self.archive = Population(nobody, *self.problem.evaluate(nobody))
+            self.population = charter.strategy.start(self)
+        else:
+            self.population, self.archive = saved.population, saved.archive
+            self.history, self.memory = saved.history, dict(saved.memory)
+            self.rng.bit_generator.state = saved.counters["random"]
+            self.generation, self.evaluations, self.finished = (
+                saved.counters[name] for name in ("generation", "evaluations", "finished")
+            )
+
+    def random_genes(self, count: int) -> Array:
+        options = self.problem.options
+        return self.rng.integers(0, options, (count, len(options))).astype(GENE)
+
+    def evaluate(self, genes: Array) -> Population:
+        """Repair and judge designs, and offer them to the archive."""
+        genes = np.array(genes, GENE, order="C").reshape(-1, len(self.problem.options))
+        if ((genes < 0) | (genes >= self.problem.options)).any():
+            raise ValueError("a gene is outside its options")
+        genes = self.problem.repair(genes)
+        designs = Population(genes, *self.problem.evaluate(genes))
+        self.evaluations += len(designs)
+        self.remember(designs)
+        return designs
+
+    def remember(self, designs: Population) -> None:
+        self.archive = updated(self.archive, designs, self.charter.archive_size)
+
+    def emigrants(self) -> Population:
+        return self.charter.strategy.emigrants(self) if self._migrates else self.population[:0]
+
+    def evolve(self) -> None:
+        if not self.finished:
+            self.population = self.charter.strategy.evolve(self)
+
+    def admit(self, migrants: Population) -> None:
+        if len(migrants):
+            self.population = self.charter.strategy.admit(self, migrants)
+
+    def end_generation(self, seconds: float) -> None:
+        self.generation += 1
+        self.history = extended(self.history, self.generation, seconds, self.evaluations, self.archive)
+
+    @property
+    def _migrates(self) -> bool:
+        charter = self.charter
+        return charter.migrate and charter.islands > 1 and not charter.strategy.solitary
+
+    def snapshot(self) -> Snapshot:
+        counters = {
+            "generation": self.generation,
+            "evaluations": self.evaluations,
+            "finished": self.finished,
+            "random": self.rng.bit_generator.state,
+        }
+        harvest = self.charter.strategy.harvest(self)
+        return Snapshot(self.population, self.archive, harvest, self.history, dict(self.memory), counters)

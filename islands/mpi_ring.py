@@ -1,0 +1,151 @@
+"""The ring across MPI ranks. Each rank holds a run of neighbouring islands.
+
+Between pauses there is no collective call. A pause begins with a notice from the root to each
+rank; each answers with the generation it must finish, and all go on to the greatest.
+"""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from islands.population import Population
+from islands.ring import Item, LocalRing
+
+_MIGRANTS, _REQUEST, _NOTICE, _ITEM, _TURN, FAILURE = range(1, 7)
+_EAGER_POLLS = 200
+_LONGEST_NAP = 0.005  # s
+
+
+class RemoteError(Exception):
+    """Another rank has failed. The arguments are its exit status and its message."""
+
+
+def wait_until(ready: Callable[[], Any]) -> None:
+    """MPI's own waits spin, which starves the working ranks when there are more than cores."""
+    polls = 0
+    while not ready():
+        polls += 1
+        if polls > _EAGER_POLLS:
+            time.sleep(min(polls * 1e-6, _LONGEST_NAP))
+        elif hasattr(os, "sched_yield"):
+            os.sched_yield()
+
+
+class MpiRing(LocalRing):
+    """`ranks` is a communicator of at most `size` ranks; failures are reported on `world`."""
+
+    def __init__(self, size: int, ranks: Any, world: Any) -> None:
+        super().__init__(size)
+        self._ranks, self._world, self._rank, self._count = ranks, world, ranks.rank, ranks.size
+        self.own = self._islands_of(self._rank)
+        self._sending: list[Any] = []
+        self._generation = 0
+        self._halt_at: int | None = None
+
+    def _islands_of(self, rank: int) -> range:
+        return range(-(-rank * self.size // self._count), -(-(rank + 1) * self.size // self._count))
+
+    def _wait(self, ready: Callable[[], Any]) -> None:
+        def poll() -> Any:
+            if self._rank == 0 and (failure := self._world.improbe(tag=FAILURE)):
+                raise RemoteError(*failure.recv())
+            return ready()
+
+        wait_until(poll)
+
+    def _post(self, value: Any, rank: int, tag: int) -> None:
+        self._sending = [request for request in self._sending if not request.Test()]
+        self._sending.append(self._ranks.isend(value, rank, tag))
+
+    def _take(self, rank: int, tag: int) -> Any:
+        self._wait(lambda: self._ranks.iprobe(rank, tag))
+        return self._ranks.recv(source=rank, tag=tag)
+
+    def _flush(self) -> None:
+        self._wait(lambda: all(request.Test() for request in self._sending))
+
+    def send(self, island: int, migrants: Population) -> None:
+        if island == self.own[-1]:
+            self._post(migrants, (self._rank + 1) % self._count, _MIGRANTS)
+        else:
+            super().send(island, migrants)
+
+    def receive(self, island: int) -> Population:
+        if island != self.own[0]:
+            return super().receive(island)
+        before = (self._rank - 1) % self._count
+
+        def arrived() -> bool:
+            self._attend(self._generation + 1)  # the sender may be waiting for our answer
+            return self._ranks.iprobe(before, _MIGRANTS)
+
+        self._wait(arrived)
+        return self._ranks.recv(source=before, tag=_MIGRANTS)
+
+    def request_pause(self) -> None:
+        if self._rank and not self._requested:
+            self._post(None, 0, _REQUEST)
+        self._requested = True
+
+    def _attend(self, generation: int) -> None:
+        """If a pause has been called, agree on its generation."""
+        if self._halt_at is not None:
+            return
+        if self._rank == 0:
+            while request := self._ranks.improbe(tag=_REQUEST):
+                request.recv()
+                self._requested = True
+            if not self._requested:
+                return
+            others = range(1, self._count)
+            for rank in others:
+                self._post(None, rank, _NOTICE)
+            self._halt_at = max([generation, *(self._take(rank, _NOTICE) for rank in others)])
+            for rank in others:
+                self._post(self._halt_at, rank, _NOTICE)
+        elif notice := self._ranks.improbe(0, _NOTICE):
+            notice.recv()
+            self._post(generation, 0, _NOTICE)
+            self._halt_at = self._take(0, _NOTICE)
+
+    def paused(self, generation: int) -> bool:
+        self._generation = generation
+        self._wait(lambda: True)
+        self._attend(generation)
+        if self._halt_at is None or generation < self._halt_at:
+            return False
+        self._halt_at, self._requested = None, False
+        return True
+
+    def await_pause(self, generation: int) -> None:
+        self._requested |= self._rank == 0
+        self._wait(lambda: self.paused(generation))
+
+    def share(self, value: Item) -> Item:
+        self._wait(self._ranks.Ibarrier().Test)
+        self._flush()
+        return self._ranks.bcast(value)
+
+    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
+        if self._rank:
+            ready = list(items)
+            self._take(0, _TURN)  # unasked, every rank's items would queue in the root's memory
+            for item in ready:
+                self._post(item, 0, _ITEM)
+            self._flush()
+            return
+        yield from items
+        for rank in range(1, self._count):
+            self._post(None, rank, _TURN)
+            for _ in self._islands_of(rank):
+                yield self._take(rank, _ITEM)
+
+    def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
+        if self._rank:
+            return [self._take(0, _ITEM) for _ in self.own]
+        for rank in range(1, self._count):
+            for island in self._islands_of(rank):
+                self._post(item_of(island), rank, _ITEM)
+            self._flush()
+        return super().scatter(item_of)

@@ -1,0 +1,57 @@
+"""Dominance, fronts and their quality, for one or two minimised objectives."""
+
+import numpy as np
+
+from islands.population import Population
+from islands.problem import Array
+
+
+def dominates(a: Population, b: Population) -> Array:
+    """Design by design. The smaller violation wins; between feasible designs, Pareto decides."""
+    better = (a.objectives <= b.objectives).all(-1) & (a.objectives < b.objectives).any(-1)
+    return (a.violation < b.violation) | (better & a.feasible & b.feasible)
+
+
+def dominance_count(population: Population) -> Array:
+    """For each design, the number that dominate it."""
+    return dominates(population[:, None], population[None, :]).sum(axis=0)
+
+
+def front_of(objectives: Array) -> Array:
+    """The indices of the non-dominated points, by the first objective; of equal ones, the first."""
+    order = np.lexsort(objectives.T[::-1])
+    last = objectives[order, -1]
+    return order[last < np.r_[np.inf, np.minimum.accumulate(last)[:-1]]]
+
+
+def covered(front: Array, points: Array) -> Array:
+    """Which points are no better in any objective than some point of a sorted front."""
+    before = np.searchsorted(front[:, 0], points[:, 0], side="right")
+    return (before > 0) & (np.r_[np.inf, front[:, -1]][before] <= points[:, -1])
+
+
+def thin(front: Array, size: int) -> Array:
+    """The indices of `size` points of a sorted front: its ends, and those that add most area."""
+    kept = np.arange(len(front))
+    while (surplus := len(kept) - size) > 0:
+        x, y = front[kept].T
+        area = np.r_[np.inf, (x[2:] - x[1:-1]) * (y[:-2] - y[1:-1]), np.inf]
+        rank = np.argsort(np.argsort(area, kind="stable"), kind="stable")
+        # Two neighbours never go together, since each one's area depends on the other.
+        least = (rank < np.roll(rank, 1)) & (rank < np.roll(rank, -1)) & (rank < surplus)
+        kept = kept[~least]
+    return kept
+
+
+def hypervolume(objectives: Array, reference: Array) -> float:
+    """The length or area that the points dominate, up to the reference point."""
+    inside = objectives[(objectives < reference).all(axis=1)]
+    front = inside[front_of(inside)] if len(inside) else inside
+    heights = reference[1] - front[:, 1] if len(reference) > 1 else 1.0
+    return float((np.diff(np.r_[front[:, 0], reference[0]]) * heights).sum())
+
+
+def knee(front: Array) -> int:
+    """The point of a sorted front that is farthest below the line between its ends."""
+    span = np.ptp(front, axis=0)
+    return int(((front - front.min(axis=0)) / np.where(span > 0, span, 1)).sum(axis=1).argmin())

@@ -1,0 +1,46 @@
+"""All that the search knows of what it is searching."""
+
+from typing import Any, Protocol, TypeAlias, runtime_checkable
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+class Problem(Protocol):
+    """A design is a row of integer genes. Objectives are minimised; there are one or two."""
+
+    options: Array  # gene g runs from 0 to options[g] - 1
+    starts: Array  # (design, gene) designs worth trying first
+
+    def repair(self, genes: Array) -> Array:
+        """The nearest designs that keep the rules among genes."""
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        """Objectives (design, objective), and violations (design): zero if feasible."""
+
+
+@runtime_checkable
+class Graded(Problem, Protocol):
+    """A problem whose options run from least to most, and whose costs add up gene by gene."""
+
+    tables: Array  # (objective, gene, option); zeros for an objective that is not such a sum
+    size: int  # in proportion to the work of one evaluation
+
+    def bounds(self, genes: Array) -> Array:
+        """Objectives that the designs cannot beat, without evaluating them."""
+
+    def regions(self, centres: Array, sizes: Array) -> Array:
+        """(region, gene) masks of genes that lie close together."""
+
+    def improve(self, genes: Array, weights: Array, frozen: Array, seeds: Array) -> tuple[Array, int]:
+        """A local search from each design, on its own weighting of the objectives.
+
+        `frozen` is a gene to leave alone for a while, or -1. Also returns the evaluations spent.
+        """
+
+    def slack(self, genes: Array) -> tuple[Array, Array]:
+        """What there is to spare at each point of demand, and at each gene; negative if short."""
+
+    def solve_exactly(self, weights: Array, cap: float, seconds: float) -> tuple[Array | None, float]:
+        """The best design whose second objective is at most `cap`, and a bound on its value."""

@@ -1,0 +1,74 @@
+"""How islands talk: the protocol, and the ring within one process."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, TypeVar
+
+from islands.population import Population
+
+Item = TypeVar("Item")
+
+
+class Ring(Protocol):
+    """Each generation an island talks to its two neighbours only.
+
+    Anything that needs all of them, such as stopping or saving, happens at a *pause*: any process
+    may ask for one, and all halt at the end of the same generation.
+    """
+
+    size: int
+    own: range  # the islands of this process; the one that has island 0 is the root
+
+    def send(self, island: int, migrants: Population) -> None:
+        """To the next island, without waiting."""
+
+    def receive(self, island: int) -> Population:
+        """What the island before it sent this generation."""
+
+    def request_pause(self) -> None: ...
+
+    def paused(self, generation: int) -> bool:
+        """Whether to halt, having finished this many generations. True once for each pause."""
+
+    def await_pause(self, generation: int) -> None:
+        """Halt, having finished the last generation, until the others have too."""
+
+    def share(self, value: Item) -> Item:
+        """The root's value, on every process."""
+
+    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
+        """On the root, every process's items in island order, one at a time; elsewhere none."""
+
+    def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
+        """The root's `item_of(island)` for each of this process's islands."""
+
+
+class LocalRing:
+    def __init__(self, size: int) -> None:
+        self.size, self.own = size, range(size)
+        self._mail: dict[int, Population] = {}
+        self._requested = False
+
+    def send(self, island: int, migrants: Population) -> None:
+        self._mail[(island + 1) % self.size] = migrants
+
+    def receive(self, island: int) -> Population:
+        return self._mail.pop(island)
+
+    def request_pause(self) -> None:
+        self._requested = True
+
+    def paused(self, generation: int) -> bool:
+        requested, self._requested = self._requested, False
+        return requested
+
+    def await_pause(self, generation: int) -> None:
+        self._requested = False
+
+    def share(self, value: Item) -> Item:
+        return value
+
+    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
+        yield from items
+
+    def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
+        return [item_of(island) for island in self.own]

@@ -1,0 +1,1 @@
+"""From the files that a user writes to a study."""

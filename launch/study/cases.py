@@ -1,0 +1,126 @@
+"""From a study's settings to its load cases and their limits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from launch.study.presets import PRESETS, Preset, find_preset
+from launch.study.reading import Key, Reading
+from launch.study.spec import CaseLimits, LoadCaseSpec
+from solver.errors import listing
+from solver.network.conditions import Conditions, read_conditions
+from solver.network.inp import NODE_SECTIONS
+from solver.network.load_case import LoadCase
+from solver.sizing.limits import KINDS, Limits
+
+BASE, STATIC = "base", "static"
+_DIMENSIONS = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient"}
+
+
+def preset_of(reading: Reading) -> Preset:
+    if (name := reading.spec.limits.preset) is None:
+        return Preset()
+    if (preset := find_preset(name)) is None:
+        known = " and ".join(f'"{preset.name}"' for preset in PRESETS)
+        raise reading.error(("limits", "preset"), f'there is no preset "{name}"; there are {known}')
+    return preset
+
+
+def _no_limits(reading: Reading) -> Limits:
+    count = {"junction": len(reading.network.nodes.ids), "pipe": len(reading.network.links.ids)}
+    return Limits(**{name: np.full(count[k.element], -k.sign * np.inf) for name, k in KINDS.items()})  # type: ignore[arg-type]
+
+
+def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
+    arrays = {}
+    for name, kind in KINDS.items():
+        values = reading.values(kind.element, getattr(stated, name), _DIMENSIONS[name[4:]], (*key, name))
+        if kind.element == "pipe" and any(value < 0 or (value == 0 and kind.sign < 0) for value in values.values()):
+            raise reading.error((*key, name), "must be greater than 0")
+        arrays[name] = getattr(limits, name).copy()
+        arrays[name][list(values)] = list(values.values())
+    below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
+    return _exempted(
+        Limits(**arrays, headloss_below_mm=below), reading.select("junction", stated.exempt, (*key, "exempt"))
+    )
+
+
+def _exempted(limits: Limits, junctions: list[int]) -> Limits:
+    low, high = limits.min_pressure.copy(), limits.max_pressure.copy()
+    low[junctions], high[junctions] = -np.inf, np.inf
+    return replace(limits, min_pressure=low, max_pressure=high)
+
+
+def _study_limits(reading: Reading, preset: Preset) -> Limits:
+    stated, network = reading.spec.limits, reading.network
+    defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
+    if stated.min_pressure is None and not defaults:
+        reading.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
+        defaults = {"min_pressure": 0.0}
+    limits = _overridden(reading, _no_limits(reading), CaseLimits.model_validate(defaults), ("limits",))
+    limits = _overridden(reading, replace(limits, headloss_below_mm=preset.headloss_below_mm), stated, ("limits",))
+    exempt = reading.select("junction", stated.exempt, ("limits", "exempt"))
+    if free := sorted(set(np.flatnonzero(np.isinf(limits.min_pressure[: network.junctions]))) - set(exempt)):
+        reading.notes.append(f"No minimum pressure applies at junction {listing(network.nodes.ids[k] for k in free)}.")
+    return limits
+
+
+def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> LoadCase:
+    def flows(setting: str) -> dict[int, float]:
+        litres = reading.values("junction", getattr(stated, setting), "flow", (*key, setting))
+        return {node: flow / 1000 for node, flow in litres.items()}
+
+    return LoadCase(
+        name=name,
+        hour=stated.hour,
+        multiplier=stated.demand_multiplier,
+        demand=flows("demands"),
+        fire_flow=flows("fire_flow"),
+        out_of_service=tuple(reading.select("link", stated.out_of_service, (*key, "out_of_service"))),
+        roughness=stated.roughness,
+        roughness_factor=stated.roughness_factor,
+    )
+
+
+def _stated_cases(reading: Reading, preset: Preset) -> list[tuple[LoadCase, Limits]]:
+    spec, limits = reading.spec, _study_limits(reading, preset)
+    cases = {BASE: (LoadCase(BASE), limits)}
+    names: list[str] = []
+    for number, stated in enumerate(spec.load_case):
+        key, name = ("load_case", number), stated.name or f"case {number + 1}"
+        if name in names or name == STATIC:
+            raise reading.error((*key, "name"), f'the name "{name}" is taken')
+        names.append(name)
+        cases[name] = _load_case(reading, stated, name, key), _overridden(reading, limits, stated.limits, (*key, "limits"))
+    static = spec.limits.max_static_pressure
+    if (static := preset.limits.get("max_static_pressure") if static is None else static) is not None:
+        at_rest = _no_limits(reading)
+        values = reading.values("junction", static, "pressure", ("limits", "max_static_pressure"))
+        at_rest.max_pressure[list(values)] = list(values.values())
+        cases[STATIC] = LoadCase(STATIC, multiplier=0.0), at_rest
+    exempt = reading.select("junction", spec.limits.exempt, ("limits", "exempt"))
+    return [(case, _exempted(limits, exempt)) for case, limits in cases.values()]
+
+
+def build_cases(reading: Reading, preset: Preset, optional: list[int]) -> tuple[list[Conditions], list[Limits]]:
+    """A junction that no water can reach has no limits if it has no demand."""
+    network, all_conditions, all_limits = reading.network, [], []
+    ids = network.nodes.ids
+    for case, limits in _stated_cases(reading, preset):
+        conditions = read_conditions(network, case).with_open(optional)
+        dry = ~conditions.supplied(network)
+        thirsty = np.flatnonzero(dry & (conditions.demand > 0) & np.isfinite(limits.min_pressure))
+        if len(thirsty) and case == LoadCase(BASE):
+            raise network.inp.error(
+                network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
+                f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from every "
+                "source, by closed or one-way links or an empty tank",
+            )
+        if (idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()) and case.name != STATIC:
+            reading.notes.append(
+                f'In load case "{case.name}" no water reaches junction {listing(ids[k] for k in idle)}, '
+                "which has no demand; its pressure is not limited."
+            )
+        all_conditions.append(conditions)
+        all_limits.append(_exempted(limits, idle))
+    return all_conditions, all_limits

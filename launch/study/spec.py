@@ -1,0 +1,190 @@
+"""What a study file may say. `docs/study.md` describes each key."""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    field_validator,
+    model_validator,
+)
+
+from launch.study.quantities import is_file_name, quantity
+from solver.errors import suggest
+
+OBJECTIVES = ("installation", "maintenance", "resilience")
+
+PerElement = float | str | dict[str, float]  # one value, a file of them, or a table by ID
+
+
+def _per_element(dimension: str) -> PlainValidator:
+    def read(value: Any) -> PerElement | None:
+        if isinstance(value, dict):
+            return {str(name): quantity(amount, dimension) for name, amount in value.items()}
+        if value is None or (isinstance(value, str) and is_file_name(value)):
+            return value
+        return quantity(value, dimension)
+
+    return PlainValidator(read)
+
+
+def _as_name(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | dict) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+Name = Annotated[str, BeforeValidator(_as_name)]
+Names = Annotated[list[Name], BeforeValidator(_as_list)]
+Pressures = Annotated[PerElement | None, _per_element("pressure")]
+Velocities = Annotated[PerElement | None, _per_element("velocity")]
+Flows = Annotated[PerElement | None, _per_element("flow")]
+Diameter = Annotated[float, BeforeValidator(partial(quantity, dimension="diameter")), Field(ge=0)]
+Length = Annotated[float, BeforeValidator(partial(quantity, dimension="length")), Field(ge=0)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_case(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        lowered = {str(key).lower(): value for key, value in keys.items()}
+        if len(lowered) < len(keys):
+            raise ValueError("a key is given twice, in different letter case")
+        return lowered
+
+
+class CaseLimits(Table):
+    min_pressure: Pressures = None
+    max_pressure: Pressures = None
+    min_velocity: Velocities = None
+    max_velocity: Velocities = None
+    max_headloss: Annotated[PerElement | None, _per_element("gradient")] = None
+    exempt: Names = []
+
+
+class StudyLimits(CaseLimits):
+    preset: str | None = None
+    max_static_pressure: Pressures = None
+    min_diameter: Diameter | None = None
+    monjus: Annotated[bool | list[Names], Field(union_mode="left_to_right")] = False
+
+
+class Maintenance(Table):
+    years: int = Field(20, ge=1, le=500)
+    break_growth: float = Field(0.0, ge=-1, le=0.5)
+    discount_rate: float = Field(0.0, gt=-0.5, lt=1)
+    repair_cost: float | None = Field(None, ge=0)
+    repair_length: Length = 1000.0
+
+
+class HazenWilliamsConstants(Table):
+    coefficient: float | None = Field(None, ge=5, le=20)
+    flow_exponent: float = Field(1.852, ge=1.5, le=2)
+    diameter_exponent: float = Field(4.871, ge=4, le=5.5)
+
+
+class Hydraulics(Table):
+    hazen_williams: HazenWilliamsConstants | None = None
+    engine: Annotated[Literal["auto", "epanet"], BeforeValidator(_lower)] = "auto"
+
+
+class PipeRule(Table):
+    pipes: Names
+    min_diameter: Diameter | None = None
+    max_diameter: Diameter | None = None
+    catalogue: str | None = None
+
+
+class ExistingMain(Table):
+    pipe: Name
+    duplicate: Name | None = None
+    clean_cost: float | None = Field(None, ge=0)
+    clean_roughness: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _cleaning_is_whole(self) -> "ExistingMain":
+        if (self.clean_cost is None) != (self.clean_roughness is None):
+            raise ValueError("cleaning needs both clean_cost and clean_roughness")
+        return self
+
+
+class Pipes(Table):
+    size: Names | None = None
+    keep: Names = []
+    optional: Names = []
+    groups: list[Names] = []
+    rule: Annotated[list[PipeRule], BeforeValidator(_as_list)] = []
+    existing: Annotated[list[ExistingMain], BeforeValidator(_as_list)] = []
+
+
+class LoadCaseSpec(Table):
+    name: Name | None = None
+    hour: float = Field(0.0, ge=0, le=24 * 366)
+    demand_multiplier: float = Field(1.0, ge=0, le=1000)
+    demands: Flows = None
+    fire_flow: Flows = None
+    out_of_service: Names = []
+    roughness: float | None = Field(None, gt=0)
+    roughness_factor: float = Field(1.0, gt=0)
+    limits: CaseLimits = CaseLimits()
+
+    @field_validator("demands", "fire_flow")
+    @classmethod
+    def _names_its_junctions(cls, flows: PerElement | None) -> PerElement | None:
+        if isinstance(flows, float):
+            raise ValueError(f'name the junction, as in {{ "J1" = {flows:g} }}')
+        return flows
+
+
+class Search(Table):
+    objectives: tuple[str, ...] = ("installation", "maintenance")
+    strategy: str = "guided"
+    islands: int | None = Field(None, ge=1, le=100_000)
+    generations: int | None = Field(None, ge=1)
+    time_limit: float | None = Field(None, gt=0)
+    seed: int = Field(1, ge=0, lt=2**63)
+    front_size: int = Field(400, ge=2, le=100_000)
+    migrate: bool = True
+    start: str | None = None
+    checkpoint_every: float = Field(60.0, ge=0)
+
+    @field_validator("objectives", mode="before")
+    @classmethod
+    def _cost_and_one_more(cls, value: Any) -> Any:
+        words = value.split(",") if isinstance(value, str) else value
+        if not isinstance(words, list | tuple):
+            return value
+        names = {str(word).strip().lower() for word in words}
+        if unknown := sorted(names - set(OBJECTIVES)):
+            raise ValueError(f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}')
+        if "installation" not in names or len(names) > 2:
+            raise ValueError("choose installation, alone or with one of maintenance and resilience")
+        return tuple(name for name in OBJECTIVES if name in names)
+
+
+class StudySpec(Table):
+    network: str
+    catalogue: str
+    title: str = ""
+    currency: str = ""
+    limits: StudyLimits = StudyLimits()
+    maintenance: Maintenance = Maintenance()
+    hydraulics: Hydraulics = Hydraulics()
+    pipes: Pipes = Pipes()
+    load_case: Annotated[list[LoadCaseSpec], BeforeValidator(_as_list)] = []
+    search: Search = Search()
+    strategy: dict[str, dict[str, Any]] = {}

@@ -1,0 +1,161 @@
+"""Rows and numbers from a CSV file or a workbook, however a spreadsheet saved it."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.errors import InputError
+from solver.network.numerals import both_readings, decimal_marks, reads_either_way, with_point
+from solver.network.text import decode
+
+MAX_ROWS = 1_000_000
+_MAX_COLUMNS = 200
+_DELIMITERS = ";\t,|"
+_CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£])\s*|\s*[€£$]$")
+_EMPTY = ("", "-", "–", "—", "n/a", "na", "#n/a")
+
+Cell = str | float
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        cell = self.cell(column)
+        return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def header_words(cell: Cell) -> list[str]:
+    """Lower case, without accents or punctuation."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", str(cell).replace('"', " in "))
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ø", " diameter "))
+    return re.findall(r"[a-z0-9]+", letters.encode("ascii", "ignore").decode())
+
+
+def _bare(cell: str) -> str:
+    return _CURRENCY.sub("", cell.replace("−", "-"))
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or any(with_point(_bare(cell), mark) for mark in ".,")
+
+
+def is_empty(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _EMPTY
+
+
+@dataclass
+class Sheet:
+    name: str
+    lines: list[Line]  # without the blank ones
+    delimiter: str = ""
+    marks: frozenset[str] = frozenset()
+
+    def error(self, line: Line | None, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}")
+
+    def learn_decimal_mark(self, lines: list[Line], columns: Iterable[int]) -> None:
+        cells = (line.cell(column) for column in columns for line in lines)
+        self.marks = frozenset(decimal_marks(_bare(cell) for cell in cells if isinstance(cell, str)))
+
+    def check_width(self, line: Line, width: int) -> None:
+        if len(line.cells) > width:
+            mend = "; with decimal commas, part the columns with semicolons" if self.delimiter == "," else ""
+            raise self.error(line, f"the row has {len(line.cells)} cells, not {width}{mend}")
+
+    def _settle(self, line: Line, label: str, word: str, plausible: tuple[float, float]) -> str:
+        """Which mark is the decimal one in a word such as 1,016."""
+        written = "," if "," in word else "."
+        small, whole = float(word.replace(",", ".")), float(word.replace(written, ""))
+        fits = [plausible[0] <= abs(value) <= plausible[1] for value in (small, whole)]
+        if len(self.marks) == 1 and fits[written not in self.marks]:
+            return next(iter(self.marks))
+        if not self.marks and fits[0] and (not fits[1] or (written, self.delimiter) == (".", ",")):
+            return written
+        raise self.error(line, f"{label} is ambiguous: {both_readings(word)}")
+
+    def number(self, line: Line, column: int, label: str, plausible: tuple[float, float]) -> float:
+        cell = line.cell(column)
+        if isinstance(cell, str):
+            word = _bare(cell)
+            marks = self._settle(line, label, word, plausible) if reads_either_way(word) else ".,"
+            plain = next(filter(None, (with_point(word, mark) for mark in marks)), None)
+            if plain is None:
+                example = re.search(r"\d+(?:[.,]\d+)?", cell)
+                mend = f"write a plain number, such as {example[0] if example else 100}"
+                raise self.error(line, f'{label} is "{cell}"; {mend}' if cell else f"{label} is empty")
+            cell = float(plain)
+        if not math.isfinite(cell):
+            raise self.error(line, f"{label} is not a usable number")
+        return cell
+
+
+def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[Line]:
+    lines = []
+    for number, row in rows:
+        if number > MAX_ROWS:
+            raise InputError(f"{name}: the table has over {MAX_ROWS:,} rows, the limit")
+        cells: list[Cell] = [
+            float(cell) if type(cell) in (int, float) else str("" if cell is None else cell).strip()  # type: ignore[arg-type]
+            for cell in row
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells and not str(cells[0]).startswith("# "):
+            lines.append(Line(number, cells))
+    return lines
+
+
+def _workbook(data: bytes, name: str) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles that we do not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = []
+            for page in book.worksheets:
+                page.reset_dimensions()  # some programs record them wrongly
+                rows = page.iter_rows(max_col=_MAX_COLUMNS, values_only=True)
+                label = f'{name}, sheet "{page.title}"' if len(book.worksheets) > 1 else name
+                sheets.append(Sheet(label, _lines(enumerate(rows, 1), name)))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails in many ways
+        raise InputError(f"{name}: this is not a readable .xlsx workbook ({error})") from None
+    return [sheet for sheet in sheets if sheet.lines] or [Sheet(name, [])]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that parts the most rows; a comma may be a decimal one, so it loses ties."""
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines[:200]]
+    rows = {mark: sum(mark in line.strip() for line in unquoted) for mark in _DELIMITERS}
+    return next(mark for mark in _DELIMITERS if rows[mark] >= 0.6 * max(rows.values()))
+
+
+def read_sheets(data: bytes, name: str) -> list[Sheet]:
+    """A CSV file is one sheet."""
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(data, name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: this is an old .xls workbook; save it as .xlsx or CSV")
+    text = [line.rstrip("\r\n") + "\n" for line in decode(data, name).lines()]
+    if text and (declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0], re.IGNORECASE)):
+        delimiter, text[0] = declared[1], "\n"
+    else:
+        delimiter = _delimiter(text)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [Sheet(name, _lines(((reader.line_num, row) for row in reader), name), delimiter)]
+    except csv.Error as error:
+        raise InputError(f"{name}, line {reader.line_num}: {error}") from None

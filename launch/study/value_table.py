@@ -1,0 +1,66 @@
+"""Reading a table of IDs and one value each: limits, demands, or a design's diameters."""
+
+from launch.study.quantities import UNITS
+from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from solver.network.model import Names
+
+_ID_HEADINGS = {"id", "node", "junction", "no", "nodo", "nudo", "juncao", "pipe", "link", "tubo", "trecho", "tuberia"}
+_PLAUSIBLE = {"pressure": 1000.0, "velocity": 100.0, "gradient": 1000.0, "flow": 1e6, "diameter": 2e4}
+
+
+def _unit_factor(heading: list[str], dimension: str) -> float:
+    """From a heading such as `min_pressure_psi` or `Vazão (m³/h)`."""
+    spelt = {tuple(header_words(unit)): factor for unit, factor in UNITS[dimension].items()}
+    endings = (tuple(heading[-length:]) for length in (2, 1))
+    return next((spelt[ending] for ending in endings if ending and ending in spelt), 1.0)
+
+
+def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -> tuple[int, int]:
+    """Those of the IDs and of the values."""
+    if header is None:
+        start = next(at for at, cell in enumerate(rows[0].cells) if cell != "")
+        return start, start + 1
+    headings = {at: header_words(cell) for at, cell in enumerate(header.cells) if cell != ""}
+    named = [at for at, words in headings.items() if words and set(words) <= _ID_HEADINGS]
+    key = named[0] if named else min(headings)
+    others = [at for at in headings if at != key]
+    if len(others) > 1:
+        others = [at for at in others if set(header_words(wanted)) <= set(headings[at])]
+    if len(others) != 1:
+        raise sheet.error(header, f"keep two columns, the ID and the value, or name one {wanted}")
+    return key, others[0]
+
+
+def read_values(data: bytes, name: str, ids: Names, wanted: str, dimension: str) -> dict[int, float]:
+    """Values in the study's units, by position in `ids`. A header is optional."""
+    sheet, *more = read_sheets(data, name)
+    if more:
+        raise more[0].error(None, "the workbook has more than one sheet; keep only one")
+
+    def is_data(line: Line) -> bool:
+        filled = [at for at, cell in enumerate(line.cells) if cell != ""]
+        known = ids.position(line.text(filled[0])) is not None and line.text(filled[0]).lower() not in _ID_HEADINGS
+        return known or (len(filled) > 1 and any(is_number(line.cells[at]) for at in filled))
+
+    first = next((at for at, line in enumerate(sheet.lines) if is_data(line)), None)
+    if first is None:
+        raise sheet.error(None, "there is no row of an ID and a number")
+    header = sheet.lines[first - 1] if first and len(sheet.lines[first - 1].cells) > 1 else None
+    rows = [line for line in sheet.lines[first:] if not header or line.cells != header.cells]
+    key, column = _columns(sheet, header, rows, wanted)
+    factor = _unit_factor(header_words(header.cells[column]), dimension) if header else 1.0
+    sheet.learn_decimal_mark(rows, [column])
+    least = 5.0 if dimension == "diameter" else 0.0
+    plausible = least / factor, _PLAUSIBLE[dimension] / factor
+    values: dict[int, float] = {}
+    for line in rows:
+        sheet.check_width(line, len(header.cells) if header else column + 1)
+        text = line.text(key)
+        if text.startswith("'") and ids.position(text) is None:  # as our own CSV files guard text
+            text = text[1:]
+        position = ids.find(text, f"{sheet.name}, line {line.number}")
+        if not is_empty(line.cell(column)):
+            value = sheet.number(line, column, wanted, plausible) * factor
+            if values.setdefault(position, value) != value:
+                raise sheet.error(line, f'"{text}" already has another value')
+    return values

@@ -1,0 +1,104 @@
+"""Named tuples of arrays, handed to kernels as one pointer.
+
+Numba passes a tuple field by field, which for a whole model is a thousand arguments a call, and
+most of the time to compile. A kernel reads a packed tuple's fields just as it would the tuple's.
+"""
+
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+
+Fields = TypeVar("Fields", bound=tuple[Any, ...])
+
+_WORD = ir.IntType(64)
+
+
+class PackedType(types.Type):
+    def __init__(self, name: str, fields: tuple[tuple[str, Any, int], ...]) -> None:
+        self.fields = fields  # name, type, and the first of its words
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, self.fields
+
+    def field(self, name: str) -> tuple[Any, int]:
+        return next(((kind, word) for field, kind, word in self.fields if field == name), (None, 0))
+
+
+def _lay_out(value: Any, words: list[int]) -> Any:
+    """Append the value's words, and return its numba type."""
+    if hasattr(value, "_fields"):
+        start, fields = len(words), []
+        for name, field in value._asdict().items():
+            offset = len(words) - start
+            fields.append((name, _lay_out(field, words), offset))
+        return PackedType(type(value).__name__, tuple(fields))
+    if isinstance(value, np.ndarray):
+        assert value.flags.c_contiguous
+        words += [value.ctypes.data, *value.shape]
+        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+    words += np.array(value, np.float64, ndmin=1).view(np.int64).tolist()
+    return types.UniTuple(types.float64, len(value)) if isinstance(value, tuple) else types.float64
+
+
+class _Packed:
+    def __init__(self, fields: tuple[Any, ...]) -> None:
+        words: list[int] = []
+        self._numba_type_ = _lay_out(fields, words)
+        self._alive = fields, np.array(words, np.int64)
+        self.address = self._alive[1].ctypes.data
+
+
+def packed(fields: Fields) -> Fields:
+    """For kernels only. Fields are contiguous arrays, floats, tuples of floats or named tuples."""
+    return cast(Fields, _Packed(fields))
+
+
+register_model(PackedType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORD.as_pointer()))
+
+
+@unbox(PackedType)
+def _unbox(kind: Any, value: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(value, "address")
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = PackedType
+
+    def generic_resolve(self, kind: PackedType, name: str) -> Any:
+        return kind.field(name)[0]
+
+
+@lower_getattr_generic(PackedType)
+def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: str) -> Any:
+    kind, first = owner.field(name)
+
+    def word(offset: int, of: Any = _WORD) -> Any:
+        value = builder.load(builder.bitcast(builder.gep(pointer, [_WORD(first + offset)]), of.as_pointer()))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # lets it leave loops
+        return value
+
+    if isinstance(kind, PackedType):
+        return builder.gep(pointer, [_WORD(first)])
+    if isinstance(kind, types.UniTuple):
+        return cgutils.pack_array(builder, [word(k, ir.DoubleType()) for k in range(kind.count)])
+    if not isinstance(kind, types.Array):
+        return word(0, ir.DoubleType())
+    array, element = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
+    shape = [word(1 + axis) for axis in range(kind.ndim)]
+    strides = [_WORD(context.get_abi_sizeof(element))]
+    for extent in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], extent))
+    data = word(0, element.as_pointer())
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()

@@ -1,0 +1,1 @@
+TreeProgram=None

@@ -1,0 +1,192 @@
+"""The walks themselves: take up a child, step until it stops improving, hand back its best."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.compiled.kernel import entry, kernel
+from solver.compiled.lanes import LANES, at, every, load
+from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, start_cold
+from solver.hydraulics.regulation import reset_devices
+from solver.hydraulics.sensitivity import loop_conductances, solve_adjoint
+from solver.sizing.batch import Model, take_up
+from solver.sizing.bounds import read_gauges
+from solver.sizing.walk.moves import (
+    ban,
+    draw_noise,
+    keep_monjus,
+    lift_bans,
+    refresh,
+    set_option,
+    uniform,
+    weighted_cost,
+)
+from solver.sizing.walk.ranking import extra_loss, rank_moves, survey, weigh
+from solver.sizing.walk.terrain import GROW, MEMORY, SHRINK, SLOW_DOWN, Walks
+
+_LOOSE_TOLERANCE = 0.05  # m; enough to choose a move by
+_MOST_WAITS = 60  # rounds that a walk may spend on one solve
+_IDLE = -1
+
+
+class Children(NamedTuple):
+    genes: Ints  # (child, gene), replaced by the best design of its walk
+    weights: Floats  # (child, 2) of the two costs
+    frozen: Ints  # a gene that stays put for a while, or -1
+    seeds: Ints
+    P: Floats
+
+
+@kernel
+def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int) -> None:
+    """The lane's last flows stay, as the first guess."""
+    terrain, state, walker, P = walks.terrain, walks.work.state, walks.walkers[lane], children.P
+    walker.child, walker.random = child, children.seeds[child]
+    walker.installation_weight, walker.maintenance_weight = children.weights[child]
+    walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
+    walker.deadline = int(P[0])
+    walker.best_cost = walker.best_violation = math.inf
+    walker.noise = P[1] + P[2] * uniform(walker)
+    walks.survey.softness[0, lane] = P[3] + P[4] * uniform(walker) ** 2
+    walks.survey.tolerance[0, lane] = P[5]
+    for place in range(MEMORY):
+        walks.ban_list[place, 1, lane] = 0
+    cost = 0.0
+    for turn in range(len(terrain.gene)):
+        gene = terrain.gene[turn]
+        option = np.int64(children.genes[child, gene])
+        if option != state.option[gene, lane]:
+            set_option(model, walks, turn, lane, option)
+        cost += weighted_cost(model, walker, gene, option)
+        walks.noise[turn, lane] = draw_noise(walker)
+        walks.up.banned_until[turn, lane] = walks.down.banned_until[turn, lane] = 0
+    walker.cost = cost
+    if children.frozen[child] >= 0:
+        turn, steps = np.int64(terrain.turn[children.frozen[child]]), int(P[6] + P[7] * uniform(walker))
+        ban(model, walks, walks.up, turn, lane, steps)
+        ban(model, walks, walks.down, turn, lane, steps)
+        walker.deadline += int(P[13] * steps)
+    for turn in range(len(terrain.gene)):
+        refresh(model, walks, turn, lane)
+    reset_devices(model.system.devices, state, lane)
+
+
+@kernel
+def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool, P: Floats) -> None:
+    terrain, state, walker = walks.terrain, walks.work.state, walks.walkers[lane]
+    forward, backward = (walks.up, walks.down) if up else (walks.down, walks.up)
+    if forward.target[turn, lane] < 0:
+        return
+    for k in range(terrain.first[turn], terrain.first[turn + 1]):
+        link = terrain.links[k]
+        edge = model.system.topology.edge[link]
+        loop = load(walks.loops, edge)
+        extra = extra_loss(terrain, state, link, loop, load(forward.change, link))
+        state.edges.flow[edge, lane] -= at(loop * extra, lane)  # saves Newton an iteration
+    set_option(model, walks, turn, lane, np.int64(forward.target[turn, lane]))
+    walks.noise[turn, lane] = draw_noise(walker)
+    ban(model, walks, backward, turn, lane, int(P[8] + P[9] * uniform(walker)))
+    refresh(model, walks, turn, lane)
+    if len(model.monjus.above):
+        keep_monjus(model, walks, turn, lane)
+
+
+@kernel
+def _stride(model: Model, walks: Walks, lane: int, P: Floats) -> None:
+    """One move; or, the longer the boundary takes to reach, the best of more and more blocks."""
+    walker, mode = walks.walkers[lane], walks.survey.mode[0, lane]
+    feasible, blocks = mode == SHRINK, len(walks.block_score)
+    walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
+    walker.feasible = feasible
+    run = max(walker.streak - int(P[10]), 0)
+    for _ in range(1 + min(int(run * run * P[11]), blocks // 2)):
+        best, top = -1, -math.inf
+        for block in range(blocks):
+            if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
+                best, top = block, walks.block_score[block, lane]
+        if best < 0:
+            break
+        walks.block_score[best, lane] = -math.inf
+        _move(model, walks, np.int64(walks.block_turn[best, lane]), lane, mode == GROW or mode == SLOW_DOWN, P)  # noqa: SIM109
+
+
+@kernel
+def _advance(model: Model, walks: Walks, children: Children, lane: int, error: float) -> bool:
+    """Take one step of a lane's walk, if its solve is good enough to. False once it is over."""
+    walker, standing, P = walks.walkers[lane], walks.survey, children.P
+    violation = standing.violation[0, lane]
+    record = violation < walker.best_violation or (violation == 0.0 and walker.cost < walker.best_cost)
+    needed = max(P[5], P[12] * abs(standing.slack[0, lane]))
+    if walker.cost < walker.best_cost:
+        if abs(standing.slack[0, lane]) < 2.0 * error or abs(standing.strain[0, lane] - 1.0) < 0.1 * error:
+            needed = TOLERANCE
+    if not error <= needed:
+        standing.tolerance[0, lane] = needed
+        walker.waited += 1
+        return walker.waited < _MOST_WAITS and not math.isnan(error)
+    standing.tolerance[0, lane], walker.waited = P[5], 0
+    if record:
+        for gene in range(children.genes.shape[1]):
+            children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
+        walker.best_violation, walker.deadline = violation, max(walker.deadline, walker.step + int(P[0]))
+        if violation == 0.0:
+            walker.best_cost = walker.cost * (1.0 - 1e-12)
+    if walker.step >= walker.deadline:
+        return False
+    _stride(model, walks, lane, P)
+    walker.step += 1
+    lift_bans(model, walks, lane)
+    return walker.bans > 0 or violation > 0.0  # a feasible start with nothing to save is the end
+
+
+@kernel
+def _forget_flows(model: Model, walks: Walks, lane: int) -> None:
+    """After a solve that failed, so that it cannot spoil the lane's next walk."""
+    state = walks.work.state
+    for edge in range(len(model.system.topology.edge_start)):
+        state.edges.flow[edge, lane] = walks.first_flow[edge, lane]
+    for node in range(len(model.system.first_head)):
+        state.head[node, lane] = model.system.first_head[node]
+
+
+@entry
+def walk(model: Model, walks: Walks, children: Children) -> int:
+    """Walk every child. Returns the number of designs solved on the way."""
+    system, work, state = model.system, walks.work, walks.work.state
+    take_up(children.genes, np.int64(0), state.option)
+    start_cold(system, state)
+    read_gauges(model.bounds.tables, system.pipes.gene, state.option, work.gauges)
+    converge(system, state, np.bool_(True), every(_LOOSE_TOLERANCE), np.int64(MOST_ITERATIONS))
+    for edge in range(len(system.topology.edge_start)):
+        for lane in range(LANES):
+            flow = state.edges.flow[edge, lane]
+            walks.first_flow[edge, lane] = flow if math.isfinite(flow) else 0.0
+    started = busy = rounds = solved = 0
+    for lane in range(LANES):
+        walks.walkers[lane].child = _IDLE
+    # Statuses change only once the flows settle, so with devices each round solves in full.
+    iterations = 30 if len(system.devices.rows) else int(children.P[14])
+    while True:
+        for lane in range(LANES):
+            if walks.walkers[lane].child == _IDLE:
+                walks.survey.tolerance[0, lane] = math.inf
+                if started < len(children.genes):
+                    _begin(model, walks, children, started, lane)
+                    started, busy = started + 1, busy + 1
+        if not busy:
+            return solved
+        error = converge(system, state, np.bool_(False), load(walks.survey.tolerance, 0), iterations)
+        rounds += 1
+        survey(model.bounds, work, walks, every(rounds % 2) > 0.0)
+        weigh(model.bounds, system.topology, work, walks)
+        solve_adjoint(system, state, walks.adjoint)
+        loop_conductances(system, state, walks.across, walks.loops)
+        rank_moves(system.topology, walks.terrain, work, walks)
+        for lane in range(LANES):
+            walker = walks.walkers[lane]
+            if walker.child != _IDLE and not _advance(model, walks, children, lane, at(error, lane)):
+                if walker.waited:
+                    _forget_flows(model, walks, lane)
+                walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1
