@@ -25,7 +25,9 @@ def would_enter(archive: Population, objectives: Array, size: int) -> Array:
     if not archive.feasible.any():
         return np.ones(len(objectives), bool)
     if objectives.shape[1] == 1:
-        return (objectives[:, 0] < archive.objectives[-1, 0]) | (len(archive) < min(size, NEAR_BEST))
+        return (objectives[:, 0] < archive.objectives[-1, 0]) | (
+            len(archive) < min(size, NEAR_BEST)
+        )
     return ~covered(archive.objectives, objectives)
 
 

@@ -11,7 +11,9 @@ NOBODY = -1
 E = lambda k, d: float(os.environ.get(k, d))
 
 
-def _regions(problem: Graded, rng: np.random.Generator, count: int, least: float, most: float) -> Array:
+def _regions(
+    problem: Graded, rng: np.random.Generator, count: int, least: float, most: float
+) -> Array:
     """Connected regions, their sizes spread evenly on a log scale."""
     genes = len(problem.options)
     sizes = np.ceil(least * (max(most, least) / least) ** rng.random(count))
@@ -20,24 +22,38 @@ def _regions(problem: Graded, rng: np.random.Generator, count: int, least: float
 
 def cheapest_options(problem: Graded, weights: Array) -> Array:
     """For each weighting, the best design if there were no limits."""
-    costs = (sum(w * table for w, table in zip(row, problem.tables, strict=True)) for row in weights)
+    costs = (
+        sum(w * table for w, table in zip(row, problem.tables, strict=True)) for row in weights
+    )
     return np.array([np.argmin(cost, axis=1) for cost in costs], GENE).reshape(len(weights), -1)
 
 
-def offspring(problem: Graded, rng: np.random.Generator, parents: Array, donors: Array) -> tuple[Array, Array]:
+def offspring(
+    problem: Graded, rng: np.random.Generator, parents: Array, donors: Array
+) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
     children, genes, top = parents.copy(), parents.shape[1], problem.options - 1
     frozen = np.full(len(parents), NOBODY)
-    p = np.array([E("X", 0.4), E("O", 0.2), E("N", 0.2), E("L", 0.2)])
-    way = rng.choice(4, len(parents), p=p / p.sum())
-    crossed, opened, nudged, enlarged = (np.flatnonzero(way == k) for k in range(4))
+    p = np.array(
+        [
+            E("X", 0.4),
+            E("O", 0.2),
+            E("N", 0.2),
+            E("L", 0.2),
+            E("V", 0.3) * (not problem.tables[-1].any()),
+        ]
+    )
+    way = rng.choice(5, len(parents), p=p / p.sum())
+    crossed, opened, nudged, enlarged, levelled = (np.flatnonzero(way == k) for k in range(5))
 
     region = _regions(problem, rng, len(crossed), max(2, genes * E("XL", 0.05)), genes / 2)
     children[crossed] = np.where(region, donors[crossed], parents[crossed])
 
     # The least size all but cuts a pipe, which sends the water another way round its loop.
     tries = rng.integers(genes, size=(len(opened), 8))
-    frozen[opened] = tries[np.arange(len(opened)), (parents[opened[:, None], tries] > 0).argmax(axis=1)]
+    frozen[opened] = tries[
+        np.arange(len(opened)), (parents[opened[:, None], tries] > 0).argmax(axis=1)
+    ]
     children[opened, frozen[opened]] = 0
 
     frozen[nudged] = gene = rng.integers(genes, size=len(nudged))
@@ -46,7 +62,14 @@ def offspring(problem: Graded, rng: np.random.Generator, parents: Array, donors:
     children[nudged, gene] = np.clip(now + step, 0, top[gene])
 
     region = _regions(problem, rng, len(enlarged), 2, min(genes / 2, E("LM", 30)))
-    children[enlarged] = np.minimum(parents[enlarged] + region * rng.integers(1, 3, (len(enlarged), 1)), top)
+    children[enlarged] = np.minimum(
+        parents[enlarged] + region * rng.integers(1, 3, (len(enlarged), 1)), top
+    )
+
+    region = _regions(problem, rng, len(levelled), 2, genes / E("VM", 2))
+    sample = (region * rng.random(region.shape)).argmax(axis=1)
+    level = parents[levelled, sample] + rng.integers(-1, 2, len(levelled))
+    children[levelled] = np.where(region, np.clip(level[:, None], 0, top), parents[levelled])
     return children, frozen
 
 

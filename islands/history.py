@@ -17,7 +17,9 @@ def no_history() -> Array:
     return np.empty((0, len(COLUMNS)))
 
 
-def extended(history: Array, generation: int, seconds: float, evaluations: int, best: Population) -> Array:
+def extended(
+    history: Array, generation: int, seconds: float, evaluations: int, best: Population
+) -> Array:
     """With one more row; ever more rarely, so that a long run's history stays short.
 
     Quality is the mean, over weightings of the objectives, of the best weighted value, each
@@ -25,7 +27,9 @@ def extended(history: Array, generation: int, seconds: float, evaluations: int, 
     """
     if generation % (1 << (generation // (2 * _ROWS_PER_DOUBLING)).bit_length()):
         return history
-    row = np.array([generation, seconds, evaluations, best.violation.min(initial=np.inf), *[np.nan] * 3])
+    row = np.array(
+        [generation, seconds, evaluations, best.violation.min(initial=np.inf), *[np.nan] * 3]
+    )
     if best.feasible.any():
         ends = best.objectives[:, [0, -1]]
         row[FIRST : LAST + 1] = ends.min(axis=0)
@@ -37,8 +41,14 @@ def extended(history: Array, generation: int, seconds: float, evaluations: int, 
 
 def stalled_at(history: Array, patience: int) -> int | None:
     """The first generation by which the latter half of the run, at least, had gained nothing."""
-    generation, quality, violation = history[:, GENERATION], history[:, QUALITY], history[:, VIOLATION]
-    then = np.searchsorted(generation, np.minimum(generation / 2, generation - patience), "right") - 1
+    generation, quality, violation = (
+        history[:, GENERATION],
+        history[:, QUALITY],
+        history[:, VIOLATION],
+    )
+    then = (
+        np.searchsorted(generation, np.minimum(generation / 2, generation - patience), "right") - 1
+    )
     with np.errstate(invalid="ignore"):
         flat = np.where(
             violation > 0,

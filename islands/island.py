@@ -41,7 +41,7 @@ class Island:
         self.charter, self.problem, self.number = charter, charter.problem, number
         self.rng = np.random.default_rng([charter.seed, number])
         self.generation = self.evaluations = 0
-        self.finished = False  # set by a strategy that has nothing left to try
+        self.finished, self.remark = False, ""
         self.last_generation: int | None = None
         self.time_share: float | None = None  # of the run's time limit, if that alone ends it
         self.memory: dict[str, Array] = {}
@@ -54,8 +54,8 @@ class Island:
             self.population, self.archive = saved.population, saved.archive
             self.history, self.memory = saved.history, dict(saved.memory)
             self.rng.bit_generator.state = saved.counters["random"]
-            self.generation, self.evaluations, self.finished = (
-                saved.counters[name] for name in ("generation", "evaluations", "finished")
+            self.generation, self.evaluations, self.finished, self.remark = (
+                saved.counters[name] for name in ("generation", "evaluations", "finished", "remark")
             )
 
     def random_genes(self, count: int) -> Array:
@@ -76,6 +76,11 @@ class Island:
     def remember(self, designs: Population) -> None:
         self.archive = updated(self.archive, designs, self.charter.archive_size)
 
+    def finish(self, population: Population, remark: str = "") -> Population:
+        """For a strategy that has nothing left to try."""
+        self.finished, self.remark = True, remark
+        return population
+
     def emigrants(self) -> Population:
         return self.charter.strategy.emigrants(self) if self._migrates else self.population[:0]
 
@@ -89,7 +94,9 @@ class Island:
 
     def end_generation(self, seconds: float) -> None:
         self.generation += 1
-        self.history = extended(self.history, self.generation, seconds, self.evaluations, self.archive)
+        self.history = extended(
+            self.history, self.generation, seconds, self.evaluations, self.archive
+        )
 
     @property
     def _migrates(self) -> bool:
@@ -101,7 +108,10 @@ class Island:
             "generation": self.generation,
             "evaluations": self.evaluations,
             "finished": self.finished,
+            "remark": self.remark,
             "random": self.rng.bit_generator.state,
         }
         harvest = self.charter.strategy.harvest(self)
-        return Snapshot(self.population, self.archive, harvest, self.history, dict(self.memory), counters)
+        return Snapshot(
+            self.population, self.archive, harvest, self.history, dict(self.memory), counters
+        )

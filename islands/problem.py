@@ -33,7 +33,9 @@ class Graded(Problem, Protocol):
     def regions(self, centres: Array, sizes: Array) -> Array:
         """(region, gene) masks of genes that lie close together."""
 
-    def improve(self, genes: Array, weights: Array, frozen: Array, seeds: Array) -> tuple[Array, int]:
+    def improve(
+        self, genes: Array, weights: Array, frozen: Array, seeds: Array
+    ) -> tuple[Array, int]:
         """A local search from each design, on its own weighting of the objectives.
 
         `frozen` is a gene to leave alone for a while, or -1. Also returns the evaluations spent.
@@ -42,5 +44,10 @@ class Graded(Problem, Protocol):
     def slack(self, genes: Array) -> tuple[Array, Array]:
         """What there is to spare at each point of demand, and at each gene; negative if short."""
 
-    def solve_exactly(self, weights: Array, cap: float, seconds: float) -> tuple[Array | None, float]:
-        """The best design whose second objective is at most `cap`, and a bound on its value."""
+    def solve_exactly(
+        self, objective: int, cap: float, seconds: float
+    ) -> tuple[Array | None, float, float]:
+        """The design least in one objective, of those whose second is at most `cap`.
+
+        Also returns its relative gap to the proven bound, and the seconds spent.
+        """

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from islands.pareto import dominance_count
 from islands.population import Population
+from islands.problem import Array
 
 if TYPE_CHECKING:
     from islands.island import Island
@@ -22,6 +23,7 @@ class Strategy(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     solitary: ClassVar[bool] = False  # whether more islands would only repeat the first one's work
+    least_cost: ClassVar[bool] = False  # whether it seeks the first objective only
     patience: ClassVar[int] = 300  # generations without progress before the search may stall
 
     population: int = Field(80, ge=4, le=100_000)
@@ -30,12 +32,15 @@ class Strategy(BaseModel):
         """The method's own stopping rule, for a run that states none."""
         return None
 
-    def start(self, island: "Island") -> Population:
-        """The first population: the problem's own suggestions, and random designs."""
+    def first_genes(self, island: "Island") -> Array:
+        """The problem's own suggestions, and random designs."""
         genes = island.random_genes(self.population)
         suggested = island.problem.starts[: len(genes)]
         genes[: len(suggested)] = suggested
-        return island.evaluate(genes)
+        return genes
+
+    def start(self, island: "Island") -> Population:
+        return island.evaluate(self.first_genes(island))
 
     def evolve(self, island: "Island") -> Population:
         """The next population."""

@@ -2,14 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from islands.archive import keep_best
 from islands.history import stalled_at
 from islands.island import Charter, Island, Snapshot
-from islands.population import Population
 from islands.ring import Ring
 
 
@@ -30,20 +28,13 @@ class Lookout(Protocol):
 
     def wants_save(self) -> bool: ...
 
-    def save(self, snapshots: Iterator[Snapshot], seconds: float, ending: str | None) -> None:
+    def save(
+        self, snapshots: Iterator[Snapshot], generation: int, seconds: float, ending: str | None
+    ) -> None:
         """Called at the end too. It must not keep all the snapshots, if memory is to stay flat."""
 
 
 INTERRUPTED = "interrupted"
-
-
-def merged(harvests: Iterable[Population], size: int) -> Population:
-    """Folded in island order, so that the result does not depend on the number of processes."""
-    parts = iter(harvests)
-    best = keep_best(next(parts), size)
-    for part in parts:
-        best = keep_best(best + part, size)
-    return best
 
 
 class Voyage:
@@ -128,7 +119,7 @@ class Voyage:
             if save:
                 snapshots = self.ring.gather(island.snapshot() for island in self.islands)
                 if self.is_root:
-                    self.lookout.save(snapshots, self.seconds, ending)
+                    self.lookout.save(snapshots, self.islands[0].generation, self.seconds, ending)
                 for _ in snapshots:  # the other ranks wait to be asked, even if saving failed
                     pass
             if ending is not None:

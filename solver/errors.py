@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +11,10 @@ class InputError(ValueError):
 
 class InfeasibleError(Exception):
     """No design meets the limits. The message says where, and by how much."""
+
+    def __init__(self, message: str, front: Any = None) -> None:
+        super().__init__(message)
+        self.front = front  # after a search, it holds the design that came nearest
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -54,7 +54,12 @@ class Guided(Strategy):
 
     def _weights(self, island: Island, shares: Array) -> Array:
         """Each objective counts relative to its value in the cheapest design known."""
-        scale = np.abs(island.archive.objectives[0])
+        scale, span = (
+            np.abs(island.archive.objectives[0]),
+            np.ptp(island.archive.objectives, axis=0),
+        )
+        if not _problem(island).tables[-1].any() and span.all():
+            scale = span
         return np.c_[1 - shares, shares][:, : len(scale)] / np.where(scale > 0, scale, 1)
 
     def _walk(self, island: Island, genes: Array, weights: Array, frozen: Array) -> Population:
@@ -77,7 +82,9 @@ class Guided(Strategy):
         uniform = np.rint(np.linspace(1, 0, 8)[:, None] * top)
         tried = island.evaluate(np.r_[island.problem.starts, uniform])
         weights = self._weights(island, self._shares(island))
-        return Population.join([spaced_survivors(tried, _value(tried, w), self.population, 0) for w in weights])
+        return Population.join(
+            [spaced_survivors(tried, _value(tried, w), self.population, 0) for w in weights]
+        )
 
     def _select(self, island: Island, newcomers: list[Population]) -> Population:
         """Each niche chooses among its members, its newcomers and the archive's best for it."""
@@ -85,31 +92,48 @@ class Guided(Strategy):
         niches = []
         for niche, weights in enumerate(self._weights(island, self._shares(island))):
             members = island.population[niche * size : (niche + 1) * size]
-            designs = Population.join([newcomers[niche], members, archive[[_value(archive, weights).argmin()]]])
+            designs = Population.join(
+                [newcomers[niche], members, archive[[_value(archive, weights).argmin()]]]
+            )
             niches.append(spaced_survivors(designs, _value(designs, weights), size, radius))
         return Population.join(niches)
 
     def evolve(self, island: Island) -> Population:
         problem, rng, shares = _problem(island), island.rng, self._shares(island)
         count = int(np.clip(E("W", 2e5) / problem.size, 24, E("B", 128)))
-        niche = np.arange(count + island.generation, island.generation, -1) % (len(shares) + (len(shares) > 1) * int(E("Z", 1))) % len(shares)
+        niche = (
+            np.arange(count + island.generation, island.generation, -1)
+            % (len(shares) + (len(shares) > 1) * int(E("Z", 1)))
+            % len(shares)
+        )
         aims = shares[niche]
         members = niche[:, None] * self.population + rng.integers(self.population, size=(count, 2))
         parents, donors = island.population.genes[members.T]
         if len(shares) > 1:
             # Some children start from the front itself, at any weighting, to serve all of it.
             roving = np.flatnonzero((rng.random(count) < E("ROV", 0.25)) & (niche > 0))
-            aims[roving] = np.clip(aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999)
-            best = _value(island.archive, self._weights(island, aims[roving])[:, None]).argmin(axis=1)
+            aims[roving] = np.clip(
+                aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999
+            )
+            best = _value(island.archive, self._weights(island, aims[roving])[:, None]).argmin(
+                axis=1
+            )
             parents[roving] = island.archive.genes[best]
             mixed = rng.random(count) < E("MIX", 0.2)
-            donors[mixed] = island.population.genes[rng.integers(len(island.population), size=mixed.sum())]
+            donors[mixed] = island.population.genes[
+                rng.integers(len(island.population), size=mixed.sum())
+            ]
         weights = self._weights(island, aims)
         genes, frozen = offspring(problem, rng, parents, donors)
         if island.generation < E("G0", 1):
             genes, frozen = parents, np.full(count, NOBODY)
             genes[::2] = cheapest_options(problem, weights[::2])
-        genes = np.maximum(genes, cheapest_options(problem, self._weights(island, shares))[niche] * (niche > 0)[:, None] * int(E("FL", 0))).astype(genes.dtype)
+        genes = np.maximum(
+            genes,
+            cheapest_options(problem, self._weights(island, shares))[niche]
+            * (niche > 0)[:, None]
+            * int(E("FL", 0)),
+        ).astype(genes.dtype)
         children = self._walk(island, genes, weights, frozen)
         self._fill_front(island, int(count * E("F", 4)))
         return self._select(island, [children[niche == k] for k in range(len(shares))])
@@ -117,7 +141,9 @@ class Guided(Strategy):
     def _fill_front(self, island: Island, count: int) -> None:
         problem, archive = _problem(island), island.archive
         genes = problem.repair(neighbours(problem, island.rng, archive, count))
-        island.evaluate(genes[would_enter(archive, problem.bounds(genes), island.charter.archive_size)])
+        island.evaluate(
+            genes[would_enter(archive, problem.bounds(genes), island.charter.archive_size)]
+        )
 
     def emigrants(self, island: Island) -> Population:
         return island.population[:: self.population]

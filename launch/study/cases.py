@@ -26,22 +26,22 @@ def preset_of(reading: Reading) -> Preset:
     return preset
 
 
-def _no_limits(reading: Reading) -> Limits:
-    count = {"junction": len(reading.network.nodes.ids), "pipe": len(reading.network.links.ids)}
-    return Limits(**{name: np.full(count[k.element], -k.sign * np.inf) for name, k in KINDS.items()})  # type: ignore[arg-type]
-
-
 def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
     arrays = {}
     for name, kind in KINDS.items():
-        values = reading.values(kind.element, getattr(stated, name), _DIMENSIONS[name[4:]], (*key, name))
-        if kind.element == "pipe" and any(value < 0 or (value == 0 and kind.sign < 0) for value in values.values()):
+        values = reading.values(
+            kind.element, getattr(stated, name), _DIMENSIONS[name[4:]], (*key, name)
+        )
+        if kind.element == "pipe" and any(
+            value < 0 or (value == 0 and kind.sign < 0) for value in values.values()
+        ):
             raise reading.error((*key, name), "must be greater than 0")
         arrays[name] = getattr(limits, name).copy()
         arrays[name][list(values)] = list(values.values())
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
     return _exempted(
-        Limits(**arrays, headloss_below_mm=below), reading.select("junction", stated.exempt, (*key, "exempt"))
+        Limits(**arrays, headloss_below_mm=below),
+        reading.select("junction", stated.exempt, (*key, "exempt")),
     )
 
 
@@ -57,11 +57,19 @@ def _study_limits(reading: Reading, preset: Preset) -> Limits:
     if stated.min_pressure is None and not defaults:
         reading.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
         defaults = {"min_pressure": 0.0}
-    limits = _overridden(reading, _no_limits(reading), CaseLimits.model_validate(defaults), ("limits",))
-    limits = _overridden(reading, replace(limits, headloss_below_mm=preset.headloss_below_mm), stated, ("limits",))
+    limits = _overridden(
+        reading, Limits.none(reading.network), CaseLimits.model_validate(defaults), ("limits",)
+    )
+    limits = _overridden(
+        reading, replace(limits, headloss_below_mm=preset.headloss_below_mm), stated, ("limits",)
+    )
     exempt = reading.select("junction", stated.exempt, ("limits", "exempt"))
-    if free := sorted(set(np.flatnonzero(np.isinf(limits.min_pressure[: network.junctions]))) - set(exempt)):
-        reading.notes.append(f"No minimum pressure applies at junction {listing(network.nodes.ids[k] for k in free)}.")
+    if free := sorted(
+        set(np.flatnonzero(np.isinf(limits.min_pressure[: network.junctions]))) - set(exempt)
+    ):
+        reading.notes.append(
+            f"No minimum pressure applies at junction {listing(network.nodes.ids[k] for k in free)}."
+        )
     return limits
 
 
@@ -76,7 +84,9 @@ def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> L
         multiplier=stated.demand_multiplier,
         demand=flows("demands"),
         fire_flow=flows("fire_flow"),
-        out_of_service=tuple(reading.select("link", stated.out_of_service, (*key, "out_of_service"))),
+        out_of_service=tuple(
+            reading.select("link", stated.out_of_service, (*key, "out_of_service"))
+        ),
         roughness=stated.roughness,
         roughness_factor=stated.roughness_factor,
     )
@@ -91,10 +101,15 @@ def _stated_cases(reading: Reading, preset: Preset) -> list[tuple[LoadCase, Limi
         if name in names or name == STATIC:
             raise reading.error((*key, "name"), f'the name "{name}" is taken')
         names.append(name)
-        cases[name] = _load_case(reading, stated, name, key), _overridden(reading, limits, stated.limits, (*key, "limits"))
+        cases[name] = (
+            _load_case(reading, stated, name, key),
+            _overridden(reading, limits, stated.limits, (*key, "limits")),
+        )
     static = spec.limits.max_static_pressure
-    if (static := preset.limits.get("max_static_pressure") if static is None else static) is not None:
-        at_rest = _no_limits(reading)
+    if (
+        static := preset.limits.get("max_static_pressure") if static is None else static
+    ) is not None:
+        at_rest = Limits.none(reading.network)
         values = reading.values("junction", static, "pressure", ("limits", "max_static_pressure"))
         at_rest.max_pressure[list(values)] = list(values.values())
         cases[STATIC] = LoadCase(STATIC, multiplier=0.0), at_rest
@@ -102,7 +117,9 @@ def _stated_cases(reading: Reading, preset: Preset) -> list[tuple[LoadCase, Limi
     return [(case, _exempted(limits, exempt)) for case, limits in cases.values()]
 
 
-def build_cases(reading: Reading, preset: Preset, optional: list[int]) -> tuple[list[Conditions], list[Limits]]:
+def build_cases(
+    reading: Reading, preset: Preset, optional: list[int]
+) -> tuple[list[Conditions], list[Limits]]:
     """A junction that no water can reach has no limits if it has no demand."""
     network, all_conditions, all_limits = reading.network, [], []
     ids = network.nodes.ids
@@ -116,7 +133,9 @@ def build_cases(reading: Reading, preset: Preset, optional: list[int]) -> tuple[
                 f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from every "
                 "source, by closed or one-way links or an empty tank",
             )
-        if (idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()) and case.name != STATIC:
+        if (
+            idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()
+        ) and case.name != STATIC:
             reading.notes.append(
                 f'In load case "{case.name}" no water reaches junction {listing(ids[k] for k in idle)}, '
                 "which has no demand; its pressure is not limited."

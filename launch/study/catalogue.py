@@ -3,7 +3,13 @@
 from difflib import get_close_matches
 from typing import Any
 
-from launch.study.catalogue_columns import CANONICAL, Column, is_internal, nominal_as_diameter, recognise
+from launch.study.catalogue_columns import (
+    CANONICAL,
+    Column,
+    is_internal,
+    nominal_as_diameter,
+    recognise,
+)
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
 from solver.errors import listing, suggest
 from solver.network.model import Formula
@@ -60,8 +66,13 @@ def _layout(sheet: Sheet, header: Line, notes: list[str]) -> Layout:
         if column and column.field == "diameter_mm" and any_internal and not is_internal(heading):
             column = None
         if column is None:
-            if get_close_matches("_".join(header_words(heading)), CANONICAL, cutoff=0.85) and not any_internal:
-                raise sheet.error(header, f'unknown column "{heading}"{suggest(str(heading), CANONICAL)}')
+            if (
+                get_close_matches("_".join(header_words(heading)), CANONICAL, cutoff=0.85)
+                and not any_internal
+            ):
+                raise sheet.error(
+                    header, f'unknown column "{heading}"{suggest(str(heading), CANONICAL)}'
+                )
             unused += [f'"{heading}"'] if heading != "" else []
         elif column.field in layout:
             other = header.cells[layout[column.field][0]]
@@ -71,7 +82,9 @@ def _layout(sheet: Sheet, header: Line, notes: list[str]) -> Layout:
     if "diameter_mm" not in layout:
         at = layout["nominal"][0]
         layout["diameter_mm"] = at, nominal_as_diameter(header.cells[at])
-        notes.append(f"{sheet.name} has only nominal sizes, so they are taken as internal diameters.")
+        notes.append(
+            f"{sheet.name} has only nominal sizes, so they are taken as internal diameters."
+        )
     if unused:
         notes.append(f"{sheet.name}: column {listing(unused)} is not used.")
     return layout
@@ -85,14 +98,20 @@ def _item(sheet: Sheet, header: Line, line: Line, layout: Layout, formula: Formu
         if field in ("material", "nominal"):
             values[field] = line.text(at)
         elif field in ("diameter_mm", "unit_cost") or not is_empty(line.cell(at)):
-            meaning, (low, high) = _ROUGHNESS[formula] if field == "roughness" else ("", _RANGES[field])
+            meaning, (low, high) = (
+                _ROUGHNESS[formula] if field == "roughness" else ("", _RANGES[field])
+            )
             low, high = low / column.factor * column.sure, high / column.factor
             value = sheet.number(line, at, label, (low, high))
             if field == "diameter_mm" and value == 0:
-                raise sheet.error(line, f"{label} is 0; to leave pipes unbuilt, list them in [pipes] optional")
+                raise sheet.error(
+                    line, f"{label} is 0; to leave pipes unbuilt, list them in [pipes] optional"
+                )
             if not low <= value <= high:
                 expected = f"{meaning}, as the network has, is" if meaning else "it must be"
-                raise sheet.error(line, f"{label} is {value:g}; {expected} from {low:.3g} to {high:g}")
+                raise sheet.error(
+                    line, f"{label} is {value:g}; {expected} from {low:.3g} to {high:g}"
+                )
             values[field] = value * column.factor
     return Item(**values | {"diameter_mm": round(values["diameter_mm"], 6)})
 
@@ -102,24 +121,41 @@ def read_catalogue(data: bytes, name: str, formula: Formula, notes: list[str]) -
     sheet, at = _find_header(read_sheets(data, name))
     header = sheet.lines[at]
     rows = [line for line in sheet.lines[at + 1 :] if line.cells != header.cells]
-    if rows and not any(any(c.isdigit() for c in str(cell)) for cell in rows[0].cells) and len(rows[0].cells) > 1:
+    if (
+        rows
+        and not any(any(c.isdigit() for c in str(cell)) for cell in rows[0].cells)
+        and len(rows[0].cells) > 1
+    ):
         units = rows.pop(0)  # a second row of headings
-        header = Line(header.number, [f"{cell} {units.text(k)}".strip() for k, cell in enumerate(header.cells)])
+        header = Line(
+            header.number,
+            [f"{cell} {units.text(k)}".strip() for k, cell in enumerate(header.cells)],
+        )
         _find_header([Sheet(sheet.name, [header])])
     while rows and len(rows[-1].cells) == 1 and not is_number(str(rows[-1].cells[0])[:1]):
         notes.append(f"{sheet.name}, line {rows.pop().number} is taken as a footnote.")
     if not 0 < len(rows) <= MAX_SIZES:
-        raise sheet.error(header, f"a catalogue has from 1 to {MAX_SIZES} sizes; this has {len(rows)}")
+        raise sheet.error(
+            header, f"a catalogue has from 1 to {MAX_SIZES} sizes; this has {len(rows)}"
+        )
     layout = _layout(sheet, header, notes)
-    sheet.learn_decimal_mark(rows, [at for field, (at, _) in layout.items() if field in (*_RANGES, "roughness")])
+    sheet.learn_decimal_mark(
+        rows, [at for field, (at, _) in layout.items() if field in (*_RANGES, "roughness")]
+    )
     items: dict[float, tuple[Item, Line]] = {}
     for line in rows:
         item = _item(sheet, header, line, layout, formula)
         if item.diameter_mm in items and items[item.diameter_mm][0] != item:
             first = items[item.diameter_mm][1].number
-            raise sheet.error(line, f"line {first} has {item.diameter_mm:g} mm too; give each diameter once")
+            raise sheet.error(
+                line, f"line {first} has {item.diameter_mm:g} mm too; give each diameter once"
+            )
         items[item.diameter_mm] = item, line
     at, column = layout["diameter_mm"]
-    if not column.sure and (max(items) < _SURELY_MILLIMETRES or min(items) < _RANGES["diameter_mm"][0]):
-        raise sheet.error(header, f'"{header.cells[at]}" has no unit; call it diameter_mm or diameter_in')
+    if not column.sure and (
+        max(items) < _SURELY_MILLIMETRES or min(items) < _RANGES["diameter_mm"][0]
+    ):
+        raise sheet.error(
+            header, f'"{header.cells[at]}" has no unit; call it diameter_mm or diameter_in'
+        )
     return tuple(items[diameter][0] for diameter in sorted(items))

@@ -16,7 +16,9 @@ _EXTERNAL = _any_of("external outer outside externo exterior ext od")
 _NOMINAL = _any_of("nominal dn comercial")
 _COST = _any_of("cost costs price custo preco valor costo coste precio unitcost")
 _REPAIR = _any_of("repair repairs reparo reparos reparacao conserto reparacion")
-_BREAK = _any_of("break breaks burst failure quebra quebras ruptura rupturas rotura roturas falha falhas falla fallas")
+_BREAK = _any_of(
+    "break breaks burst failure quebra quebras ruptura rupturas rotura roturas falha falhas falla fallas"
+)
 _ROUGHNESS = _any_of("roughness rugosidade rugosidad hazen manning")
 _INCHES = _any_of("in inch inches pol polegada polegadas pulg pulgada pulgadas")
 _FEET = _any_of("ft foot feet pe pes pie pies")

@@ -26,28 +26,54 @@ def _existing_mains(reading: Reading) -> dict[int, tuple[int, Cleaning | None]]:
     for number, stated in enumerate(reading.spec.pipes.existing):
         key = ("pipes", "existing", number)
         main = reading.one("pipe", stated.pipe, (*key, "pipe"))
-        twin = reading.one("pipe", stated.duplicate or twin_id(reading.network.links.ids[main]), (*key, "duplicate"))
+        twin = reading.one(
+            "pipe",
+            stated.duplicate or twin_id(reading.network.links.ids[main]),
+            (*key, "duplicate"),
+        )
         if main == twin or named & {main, twin}:
-            raise reading.error(key, "a pipe can be named only once among the existing mains and their duplicates")
+            raise reading.error(
+                key, "a pipe can be named only once among the existing mains and their duplicates"
+            )
         named |= {main, twin}
         cleans = stated.clean_cost is not None and stated.clean_roughness is not None
-        mains[twin] = main, Cleaning(main, stated.clean_cost or 0.0, stated.clean_roughness or 0.0) if cleans else None
+        mains[twin] = (
+            main,
+            Cleaning(main, stated.clean_cost or 0.0, stated.clean_roughness or 0.0)
+            if cleans
+            else None,
+        )
     return mains
 
 
-def _sized_pipes(reading: Reading, twins: dict[int, tuple[int, Cleaning | None]]) -> tuple[set[int], set[int]]:
+def _sized_pipes(
+    reading: Reading, twins: dict[int, tuple[int, Cleaning | None]]
+) -> tuple[set[int], set[int]]:
     """All that are sized, and those of them that may be left unbuilt."""
     stated, links = reading.spec.pipes, reading.network.links
-    kept = set(reading.select("pipe", stated.keep, ("pipes", "keep"))) | {main for main, _ in twins.values()}
-    optional = set(reading.select("pipe", stated.optional, ("pipes", "optional"))) - kept | set(twins)
+    kept = set(reading.select("pipe", stated.keep, ("pipes", "keep"))) | {
+        main for main, _ in twins.values()
+    }
+    optional = set(reading.select("pipe", stated.optional, ("pipes", "optional"))) - kept | set(
+        twins
+    )
     everything = np.flatnonzero(links.is_pipe).tolist()
-    sized = set(everything if stated.size is None else reading.select("pipe", stated.size, ("pipes", "size"))) - kept
+    sized = (
+        set(
+            everything
+            if stated.size is None
+            else reading.select("pipe", stated.size, ("pipes", "size"))
+        )
+        - kept
+    )
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         reading.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays as it "
             "is; list it in [pipes] optional to let a design open it."
         )
-    if awkward := sorted(k for k in optional if links.controlled[k] or links.kind[k] == LinkKind.CHECK_VALVE):
+    if awkward := sorted(
+        k for k in optional if links.controlled[k] or links.kind[k] == LinkKind.CHECK_VALVE
+    ):
         raise reading.error(
             ("pipes", "optional"),
             f"pipe {listing(links.ids[k] for k in awkward)} has a check valve or a control, so it cannot be optional",
@@ -57,7 +83,9 @@ def _sized_pipes(reading: Reading, twins: dict[int, tuple[int, Cleaning | None]]
     return sized, optional
 
 
-def _menus(reading: Reading, preset: Preset, sized: set[int], optional: set[int]) -> dict[int, Menu]:
+def _menus(
+    reading: Reading, preset: Preset, sized: set[int], optional: set[int]
+) -> dict[int, Menu]:
     spec, network = reading.spec, reading.network
 
     @cache
@@ -66,11 +94,19 @@ def _menus(reading: Reading, preset: Preset, sized: set[int], optional: set[int]
 
     @cache
     def menu(name: str, least: float, most: float, may_be_unbuilt: bool) -> Menu:
-        items = [item for item in price_list(name) if least - _SAME_MM <= item.diameter_mm <= most + _SAME_MM]
+        items = [
+            item
+            for item in price_list(name)
+            if least - _SAME_MM <= item.diameter_mm <= most + _SAME_MM
+        ]
         return (NOT_BUILT, *items) if may_be_unbuilt else tuple(items)
 
     price_list(spec.catalogue)
-    least = preset.limits.get("min_diameter", 0.0) if spec.limits.min_diameter is None else spec.limits.min_diameter
+    least = (
+        preset.limits.get("min_diameter", 0.0)
+        if spec.limits.min_diameter is None
+        else spec.limits.min_diameter
+    )
     terms = dict.fromkeys(sized, (spec.catalogue, least, np.inf))
     for number, rule in enumerate(spec.pipes.rule):
         key = ("pipes", "rule", number, "pipes")
@@ -78,13 +114,20 @@ def _menus(reading: Reading, preset: Preset, sized: set[int], optional: set[int]
             raise reading.error(key, "none of these pipes is sized")
         for link in chosen:
             name, low, high = terms[link]
-            terms[link] = rule.catalogue or name, low if rule.min_diameter is None else rule.min_diameter, rule.max_diameter or high
+            terms[link] = (
+                rule.catalogue or name,
+                low if rule.min_diameter is None else rule.min_diameter,
+                rule.max_diameter or high,
+            )
     menus = {link: menu(*terms[link], link in optional) for link in sorted(sized)}
     for link, items in menus.items():
         if not items:
             name, low, high = terms[link]
             key = ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter")  # type: ignore[assignment]
-            raise reading.error(key, f"{name} has no size from {low:g} to {high:g} mm for pipe {network.links.ids[link]}")
+            raise reading.error(
+                key,
+                f"{name} has no size from {low:g} to {high:g} mm for pipe {network.links.ids[link]}",
+            )
     return menus
 
 
@@ -97,12 +140,24 @@ def build_decisions(reading: Reading, preset: Preset) -> tuple[list[Decision], l
     for selectors in reading.spec.pipes.groups:
         group = reading.select("pipe", selectors, key)
         if unfit := [link for link in group if link not in menus or link in twins]:
-            raise reading.error(key, f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups")
+            raise reading.error(
+                key, f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups"
+            )
         own = [menus.pop(link) for link in group]
-        if not own or not (shared := set.intersection(*({item.diameter_mm for item in m} for m in own))):
-            raise reading.error(key, f"the group [{listing(selectors)}] has no size that all its pipes may take")
-        decisions.append(Decision(tuple(group), tuple(tuple(i for i in m if i.diameter_mm in shared) for m in own)))
-    decisions += [Decision((link,), (menu,), twins.get(link, (0, None))[1]) for link, menu in menus.items()]
+        if not own or not (
+            shared := set.intersection(*({item.diameter_mm for item in m} for m in own))
+        ):
+            raise reading.error(
+                key, f"the group [{listing(selectors)}] has no size that all its pipes may take"
+            )
+        decisions.append(
+            Decision(
+                tuple(group), tuple(tuple(i for i in m if i.diameter_mm in shared) for m in own)
+            )
+        )
+    decisions += [
+        Decision((link,), (menu,), twins.get(link, (0, None))[1]) for link, menu in menus.items()
+    ]
     return sorted(decisions, key=lambda decision: decision.links), sorted(optional)
 
 
@@ -113,8 +168,14 @@ def monjus_pairs(reading: Reading, decisions: list[Decision], optional: list[int
         usable[optional] = False
         sized = {link for decision in decisions for link in decision.links}
         return [pair for pair in derive_pairs(reading.network, usable) if sized.issuperset(pair)]
-    pairs = [pair for route in routes or [] for pair in pairwise(reading.one("pipe", name, key) for name in route)]
+    pairs = [
+        pair
+        for route in routes or []
+        for pair in pairwise(reading.one("pipe", name, key) for name in route)
+    ]
     cleaned = {decision.links[0] for decision in decisions if decision.cleaning}
     if unfit := sorted(cleaned.intersection(link for pair in pairs for link in pair)):
-        raise reading.error(key, f"pipe {links.ids[unfit[0]]} is the duplicate of a main that may be cleaned")
+        raise reading.error(
+            key, f"pipe {links.ids[unfit[0]]} is the duplicate of a main that may be cleaned"
+        )
     return pairs

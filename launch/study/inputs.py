@@ -1,6 +1,5 @@
 """The files that a study is made of, kept so that a run folder needs nothing outside itself."""
 
-import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
@@ -34,9 +33,6 @@ class Inputs:
         if name not in self.files:
             self.files[name] = read_bytes(self.path(name))
         return self.files[name]
-
-    def digests(self) -> dict[str, str]:
-        return {name: hashlib.sha256(data).hexdigest() for name, data in self.files.items()}
 
 
 def short_name(name: str) -> str:

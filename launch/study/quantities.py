@@ -49,7 +49,9 @@ def quantity(value: object, dimension: str) -> float:
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         return float(value)
     if not (isinstance(value, str) and (parts := _QUANTITY.fullmatch(value))):
-        raise ValueError(f'{value!r} is not a number; write one, such as 10 or "10 {next(iter(units))}"')
+        raise ValueError(
+            f'{value!r} is not a number; write one, such as 10 or "10 {next(iter(units))}"'
+        )
     word, unit = parts[1], parts[2].lower().replace("³", "3").replace(".", "").replace(" ", "")
     if "," in word and reads_either_way(word):
         raise ValueError(both_readings(word))

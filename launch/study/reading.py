@@ -52,14 +52,20 @@ class Reading:
             raise self.error(key, f'"{selector}" names several {kind}s; name one')
         return first
 
-    def values(self, kind: str, given: PerElement | None, dimension: str, key: Key) -> dict[int, float]:
+    def values(
+        self, kind: str, given: PerElement | None, dimension: str, key: Key
+    ) -> dict[int, float]:
         """A value for some junctions or pipes. In a table, later keys override earlier ones."""
         ids, _, eligible = self._elements(kind)
         if isinstance(given, str):
             found = read_values(self.inputs.read(given), given, ids, str(key[-1]), dimension)
             if left_out := [ids[k] for k in found if not eligible[k]]:
-                self.notes.append(f'{given}: "{left_out[0]}" is not a {kind}, so its row has no effect.')
+                self.notes.append(
+                    f'{given}: "{left_out[0]}" is not a {kind}, so its row has no effect.'
+                )
             return {k: value for k, value in found.items() if eligible[k]}
         if isinstance(given, dict):
-            return {k: value for name, value in given.items() for k in self.select(kind, [name], key)}
+            return {
+                k: value for name, value in given.items() for k in self.select(kind, [name], key)
+            }
         return {} if given is None else dict.fromkeys(np.flatnonzero(eligible).tolist(), given)

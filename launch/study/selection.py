@@ -14,7 +14,9 @@ def _matches(ids: Names, tags: Mapping[int, str], selector: str, place: str) -> 
         tag = selector[4:].strip()
         found = [position for position, name in tags.items() if fold(name) == fold(tag)]
         if not found:
-            raise InputError(f'{place}: no {ids.kind} has the tag "{tag}"{suggest(tag, tags.values())}')
+            raise InputError(
+                f'{place}: no {ids.kind} has the tag "{tag}"{suggest(tag, tags.values())}'
+            )
         return found
     if not {"*", "?"} & set(selector):
         return [ids.find(selector, place)]
@@ -27,4 +29,6 @@ def _matches(ids: Names, tags: Mapping[int, str], selector: str, place: str) -> 
 
 
 def select(ids: Names, tags: Mapping[int, str], selectors: Iterable[str], place: str) -> list[int]:
-    return sorted({found for selector in selectors for found in _matches(ids, tags, selector, place)})
+    return sorted(
+        {found for selector in selectors for found in _matches(ids, tags, selector, place)}
+    )

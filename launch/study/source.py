@@ -63,7 +63,9 @@ class Source:
             cause, _, where = str(error).partition(" (at ")
             line = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)
             shown = lines[line - 1].strip()[:80]
-            raise InputError(f"{self.name}, line {line}: {cause.lower()} in TOML: {shown}") from None
+            raise InputError(
+                f"{self.name}, line {line}: {cause.lower()} in TOML: {shown}"
+            ) from None
 
     def place(self, *path: str | int) -> str:
         """The file, the line if it can be found, and the key."""
@@ -71,9 +73,13 @@ class Source:
         for depth, step in enumerate(path):
             if isinstance(step, str):
                 key = re.compile(rf"(^|[\[.{{,])\s*[\"']?{re.escape(step.lower())}[\"']?\s*[=.\]]")
-                found = [n for n in range(at or 0, len(lines)) if key.search(lines[n].split("#")[0])]
+                found = [
+                    n for n in range(at or 0, len(lines)) if key.search(lines[n].split("#")[0])
+                ]
                 repeat = next((k for k in path[depth + 1 : depth + 2] if isinstance(k, int)), 0)
-                headers = [n for n in found if re.search(rf"{re.escape(step.lower())}\]\]", lines[n])]
+                headers = [
+                    n for n in found if re.search(rf"{re.escape(step.lower())}\]\]", lines[n])
+                ]
                 at = headers[repeat] if repeat < len(headers) else found[0] if found else at
         key_name = ".".join(step for step in path if isinstance(step, str))
         where = self.name if at is None else f"{self.name}, line {at + 1}"
@@ -88,11 +94,16 @@ class Source:
         path, cause = error["loc"], error["msg"].removeprefix("Value error, ")
         if error["type"] == "extra_forbidden":
             known = _keys_at(model, path[:-1])
-            cause = "unknown key" + (suggest(str(path[-1]), known) or f"; the keys here are {', '.join(known)}")
+            cause = "unknown key" + (
+                suggest(str(path[-1]), known) or f"; the keys here are {', '.join(known)}"
+            )
         elif error["type"] == "missing":
             cause = "this key is required"
         elif "monjus" in path:
-            path, cause = ("limits", "monjus"), 'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]'
+            path, cause = (
+                ("limits", "monjus"),
+                'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]',
+            )
         elif error["type"] == "model_type":
             cause = f"should be a table of keys, not {error['input']!r}"
         elif error["type"] != "value_error":

@@ -15,8 +15,7 @@ from pydantic import (
 
 from launch.study.quantities import is_file_name, quantity
 from solver.errors import suggest
-
-OBJECTIVES = ("installation", "maintenance", "resilience")
+from solver.sizing.problem import OBJECTIVES
 
 PerElement = float | str | dict[str, float]  # one value, a file of them, or a table by ID
 
@@ -170,7 +169,9 @@ class Search(Table):
             return value
         names = {str(word).strip().lower() for word in words}
         if unknown := sorted(names - set(OBJECTIVES)):
-            raise ValueError(f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}')
+            raise ValueError(
+                f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}'
+            )
         if "installation" not in names or len(names) > 2:
             raise ValueError("choose installation, alone or with one of maintenance and resilience")
         return tuple(name for name in OBJECTIVES if name in names)
@@ -181,6 +182,7 @@ class StudySpec(Table):
     catalogue: str
     title: str = ""
     currency: str = ""
+    language: Annotated[Literal["en", "pt"], BeforeValidator(_lower)] = "en"
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()

@@ -29,6 +29,7 @@ from solver.network.text import read_bytes
 from solver.sizing.catalogue import Upkeep
 from solver.sizing.choices import Choices
 from solver.sizing.monjus import trim_decisions
+from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
 
 
@@ -64,10 +65,14 @@ def network_file(network: Any, inputs: Inputs) -> str:
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.inp")
-        wntr.network.write_inpfile(network, str(path), units=network.options.hydraulic.inpfile_units)
+        wntr.network.write_inpfile(
+            network, str(path), units=network.options.hydraulic.inpfile_units
+        )
         lines = path.read_bytes().splitlines(keepends=True)
     # wntr stamps the time on the file, which would make the same model a changed input.
-    inputs.files[path.name] = b"".join(line for line in lines if not line.startswith((b"; Created:", b"; Filename:")))
+    inputs.files[path.name] = b"".join(
+        line for line in lines if not line.startswith((b"; Created:", b"; Filename:"))
+    )
     return path.name
 
 
@@ -78,9 +83,13 @@ def _catalogue_file(catalogue: Any, inputs: Inputs) -> str:
         columns = {name: list(catalogue[name]) for name in catalogue}
         rows = list(zip(*columns.values(), strict=True))
     except (TypeError, ValueError, IndexError):
-        raise InputError("catalogue: give a path, a DataFrame, or a dict of equally long columns") from None
+        raise InputError(
+            "catalogue: give a path, a DataFrame, or a dict of equally long columns"
+        ) from None
     text = io.StringIO()
-    csv.writer(text).writerows([list(columns), *([c if c == c else "" for c in row] for row in rows)])
+    csv.writer(text).writerows(
+        [list(columns), *([c if c == c else "" for c in row] for row in rows)]
+    )
     inputs.files["catalogue.csv"] = text.getvalue().encode()
     return "catalogue.csv"
 
@@ -90,8 +99,12 @@ def _friction(reading: Reading) -> Friction:
     if stated is None:
         return Friction(network.formula, network.viscosity)
     if network.formula != Formula.HAZEN_WILLIAMS:
-        raise reading.error(("hydraulics", "hazen_williams"), "the network does not use Hazen-Williams")
-    return Friction(network.formula, network.viscosity, HazenWilliams(**stated.model_dump(exclude_none=True)))
+        raise reading.error(
+            ("hydraulics", "hazen_williams"), "the network does not use Hazen-Williams"
+        )
+    return Friction(
+        network.formula, network.viscosity, HazenWilliams(**stated.model_dump(exclude_none=True))
+    )
 
 
 class Study:
@@ -105,7 +118,10 @@ class Study:
 
     def __init__(self, network: Any, catalogue: Any, **tables: Any) -> None:
         inputs, source = Inputs(), Source("study")
-        files = {"network": network_file(network, inputs), "catalogue": _catalogue_file(catalogue, inputs)}
+        files = {
+            "network": network_file(network, inputs),
+            "catalogue": _catalogue_file(catalogue, inputs),
+        }
         self._build(files | tables, source, inputs)
 
     @classmethod
@@ -131,12 +147,16 @@ class Study:
         pairs = monjus_pairs(reading, decisions, optional)
         upkeep = Upkeep(**spec.maintenance.model_dump())
         choices = Choices(network, friction, upkeep, trim_decisions(network, decisions, pairs))
-        self._sizing = Sizing(network, friction, choices, cases, limits, pairs, spec.hydraulics.engine == "epanet")
+        self._sizing = Sizing(
+            network, friction, choices, cases, limits, pairs, spec.hydraulics.engine == "epanet"
+        )
         self._spec, self._source, self._inputs, self._preset = spec, source, inputs, preset
         self._upkeep = upkeep
         if self._sizing.use_epanet:
             cause = " and ".join(network.needs_epanet) or 'engine = "epanet"'
-            reading.notes.append(f"Because of {cause}, EPANET evaluates every design, and the run is slower for it.")
+            reading.notes.append(
+                f"Because of {cause}, EPANET evaluates every design, and the run is slower for it."
+            )
         self.title: str = spec.title or network.title or short_name(spec.network)
         self.pipes: list[str] = [network.links.ids[link] for link in choices.pipes]
         self.junctions: list[str] = network.nodes.ids[: network.junctions]
@@ -145,30 +165,51 @@ class Study:
         self.notes: list[str] = list(dict.fromkeys(reading.notes))
 
     def __repr__(self) -> str:
-        return f"<Study {self.title!r}: {len(self.pipes)} pipes to size, {len(self.sizes_mm)} sizes>"
+        return (
+            f"<Study {self.title!r}: {len(self.pipes)} pipes to size, {len(self.sizes_mm)} sizes>"
+        )
 
     def evaluate(self, designs: ArrayLike) -> Evaluation:
         """`designs` is (design, pipe), or one design: indices into `sizes_mm`."""
         indices, sizing = np.atleast_2d(designs), self._sizing
-        if indices.ndim != 2 or indices.shape[1] != len(self.pipes) or indices.dtype.kind not in "iu":
+        if (
+            indices.ndim != 2
+            or indices.shape[1] != len(self.pipes)
+            or indices.dtype.kind not in "iu"
+        ):
             raise InputError(
                 f"designs: give integers of shape (design, {len(self.pipes)}), "
                 f"not {indices.dtype} of shape {indices.shape}"
             )
         genes = sizing.choices.genes_of(indices)
-        verdicts, (installation, maintenance) = sizing.judge(genes, pressure=True), sizing.costs(genes).T
+        verdicts, (installation, maintenance) = (
+            sizing.judge(genes, pressure=True),
+            sizing.costs(genes).T,
+        )
         pressure = verdicts.pressure.reshape(len(genes), len(self.load_cases), len(self.junctions))
-        return Evaluation(installation, maintenance, verdicts.violation == 0, verdicts.violation, pressure, sizing, genes)
+        return Evaluation(
+            installation,
+            maintenance,
+            verdicts.violation == 0,
+            verdicts.violation,
+            pressure,
+            sizing,
+            genes,
+        )
 
     def to_pymoo(self, objectives: Any = None) -> Any:
         """A pymoo problem on our solver. Its `designs(X)` turns solutions into size indices."""
         from islands.pymoo_problem import PymooProblem
-        from solver.sizing.problem import SizingProblem
 
-        chosen = self._spec.search if objectives is None else Source("to_pymoo").validate(Search, {"objectives": objectives})
+        chosen = (
+            self._spec.search
+            if objectives is None
+            else Source("to_pymoo").validate(Search, {"objectives": objectives})
+        )
         choices = self._sizing.choices
         return PymooProblem(
-            SizingProblem(self._sizing, chosen.objectives), lambda genes: choices.by_pipe(choices.size_index, genes)
+            SizingProblem(self._sizing, chosen.objectives),
+            lambda genes: choices.by_pipe(choices.size_index, genes),
         )
 
 

@@ -62,15 +62,23 @@ class Sheet:
     marks: frozenset[str] = frozenset()
 
     def error(self, line: Line | None, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}")
+        return InputError(
+            f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}"
+        )
 
     def learn_decimal_mark(self, lines: list[Line], columns: Iterable[int]) -> None:
         cells = (line.cell(column) for column in columns for line in lines)
-        self.marks = frozenset(decimal_marks(_bare(cell) for cell in cells if isinstance(cell, str)))
+        self.marks = frozenset(
+            decimal_marks(_bare(cell) for cell in cells if isinstance(cell, str))
+        )
 
     def check_width(self, line: Line, width: int) -> None:
         if len(line.cells) > width:
-            mend = "; with decimal commas, part the columns with semicolons" if self.delimiter == "," else ""
+            mend = (
+                "; with decimal commas, part the columns with semicolons"
+                if self.delimiter == ","
+                else ""
+            )
             raise self.error(line, f"the row has {len(line.cells)} cells, not {width}{mend}")
 
     def _settle(self, line: Line, label: str, word: str, plausible: tuple[float, float]) -> str:
@@ -93,7 +101,9 @@ class Sheet:
             if plain is None:
                 example = re.search(r"\d+(?:[.,]\d+)?", cell)
                 mend = f"write a plain number, such as {example[0] if example else 100}"
-                raise self.error(line, f'{label} is "{cell}"; {mend}' if cell else f"{label} is empty")
+                raise self.error(
+                    line, f'{label} is "{cell}"; {mend}' if cell else f"{label} is empty"
+                )
             cell = float(plain)
         if not math.isfinite(cell):
             raise self.error(line, f"{label} is not a usable number")

@@ -4,13 +4,33 @@ from launch.study.quantities import UNITS
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
 from solver.network.model import Names
 
-_ID_HEADINGS = {"id", "node", "junction", "no", "nodo", "nudo", "juncao", "pipe", "link", "tubo", "trecho", "tuberia"}
-_PLAUSIBLE = {"pressure": 1000.0, "velocity": 100.0, "gradient": 1000.0, "flow": 1e6, "diameter": 2e4}
+_ID_HEADINGS = {
+    "id",
+    "node",
+    "junction",
+    "no",
+    "nodo",
+    "nudo",
+    "juncao",
+    "pipe",
+    "link",
+    "tubo",
+    "trecho",
+    "tuberia",
+}
+_PLAUSIBLE = {
+    "pressure": 1000.0,
+    "velocity": 100.0,
+    "gradient": 1000.0,
+    "flow": 1e6,
+    "diameter": 2e4,
+    "roughness": 200.0,
+}
 
 
 def _unit_factor(heading: list[str], dimension: str) -> float:
     """From a heading such as `min_pressure_psi` or `Vazão (m³/h)`."""
-    spelt = {tuple(header_words(unit)): factor for unit, factor in UNITS[dimension].items()}
+    spelt = {tuple(header_words(unit)): factor for unit, factor in UNITS.get(dimension, {}).items()}
     endings = (tuple(heading[-length:]) for length in (2, 1))
     return next((spelt[ending] for ending in endings if ending and ending in spelt), 1.0)
 
@@ -31,7 +51,13 @@ def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -
     return key, others[0]
 
 
-def read_values(data: bytes, name: str, ids: Names, wanted: str, dimension: str) -> dict[int, float]:
+def has_column(data: bytes, name: str, heading: str) -> bool:
+    return any(heading in line.cells for line in read_sheets(data, name)[0].lines[:10])
+
+
+def read_values(
+    data: bytes, name: str, ids: Names, wanted: str, dimension: str
+) -> dict[int, float]:
     """Values in the study's units, by position in `ids`. A header is optional."""
     sheet, *more = read_sheets(data, name)
     if more:
@@ -39,7 +65,10 @@ def read_values(data: bytes, name: str, ids: Names, wanted: str, dimension: str)
 
     def is_data(line: Line) -> bool:
         filled = [at for at, cell in enumerate(line.cells) if cell != ""]
-        known = ids.position(line.text(filled[0])) is not None and line.text(filled[0]).lower() not in _ID_HEADINGS
+        known = (
+            ids.position(line.text(filled[0])) is not None
+            and line.text(filled[0]).lower() not in _ID_HEADINGS
+        )
         return known or (len(filled) > 1 and any(is_number(line.cells[at]) for at in filled))
 
     first = next((at for at, line in enumerate(sheet.lines) if is_data(line)), None)

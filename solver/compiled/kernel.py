@@ -4,28 +4,33 @@ Kernels allocate nothing, which lets numba drop its reference counting, and use 
 every CPU computes the same bits.
 """
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
 
 from solver.compiled.cache import cache_folder, compiling
+from solver.compiled.link_only import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, no_cpython_wrapper=True, pipeline_class=LinkOnly, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into the loops that call it."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return numba.njit(
+        function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True, **_OPTIONS
+    )
 
 
 class _ForgivingCache(FunctionCache):
@@ -44,6 +49,13 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, result)
 
 
+@cache
+def _announce() -> None:
+    logging.getLogger("atoll").info(
+        "Compiling the solver for this machine, once: about half a minute."
+    )
+
+
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
     dispatcher = numba.njit(function, **_OPTIONS)
@@ -60,6 +72,7 @@ def entry(function: Function) -> Function:
             numba.config.CACHE_DIR = theirs
         if dispatcher._cache.load_overload(signature, dispatcher.targetctx) is not None:
             return compile_signature(signature)
+        _announce()
         with compiling():
             return compile_signature(signature)
 

@@ -97,7 +97,12 @@ def _unary(operation: Any, operand: Any, build: Callable[..., Any]) -> None:
 
 
 def _register_operators() -> None:
-    for name, instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for name, instruction in {
+        "add": "fadd",
+        "sub": "fsub",
+        "mul": "fmul",
+        "truediv": "fdiv",
+    }.items():
         for variant in (name, f"i{name}"):
             build = getattr(ir.IRBuilder, instruction)
             _binary(getattr(operator, variant), lanes_type, lanes_type, build)
@@ -128,13 +133,17 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 @intrinsic
 def larger(_: Any, a: Any, b: Any) -> Any:
     """The larger of two; `b` if either is not a number."""
-    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered(">", x, y), x, y))(a, b)
+    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered(">", x, y), x, y))(
+        a, b
+    )
 
 
 @intrinsic
 def smaller(_: Any, a: Any, b: Any) -> Any:
     """The smaller of two; `b` if either is not a number."""
-    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered("<", x, y), x, y))(a, b)
+    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered("<", x, y), x, y))(
+        a, b
+    )
 
 
 @intrinsic
@@ -161,13 +170,17 @@ def some(_: Any, mask: Any) -> Any:
 def at(_: Any, vector: Any, lane: Any) -> Any:
     """One lane of a vector or a mask."""
     result = types.boolean if vector == mask_type else types.float64
-    return result(vector, lane), lambda context, builder, _, values: builder.extract_element(*values)
+    return result(vector, lane), lambda context, builder, _, values: builder.extract_element(
+        *values
+    )
 
 
 def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type, index_type = signature.args[:2]
     data = context.make_array(array_type)(context, builder, values[0]).data
-    rows = builder.bitcast(data, (SINGLES if array_type.dtype.bitwidth == 32 else DOUBLES).as_pointer())
+    rows = builder.bitcast(
+        data, (SINGLES if array_type.dtype.bitwidth == 32 else DOUBLES).as_pointer()
+    )
     return builder.gep(rows, [context.cast(builder, values[1], index_type, types.intp)])
 
 

@@ -11,7 +11,14 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -60,7 +67,9 @@ def packed(fields: Fields) -> Fields:
     return cast(Fields, _Packed(fields))
 
 
-register_model(PackedType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORD.as_pointer()))
+register_model(PackedType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _WORD.as_pointer())
+)
 
 
 @unbox(PackedType)
@@ -84,7 +93,9 @@ def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: st
     kind, first = owner.field(name)
 
     def word(offset: int, of: Any = _WORD) -> Any:
-        value = builder.load(builder.bitcast(builder.gep(pointer, [_WORD(first + offset)]), of.as_pointer()))
+        value = builder.load(
+            builder.bitcast(builder.gep(pointer, [_WORD(first + offset)]), of.as_pointer())
+        )
         value.set_metadata("invariant.load", builder.module.add_metadata([]))  # lets it leave loops
         return value
 
@@ -100,5 +111,7 @@ def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: st
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
     data = word(0, element.as_pointer())
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    context.populate_array(
+        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+    )
     return array._getvalue()

@@ -72,7 +72,9 @@ def _split(builder: Any, doubles: Any) -> tuple[Any, Any]:
     bits = _bits(builder, doubles)
     whole = builder.ashr(builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS)), _integer(_FRACTION_BITS))
     fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS)))
-    return builder.sitofp(whole, SINGLES), builder.fsub(builder.bitcast(fraction, SINGLES), _single(1))
+    return builder.sitofp(whole, SINGLES), builder.fsub(
+        builder.bitcast(fraction, SINGLES), _single(1)
+    )
 
 
 def _log2(builder: Any, value: Any) -> Any:

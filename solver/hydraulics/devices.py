@@ -78,10 +78,18 @@ def _pump_law(network: Network, link: int) -> dict[str, float]:
     (_, lift), (q1, h1), (q2, h2) = curve
     exponent = math.log((lift - h2) / (lift - h1)) / math.log(q2 / q1)
     resistance = (lift - h1) / q1**exponent
-    return {"law": FORMULA_PUMP, "lift": lift, "resistance": resistance, "exponent": exponent, "flow": q1}
+    return {
+        "law": FORMULA_PUMP,
+        "lift": lift,
+        "resistance": resistance,
+        "exponent": exponent,
+        "flow": q1,
+    }
 
 
-def _part_open_resistance(network: Network, link: int, percent: float, open_resistance: float) -> float:
+def _part_open_resistance(
+    network: Network, link: int, percent: float, open_resistance: float
+) -> float:
     most = SHUT_GRADIENT / CFS
     if not 0 < percent < 100:
         return most if percent <= 0 else open_resistance
@@ -159,9 +167,15 @@ def describe_devices(
             device_of[link], first = len(rows), sum(map(len, points))
             if link in network.links.curves:
                 points.append(network.links.curves[link])
-            place = {"link": links[link], "first_point": first, "last_point": sum(map(len, points)) - 1}
+            place = {
+                "link": links[link],
+                "first_point": first,
+                "last_point": sum(map(len, points)) - 1,
+            }
             rows.append(_link_device(network, conditions, link) | place)
-        outlets = zip(np.flatnonzero(network.nodes.emitter), links[len(network.links.ids) :], strict=True)
+        outlets = zip(
+            np.flatnonzero(network.nodes.emitter), links[len(network.links.ids) :], strict=True
+        )
         rows += [_emitter(network, node) | {"link": link} for node, link in outlets]
         for node, above, head, link, shut, setting in conditions.switches:
             trigger = {"node": nodes[node], "above": above, "head": head, "device": device_of[link]}

@@ -39,7 +39,11 @@ def factorize(plan: Plan, factor: Factor) -> None:
             store(conductance, slot, share)
             for other in range(slot + 1, last):
                 joint = mesh[pair]
-                store(conductance, joint, fma(share, load(conductance, other), load(conductance, joint)))
+                store(
+                    conductance,
+                    joint,
+                    fma(share, load(conductance, other), load(conductance, joint)),
+                )
                 pair += 1
 
 

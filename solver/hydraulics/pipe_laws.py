@@ -73,7 +73,9 @@ def pipe_losses(topology: Topology, pipes: Pipes, state: State, begin: int, end:
     if len(terms.reynolds):
         for link in links:
             flow, resistance = link_flow(topology, edge_flow, link), load(terms.resistance, link)
-            secant, gradient = _darcy(abs(flow), load(terms.roughness, link), load(terms.reynolds, link))
+            secant, gradient = _darcy(
+                abs(flow), load(terms.roughness, link), load(terms.reynolds, link)
+            )
             store(state.loss, link, resistance * secant * flow)
             store(state.gradient, link, resistance * gradient)
     else:

@@ -11,9 +11,6 @@ from solver.network.load_case import LoadCase, open_case
 from solver.network.model import Formula, Network
 from solver.network.toolkit import EN
 
-_OPTIONS = (EN.EN_ACCURACY, EN.EN_TRIALS, EN.EN_UNBALANCED)
-# Near zero flow, rounding can keep EPANET from the finest. The file's own options come last.
-_ATTEMPTS = [(1e-7, 200, -1), (1e-5, 200, -1)]
 _MOST_ROUNDS = 50
 
 
@@ -27,7 +24,6 @@ class _Case:
             EN.EN_ROUGHNESS: network.links.roughness.copy(),
             EN.EN_INITSTATUS: np.full(len(optional), np.nan),
         }
-        self.attempts = [*_ATTEMPTS, tuple(map(self.project.api.getoption, _OPTIONS))]
 
     def _send(self, what: int, values: Floats, links: Flags, unit: float) -> None:
         for link in np.flatnonzero(links & (values != self.sent[what])).tolist():
@@ -40,12 +36,11 @@ class _Case:
         self._send(EN.EN_DIAMETER, diameter, built, units.diameter)
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
         self._send(EN.EN_INITSTATUS, built, self.switchable, 1)
-        for attempt in self.attempts:
-            for option, value in zip(_OPTIONS, attempt, strict=True):
-                project.api.setoption(option, value)
-            if project.solve():
-                break
-        head, flow = project.nodes(EN.EN_HEAD) * units.length, project.links(EN.EN_FLOW) * units.flow
+        project.solve_finely()
+        head, flow = (
+            project.nodes(EN.EN_HEAD) * units.length,
+            project.links(EN.EN_FLOW) * units.flow,
+        )
         return Solution(head, flow, project.links(EN.EN_STATUS) == 0, project.converged)
 
 
@@ -57,7 +52,9 @@ class Replay:
     ) -> None:
         self._cases = [_Case(network, case, optional) for case in cases]
         self._is_pipe = network.links.is_pipe
-        custom = network.formula == Formula.HAZEN_WILLIAMS and friction.hazen_williams != HazenWilliams()
+        custom = (
+            network.formula == Formula.HAZEN_WILLIAMS and friction.hazen_williams != HazenWilliams()
+        )
         self._constants = friction.hazen_williams if custom else None
 
     def _solve_case(self, case: _Case, diameter: Floats, roughness: Floats) -> Solution:

@@ -25,10 +25,11 @@ class Adjoint(NamedTuple):
     potential: Floats  # (core node)
     carried: Floats  # (link)
     flow: Floats  # (edge)
+    drive: Floats  # (edge) a weight on its flow, set by the caller
 
     @classmethod
     def empty(cls, state: State) -> "Adjoint":
-        like = (state.head, state.rise, state.flow, state.edges.flow)
+        like = (state.head, state.rise, state.flow, state.edges.flow, state.edges.flow)
         return cls(*(lane_array(len(array)) for array in like))
 
 
@@ -55,11 +56,10 @@ def solve_adjoint(system: System, state: State, adjoint: Adjoint) -> None:
             beyond += load(weight, topology.end[link])
             store(adjoint.carried, link, beyond)
             loss = fma(load(state.gradient, link), beyond, loss)
-        flow = -load(state.edges.conductance, edge) * loss
+        flow = load(state.edges.conductance, edge) * (load(adjoint.drive, edge) - loss)
         store(adjoint.flow, edge, flow)
-        if topology.first[edge + 1] > topology.first[edge] + 1:
-            add(weight, topology.edge_start[edge], beyond + flow)
-            add(weight, topology.edge_end[edge], -flow)
+        add(weight, topology.edge_start[edge], beyond + flow)
+        add(weight, topology.edge_end[edge], -flow)
     substitute(system.plan, state.factor, weight, adjoint.potential)
     for edge in range(len(topology.edge_start)):
         a, b = topology.edge_start[edge], topology.edge_end[edge]

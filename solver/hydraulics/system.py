@@ -32,10 +32,6 @@ class Variants(NamedTuple):
     roughness: Floats
     genes: int
 
-    @classmethod
-    def only(cls, diameter: Floats, roughness: Floats) -> "Variants":
-        return cls(np.zeros(len(diameter), int), diameter[:, None], roughness[:, None], 0)
-
 
 class Pipes(NamedTuple):
     gene: Ints  # (link)
@@ -150,7 +146,9 @@ def _pipes(
         places.spread(aged, count, 1.0),
         places.spread(np.where(is_pipe, links.minor_loss[:, None], 0.0), count, 0.0),
     )
-    shut = np.array([is_pipe & (~built | (c.shut & ~device_links(network, c))[:, None]) for c in cases])
+    shut = np.array(
+        [is_pipe & (~built | (c.shut & ~device_links(network, c))[:, None]) for c in cases]
+    )
     tables.resistance[places.spread(shut, count, False)] = SHUT
     n, factor = friction.exponent, friction.typical_factor
     return Pipes(
@@ -160,7 +158,9 @@ def _pipes(
         exponent=float(n),
         secant_power=exponent(n - 1),
         first_secant=factor ** (1 / n) * (_FIRST_SLOPE * length) ** (1 - 1 / n),
-        curvature=places.spread(links.is_pipe, count, False) * factor * np.maximum(1.0, _SHORTEST_RUN / length),
+        curvature=places.spread(links.is_pipe, count, False)
+        * factor
+        * np.maximum(1.0, _SHORTEST_RUN / length),
     )
 
 
@@ -181,7 +181,9 @@ def build_system(
     topology, plan = reduction.topology, reduction.plan
     node_at, link_at, sign = (part.reshape(len(cases), -1) for part in reduction[2:])
     nodes, links = len(network.nodes.ids), len(network.links.ids)
-    places = Places(indices(node_at[:, :nodes]), indices(link_at[:, :links]), floats(sign[:, :links]))
+    places = Places(
+        indices(node_at[:, :nodes]), indices(link_at[:, :links]), floats(sign[:, :links])
+    )
     devices = describe_devices(network, cases, node_at, link_at)
     _place_devices(devices, topology, plan)
     head = np.empty(node_at.size)

@@ -126,4 +126,6 @@ def reduce_graph(graph: Graph) -> Reduction:
         demand=floats(demand[np.argsort(node_at)][: core.sum()]),
     )
     link_at = np.argsort(link)
-    return Reduction(topology, plan, node_at, link_at, np.where(start[link_at] == graph.start, 1.0, -1.0))
+    return Reduction(
+        topology, plan, node_at, link_at, np.where(start[link_at] == graph.start, 1.0, -1.0)
+    )

@@ -17,7 +17,11 @@ _STATUS_WORDS = ("OPEN", "CLOSED", "CV")
 def twin_id(main: str) -> str:
     """The ID of the duplicate that Atoll lays beside a main."""
     fits = len(main) + 4 <= MAX_ID
-    return f"{main}-dup" if fits else f"{main[:20]}-{hashlib.sha256(main.encode()).hexdigest()[:6]}-dup"
+    return (
+        f"{main}-dup"
+        if fits
+        else f"{main[:20]}-{hashlib.sha256(main.encode()).hexdigest()[:6]}-dup"
+    )
 
 
 def _number(inp: InpFile, value: float) -> str:
@@ -46,7 +50,9 @@ def _pipe_fields(network: Network, row: Row, link: int, changes: dict[int, str])
         _ROUGHNESS: links.roughness[link] / units.roughness,
         _MINOR_LOSS: 0.0,
     }
-    return {at: _number(network.inp, defaults[at]) for at in range(len(words), max(changes))} | changes
+    return {
+        at: _number(network.inp, defaults[at]) for at in range(len(words), max(changes))
+    } | changes
 
 
 def with_twins(network: Network, mains: Iterable[int]) -> bytes:
@@ -60,18 +66,31 @@ def with_twins(network: Network, mains: Iterable[int]) -> bytes:
         line = lines[row.line - 1]
         ending = found[0] if (found := re.search(r"[\r\n]+$", line)) else "\n"
         start = " ".join(f'"{word}"' if " " in word else word for word in [name, *row.words[1:3]])
-        twin = _rewritten(start, _pipe_fields(network, row._replace(words=row.words[:3]), link, {_STATUS: "Closed"}))
+        twin = _rewritten(
+            start,
+            _pipe_fields(network, row._replace(words=row.words[:3]), link, {_STATUS: "Closed"}),
+        )
         lines[row.line - 1] = line.rstrip("\r\n") + ending + twin + ending
     return inp.text.encode("".join(lines))
 
 
 def with_design(
-    network: Network, diameter: Floats, roughness: Floats, optional: Collection[int], twins: Collection[str]
+    network: Network,
+    diameter: Floats,
+    roughness: Floats,
+    optional: Collection[int],
+    twins: Collection[str],
 ) -> bytes:
     """An optional pipe is closed if its diameter is zero, or left out if it is one of our twins."""
     inp, links, units, lines = network.inp, network.links, network.units, network.inp.text.lines()
-    status = {links.ids[k]: "Open" if diameter[k] else "Closed" for k in optional if links.closed[k] == bool(diameter[k])}
-    restated = [row for row in inp.section("STATUS") if row.words[0] in status and len(row.words) == 2]
+    status = {
+        links.ids[k]: "Open" if diameter[k] else "Closed"
+        for k in optional
+        if links.closed[k] == bool(diameter[k])
+    }
+    restated = [
+        row for row in inp.section("STATUS") if row.words[0] in status and len(row.words) == 2
+    ]
     for row in restated:
         lines[row.line - 1] = _rewritten(lines[row.line - 1], {1: status[row.words[0]]})
     for row in restated:
@@ -89,5 +108,7 @@ def with_design(
         if name in twins and not diameter[link]:
             lines[row.line - 1] = ""
         elif changes:
-            lines[row.line - 1] = _rewritten(lines[row.line - 1], _pipe_fields(network, row, link, changes))
+            lines[row.line - 1] = _rewritten(
+                lines[row.line - 1], _pipe_fields(network, row, link, changes)
+            )
     return inp.text.encode("".join(lines))

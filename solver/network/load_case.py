@@ -1,11 +1,11 @@
 """A load case, and how to set EPANET to it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from solver.arrays import Flags, Floats
-from solver.errors import InputError
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.toolkit import EN, Project
 
@@ -58,26 +58,27 @@ def controls(project: Project) -> list[tuple[int, int, int, float, int, float]]:
     return [(number, *api.getcontrol(number)) for number in numbers]
 
 
-def _run_until(project: Project, network: Network, case: LoadCase) -> None:
-    api, target = project.api, round(case.hour * 3600)
-    api.settimeparam(EN.EN_DURATION, target)
+def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
+    """Yields the time of each of EPANET's steps, once solved; the last is the end exactly."""
+    api, end = project.api, round(hours * 3600)
+    api.settimeparam(EN.EN_DURATION, end)
     api.setoption(EN.EN_UNBALANCED, 10)
     api.openH()
     api.initH(EN.EN_INITFLOW)
-    while (time := project.step()) < target:
-        if time + api.gettimeparam(EN.EN_HYDSTEP) > target:
-            api.settimeparam(EN.EN_HYDSTEP, target - time)
+    while (time := project.step()) < end:
+        yield time
+        if time + api.gettimeparam(EN.EN_HYDSTEP) > end:
+            api.settimeparam(EN.EN_HYDSTEP, end - time)
         if not api.nextH():
-            raise InputError(
-                f'load case "{case.name}": EPANET cannot simulate {network.inp.name} '
-                f"beyond hour {time / 3600:g}"
-            )
+            raise network.inp.error(None, f"EPANET cannot simulate it beyond hour {time / 3600:g}")
+    yield time
 
 
 def _start_at_hour(project: Project, network: Network, case: LoadCase) -> None:
     """Simulate the file as it stands up to the hour, and make that moment time zero."""
     api = project.api
-    _run_until(project, network, case)
+    for _ in simulate(project, network, case.hour):
+        pass
     shut, setting = link_states(project, network)
     level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
     low, high = project.nodes(EN.EN_MINLEVEL), project.nodes(EN.EN_MAXLEVEL)

@@ -98,6 +98,11 @@ class Links:
     vertices: dict[int, Floats]
 
     @property
+    def built_diameter(self) -> Floats:
+        """Zero for a closed pipe."""
+        return np.where(self.closed, 0.0, self.diameter)
+
+    @property
     def is_pipe(self) -> Flags:
         return self.kind <= LinkKind.PIPE
 

@@ -93,7 +93,9 @@ def _curves(project: Project, units: Units) -> dict[int, Floats]:
         for link, curve in enumerate(project.links(what).astype(int).tolist()):
             if curve > 0:
                 points = range(1, project.api.getcurvelen(curve) + 1)
-                curves[link] = np.array([project.api.getcurvevalue(curve, p) for p in points]) * scale
+                curves[link] = (
+                    np.array([project.api.getcurvevalue(curve, p) for p in points]) * scale
+                )
     return curves
 
 

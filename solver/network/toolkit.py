@@ -20,6 +20,9 @@ from solver.network.inp import LINK_SECTIONS, NODE_SECTIONS, InpFile
 __all__ = ["EN", "Project", "check_opens"]
 
 _WARNINGS = [2, 3, 4, 5, 6]  # such as negative pressure; 1 is a failure to converge
+_OPTIONS = (EN.EN_ACCURACY, EN.EN_TRIALS, EN.EN_UNBALANCED)
+# Near zero flow, rounding can keep EPANET from the finest. The file's own options come last.
+_ATTEMPTS = [(1e-7, 200, -1), (1e-5, 200, -1)]
 _ERRORS_SHOWN = 5
 _REPORTED_ERROR = re.compile(r"Error (\d+): *(.*)\n(?:(.*);(\d+) *\n)?")
 _TRIAL = """
@@ -98,6 +101,7 @@ class Project:
             path = Path(folder, "network.inp")
             path.write_text(inp.for_epanet, encoding="utf-8")
             self.api.open(str(path), os.devnull, "")
+        self._attempts = [*_ATTEMPTS, tuple(map(self.api.getoption, _OPTIONS))]
         weakref.finalize(self, _release, self.api)
 
     def nodes(self, what: int) -> Floats:
@@ -106,11 +110,18 @@ class Project:
     def links(self, what: int) -> Floats:
         return np.array(self.api.getlinkvalues(what))
 
-    def solve(self, warm: bool = False) -> bool:
+    def solve(self) -> bool:
         """Solve time zero, once `openH` has been called. True if it converged."""
-        self.api.initH(EN.EN_NOSAVE if warm else EN.EN_INITFLOW)
+        self.api.initH(EN.EN_INITFLOW)
         self.step()
         return self.converged
+
+    def solve_finely(self) -> None:
+        for attempt in self._attempts:
+            for option, value in zip(_OPTIONS, attempt, strict=True):
+                self.api.setoption(option, value)
+            if self.solve():
+                return
 
     def step(self) -> int:
         """Solve the current time of a simulation, and return it in seconds."""

@@ -49,7 +49,9 @@ class Verdicts(NamedTuple):
     @classmethod
     def empty(cls, model: Model, count: int, resilience: bool, pressure: bool) -> "Verdicts":
         columns = len(model.junctions)
-        return cls(np.empty(count), np.empty(count * resilience), np.empty((count * pressure, columns)))
+        return cls(
+            np.empty(count), np.empty(count * resilience), np.empty((count * pressure, columns))
+        )
 
 
 @entry
@@ -83,7 +85,9 @@ def take_up(designs: Ints, first: int, option: Ints) -> None:
 
 
 @entry
-def judge_batch(model: Model, work: Workspace, designs: Ints, tolerance: float, out: Verdicts) -> None:
+def judge_batch(
+    model: Model, work: Workspace, designs: Ints, tolerance: float, out: Verdicts
+) -> None:
     """A tolerance of zero judges the solutions that are already in the lanes."""
     state, gene = work.state, model.system.pipes.gene
     for first in range(0, len(designs), LANES):
@@ -91,16 +95,26 @@ def judge_batch(model: Model, work: Workspace, designs: Ints, tolerance: float, 
         error = every(0.0)
         if tolerance:
             start_cold(model.system, state)
-            error = converge(model.system, state, np.bool_(True), every(tolerance), np.int64(MOST_ITERATIONS))
+            error = converge(
+                model.system, state, np.bool_(True), every(tolerance), np.int64(MOST_ITERATIONS)
+            )
         read_gauges(model.bounds.tables, gene, state.option, work.gauges)
-        excess = where(error <= max(tolerance, TOLERANCE), violation(model.bounds, work.gauges, state), UNSOLVED)
+        excess = where(
+            error <= max(tolerance, TOLERANCE),
+            violation(model.bounds, work.gauges, state),
+            UNSOLVED,
+        )
         index = every(0.0)
         if len(out.resilience):
             look_up(model.resilience.diameter, gene, state.option, work.diameter)
             index = resilience(model.resilience, state, work.diameter)
         for lane in range(min(LANES, len(designs) - first)):
-            out.violation[first + lane] = at(excess, lane) + _widenings(model.monjus, state.option, lane)
+            out.violation[first + lane] = at(excess, lane) + _widenings(
+                model.monjus, state.option, lane
+            )
             if len(out.resilience):
                 out.resilience[first + lane] = at(index, lane)
             for k in range(len(model.junctions) if len(out.pressure) else 0):
-                out.pressure[first + lane, k] = state.head[model.junctions[k], lane] - model.elevation[k]
+                out.pressure[first + lane, k] = (
+                    state.head[model.junctions[k], lane] - model.elevation[k]
+                )

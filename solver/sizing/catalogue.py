@@ -1,5 +1,6 @@
 """What can be bought, and what a metre of it costs to lay and to keep."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,16 @@ class Item:
     repair_cost: float | None = None  # per break
     material: str = ""
     nominal: str = ""
+
+    @property
+    def nominal_mm(self) -> float:
+        """The bore, unless a nominal size is given in millimetres."""
+        stated = re.fullmatch(r"\D*(\d+)\s*(mm)?", self.nominal)
+        return (
+            float(stated[1])
+            if stated and float(stated[1]) > self.diameter_mm / 2
+            else self.diameter_mm
+        )
 
 
 NOT_BUILT = Item(0.0, 0.0, break_rate=0.0)

@@ -92,7 +92,9 @@ class Choices:
         self.diameter_mm, self.nominal_mm, roughness = table[:3]  # (pipe, option)
         self.pipe_cost: Floats = table[3:] * links.length[self.pipes, None]  # (2, pipe, option)
         self.variants = Variants(
-            gene, *(np.repeat(x[:, None], width, 1) for x in (links.diameter, links.roughness)), genes
+            gene,
+            *(np.repeat(x[:, None], width, 1) for x in (links.diameter, links.roughness)),
+            genes,
         )
         self.variants.diameter[self.pipes] = self.diameter_mm / 1000
         self.variants.roughness[self.pipes] = np.where(
@@ -118,15 +120,20 @@ class Choices:
     def _tabulate(self, upkeep: Upkeep, width: int) -> Floats:
         @cache
         def columns(item: Item) -> tuple[float, ...]:
-            nominal = float(item.nominal) if item.nominal.isdecimal() else item.diameter_mm
-            # A nominal size far below the bore is in inches.
-            nominal = nominal if nominal > item.diameter_mm / 2 else item.diameter_mm
-            return item.diameter_mm, nominal, item.roughness or np.nan, item.unit_cost, upkeep.per_metre(item)
+            return (
+                item.diameter_mm,
+                item.nominal_mm,
+                item.roughness or np.nan,
+                item.unit_cost,
+                upkeep.per_metre(item),
+            )
 
         rows: dict[int, Floats] = {}  # most pipes share one menu
         for menu in self.menus.values():
             if id(menu) not in rows:
-                rows[id(menu)] = np.array([columns(menu[min(k, len(menu) - 1)]) for k in range(width)])
+                rows[id(menu)] = np.array(
+                    [columns(menu[min(k, len(menu) - 1)]) for k in range(width)]
+                )
         table = np.array([rows[id(self.menus[link])] for link in self.pipes.tolist()])
         return table.reshape(len(self.pipes), width, 5).transpose(2, 0, 1)
 
@@ -160,7 +167,9 @@ class Choices:
         """From (design, pipe) indices into `sizes_mm` to (design, gene) options."""
         lowest = CLEAN if self.cleanings else 0
         if designs.size and not (lowest <= designs.min() and designs.max() < len(self.sizes_mm)):
-            raise InputError(f"designs: indices into sizes_mm run from 0 to {len(self.sizes_mm) - 1}")
+            raise InputError(
+                f"designs: indices into sizes_mm run from 0 to {len(self.sizes_mm) - 1}"
+            )
         if self._plain:
             return np.ascontiguousarray(designs, GENE)
         pipes = np.arange(len(self.pipes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,14 @@ class Limits:
     max_headloss: Floats
     headloss_below_mm: float = np.inf  # wider pipes have no limit on head loss
 
+    @classmethod
+    def none(cls, network: Network) -> "Limits":
+        count = {"junction": len(network.nodes.ids), "pipe": len(network.links.ids)}
+        unlimited: dict[str, Any] = {
+            name: np.full(count[kind.element], -kind.sign * np.inf) for name, kind in KINDS.items()
+        }
+        return cls(**unlimited)
+
     def headloss_for(self, size_mm: Floats) -> Floats:
         """The limit on head loss, for sizes by (link) or (link, option)."""
         limit = self.max_headloss.reshape(-1, *[1] * (size_mm.ndim - 1))
@@ -47,13 +55,21 @@ class Limits:
 
 
 def margins(
-    network: Network, limits: Sequence[Limits], solution: Solution, diameter: Floats, size_mm: Floats
+    network: Network,
+    limits: Sequence[Limits],
+    solution: Solution,
+    diameter: Floats,
+    size_mm: Floats,
 ) -> dict[str, Floats]:
     """For each kind of limit, (load case, element): how much there is to spare."""
     pressure, velocity = solution.pressure(network), solution.velocity(diameter)
     bound = {name: np.array([getattr(case, name) for case in limits]) for name in KINDS}
     bound["max_headloss"] = np.array([case.headloss_for(size_mm) for case in limits])
-    value = {"pressure": pressure, "velocity": velocity, "headloss": solution.headloss_per_km(network)}
+    value = {
+        "pressure": pressure,
+        "velocity": velocity,
+        "headloss": solution.headloss_per_km(network),
+    }
     spare = {name: kind.sign * (value[name[4:]] - bound[name]) for name, kind in KINDS.items()}
     for name, kind in KINDS.items():
         if kind.element == "pipe":

@@ -3,26 +3,41 @@
 import os
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, floats
+from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
 from solver.sizing.choices import GENE
-from solver.sizing.exact import TreeProgram
+from solver.sizing.limits import KINDS
 from solver.sizing.monjus import widen_upstream
 from solver.sizing.regions import Streets
 from solver.sizing.sizing import Sizing
+from solver.sizing.walk.climb import Climb
 from solver.sizing.walk.steps import Children, walk
 from solver.sizing.walk.terrain import Walks
 
-P = np.array([float(os.environ.get(f"P{k}", v)) for k, v in enumerate([30, 0.05, 0.45, 0.1, 2.9, 0.05, 10, 20, 2, 10, 8, 0.125, 0.1, 0, 2, 0, 0, 0])])
+if TYPE_CHECKING:
+    from solver.sizing.exact import TreeProgramme
+
+OBJECTIVES = ("installation", "maintenance", "resilience")
+P = np.array(
+    [
+        float(os.environ.get(f"P{k}", v))
+        for k, v in enumerate(
+            [30, 0.05, 0.45, 0.1, 2.9, 0.05, 10, 20, 2, 10, 8, 0.125, 0.1, 0, 2, 4, 15, 0]
+        )
+    ]
+)
 
 
 class SizingProblem:
     """It fits the protocols of `islands.problem`. Resilience is negated, to be minimised."""
 
-    def __init__(self, sizing: Sizing, objectives: Sequence[str], starts: Ints | None = None) -> None:
+    def __init__(
+        self, sizing: Sizing, objectives: Sequence[str], starts: Ints | None = None
+    ) -> None:
         self.sizing, self.objectives = sizing, tuple(objectives)
         self.options: Ints = sizing.choices.count
         self.starts: Ints = np.empty((0, len(self.options)), GENE) if starts is None else starts
@@ -30,6 +45,14 @@ class SizingProblem:
         self.tables: Floats = sizing.choices.cost[: len(objectives)].copy()
         self.tables[1:] *= not self._resilient
         self.size = len(sizing.model.system.topology.start)
+
+    def compile(self, walking: bool) -> None:
+        """Have the kernels ready, so that the wait is not taken from a time limit."""
+        none = self.repair(self.starts[:0])
+        self.evaluate(none)
+        if walking:
+            self.regions(np.zeros(0), np.zeros(0))
+            self.improve(none, np.zeros((0, len(self.objectives))), np.zeros(0), np.zeros(0))
 
     def repair(self, genes: Ints) -> Ints:
         genes = np.ascontiguousarray(genes, GENE)
@@ -57,13 +80,52 @@ class SizingProblem:
         return self._streets.regions(centres, sizes)
 
     @cached_property
-    def _walks(self) -> Walks:
-        return packed(Walks.of(self.sizing))
+    def _walks(self) -> tuple[Walks, Climb]:
+        return packed(Walks.of(self.sizing, self._resilient)), packed(Climb.of(self.sizing))
 
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
-        both = np.zeros((len(genes), 2))
-        both[:, : len(self.objectives) - self._resilient] = weights[:, : len(self.objectives) - self._resilient]
-        both /= both.sum(axis=1, keepdims=True)
-        children = Children(np.array(genes, GENE, order="C"), floats(both), frozen.astype(np.int64), seeds.astype(np.uint64), P)
-        evaluations = walk(self.sizing.packed[0], self._walks, packed(children)) if len(genes) else 0
-        return children.genes, evaluations
+        all_three = np.zeros((len(genes), len(OBJECTIVES)))
+        all_three[:, [OBJECTIVES.index(name) for name in self.objectives]] = weights
+        all_three /= all_three[:, :2].sum(axis=1, keepdims=True)
+        children = Children(
+            np.array(genes, GENE, order="C"),
+            all_three,
+            frozen.astype(np.int64),
+            seeds.astype(np.uint64),
+            P,
+        )
+        walks, climb = self._walks
+        return children.genes, walk(self.sizing.packed[0], walks, packed(children), climb)
+
+    def slack(self, genes: Ints) -> tuple[Floats, Floats]:
+        """Metres of pressure at each limited junction; m/km and m/s at each gene's pipes."""
+        sizing, junctions = self.sizing, self.sizing.network.junctions
+        low, high = (
+            np.ravel([getattr(case, name)[:junctions] for case in sizing.limits])
+            for name in ("min_pressure", "max_pressure")
+        )
+        pressure = np.nan_to_num(sizing.judge(genes, pressure=True).pressure, nan=-1e12)
+        at_points = np.minimum(pressure - low, high - pressure)[
+            :, np.isfinite(low) | np.isfinite(high)
+        ]
+        at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
+        if any(len(table) for table in sizing.model.bounds.tables):
+            for spare, design, solution in zip(at_genes, genes, sizing.solve(genes), strict=True):
+                margins = sizing.margins(design, solution)
+                least = np.min(
+                    [margins[name] for name, kind in KINDS.items() if kind.element == "pipe"],
+                    axis=(0, 1),
+                )
+                np.minimum.at(spare, sizing.choices.variants.gene, least)
+        return at_points, at_genes[:, :-1]
+
+    @cached_property
+    def programme(self) -> "TreeProgramme":
+        from solver.sizing.exact import TreeProgramme  # scipy.optimize is slow to import
+
+        return TreeProgramme(self.sizing)
+
+    def solve_exactly(
+        self, objective: int, cap: float, seconds: float
+    ) -> tuple[Ints | None, float, float]:
+        return self.programme.solve(objective, cap, seconds)

@@ -24,17 +24,28 @@ class Streets(NamedTuple):
         first, links = grouped(np.r_[start, end], np.tile(np.arange(len(start)), 2), nodes)
         _, onward = grouped(np.r_[start, end], np.r_[end, start], nodes)
         home = choices.pipes[np.unique(choices.gene_of_pipe, return_index=True)[1]]
-        return cls(first, links, onward, indices(choices.variants.gene), indices(home), indices(np.c_[start, end]))
+        return cls(
+            first,
+            links,
+            onward,
+            indices(choices.variants.gene),
+            indices(home),
+            indices(np.c_[start, end]),
+        )
 
     def regions(self, centres: Ints, sizes: Ints) -> Flags:
         """(region, gene): the `size` genes fewest links away from each centre."""
         inside, nodes = np.zeros((len(centres), len(self.home)), bool), len(self.first) - 1
-        _grow(self, indices(centres), indices(sizes), inside, np.full(nodes, -1), np.empty(nodes, int))
+        _grow(
+            self, indices(centres), indices(sizes), inside, np.full(nodes, -1), np.empty(nodes, int)
+        )
         return inside
 
 
 @entry
-def _grow(streets: Streets, centres: Ints, sizes: Ints, inside: Flags, seen: Ints, queue: Ints) -> None:
+def _grow(
+    streets: Streets, centres: Ints, sizes: Ints, inside: Flags, seen: Ints, queue: Ints
+) -> None:
     for region in range(len(centres)):
         inside[region, centres[region]] = True
         queue[0], queue[1] = streets.ends[streets.home[centres[region]]]

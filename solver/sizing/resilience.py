@@ -64,7 +64,11 @@ def uniformity(index: Resilience, junction: int, diameter: Floats) -> Lanes:
     total = widest = built = every(0.0)
     for k in range(index.first[junction], index.first[junction + 1]):
         size = load(diameter, index.pipes[k])
-        total, widest, built = total + size, larger(size, widest), built + where(size > 0.0, 1.0, 0.0)
+        total, widest, built = (
+            total + size,
+            larger(size, widest),
+            built + where(size > 0.0, 1.0, 0.0),
+        )
     return where(built > 0.0, total / (built * widest), 1.0)
 
 
@@ -87,6 +91,8 @@ def resilience(index: Resilience, state: State, diameter: Floats) -> Lanes:
     surplus = every(0.0)
     for junction in range(len(index.node)):
         spare = load(state.head, index.node[junction]) - index.least_head[junction]
-        surplus = fma(uniformity(index, junction, diameter) * index.demand[junction], spare, surplus)
+        surplus = fma(
+            uniformity(index, junction, diameter) * index.demand[junction], spare, surplus
+        )
     power = spare_power(index, state)
     return where(power > 0.0, surplus / power, 0.0)

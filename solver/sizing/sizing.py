@@ -1,6 +1,7 @@
 """A network with its choices, load cases and limits: what any design of it is worth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from solver.network.conditions import Conditions
 from solver.network.model import Network
 from solver.sizing.batch import UNSOLVED, Model, Verdicts, Workspace, judge_batch, price
 from solver.sizing.bounds import Bounds
+from solver.sizing.catalogue import Upkeep
 from solver.sizing.choices import GENE, Choices
 from solver.sizing.limits import Limits, margins
 from solver.sizing.monjus import Monjus, Pair
@@ -41,7 +43,7 @@ class Sizing:
         use_epanet: bool = False,
     ) -> None:
         self.network, self.friction, self.choices = network, friction, choices
-        self.cases = list(cases)
+        self.cases, self.monjus = list(cases), list(monjus)
         self.limits, self.use_epanet = list(limits), use_epanet or bool(network.needs_epanet)
         variants = choices.variants
         self.size_mm = np.round(variants.diameter * 1000, 6)  # (link, option), nominal where known
@@ -60,7 +62,11 @@ class Sizing:
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("work", "packed", "replay")}
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("work", "packed", "replay")
+        }
 
     @cached_property
     def work(self) -> Workspace:
@@ -114,7 +120,38 @@ class Sizing:
             ]
         return solutions
 
-    def margins(self, design: Ints, solution: Solution) -> dict[str, Floats]:
+    def sizes_of(self, design: Ints) -> Floats:
         option = np.append(design, 0)[self.choices.variants.gene]
-        size_mm = self.size_mm[np.arange(len(option)), option]
-        return margins(self.network, self.limits, solution, self.choices.links_of(design)[0], size_mm)
+        return self.size_mm[np.arange(len(option)), option]
+
+    def margins(self, design: Ints, solution: Solution) -> dict[str, Floats]:
+        return margins(
+            self.network,
+            self.limits,
+            solution,
+            self.choices.links_of(design)[0],
+            self.sizes_of(design),
+        )
+
+
+def solve_as_given(
+    network: Network,
+    friction: Friction,
+    cases: Sequence[Conditions],
+    diameter: Floats,
+    roughness: Floats,
+) -> Solution:
+    """Our own solver on any diameters, with nothing to choose and no limits."""
+    network = replace(
+        network,
+        links=replace(network.links, diameter=diameter, roughness=roughness),
+        needs_epanet=(),
+    )
+    sizing = Sizing(
+        network,
+        friction,
+        Choices(network, friction, Upkeep(), []),
+        cases,
+        [Limits.none(network)] * len(cases),
+    )
+    return sizing.solve(np.empty((1, 0), GENE))[0]

@@ -40,11 +40,15 @@ def weighted_cost(model: Model, walker: Any, gene: int, option: int) -> float:
 
 
 @inlined
-def _offer(terrain: Terrain, moves: Moves, turn: int, lane: int, option: int, target: int) -> None:
+def _offer(
+    model: Model, terrain: Terrain, moves: Moves, turn: int, lane: int, option: int, target: int
+) -> None:
     moves.target[turn, lane] = target
     for k in range(terrain.first[turn], terrain.first[turn + 1]):
         link = terrain.links[k]
         now, then = terrain.impedance[link, option], terrain.impedance[link, max(target, 0)]
+        if len(moves.diameter):
+            moves.diameter[link, lane] = model.resilience.diameter[link, max(target, 0)]
         if target < 0 or now == then:
             moves.change[link, lane] = 0.0
         else:
@@ -80,8 +84,8 @@ def refresh(model: Model, walks: Walks, turn: int, lane: int) -> None:
     can_shrink = down >= 0 and walker.step >= walks.down.banned_until[turn, lane]
     walks.up.worth[turn, lane] = noise / max(price, _CHEAPEST) if can_grow else 0.0
     walks.down.worth[turn, lane] = noise / saving if can_shrink else 0.0
-    _offer(terrain, walks.up, turn, lane, option, up)
-    _offer(terrain, walks.down, turn, lane, option, down)
+    _offer(model, terrain, walks.up, turn, lane, option, up)
+    _offer(model, terrain, walks.down, turn, lane, option, down)
     if len(walks.smaller_gauge):
         for k in range(terrain.first[turn], terrain.first[turn + 1]):
             link = terrain.links[k]

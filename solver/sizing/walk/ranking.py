@@ -89,7 +89,9 @@ def weigh(bounds: Bounds, topology: Topology, work: Workspace, walks: Walks) -> 
     mode = load(walks.survey.mode, 0)
     if some((mode == GROW) | (mode == EASE)):
         for link in range(max(len(gauges.fast), len(gauges.steep), len(gauges.slow))):
-            excess = larger(strain(gauges, state, link) - _FULL, 0.0) - sluggishness(gauges, state, link)
+            excess = larger(strain(gauges, state, link) - _FULL, 0.0) - sluggishness(
+                gauges, state, link
+            )
             if some(abs(excess) > 0.0):
                 drop = excess * load(state.loss, link)
                 add(weight, topology.start[link], -drop)
@@ -99,9 +101,7 @@ def weigh(bounds: Bounds, topology: Topology, work: Workspace, walks: Walks) -> 
 
 
 @inlined
-def extra_loss(
-    terrain: Terrain, state: State, link: int, loop: Lanes, change: Lanes
-) -> Lanes:
+def extra_loss(terrain: Terrain, state: State, link: int, loop: Lanes, change: Lanes) -> Lanes:
     """ε, as `sensitivity` defines it. The flow moves too, so the gradient grows by less than ρ."""
     loss, gradient = load(state.loss, link), load(state.gradient, link)
     stiffening = rough_power(change + 1.0, 0.8) - 1.0
@@ -113,7 +113,7 @@ def extra_loss(
 
 
 @inlined
-def _overloaded(
+def overloaded(
     gauges: Gauges, state: State, walks: Walks, link: int, loop: Lanes, extra: Lanes
 ) -> Mask:
     """Whether the move down would make the pipe too fast or too steep."""
@@ -145,10 +145,12 @@ def rank_moves(topology: Topology, terrain: Terrain, work: Workspace, walks: Wal
                 extra = extra_loss(terrain, state, link, loop, change)
                 gain -= adjoint_flow(topology, walks.adjoint, link) * extra
                 if limited:
-                    vetoed = ~up & _overloaded(gauges, state, walks, link, loop, extra)
+                    vetoed = ~up & overloaded(gauges, state, walks, link, loop, extra)
                     gain = where(vetoed, -math.inf, gain)
                 if any_direct:
-                    miss = where(up, strain(gauges, state, link) - _FULL, sluggishness(gauges, state, link))
+                    miss = where(
+                        up, strain(gauges, state, link) - _FULL, sluggishness(gauges, state, link)
+                    )
                     excess = larger(excess, where(change == 0.0, 0.0, miss))
             worth = where(up, load(walks.up.worth, turn), load(walks.down.worth, turn))
             worth = where(shrinking, worth, abs(worth))
@@ -159,3 +161,4 @@ def rank_moves(topology: Topology, terrain: Terrain, work: Workspace, walks: Wal
             best, best_turn = where(better, score, best), where(better, turn, best_turn)
         store(walks.block_score, block, best)
         store(walks.block_turn, block, best_turn)
+        store(walks.block_up, block, where(up, 1.0, 0.0))

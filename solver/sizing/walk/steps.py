@@ -13,6 +13,7 @@ from solver.hydraulics.regulation import reset_devices
 from solver.hydraulics.sensitivity import loop_conductances, solve_adjoint
 from solver.sizing.batch import Model, take_up
 from solver.sizing.bounds import read_gauges
+from solver.sizing.walk.climb import Climb, rank_climbs, weigh_resilience
 from solver.sizing.walk.moves import (
     ban,
     draw_noise,
@@ -24,7 +25,7 @@ from solver.sizing.walk.moves import (
     weighted_cost,
 )
 from solver.sizing.walk.ranking import extra_loss, rank_moves, survey, weigh
-from solver.sizing.walk.terrain import GROW, MEMORY, SHRINK, SLOW_DOWN, Walks
+from solver.sizing.walk.terrain import CLIMB, MEMORY, Walks
 
 _LOOSE_TOLERANCE = 0.05  # m; enough to choose a move by
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
@@ -33,7 +34,7 @@ _IDLE = -1
 
 class Children(NamedTuple):
     genes: Ints  # (child, gene), replaced by the best design of its walk
-    weights: Floats  # (child, 2) of the two costs
+    weights: Floats  # (child, 3) of installation, maintenance and resilience
     frozen: Ints  # a gene that stays put for a while, or -1
     seeds: Ints
     P: Floats
@@ -44,7 +45,11 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     """The lane's last flows stay, as the first guess."""
     terrain, state, walker, P = walks.terrain, walks.work.state, walks.walkers[lane], children.P
     walker.child, walker.random = child, children.seeds[child]
-    walker.installation_weight, walker.maintenance_weight = children.weights[child]
+    walker.installation_weight, walker.maintenance_weight = (
+        children.weights[child, 0],
+        children.weights[child, 1],
+    )
+    walks.survey.resilience_weight[0, lane] = children.weights[child, 2]
     walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
     walker.deadline = int(P[0])
     walker.best_cost = walker.best_violation = math.inf
@@ -64,7 +69,10 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
         walks.up.banned_until[turn, lane] = walks.down.banned_until[turn, lane] = 0
     walker.cost = cost
     if children.frozen[child] >= 0:
-        turn, steps = np.int64(terrain.turn[children.frozen[child]]), int(P[6] + P[7] * uniform(walker))
+        turn, steps = (
+            np.int64(terrain.turn[children.frozen[child]]),
+            int(P[6] + P[7] * uniform(walker)),
+        )
         ban(model, walks, walks.up, turn, lane, steps)
         ban(model, walks, walks.down, turn, lane, steps)
         walker.deadline += int(P[13] * steps)
@@ -97,30 +105,42 @@ def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool, P: Floats)
 def _stride(model: Model, walks: Walks, lane: int, P: Floats) -> None:
     """One move; or, the longer the boundary takes to reach, the best of more and more blocks."""
     walker, mode = walks.walkers[lane], walks.survey.mode[0, lane]
-    feasible, blocks = mode == SHRINK, len(walks.block_score)
+    feasible, blocks = mode <= CLIMB, len(walks.block_score)
     walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
     walker.feasible = feasible
     run = max(walker.streak - int(P[10]), 0)
-    for _ in range(1 + min(int(run * run * P[11]), blocks // 2)):
-        best, top = -1, -math.inf
+    for taken in range(
+        1 + (blocks // int(P[15]) if mode == CLIMB else min(int(run * run * P[11]), blocks // 2))
+    ):
+        best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
         for block in range(blocks):
             if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
                 best, top = block, walks.block_score[block, lane]
         if best < 0:
             break
         walks.block_score[best, lane] = -math.inf
-        _move(model, walks, np.int64(walks.block_turn[best, lane]), lane, mode == GROW or mode == SLOW_DOWN, P)  # noqa: SIM109
+        _move(
+            model,
+            walks,
+            np.int64(walks.block_turn[best, lane]),
+            lane,
+            walks.block_up[best, lane] > 0,
+            P,
+        )
 
 
 @kernel
 def _advance(model: Model, walks: Walks, children: Children, lane: int, error: float) -> bool:
     """Take one step of a lane's walk, if its solve is good enough to. False once it is over."""
     walker, standing, P = walks.walkers[lane], walks.survey, children.P
-    violation = standing.violation[0, lane]
-    record = violation < walker.best_violation or (violation == 0.0 and walker.cost < walker.best_cost)
+    violation, value = standing.violation[0, lane], walker.cost - standing.bonus[0, lane]
+    record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
     needed = max(P[5], P[12] * abs(standing.slack[0, lane]))
-    if walker.cost < walker.best_cost:
-        if abs(standing.slack[0, lane]) < 2.0 * error or abs(standing.strain[0, lane] - 1.0) < 0.1 * error:
+    if value < walker.best_cost:
+        if (
+            abs(standing.slack[0, lane]) < 2.0 * error
+            or abs(standing.strain[0, lane] - 1.0) < 0.1 * error
+        ):
             needed = TOLERANCE
     if not error <= needed:
         standing.tolerance[0, lane] = needed
@@ -130,9 +150,15 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
     if record:
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
-        walker.best_violation, walker.deadline = violation, max(walker.deadline, walker.step + int(P[0]))
+        walker.best_violation, walker.deadline = (
+            violation,
+            max(
+                walker.deadline,
+                walker.step + int(P[16] if standing.mode[0, lane] == CLIMB else P[0]),
+            ),
+        )
         if violation == 0.0:
-            walker.best_cost = walker.cost * (1.0 - 1e-12)
+            walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * standing.bonus[0, lane]
     if walker.step >= walker.deadline:
         return False
     _stride(model, walks, lane, P)
@@ -152,9 +178,12 @@ def _forget_flows(model: Model, walks: Walks, lane: int) -> None:
 
 
 @entry
-def walk(model: Model, walks: Walks, children: Children) -> int:
+def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
     """Walk every child. Returns the number of designs solved on the way."""
     system, work, state = model.system, walks.work, walks.work.state
+    resilient = len(walks.up.diameter) > 0
+    if not len(children.genes):
+        return 0
     take_up(children.genes, np.int64(0), state.option)
     start_cold(system, state)
     read_gauges(model.bounds.tables, system.pipes.gene, state.option, work.gauges)
@@ -163,7 +192,7 @@ def walk(model: Model, walks: Walks, children: Children) -> int:
         for lane in range(LANES):
             flow = state.edges.flow[edge, lane]
             walks.first_flow[edge, lane] = flow if math.isfinite(flow) else 0.0
-    started = busy = rounds = solved = 0
+    started = busy = rounds = solved = np.int64(0)
     for lane in range(LANES):
         walks.walkers[lane].child = _IDLE
     # Statuses change only once the flows settle, so with devices each round solves in full.
@@ -177,16 +206,25 @@ def walk(model: Model, walks: Walks, children: Children) -> int:
                     started, busy = started + 1, busy + 1
         if not busy:
             return solved
-        error = converge(system, state, np.bool_(False), load(walks.survey.tolerance, 0), iterations)
+        error = converge(
+            system, state, np.bool_(False), load(walks.survey.tolerance, 0), iterations
+        )
         rounds += 1
         survey(model.bounds, work, walks, every(rounds % 2) > 0.0)
         weigh(model.bounds, system.topology, work, walks)
+        if resilient:
+            weigh_resilience(model, walks, climb)
         solve_adjoint(system, state, walks.adjoint)
         loop_conductances(system, state, walks.across, walks.loops)
         rank_moves(system.topology, walks.terrain, work, walks)
+        if resilient:
+            rank_climbs(model, walks, climb, walks.up, 1.0)
+            rank_climbs(model, walks, climb, walks.down, 0.0)
         for lane in range(LANES):
             walker = walks.walkers[lane]
-            if walker.child != _IDLE and not _advance(model, walks, children, lane, at(error, lane)):
+            if walker.child != _IDLE and not _advance(
+                model, walks, children, lane, at(error, lane)
+            ):
                 if walker.waited:
                     _forget_flows(model, walks, lane)
                 walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1

@@ -14,7 +14,7 @@ BLOCK = 16  # genes; a step moves at most one of each block
 MEMORY = 32  # bans that a walk keeps track of
 
 # What a walk does next.
-SHRINK, GROW, EASE, SLOW_DOWN, SPEED_UP = range(5)
+SHRINK, CLIMB, GROW, EASE, SLOW_DOWN, SPEED_UP = range(6)
 
 WALKER = np.dtype(
     [
@@ -71,6 +71,7 @@ class Moves(NamedTuple):
     worth: Floats  # (turn) noise over price; zero if the move is not allowed now
     banned_until: Ints  # (turn)
     change: Floats  # (link) ρ − 1; for a shut pipe, the impedance that it would open with
+    diameter: Floats  # (link) after the move; empty unless resilience counts
 
 
 class Survey(NamedTuple):
@@ -83,6 +84,8 @@ class Survey(NamedTuple):
     softness: Floats  # τ, in m: how widely the weights spread beyond the critical junction
     enough: Floats  # the most gain that counts
     tolerance: Floats
+    resilience_weight: Floats
+    bonus: Floats  # the resilience, weighted
 
 
 class Walks(NamedTuple):
@@ -100,18 +103,25 @@ class Walks(NamedTuple):
     loops: Floats
     block_score: Floats
     block_turn: Floats
+    block_up: Floats
     first_flow: Floats  # (edge)
     pending: Ints  # genes that the monjus rule has yet to look upstream of
 
     @classmethod
-    def of(cls, sizing: Sizing) -> "Walks":
+    def of(cls, sizing: Sizing, resilient: bool) -> "Walks":
         work = sizing.work
         state, genes = work.state, len(work.state.option) - 1
         links, blocks = len(state.flow), -(-genes // BLOCK)
 
         def moves() -> Moves:
             target, banned = (lane_array(genes, dtype=np.int32) for _ in range(2))
-            return Moves(target, lane_array(genes, dtype=np.float32), banned, lane_array(links, dtype=np.float32))
+            return Moves(
+                target,
+                lane_array(genes, dtype=np.float32),
+                banned,
+                lane_array(links, dtype=np.float32),
+                lane_array(links * resilient),
+            )
 
         return cls(
             Terrain.of(sizing),
@@ -126,8 +136,7 @@ class Walks(NamedTuple):
             Adjoint.empty(state),
             lane_array(len(state.factor.share)),
             lane_array(len(state.edges.flow)),
-            lane_array(blocks),
-            lane_array(blocks),
+            *(lane_array(blocks) for _ in range(3)),
             lane_array(len(state.edges.flow)),
             np.zeros(genes + len(sizing.model.monjus.above), np.int64),
         )

@@ -1,0 +1,146 @@
+"""The classic least-cost genetic algorithm, and the three published settings of it."""
+
+from typing import ClassVar, Literal, cast
+
+import numpy as np
+from pydantic import Field
+
+from islands import operators
+from islands.island import Island
+from islands.population import Population
+from islands.problem import Array, Graded
+from islands.strategy import Strategy
+
+
+class Classic(Strategy):
+    least_cost: ClassVar[bool] = True
+
+    population: int = Field(50, ge=4, le=100_000)
+    last_generation: int = Field(300, ge=1)
+    selection: Literal["inverse", "window", "linear", "tournament"] = "inverse"
+    scaling: float = Field(2.0, gt=1)  # of linear selection
+    elites: int = Field(2, ge=0)
+    crossover: float = Field(0.9, ge=0, le=1)
+    mutation: float | None = Field(None, ge=0, le=1)  # if unset, one in the chromosome's length
+    mutation_per: Literal["gene", "design"] = "gene"
+    bits: int = Field(0, ge=0, le=24)  # for each gene; zero for integer genes
+    penalty: float | None = Field(None, ge=0)  # if unset, the cost of the dearest design
+    penalty_growth: float = Field(0.0, ge=0)
+    penalty_per: Literal["violation", "design"] = "violation"
+    headloss_pass: bool = False
+
+    def generations(self) -> int:
+        return self.last_generation
+
+    def penalised(self, island: Island, designs: Population) -> Array:
+        """f = cost + φ·(generation / last generation)^growth · Σ violations."""
+        problem = cast(Graded, island.problem)
+        factor = problem.tables[0].max(axis=1).sum() if self.penalty is None else self.penalty
+        progress = min(
+            (island.generation + 1) / (island.last_generation or self.last_generation), 1
+        )
+        missed = (~designs.feasible).astype(float)
+        if self.penalty_per == "violation":
+            slack = np.hstack(problem.slack(designs.genes[~designs.feasible]))
+            missed[~designs.feasible] = np.minimum(np.maximum(-slack, 0).sum(axis=1), 1e12)
+        return designs.objectives[:, 0] + factor * progress**self.penalty_growth * missed
+
+    def standing(self, island: Island, designs: Population) -> Array:
+        """Lower is better. A tournament ranks by the junctions served, and then by cost."""
+        if self.selection != "tournament":
+            return self.penalised(island, designs)
+        served = (cast(Graded, island.problem).slack(designs.genes)[0] >= 0).sum(axis=1)
+        return np.argsort(np.lexsort((designs.objectives[:, 0], -served)))
+
+    def fitness(self, penalised: Array) -> Array:
+        penalised = np.maximum(penalised, 1e-9)
+        if self.selection == "window":
+            return 1.1 * penalised.max() - penalised
+        inverse = 1 / penalised
+        return (
+            operators.linear_scaling(inverse, self.scaling)
+            if self.selection == "linear"
+            else inverse
+        )
+
+    def _vary(self, island: Island, parents: Array) -> Array:
+        rng, options = island.rng, island.problem.options
+        children = operators.one_point_crossover(rng, parents, self.crossover)
+        rate = 1 / children.shape[1] if self.mutation is None else self.mutation
+        if self.bits:
+            return children ^ (rng.random(children.shape) < rate)
+        redraw = (
+            operators.redraw_genes if self.mutation_per == "gene" else operators.redraw_one_gene
+        )
+        return redraw(rng, children, options, rate)
+
+    def _chromosomes(self, island: Island) -> Array:
+        """Bits are remembered, but rewritten for a gene that repair or migration has changed."""
+        genes, options = island.population.genes, island.problem.options
+        if not self.bits:
+            return genes
+        fresh = operators.encode_bits(genes, options, self.bits)
+        bits = island.memory.get("bits", fresh)
+        return np.where(
+            np.repeat(operators.decode_bits(bits, options) == genes, self.bits, 1), bits, fresh
+        )
+
+    def evolve(self, island: Island) -> Population:
+        population, chromosomes = island.population, self._chromosomes(island)
+        standing = self.standing(island, population)
+        elites = np.argsort(standing, kind="stable")[: min(self.elites, len(population) - 1)]
+        count = len(population) - len(elites)
+        if self.selection == "tournament":
+            parents = operators.tournament(island.rng, standing, count)
+        else:
+            parents = operators.roulette(island.rng, self.fitness(standing), count)
+        children = self._vary(island, chromosomes[parents])
+        if self.bits:
+            island.memory["bits"] = np.r_[chromosomes[elites], children]
+            children = operators.decode_bits(children, island.problem.options)
+        return population[elites] + island.evaluate(children)
+
+    def harvest(self, island: Island) -> Population:
+        if not self.headloss_pass:
+            return island.archive
+        problem = cast(Graded, island.problem)
+        genes = island.population.genes[[self.standing(island, island.population).argmin()]]
+        while (steep := (problem.slack(genes)[1] < 0) & (genes < problem.options - 1)).any():
+            genes = problem.repair(genes + steep)
+        return island.archive + Population(genes, *problem.evaluate(genes))
+
+
+class Gameiro(Classic):
+    """Gameiro (2003), as on the two-loop network."""
+
+    last_generation: int = Field(150, ge=1)
+    elites: int = Field(4, ge=0)
+    crossover: float = Field(0.95, ge=0, le=1)
+    mutation: float | None = Field(0.30, ge=0, le=1)
+    mutation_per: Literal["gene", "design"] = "design"
+    penalty: float | None = Field(800_000, ge=0)
+    penalty_growth: float = Field(0.8, ge=0)
+
+
+class Ufc4(Classic):
+    """UFC-4 (Maia Júnior, 2012)."""
+
+    population: int = Field(100, ge=4, le=100_000)
+    last_generation: int = Field(900, ge=1)
+    selection: Literal["inverse", "window", "linear", "tournament"] = "tournament"
+    elites: int = Field(1, ge=0)
+    mutation: float | None = Field(0.009, ge=0, le=1)
+    headloss_pass: bool = True
+
+
+class VieiraSilva(Classic):
+    """Vieira and Silva, as on Hanoi. The monjus rule comes from the study."""
+
+    population: int = Field(230, ge=4, le=100_000)
+    last_generation: int = Field(800, ge=1)
+    selection: Literal["inverse", "window", "linear", "tournament"] = "linear"
+    scaling: float = Field(10.0, gt=1)
+    elites: int = Field(1, ge=0)
+    crossover: float = Field(0.5, ge=0, le=1)
+    bits: int = Field(12, ge=0, le=24)
+    penalty_per: Literal["violation", "design"] = "design"

@@ -1,0 +1,48 @@
+"""LENHSNET, the deterministic pressure-gradient method, as Maia Júnior (2012) describes it."""
+
+from typing import ClassVar, cast
+
+import numpy as np
+
+from islands.island import Island
+from islands.population import Population
+from islands.problem import Graded
+from islands.strategy import Strategy
+
+_LEAST_GAIN = 1e-6
+
+
+class Lenhsnet(Strategy):
+    """A generation is one step: one pipe, one size up."""
+
+    solitary: ClassVar[bool] = True
+    least_cost: ClassVar[bool] = True
+
+    def start(self, island: Island) -> Population:
+        return island.evaluate(np.zeros((1, len(island.problem.options))))
+
+    def evolve(self, island: Island) -> Population:
+        problem, current = cast(Graded, island.problem), island.population
+        growable = np.flatnonzero(current.genes[0] < problem.options - 1)
+        if current.feasible[0] or not len(growable):
+            return island.finish(
+                current, "" if current.feasible[0] else "every pipe is at its largest size"
+            )
+        trials = np.repeat(current.genes, len(growable), axis=0)
+        trials[np.arange(len(growable)), growable] += 1
+        trials = problem.repair(trials)
+        (points, pipes), (trial_points, trial_pipes) = (
+            problem.slack(current.genes),
+            problem.slack(trials),
+        )
+        island.evaluations += len(trials)
+        if points.min() < 0:
+            gain = trial_points[:, points.argmin()] - points.min()
+        else:
+            gain = np.minimum(trial_pipes, 0).sum(axis=1) - np.minimum(pipes, 0).sum()
+        if not (helps := gain > _LEAST_GAIN).any():
+            return island.finish(
+                current, "no pipe, one size larger, brings the design nearer its limits"
+            )
+        extra = problem.bounds(trials[helps])[:, 0] - current.objectives[0, 0]
+        return island.evaluate(trials[helps][(extra / gain[helps]).argmin()])

@@ -1,0 +1,52 @@
+"""NSGA-II (Deb et al., 2002): pymoo's own mating and survival, on each island."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.population import Population as Individuals
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+
+from islands.island import Island
+from islands.population import Population
+from islands.pymoo_problem import PymooProblem
+from islands.strategy import Strategy
+
+
+def integer_operators(eta: float = 3.0) -> dict[str, Any]:
+    """The operators that pymoo's manual gives for integer variables."""
+    return {
+        "crossover": SBX(prob=0.9, eta=eta, vtype=float, repair=RoundingRepair()),
+        "mutation": PM(prob=1.0, eta=eta, vtype=float, repair=RoundingRepair()),
+    }
+
+
+class Nsga2(Strategy):
+    """The algorithm is rebuilt each generation, so that all its state is the population."""
+
+    def _survivors(self, island: Island, algorithm: Any, designs: Population) -> Any:
+        individuals = Individuals.new(
+            X=designs.genes.astype(int),
+            F=designs.objectives,
+            G=designs.violation[:, None],
+            row=np.arange(len(designs)),
+        )
+        return algorithm.survival.do(
+            algorithm.problem, individuals, n_survive=self.population, random_state=island.rng
+        )
+
+    def evolve(self, island: Island) -> Population:
+        algorithm = NSGA2(self.population, **integer_operators())
+        algorithm.problem = PymooProblem(island.problem)
+        parents = self._survivors(island, algorithm, island.population)
+        children = algorithm.mating.do(
+            algorithm.problem,
+            parents,
+            self.population,
+            algorithm=algorithm,
+            random_state=island.rng,
+        )
+        designs = island.population + island.evaluate(children.get("X"))
+        return designs[self._survivors(island, algorithm, designs).get("row").astype(int)]

@@ -1,0 +1,60 @@
+"""The `atoll` command."""
+
+import logging
+import os
+import sys
+import time
+
+import click
+
+from launch import exits
+from launch.commands.check import check
+from launch.commands.compare import compare
+from launch.commands.evaluate import evaluate
+from launch.commands.init import init
+from launch.commands.monitor import monitor
+from launch.commands.results import export, merge, report, show
+from launch.commands.run import run
+from launch.launcher import THREAD_VARIABLES, speaks
+
+
+@click.group(
+    commands=[run, init, check, evaluate, show, export, report, merge, compare, monitor],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="atoll-wdn", prog_name="atoll")
+def atoll() -> None:
+    """Size the pipes of a water distribution network.
+
+    Start with `atoll init NETWORK.inp`, then `atoll run study.toml`. To use many cores, put
+    `mpirun -n CORES` before `atoll run`.
+    """
+
+
+def _dispatch() -> tuple[int, str]:
+    try:
+        return atoll.main(prog_name="atoll", standalone_mode=False) or exits.DONE, ""
+    except click.ClickException as error:
+        if speaks():
+            error.show()
+        return exits.BAD_INPUT, ""
+    except click.Abort:
+        return exits.describe(KeyboardInterrupt())
+    except Exception as error:
+        return exits.describe(error)
+
+
+def main() -> None:
+    # Before numpy loads: a rank is one core, and nothing here gains from more threads.
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    log = logging.getLogger("atoll")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO if speaks() else logging.ERROR)
+    status, message = _dispatch()
+    if message and speaks():
+        click.echo(message, err=True)
+    elif status == exits.BAD_INPUT and not speaks():
+        time.sleep(1)  # a launcher ends the job at the first failure; let the message out first
+    sys.exit(status)

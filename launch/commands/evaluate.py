@@ -1,0 +1,26 @@
+"""`atoll evaluate`."""
+
+import json
+from pathlib import Path
+
+import click
+
+from launch.commands import options
+
+
+@click.command()
+@click.argument("source", type=options.PATH, metavar="STUDY|NETWORK.inp")
+@click.option(
+    "--design",
+    type=options.PATH,
+    metavar="FILE",
+    help="A table of pipe and diameter_mm, or an .inp file.",
+)
+@options.as_json
+def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
+    """Solve one design: the network as it stands, or with other diameters."""
+    from launch.appraisal import appraise
+    from launch.present.appraisal_text import appraisal_text
+
+    result = appraise(source, design)
+    click.echo(json.dumps(result, allow_nan=False) if as_json else appraisal_text(result))

@@ -1,0 +1,18 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path, readable=False)
+POSITIVE = click.FloatRange(0, min_open=True)
+
+objectives = click.option(
+    "--objectives",
+    metavar="NAMES",
+    help="installation, alone or with ,maintenance (the default) or ,resilience.",
+)
+islands = click.option(
+    "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")

@@ -1,0 +1,151 @@
+"""One design in full: what is laid where, what it costs, and how the water flows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from launch.study.study import Study
+from solver.arrays import Floats, Ints
+from solver.hydraulics.solution import Solution
+from solver.sizing.catalogue import NOT_BUILT, Item
+from solver.sizing.choices import CLEAN
+from solver.sizing.limits import CHECK_TOLERANCE, margins
+
+SAME_MM = 0.05
+_PLACEHOLDER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
+
+
+def _priced(menu: tuple[Item, ...], diameter_mm: float) -> tuple[Item, bool]:
+    """The catalogue's item, or one priced between its neighbours; and whether it is the former."""
+    sizes = [item for item in menu if item.diameter_mm]
+    if not diameter_mm or not sizes:
+        return NOT_BUILT, True
+    nearest = min(sizes, key=lambda item: abs(item.diameter_mm - diameter_mm))
+    if abs(nearest.diameter_mm - diameter_mm) <= SAME_MM:
+        return nearest, True
+    cost = np.interp(
+        diameter_mm, [item.diameter_mm for item in sizes], [item.unit_cost for item in sizes]
+    )
+    return replace(
+        nearest,
+        diameter_mm=round(diameter_mm, 3),
+        unit_cost=float(cost),
+        material="",
+        nominal="",
+        roughness=None,
+    ), False
+
+
+def price_diameters(study: Study, diameter: Floats) -> tuple[list[Item], bool]:
+    """An item for each sized pipe, and whether all are in the catalogue."""
+    choices = study._sizing.choices
+    items, listed = zip(
+        *(_priced(choices.menus[link], 1000 * diameter[link]) for link in choices.pipes),
+        strict=True,
+    )
+    return list(items), all(listed)
+
+
+def original_diameters(study: Study) -> Floats:
+    """The file's own, but zero for an optional pipe that it has closed or given a token size."""
+    links, optional = study._sizing.network.links, study._sizing.choices.optional
+    return np.where(optional & (links.built_diameter < _PLACEHOLDER), 0.0, links.diameter)
+
+
+@dataclass(frozen=True)
+class Design:
+    """Arrays are by link, in the network's order, and in SI units."""
+
+    study: Study
+    label: str
+    diameter: Floats  # zero if not built
+    roughness: Floats
+    size_mm: Floats  # nominal, where the catalogue gives it
+    works: dict[int, Item]  # what is paid for, by the link that it is done to
+    solution: Solution
+    resilience: float = np.nan
+    in_catalogue: bool = True
+
+    @classmethod
+    def chosen(
+        cls, study: Study, label: str, genes: Ints, solution: Solution, resilience: float
+    ) -> "Design":
+        sizing, choices, works = study._sizing, study._sizing.choices, {}
+        cleaned = choices.by_pipe(choices.size_index, genes) == CLEAN
+        for link, option, cleans in zip(
+            choices.pipes.tolist(),
+            genes[choices.gene_of_pipe].tolist(),
+            cleaned.tolist(),
+            strict=True,
+        ):
+            if (item := choices.menus[link][option]).diameter_mm or cleans:
+                works[choices.cleanings[link][1].main if cleans else link] = item
+        return cls(
+            study,
+            label,
+            *choices.links_of(genes),
+            sizing.sizes_of(genes),
+            works,
+            solution,
+            resilience,
+        )
+
+    @classmethod
+    def given(
+        cls, study: Study, label: str, diameter: Floats, roughness: Floats, solution: Solution
+    ) -> "Design":
+        """From any diameters, in the catalogue or not."""
+        choices, (items, listed) = study._sizing.choices, price_diameters(study, diameter)
+        works = {
+            link: item
+            for link, item in zip(choices.pipes.tolist(), items, strict=True)
+            if item.diameter_mm
+        }
+        for _, cleaning in choices.cleanings.values():
+            if (
+                np.isclose(roughness[cleaning.main], cleaning.roughness)
+                and cleaning.roughness != study._sizing.network.links.roughness[cleaning.main]
+            ):
+                works[cleaning.main] = cleaning.item
+        size_mm = np.round(diameter * 1000, 6)
+        size_mm[choices.pipes] = [item.nominal_mm for item in items]
+        return cls(study, label, diameter, roughness, size_mm, works, solution, in_catalogue=listed)
+
+    @classmethod
+    def original(cls, study: Study) -> "Design":
+        """The network as it came in."""
+        diameter, roughness = original_diameters(study), study._sizing.network.links.roughness
+        return cls.given(
+            study, "original", diameter, roughness, study._sizing.replay.solve(diameter, roughness)
+        )
+
+    @cached_property
+    def costs(self) -> Floats:
+        """(2, link): installation and maintenance."""
+        length, upkeep = self.study._sizing.network.links.length, self.study._upkeep
+        per_metre = np.zeros((2, len(length)))
+        rates = {id(item): item for item in self.works.values()}
+        both = {key: (item.unit_cost, upkeep.per_metre(item)) for key, item in rates.items()}
+        per_metre[:, list(self.works)] = np.reshape(
+            [both[id(item)] for item in self.works.values()], (-1, 2)
+        ).T
+        return per_metre * length
+
+    @cached_property
+    def margins(self) -> dict[str, Floats]:
+        sizing = self.study._sizing
+        return margins(sizing.network, sizing.limits, self.solution, self.diameter, self.size_mm)
+
+    @property
+    def feasible(self) -> bool:
+        holds = all(spare.min() >= -CHECK_TOLERANCE for spare in self.margins.values())
+        widens = any(
+            self.diameter[b] > self.diameter[a] + 1e-9 for a, b in self.study._sizing.monjus
+        )
+        return self.solution.converged and holds and not widens
+
+    def critical(self, case: int) -> int:
+        """The junction with the least pressure to spare."""
+        low, high = self.margins["min_pressure"][case], self.margins["max_pressure"][case]
+        return int((low if np.isfinite(low).any() else high).argmin())

@@ -1,0 +1,116 @@
+"""A comparison of strategies, as a table and a plot."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from islands.pareto import hypervolume
+from launch.front import Front
+from launch.present.figures import PALETTE, label_costs, new_axes, save_figure
+from launch.present.sheets import write_csv
+from launch.present.tables import Table
+from launch.present.text import aligned
+from solver.arrays import Floats
+
+_FORMATS = {"feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
+_MARKERS = "os^Dv<>p"
+
+
+def relative_hypervolumes(fronts: list[Floats]) -> list[float]:
+    """Each over that of all together, up to a point a tenth of the range beyond their worst."""
+    points = np.concatenate(fronts)
+    if not len(points):
+        return [0.0] * len(fronts)
+    span = np.ptp(points, axis=0)
+    reference = points.max(axis=0) + 0.1 * np.where(span > 0, span, 1)
+    return [hypervolume(front, reference) / hypervolume(points, reference) for front in fronts]
+
+
+def _cheapest(front: Front) -> float:
+    return float(front.installation_cost.min(initial=np.inf))
+
+
+def _plot(fronts: dict[str, list[Front]], lead: Front) -> Any:
+    """Each strategy's median front; or, with cost alone, every run's cost."""
+    axes = new_axes(lead._record.facts["title"][:90])
+    label_costs(axes, lead.objectives, lead._record.facts["currency"])
+    for k, (name, runs) in enumerate(fronts.items()):
+        style = {
+            "color": PALETTE[k % len(PALETTE)],
+            "marker": _MARKERS[k % len(_MARKERS)],
+            "ls": "",
+            "mfc": "none",
+            "label": name,
+        }
+        if len(lead.objectives) == 1:
+            axes.plot([_cheapest(front) for front in runs], [-k] * len(runs), ms=8, **style)
+        else:
+            median = sorted(runs, key=_cheapest)[len(runs) // 2]
+            axes.plot(
+                median.installation_cost,
+                np.abs(median._points[:, 1]),
+                ms=4 if len(median) > 1 else 9,
+                **style,
+            )
+    if len(lead.objectives) == 1:
+        axes.set_yticks(-np.arange(len(fronts)), list(fronts))
+        axes.set(ylabel="", ylim=(0.5 - len(fronts), 0.5))
+    else:
+        axes.legend(frameon=False, title="median run")
+    return axes.figure
+
+
+def write_comparison(fronts: dict[str, list[Front]], folder: Path) -> str:
+    every = [front for runs in fronts.values() for front in runs]
+    lead = max(every, key=lambda front: len(front.objectives))
+    points = [
+        np.c_[
+            f.installation_cost,
+            -f.resilience if "resilience" in lead.objectives else f.maintenance_cost,
+        ]
+        for f in every
+    ]
+    volumes = np.reshape(
+        relative_hypervolumes([p[:, : len(lead.objectives)] for p in points]), (len(fronts), -1)
+    )
+    costs = np.array([[_cheapest(front) for front in runs] for runs in fronts.values()])
+
+    def median(measure: str) -> Floats:
+        return np.median(
+            [
+                [front._record.facts["progress"][measure] for front in runs]
+                for runs in fronts.values()
+            ],
+            axis=1,
+        )
+
+    table = Table.of(
+        [
+            ("strategy", list(fronts)),
+            ("feasible_runs", np.isfinite(costs).sum(axis=1).tolist()),
+            ("best_cost", costs.min(axis=1)),
+            ("median_cost", np.median(costs, axis=1)),
+            ("worst_cost", costs.max(axis=1)),
+            ("hypervolume", np.median(volumes, axis=1)),
+            ("evaluations", median("evaluations")),
+            ("seconds", median("seconds")),
+        ]
+    )
+    write_csv(folder / "compare.csv", table)
+    save_figure(_plot(fronts, lead), folder / "compare.png")
+    rows = [
+        [
+            row[0],
+            *(
+                "none" if value is None else format(value, _FORMATS.get(name, ",.0f"))
+                for name, value in zip(table.columns[1:], row[1:], strict=True)
+            ),
+        ]
+        for row in table.rows
+    ]
+    return (
+        aligned([[name.replace("_", " ") for name in table.columns], *rows])
+        + "\n\nCosts are each run's cheapest design. The rest are medians; hypervolume is relative to all runs together."
+        + f"\nThe table and the plot are in {folder}."
+    )

@@ -1,0 +1,144 @@
+"""The front and the map as pictures."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import StrMethodFormatter
+
+from launch.design import Design
+from launch.front import Front
+from launch.present.layout import layout
+from launch.present.summary import names_by_label
+from launch.store.atomic import publishing
+from solver.errors import InputError
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+_MARKS = {"cheapest": ("s", PALETTE[2]), "knee": ("D", PALETTE[1]), "life-cycle": ("^", PALETTE[3])}
+
+
+def new_axes(title: str, size: tuple[float, float] = (8, 5)) -> Any:
+    axes = Figure(figsize=size, layout="constrained").subplots()
+    axes.set_title(title, loc="left", parse_math=False, wrap=False, fontsize=11)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def label_costs(axes: Any, objectives: tuple[str, ...], currency: str) -> None:
+    unit, resilient = f" ({currency})" * bool(currency), "resilience" in objectives
+    axes.set_xlabel(f"Installation cost{unit}", parse_math=False)
+    axes.set_ylabel(
+        "Network resilience" if resilient else f"Maintenance cost{unit}", parse_math=False
+    )
+    for axis in [axes.xaxis] + [axes.yaxis] * (not resilient):
+        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.locator_params(nbins=6)
+    axes.grid(alpha=0.25)
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{path}: a picture's name must end in .png or .svg")
+    with publishing(path) as draft:
+        figure.savefig(draft, dpi=160)
+
+
+def front_figure(front: Front) -> Any:
+    record, axes = front._record, new_axes(front._record.facts["title"][:90])
+    second = "resilience" if "resilience" in front.objectives else "maintenance_cost"
+    for designs, label, fill in (
+        (record.front, "front", "full"),
+        (record.alternatives, "near-best", "none"),
+        (record.nearest, "nearest, infeasible", "none"),
+    ):
+        if len(designs[second]):
+            axes.plot(
+                designs["installation_cost"],
+                designs[second],
+                "o",
+                ms=4,
+                color=PALETTE[0],
+                fillstyle=fill,
+                label=label,
+            )
+    for label, names in names_by_label(front).items():
+        point = front.installation_cost[int(label)], record.front[second][int(label)]
+        shape, colour = _MARKS[names[0]]
+        axes.plot(
+            *point,
+            shape,
+            ms=10,
+            color=colour,
+            mec="white",
+            label=f"{', '.join(names)} (design {label})",
+        )
+    label_costs(axes, front.objectives, record.facts["currency"])
+    axes.legend(frameon=False)
+    return axes.figure
+
+
+def map_figure(design: Design) -> Any:
+    """Width shows diameter, and colour the pressure in the base load case."""
+    network, axes = (
+        design.study._sizing.network,
+        new_axes(f"{design.study.title[:75]}: design {design.label}", (8, 7)),
+    )
+    links, junctions, drawing = network.links, network.junctions, layout(network)
+    pressure = design.solution.pressure(network)[0]
+    limited = np.isfinite(design.study._sizing.limits[0].min_pressure)
+    shown = pressure[limited if limited.any() else slice(junctions)]
+    ends = np.c_[links.start, links.end]
+    along = pressure[np.where(ends < junctions, ends, ends[:, ::-1])].mean(axis=1)
+    boldest = float(np.clip(130 / np.sqrt(len(ends)), 2.5, 8))
+
+    def width(diameter: Any) -> Any:
+        return 0.4 + boldest * diameter / max(design.diameter.max(), 1e-9)
+
+    drawn = np.flatnonzero((design.diameter > 0) | ~links.is_pipe)
+    colours = {"cmap": "viridis", "norm": Normalize(shown.min(), shown.max())}
+    lines = LineCollection(
+        [drawing.paths[k] for k in drawn],
+        array=along[drawn],
+        linewidths=width(design.diameter[drawn]),
+        capstyle="round",
+        **colours,
+    )
+    axes.add_collection(lines)
+    axes.scatter(
+        *drawing.points[:junctions].T,
+        c=pressure[:junctions],
+        s=boldest**2 * 1.3,
+        zorder=2,
+        edgecolors="white",
+        linewidths=boldest / 12,
+        **colours,
+    )
+    critical = design.critical(0)
+    keys = axes.plot(
+        *drawing.points[junctions:].T, "s", color="#17405C", mec="white", ms=9, label="source"
+    )
+    name = network.nodes.ids[critical].replace("$", r"\$")
+    keys += axes.plot(
+        *drawing.points[critical],
+        "o",
+        ms=15,
+        mfc="none",
+        mew=2,
+        color=PALETTE[1],
+        label=f"critical: {name}, {pressure[critical]:.2f} m",
+    )
+    sizes = np.unique(design.diameter[links.is_pipe & (design.diameter > 0)])
+    keys += [
+        Line2D([], [], lw=width(size), color="grey", label=f"{1000 * size:g} mm")
+        for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
+    ]
+    axes.figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
+    axes.figure.colorbar(lines, label="Pressure (m)", shrink=0.6)
+    axes.set(aspect="equal")
+    axes.set_axis_off()
+    return axes.figure

@@ -1,0 +1,85 @@
+"""Where to draw a network, whether or not its file says."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, eye_array
+from scipy.sparse.csgraph import laplacian, shortest_path
+from scipy.sparse.linalg import spsolve
+
+from solver.arrays import Floats
+from solver.network.model import Network
+
+_PIVOTS = 40
+_MOST_REFINED = 1200  # nodes; refining takes their square
+_REFINEMENTS = 60
+
+
+class Drawing(NamedTuple):
+    points: Floats  # (node, 2)
+    paths: list[Floats]  # each link's, from its start to its end
+    schematic: bool  # True if the positions are ours
+
+
+def _hops(graph: csr_array, origins: Floats) -> Floats:
+    hops = np.atleast_2d(shortest_path(graph, unweighted=True, indices=origins))
+    return np.where(np.isfinite(hops), hops, hops[np.isfinite(hops)].max() + 2)
+
+
+def _by_distances(graph: csr_array) -> Floats:
+    """Pivot MDS (Brandes and Pich), then stress majorisation to pull branches apart."""
+    count, rows = graph.shape[0], [_hops(graph, np.array([0]))[0]]
+    for _ in range(min(_PIVOTS, count) - 1):
+        rows.append(_hops(graph, np.min(rows, axis=0).argmax()[None])[0])
+    squared = np.array(rows).T ** 2
+    centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    points = vectors[:, :2] * np.sqrt(values[:2])
+    points *= np.max(rows) / max(np.ptp(points), 1e-9)
+    points += np.random.default_rng(0).normal(0, 0.1, points.shape)
+    if count <= _MOST_REFINED:
+        target = _hops(graph, np.arange(count)) + np.eye(count)
+        weight = target**-2 - np.eye(count)
+        inverse = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1 / count)
+        for _ in range(_REFINEMENTS):
+            x, y = points.T
+            pull = weight * target / (np.hypot(x[:, None] - x, y[:, None] - y) + 1e-9)
+            points = inverse @ (pull.sum(axis=1)[:, None] * points - pull @ points)
+    return points
+
+
+def _between_neighbours(graph: csr_array, points: Floats, placed: Floats) -> Floats:
+    """Each node without a place goes to the mean of its neighbours, and a little aside."""
+    matrix, centre = csr_array(laplacian(graph.astype(float))), points[placed].mean(axis=0)
+    free = matrix[~placed][:, ~placed] + 1e-9 * eye_array(int((~placed).sum()))
+    offsets = spsolve(
+        free.tocsc(), -matrix[~placed][:, placed] @ (points[placed] - centre)
+    ).reshape(-1, 2)
+    aside = np.random.default_rng(0).normal(
+        0, 0.01 * np.ptp(points[placed], axis=0).max(), offsets.shape
+    )
+    points = points.copy()
+    points[~placed] = centre + offsets + aside
+    return points
+
+
+def layout(network: Network) -> Drawing:
+    links, points = network.links, network.nodes.position
+    placed = np.isfinite(points).all(axis=1)
+    schematic = bool(placed.mean() < 0.5 or not np.ptp(points[placed], axis=0).any())
+    if schematic or not placed.all():
+        joined = coo_array(
+            (np.ones(len(links.ids)), (links.start, links.end)), shape=(len(points),) * 2
+        )
+        graph = csr_array(joined + joined.T)
+        points = _by_distances(graph) if schematic else _between_neighbours(graph, points, placed)
+    paths, seen = [], dict[frozenset[int], int]()
+    for link, ends in enumerate(zip(links.start.tolist(), links.end.tolist(), strict=True)):
+        a, b = points[list(ends)]
+        bends = [] if schematic else list(links.vertices.get(link, []))
+        if not bends:  # parallel links bow to either side, so that all can be seen
+            earlier = seen[frozenset(ends)] = seen.get(frozenset(ends), -1) + 1
+            aside = (b - a)[::-1] * [1, -1] * 0.12 * ((earlier + 1) // 2) * (-1) ** earlier
+            bends = [a + (b - a) * share + aside for share in (0.2, 0.8)] if earlier else []
+        paths.append(np.array([a, *bends, b]))
+    return Drawing(points, paths, schematic)

@@ -1,0 +1,76 @@
+"""Tables as CSV files and workbooks, in which users' text stays text."""
+
+import csv
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from launch.present.tables import Table
+from launch.store.atomic import publishing
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _inert(cell: Any) -> Any:
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+        else cell
+    )
+
+
+def write_csv(path: Path, table: Table) -> None:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        map(_inert, row) for row in [table.columns, *table.rows]
+    )
+    # Excel reads UTF-8 only with a mark, which other programs are better off without.
+    with publishing(path) as draft:
+        draft.write_bytes(
+            text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+        )
+
+
+def _number_format(heading: str) -> str:
+    if "_cost" in heading or heading == "length_m":
+        return "#,##0.00"
+    return (
+        "0.00"
+        if any(part in heading for part in ("_lps", "_m_", "_margin", "head_m", "pressure_m"))
+        else "General"
+    )
+
+
+def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in tables.items():
+        sheet, formats = book.create_sheet(title), list(map(_number_format, table.columns))
+        for number, row in enumerate([table.columns, *table.rows], 1):
+            for column, value in enumerate(row):
+                cell = sheet.cell(number, column + 1)
+                if isinstance(value, str):
+                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"
+                else:
+                    cell.value, cell.number_format = value, formats[column]
+        for cell, column in zip(
+            sheet[1], zip(table.columns, *table.rows[:200], strict=True), strict=True
+        ):
+            cell.font, cell.fill = (
+                Font(bold=True, color="FFFFFF"),
+                PatternFill("solid", fgColor="17405C"),
+            )
+            cell.alignment = Alignment(
+                horizontal="left" if isinstance(column[-1], str) else "right"
+            )
+            sheet.column_dimensions[cell.column_letter].width = min(
+                max(len(str(value)) for value in column) + 3, 110
+            )
+        sheet.freeze_panes = "A2"
+    with publishing(path) as draft:
+        book.save(draft)

@@ -1,0 +1,33 @@
+// A design's figures in one load case, unpacked when it is chosen.
+const sized = new Set(data.sized);
+const pipes = range(network.links.length).filter((link) => network.isPipe[link]);
+const junctions = range(network.junctions);
+
+function figuresOf(design, loadCase) {
+  const unpack = (name, count) => design[name].split(",").slice(loadCase * count, (loadCase + 1) * count).map((n) => n / 100);
+  const [flow, velocity, headloss] = ["flow", "velocity", "headloss"].map((name) => unpack(name, network.links.length));
+  const sizes = design.size.split(",").map((k) => design.sizes[k]);
+  const pressure = unpack("pressure", network.nodes.length);
+  const limits = data.cases[loadCase];
+  const diameter = sizes.map(([bore]) => bore);
+  const spare = (limit, value, sign) => (limit === null ? Infinity : sign * (value - limit));
+
+  function change(link) {
+    const [now, before] = [diameter[link], data.originalMm[link]];
+    if (design.cleaned.includes(link)) return "clean";
+    if (!sized.has(link)) return "existing";
+    if (!now) return "not_built";
+    if (!before) return "new";
+    return Math.abs(now - before) <= 0.05 ? "same" : now > before ? "larger" : "smaller";
+  }
+
+  return {
+    diameter, pressure, flow, velocity, headloss, change, limits,
+    lowMargin: (node) => spare(limits.min_pressure[node], pressure[node], 1),
+    highMargin: (node) => spare(limits.max_pressure[node], pressure[node], -1),
+    velocityMargin: (link) =>
+      diameter[link] ? Math.min(spare(limits.max_velocity[link], velocity[link], -1), spare(limits.min_velocity[link], velocity[link], 1)) : Infinity,
+    headlossMargin: (link) =>
+      diameter[link] && sizes[link][1] < (limits.headlossBelow ?? Infinity) ? spare(limits.max_headloss[link], headloss[link], -1) : Infinity,
+  };
+}

@@ -1,0 +1,151 @@
+{% include "design.js" %}
+{% include "report_tables.js" %}
+// Choosing a design, and showing it.
+const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
+const CHANGES = ["larger", "smaller", "new", "clean"];
+const money = (value) => `${data.currency} ${number(value)}`.trim();
+const pointOf = (design) => [design.installation, data.resilient ? design.resilience : design.maintenance];
+const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
+const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
+let chosen = named("knee") ?? named("cheapest") ?? data.designs[0];
+let figures;
+
+const map = makeMap(byId("map"), (kind, k) =>
+  kind === "node"
+    ? `${network.nodes[k]}: ${number(figures.pressure[k], 2)} m`
+    : `${network.links[k]}: ${network.isPipe[k] ? `${number(figures.diameter[k], 1, 0)} mm, ` : ""}${number(Math.abs(figures.flow[k]), 2)} L/s`);
+
+function showTotals(critical) {
+  const original = data.original;
+  const card = (title, value, remark, id = title) =>
+    html("div", {}, html("dt", {}, say(title)), html("dd", {}, html("b", { id }, value), html("small", {}, remark)));
+  const cost = (title, of) => {
+    const change = format(of(chosen) / of(original) - 1, { style: "percent", signDisplay: "exceptZero", maximumFractionDigits: 1 });
+    return card(title, money(of(chosen)), chosen === original || !of(original) ? "" : say("against", { change }));
+  };
+  const margin = Number.isFinite(figures.lowMargin(critical)) ? figures.lowMargin(critical) : figures.highMargin(critical);
+  byId("chosen").textContent = [titleOf(chosen), ...(chosen === original ? [] : chosen.names.map((name) => say(name)))].join(" · ");
+  byId("verdict").textContent = `${chosen.feasible ? "✓" : "✗"} ${say(chosen.feasible ? "meets" : "fails")}${chosen.inCatalogue ? "" : `; ${say("approximate")}`}`;
+  byId("verdict").className = chosen.feasible ? "good" : "bad";
+  byId("totals").replaceChildren(
+    cost("installation", (d) => d.installation),
+    cost("maintenance", (d) => d.maintenance),
+    cost("life_cycle_cost", (d) => d.installation + d.maintenance),
+    card("resilience", number(chosen.resilience, 3), ""),
+    card("critical", `${network.nodes[critical]}: ${number(figures.pressure[critical], 2)} m`, say("margin_of", { margin: number(margin, 2) })),
+  );
+  const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
+  byId("difference").textContent = say("difference", Object.fromEntries(counts));
+}
+
+function showFront() {
+  // An original far from the front would squeeze it into a corner.
+  const within = (axis) => {
+    const [low, high] = extent(data.designs.map((design) => pointOf(design)[axis]));
+    const [value, reach] = [pointOf(data.original)[axis], Math.max(high - low, high)];
+    return value !== null && value > low - reach && value < high + reach;
+  };
+  const plotted = within(0) && within(1) ? [...data.designs, data.original] : data.designs;
+  const unit = data.currency && ` (${data.currency})`;
+  const plot = chart(byId("front"), plotted.map(pointOf), {
+    xTitle: say("installation") + unit,
+    yTitle: data.resilient ? say("resilience") : say("maintenance") + unit,
+  });
+  for (const design of data.designs) {
+    const style = { fill: /^\d/.test(design.label) ? PALETTE[0] : "white", stroke: PALETTE[0], "stroke-width": 2, "data-design": design.label };
+    plot.mark(pointOf(design), "circle", data.designs.length > 100 ? 0.35 : 0.6, style, `${titleOf(design)}: ${money(design.installation)}`);
+  }
+  const marked = Object.keys(MARKS).filter(named);
+  for (const name of marked.filter((name) => plotted.includes(named(name)))) {
+    plot.mark(pointOf(named(name)), MARKS[name][0], 1.15, { fill: MARKS[name][1], stroke: "white" }, say(name));
+  }
+  if (plotted.includes(chosen)) plot.mark(pointOf(chosen), "circle", 2.5, { fill: "none", stroke: "#17262f", "stroke-width": 0.7 });
+  plot.canvas.onclick = (event) => {
+    const { x, y } = pointer(plot.canvas, event);
+    choose(least(plotted, (design) => Math.hypot(plot.place(pointOf(design))[0] - x, plot.place(pointOf(design))[1] - y)));
+  };
+  byId("named").replaceChildren(...marked.map((name) =>
+    html("button", { "data-name": name, "aria-pressed": named(name) === chosen, click: () => choose(named(name)) },
+      swatch({ d: SHAPES[MARKS[name][0]], fill: MARKS[name][1] }), say(name))));
+  byId("front-hint").textContent = say("front_hint") + (plotted.includes(data.original) ? "" : ` ${say("off_chart")}`);
+}
+
+function showMap(critical) {
+  const limited = junctions.filter((k) => Number.isFinite(figures.lowMargin(k)) || Number.isFinite(figures.highMargin(k)));
+  const [low, high] = extent((limited.length ? limited : junctions).map((k) => figures.pressure[k]));
+  const colour = (nodes) => viridis((nodes.reduce((sum, k) => sum + figures.pressure[k], 0) / (nodes.length || 1) - low) / (high - low || 1));
+  const [thinnest, widest] = extent(pipes.map((k) => figures.diameter[k]).filter(Boolean));
+  const width = (diameter) => Math.round(10 * (0.6 + (map.boldest * Math.min(diameter, widest)) / widest)) / 10;
+  map.links.forEach((path, k) => {
+    const absent = network.isPipe[k] && !figures.diameter[k];
+    const faded = absent || (byId("only-changes").checked && !CHANGES.includes(figures.change(k)));
+    paint(path, faded ? "#d3dade" : colour(network.ends[k].filter((node) => node < network.junctions)), figures.diameter[k] ? width(figures.diameter[k]) : 1.5);
+    path.style.strokeDasharray = absent || !network.isPipe[k] ? "2 4" : "";
+  });
+  for (const k of junctions) paint(map.nodes[k], colour([k]), map.boldest * (junctions.length > 200 ? 0.6 : 1.2));
+  map.over.replaceChildren(map.disc(critical, PALETTE[1], 22), map.disc(critical, "white", 16), map.disc(critical, colour([critical]), 9));
+  byId("map-legend").replaceChildren(
+    html("span", {}, `${say("pressure")} ${number(low, 1)}`, html("span", { class: "ramp", style: `background: linear-gradient(90deg, ${VIRIDIS})` }), number(high, 1)),
+    ...[...new Set([thinnest, widest])].map((size) => key({ d: "M-9,0H9", stroke: "#7b8a93", "stroke-width": width(size) }, `${number(size, 1, 0)} mm`)),
+    sourceKey(),
+    key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 2.5 }, say("critical")),
+  );
+}
+
+function choose(design) {
+  const loadCase = byId("case").selectedIndex;
+  [chosen, figures] = [design, figuresOf(design, loadCase)];
+  showTotals(design.critical[loadCase]);
+  showFront();
+  showMap(design.critical[loadCase]);
+  showBill(design);
+  showElements(figures, figuresOf(data.original, loadCase));
+}
+
+// The slider runs from 0 through 1, at its middle, to about 100.
+function winner() {
+  const at = byId("weight").value;
+  const weight = Number((at / (101 - at) * (51 / 50)).toPrecision(2));
+  const best = least(data.designs, (design) => design.installation + weight * design.maintenance);
+  byId("winner").textContent = say("winner", { weight: number(weight, 3, 0), label: best.label });
+  return best;
+}
+
+function showSearch() {
+  const plot = chart(byId("convergence"), data.history.flatMap((curve) => curve.points), {
+    xTitle: say("generation"), yTitle: say("cheapest_cost"), height: 260, wholeX: true,
+  });
+  const style = ({ island }) => ({ stroke: PALETTE[island], "stroke-width": 2, "stroke-dasharray": ["", "6 3", "2 3"][island % 3] });
+  for (const curve of data.history.filter(({ points }) => points.length)) {
+    plot.line(curve.points, style(curve));
+    plot.mark(curve.points.at(-1), "circle", 0.6, { fill: PALETTE[curve.island] });
+  }
+  byId("islands").replaceChildren(...data.history.map((curve) => key({ d: "M-9,0H9", ...style(curve) }, say("island", { number: curve.island }))));
+  byId("search").textContent = say("search", { ...data.search, evaluations: number(data.progress.evaluations), seconds: number(data.progress.seconds, 1) });
+}
+
+byId("case").append(...data.cases.map(({ name }) => html("option", {}, name)));
+byId("cases").hidden = data.cases.length < 2;
+byId("weight").parentNode.hidden = data.designs.length < 2;
+byId("diagnosis").hidden = !data.diagnosis;
+byId("diagnosis").lastChild.textContent = data.diagnosis;
+byId("case").onchange = byId("only-changes").onchange = () => choose(chosen);
+byId("weight").oninput = () => choose(winner());
+byId("front").onkeydown = (event) => {
+  const next = data.designs[data.designs.indexOf(chosen) + { ArrowRight: 1, ArrowLeft: -1 }[event.key]];
+  if (next) choose(next);
+};
+
+startPage(() => {
+  const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
+  const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
+  const thinned = data.designs.length < data.frontSize ? ` ${say("thinned", { shown: data.designs.length })}` : "";
+  byId("overview").textContent = say("overview", counts) + thinned;
+  byId("assumptions").replaceChildren(
+    ...data.assumptions[language].map((line) => html("li", {}, line)),
+    ...data.notes.map((line) => html("li", { lang: "en" }, line)),
+  );
+  winner();
+  choose(chosen);
+  showSearch();
+});

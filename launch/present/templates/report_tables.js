@@ -1,0 +1,36 @@
+// The report's three tables.
+const [drawBill, drawPipes, drawJunctions] = [makeTable(byId("bill")), makeTable(byId("pipes")), makeTable(byId("junctions"), "low_margin")];
+
+function showBill(design) {
+  const sum = (k) => design.bill.reduce((total, row) => total + row[k], 0);
+  const cell = (title, k, digits) => ({ title, digits, value: (row) => row[k] });
+  const columns = [
+    { title: "diameter", value: (row) => (row[0] ? number(row[0], 1, 0) + (row[1] && ` (${row[1]})`) : say("cleaning")) },
+    { title: "material", value: (row) => (row[0] ? row[2] : "") },
+    cell("unit_cost", 3, 2), cell("pipes", 4, 0), cell("length", 5, 1), cell("installation", 6, 2), cell("maintenance", 7, 2),
+  ];
+  const totals = [say("total"), "", "", sum(4), sum(5), sum(6), sum(7)];
+  const kept = (_, k) => k !== 1 || design.bill.some((row) => row[0] && row[2]);
+  drawBill(columns.filter(kept), design.bill, totals.filter(kept));
+}
+
+function showElements(figures, original) {
+  const from = (title, values, digits) => ({ title, digits, value: (k) => values[k] });
+  const margins = (rows, named) =>
+    Object.entries(named)
+      .filter(([, value]) => rows.some((k) => Number.isFinite(value(k))))
+      .map(([title, value]) => ({ title, value, digits: 2, margin: true }));
+  drawPipes([
+    from("pipe", network.links), from("length", data.length, 1),
+    { ...from("diameter", figures.diameter, 1), trim: true }, { ...from("original_mm", data.originalMm, 1), trim: true },
+    { title: "change", value: (link) => say(figures.change(link)) },
+    from("flow", figures.flow, 2), from("velocity", figures.velocity, 2), from("headloss", figures.headloss, 2),
+    ...margins(pipes, { velocity_margin: figures.velocityMargin, headloss_margin: figures.headlossMargin }),
+  ], pipes);
+  drawJunctions([
+    from("junction", network.nodes), from("elevation", data.elevation, 2), from("demand", figures.limits.demand, 2),
+    from("pressure", figures.pressure, 2),
+    { title: "pressure_change", digits: 2, value: (k) => (original.pressure[k] > -1000 ? figures.pressure[k] - original.pressure[k] : null) },
+    ...margins(junctions, { low_margin: figures.lowMargin, high_margin: figures.highMargin }),
+  ], junctions);
+}

@@ -1,0 +1,34 @@
+"""Plain text for a terminal or a log."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """A title or an ID must not be able to drive the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
+    """Columns flush right, but for those in `left`."""
+    widths, flush_left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)
+    lines = (
+        "  ".join(
+            cell.ljust(widths[k]) if k in flush_left else cell.rjust(widths[k])
+            for k, cell in enumerate(row)
+        )
+        for row in rows
+    )
+    return printable("\n".join(f"  {line}".rstrip() for line in lines))
+
+
+def bullets(heading: str, items: Iterable[str]) -> list[str]:
+    """A heading and its items after a blank line; nothing if there are none."""
+    lines = [
+        textwrap.fill(printable(item), 100, initial_indent="  - ", subsequent_indent="    ")
+        for item in items
+    ]
+    return ["", heading, *lines] if lines else []

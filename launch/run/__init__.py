@@ -1,0 +1,1 @@
+"""Wiring a search: processes, settings, progress, saving."""

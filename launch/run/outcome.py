@@ -1,0 +1,42 @@
+"""What the islands found, folded together one island at a time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from islands.archive import keep_best
+from islands.island import Snapshot
+from islands.population import Population
+from solver.arrays import Floats
+
+
+@dataclass
+class Outcome:
+    """Folding in island order makes the result the same on any number of processes."""
+
+    size: int
+    best: Population | None = None
+    histories: list[Floats] = field(default_factory=list)
+    proofs: Floats = field(default_factory=lambda: np.empty((0, 2)))  # cost, and gap to the bound
+    generations: int = 0
+    evaluations: int = 0
+    remark: str = ""
+
+    def absorbing(self, snapshots: Iterable[Snapshot]) -> Iterator[Snapshot]:
+        """Passes each snapshot on, having taken what the result needs."""
+        for snapshot in snapshots:
+            self.best = keep_best(
+                snapshot.harvest if self.best is None else self.best + snapshot.harvest, self.size
+            )
+            self.histories.append(snapshot.history)
+            self.proofs = np.vstack([self.proofs, snapshot.memory.get("proofs", self.proofs[:0])])
+            self.generations = snapshot.counters["generation"]
+            self.evaluations += snapshot.counters["evaluations"]
+            self.remark = self.remark or snapshot.counters["remark"]
+            yield snapshot
+
+    def absorb(self, snapshots: Iterable[Snapshot]) -> "Outcome":
+        for _ in self.absorbing(snapshots):
+            pass
+        return self

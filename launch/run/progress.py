@@ -1,0 +1,64 @@
+"""Progress on stderr: a bar on a terminal, and plain lines in a log."""
+
+import logging
+import sys
+import time
+from typing import Any
+
+from islands.island import Island
+from islands.voyage import Budget
+
+_LONGEST_SILENCE = 60.0  # s
+
+
+def _standing(island: Island) -> str:
+    best = island.archive
+    if not best.feasible.any():
+        return "no feasible design yet"
+    front = f", {len(best)} on the front" if best.objectives.shape[1] > 1 else ""
+    return f"cheapest {best.objectives[0, 0]:,.0f}{front}"
+
+
+class Progress:
+    def __init__(self, budget: Budget, shown: bool) -> None:
+        self._budget, self._shown, self._due, self._pause = budget, shown, 0.0, 2.0
+        self._bar: Any = None
+
+    def _open_bar(self) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        columns = (
+            progress.SpinnerColumn(),
+            progress.BarColumn(20),
+            progress.TextColumn("{task.description}"),
+        )
+        self._bar = progress.Progress(
+            *columns, console=Console(stderr=True), transient=True, auto_refresh=False
+        )
+        self._task = self._bar.add_task("", total=None if self._budget == Budget() else 1.0)
+        self._bar.start()
+
+    def show(self, island: Island, seconds: float) -> None:
+        if not self._shown or time.monotonic() < self._due:
+            return
+        line = f"{seconds:5.0f} s  generation {island.generation:,}: {_standing(island)}"
+        if sys.stderr.isatty():
+            if self._bar is None:
+                self._open_bar()
+            shares = (
+                seconds / (self._budget.seconds or 1e18),
+                island.generation / (self._budget.generations or 1e18),
+            )
+            self._bar.update(self._task, completed=max(shares), description=line, refresh=True)
+            self._due = time.monotonic() + 0.1
+        else:
+            logging.getLogger("atoll").info(line)
+            self._due, self._pause = (
+                time.monotonic() + self._pause,
+                min(1.5 * self._pause, _LONGEST_SILENCE),
+            )
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()

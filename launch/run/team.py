@@ -1,0 +1,110 @@
+"""The processes of one job: a single one, or the ranks of an MPI launch."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
+from islands.ring import LocalRing, Ring
+from launch import exits
+from launch.launcher import launched
+from solver.errors import InfeasibleError, InputError
+
+Value = TypeVar("Value")
+
+DEFAULT_ISLANDS = 3
+_ROOT_PATIENCE = 8.0  # s that a failed rank gives the root to speak for it
+
+
+class Solo:
+    is_root, default_islands = True, DEFAULT_ISLANDS
+
+    def from_root(self, work: Callable[[], Value]) -> Value:
+        """Done on the root alone; all get its result, or its error."""
+        return work()
+
+    def ring(self, islands: int) -> Ring | None:
+        """None on a process that has no island."""
+        return LocalRing(islands)
+
+    @contextmanager
+    def failing_together(self) -> Iterator[None]:
+        """An error within ends every process, with one message."""
+        yield
+
+
+class Ranks(Solo):
+    def __init__(self, world: Any) -> None:
+        self._world, self.is_root, self.default_islands = world, world.rank == 0, world.size
+
+    def from_root(self, work: Callable[[], Value]) -> Value:
+        value: Any = None
+        failure: BaseException | None = None
+        with self.failing_together():
+            if self.is_root:
+                try:
+                    value = work()
+                except (InputError, InfeasibleError) as error:
+                    failure = error
+            self._meet()
+            shared = self._world.bcast((value, failure))
+        value, failure = (value, failure) if self.is_root else shared
+        if failure is not None:
+            raise failure
+        return value
+
+    def _meet(self) -> None:
+        barrier = self._world.Ibarrier()
+
+        def all_here() -> bool:
+            if self.is_root and (report := self._world.improbe(tag=FAILURE)):
+                raise RemoteError(*report.recv())
+            return barrier.Test()
+
+        wait_until(all_here)
+
+    def ring(self, islands: int) -> Ring | None:
+        world = self._world
+        ranks = world.Split(world.rank >= islands)
+        return MpiRing(islands, ranks, world) if world.rank < islands else None
+
+    @contextmanager
+    def failing_together(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            status, message = (
+                error.args if isinstance(error, RemoteError) else exits.describe(error)
+            )
+            if not self.is_root:
+                message = f"Rank {self._world.rank}: {message}"
+                report = self._world.isend((status, message), 0, FAILURE)
+                deadline = time.monotonic() + _ROOT_PATIENCE
+                wait_until(lambda: (report.Test(), time.monotonic() > deadline)[1])
+            print(message, file=sys.stderr, flush=True)
+            time.sleep(0.2)  # for the launcher to pass the message on
+            self._world.Abort(status)
+            raise
+
+
+def join_team() -> Solo:
+    """MPI is loaded only under a launcher, so one process needs none."""
+    if (launch := launched()) is None:
+        return Solo()
+    copies = launch[0]
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"Atoll was started by an MPI launcher, but cannot load MPI: {str(error).splitlines()[0]}. "
+            'Install it with its "mpi" extra, or see docs/cluster.md.'
+        ) from None
+    if copies not in (None, MPI.COMM_WORLD.size):
+        raise InputError(
+            f"The launcher started {copies} copies of Atoll, but MPI ({MPI.get_vendor()[0]}) sees "
+            f"{MPI.COMM_WORLD.size}, so they would all write the same run. Use that MPI's own mpirun, "
+            "or under SLURM another `srun --mpi` (pmi2 for MPICH, pmix for Open MPI)."
+        )
+    return Ranks(MPI.COMM_WORLD)

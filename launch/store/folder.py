@@ -1,0 +1,71 @@
+"""A run folder: choosing one, and holding it against other jobs."""
+
+import errno
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from launch.store.atomic import latest_whole, writing
+from solver.errors import InputError
+
+FRONT, CHECKPOINT = "front.zarr", "checkpoint.zarr.zip"
+
+
+def _in_use(folder: Path) -> bool:
+    return folder.is_dir() and any(not entry.name.startswith(".") for entry in folder.iterdir())
+
+
+def default_folder(study: Path, resume: bool, suffix: str = "") -> Path:
+    """`runs/NAME`, or with a number if that is taken; when resuming, the latest of those."""
+    name = (
+        study.resolve().parent.name + ("" if study.stem == "study" else f"-{study.stem}") + suffix
+    )
+    pattern = re.compile(rf"{re.escape(name)}(?:-(\d+))?")
+    taken = [
+        int(m[1] or 1)
+        for run in Path("runs").glob("*")
+        if (m := pattern.fullmatch(run.name)) and _in_use(run)
+    ]
+    number = max(taken, default=0) + (not resume)
+    return Path("runs", name if number <= 1 else f"{name}-{number}")
+
+
+def _lock(descriptor: int, folder: Path) -> None:
+    """The kernel drops the lock when its holder dies, so a dead job never blocks a resume."""
+    try:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except ImportError:
+        pass
+    except OSError as error:  # some cluster file systems are mounted without locks
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            raise InputError(
+                f"{folder}: another job is writing this run; wait for it, or choose another --out"
+            ) from None
+
+
+@contextmanager
+def held(folder: Path, resume: bool = False) -> Iterator[None]:
+    """Make the folder ours. What is in it already is never overwritten, unless it is resumed."""
+    with writing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: this is a file, not a run folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = (folder / ".lock").open("a")
+    with lock:
+        _lock(lock.fileno(), folder)
+        if (
+            _in_use(folder)
+            and not (folder / CHECKPOINT).exists()
+            and (not resume or latest_whole(folder / FRONT))
+        ):
+            raise InputError(
+                f"{folder}: the folder exists, and holds no run to resume; choose another --out"
+            )
+        if _in_use(folder) and not resume:
+            raise InputError(
+                f"{folder}: a run exists here; continue it with --resume, or choose another --out"
+            )
+        yield

@@ -1,0 +1,89 @@
+"""Arrays and a run's origins in zarr groups, in a form that xarray opens."""
+
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+
+from solver.errors import InputError
+
+FORMAT_VERSION = 1
+_PACKAGES = ("atoll-wdn", "epanet-plus", "numba", "numpy", "scipy", "zarr")
+_CHUNK_ELEMENTS = 4_000_000
+
+
+def put(group: Any, name: str, values: Any, dimensions: Sequence[str] | None = None) -> None:
+    array = np.asarray(values)
+    if array.dtype.kind in "UO":
+        array = array.astype(np.dtypes.StringDType())
+    row = [max(extent, 1) for extent in array.shape[1:]]
+    chunks = (max(1, min(len(array), _CHUNK_ELEMENTS // int(np.prod(row)))), *row)
+    group.create_array(name, data=array, chunks=chunks, dimension_names=dimensions)
+
+
+def arrays_of(group: Any) -> dict[str, Any]:
+    return {name: array[...] for name, array in group.arrays()}
+
+
+def package_versions() -> dict[str, str]:
+    def installed(package: str) -> str:
+        try:
+            return version(package)
+        except PackageNotFoundError:
+            return "unknown"
+
+    return {package: installed(package) for package in _PACKAGES}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """All that a run was made from."""
+
+    settings: dict[str, Any]  # the study's, with every default and option filled in
+    files: Mapping[str, bytes]
+    study_text: str = ""
+
+    def write(self, root: Any) -> None:
+        group = root.create_group(
+            "inputs", attributes={"names": list(self.files), "study_text": self.study_text}
+        )
+        for number, data in enumerate(self.files.values()):
+            put(group, f"file_{number}", np.frombuffer(data, np.uint8), [f"byte_{number}"])
+
+    @classmethod
+    def read(cls, root: Any) -> "Origin":
+        group = root["inputs"]
+        files = {
+            name: group[f"file_{k}"][...].tobytes() for k, name in enumerate(group.attrs["names"])
+        }
+        return cls(root.attrs["settings"], files, group.attrs["study_text"])
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    """A store to read, if it is whole and of a format that we know."""
+    try:
+        store = (
+            zarr.storage.ZipStore(path, mode="r")
+            if path.is_file()
+            else zarr.storage.LocalStore(path, read_only=True)
+        )
+        with store:
+            root = zarr.open_group(store, mode="r")
+            if (found := root.attrs["format_version"]) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: its format, {found}, is from a later Atoll; upgrade to open it"
+                )
+            yield root
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{path}: it is damaged, or not Atoll's ({type(error).__name__}: {error})"
+        ) from None

@@ -1,0 +1,36 @@
+"""A numba pipeline for kernels that are only ever linked into others.
+
+Numba optimises each function and turns it into machine code, then does both again inside every
+caller, and every caller's caller. Leaving that to the outermost saves over a third of the wait.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+_HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
+
+
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """With no machine code, there is nowhere to store the function's environment."""
+        return SimpleNamespace(set_env=lambda *_: None)
+
+
+class LinkOnly(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        if all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS):  # else numba's own, slower way
+            library = _Library(target.codegen(), "kernel")
+        super().__init__(typing, target, library, *rest)

@@ -1,0 +1,36 @@
+"""Integer programmes, by HiGHS."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from solver.arrays import Floats
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """HiGHS prints from C, where our results go."""
+    sys.stdout.flush()
+    kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(sink, 1)
+    try:
+        yield
+    finally:
+        with suppress(OSError, TypeError):
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(sink)
+
+
+def solve_programme(
+    cost: Floats, integral: Any, bounds: Bounds, rows: list[LinearConstraint], seconds: float
+) -> Any:
+    with _quiet():
+        options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0}
+        return milp(cost, integrality=integral, bounds=bounds, constraints=rows, options=options)

@@ -1,0 +1,142 @@
+"""Why no design meets the limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.errors import listing
+from solver.hydraulics.solution import Solution
+from solver.network.conditions import Conditions
+from solver.network.model import LinkKind, Network
+from solver.sizing.limits import CHECK_TOLERANCE, KINDS, Limits
+from solver.sizing.sizing import Sizing
+
+_SHOWN = 5
+
+
+def _where(sizing: Sizing, case: int) -> str:
+    return f' in load case "{sizing.cases[case].case.name}"' if len(sizing.cases) > 1 else ""
+
+
+def _others(network: Network, nodes: Ints) -> str:
+    return (
+        f" The same holds for {listing(network.nodes.ids[k] for k in nodes[1:])}."
+        if len(nodes) > 1
+        else ""
+    )
+
+
+def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
+    nodes, low, high = network.nodes, limits.min_pressure, limits.max_pressure
+    if len(clash := np.flatnonzero(low > high)):
+        k = clash[0]
+        yield f"Junction {nodes.ids[k]} must have at least {low[k]:g} m and at most {high[k]:g} m{where}.{_others(network, clash)}"
+    if len(dry := np.flatnonzero(~case.supplied(network) & (case.demand > 0) & np.isfinite(low))):
+        yield f"No water can reach junction {listing(nodes.ids[k] for k in dry)}{where}."
+    boosted = (
+        np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV)).any() or (case.demand < 0).any()
+    )
+    top = case.head[network.junctions :].max()
+    short = nodes.elevation + low - top
+    if not boosted and len(
+        worst := np.argsort(-short)[: np.count_nonzero(short > CHECK_TOLERANCE)]
+    ):
+        k = worst[0]
+        yield (
+            f"No design can give junction {nodes.ids[k]} its {low[k]:g} m{where}: it stands at "
+            f"{nodes.elevation[k]:g} m, and the highest source is at {top:g} m.{_others(network, worst)}"
+        )
+
+
+def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
+    """With no demand, and nothing but pipes, no head is below the lowest source's."""
+    if (
+        case.demand.any()
+        or network.nodes.emitter.any()
+        or network.needs_epanet
+        or (network.links.kind != LinkKind.PIPE).any()
+    ):
+        return
+    least = case.head[network.junctions :].min() - network.nodes.elevation
+    over = least - limits.max_pressure
+    if len(worst := np.argsort(-over)[: np.count_nonzero(over > CHECK_TOLERANCE)]):
+        k = worst[0]
+        yield (
+            f"No design can keep junction {network.nodes.ids[k]} under {limits.max_pressure[k]:.4g} m{where}: "
+            f"with no demand it has at least {least[k]:.2f} m.{_others(network, worst)}"
+        )
+
+
+def plain_impossibilities(sizing: Sizing) -> list[str]:
+    """What no sizing can mend, found without solving anything."""
+    return [
+        sentence
+        for number, (case, limits) in enumerate(zip(sizing.cases, sizing.limits, strict=True))
+        for check in (_beyond_reach, _at_rest)
+        for sentence in check(sizing.network, case, limits, _where(sizing, number))
+    ]
+
+
+def breaches(sizing: Sizing, margins: dict[str, Floats]) -> list[str]:
+    """A line for each limit that a design breaks, with the worst elements first."""
+    lines = []
+    for name, kind in KINDS.items():
+        ids = (sizing.network.nodes if kind.element == "junction" else sizing.network.links).ids
+        for case, spare in enumerate(margins[name]):
+            worst = np.argsort(spare)[: np.count_nonzero(spare < -CHECK_TOLERANCE)]
+            if len(worst):
+                misses = (f"{ids[k]} by {-spare[k]:,.3f} {kind.unit}" for k in worst)
+                lines.append(
+                    f"{kind.label}{_where(sizing, case)} is missed at {kind.element} {listing(misses, _SHOWN)}"
+                )
+    return lines
+
+
+def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> list[str]:
+    """Breaches of the largest design that no other could mend: those on a fixed flow's path."""
+    topology, places = sizing.model.system.topology, sizing.places
+    fixed = np.arange(len(topology.start)) >= topology.first[-1]
+    known = np.zeros(len(sizing.model.bounds.low), bool)
+    known[places.node[:, sizing.network.junctions :]] = True
+    bridges = _bridges(sizing)
+    fixed[places.link[:, bridges]] = True
+    for link in np.flatnonzero(np.arange(len(fixed)) >= topology.first[-1]):
+        known[topology.end[link]] = known[topology.start[link]]
+    margins = sizing.margins(largest, solution)
+    certain = {
+        "min_pressure": known[places.node],
+        "max_velocity": fixed[places.link],
+        "max_headloss": fixed[places.link],
+    }
+    return breaches(
+        sizing, {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
+    )
+
+
+def _bridges(sizing: Sizing) -> Ints:
+    """The only link out of the only source carries all the demand, whatever the sizes."""
+    network = sizing.network
+    outlets = np.flatnonzero(
+        np.maximum(network.links.start, network.links.end) >= network.junctions
+    )
+    return outlets[: len(outlets) == 1 and not network.nodes.emitter.any()]
+
+
+def prospects(sizing: Sizing) -> str:
+    """Whether any sizing could succeed."""
+    largest = sizing.choices.count - 1
+    solution = sizing.solve_in_epanet(largest)
+    missed = breaches(sizing, sizing.margins(largest, solution))
+    if not solution.converged:
+        return "EPANET cannot balance this network even with every pipe at its largest, so check it there first."
+    if not missed:
+        return "With every pipe at its largest the limits hold, so a longer or guided search can succeed."
+    if not sizing.network.needs_epanet and (
+        certain := _fixed_flow_breaches(sizing, largest, solution)
+    ):
+        return f"No sizing can succeed: where the flow is fixed, and even at the largest sizes, the {certain[0]}."
+    return (
+        f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, though that is "
+        "no proof: in loops a smaller pipe can help. Relax the limit, exempt the element, or add sizes."
+    )
