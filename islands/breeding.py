@@ -1,59 +1,55 @@
 """The ways in which the guided search makes children."""
 
-import os
-
 import numpy as np
+from numpy.random import Generator
 
 from islands.population import GENE, Population
 from islands.problem import Array, Graded
 
 NOBODY = -1
-E = lambda k, d: float(os.environ.get(k, d))
+
+# How often a child is crossed, opened, nudged, enlarged or levelled.
+_SHARES = np.array([0.4, 0.2, 0.2, 0.2, 0.0])
+_SHARES_IF_GENES_INTERACT = np.array([0.3, 0.15, 0.15, 0.15, 0.25])
+_LARGEST_ENLARGED = 30  # genes
 
 
-def _regions(
-    problem: Graded, rng: np.random.Generator, count: int, least: float, most: float
-) -> Array:
+def is_additive(problem: Graded) -> bool:
+    """Whether every objective is a sum over the genes."""
+    return bool(problem.tables[-1].any())
+
+
+def _regions(problem: Graded, rng: Generator, count: int, least: float, most: float) -> Array:
     """Connected regions, their sizes spread evenly on a log scale."""
-    genes = len(problem.options)
     sizes = np.ceil(least * (max(most, least) / least) ** rng.random(count))
-    return problem.regions(rng.integers(genes, size=count), sizes.astype(int))
+    return problem.regions(rng.integers(len(problem.options), size=count), sizes.astype(int))
 
 
 def cheapest_options(problem: Graded, weights: Array) -> Array:
     """For each weighting, the best design if there were no limits."""
-    costs = (
-        sum(w * table for w, table in zip(row, problem.tables, strict=True)) for row in weights
+    return np.array(
+        [(row[:, None, None] * problem.tables).sum(axis=0).argmin(axis=1) for row in weights], GENE
     )
-    return np.array([np.argmin(cost, axis=1) for cost in costs], GENE).reshape(len(weights), -1)
 
 
 def offspring(
-    problem: Graded, rng: np.random.Generator, parents: Array, donors: Array
+    problem: Graded, rng: Generator, parents: Array, donors: Array
 ) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
     children, genes, top = parents.copy(), parents.shape[1], problem.options - 1
     frozen = np.full(len(parents), NOBODY)
-    p = np.array(
-        [
-            E("X", 0.4),
-            E("O", 0.2),
-            E("N", 0.2),
-            E("L", 0.2),
-            E("V", 0.3) * (not problem.tables[-1].any()),
-        ]
+    way = rng.choice(
+        5, len(parents), p=_SHARES if is_additive(problem) else _SHARES_IF_GENES_INTERACT
     )
-    way = rng.choice(5, len(parents), p=p / p.sum())
     crossed, opened, nudged, enlarged, levelled = (np.flatnonzero(way == k) for k in range(5))
 
-    region = _regions(problem, rng, len(crossed), max(2, genes * E("XL", 0.05)), genes / 2)
+    region = _regions(problem, rng, len(crossed), max(2, genes / 20), genes / 2)
     children[crossed] = np.where(region, donors[crossed], parents[crossed])
 
     # The least size all but cuts a pipe, which sends the water another way round its loop.
     tries = rng.integers(genes, size=(len(opened), 8))
-    frozen[opened] = tries[
-        np.arange(len(opened)), (parents[opened[:, None], tries] > 0).argmax(axis=1)
-    ]
+    not_least = (parents[opened[:, None], tries] > 0).argmax(axis=1)
+    frozen[opened] = tries[np.arange(len(opened)), not_least]
     children[opened, frozen[opened]] = 0
 
     frozen[nudged] = gene = rng.integers(genes, size=len(nudged))
@@ -61,20 +57,19 @@ def offspring(
     step = np.where(now == 0, abs(step), np.where(now == top[gene], -abs(step), step))
     children[nudged, gene] = np.clip(now + step, 0, top[gene])
 
-    region = _regions(problem, rng, len(enlarged), 2, min(genes / 2, E("LM", 30)))
-    children[enlarged] = np.minimum(
-        parents[enlarged] + region * rng.integers(1, 3, (len(enlarged), 1)), top
-    )
+    region = _regions(problem, rng, len(enlarged), 2, min(genes / 2, _LARGEST_ENLARGED))
+    steps = region * rng.integers(1, 3, (len(enlarged), 1))
+    children[enlarged] = np.minimum(parents[enlarged] + steps, top)
 
-    region = _regions(problem, rng, len(levelled), 2, genes / E("VM", 2))
+    region = _regions(problem, rng, len(levelled), 2, genes / 2)
     sample = (region * rng.random(region.shape)).argmax(axis=1)
     level = parents[levelled, sample] + rng.integers(-1, 2, len(levelled))
     children[levelled] = np.where(region, np.clip(level[:, None], 0, top), parents[levelled])
     return children, frozen
 
 
-def neighbours(problem: Graded, rng: np.random.Generator, front: Population, count: int) -> Array:
-    """Small changes to designs of the front, and blends of near ones: cheap ways to fill it in."""
+def neighbours(problem: Graded, rng: Generator, front: Population, count: int) -> Array:
+    """Blends of near designs of the front, and small changes to them; most where it is sparse."""
     span = np.ptp(front.objectives, axis=0)
     gaps = np.abs(np.diff(front.objectives / np.where(span > 0, span, 1), axis=0)).sum(axis=1)
     room = np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)

@@ -9,12 +9,13 @@ import numpy as np
 from launch.design import Design, original_diameters, price_diameters
 from launch.study.study import Study, load_study
 from launch.study.value_table import has_column, read_values
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions, read_conditions
+from solver.network.graph import reached
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
 from solver.network.read import read_network
@@ -78,6 +79,10 @@ def _by_id(ids: Sequence[str], columns: dict[str, Any]) -> dict[str, dict[str, A
     }
 
 
+def _supplied(network: Network, shut: Flags) -> Flags:
+    return reached(network, np.arange(len(network.nodes.ids)) >= network.junctions, ~shut)
+
+
 def _case(
     network: Network, conditions: Conditions, solution: Solution, case: int, diameter: Floats
 ) -> dict[str, Any]:
@@ -85,7 +90,7 @@ def _case(
         "head_m": solution.head[case],
         "pressure_m": solution.pressure(network)[case],
         "demand_lps": conditions.demand * 1000,
-        "supplied": conditions.supplied(network),
+        "supplied": _supplied(network, solution.shut[case]),
         "source": np.arange(len(network.nodes.ids)) >= network.junctions,
     }
     links = {
@@ -121,7 +126,7 @@ def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
         )
     if not (network.needs_epanet or (study and study._sizing.use_epanet)):
         ours = solve_as_given(network, friction, cases, diameter, roughness)
-        supplied = np.array([conditions.supplied(network) for conditions in cases])
+        supplied = np.array([_supplied(network, shut) for shut in solution.shut])
         difference = np.abs(ours.head - solution.head)[supplied]
         agree = (
             difference

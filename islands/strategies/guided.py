@@ -10,13 +10,21 @@ import numpy as np
 from pydantic import Field
 
 from islands.archive import would_enter
-from islands.breeding import E, NOBODY, cheapest_options, neighbours, offspring
+from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring
 from islands.island import Island
 from islands.population import Population
 from islands.problem import Array, Graded
 from islands.strategy import Strategy
 
+_NICHES = 4  # besides that of the cheap end, which every island tends
+_CHILDREN = (24, 96)  # in a generation: the fewer, the larger the problem
+_WORK = 200_000  # children × the problem's size
+_NEIGHBOURS_PER_CHILD = 4
+_ROVING = 0.25  # of the children start from the front, at any weighting, to serve all of it
+_MIXED = 0.2  # of the donors come from any niche
+_RADIUS_SHARE, _WIDEST_RADIUS = 0.3, 130  # of the genes, and in genes
 _FIRST_CYCLE = 16  # generations
+_LARGE = 2000  # a problem's size, at which there is no time to breed from all alike
 
 
 def _problem(island: Island) -> Graded:
@@ -28,9 +36,36 @@ def _value(designs: Population, weights: Array) -> Array:
     return (designs.objectives * weights).sum(axis=-1)
 
 
-def spaced_survivors(designs: Population, value: Array, count: int, radius: float) -> Population:
-    """The best designs that differ in more than `radius` genes; failing those, the most different."""
-    designs = designs[designs.order(value)]
+def _shares(island: Island) -> Array:
+    """Each niche's share of weight on the second objective."""
+    if len(_problem(island).tables) == 1:
+        return np.zeros(1)
+    offset = (island.number + 1) / island.charter.islands
+    return np.r_[0, (np.arange(_NICHES) + offset) / (_NICHES + 0.5)]
+
+
+def _weights(island: Island, shares: Array) -> Array:
+    """A cost counts relative to the cheapest design's; an index, relative to its range."""
+    known = island.archive.objectives
+    scale, span = np.abs(known[0]), np.ptp(known, axis=0)
+    if not is_additive(_problem(island)) and span.all():
+        scale = span
+    return np.c_[1 - shares, shares][:, : len(scale)] / np.where(scale > 0, scale, 1)
+
+
+def _radius(island: Island) -> float:
+    """It shrinks to nothing over the time limit, or else over cycles that double in length."""
+    phase = island.time_share
+    if phase is None:
+        elapsed = island.generation + _FIRST_CYCLE
+        phase = elapsed / (1 << elapsed.bit_length() - 1) - 1
+    widest = min(_RADIUS_SHARE * len(island.problem.options), _WIDEST_RADIUS)
+    return widest * max(1 - phase / 0.9, 0)
+
+
+def spaced_survivors(designs: Population, weights: Array, count: int, radius: float) -> Population:
+    """The best designs that differ in more than `radius` genes; failing those, the most unlike."""
+    designs = designs[designs.order(_value(designs, weights))]
     distance, chosen = np.full(len(designs), np.inf), []
     for _ in range(count):
         apart = distance > radius
@@ -40,114 +75,77 @@ def spaced_survivors(designs: Population, value: Array, count: int, radius: floa
 
 
 class Guided(Strategy):
-    patience: ClassVar[int] = 2 * _FIRST_CYCLE
+    patience: ClassVar[int] = 3 * _FIRST_CYCLE
 
-    population: int = Field(int(E("POP", 16)), ge=4, le=1000)  # of each niche
-
-    def _shares(self, island: Island) -> Array:
-        """Each niche's share of weight on the second objective. All islands tend the cheap end."""
-        if len(_problem(island).tables) == 1:
-            return np.zeros(1)
-        niches = int(E("K", 4))
-        offset = (island.number + 1) / island.charter.islands
-        return np.r_[0, (np.arange(niches) + offset) / (niches + 0.5)]
-
-    def _weights(self, island: Island, shares: Array) -> Array:
-        """Each objective counts relative to its value in the cheapest design known."""
-        scale, span = (
-            np.abs(island.archive.objectives[0]),
-            np.ptp(island.archive.objectives, axis=0),
-        )
-        if not _problem(island).tables[-1].any() and span.all():
-            scale = span
-        return np.c_[1 - shares, shares][:, : len(scale)] / np.where(scale > 0, scale, 1)
-
-    def _walk(self, island: Island, genes: Array, weights: Array, frozen: Array) -> Population:
-        problem, seeds = _problem(island), island.rng.integers(2**63, size=len(genes))
-        genes, evaluations = problem.improve(problem.repair(genes), weights, frozen, seeds)
-        island.evaluations += evaluations
-        return island.evaluate(genes)
-
-    def _radius(self, island: Island) -> float:
-        """It shrinks to nothing over the time limit, or else over cycles that double in length."""
-        phase = island.time_share
-        if phase is None:
-            elapsed = island.generation + _FIRST_CYCLE
-            phase = elapsed / (1 << elapsed.bit_length() - 1) - 1
-        return E("R", 0.1) * len(island.problem.options) * max(1 - phase / 0.9, 0) ** E("RP", 1)
+    population: int = Field(20, ge=4, le=1000)  # of each niche
 
     def start(self, island: Island) -> Population:
         """Unwalked, so that a feasible design is known at once."""
-        top = island.problem.options - 1
-        uniform = np.rint(np.linspace(1, 0, 8)[:, None] * top)
+        uniform = np.rint(np.linspace(1, 0, 8)[:, None] * (island.problem.options - 1))
         tried = island.evaluate(np.r_[island.problem.starts, uniform])
-        weights = self._weights(island, self._shares(island))
-        return Population.join(
-            [spaced_survivors(tried, _value(tried, w), self.population, 0) for w in weights]
-        )
+        niches = _weights(island, _shares(island))
+        return Population.join([spaced_survivors(tried, w, self.population, 0) for w in niches])
+
+    def _breed(self, island: Island, niche: Array) -> tuple[Array, Array, Array]:
+        """A child for each entry of `niche`: its genes, its weights and its frozen gene."""
+        problem, rng, shares, count = _problem(island), island.rng, _shares(island), len(niche)
+        rank = self.population * rng.random((2, count)) ** (1 + problem.size / _LARGE)
+        parents, donors = island.population.genes[niche * self.population + rank.astype(int)]
+        aims = shares[niche]
+        if len(shares) > 1:
+            roving = np.flatnonzero((rng.random(count) < _ROVING) & (niche > 0))
+            aims[roving] = np.clip(
+                aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999
+            )
+            best = _value(island.archive, _weights(island, aims[roving])[:, None]).argmin(axis=1)
+            parents[roving] = island.archive.genes[best]
+            mixed = np.flatnonzero(rng.random(count) < _MIXED)
+            donors[mixed] = island.population.genes[
+                rng.integers(len(island.population), size=len(mixed))
+            ]
+        weights = _weights(island, aims)
+        if island.generation == 0:
+            from_below = np.flatnonzero(np.arange(count) // (len(shares) + 1) % 2 == 0)
+            parents[from_below] = cheapest_options(problem, weights[from_below])
+            return parents, weights, np.full(count, NOBODY)
+        genes, frozen = offspring(problem, rng, parents, donors)
+        return genes, weights, frozen
 
     def _select(self, island: Island, newcomers: list[Population]) -> Population:
         """Each niche chooses among its members, its newcomers and the archive's best for it."""
-        size, radius, archive = self.population, self._radius(island), island.archive
-        niches = []
-        for niche, weights in enumerate(self._weights(island, self._shares(island))):
+        size, radius, archive, niches = self.population, _radius(island), island.archive, []
+        for niche, weights in enumerate(_weights(island, _shares(island))):
             members = island.population[niche * size : (niche + 1) * size]
             designs = Population.join(
                 [newcomers[niche], members, archive[[_value(archive, weights).argmin()]]]
             )
-            niches.append(spaced_survivors(designs, _value(designs, weights), size, radius))
+            niches.append(spaced_survivors(designs, weights, size, radius))
         return Population.join(niches)
 
     def evolve(self, island: Island) -> Population:
-        problem, rng, shares = _problem(island), island.rng, self._shares(island)
-        count = int(np.clip(E("W", 2e5) / problem.size, 24, E("B", 128)))
+        problem, rng, niches = _problem(island), island.rng, len(_shares(island))
+        count = int(np.clip(_WORK / problem.size, *_CHILDREN))
         niche = (
-            np.arange(count + island.generation, island.generation, -1)
-            % (len(shares) + (len(shares) > 1) * int(E("Z", 1)))
-            % len(shares)
-        )
-        aims = shares[niche]
-        members = niche[:, None] * self.population + rng.integers(self.population, size=(count, 2))
-        parents, donors = island.population.genes[members.T]
-        if len(shares) > 1:
-            # Some children start from the front itself, at any weighting, to serve all of it.
-            roving = np.flatnonzero((rng.random(count) < E("ROV", 0.25)) & (niche > 0))
-            aims[roving] = np.clip(
-                aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999
-            )
-            best = _value(island.archive, self._weights(island, aims[roving])[:, None]).argmin(
-                axis=1
-            )
-            parents[roving] = island.archive.genes[best]
-            mixed = rng.random(count) < E("MIX", 0.2)
-            donors[mixed] = island.population.genes[
-                rng.integers(len(island.population), size=mixed.sum())
-            ]
-        weights = self._weights(island, aims)
-        genes, frozen = offspring(problem, rng, parents, donors)
-        if island.generation < E("G0", 1):
-            genes, frozen = parents, np.full(count, NOBODY)
-            genes[::2] = cheapest_options(problem, weights[::2])
-        genes = np.maximum(
-            genes,
-            cheapest_options(problem, self._weights(island, shares))[niche]
-            * (niche > 0)[:, None]
-            * int(E("FL", 0)),
-        ).astype(genes.dtype)
-        children = self._walk(island, genes, weights, frozen)
-        self._fill_front(island, int(count * E("F", 4)))
-        return self._select(island, [children[niche == k] for k in range(len(shares))])
+            (np.arange(count) + island.generation) % (niches + 1) % niches
+        )  # the cheap end twice
+        genes, weights, frozen = self._breed(island, niche)
+        seeds = rng.integers(2**63, size=count)
+        genes, evaluations = problem.improve(problem.repair(genes), weights, frozen, seeds)
+        island.evaluations += evaluations
+        children = island.evaluate(genes)
 
-    def _fill_front(self, island: Island, count: int) -> None:
-        problem, archive = _problem(island), island.archive
-        genes = problem.repair(neighbours(problem, island.rng, archive, count))
-        island.evaluate(
-            genes[would_enter(archive, problem.bounds(genes), island.charter.archive_size)]
+        # No weighting reaches a concave stretch of the front, but the neighbours of its ends do.
+        genes = problem.repair(
+            neighbours(problem, rng, island.archive, _NEIGHBOURS_PER_CHILD * count)
         )
+        island.evaluate(
+            genes[would_enter(island.archive, problem.bounds(genes), island.charter.archive_size)]
+        )
+        return self._select(island, [children[niche == k] for k in range(niches)])
 
     def emigrants(self, island: Island) -> Population:
         return island.population[:: self.population]
 
     def admit(self, island: Island, migrants: Population) -> Population:
         island.remember(migrants)
-        return self._select(island, [migrants] * len(self._shares(island)))
+        return self._select(island, [migrants] * len(_shares(island)))

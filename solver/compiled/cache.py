@@ -22,9 +22,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     digest.update(f"{llvm.get_host_cpu_name()} {llvm.get_host_cpu_features().flatten()}".encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        code = source.read_bytes()
-        if b"solver.compiled" in code or source.parent.name == "compiled":
-            digest.update(code)
+        digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
 

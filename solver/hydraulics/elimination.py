@@ -20,6 +20,21 @@ class Plan(NamedTuple):
     mesh: Ints  # for each node, for each pair of its slots: the slot that joins those neighbours
 
 
+def _stars(count: int, a: Ints, b: Ints) -> list[list[int]]:
+    """The neighbours that each node has when its turn comes."""
+    later: list[set[int]] = [set() for _ in range(count + 1)]
+    low, high = np.minimum(a, b), np.minimum(np.maximum(a, b), count)
+    for node, other in zip(low.tolist(), high.tolist(), strict=True):
+        if node < other:
+            later[node].add(other)
+    stars = []
+    for node in range(count):
+        stars.append(star := sorted(later[node]))
+        if star:
+            later[star[0]].update(star[1:])
+    return stars
+
+
 def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
     """Each node's turn, by minimum degree, given the pairs of nodes that are joined."""
     if not count:
@@ -27,23 +42,22 @@ def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
     joined = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(count, count))
     matrix = (diags_array(joined.sum(axis=0) + 1.0) - joined).tocsc()
     options = {"SymmetricMode": True}
-    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
+    rank = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
+    # Nodes that do not depend on one another can go in any order. Like with like, the processor
+    # overlaps their work and foresees the ends of its loops.
+    stars, depth = _stars(count, rank[a], rank[b]), [0] * count
+    for node, star in enumerate(stars):
+        if star:
+            depth[star[0]] = max(depth[star[0]], depth[node] + 1)
+    return np.argsort(np.lexsort(([len(star) for star in stars], depth)))[rank]
 
 
 def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:
     """Nodes are numbered in their order of elimination; any from `count` up is the ground."""
-    later: list[set[int]] = [set() for _ in range(count + 1)]
-    low, high = np.minimum(a, b), np.minimum(np.maximum(a, b), count)
-    for node, other in zip(low.tolist(), high.tolist(), strict=True):
-        if node < other:
-            later[node].add(other)
-    neighbours: list[int] = []
-    for node in range(count):
-        star = sorted(later[node])
-        later[star[0]].update(star[1:])
-        neighbours += star
-    degree = np.array([len(star) for star in later[:count]], dtype=np.int64)
-    plan = Plan(indices(np.r_[0, np.cumsum(degree)]), indices(neighbours), indices([]))
+    neighbours = _stars(count, a, b)
+    degree = np.array([len(star) for star in neighbours], dtype=np.int64)
+    flat = [node for star in neighbours for node in star]
+    plan = Plan(indices(np.r_[0, np.cumsum(degree)]), indices(flat), indices([]))
 
     first_pair = np.r_[0, np.cumsum(degree * (degree - 1) // 2)]
     mesh, keys = np.empty(first_pair[-1], np.uint32), _slot_keys(plan)

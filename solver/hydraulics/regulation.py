@@ -104,7 +104,8 @@ def review_statuses(
 ) -> None:
     """Change the statuses that the next step contradicts; such a lane's error becomes infinite.
 
-    After the early iterations a status waits for the flows to settle, which stops it from flapping.
+    Reopening, and after the early iterations any change, waits for the flows to settle. That stops
+    statuses from flapping.
     """
     for lane in range(LANES):
         calm, early = at(settled, lane), iteration < _EARLY_ITERATIONS
@@ -113,6 +114,8 @@ def review_statuses(
         for d in range(len(devices.rows)):
             device = devices.rows[d]
             status, setting = state.status[d, lane], state.setting[d, lane]
+            if status == BLOCKED and not calm:
+                continue
             flow = state.edges.flow[device.edge, lane] + state.edges.step[device.edge, lane]
             upstream = state.head[device.start, lane] + state.rise[device.start, lane]
             downstream = state.head[device.end, lane] + state.rise[device.end, lane]

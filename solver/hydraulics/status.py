@@ -45,7 +45,7 @@ def pressure_valve_status(
 
 @kernel
 def is_pressure_valve(device: Any, setting: float) -> bool:
-    return (device.law == PRV or device.law == PSV) and not math.isnan(setting)  # noqa: SIM109
+    return (device.law == PRV or device.law == PSV) and not math.isnan(setting)
 
 
 @kernel
@@ -55,8 +55,9 @@ def link_status(device: Any, status: int, setting: float, flow: float, drop: flo
     backward = drop < -HEAD_TOLERANCE or flow < -_FLOW_TOLERANCE
     if status == HELD_SHUT:
         return status
-    is_pump = law == FORMULA_PUMP or law == TABLE_PUMP or law == POWER_PUMP  # noqa: SIM109
-    if (device.no_forward and (is_pump or flow > 0.0)) or (device.no_backward and flow < 0.0):
+    is_pump = law == FORMULA_PUMP or law == TABLE_PUMP or law == POWER_PUMP
+    least = 0.0 if status == BLOCKED else _FLOW_TOLERANCE
+    if (device.no_forward and (is_pump or flow > least)) or (device.no_backward and flow < -least):
         return BLOCKED
     if law == CHECK_VALVE:
         return BLOCKED if backward else OPEN if drop > HEAD_TOLERANCE else status

@@ -20,7 +20,7 @@ from solver.hydraulics.topology import Graph, Topology, reduce_graph
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 
-_FIRST_SLOPE = 0.003  # the hydraulic gradient at which the first, linear solve matches the law
+_USUAL_SLOPE = 0.003  # of the hydraulic grade line
 _SHORTEST_RUN = 100.0  # m; a shorter pipe's flow must settle as well as one this long
 
 
@@ -150,6 +150,11 @@ def _pipes(
         [is_pipe & (~built | (c.shut & ~device_links(network, c))[:, None]) for c in cases]
     )
     tables.resistance[places.spread(shut, count, False)] = SHUT
+    # Other designs lose head somewhat as the file's own does.
+    slope = places.spread(np.array([c.drop for c in cases])[..., None], count, 0.0)[:, 0] / length
+    slope = np.sqrt(
+        _USUAL_SLOPE * np.clip(np.nan_to_num(slope), _USUAL_SLOPE / 300, _USUAL_SLOPE * 10)
+    )
     n, factor = friction.exponent, friction.typical_factor
     return Pipes(
         gene=indices(places.spread(variants.gene, count, variants.genes)),
@@ -157,7 +162,7 @@ def _pipes(
         shuttable=indices(np.flatnonzero((tables.resistance == SHUT).any(axis=1))),
         exponent=float(n),
         secant_power=exponent(n - 1),
-        first_secant=factor ** (1 / n) * (_FIRST_SLOPE * length) ** (1 - 1 / n),
+        first_secant=factor ** (1 / n) * (slope * length) ** (1 - 1 / n),
         curvature=places.spread(links.is_pipe, count, False)
         * factor
         * np.maximum(1.0, _SHORTEST_RUN / length),

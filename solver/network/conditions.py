@@ -33,6 +33,7 @@ class Conditions:
     shut: Flags
     setting: Floats  # speed, pressure in m, flow in m³/s, loss coefficient or percent open
     blocked: Flags  # shut by the flow, with the file's own diameters
+    drop: Floats  # of head along each link, likewise
     switches: tuple[Switch, ...]
 
     def with_open(self, links: list[int]) -> "Conditions":
@@ -90,5 +91,6 @@ def read_conditions(network: Network, case: LoadCase) -> Conditions:
         shut=shut,
         setting=setting * unit,
         blocked=(project.links(EN.EN_STATUS) == 0) & ~shut & project.converged,
+        drop=project.links(EN.EN_HEADLOSS) * units.length * project.converged,
         switches=tuple(switches),
     )

@@ -165,8 +165,9 @@ class Choices:
 
     def genes_of(self, designs: Ints) -> Ints:
         """From (design, pipe) indices into `sizes_mm` to (design, gene) options."""
-        lowest = CLEAN if self.cleanings else 0
-        if designs.size and not (lowest <= designs.min() and designs.max() < len(self.sizes_mm)):
+        # Read as unsigned, a negative index is too large, so one pass checks both ends.
+        checked = np.where(designs == CLEAN, 0, designs) if self.cleanings else designs
+        if checked.view(checked.dtype.str.replace("i", "u")).max(initial=0) >= len(self.sizes_mm):
             raise InputError(
                 f"designs: indices into sizes_mm run from 0 to {len(self.sizes_mm) - 1}"
             )

@@ -1,6 +1,5 @@
 """A sizing study as the search sees it: genes, objectives and violations."""
 
-import os
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -22,14 +21,6 @@ if TYPE_CHECKING:
     from solver.sizing.exact import TreeProgramme
 
 OBJECTIVES = ("installation", "maintenance", "resilience")
-P = np.array(
-    [
-        float(os.environ.get(f"P{k}", v))
-        for k, v in enumerate(
-            [30, 0.05, 0.45, 0.1, 2.9, 0.05, 10, 20, 2, 10, 8, 0.125, 0.1, 0, 2, 4, 15, 0]
-        )
-    ]
-)
 
 
 class SizingProblem:
@@ -92,7 +83,6 @@ class SizingProblem:
             all_three,
             frozen.astype(np.int64),
             seeds.astype(np.uint64),
-            P,
         )
         walks, climb = self._walks
         return children.genes, walk(self.sizing.packed[0], walks, packed(children), climb)

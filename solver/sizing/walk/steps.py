@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.compiled.kernel import entry, kernel
+from solver.compiled.kernel import entry, inlined, kernel
 from solver.compiled.lanes import LANES, at, every, load
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, start_cold
 from solver.hydraulics.regulation import reset_devices
@@ -29,7 +29,15 @@ from solver.sizing.walk.terrain import CLIMB, MEMORY, Walks
 
 _LOOSE_TOLERANCE = 0.05  # m; enough to choose a move by
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
+_PATIENCE = 30  # steps without a better design that end a walk
+_SINGLE_STEPS = 8  # on one side of the boundary, before strides begin to lengthen
 _IDLE = -1
+
+# Ranges to draw from. Walks differ, so no one value has to suit the network.
+_NOISE = (0.05, 0.5)
+_SOFTNESS = (0.1, 3.0)  # m
+_BANNED_STEPS = (2.0, 12.0)
+_FROZEN_STEPS = (10.0, 30.0)
 
 
 class Children(NamedTuple):
@@ -37,13 +45,17 @@ class Children(NamedTuple):
     weights: Floats  # (child, 3) of installation, maintenance and resilience
     frozen: Ints  # a gene that stays put for a while, or -1
     seeds: Ints
-    P: Floats
+
+
+@inlined
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])
 
 
 @kernel
 def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int) -> None:
     """The lane's last flows stay, as the first guess."""
-    terrain, state, walker, P = walks.terrain, walks.work.state, walks.walkers[lane], children.P
+    terrain, state, walker = walks.terrain, walks.work.state, walks.walkers[lane]
     walker.child, walker.random = child, children.seeds[child]
     walker.installation_weight, walker.maintenance_weight = (
         children.weights[child, 0],
@@ -51,11 +63,11 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     )
     walks.survey.resilience_weight[0, lane] = children.weights[child, 2]
     walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
-    walker.deadline = int(P[0])
+    walker.deadline = _PATIENCE
     walker.best_cost = walker.best_violation = math.inf
-    walker.noise = P[1] + P[2] * uniform(walker)
-    walks.survey.softness[0, lane] = P[3] + P[4] * uniform(walker) ** 2
-    walks.survey.tolerance[0, lane] = P[5]
+    walker.noise = _between(_NOISE, uniform(walker))
+    walks.survey.softness[0, lane] = _between(_SOFTNESS, uniform(walker) ** 2)
+    walks.survey.tolerance[0, lane] = _LOOSE_TOLERANCE
     for place in range(MEMORY):
         walks.ban_list[place, 1, lane] = 0
     cost = 0.0
@@ -71,18 +83,17 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     if children.frozen[child] >= 0:
         turn, steps = (
             np.int64(terrain.turn[children.frozen[child]]),
-            int(P[6] + P[7] * uniform(walker)),
+            int(_between(_FROZEN_STEPS, uniform(walker))),
         )
         ban(model, walks, walks.up, turn, lane, steps)
         ban(model, walks, walks.down, turn, lane, steps)
-        walker.deadline += int(P[13] * steps)
     for turn in range(len(terrain.gene)):
         refresh(model, walks, turn, lane)
     reset_devices(model.system.devices, state, lane)
 
 
 @kernel
-def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool, P: Floats) -> None:
+def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool) -> None:
     terrain, state, walker = walks.terrain, walks.work.state, walks.walkers[lane]
     forward, backward = (walks.up, walks.down) if up else (walks.down, walks.up)
     if forward.target[turn, lane] < 0:
@@ -95,23 +106,21 @@ def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool, P: Floats)
         state.edges.flow[edge, lane] -= at(loop * extra, lane)  # saves Newton an iteration
     set_option(model, walks, turn, lane, np.int64(forward.target[turn, lane]))
     walks.noise[turn, lane] = draw_noise(walker)
-    ban(model, walks, backward, turn, lane, int(P[8] + P[9] * uniform(walker)))
+    ban(model, walks, backward, turn, lane, int(_between(_BANNED_STEPS, uniform(walker))))
     refresh(model, walks, turn, lane)
     if len(model.monjus.above):
         keep_monjus(model, walks, turn, lane)
 
 
 @kernel
-def _stride(model: Model, walks: Walks, lane: int, P: Floats) -> None:
+def _stride(model: Model, walks: Walks, lane: int) -> None:
     """One move; or, the longer the boundary takes to reach, the best of more and more blocks."""
     walker, mode = walks.walkers[lane], walks.survey.mode[0, lane]
     feasible, blocks = mode <= CLIMB, len(walks.block_score)
     walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
     walker.feasible = feasible
-    run = max(walker.streak - int(P[10]), 0)
-    for taken in range(
-        1 + (blocks // int(P[15]) if mode == CLIMB else min(int(run * run * P[11]), blocks // 2))
-    ):
+    run = max(walker.streak - _SINGLE_STEPS, 0)
+    for taken in range(1 + (blocks // 4 if mode == CLIMB else min(run * run // 8, blocks // 2))):
         best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
         for block in range(blocks):
             if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
@@ -125,17 +134,16 @@ def _stride(model: Model, walks: Walks, lane: int, P: Floats) -> None:
             np.int64(walks.block_turn[best, lane]),
             lane,
             walks.block_up[best, lane] > 0,
-            P,
         )
 
 
 @kernel
 def _advance(model: Model, walks: Walks, children: Children, lane: int, error: float) -> bool:
     """Take one step of a lane's walk, if its solve is good enough to. False once it is over."""
-    walker, standing, P = walks.walkers[lane], walks.survey, children.P
+    walker, standing = walks.walkers[lane], walks.survey
     violation, value = standing.violation[0, lane], walker.cost - standing.bonus[0, lane]
     record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
-    needed = max(P[5], P[12] * abs(standing.slack[0, lane]))
+    needed = max(_LOOSE_TOLERANCE, 0.1 * abs(standing.slack[0, lane]))
     if value < walker.best_cost:
         if (
             abs(standing.slack[0, lane]) < 2.0 * error
@@ -146,7 +154,7 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
         standing.tolerance[0, lane] = needed
         walker.waited += 1
         return walker.waited < _MOST_WAITS and not math.isnan(error)
-    standing.tolerance[0, lane], walker.waited = P[5], 0
+    standing.tolerance[0, lane], walker.waited = _LOOSE_TOLERANCE, 0
     if record:
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
@@ -154,14 +162,14 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
             violation,
             max(
                 walker.deadline,
-                walker.step + int(P[16] if standing.mode[0, lane] == CLIMB else P[0]),
+                walker.step + (_PATIENCE // 2 if standing.mode[0, lane] == CLIMB else _PATIENCE),
             ),
         )
         if violation == 0.0:
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * standing.bonus[0, lane]
     if walker.step >= walker.deadline:
         return False
-    _stride(model, walks, lane, P)
+    _stride(model, walks, lane)
     walker.step += 1
     lift_bans(model, walks, lane)
     return walker.bans > 0 or violation > 0.0  # a feasible start with nothing to save is the end
@@ -196,7 +204,7 @@ def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
     for lane in range(LANES):
         walks.walkers[lane].child = _IDLE
     # Statuses change only once the flows settle, so with devices each round solves in full.
-    iterations = 30 if len(system.devices.rows) else int(children.P[14])
+    iterations = 30 if len(system.devices.rows) else 2
     while True:
         for lane in range(LANES):
             if walks.walkers[lane].child == _IDLE:

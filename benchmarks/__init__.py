@@ -1,0 +1,1 @@
+"""Measurements of speed and search quality. `python -m benchmarks --help` lists them."""

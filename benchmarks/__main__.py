@@ -1,0 +1,41 @@
+"""Measure, and rewrite the tables and plots of the manual."""
+
+import click
+
+from benchmarks import methods, parallel, quality, rules, speed
+from benchmarks.harness import SHARED, publish
+
+SECTIONS = {
+    section.__name__.replace("_", "-"): section
+    for section in (
+        speed.solver,
+        speed.overheads,
+        quality.least_cost,
+        quality.both_costs,
+        quality.head_start,
+        quality.resilience,
+        rules.design_rules,
+        rules.exnet,
+        parallel.islands,
+        parallel.ring,
+        speed.scale,
+        methods.papers,
+        methods.exact,
+        methods.monitoring,
+    )
+}
+
+
+@click.command()
+@click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)))
+def main(sections: tuple[str, ...]) -> None:
+    """Run the named benchmarks, or all. Leave the machine idle meanwhile."""
+    if not SHARED.is_dir():
+        raise click.ClickException(f"the public networks and records must be in {SHARED}")
+    for name in sections or SECTIONS:
+        click.echo(f"== {name}")
+        publish(name, SECTIONS[name]())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""What more islands gain, and what the ring costs."""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import atoll
+from benchmarks.harness import BIN, median_and_worst, run, scratch, study_path, table, timed
+from islands.island import Charter, Island
+from islands.strategies.guided import Guided
+from launch.run.outcome import Outcome
+from launch.run.team import join_team
+from launch.store.checkpoint import write_checkpoint
+from launch.store.groups import Origin
+from solver.sizing.problem import SizingProblem
+
+_ISLANDS_TIMED, _EXCHANGES, _PROJECTED = 20, 2000, 1000
+
+
+def _without_migration(study: Path) -> Path:
+    copy, text = scratch() / "study.toml", study.read_text()
+    for file in study.parent.iterdir():
+        text = text.replace(f'"{file.name}"', f'"{file}"')
+    copy.write_text(f"{text}\n[search]\nmigrate = false\n")
+    return copy
+
+
+def islands() -> str:
+    study = study_path("modena")
+    settings = {
+        "one island": (study, 1),
+        "two islands": (study, 2),
+        "two, without migration": (_without_migration(study), 2),
+    }
+    runs: dict[str, list] = {name: [] for name in settings}
+    for seed in range(1, 6):  # in turns, so that a busy moment slows all three alike
+        for name, (path, ranks) in settings.items():
+            runs[name].append(run(path, 5, seed, ranks=ranks))
+    work = {
+        name: np.median([r.progress["evaluations"] / r.progress["seconds"] for r in results])
+        for name, results in runs.items()
+    }
+    rows = (
+        [
+            name,
+            f"{work[name] / work['one island']:.2f}",
+            median_and_worst([r.value(0) for r in results], ",.0f"),
+        ]
+        for name, results in runs.items()
+    )
+    return table(["Modena, least cost, 5 s", "evaluations a second, relative", "cost"], rows)
+
+
+def _time_the_ring() -> None:
+    """On each of two ranks."""
+    team, problem = (
+        join_team(),
+        SizingProblem(atoll.load_study(study_path("kl"))._sizing, ["installation", "maintenance"]),
+    )
+    ring = team.ring(2)
+    assert ring is not None
+    island, seconds = Island(Charter(problem, Guided(), 2, 1), ring.own[0]), {}
+    for _ in range(8):
+        began = time.perf_counter()
+        island.evolve()
+        island.end_generation(0.0)
+        seconds["generation"] = time.perf_counter() - began
+    ring.share(None)
+    began = time.perf_counter()
+    for generation in range(_EXCHANGES):
+        ring.paused(generation)
+        ring.send(island.number, island.emigrants())
+        ring.receive(island.number)
+    seconds["exchange"], began = (time.perf_counter() - began) / _EXCHANGES, time.perf_counter()
+    outcome = Outcome(400)
+    for _ in range(_ISLANDS_TIMED // 2):
+        outcome.absorb(ring.gather([island.snapshot()]))
+    seconds["merge"], began = (time.perf_counter() - began) / _ISLANDS_TIMED, time.perf_counter()
+    if team.is_root:
+        write_checkpoint(
+            scratch() / "c.zip", Origin({}, {}), {}, [island.snapshot()] * _ISLANDS_TIMED
+        )
+        print(json.dumps(seconds | {"checkpoint": (time.perf_counter() - began) / _ISLANDS_TIMED}))
+
+
+def ring() -> str:
+    seconds = json.loads(
+        timed(
+            BIN / "mpirun", "-n", 2, sys.executable, "-m", "benchmarks.parallel"
+        ).out.splitlines()[-1]
+    )
+    steps = {
+        "generation": "a generation of search",
+        "exchange": "an exchange with the neighbours",
+        "merge": "gathering and merging, for each island",
+        "checkpoint": "writing the checkpoint, for each island",
+    }
+    rows = (
+        [
+            label,
+            f"{1000 * seconds[step]:,.2f} ms",
+            "the same" if "each" not in label else f"{_PROJECTED * seconds[step]:.0f} s",
+        ]
+        for step, label in steps.items()
+    )
+    return table(
+        ["on KL", "measured, on two ranks of one machine", "**projected** to 1,000 ranks"], rows
+    )
+
+
+if __name__ == "__main__":
+    _time_the_ring()

@@ -1,0 +1,166 @@
+"""Whole searches, against enumeration and known optima."""
+
+import numpy as np
+import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.optimize import minimize
+
+import atoll
+from benchmarks.towns import town
+from islands.strategies import NAMES
+from tests.support import CONFIGS, HANOI, LOOP, TWO_LOOP, costs_of, every_design, true_front
+
+TREE = LOOP.replace("5 C D 520 150 120\n", "")
+SMALL_SIZES = {"diameter_mm": [50, 75, 100, 150], "unit_cost": [16, 26, 38, 67]}
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {},
+        {"max_velocity": 1.2},
+        {"max_headloss": 9, "max_pressure": {"J2": 27}},
+        {"min_velocity": 0.1},
+    ],
+)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_guided_front_equals_the_enumerated_one(study_of, seed, limits):
+    study = study_of(
+        town(6, 8, 2, seed, demand=4), SMALL_SIZES, limits={"min_pressure": 20} | limits
+    )
+    np.testing.assert_array_equal(
+        costs_of(atoll.optimize(study, generations=40)), true_front(study)
+    )
+
+
+def test_the_resilience_front_equals_the_enumerated_one(study_of):
+    study = study_of()
+    result, front = (
+        study.evaluate(every_design(study)),
+        atoll.optimize(study, objectives="installation,resilience", generations=10),
+    )
+    best = [
+        result.resilience[result.feasible & (result.installation_cost <= cost)].max()
+        for cost in front.installation_cost
+    ]
+    np.testing.assert_allclose(front.resilience, best)
+    assert front.resilience[-1] == result.resilience[result.feasible].max()
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [
+        ("two-loop/study", 419_000),
+        ("hanoi/study", 6_081_115.4),
+        ("hanoi/monjus", 6_263_600.9),
+        ("new-york/study", 38_637_600),
+    ],
+)
+def test_guided_finds_the_best_known_least_cost_and_keeps_runners_up(name, cost):
+    front = atoll.optimize(
+        atoll.load_study(CONFIGS / f"{name}.toml"), objectives="installation", generations=30
+    )
+    others = front._record.alternatives
+    assert front.installation_cost.tolist() == [pytest.approx(cost)]
+    assert (
+        len(np.unique(others["diameter_mm"], axis=0)) == 20
+        and (others["installation_cost"] >= cost - 0.01).all()
+    )
+
+
+def test_provably_optimal_designs_are_on_the_front_that_no_limit_binds(study_of):
+    front, unlimited = (
+        atoll.optimize(study_of(), generations=8),
+        true_front(study_of(limits={"min_pressure": -1e6})),
+    )
+    proven = costs_of(front)[front._record.front["optimality_gap"] == 0]
+    assert 0 < len(proven) < len(front) and set(map(tuple, proven)) <= set(map(tuple, unlimited))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_strategy_finds_a_feasible_design_and_resumes_exactly(study_of, name):
+    study = study_of(TREE)
+    whole = atoll.optimize(study, strategy=name, generations=12)
+    atoll.optimize(
+        study, strategy=name, generations=12 if name in ("lenhsnet", "gameiro") else 5, out="run"
+    )
+    resumed = atoll.optimize(study, generations=12, out="run", resume=True)
+    assert whole.installation_cost[0] <= 1.3 * true_front(study)[0, 0]
+    np.testing.assert_array_equal(resumed.diameter_mm, whole.diameter_mm)
+
+
+def test_a_search_without_a_rule_stops_when_it_stalls(study_of):
+    assert atoll.optimize(study_of(), islands=1).ending == "stalled"
+
+
+def test_a_search_sets_out_from_an_earlier_run():
+    study = atoll.load_study(HANOI)
+    earlier = atoll.optimize(study, objectives="installation", generations=10, out="earlier")
+    assert (
+        atoll.optimize(study, strategy="minpga", generations=1, start="earlier").installation_cost[
+            0
+        ]
+        == earlier.installation_cost[0]
+    )
+
+
+def test_minpga_as_published_checks_only_the_main_islands_last_front(study_of):
+    settings = {
+        "minpga": {"population": 30, "check": "final", "front": "main", "stop": "published"}
+    }
+    progress = atoll.optimize(study_of(strategy=settings), strategy="minpga")._record.facts[
+        "progress"
+    ]
+    assert (progress["generations"], progress["evaluations"]) == (28, 0)
+
+
+def test_lenhsnet_takes_the_cheapest_metre_each_step(study_of):
+    study, design = study_of(), np.zeros(5, int)
+    while not (now := study.evaluate(design)).feasible[0]:
+        trials = (design + np.eye(5, dtype=int))[design < 3]
+        after, lowest = study.evaluate(trials), now.pressure_m.argmin()
+        gain = after.pressure_m[:, lowest] - now.pressure_m.min()
+        design = trials[
+            np.where(
+                gain > 0, (after.installation_cost - now.installation_cost) / gain, np.inf
+            ).argmin()
+        ]
+    assert atoll.optimize(study, strategy="lenhsnet").diameter_mm.tolist() == [
+        study.sizes_mm[design].tolist()
+    ]
+
+
+def test_lenhsnet_says_why_it_cannot_go_on(study_of):
+    with pytest.raises(atoll.InfeasibleError, match=r"(?s)no pipe, one size larger.*junction B"):
+        atoll.optimize(study_of(TREE, limits={"min_pressure": 37.9}), strategy="lenhsnet")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_exact_equals_brute_force_on_trees(study_of, seed):
+    rules = [{}, {"max_velocity": 2}, {"monjus": True}, {"max_pressure": {"J1": 26}}][seed]
+    cases = [{"fire_flow": {"J2": 4}, "limits": {"min_pressure": 8}}] * (seed % 2)
+    study = study_of(
+        town(6, 6, 1, seed, demand=3),
+        SMALL_SIZES,
+        limits={"min_pressure": 15} | rules,
+        load_case=cases,
+    )
+    front = atoll.optimize(study, strategy="exact")
+    np.testing.assert_array_equal(costs_of(front), true_front(study))
+    assert (front._record.front["optimality_gap"] == 0).all()
+
+
+def test_exact_refuses_loops_with_the_reason():
+    with pytest.raises(atoll.InputError, match="closes a loop or joins two sources"):
+        atoll.optimize(atoll.load_study(TWO_LOOP), strategy="exact")
+
+
+def test_any_pymoo_algorithm_can_use_our_solver(study_of):
+    study = study_of()
+    problem = study.to_pymoo("installation")
+    result = minimize(problem, GA(40), ("n_gen", 30), seed=1)
+    assert (
+        study.evaluate(problem.designs(result.X)).installation_cost[0]
+        == result.F[0]
+        == true_front(study)[0, 0]
+    )

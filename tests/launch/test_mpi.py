@@ -1,0 +1,125 @@
+"""Real MPI jobs, under MPICH and Open MPI."""
+
+import json
+import os
+import signal
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import atoll
+from tests.support import ATOLL, CONFIGS, HANOI, execute, finish, mpirun, spawn, wait_for
+
+pytestmark = pytest.mark.mpi
+both_vendors = pytest.mark.parametrize("vendor", ["mpich", "openmpi"])
+RUN = [*ATOLL, "run", HANOI, "--out", "run"]
+
+
+@pytest.fixture(scope="module")
+def in_one_process():
+    return atoll.optimize(atoll.load_study(HANOI), islands=3, generations=8).diameter_mm
+
+
+def pid_of(rank):
+    """Of the job that runs in this folder."""
+    for process in Path("/proc").glob("[0-9]*"):
+        try:
+            environment = (process / "environ").read_bytes().split(b"\0")
+            if (process / "cwd").resolve() == Path.cwd() and {
+                b"PMI_RANK=%d" % rank,
+                b"OMPI_COMM_WORLD_RANK=%d" % rank,
+            } & set(environment):
+                return int(process.name)
+        except OSError:
+            continue
+    raise AssertionError(f"no rank {rank}")
+
+
+@both_vendors
+def test_the_front_is_the_same_on_three_ranks_as_in_one_process(vendor, in_one_process):
+    result = execute(*mpirun(3, vendor), *RUN, "--generations", 8)
+    assert result.status == 0 and result.out.count("checked in EPANET") == 1
+    np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, in_one_process)
+
+
+@both_vendors
+def test_a_run_resumes_on_fewer_or_more_ranks_than_islands(vendor, in_one_process):
+    assert (
+        execute(
+            *mpirun(2, vendor), *RUN, "--islands", 3, "--generations", 5, "--checkpoint-every", 0
+        ).status
+        == 0
+    )
+    assert execute(*mpirun(4, vendor), *RUN, "--resume", "--generations", 8).status == 0
+    np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, in_one_process)
+
+
+def test_even_a_stalled_run_ends_alike(study_file):
+    study = study_file("[limits]\nmin_pressure = 25\n[maintenance]\nrepair_cost = 20000\n")
+    assert execute(*mpirun(2), *ATOLL, "run", study, "--out", "run", "--islands", 3).status == 0
+    ranks, alone = atoll.open_run("run"), atoll.optimize(atoll.load_study(study))
+    assert (
+        ranks._record.facts["progress"]["evaluations"]
+        == alone._record.facts["progress"]["evaluations"]
+    )
+
+
+@both_vendors
+def test_bad_input_gives_one_message(vendor):
+    result = execute(*mpirun(2, vendor), *ATOLL, "run", "nothing.toml")
+    assert result.status == 2 and result.err.count("no such file") == 1
+
+
+@both_vendors
+@pytest.mark.parametrize("guilty", ["island.number == 1", "True"])
+def test_an_error_on_any_rank_ends_the_job_with_one_message(vendor, write, guilty):
+    write(
+        "bad.py",
+        f"import atoll\nclass Bad(atoll.Strategy):\n    def evolve(self, island):\n        assert not ({guilty}), 'mis' + 'hap'\n        return island.population\n",
+    )
+    result = execute(*mpirun(2, vendor), *RUN, "--strategy", "bad.py:Bad", "--generations", 50)
+    assert result.status == 1 and result.err.count("mishap") == 1
+
+
+@both_vendors
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGKILL])
+def test_a_signal_to_one_rank_ends_the_job_resumably(vendor, number):
+    job = spawn(*mpirun(2, vendor), *RUN, "--time-limit", 300, "--checkpoint-every", 0.2)
+    wait_for(Path("run/checkpoint.zarr.zip").exists)
+    os.kill(pid_of(1), number)
+    status = finish(job, timeout=10 if number == signal.SIGKILL else 60).status
+    assert status == 75 if number == signal.SIGUSR1 else status != 0
+    generations = atoll.open_run("run")._record.facts["progress"]["generations"] + 1
+    assert (
+        atoll.optimize(
+            atoll.load_study(HANOI), out="run", resume=True, generations=generations
+        ).ending
+        == "generation limit"
+    )
+
+
+def test_a_launcher_of_another_mpi_is_caught():
+    foreign = [word for word in mpirun(2, "openmpi") if word != "-x" and "MPI4PY" not in str(word)]
+    result = execute(*foreign, *RUN)
+    assert (
+        result.status != 0
+        and result.err.count("started 2 copies of Atoll") == 1
+        and not Path("run").exists()
+    )
+
+
+def test_python_calls_and_the_monitoring_ga_work_on_every_rank(write):
+    code = f"""
+import atoll, pathlib, os
+front = atoll.optimize(atoll.load_study({str(HANOI)!r}), generations=2)
+stations = atoll.place_stations({str(CONFIGS / "lee-deininger/network.inp")!r}, 2, method="ga").stations
+pathlib.Path(os.environ["PMI_RANK"]).write_text(f"[{{front.installation_cost[0]}}, {{''.join(stations)}}]")
+"""
+    assert execute(*mpirun(2), sys.executable, write("script.py", code)).status == 0
+    assert (
+        json.loads(Path("0").read_text())
+        == json.loads(Path("1").read_text())
+        == [pytest.approx(6.1e6, rel=0.05), 56]
+    )

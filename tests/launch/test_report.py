@@ -1,0 +1,140 @@
+"""The pages, in a real browser."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import atoll
+from tests.launch.test_exports import HOSTILE
+from tests.support import CONFIGS, LOOP, require_tool
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = require_tool("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file; the test fails on any console error or request for anything else."""
+    page, complaints = browser.new_page(viewport={"width": 1300, "height": 1000}), []
+    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on(
+        "request", lambda request: request.is_navigation_request() or complaints.append(request.url)
+    )
+
+    def visit(path):
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert not complaints
+
+
+def widths(page):
+    return np.array(
+        page.eval_on_selector_all(
+            "#map .link", "paths => paths.map(p => +p.getAttribute('stroke-width'))"
+        )
+    )
+
+
+def column(page, table, number):
+    return page.locator(f"#{table} tbody td:nth-child({number})").all_text_contents()
+
+
+def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, taboado_run):
+    front, page = atoll.open_run(taboado_run), visit(taboado_run / "report.html")
+    for index, choose in (
+        (0, lambda: page.click("[data-name=cheapest]")),
+        (1, lambda: page.press("#front", "ArrowRight")),
+        (len(front) - 1, lambda: page.click(f"[data-design='{len(front) - 1}']", force=True)),
+    ):
+        choose()
+        sizes = front.diameter_mm[index]
+        assert page.text_content("#installation") == f"R$ {front.installation_cost[index]:,.0f}"
+        assert page.text_content("#maintenance") == f"R$ {front.maintenance_cost[index]:,.0f}"
+        assert f"{front.installation_cost[index]:,.2f}" in page.text_content("#bill tfoot")
+        assert page.text_content("#critical").endswith(
+            f"{front.to_dataframe().worst_pressure_m[index]:.2f} m"
+        )
+        assert column(page, "pipes", 3) == [f"{size:g}" for size in sizes]
+        np.testing.assert_allclose(widths(page), 0.6 + 10 * sizes / sizes.max(), atol=0.06)
+
+
+def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run):
+    front, page = atoll.open_run(taboado_run), visit(taboado_run / "report.html")
+    page.click("[data-name=original]")
+    assert page.text_content("#installation") == "R$ 441,211"
+    for position, design in ((0, "cheapest"), (50, "life-cycle")):
+        page.fill("#weight", str(position))
+        assert page.text_content("#winner").endswith(f"design {front.index(design)} wins")
+    page.click("#pipes th:nth-child(2) button")
+    assert column(page, "pipes", 2)[:2] == ["30.0", "100.0"]
+    whole = page.get_attribute("#map > svg", "viewBox")
+    page.click("[data-label=zoom_in]")
+    assert float(page.get_attribute("#map > svg", "viewBox").split()[2]) < float(whole.split()[2])
+    page.click("[data-language=pt]")
+    assert page.text_content(
+        "#installation"
+    ) == "R$ 348.032" and "Quantitativos" in page.inner_text("main")
+    page.set_viewport_size({"width": 380, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_each_load_case_has_its_own_margins(visit, study_of, tmp_path):
+    study = study_of(
+        load_case=[{"name": "fire", "fire_flow": {"D": 20}, "limits": {"min_pressure": 12}}]
+    )
+    front, page = (
+        atoll.optimize(study, generations=3, out="run"),
+        visit(tmp_path / "run/report.html"),
+    )
+    page.click("[data-name=cheapest]")
+    page.select_option("#case", "fire")
+    pressure = study.evaluate(
+        np.searchsorted(study.sizes_mm, front.diameter_mm[0])
+    ).pressure_by_case_m[0, 1]
+    np.testing.assert_allclose(
+        [float(cell) for cell in column(page, "junctions", 6)], np.sort(pressure) - 12, atol=0.011
+    )
+    assert "schematic" in page.text_content("#map-hint")
+
+
+def test_users_text_stays_text(visit, study_of, tmp_path):
+    title = "</script><b>{{ 7 * 7 }}<!--"
+    atoll.optimize(study_of(HOSTILE, title=title, currency="<b>"), generations=1, out="run")
+    page = visit(tmp_path / "run/report.html")
+    assert page.text_content("h1") == title and "</script><b>" in column(page, "pipes", 1)
+    assert page.locator("h1 b, td b, li b, dd b b").count() == 0
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"search": {"objectives": "installation"}},
+        {"limits": {"min_pressure": 37.9}},
+        {"search": {"objectives": "installation,resilience"}},
+    ],
+)
+def test_other_kinds_of_run_have_a_report_too(visit, study_of, tmp_path, tables):
+    feasible = "limits" not in tables
+    try:
+        atoll.optimize(study_of(LOOP, **tables), generations=1, out="run")
+    except atoll.InfeasibleError:
+        assert not feasible
+    page = visit(tmp_path / "run/report.html")
+    assert (
+        page.text_content("#verdict").startswith("✓" if feasible else "✗")
+        and page.is_visible("#diagnosis") != feasible
+    )
+
+
+def test_the_monitoring_page(visit, tmp_path):
+    atoll.place_stations(CONFIGS / "lee-deininger/network.inp", 2).report("stations.html")
+    page = visit(tmp_path / "stations.html")
+    assert column(page, "stations", 1) == ["5", "6"] and "100.0%" in page.text_content("#overview")

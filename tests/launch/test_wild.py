@@ -1,0 +1,55 @@
+"""Public networks, as their owners saved them: from `init` to an export that EPANET opens."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import atoll
+from solver.network.text import decode
+from tests.support import SHARED, epanet, needs_shared
+
+pytestmark = needs_shared
+REFUSED = {
+    "zh_pdd_emitters.inp": "line 70: invalid section keyword [COORDS]",
+    "legacy.inp": "line 81: no head curve",
+}
+NETWORKS = [*sorted(SHARED.glob("wild/*.inp")), *sorted(SHARED.glob("benchmarks/*/*.inp"))]
+
+
+def truth_of(path, write):
+    """Only the wrapper needs UTF-8, to hand IDs to Python."""
+    return epanet(write("plain.inp", decode(Path(path).read_bytes(), "").content))
+
+
+@pytest.mark.parametrize("path", NETWORKS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_real_file_is_solved_sized_and_exported(command, write, path):
+    evaluated = command("evaluate", path, "--json")
+    if path.name in REFUSED:
+        assert evaluated.status == 2 and REFUSED[path.name] in evaluated.err
+        return
+    result, truth = json.loads(evaluated.out), truth_of(path, write)
+    assert result["engine"] == ("epanet" if "pda" in path.name else "atoll")
+    for name, node in result["nodes"].items():
+        if node["supplied"] and node["pressure_m"] > -1000:
+            assert node["head_m"] == pytest.approx(truth.head[name], abs=0.01), name
+
+    assert command("init", path).status == 0
+    write("study.toml", Path("study.toml").read_text() + "[search]\nfront_size = 10\n")
+    run = command("run", "study.toml", "--generations", 1, "--islands", 1, "--out", "run")
+    assert run.status in (0, 3), run.err
+    if not Path("run").exists():
+        assert "No design can" in run.err
+        return
+    design = "nearest" if run.status else "cheapest"
+    assert command("export", "run", "--design", design, "--to", "design.inp").status == 0
+    chosen, exported = atoll.open_run("run")._design(design), truth_of("design.inp", write)
+    limited = np.isfinite(chosen.margins["min_pressure"][0])
+    reported = chosen.solution.pressure(chosen.study._sizing.network)[0]
+    np.testing.assert_allclose(
+        np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01
+    )
+    before, after = path.read_bytes().split(b"\n"), Path("design.inp").read_bytes().split(b"\n")
+    for old, new in zip(before, after, strict=True):
+        assert old == new or old.split()[:4] + old.split()[5:] == new.split()[:4] + new.split()[5:]

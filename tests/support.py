@@ -1,0 +1,167 @@
+"""What the tests share: places, small networks, an independent EPANET, and ways to run Atoll."""
+
+import itertools
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from epanet_plus import EpanetAPI
+from epanet_plus import EpanetConstants as EN
+
+ROOT = Path(__file__).parents[1]
+CONFIGS, SHARED, BIN = ROOT / "configs", ROOT.parent / "shared", Path(sys.executable).parent
+ATOLL = [sys.executable, "-m", "atoll"]
+TABOADO, TWO_LOOP, HANOI = (
+    CONFIGS / name / "study.toml" for name in ("taboado", "two-loop", "hanoi")
+)
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the public networks in ../shared are absent"
+)
+
+PRICES = {"diameter_mm": [100, 150, 200, 300], "unit_cost": [24.5, 43, 68, 138]}
+LOOP = """[JUNCTIONS]
+A 10 10
+B 12 15
+C 8 12
+D 11 8
+[RESERVOIRS]
+R 50
+[PIPES]
+1 R A 500 300 120
+2 A B 610 200 120
+3 A C 430 200 120
+4 B D 370 150 120
+5 C D 520 150 120
+[OPTIONS]
+Units LPS
+"""
+
+
+def require_tool(name):
+    if (path := shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")) is None:
+        (pytest.fail if os.environ.get("ATOLL_TESTS_NEED_TOOLS") else pytest.skip)(
+            f"{name} is not installed"
+        )
+    return path
+
+
+def epanet(path, hour=0):
+    """Heads and pressures in m, and flows in L/s, by ID. It shares no code with the product."""
+    api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
+    api.createproject()
+    api.open(str(path), os.devnull, "")
+    units = api.getflowunits()
+    metre = 1 if units >= EN.EN_LPS else 0.3048
+    litre = (
+        28.317
+        / [1, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699, 2.4466, 101.94, 2446.6, 0.028317][
+            units
+        ]
+    )
+    api.setoption(EN.EN_ACCURACY, 1e-6)
+    api.setoption(EN.EN_TRIALS, 200)
+    api.openH()
+    api.initH(10)
+    while api.runH() < hour * 3600:
+        assert api.nextH()
+    nodes = [api.getnodeid(k + 1) for k in range(api.getcount(EN.EN_NODECOUNT))]
+    links = [api.getlinkid(k + 1) for k in range(api.getcount(EN.EN_LINKCOUNT))]
+    head, elevation = (
+        np.array(api.getnodevalues(what)) * metre for what in (EN.EN_HEAD, EN.EN_ELEVATION)
+    )
+    flow = np.array(api.getlinkvalues(EN.EN_FLOW)) * litre
+    api.closeH()
+    api.deleteproject()
+    return Truth(
+        *(
+            dict(zip(ids, x, strict=True))
+            for ids, x in ((nodes, head), (nodes, head - elevation), (links, flow))
+        )
+    )
+
+
+class Truth(NamedTuple):
+    head: dict
+    pressure: dict
+    flow: dict
+
+
+def every_design(study):
+    return np.array(list(itertools.product(range(len(study.sizes_mm)), repeat=len(study.pipes))))
+
+
+def true_front(study):
+    """By enumeration: the non-dominated pairs of costs, cheapest first."""
+    result = study.evaluate(every_design(study))
+    costs = sorted(
+        zip(
+            result.installation_cost[result.feasible],
+            result.maintenance_cost[result.feasible],
+            strict=True,
+        )
+    )
+    front = costs[:1]
+    for installation, maintenance in costs:
+        if maintenance < front[-1][1]:
+            front.append((installation, maintenance))
+    return np.array(front)
+
+
+def costs_of(front):
+    return np.c_[front.installation_cost, front.maintenance_cost]
+
+
+def mpirun(ranks, vendor="mpich"):
+    """The start of a command line. The MPICH is the wheel's, and the Open MPI is Debian's."""
+    if vendor == "mpich":
+        return [BIN / "mpirun", "-n", ranks]
+    options = [
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "--mca",
+        "btl",
+        "self,vader",
+        "-x",
+        "MPI4PY_LIBMPI=libmpi.so.40",
+    ]
+    return [require_tool("mpirun.openmpi"), *options, "-n", ranks]
+
+
+def spawn(*words, **options):
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(
+        [str(word) for word in words], text=True, start_new_session=True, **pipes | options
+    )
+
+
+def finish(process, timeout=240):
+    try:
+        out, err = process.communicate(timeout=timeout)
+    finally:
+        process.kill()
+    return Result(process.returncode, out, err)
+
+
+def execute(*words, timeout=240, **options):
+    return finish(spawn(*words, **options), timeout)
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.005)
+    return value

@@ -1,0 +1,36 @@
+"""Atoll as others install it: outside the checkout, and with no MPI library."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, TWO_LOOP, execute
+
+pytestmark = pytest.mark.system
+
+
+def test_a_wheel_and_a_git_url_each_run_a_study():
+    assert execute(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", ROOT).status == 0
+    assert execute(sys.executable, "-m", "venv", "elsewhere").status == 0
+    pip, atoll = Path("elsewhere/bin/pip").absolute(), Path("elsewhere/bin/atoll").absolute()
+    for number, source in enumerate([next(Path("dist").glob("*.whl")), f"git+file://{ROOT}"]):
+        execute(pip, "uninstall", "--yes", "atoll-wdn")
+        installed = execute(pip, "install", source, timeout=900)
+        assert installed.status == 0 and "mpi4py" not in execute(pip, "list").out, installed.err
+        # A cache that cannot be made, as on a cluster whose home folders are read-only.
+        environment = os.environ | {
+            "ATOLL_CACHE_DIR": os.devnull + "/cache",
+            "TMPDIR": str(Path.cwd()),
+        }
+        result = execute(
+            atoll, "run", TWO_LOOP, "--out", f"run-{number}", "--generations", 8, env=environment
+        )
+        assert result.status == 0 and "419,000" in result.out, result.err
+        assert (
+            execute(
+                atoll, "init", TWO_LOOP.parent / "network.inp", "--to", f"starter-{number}"
+            ).status
+            == 0
+        )

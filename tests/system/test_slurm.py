@@ -1,0 +1,143 @@
+"""The shipped batch scripts, under a real SLURM on loopback in a network namespace of its own."""
+
+import os
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+
+import atoll
+from tests.support import BIN, HANOI, ROOT, TWO_LOOP, execute, require_tool, spawn, wait_for
+
+pytestmark = pytest.mark.system
+
+CONFIGURATION = """
+ClusterName=atoll
+SlurmctldHost={host}(127.0.0.1)
+SlurmUser=root
+AuthType=auth/none
+CredType=cred/none
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SlurmdParameters=config_overrides
+SchedulerParameters=requeue_delay=1,sched_interval=2,batch_sched_delay=0
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+ReturnToService=2
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}/spool-%n
+SlurmctldPidFile={folder}/controller.pid
+SlurmdPidFile={folder}/%n.pid
+NodeName=one NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=16
+NodeName=two NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=16
+PartitionName=main Nodes=ALL Default=YES State=UP
+"""
+
+
+@pytest.fixture(scope="module")
+def slurm(tmp_path_factory):
+    """Runs a command inside the cluster's namespace."""
+    controller, node = require_tool("slurmctld"), require_tool("slurmd")
+    folder = tmp_path_factory.mktemp("slurm")
+    (folder / "slurm.conf").write_text(
+        CONFIGURATION.format(host=socket.gethostname().split(".")[0], folder=folder)
+    )
+    environment = os.environ | {
+        "SLURM_CONF": str(folder / "slurm.conf"),
+        "PATH": f"{BIN}:{os.environ['PATH']}:/usr/sbin",
+    }
+    # Without a second loopback address, name resolution fails in the namespace.
+    script = f"ip link set lo up; ip addr add 127.0.0.2/8 dev lo; touch up; {controller} -D & {node} -D -N one & {node} -D -N two & wait"
+    with (folder / "log").open("w") as log:
+        daemons = spawn(
+            "unshare",
+            "--net",
+            "sh",
+            "-c",
+            script,
+            env=environment,
+            cwd=folder,
+            stdout=log,
+            stderr=log,
+        )
+
+    def run(*words):
+        return execute("nsenter", f"--net=/proc/{daemons.pid}/ns/net", *words, env=environment)
+
+    try:
+        wait_for((folder / "up").exists)
+        wait_for(lambda: run("sinfo", "--noheader", "--format=%t %D").out.strip() == "idle 2", 60)
+        yield run
+        run("scancel", "--partition=main")
+    finally:
+        os.killpg(daemons.pid, signal.SIGTERM)
+
+
+def submit(slurm, script, *words, options=()):
+    result = slurm(
+        "sbatch",
+        "--parsable",
+        "--account=water",
+        "--partition=main",
+        *options,
+        ROOT / "slurm" / script,
+        *words,
+    )
+    assert result.status == 0, result.err
+    return result.out.strip()
+
+
+def see_out(slurm, job):
+    """A requeued job would wait two minutes before it may start again."""
+    while state := slurm("squeue", "--noheader", f"--jobs={job}", "--format=%t").out.strip():
+        if state == "PD":
+            slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+        yield state
+
+
+def test_a_job_on_two_nodes_is_signalled_requeues_itself_and_finishes(slurm):
+    job = submit(
+        slurm, "run.sbatch", HANOI, "run", "--time-limit", 15, options=["--ntasks-per-node=1"]
+    )
+    wait_for(Path("run/checkpoint.zarr.zip").exists)
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    states = see_out(slurm, job)
+    wait_for(lambda: next(states, None) is None, 400)
+    log, front = Path(f"atoll-{job}.out").read_text(), atoll.open_run("run")
+    assert "going back into the queue" in log and "2 island(s), from generation" in log
+    assert front.ending == "time limit" and front.installation_cost[0] < 6.1e6
+
+
+def test_an_array_of_seeds_can_be_merged(slurm, command):
+    job = submit(slurm, "seeds.sbatch", TWO_LOOP, options=["--array=1-2"])
+    wait_for(lambda: not slurm("squeue", "--noheader").out.strip(), 300)
+    runs = sorted(Path(f"runs/array-{job}").iterdir())
+    assert [atoll.open_run(run)._record.facts["seed"] for run in runs] == [1, 2]
+    assert "419,000" in command("merge", *runs, "--out", "merged").out
+
+
+def test_a_run_stops_by_itself_before_its_allocation_ends(slurm):
+    result = slurm(
+        "srun",
+        "--mpi=pmi2",
+        "--ntasks=2",
+        "--time=1",
+        "atoll",
+        "run",
+        HANOI,
+        "--out",
+        "run",
+        "--time-limit",
+        600,
+    )
+    assert result.status == 75 and atoll.open_run("run").ending == "interrupted"
+
+
+def test_separate_copies_from_the_wrong_srun_are_caught(slurm):
+    result = slurm("srun", "--mpi=none", "--ntasks=3", "atoll", "run", HANOI, "--out", "run")
+    assert (
+        result.status == 2
+        and result.err.count("started 3 copies") == 1
+        and not Path("run").exists()
+    )
