@@ -27,14 +27,20 @@ def two_reservoir() -> Path:
     """Gessler (1985)."""
     folder, text = PUBLIC / "two-reservoir", '[pipes]\nsize = ["6", "8", "11", "13", "14"]\n'
     for main, cost in _CLEANING.items():
-        text += f'[[pipes.existing]]\npipe = "{main}"\nduplicate = "10{main}"\nclean_cost = {cost}\nclean_roughness = 120\n'
+        text += (
+            f'[[pipes.existing]]\npipe = "{main}"\nduplicate = "10{main}"\nclean_cost = {cost}\n'
+            "clean_roughness = 120\n"
+        )
     for number, name in {"1": "base", "2": "fire at 7", "3": "fire at 12"}.items():
         loading = [row for row in _rows(folder / "loadings.csv") if row["loading"] == number]
         demands, least = (
             ", ".join(f"{row['node']} = {row[column]}" for row in loading)
             for column in ("demand_lps", "min_pressure_m")
         )
-        text += f'[[load_case]]\nname = "{name}"\ndemands = {{ {demands} }}\nlimits.min_pressure = {{ {least} }}\n'
+        text += (
+            f'[[load_case]]\nname = "{name}"\ndemands = {{ {demands} }}\nlimits.min_pressure = '
+            f"{{ {least} }}\n"
+        )
     return _study(folder, text)
 
 
@@ -48,8 +54,10 @@ def exnet_study() -> Path:
     )
     return _study(
         folder,
-        f'[limits]\nmin_pressure = "{folder}/min_pressure.csv"\n[pipes]\nsize = []\noptional = {parallels}\n'
-        f'[[pipes.rule]]\npipes = {on_major_roads}\ncatalogue = "{folder}/catalogue_major_road.csv"\n',
+        f'[limits]\nmin_pressure = "{folder}/min_pressure.csv"\n[pipes]\nsize = []\noptional = '
+        f"{parallels}\n"
+        f"[[pipes.rule]]\npipes = {on_major_roads}\ncatalogue = "
+        f'"{folder}/catalogue_major_road.csv"\n',
     )
 
 

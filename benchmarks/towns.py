@@ -68,7 +68,7 @@ def town(
     headloss: str = "D-W",
     demand: float = 0.9,
 ) -> str:
-    """An `.inp` file. Each reservoir has one of the pipes; `demand` is a junction's mean, in L/s."""
+    """An `.inp` file. Each reservoir has one of the pipes; `demand` is the mean, in L/s."""
     rng = np.random.default_rng(seed)
     points, ends = _streets(rng, junctions, pipes - reservoirs)
     elevation = (
@@ -88,14 +88,14 @@ def town(
     )
     fed = [int(np.hypot(*(points - target).T).argmin()) for target in targets]
     roughness = {"D-W": 0.0015, "H-W": 140, "C-M": 0.011}[headloss]
-    runs = [(f"J{a + 1}", f"J{b + 1}", np.hypot(*(points[a] - points[b])), 100) for a, b in ends]
+    runs = [(f"J{a + 1}", f"J{b + 1}", np.hypot(*(points[a] - points[b])), 100.0) for a, b in ends]
     runs += [(f"R{k + 1}", f"J{node + 1}", 70.0, 299.8) for k, node in enumerate(fed)]
     sections = {
         "TITLE": [f"A synthetic town of {junctions:,} junctions and {len(runs):,} pipes"],
         "JUNCTIONS": [f"J{k + 1} {elevation[k]:.1f} {flow[k]:.2f}" for k in range(junctions)],
         "RESERVOIRS": [f"R{k + 1} {128 + rng.uniform(-1, 1):.1f}" for k in range(reservoirs)],
         "PIPES": [
-            f"P{k + 1} {a} {b} {length:.0f} {size} {roughness}"
+            f"P{k + 1} {a} {b} {length:.0f} {size:g} {roughness}"
             for k, (a, b, length, size) in enumerate(runs)
         ],
         "OPTIONS": ["Units LPS", f"Headloss {headloss}"],

@@ -1,5 +1,7 @@
 """The ways in which the guided search makes children."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -7,6 +9,8 @@ from islands.population import GENE, Population
 from islands.problem import Array, Graded
 
 NOBODY = -1
+ENUMERABLE = 4_000_000  # designs
+_SWEEP_WORK = 300_000  # designs × the problem's size, in a generation
 
 # How often a child is crossed, opened, nudged, enlarged or levelled.
 _SHARES = np.array([0.4, 0.2, 0.2, 0.2, 0.0])
@@ -30,6 +34,16 @@ def cheapest_options(problem: Graded, weights: Array) -> Array:
     return np.array(
         [(row[:, None, None] * problem.tables).sum(axis=0).argmin(axis=1) for row in weights], GENE
     )
+
+
+def swept(problem: Graded, turn: int) -> Array:
+    """If there are few enough designs to try them all, this turn's share of them."""
+    total, count = math.prod(problem.options.tolist()), _SWEEP_WORK // problem.size
+    if total > ENUMERABLE:
+        return np.empty((0, len(problem.options)), GENE)
+    numbers = np.arange(turn * count, min((turn + 1) * count, total))
+    place = np.cumprod(np.r_[1, problem.options[:-1]], dtype=np.int64)
+    return (numbers[:, None] // place % problem.options).astype(GENE)
 
 
 def offspring(

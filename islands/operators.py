@@ -23,7 +23,7 @@ def roulette(rng: Generator, fitness: Array, count: int) -> Array:
 
 
 def linear_scaling(fitness: Array, constant: float) -> Array:
-    """The mean stays, and the best gets `constant` times it; those that fall below zero get zero."""
+    """The mean stays, and the best gets `constant` times it; none falls below zero."""
     mean, spread = fitness.mean(), fitness.max() - fitness.mean()
     if spread <= 1e-12 * mean:
         return fitness

@@ -26,7 +26,7 @@ class Strategy(BaseModel):
     least_cost: ClassVar[bool] = False  # whether it seeks the first objective only
     patience: ClassVar[int] = 300  # generations without progress before the search may stall
 
-    population: int = Field(80, ge=4, le=100_000)
+    population: int = Field(default=80, ge=4, le=100_000)
 
     def generations(self) -> int | None:
         """The method's own stopping rule, for a run that states none."""

@@ -143,7 +143,8 @@ def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
             solution = ours
         else:
             result["notes"].append(
-                "Atoll's solver and EPANET settle on different link statuses here; this is EPANET's answer."
+                "Atoll's solver and EPANET settle on different link statuses here; this is "
+                "EPANET's answer."
             )
     result["converged"] = solution.converged
     if study:

@@ -80,7 +80,8 @@ class Front:
         if budget is not None:
             if not budget >= self.installation_cost[0]:
                 raise InputError(
-                    f"no design fits a budget of {budget:,.2f}: the cheapest costs {self.installation_cost[0]:,.2f}"
+                    f"no design fits a budget of {budget:,.2f}: the cheapest costs "
+                    f"{self.installation_cost[0]:,.2f}"
                 )
             return int(np.searchsorted(self.installation_cost, budget, side="right")) - 1
         name = str(design).lower().replace("_", "-")

@@ -14,7 +14,7 @@ from solver.network.model import Network
 
 @dataclass(frozen=True)
 class Placement:
-    """Coverages are shares of the water consumed, from 0 to 1. `docs/monitoring.md` has the keys."""
+    """Coverages are shares of the water consumed. `docs/monitoring.md` has the keys."""
 
     solutions: list[dict[str, Any]]  # tied sets of stations
     optimal: bool

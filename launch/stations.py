@@ -103,15 +103,18 @@ def _survey(network: Network, request: Request) -> _Survey:
     usable = len({*np.flatnonzero(allowed).tolist(), *existing})
     if request.stations and request.stations > usable:
         raise InputError(
-            f"stations: {request.stations} were asked for, but there are only {usable} candidate nodes"
+            f"stations: {request.stations} were asked for, but there are only {usable} candidate "
+            "nodes"
         )
     if request.stations and request.stations < len(existing):
         raise InputError(
-            f"stations: the number includes the {len(existing)} that exist, so it cannot be {request.stations}"
+            f"stations: the number includes the {len(existing)} that exist, so it cannot be "
+            f"{request.stations}"
         )
     if request.method == "ga" and usable > np.iinfo(GENE).max:
         raise InputError(
-            f"method: the GA takes at most {np.iinfo(GENE).max:,} candidate nodes; use the exact method"
+            f"method: the GA takes at most {np.iinfo(GENE).max:,} candidate nodes; use the exact "
+            "method"
         )
     periods = (
         simulated(network, request.hours)

@@ -52,7 +52,7 @@ def require_tool(name):
     return path
 
 
-def epanet(path, hour=0):
+def epanet(path, hour=0, fine=True):
     """Heads and pressures in m, and flows in L/s, by ID. It shares no code with the product."""
     api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
     api.createproject()
@@ -65,8 +65,9 @@ def epanet(path, hour=0):
             units
         ]
     )
-    api.setoption(EN.EN_ACCURACY, 1e-6)
-    api.setoption(EN.EN_TRIALS, 200)
+    if fine:
+        api.setoption(EN.EN_ACCURACY, 1e-6)
+        api.setoption(EN.EN_TRIALS, 200)
     api.openH()
     api.initH(10)
     while api.runH() < hour * 3600:

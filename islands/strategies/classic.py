@@ -15,17 +15,19 @@ from islands.strategy import Strategy
 class Classic(Strategy):
     least_cost: ClassVar[bool] = True
 
-    population: int = Field(50, ge=4, le=100_000)
-    last_generation: int = Field(300, ge=1)
+    population: int = Field(default=50, ge=4, le=100_000)
+    last_generation: int = Field(default=300, ge=1)
     selection: Literal["inverse", "window", "linear", "tournament"] = "inverse"
-    scaling: float = Field(2.0, gt=1)  # of linear selection
-    elites: int = Field(2, ge=0)
-    crossover: float = Field(0.9, ge=0, le=1)
-    mutation: float | None = Field(None, ge=0, le=1)  # if unset, one in the chromosome's length
+    scaling: float = Field(default=2.0, gt=1)  # of linear selection
+    elites: int = Field(default=2, ge=0)
+    crossover: float = Field(default=0.9, ge=0, le=1)
+    mutation: float | None = Field(
+        default=None, ge=0, le=1
+    )  # if unset, one in the chromosome's length
     mutation_per: Literal["gene", "design"] = "gene"
-    bits: int = Field(0, ge=0, le=24)  # for each gene; zero for integer genes
-    penalty: float | None = Field(None, ge=0)  # if unset, the cost of the dearest design
-    penalty_growth: float = Field(0.0, ge=0)
+    bits: int = Field(default=0, ge=0, le=24)  # for each gene; zero for integer genes
+    penalty: float | None = Field(default=None, ge=0)  # if unset, the cost of the dearest design
+    penalty_growth: float = Field(default=0.0, ge=0)
     penalty_per: Literal["violation", "design"] = "violation"
     headloss_pass: bool = False
 
@@ -113,34 +115,34 @@ class Classic(Strategy):
 class Gameiro(Classic):
     """Gameiro (2003), as on the two-loop network."""
 
-    last_generation: int = Field(150, ge=1)
-    elites: int = Field(4, ge=0)
-    crossover: float = Field(0.95, ge=0, le=1)
-    mutation: float | None = Field(0.30, ge=0, le=1)
+    last_generation: int = Field(default=150, ge=1)
+    elites: int = Field(default=4, ge=0)
+    crossover: float = Field(default=0.95, ge=0, le=1)
+    mutation: float | None = Field(default=0.30, ge=0, le=1)
     mutation_per: Literal["gene", "design"] = "design"
-    penalty: float | None = Field(800_000, ge=0)
-    penalty_growth: float = Field(0.8, ge=0)
+    penalty: float | None = Field(default=800_000, ge=0)
+    penalty_growth: float = Field(default=0.8, ge=0)
 
 
 class Ufc4(Classic):
     """UFC-4 (Maia Júnior, 2012)."""
 
-    population: int = Field(100, ge=4, le=100_000)
-    last_generation: int = Field(900, ge=1)
+    population: int = Field(default=100, ge=4, le=100_000)
+    last_generation: int = Field(default=900, ge=1)
     selection: Literal["inverse", "window", "linear", "tournament"] = "tournament"
-    elites: int = Field(1, ge=0)
-    mutation: float | None = Field(0.009, ge=0, le=1)
+    elites: int = Field(default=1, ge=0)
+    mutation: float | None = Field(default=0.009, ge=0, le=1)
     headloss_pass: bool = True
 
 
 class VieiraSilva(Classic):
     """Vieira and Silva, as on Hanoi. The monjus rule comes from the study."""
 
-    population: int = Field(230, ge=4, le=100_000)
-    last_generation: int = Field(800, ge=1)
+    population: int = Field(default=230, ge=4, le=100_000)
+    last_generation: int = Field(default=800, ge=1)
     selection: Literal["inverse", "window", "linear", "tournament"] = "linear"
-    scaling: float = Field(10.0, gt=1)
-    elites: int = Field(1, ge=0)
-    crossover: float = Field(0.5, ge=0, le=1)
-    bits: int = Field(12, ge=0, le=24)
+    scaling: float = Field(default=10.0, gt=1)
+    elites: int = Field(default=1, ge=0)
+    crossover: float = Field(default=0.5, ge=0, le=1)
+    bits: int = Field(default=12, ge=0, le=24)
     penalty_per: Literal["violation", "design"] = "design"

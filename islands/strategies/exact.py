@@ -21,7 +21,7 @@ _RESOLUTION = 1e-6  # relative; finer than this, the solver's tolerances blur a 
 class Exact(Strategy):
     solitary: ClassVar[bool] = True
 
-    seconds: float = Field(45.0, gt=0)  # for the solver, in all
+    seconds: float = Field(default=45.0, gt=0)  # for the solver, in all
 
     def start(self, island: Island) -> Population:
         island.memory = {"open": np.empty((0, 2)), "proofs": np.empty((0, 2)), "spent": np.zeros(1)}
@@ -45,7 +45,7 @@ class Exact(Strategy):
         widest = int(np.ptp(stretches, axis=1).argmax())
         (low, high), rest = stretches[widest], np.delete(stretches, widest, axis=0)
         found, middle = island.archive.objectives[:, 1], (low + high) / 2
-        # Once a stretch is narrower than the known designs are apart, one solve is likely to close it.
+        # One solve is likely to close a stretch narrower than the known designs are apart.
         cap = high if high - low < np.ptp(found) / (2 * len(found)) else middle
         design = self._solve(island, 0, cap, 1 / 20)
         below = low if design is None else min(design.objectives[0, 1], cap) * (1 - _RESOLUTION)

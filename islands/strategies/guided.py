@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from islands.archive import would_enter
-from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring
+from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring, swept
 from islands.island import Island
 from islands.population import Population
 from islands.problem import Array, Graded
@@ -77,7 +77,7 @@ def spaced_survivors(designs: Population, weights: Array, count: int, radius: fl
 class Guided(Strategy):
     patience: ClassVar[int] = 3 * _FIRST_CYCLE
 
-    population: int = Field(20, ge=4, le=1000)  # of each niche
+    population: int = Field(default=20, ge=4, le=1000)  # of each niche
 
     def start(self, island: Island) -> Population:
         """Unwalked, so that a feasible design is known at once."""
@@ -135,12 +135,14 @@ class Guided(Strategy):
         children = island.evaluate(genes)
 
         # No weighting reaches a concave stretch of the front, but the neighbours of its ends do.
-        genes = problem.repair(
-            neighbours(problem, rng, island.archive, _NEIGHBOURS_PER_CHILD * count)
-        )
+        near = neighbours(problem, rng, island.archive, _NEIGHBOURS_PER_CHILD * count)
+        turn = island.generation * island.charter.islands + island.number
+        genes = problem.repair(np.r_[near, swept(problem, turn)])
         island.evaluate(
             genes[would_enter(island.archive, problem.bounds(genes), island.charter.archive_size)]
         )
+        if island.generation == 0:  # unwalked designs are too far from any good one to breed from
+            island.population = island.population[:0]
         return self._select(island, [children[niche == k] for k in range(niches)])
 
     def emigrants(self, island: Island) -> Population:

@@ -25,8 +25,8 @@ def niche_tournament(population: Population, a: Array, b: Array) -> Array:
 
 
 class Minpga(Strategy):
-    crossover: float = Field(0.9, ge=0, le=1)
-    mutation: float = Field(0.001, ge=0, le=1)  # for each gene
+    crossover: float = Field(default=0.9, ge=0, le=1)
+    mutation: float = Field(default=0.001, ge=0, le=1)  # for each gene
     check: Literal["search", "final"] = "search"  # when the limits are checked
     front: Literal["all", "main"] = "all"  # which islands the result comes from
     stop: Literal["stall", "published"] = "stall"

@@ -38,7 +38,7 @@ class Nsga2(Strategy):
         )
 
     def evolve(self, island: Island) -> Population:
-        algorithm = NSGA2(self.population, **integer_operators())
+        algorithm = NSGA2(self.population, eliminate_duplicates=False, **integer_operators())
         algorithm.problem = PymooProblem(island.problem)
         parents = self._survivors(island, algorithm, island.population)
         children = algorithm.mating.do(
@@ -49,4 +49,6 @@ class Nsga2(Strategy):
             random_state=island.rng,
         )
         designs = island.population + island.evaluate(children.get("X"))
+        if len(distinct := designs.distinct()) >= self.population:
+            designs = distinct
         return designs[self._survivors(island, algorithm, designs).get("row").astype(int)]

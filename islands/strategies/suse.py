@@ -17,9 +17,9 @@ def unless_repeated(children: Array, parents: Array) -> Array:
 
 
 class Suse(Strategy):
-    population: int = Field(20, ge=4, le=100_000)
-    crossover: float = Field(0.9, ge=0, le=1)
-    mutation: float = Field(0.06, ge=0, le=1)
+    population: int = Field(default=20, ge=4, le=100_000)
+    crossover: float = Field(default=0.9, ge=0, le=1)
+    mutation: float = Field(default=0.06, ge=0, le=1)
 
     def generations(self) -> int:
         return 45

@@ -67,7 +67,9 @@ def monitor(source: Path, day: bool, report: Path | None, as_json: bool, **reque
     if report and report.suffix.lower() != ".html":
         raise InputError(f"{report}: the report's name must end in .html")
     given = {name: value for name, value in request.items() if value is not None}
-    placement = place_stations(source, **({"hours": 24.0} if day else {}) | given)
+    if day:
+        given.setdefault("hours", 24.0)
+    placement = place_stations(source, **given)
     if speaks():
         click.echo(json.dumps(placement.to_dict()) if as_json else placement_text(placement))
         if report:

@@ -80,11 +80,13 @@ def export(
     export_design(chosen, path)
     installation, maintenance = chosen.costs.sum(axis=1)
     click.echo(
-        f"Wrote design {chosen.label} to {path}: installation {installation:,.0f}, maintenance {maintenance:,.0f}."
+        f"Wrote design {chosen.label} to {path}: installation {installation:,.0f}, maintenance "
+        f"{maintenance:,.0f}."
     )
     if path.suffix.lower() == ".inp" and front.study._spec.hydraulics.hazen_williams:
         click.echo(
-            "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a little.",
+            "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a "
+            "little.",
             err=True,
         )
 

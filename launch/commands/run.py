@@ -55,7 +55,8 @@ def run(study: Path, out: Path | None, resume: bool, **search: Any) -> int:
         )
         if team.is_root:
             click.echo(
-                f"{closing_summary(job.front)}\n\nResults are in {job.folder}. Open {job.folder}/report.html to choose a design."
+                f"{closing_summary(job.front)}\n\nResults are in {job.folder}. Open "
+                f"{job.folder}/report.html to choose a design."
             )
             if ending == INTERRUPTED:
                 click.echo(

@@ -45,7 +45,8 @@ def appraisal_text(result: dict[str, Any]) -> str:
     if "feasible" in result:
         verdict = "It meets every limit." if result["feasible"] else "It does not meet the limits."
         lines.append(
-            f"Installation {result['installation_cost']:,.2f}, maintenance {result['maintenance_cost']:,.2f}. {verdict}"
+            f"Installation {result['installation_cost']:,.2f}, maintenance "
+            f"{result['maintenance_cost']:,.2f}. {verdict}"
         )
     return "\n".join(
         [

@@ -111,6 +111,6 @@ def write_comparison(fronts: dict[str, list[Front]], folder: Path) -> str:
     ]
     return (
         aligned([[name.replace("_", " ") for name in table.columns], *rows])
-        + "\n\nCosts are each run's cheapest design. The rest are medians; hypervolume is relative to all runs together."
-        + f"\nThe table and the plot are in {folder}."
+        + "\n\nCosts are each run's cheapest design. The rest are medians; hypervolume is "
+        "relative to all runs together." + f"\nThe table and the plot are in {folder}."
     )

@@ -42,7 +42,7 @@ def _write_bytes(path: Path, data: bytes) -> None:
 def _write_workbook(design: Design, path: Path) -> None:
     study, bill = design.study, bill_of_quantities(design)
     totals = [round(sum(row[column] for row in bill.rows), 6) for column in range(4, 8)]
-    summary = [
+    summary: list[list[Any]] = [
         ["study", study.title],
         ["design", design.label],
         ["currency", study._spec.currency],

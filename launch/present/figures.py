@@ -100,7 +100,7 @@ def map_figure(design: Design) -> Any:
         return 0.4 + boldest * diameter / max(design.diameter.max(), 1e-9)
 
     drawn = np.flatnonzero((design.diameter > 0) | ~links.is_pipe)
-    colours = {"cmap": "viridis", "norm": Normalize(shown.min(), shown.max())}
+    colours: dict[str, Any] = {"cmap": "viridis", "norm": Normalize(shown.min(), shown.max())}
     lines = LineCollection(
         [drawing.paths[k] for k in drawn],
         array=along[drawn],

@@ -65,7 +65,7 @@ def _between_neighbours(graph: csr_array, points: Floats, placed: Floats) -> Flo
 
 def layout(network: Network) -> Drawing:
     links, points = network.links, network.nodes.position
-    placed = np.isfinite(points).all(axis=1)
+    placed = np.isfinite(points.sum(axis=1))
     schematic = bool(placed.mean() < 0.5 or not np.ptp(points[placed], axis=0).any())
     if schematic or not placed.all():
         joined = coo_array(

@@ -39,10 +39,14 @@ def placement_text(placement: Placement) -> str:
         "Covered only some of the time": first["partly_covered"],
     }
     more = "" if placement.all_ties_listed else "; there may be more"
-    stagnant = f"Water stands still at dead end {listing(placement.stagnant, 30)}. No station elsewhere speaks for it, so flush or sample there."
+    stagnant = (
+        f"Water stands still at dead end {listing(placement.stagnant, 30)}. No station elsewhere "
+        "speaks for it, so flush or sample there."
+    )
     return "\n".join(
         [
-            f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of the water consumed "
+            f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of "
+            "the water consumed "
             f"{_flows(settings)}, at a fraction of {settings['fraction']:g}. {proof}",
             "",
             aligned([["station", "water", "junctions covered"], *stations], left=(0, 2)),

@@ -58,18 +58,16 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
                     cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"
                 else:
                     cell.value, cell.number_format = value, formats[column]
-        for cell, column in zip(
+        for cell, cells in zip(
             sheet[1], zip(table.columns, *table.rows[:200], strict=True), strict=True
         ):
             cell.font, cell.fill = (
                 Font(bold=True, color="FFFFFF"),
                 PatternFill("solid", fgColor="17405C"),
             )
-            cell.alignment = Alignment(
-                horizontal="left" if isinstance(column[-1], str) else "right"
-            )
+            cell.alignment = Alignment(horizontal="left" if isinstance(cells[-1], str) else "right")
             sheet.column_dimensions[cell.column_letter].width = min(
-                max(len(str(value)) for value in column) + 3, 110
+                max(len(str(value)) for value in cells) + 3, 110
             )
         sheet.freeze_panes = "A2"
     with publishing(path) as draft:

@@ -66,8 +66,10 @@ def headline(front: Front) -> str:
     )
     return (
         f"{printable(facts['title'])}: {found}\n"
-        f"{progress['evaluations']:,} evaluations in {progress['seconds']:.1f} s ({search['strategy']}, seed {search['seed']}, "
-        f"{search['islands']} island{'s' * (search['islands'] > 1)}, {progress['generations']:,} generations); "
+        f"{progress['evaluations']:,} evaluations in {progress['seconds']:.1f} s "
+        f"({search['strategy']}, seed {search['seed']}, "
+        f"{search['islands']} island{'s' * (search['islands'] > 1)}, {progress['generations']:,} "
+        "generations); "
         f"{_ENDINGS.get(front.ending, front.ending)}."
     )
 
@@ -88,7 +90,8 @@ def conflict(front: Front, language: str) -> list[str]:
         return []
     words = phrases(language)
     return [
-        f"{words['barely_conflict'].format(saving=round(100 * within))} {words['why_rising' if rising else 'why_limits']}"
+        f"{words['barely_conflict'].format(saving=round(100 * within))} "
+        f"{words['why_rising' if rising else 'why_limits']}"
     ]
 
 
@@ -98,12 +101,14 @@ def _proven_stretch(front: Front) -> list[str]:
         return []
     if front._record.origin.settings["search"]["strategy"] == "exact":
         return [
-            f"{len(proven)} of the {len(front)} designs are proven optimal; `atoll show` gives the gap of the others."
+            f"{len(proven)} of the {len(front)} designs are proven optimal; `atoll show` gives "
+            "the gap of the others."
         ]
     if len(proven) == 1:
         return [f"Design {proven[0]} is provably optimal, because no limit binds it."]
     return [
-        f"From design {proven[0]} (installation {front.installation_cost[proven[0]]:,.0f}) to design {proven[-1]}, "
+        f"From design {proven[0]} (installation {front.installation_cost[proven[0]]:,.0f}) to "
+        f"design {proven[-1]}, "
         f"{len(proven)} designs are provably optimal, because no limit binds them."
     ]
 

@@ -66,7 +66,11 @@ def actions(design: Design) -> list[str]:
 
 def pipe_table(design: Design) -> Table:
     network, solution = design.study._sizing.network, design.solution
-    links, nodes, pipes = network.links, network.nodes.ids, np.flatnonzero(network.links.is_pipe)
+    links, nodes, pipes = (
+        network.links,
+        network.nodes.ids,
+        np.flatnonzero(network.links.is_pipe).tolist(),
+    )
     hydraulics = {
         "flow_lps": solution.flow * 1000,
         "velocity_m_s": solution.velocity(design.diameter),

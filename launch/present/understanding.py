@@ -64,7 +64,8 @@ def _verdicts(study: Study) -> list[str]:
             else "fails: the " + ("; the ".join(missed) or "monjus rule is broken")
         )
         lines.append(
-            f"{name}, it costs {'' if design.in_catalogue else 'about '}{design.costs[0].sum():,.0f} and {verdict}."
+            f"{name}, it costs "
+            f"{'' if design.in_catalogue else 'about '}{design.costs[0].sum():,.0f} and {verdict}."
         )
     return lines
 
@@ -77,7 +78,8 @@ def understanding(study: Study) -> str:
         [
             printable(study.title),
             f"  {census(network)}; flows in {network.units.name}",
-            f"  {len(study.pipes):,} pipes to size{optional}: {network.links.length[choices.pipes].sum() / 1000:,.2f} km, "
+            f"  {len(study.pipes):,} pipes to size{optional}: "
+            f"{network.links.length[choices.pipes].sum() / 1000:,.2f} km, "
             f"in {len(choices.count):,} decisions",
             "",
             _price_list(study),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,8 @@ def _check_same_study(first: Record, other: Record, names: tuple[Path, Path]) ->
         changes.append("the objectives")
     if changes:
         raise InputError(
-            f"{names[1]} is not a run of the same study as {names[0]}: they differ in {', '.join(changes)}"
+            f"{names[1]} is not a run of the same study as {names[0]}: they differ in "
+            f"{', '.join(changes)}"
         )
 
 
@@ -39,7 +41,8 @@ def merge_runs(folders: Sequence[Path]) -> Front:
         SizingProblem(study._sizing, search["objectives"]),
         Outcome(search["front_size"]),
     )
-    histories, progress, islands = [], {"generations": 0, "seconds": 0.0, "ending": "merged"}, 0
+    progress: dict[str, Any] = {"generations": 0, "seconds": 0.0, "ending": "merged"}
+    histories, islands = [], 0
     for folder in folders:
         record = open_run(folder)._record
         _check_same_study(first._record, record, (folders[0], folder))

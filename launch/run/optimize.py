@@ -84,7 +84,8 @@ class Job:
                 else ""
             )
             log.info(
-                f"Sizing {len(self.study.pipes):,} pipes by {plan.search.strategy} search on {plan.search.islands} island(s){again}."
+                f"Sizing {len(self.study.pipes):,} pipes by {plan.search.strategy} search on "
+                f"{plan.search.islands} island(s){again}."
             )
         return plan
 
@@ -96,16 +97,15 @@ class Job:
             SizingProblem(plan.sizing, search.objectives, plan.starts),
             own or plan.strategy.build(),
         )
+        front_size = search.front_size or Charter.archive_size
         problem.compile(walking=isinstance(strategy, Guided))
-        charter = Charter(
-            problem, strategy, ring.size, search.seed, search.front_size, search.migrate
-        )
+        charter = Charter(problem, strategy, ring.size, search.seed, front_size, search.migrate)
         budget = Budget(search.generations, search.time_limit)
         progress = Progress(budget, self._shown and is_root)
         saving = (self.folder / CHECKPOINT, plan.origin) if self.folder else None
         deadline = _deadline(plan) if is_root else float("inf")
         self._keeper = Keeper(
-            self._signals, progress, search.front_size, saving, search.checkpoint_every, deadline
+            self._signals, progress, front_size, saving, search.checkpoint_every, deadline
         )
         try:
             Voyage(

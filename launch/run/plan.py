@@ -1,10 +1,14 @@
 """Settling what a run will do, from the study, the options and any checkpoint."""
 
+import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from islands.breeding import ENUMERABLE
+from islands.island import Charter
 from islands.strategy import Strategy
 from launch.front import open_run
 from launch.run.strategies import StrategyPlan, plan_strategy
@@ -20,6 +24,7 @@ from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
 
+_WHOLE_FRONT = 5000
 _STOPPING = ("generations", "time_limit")
 _FREE_TO_CHANGE = (*_STOPPING, "checkpoint_every", "start")
 _COSMETIC = ("search", "strategy", "title", "currency", "language", "network", "catalogue")
@@ -103,8 +108,10 @@ def _check_same_run(checkpoint: Checkpoint, origin: Origin) -> None:
         ]
     if changes:
         raise InputError(
-            f"This run cannot be resumed, because these have changed: {', '.join(changes)}. Restore them, "
-            "or begin a new run with another --out; --start lets it set out from this one's designs."
+            f"This run cannot be resumed, because these have changed: {', '.join(changes)}. "
+            "Restore them, "
+            "or begin a new run with another --out; --start lets it set out from this one's "
+            "designs."
         )
 
 
@@ -115,6 +122,8 @@ def _search_settings(
     if stated.get("start"):
         stated["start"] = str(study._inputs.path(stated["start"]))
     given = {name: value for name, value in options.items() if value is not None}
+    if ".py:" in given.get("strategy", ""):  # an option's path is not relative to the study
+        given["strategy"] = str(Path(given["strategy"]).absolute())
     inherited = checkpoint.origin.settings["search"] if checkpoint else {}
     settings: dict[str, Any] = {}
     for layer in (inherited, stated, given):
@@ -145,6 +154,9 @@ def make_plan(
         "strategy": strategy.name,
         "islands": search.islands or (1 if method.solitary else default_islands),
     }
+    if search.front_size is None:
+        few = math.prod(study._sizing.choices.count.tolist()) <= ENUMERABLE
+        settled["front_size"] = _WHOLE_FRONT if few else Charter.archive_size
     if method.least_cost:
         if "objectives" in search.model_fields_set and len(search.objectives) > 1:
             raise InputError(

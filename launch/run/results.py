@@ -98,7 +98,8 @@ def _slow_pipes(study: Study, design: Ints, solution: Solution) -> list[str]:
         return []
     names = listing(links.ids[k] for k in np.flatnonzero(slow))
     return [
-        f"{study._preset.name} advises at least {advised:g} m/s; in the cheapest design pipe {names} is slower."
+        f"{study._preset.name} advises at least {advised:g} m/s; in the cheapest design pipe "
+        f"{names} is slower."
     ]
 
 
@@ -118,7 +119,8 @@ def make_record(
     notes = list(study.notes)
     if rejected := int(best.feasible.sum()) - len(passed):
         notes.append(
-            f'EPANET did not confirm {rejected} designs, which are left out; engine = "epanet" avoids that.'
+            f'EPANET did not confirm {rejected} designs, which are left out; engine = "epanet" '
+            "avoids that."
         )
     if len(front):
         notes += _slow_pipes(study, best.genes[front[0]], solutions[front[0]])

@@ -1,5 +1,6 @@
 """The processes of one job: a single one, or the ranks of an MPI launch."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -89,22 +90,33 @@ class Ranks(Solo):
             raise
 
 
+def _mismatch(copies: int | None, vendor: str) -> InputError:
+    return InputError(
+        f"The launcher started {copies} copies of Atoll, but it is not one that Atoll's MPI "
+        f"({vendor}) can work with, so they would all write the same run. Use that MPI's own "
+        "mpirun, or under SLURM another `srun --mpi` (pmi2 for MPICH, pmix for Open MPI)."
+    )
+
+
 def join_team() -> Solo:
     """MPI is loaded only under a launcher, so one process needs none."""
     if (launch := launched()) is None:
         return Solo()
-    copies = launch[0]
     try:
+        import mpi4py
+
+        mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
-            f"Atoll was started by an MPI launcher, but cannot load MPI: {str(error).splitlines()[0]}. "
-            'Install it with its "mpi" extra, or see docs/cluster.md.'
+            f"Atoll was started by an MPI launcher, but cannot load MPI: "
+            f'{str(error).splitlines()[0]}. Install it with its "mpi" extra.'
         ) from None
+    copies, vendor = launch[0], MPI.get_vendor()[0]
+    if not MPI.Is_initialized():
+        if vendor == "MPICH" and "OMPI_COMM_WORLD_SIZE" in os.environ:  # it would abort unexplained
+            raise _mismatch(copies, vendor)
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
     if copies not in (None, MPI.COMM_WORLD.size):
-        raise InputError(
-            f"The launcher started {copies} copies of Atoll, but MPI ({MPI.get_vendor()[0]}) sees "
-            f"{MPI.COMM_WORLD.size}, so they would all write the same run. Use that MPI's own mpirun, "
-            "or under SLURM another `srun --mpi` (pmi2 for MPICH, pmix for Open MPI)."
-        )
+        raise _mismatch(copies, vendor)
     return Ranks(MPI.COMM_WORLD)

@@ -8,12 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zarr
 
 from islands.island import Snapshot
 from islands.population import Population
-from launch.store.atomic import publishing
-from launch.store.groups import FORMAT_VERSION, Origin, arrays_of, opened, put
+from launch.store.groups import Origin, arrays_of, created, opened, put
 
 _POPULATIONS = ("population", "archive", "harvest")
 
@@ -40,13 +38,11 @@ def write_checkpoint(
     """Holds one snapshot at a time."""
     digests = {name: hashlib.sha256(data).hexdigest() for name, data in origin.files.items()}
     attributes = {
-        "format_version": FORMAT_VERSION,
         "settings": origin.settings,
         "sha256": digests,
         "progress": progress,
     }
-    with publishing(path) as draft, zarr.storage.ZipStore(draft, mode="w") as store:
-        root = zarr.create_group(store, attributes=attributes)
+    with created(path, attributes) as root:
         origin.write(root)
         for number, snapshot in enumerate(snapshots):
             _write_island(root, number, snapshot)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zarr
 
+from launch.store.atomic import publishing
 from solver.errors import InputError
 
 FORMAT_VERSION = 1
@@ -66,8 +66,27 @@ class Origin:
 
 
 @contextmanager
+def created(path: Path, attributes: dict[str, Any]) -> Iterator[Any]:
+    """A new store, zipped if its name says so, that takes the place of `path` once it is whole."""
+    import zarr  # only now: it is slow to load, and a search can begin without it
+
+    with publishing(path) as draft:
+        zipped = path.suffix == ".zip"
+        with (
+            zarr.storage.ZipStore(draft, mode="w")
+            if zipped
+            else zarr.storage.LocalStore(draft) as store
+        ):
+            yield zarr.create_group(
+                store, attributes=attributes | {"format_version": FORMAT_VERSION}
+            )
+
+
+@contextmanager
 def opened(path: Path) -> Iterator[Any]:
     """A store to read, if it is whole and of a format that we know."""
+    import zarr
+
     try:
         store = (
             zarr.storage.ZipStore(path, mode="r")

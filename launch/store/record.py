@@ -4,10 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import zarr
-
-from launch.store.atomic import publishing
-from launch.store.groups import FORMAT_VERSION, Origin, arrays_of, opened, package_versions, put
+from launch.store.groups import Origin, arrays_of, created, opened, package_versions, put
 from solver.arrays import Floats
 
 Columns: TypeAlias = dict[str, Floats]  # each by design, or by design and pipe
@@ -35,13 +32,11 @@ def _write_designs(group: Any, pipes: list[str], designs: Columns) -> None:
 def write_record(path: Path, record: Record) -> None:
     settings = record.origin.settings
     stamp = {
-        "format_version": FORMAT_VERSION,
         "seed": settings["search"]["seed"],
         "settings": settings,
         "versions": package_versions(),
     }
-    with publishing(path) as draft:
-        root = zarr.create_group(draft, attributes=record.facts | stamp)
+    with created(path, record.facts | stamp) as root:
         _write_designs(root, record.pipes, record.front)
         for name in _SIDE_GROUPS:
             if len((designs := getattr(record, name))["diameter_mm"]):

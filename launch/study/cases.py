@@ -68,7 +68,8 @@ def _study_limits(reading: Reading, preset: Preset) -> Limits:
         set(np.flatnonzero(np.isinf(limits.min_pressure[: network.junctions]))) - set(exempt)
     ):
         reading.notes.append(
-            f"No minimum pressure applies at junction {listing(network.nodes.ids[k] for k in free)}."
+            "No minimum pressure applies at junction "
+            f"{listing(network.nodes.ids[k] for k in free)}."
         )
     return limits
 
@@ -130,14 +131,16 @@ def build_cases(
         if len(thirsty) and case == LoadCase(BASE):
             raise network.inp.error(
                 network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
-                f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from every "
+                f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "
+                "every "
                 "source, by closed or one-way links or an empty tank",
             )
         if (
             idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()
         ) and case.name != STATIC:
             reading.notes.append(
-                f'In load case "{case.name}" no water reaches junction {listing(ids[k] for k in idle)}, '
+                f'In load case "{case.name}" no water reaches junction '
+                f"{listing(ids[k] for k in idle)}, "
                 "which has no demand; its pressure is not limited."
             )
         all_conditions.append(conditions)

@@ -17,7 +17,8 @@ _NOMINAL = _any_of("nominal dn comercial")
 _COST = _any_of("cost costs price custo preco valor costo coste precio unitcost")
 _REPAIR = _any_of("repair repairs reparo reparos reparacao conserto reparacion")
 _BREAK = _any_of(
-    "break breaks burst failure quebra quebras ruptura rupturas rotura roturas falha falhas falla fallas"
+    "break breaks burst failure quebra quebras ruptura rupturas rotura roturas falha falhas "
+    "falla fallas"
 )
 _ROUGHNESS = _any_of("roughness rugosidade rugosidad hazen manning")
 _INCHES = _any_of("in inch inches pol polegada polegadas pulg pulgada pulgadas")

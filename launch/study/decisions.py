@@ -68,7 +68,8 @@ def _sized_pipes(
     )
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         reading.notes.append(
-            f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays as it "
+            f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
+            "as it "
             "is; list it in [pipes] optional to let a design open it."
         )
     if awkward := sorted(
@@ -76,7 +77,8 @@ def _sized_pipes(
     ):
         raise reading.error(
             ("pipes", "optional"),
-            f"pipe {listing(links.ids[k] for k in awkward)} has a check valve or a control, so it cannot be optional",
+            f"pipe {listing(links.ids[k] for k in awkward)} has a check valve or a control, so it "
+            "cannot be optional",
         )
     if not (sized := sized - set(closed) | optional):
         raise reading.error(("pipes",), "there is no pipe to size")
@@ -126,7 +128,8 @@ def _menus(
             key = ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter")  # type: ignore[assignment]
             raise reading.error(
                 key,
-                f"{name} has no size from {low:g} to {high:g} mm for pipe {network.links.ids[link]}",
+                f"{name} has no size from {low:g} to {high:g} mm for pipe "
+                f"{network.links.ids[link]}",
             )
     return menus
 

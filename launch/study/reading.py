@@ -35,7 +35,7 @@ class Reading:
         return links.ids, links.tags, links.is_pipe | (kind == "link")
 
     def select(self, kind: str, selectors: Iterable[str], key: Key) -> list[int]:
-        """Junctions, pipes or links. A pattern passes over other elements; an ID may not name one."""
+        """Junctions, pipes or links. A pattern passes over elements of another kind."""
         ids, tags, eligible = self._elements(kind)
         chosen: set[int] = set()
         place = self.source.place(*key)

@@ -58,7 +58,8 @@ class Source:
         except tomllib.TOMLDecodeError as error:
             if re.search(r"(?im)^\s*\[(JUNCTIONS|RESERVOIRS)\]", self.text):
                 raise InputError(
-                    f"{self.name}: this is a network, not a study; `atoll init {self.name}` writes one"
+                    f"{self.name}: this is a network, not a study; `atoll init {self.name}` "
+                    "writes one"
                 ) from None
             cause, _, where = str(error).partition(" (at ")
             line = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)

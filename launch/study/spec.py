@@ -83,17 +83,17 @@ class StudyLimits(CaseLimits):
 
 
 class Maintenance(Table):
-    years: int = Field(20, ge=1, le=500)
-    break_growth: float = Field(0.0, ge=-1, le=0.5)
-    discount_rate: float = Field(0.0, gt=-0.5, lt=1)
-    repair_cost: float | None = Field(None, ge=0)
+    years: int = Field(default=20, ge=1, le=500)
+    break_growth: float = Field(default=0.0, ge=-1, le=0.5)
+    discount_rate: float = Field(default=0.0, gt=-0.5, lt=1)
+    repair_cost: float | None = Field(default=None, ge=0)
     repair_length: Length = 1000.0
 
 
 class HazenWilliamsConstants(Table):
-    coefficient: float | None = Field(None, ge=5, le=20)
-    flow_exponent: float = Field(1.852, ge=1.5, le=2)
-    diameter_exponent: float = Field(4.871, ge=4, le=5.5)
+    coefficient: float | None = Field(default=None, ge=5, le=20)
+    flow_exponent: float = Field(default=1.852, ge=1.5, le=2)
+    diameter_exponent: float = Field(default=4.871, ge=4, le=5.5)
 
 
 class Hydraulics(Table):
@@ -111,8 +111,8 @@ class PipeRule(Table):
 class ExistingMain(Table):
     pipe: Name
     duplicate: Name | None = None
-    clean_cost: float | None = Field(None, ge=0)
-    clean_roughness: float | None = Field(None, gt=0)
+    clean_cost: float | None = Field(default=None, ge=0)
+    clean_roughness: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _cleaning_is_whole(self) -> "ExistingMain":
@@ -132,13 +132,13 @@ class Pipes(Table):
 
 class LoadCaseSpec(Table):
     name: Name | None = None
-    hour: float = Field(0.0, ge=0, le=24 * 366)
-    demand_multiplier: float = Field(1.0, ge=0, le=1000)
+    hour: float = Field(default=0.0, ge=0, le=24 * 366)
+    demand_multiplier: float = Field(default=1.0, ge=0, le=1000)
     demands: Flows = None
     fire_flow: Flows = None
     out_of_service: Names = []
-    roughness: float | None = Field(None, gt=0)
-    roughness_factor: float = Field(1.0, gt=0)
+    roughness: float | None = Field(default=None, gt=0)
+    roughness_factor: float = Field(default=1.0, gt=0)
     limits: CaseLimits = CaseLimits()
 
     @field_validator("demands", "fire_flow")
@@ -152,14 +152,14 @@ class LoadCaseSpec(Table):
 class Search(Table):
     objectives: tuple[str, ...] = ("installation", "maintenance")
     strategy: str = "guided"
-    islands: int | None = Field(None, ge=1, le=100_000)
-    generations: int | None = Field(None, ge=1)
-    time_limit: float | None = Field(None, gt=0)
-    seed: int = Field(1, ge=0, lt=2**63)
-    front_size: int = Field(400, ge=2, le=100_000)
+    islands: int | None = Field(default=None, ge=1, le=100_000)
+    generations: int | None = Field(default=None, ge=1)
+    time_limit: float | None = Field(default=None, gt=0)
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    front_size: int | None = Field(default=None, ge=2, le=100_000)
     migrate: bool = True
     start: str | None = None
-    checkpoint_every: float = Field(60.0, ge=0)
+    checkpoint_every: float = Field(default=60.0, ge=0)
 
     @field_validator("objectives", mode="before")
     @classmethod

@@ -11,12 +11,17 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 from solver.compiled.cache import cache_folder, compiling
 from solver.compiled.link_only import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels. Numba compiles a function again for each literal or narrower type it is given.
+as_int: Callable[[Any], Any] = np.int64
+as_bool: Callable[[Any], Any] = np.bool_
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
 

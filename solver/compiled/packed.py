@@ -10,6 +10,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import UniTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -51,7 +52,7 @@ def _lay_out(value: Any, words: list[int]) -> Any:
         words += [value.ctypes.data, *value.shape]
         return types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
     words += np.array(value, np.float64, ndmin=1).view(np.int64).tolist()
-    return types.UniTuple(types.float64, len(value)) if isinstance(value, tuple) else types.float64
+    return UniTuple(types.float64, len(value)) if isinstance(value, tuple) else types.float64
 
 
 class _Packed:
@@ -101,7 +102,7 @@ def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: st
 
     if isinstance(kind, PackedType):
         return builder.gep(pointer, [_WORD(first)])
-    if isinstance(kind, types.UniTuple):
+    if isinstance(kind, UniTuple):
         return cgutils.pack_array(builder, [word(k, ir.DoubleType()) for k in range(kind.count)])
     if not isinstance(kind, types.Array):
         return word(0, ir.DoubleType())

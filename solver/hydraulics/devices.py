@@ -174,7 +174,9 @@ def describe_devices(
             }
             rows.append(_link_device(network, conditions, link) | place)
         outlets = zip(
-            np.flatnonzero(network.nodes.emitter), links[len(network.links.ids) :], strict=True
+            np.flatnonzero(network.nodes.emitter).tolist(),
+            links[len(network.links.ids) :],
+            strict=True,
         )
         rows += [_emitter(network, node) | {"link": link} for node, link in outlets]
         for node, above, head, link, shut, setting in conditions.switches:

@@ -9,10 +9,8 @@ that balance the flows at every core junction: one symmetric linear system in δ
 
 import math
 
-import numpy as np
-
 from solver.arrays import Floats, Ints
-from solver.compiled.kernel import inlined, kernel
+from solver.compiled.kernel import as_int, inlined, kernel
 from solver.compiled.lanes import (
     LANES,
     Lanes,
@@ -47,7 +45,7 @@ _RELATIVE_TOLERANCE = 1e-9  # of the summed losses; it matters only for absurdly
 
 @inlined
 def first_branch(topology: Topology) -> int:
-    return np.int64(topology.first[len(topology.edge_start)])
+    return as_int(topology.first[len(topology.edge_start)])
 
 
 @kernel
@@ -133,7 +131,7 @@ def _find_step(system: System, state: State, rough: bool) -> Lanes:
     if rough:
         _rough_losses(topology, system.pipes, state, first_branch(topology))
     else:
-        pipe_losses(topology, system.pipes, state, np.int64(0), first_branch(topology))
+        pipe_losses(topology, system.pipes, state, as_int(0), first_branch(topology))
     for slot in range(len(state.factor.share)):
         store(state.factor.share, slot, 0.0)
     for node in range(len(topology.demand)):
@@ -190,7 +188,7 @@ def start_cold(system: System, state: State) -> None:
     for link in range(first_branch(topology), len(topology.start)):
         store(state.flow, link, topology.carried[link])
     pipe_losses(topology, pipes, state, first_branch(topology), len(topology.start))
-    measure_curvature(topology, pipes, state, np.int64(0), len(topology.edge_start))
+    measure_curvature(topology, pipes, state, as_int(0), len(topology.edge_start))
 
 
 @kernel

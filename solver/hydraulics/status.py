@@ -55,7 +55,7 @@ def link_status(device: Any, status: int, setting: float, flow: float, drop: flo
     backward = drop < -HEAD_TOLERANCE or flow < -_FLOW_TOLERANCE
     if status == HELD_SHUT:
         return status
-    is_pump = law == FORMULA_PUMP or law == TABLE_PUMP or law == POWER_PUMP
+    is_pump = law == FORMULA_PUMP or TABLE_PUMP <= law <= POWER_PUMP
     least = 0.0 if status == BLOCKED else _FLOW_TOLERANCE
     if (device.no_forward and (is_pump or flow > least)) or (device.no_backward and flow < -least):
         return BLOCKED

@@ -80,14 +80,14 @@ def read_conditions(network: Network, case: LoadCase) -> Conditions:
     project.solve()
     shut, setting = link_states(project, network)
     junction, tank = (network.nodes.kind == kind for kind in (NodeKind.JUNCTION, NodeKind.TANK))
-    level = project.nodes(EN.EN_TANKLEVEL)
+    depth = project.nodes(EN.EN_TANKLEVEL)
     spills = project.nodes(EN.EN_CANOVERFLOW) > 0
     return Conditions(
         case=case,
         demand=np.where(junction, project.nodes(EN.EN_FULLDEMAND) * units.flow, 0.0),
         head=np.where(junction, 0.0, project.nodes(EN.EN_HEAD) * units.length),
-        full=tank & (level >= project.nodes(EN.EN_MAXLEVEL)) & ~spills,
-        empty=tank & (level <= project.nodes(EN.EN_MINLEVEL)),
+        full=tank & (depth >= project.nodes(EN.EN_MAXLEVEL)) & ~spills,
+        empty=tank & (depth <= project.nodes(EN.EN_MINLEVEL)),
         shut=shut,
         setting=setting * unit,
         blocked=(project.links(EN.EN_STATUS) == 0) & ~shut & project.converged,

@@ -25,7 +25,7 @@ def supply_tree(network: Network, usable: Flags) -> tuple[Floats, Ints]:
     links, count = network.links, len(network.nodes.ids)
     length = np.maximum(links.length, 1e-3)
     shortest: dict[tuple[int, int], int] = {}
-    for link in sorted(np.flatnonzero(usable), key=lambda k: -length[k]):
+    for link in sorted(np.flatnonzero(usable).tolist(), key=lambda k: -length[k]):
         a, b = int(links.start[link]), int(links.end[link])
         shortest[a, b] = shortest[b, a] = link
     pairs = np.array(list(shortest), dtype=np.int32).reshape(-1, 2)

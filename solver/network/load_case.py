@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def link_states(project: Project, network: Network) -> tuple[Flags, Floats]:
     return shut, np.where(held, np.nan, setting)
 
 
-def controls(project: Project) -> list[tuple[int, int, int, float, int, float]]:
+def controls(project: Project) -> list[tuple[Any, ...]]:
     """Number, type, link, setting, node and level of each control; the last first."""
     api = project.api
     numbers = range(api.getcount(EN.EN_CONTROLCOUNT), 0, -1)

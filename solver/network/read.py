@@ -137,7 +137,8 @@ def _notes(inp: InpFile, units: Units, links: Links) -> tuple[str, ...]:
         notes.append(f"{inp.name} has decimal commas, which EPANET itself will refuse.")
     if units.metric and len(powered := np.flatnonzero(links.power)):
         notes.append(
-            f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET 2.3, "
+            f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET "
+            "2.3, "
             "which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give it a "
             "head curve to be safe."
         )
@@ -150,7 +151,7 @@ def _notes(inp: InpFile, units: Units, links: Links) -> tuple[str, ...]:
 
 def _check_connected(network: Network) -> None:
     nodes, links = network.nodes, network.links
-    for link in np.flatnonzero(links.kind == LinkKind.GPV):
+    for link in np.flatnonzero(links.kind == LinkKind.GPV).tolist():
         if len(links.curves.get(link, ())) < 2:
             line = network.inp.line_of(links.ids[link], ("VALVES",))
             raise network.inp.error(line, "this valve's head-loss curve needs two points or more")

@@ -58,13 +58,13 @@ def _trial(text: str) -> tuple[int | None, str]:
 
 
 def _explain(inp: InpFile, code: int, report: str) -> InputError:
-    faults = []
+    faults: list[str] = []
     for number, cause, _, line in _REPORTED_ERROR.findall(report):
         for name, alias in inp.aliases.items():
             cause = re.sub(rf"{alias}\b", name.replace("\\", r"\\"), cause)
         cause = " ".join(cause.split()).rstrip(":.")
         if int(number) != 200 and not (int(number) == code and faults):
-            sections = (*NODE_SECTIONS, *LINK_SECTIONS, "CURVES", "PATTERNS")
+            sections: tuple[str, ...] = (*NODE_SECTIONS, *LINK_SECTIONS, "CURVES", "PATTERNS")
             if "pump" in cause or "curve" in cause:
                 sections = ("PUMPS",) if "pump" in cause else ("CURVES",)
             place = int(line) if line else inp.line_of(cause.split()[-1], sections)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.compiled.kernel import entry, kernel
+from solver.compiled.kernel import as_bool, as_int, entry, kernel
 from solver.compiled.lanes import LANES, at, every, lane_array, where
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
@@ -96,7 +96,7 @@ def judge_batch(
         if tolerance:
             start_cold(model.system, state)
             error = converge(
-                model.system, state, np.bool_(True), every(tolerance), np.int64(MOST_ITERATIONS)
+                model.system, state, as_bool(True), every(tolerance), as_int(MOST_ITERATIONS)
             )
         read_gauges(model.bounds.tables, gene, state.option, work.gauges)
         excess = where(

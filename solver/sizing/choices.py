@@ -93,7 +93,8 @@ class Choices:
         self.pipe_cost: Floats = table[3:] * links.length[self.pipes, None]  # (2, pipe, option)
         self.variants = Variants(
             gene,
-            *(np.repeat(x[:, None], width, 1) for x in (links.diameter, links.roughness)),
+            np.repeat(links.diameter[:, None], width, 1),
+            np.repeat(links.roughness[:, None], width, 1),
             genes,
         )
         self.variants.diameter[self.pipes] = self.diameter_mm / 1000
@@ -110,7 +111,7 @@ class Choices:
             self.pipe_cost[0, pipe, option:last] = cleaning.unit_cost * links.length[cleaning.main]
             self.size_index[pipe, option:last] = CLEAN
         self.cost: Floats = np.zeros((2, genes, width))  # installation and maintenance
-        np.add.at(self.cost, (slice(None), self.gene_of_pipe), self.pipe_cost)
+        np.add.at(self.cost.swapaxes(0, 1), self.gene_of_pipe, self.pipe_cost.swapaxes(0, 1))
         self._plain = genes == len(self.pipes) and bool(
             (self.gene_of_pipe == np.arange(genes)).all()
             and width == len(self.sizes_mm)

@@ -31,7 +31,10 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
     nodes, low, high = network.nodes, limits.min_pressure, limits.max_pressure
     if len(clash := np.flatnonzero(low > high)):
         k = clash[0]
-        yield f"Junction {nodes.ids[k]} must have at least {low[k]:g} m and at most {high[k]:g} m{where}.{_others(network, clash)}"
+        yield (
+            f"Junction {nodes.ids[k]} must have at least {low[k]:g} m and at most {high[k]:g} "
+            f"m{where}.{_others(network, clash)}"
+        )
     if len(dry := np.flatnonzero(~case.supplied(network) & (case.demand > 0) & np.isfinite(low))):
         yield f"No water can reach junction {listing(nodes.ids[k] for k in dry)}{where}."
     boosted = (
@@ -45,7 +48,8 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
         k = worst[0]
         yield (
             f"No design can give junction {nodes.ids[k]} its {low[k]:g} m{where}: it stands at "
-            f"{nodes.elevation[k]:g} m, and the highest source is at {top:g} m.{_others(network, worst)}"
+            f"{nodes.elevation[k]:g} m, and the highest source is at {top:g} "
+            f"m.{_others(network, worst)}"
         )
 
 
@@ -63,7 +67,8 @@ def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> 
     if len(worst := np.argsort(-over)[: np.count_nonzero(over > CHECK_TOLERANCE)]):
         k = worst[0]
         yield (
-            f"No design can keep junction {network.nodes.ids[k]} under {limits.max_pressure[k]:.4g} m{where}: "
+            f"No design can keep junction {network.nodes.ids[k]} under "
+            f"{limits.max_pressure[k]:.4g} m{where}: "
             f"with no demand it has at least {least[k]:.2f} m.{_others(network, worst)}"
         )
 
@@ -88,7 +93,8 @@ def breaches(sizing: Sizing, margins: dict[str, Floats]) -> list[str]:
             if len(worst):
                 misses = (f"{ids[k]} by {-spare[k]:,.3f} {kind.unit}" for k in worst)
                 lines.append(
-                    f"{kind.label}{_where(sizing, case)} is missed at {kind.element} {listing(misses, _SHOWN)}"
+                    f"{kind.label}{_where(sizing, case)} is missed at {kind.element} "
+                    f"{listing(misses, _SHOWN)}"
                 )
     return lines
 
@@ -129,14 +135,25 @@ def prospects(sizing: Sizing) -> str:
     solution = sizing.solve_in_epanet(largest)
     missed = breaches(sizing, sizing.margins(largest, solution))
     if not solution.converged:
-        return "EPANET cannot balance this network even with every pipe at its largest, so check it there first."
+        return (
+            "EPANET cannot balance this network even with every pipe at its largest, so check it "
+            "there first."
+        )
     if not missed:
-        return "With every pipe at its largest the limits hold, so a longer or guided search can succeed."
+        return (
+            "With every pipe at its largest the limits hold, so a longer or guided search can "
+            "succeed."
+        )
     if not sizing.network.needs_epanet and (
         certain := _fixed_flow_breaches(sizing, largest, solution)
     ):
-        return f"No sizing can succeed: where the flow is fixed, and even at the largest sizes, the {certain[0]}."
+        return (
+            "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "
+            f"{certain[0]}."
+        )
     return (
-        f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, though that is "
-        "no proof: in loops a smaller pipe can help. Relax the limit, exempt the element, or add sizes."
+        f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, "
+        "though that is "
+        "no proof: in loops a smaller pipe can help. Relax the limit, exempt the element, or add "
+        "sizes."
     )

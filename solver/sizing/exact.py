@@ -24,7 +24,8 @@ def require_fixed_flows(sizing: Sizing) -> None:
 
     def refuse(reason: str) -> InputError:
         return InputError(
-            f"{network.inp.name}: the exact method needs flows that do not depend on the sizes, but {reason}. Use the guided strategy."
+            f"{network.inp.name}: the exact method needs flows that do not depend on the sizes, "
+            f"but {reason}. Use the guided strategy."
         )
 
     if network.needs_epanet or network.nodes.emitter.any():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from solver.sizing.exact import TreeProgramme
 
 OBJECTIVES = ("installation", "maintenance", "resilience")
+_SLOWER = 20  # about, through EPANET
 
 
 class SizingProblem:
@@ -35,7 +36,7 @@ class SizingProblem:
         self._resilient = "resilience" in objectives
         self.tables: Floats = sizing.choices.cost[: len(objectives)].copy()
         self.tables[1:] *= not self._resilient
-        self.size = len(sizing.model.system.topology.start)
+        self.size = len(sizing.model.system.topology.start) * (_SLOWER if sizing.use_epanet else 1)
 
     def compile(self, walking: bool) -> None:
         """Have the kernels ready, so that the wait is not taken from a time limit."""

@@ -84,7 +84,7 @@ def test_twelve_bits_cover_the_sizes_evenly():
 def test_a_tie_goes_to_the_less_crowded_within_half_their_distance():
     x = np.array([0, 0.1, 0.6, 0.62, 0.64, 1.0])
     population = Population(x[:, None], np.c_[x, 1 - x], np.zeros(6))
-    # Against the far end, design 1 has one neighbour to that end's three; against design 2, one to two.
+    # Within each pair's radius design 1 has one neighbour, and the middle designs two or more.
     assert niche_tournament(population, np.array([5, 2, 3]), np.array([1, 1, 5])).tolist() == [
         1,
         1,

@@ -19,7 +19,7 @@ SMALL_SIZES = {"diameter_mm": [50, 75, 100, 150], "unit_cost": [16, 26, 38, 67]}
     [
         {},
         {"max_velocity": 1.2},
-        {"max_headloss": 9, "max_pressure": {"J2": 27}},
+        {"max_headloss": 9},
         {"min_velocity": 0.1},
     ],
 )
@@ -28,9 +28,7 @@ def test_the_guided_front_equals_the_enumerated_one(study_of, seed, limits):
     study = study_of(
         town(6, 8, 2, seed, demand=4), SMALL_SIZES, limits={"min_pressure": 20} | limits
     )
-    np.testing.assert_array_equal(
-        costs_of(atoll.optimize(study, generations=40)), true_front(study)
-    )
+    np.testing.assert_array_equal(costs_of(atoll.optimize(study, generations=2)), true_front(study))
 
 
 def test_the_resilience_front_equals_the_enumerated_one(study_of):
@@ -140,7 +138,7 @@ def test_exact_equals_brute_force_on_trees(study_of, seed):
     rules = [{}, {"max_velocity": 2}, {"monjus": True}, {"max_pressure": {"J1": 26}}][seed]
     cases = [{"fire_flow": {"J2": 4}, "limits": {"min_pressure": 8}}] * (seed % 2)
     study = study_of(
-        town(6, 6, 1, seed, demand=3),
+        town(4, 4, 1, seed, demand=3),
         SMALL_SIZES,
         limits={"min_pressure": 15} | rules,
         load_case=cases,

@@ -23,7 +23,10 @@ from tests.support import (
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, atoll, launch.cli; print({'numpy', 'numba', 'zarr', 'mpi4py'} & set(sys.modules))"
+    code = (
+        "import sys, atoll, launch.cli; print({'numpy', 'numba', 'zarr', 'mpi4py'} & "
+        "set(sys.modules))"
+    )
     assert execute(sys.executable, "-c", code).out.strip() == "set()"
 
 

@@ -77,7 +77,8 @@ def test_bad_input_gives_one_message(vendor):
 def test_an_error_on_any_rank_ends_the_job_with_one_message(vendor, write, guilty):
     write(
         "bad.py",
-        f"import atoll\nclass Bad(atoll.Strategy):\n    def evolve(self, island):\n        assert not ({guilty}), 'mis' + 'hap'\n        return island.population\n",
+        "import atoll\nclass Bad(atoll.Strategy):\n    def evolve(self, island):\n        assert "
+        f"not ({guilty}), 'mis' + 'hap'\n        return island.population\n",
     )
     result = execute(*mpirun(2, vendor), *RUN, "--strategy", "bad.py:Bad", "--generations", 50)
     assert result.status == 1 and result.err.count("mishap") == 1
@@ -114,8 +115,9 @@ def test_python_calls_and_the_monitoring_ga_work_on_every_rank(write):
     code = f"""
 import atoll, pathlib, os
 front = atoll.optimize(atoll.load_study({str(HANOI)!r}), generations=2)
-stations = atoll.place_stations({str(CONFIGS / "lee-deininger/network.inp")!r}, 2, method="ga").stations
-pathlib.Path(os.environ["PMI_RANK"]).write_text(f"[{{front.installation_cost[0]}}, {{''.join(stations)}}]")
+network = {str(CONFIGS / "lee-deininger/network.inp")!r}
+stations = "".join(atoll.place_stations(network, 2, method="ga").stations)
+pathlib.Path(os.environ["PMI_RANK"]).write_text(f"[{{front.installation_cost[0]}}, {{stations}}]")
 """
     assert execute(*mpirun(2), sys.executable, write("script.py", code)).status == 0
     assert (

@@ -40,8 +40,9 @@ def test_a_signal_saves_the_front_so_far_and_exits_75(command, number):
     assert progress()["generations"] == reached + 2
 
 
+@pytest.mark.system
 def test_twenty_kills_change_nothing():
-    """Saving every generation, the job spends much of its time writing; some kills wait for that."""
+    """The job saves every generation, and some of the kills wait for it to be writing."""
     rng, draft, torn = np.random.default_rng(5), Path("run/.checkpoint.zarr.draft.zip"), 0
     words = [
         *ATOLL,

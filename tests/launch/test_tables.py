@@ -36,10 +36,12 @@ CATALOGUES = {
     ).encode(),
     "a declared separator": ("sep=;\n" + LOCAL).encode(),
     "unsorted, columns swapped": b"unit cost,diameter (mm)\n1250.75,1016\n24.08,101.6\n137.5,304.8",
-    "quoted decimal commas": b'diameter_mm,unit_cost\n"101,6","24,08"\n"304,8","137,5"\n1016,"R$ 1.250,75"',
+    "quoted decimal commas": b'diameter_mm,unit_cost\n"101,6","24,08"\n'
+    b'"304,8","137,5"\n1016,"R$ 1.250,75"',
     "inches": b"diameter_in,unit_cost\n4,24.08\n12,137.5\n40,1250.75",
     "units in a second row": b"diameter,cost\n(in),(per m)\n4,24.08\n12,137.5\n40,1250.75",
-    "outer and nominal sizes too": b"DN,Diametro externo,Diametro interno,Custo\n100,110,101.6,24.08\n300,326,304.8,137.5\n1000,1048,1016,1250.75",
+    "outer and nominal sizes too": b"DN,Diametro externo,Diametro interno,Custo\n"
+    b"100,110,101.6,24.08\n300,326,304.8,137.5\n1000,1048,1016,1250.75",
     "a workbook": workbook(
         ["Preços"],
         [],

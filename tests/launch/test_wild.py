@@ -18,9 +18,9 @@ REFUSED = {
 NETWORKS = [*sorted(SHARED.glob("wild/*.inp")), *sorted(SHARED.glob("benchmarks/*/*.inp"))]
 
 
-def truth_of(path, write):
+def truth_of(path, write, fine):
     """Only the wrapper needs UTF-8, to hand IDs to Python."""
-    return epanet(write("plain.inp", decode(Path(path).read_bytes(), "").content))
+    return epanet(write("plain.inp", decode(Path(path).read_bytes(), "").content), fine=fine)
 
 
 @pytest.mark.parametrize("path", NETWORKS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -29,7 +29,9 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     if path.name in REFUSED:
         assert evaluated.status == 2 and REFUSED[path.name] in evaluated.err
         return
-    result, truth = json.loads(evaluated.out), truth_of(path, write)
+    # Asked for more than the file's accuracy, EPANET lets this network pump from an empty tank.
+    fine = path.name != "pt_parras.inp"
+    result, truth = json.loads(evaluated.out), truth_of(path, write, fine)
     assert result["engine"] == ("epanet" if "pda" in path.name else "atoll")
     for name, node in result["nodes"].items():
         if node["supplied"] and node["pressure_m"] > -1000:
@@ -44,7 +46,7 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
         return
     design = "nearest" if run.status else "cheapest"
     assert command("export", "run", "--design", design, "--to", "design.inp").status == 0
-    chosen, exported = atoll.open_run("run")._design(design), truth_of("design.inp", write)
+    chosen, exported = atoll.open_run("run")._design(design), truth_of("design.inp", write, fine)
     limited = np.isfinite(chosen.margins["min_pressure"][0])
     reported = chosen.solution.pressure(chosen.study._sizing.network)[0]
     np.testing.assert_allclose(

@@ -87,7 +87,8 @@ def test_fractions_are_those_that_epanet_traces(write):
         "n.inp",
         town(25, 38, 2).replace(
             "[END]",
-            "[TIMES]\nDuration 200:00\nQuality Timestep 0:01\n[OPTIONS]\nTolerance 1e-6\nAccuracy 1e-5",
+            "[TIMES]\nDuration 200:00\nQuality Timestep 0:01\n[OPTIONS]\nTolerance 1e-6\n"
+            "Accuracy 1e-5",
         ),
     )
     network = read_network(path.read_bytes(), "n")
@@ -134,7 +135,8 @@ def test_the_exact_method_and_its_ties_equal_brute_force(seed, count, fraction):
 
 def test_a_day_weighs_each_direction_of_flow_by_its_water(write):
     network = (
-        "[JUNCTIONS]\nA 0 10\nB 0 10 P\n[RESERVOIRS]\nL 50 H\nM 50\n[PIPES]\n1 L A 100 200 120\n2 A B 100 200 120\n3 B M 100 200 120\n"
+        "[JUNCTIONS]\nA 0 10\nB 0 10 P\n[RESERVOIRS]\nL 50 H\nM 50\n[PIPES]\n1 L A 100 200 120\n"
+        "2 A B 100 200 120\n3 B M 100 200 120\n"
         "[PATTERNS]\nH 1.2 0.8\nP 3 1\n[TIMES]\nPattern Timestep 12:00\n[OPTIONS]\nUnits LPS\n"
     )
     # B hears from A for the first half of the day only: 10 + 30 + 10 of 60 parts.

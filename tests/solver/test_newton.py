@@ -44,7 +44,7 @@ def test_any_design_of_a_generated_network_has_epanets_heads(
         junctions, int(junctions * (1 + loops)) + reservoirs - 1, reservoirs, seed, formula
     )
     study = study_of(
-        network, {"diameter_mm": [25, 50, 100, 200, 500], "unit_cost": [1, 2, 3, 4, 5]}
+        network, {"diameter_mm": [50, 75, 100, 200, 400], "unit_cost": [1, 2, 3, 4, 5]}
     )
     designs = np.random.default_rng(seed).integers(5, size=(11, len(study.pipes)))
     truth = [
@@ -123,7 +123,8 @@ FEATURES = {
     "a pump stopped by a timer": PUMPED
     + "[PUMPS]\nP W S HEAD K\n[CURVES]\nK 20 35\n[CONTROLS]\nLINK P CLOSED AT TIME 0\n",
     "a pump started by pressure": PUMPED
-    + "[PUMPS]\nP W S HEAD K\n[CURVES]\nK 20 35\n[STATUS]\nP Closed\n[CONTROLS]\nLINK P OPEN IF NODE B BELOW 45\n",
+    + "[PUMPS]\nP W S HEAD K\n[CURVES]\nK 20 35\n[STATUS]\nP Closed\n[CONTROLS]\nLINK P OPEN IF "
+    "NODE B BELOW 45\n",
     "a pipe shut by pressure": LOOP + "[CONTROLS]\nLINK 4 CLOSED IF NODE C ABOVE 20\n",
     "emitters": LOOP + "Emitter Exponent 0.8\n[EMITTERS]\nB 0.5\nD 0.2\n",
     "a valve held open": VALVED + "[VALVES]\nX A V 150 PRV 5 3\n[STATUS]\nX Open\n",

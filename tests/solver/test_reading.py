@@ -87,9 +87,12 @@ def test_too_many_links_are_refused(monkeypatch):
 
 
 RICH = LOOP + (
-    "[TANKS]\nT 44 3 1 5 10 0\n[PUMPS]\nP T D HEAD K PATTERN Q\n[VALVES]\nX B C 100 GPV K\n[CURVES]\nK 0 40\nK 20 33\nK 40 15\n"
-    "[PATTERNS]\nQ 1 2\n[CONTROLS]\nLINK P CLOSED AT TIME 2:30\n[EMITTERS]\nB 1\n[COORDINATES]\nA 1 2\n[VERTICES]\n1 2 3\n"
-    "[RULES]\nRULE 1\nIF TANK T LEVEL ABOVE 4\nTHEN PUMP P STATUS IS CLOSED\n[TIMES]\nDuration 3:00\nPattern Timestep 1:00\n"
+    "[TANKS]\nT 44 3 1 5 10 0\n[PUMPS]\nP T D HEAD K PATTERN Q\n[VALVES]\nX B C 100 GPV K\n"
+    "[CURVES]\nK 0 40\nK 20 33\nK 40 15\n"
+    "[PATTERNS]\nQ 1 2\n[CONTROLS]\nLINK P CLOSED AT TIME 2:30\n[EMITTERS]\nB 1\n[COORDINATES]\n"
+    "A 1 2\n[VERTICES]\n1 2 3\n"
+    "[RULES]\nRULE 1\nIF TANK T LEVEL ABOVE 4\nTHEN PUMP P STATUS IS CLOSED\n[TIMES]\nDuration "
+    "3:00\nPattern Timestep 1:00\n"
 )
 
 

@@ -97,7 +97,7 @@ def test_taboado_as_built():
         18.95,
     ]
     assert result.installation_cost[0] == pytest.approx(441_210.91, abs=0.01)
-    np.testing.assert_allclose(result.pressure_m[0], published, atol=0.03)
+    np.testing.assert_allclose(result.pressure_m[0], published, atol=0.02)
 
 
 def test_vieira_and_silvas_new_york_design():
@@ -175,8 +175,10 @@ def test_a_load_case_is_the_network_edited_by_hand(study_of, write, case, edited
 
 def test_an_hour_has_the_levels_and_statuses_that_the_simulation_reaches(study_of, write):
     network = LOOP + (
-        "[TANKS]\nT 42 1 0 6 6 0\n[PIPES]\n6 T D 200 150 120\n[PATTERNS]\n1 0.3 0.3 1 2.2 1\n[TIMES]\nDuration 6:00\n"
-        "[CONTROLS]\nLINK 5 CLOSED AT TIME 2\n[RULES]\nRULE 1\nIF SYSTEM TIME >= 1\nTHEN PIPE 4 STATUS IS CLOSED\n"
+        "[TANKS]\nT 42 1 0 6 6 0\n[PIPES]\n6 T D 200 150 120\n[PATTERNS]\n1 0.3 0.3 1 2.2 1\n"
+        "[TIMES]\nDuration 6:00\n"
+        "[CONTROLS]\nLINK 5 CLOSED AT TIME 2\n[RULES]\nRULE 1\nIF SYSTEM TIME >= 1\nTHEN PIPE 4 "
+        "STATUS IS CLOSED\n"
     )
     study, truth = (
         study_of(network, pipes={"keep": ["6"]}, load_case=[{"hour": 3}]),

@@ -54,7 +54,8 @@ def test_two_hosts_give_the_front_of_one_process(hosts, write):
     # In place of ssh: drop the options and the host's name, and enter the second namespace.
     remote = write(
         "remote",
-        f'#!/bin/sh\nwhile [ "${{1#-}}" != "$1" ]; do shift; done; shift\nexec {shlex.join(hosts[1])} sh -c "$*"\n',
+        f'#!/bin/sh\nwhile [ "${{1#-}}" != "$1" ]; do shift; done; shift\nexec '
+        f'{shlex.join(hosts[1])} sh -c "$*"\n',
     )
     remote.chmod(0o755)
     options = [

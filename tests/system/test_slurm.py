@@ -48,7 +48,10 @@ def slurm(tmp_path_factory):
         "PATH": f"{BIN}:{os.environ['PATH']}:/usr/sbin",
     }
     # Without a second loopback address, name resolution fails in the namespace.
-    script = f"ip link set lo up; ip addr add 127.0.0.2/8 dev lo; touch up; {controller} -D & {node} -D -N one & {node} -D -N two & wait"
+    script = (
+        f"ip link set lo up; ip addr add 127.0.0.2/8 dev lo; touch up; {controller} -D & {node} "
+        f"-D -N one & {node} -D -N two & wait"
+    )
     with (folder / "log").open("w") as log:
         daemons = spawn(
             "unshare",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled.kernel import inlined, kernel
+from solver.compiled.kernel import as_int, inlined, kernel
 from solver.hydraulics.newton import choose, first_branch, measure_curvature
 from solver.hydraulics.pipe_laws import pipe_losses
 from solver.sizing.batch import Model
@@ -22,7 +22,7 @@ def uniform(walker: Any) -> float:
     z = walker.random
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(z >> np.uint64(11)) * 2.0**-53
+    return as_int(z >> np.uint64(11)) * 2.0**-53
 
 
 @inlined
@@ -60,10 +60,10 @@ def refresh(model: Model, walks: Walks, turn: int, lane: int) -> None:
     """Find the gene's next option each way, passing over those that a larger one undercuts."""
     terrain, options, rule = walks.terrain, walks.work.state.option, model.monjus
     walker, gene = walks.walkers[lane], terrain.gene[turn]
-    option = np.int64(options[gene, lane])
+    option = as_int(options[gene, lane])
     cost = weighted_cost(model, walker, gene, option)
     up, price = -1, math.inf
-    for other in range(option + 1, terrain.count[gene]):
+    for other in range(option + 1, terrain.options[gene]):
         extra = weighted_cost(model, walker, gene, other) - cost
         if extra < price:
             up, price = other, extra
@@ -102,12 +102,12 @@ def set_option(model: Model, walks: Walks, turn: int, lane: int, option: int) ->
     state.option[gene, lane] = option
     tables, gauges = model.bounds.tables, walks.work.gauges
     for k in range(terrain.first[turn], terrain.first[turn + 1]):
-        link = np.int64(terrain.links[k])
+        link = as_int(terrain.links[k])
         choose(system.pipes, state, link, lane, option)
         if link >= first_branch(system.topology):
             pipe_losses(system.topology, system.pipes, state, link, link + 1)
         else:
-            edge = np.int64(system.topology.edge[link])
+            edge = as_int(system.topology.edge[link])
             measure_curvature(system.topology, system.pipes, state, edge, edge + 1)
         if len(gauges.fast):
             gauges.fast[link, lane] = tables.fast[link, option]
@@ -128,14 +128,14 @@ def keep_monjus(model: Model, walks: Walks, turn: int, lane: int) -> None:
         gene = pending[waiting]
         for k in range(rule.first_above[gene], rule.first_above[gene + 1]):
             upper = rule.above[k]
-            option = np.int64(options[upper, lane])
+            option = as_int(options[upper, lane])
             while rule.width[upper, option] < rule.width[gene, options[gene, lane]]:
                 option += 1
             if option != options[upper, lane]:
-                set_option(model, walks, np.int64(terrain.turn[upper]), lane, option)
+                set_option(model, walks, as_int(terrain.turn[upper]), lane, option)
                 pending[waiting] = upper
                 waiting += 1
-            refresh(model, walks, np.int64(terrain.turn[upper]), lane)
+            refresh(model, walks, as_int(terrain.turn[upper]), lane)
 
 
 @kernel
@@ -145,7 +145,7 @@ def ban(model: Model, walks: Walks, moves: Moves, turn: int, lane: int, steps: i
     place = walker.bans % MEMORY
     walker.bans += 1
     if walks.ban_list[place, 1, lane] > walker.step:
-        oldest = np.int64(walks.ban_list[place, 0, lane])
+        oldest = as_int(walks.ban_list[place, 0, lane])
         walks.up.banned_until[oldest, lane] = walks.down.banned_until[oldest, lane] = 0
         refresh(model, walks, oldest, lane)
     until = max(moves.banned_until[turn, lane], walker.step + steps)
@@ -157,4 +157,4 @@ def ban(model: Model, walks: Walks, moves: Moves, turn: int, lane: int, steps: i
 def lift_bans(model: Model, walks: Walks, lane: int) -> None:
     for place in range(MEMORY):
         if walks.ban_list[place, 1, lane] == walks.walkers[lane].step:
-            refresh(model, walks, np.int64(walks.ban_list[place, 0, lane]), lane)
+            refresh(model, walks, as_int(walks.ban_list[place, 0, lane]), lane)

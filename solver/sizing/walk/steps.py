@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from solver.arrays import Floats, Ints
-from solver.compiled.kernel import entry, inlined, kernel
+from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, at, every, load
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, start_cold
 from solver.hydraulics.regulation import reset_devices
@@ -73,7 +71,7 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     cost = 0.0
     for turn in range(len(terrain.gene)):
         gene = terrain.gene[turn]
-        option = np.int64(children.genes[child, gene])
+        option = as_int(children.genes[child, gene])
         if option != state.option[gene, lane]:
             set_option(model, walks, turn, lane, option)
         cost += weighted_cost(model, walker, gene, option)
@@ -82,7 +80,7 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     walker.cost = cost
     if children.frozen[child] >= 0:
         turn, steps = (
-            np.int64(terrain.turn[children.frozen[child]]),
+            as_int(terrain.turn[children.frozen[child]]),
             int(_between(_FROZEN_STEPS, uniform(walker))),
         )
         ban(model, walks, walks.up, turn, lane, steps)
@@ -104,7 +102,7 @@ def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool) -> None:
         loop = load(walks.loops, edge)
         extra = extra_loss(terrain, state, link, loop, load(forward.change, link))
         state.edges.flow[edge, lane] -= at(loop * extra, lane)  # saves Newton an iteration
-    set_option(model, walks, turn, lane, np.int64(forward.target[turn, lane]))
+    set_option(model, walks, turn, lane, as_int(forward.target[turn, lane]))
     walks.noise[turn, lane] = draw_noise(walker)
     ban(model, walks, backward, turn, lane, int(_between(_BANNED_STEPS, uniform(walker))))
     refresh(model, walks, turn, lane)
@@ -131,7 +129,7 @@ def _stride(model: Model, walks: Walks, lane: int) -> None:
         _move(
             model,
             walks,
-            np.int64(walks.block_turn[best, lane]),
+            as_int(walks.block_turn[best, lane]),
             lane,
             walks.block_up[best, lane] > 0,
         )
@@ -143,13 +141,9 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
     walker, standing = walks.walkers[lane], walks.survey
     violation, value = standing.violation[0, lane], walker.cost - standing.bonus[0, lane]
     record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
-    needed = max(_LOOSE_TOLERANCE, 0.1 * abs(standing.slack[0, lane]))
-    if value < walker.best_cost:
-        if (
-            abs(standing.slack[0, lane]) < 2.0 * error
-            or abs(standing.strain[0, lane] - 1.0) < 0.1 * error
-        ):
-            needed = TOLERANCE
+    slack, headroom = abs(standing.slack[0, lane]), abs(standing.strain[0, lane] - 1.0)
+    too_close_to_call = value < walker.best_cost and (slack < 2.0 * error or headroom < 0.1 * error)
+    needed = TOLERANCE if too_close_to_call else max(_LOOSE_TOLERANCE, 0.1 * slack)
     if not error <= needed:
         standing.tolerance[0, lane] = needed
         walker.waited += 1
@@ -192,15 +186,15 @@ def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
     resilient = len(walks.up.diameter) > 0
     if not len(children.genes):
         return 0
-    take_up(children.genes, np.int64(0), state.option)
+    take_up(children.genes, as_int(0), state.option)
     start_cold(system, state)
     read_gauges(model.bounds.tables, system.pipes.gene, state.option, work.gauges)
-    converge(system, state, np.bool_(True), every(_LOOSE_TOLERANCE), np.int64(MOST_ITERATIONS))
+    converge(system, state, as_bool(True), every(_LOOSE_TOLERANCE), as_int(MOST_ITERATIONS))
     for edge in range(len(system.topology.edge_start)):
         for lane in range(LANES):
             flow = state.edges.flow[edge, lane]
             walks.first_flow[edge, lane] = flow if math.isfinite(flow) else 0.0
-    started = busy = rounds = solved = np.int64(0)
+    started = busy = rounds = solved = as_int(0)
     for lane in range(LANES):
         walks.walkers[lane].child = _IDLE
     # Statuses change only once the flows settle, so with devices each round solves in full.
@@ -214,9 +208,7 @@ def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
                     started, busy = started + 1, busy + 1
         if not busy:
             return solved
-        error = converge(
-            system, state, np.bool_(False), load(walks.survey.tolerance, 0), iterations
-        )
+        error = converge(system, state, as_bool(False), load(walks.survey.tolerance, 0), iterations)
         rounds += 1
         survey(model.bounds, work, walks, every(rounds % 2) > 0.0)
         weigh(model.bounds, system.topology, work, walks)

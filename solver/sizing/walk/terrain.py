@@ -43,7 +43,7 @@ class Terrain(NamedTuple):
     turn: Ints  # (gene)
     first: Ints  # (turn + 1) into `links`
     links: Ints
-    count: Ints  # (gene) of options
+    options: Ints  # (gene) how many
     impedance: Floats  # (link, option) head loss per squared flow, roughly; infinite if shut
     shuttable: Flags  # (link)
 
@@ -60,7 +60,7 @@ class Terrain(NamedTuple):
             *grouped(turn[pipes.gene[links]], links, genes),
             indices(sizing.choices.count),
             floats(impedance),
-            np.isinf(impedance).any(axis=1),
+            np.isinf(impedance.max(axis=1)),
         )
 
 
@@ -136,7 +136,9 @@ class Walks(NamedTuple):
             Adjoint.empty(state),
             lane_array(len(state.factor.share)),
             lane_array(len(state.edges.flow)),
-            *(lane_array(blocks) for _ in range(3)),
+            lane_array(blocks),
+            lane_array(blocks),
+            lane_array(blocks),
             lane_array(len(state.edges.flow)),
             np.zeros(genes + len(sizing.model.monjus.above), np.int64),
         )
