@@ -56,9 +56,8 @@ def show(run: Path, rows: int | None) -> None:
     type=click.Choice(["map", "front"]),
     help="What a picture shows. Default: the map of a chosen design, or else the front.",
 )
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
 def export(
-    run: Path, path: Path, design: str | None, budget: float | None, plot: str | None, force: bool
+    run: Path, path: Path, design: str | None, budget: float | None, plot: str | None
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
     from launch.front import open_run
@@ -67,8 +66,6 @@ def export(
     if design is not None and budget is not None:
         raise InputError("give --design or --budget, not both")
     front = open_run(run)
-    if path.exists() and not force:
-        raise InputError(f"{path}: the file exists; choose another name, or add --force")
     is_picture = path.suffix.lower() in (".png", ".svg")
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
         from launch.present.figures import save_figure

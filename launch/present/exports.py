@@ -18,6 +18,7 @@ from solver.errors import InputError
 from solver.network.edit import twin_id, with_design
 from solver.network.inp import InpFile
 from solver.network.model import LinkKind, NodeKind
+from solver.network.text import read_bytes
 
 
 def inp_bytes(design: Design) -> bytes:
@@ -119,6 +120,8 @@ _WRITERS: dict[str, Callable[[Design, Path], None]] = {
 def export_design(design: Design, path: Path) -> None:
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    if path.is_file() and read_bytes(path) in design.study._inputs.files.values():
+        raise InputError(f"{path}: this is one of the study's own inputs; choose another name")
     writer(design, path)
 
 

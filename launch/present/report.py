@@ -15,7 +15,7 @@ from launch.present.tables import bill_of_quantities
 from solver.arrays import Floats
 from solver.sizing.limits import KINDS
 
-_MOST_NUMBERS = 2_400_000  # of about four bytes each: what keeps the page small and quick
+_MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
 _MOST_ISLANDS = 8
 _POINTS_PER_CURVE = 150
 

@@ -79,7 +79,7 @@ def test_a_design_is_chosen_by_budget_and_bad_choices_are_refused(command, taboa
         'did you mean "knee"': ["--design", "kne", "--to", "e.csv"],
         "an index from 0 to": ["--design", 9999, "--to", "e.csv"],
         "must end in": ["--to", "e.doc"],
-        "the file exists": ["--to", "d.csv"],
+        "own inputs": ["--to", shutil.copy(TABOADO.parent / "network.inp", "mine.inp")],
         "cannot be written": ["--to", "no/e.csv"],
     }
     for message, words in refusals.items():

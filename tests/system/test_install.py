@@ -34,3 +34,9 @@ def test_a_wheel_and_a_git_url_each_run_a_study():
             ).status
             == 0
         )
+
+
+def test_make_run_works_on_a_fresh_clone():
+    assert execute("git", "clone", ROOT, "clone").status == 0
+    result = execute("make", "-C", "clone", "run", timeout=900)
+    assert result.status == 0 and "334,562" in result.out and "2 islands" in result.out, result.err

@@ -7,7 +7,7 @@ const money = (value) => `${data.currency} ${number(value)}`.trim();
 const pointOf = (design) => [design.installation, data.resilient ? design.resilience : design.maintenance];
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
-let chosen = named("knee") ?? named("cheapest") ?? data.designs[0];
+let chosen = named(data.resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
 let figures;
 
 const map = makeMap(byId("map"), (kind, k) =>

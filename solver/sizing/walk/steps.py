@@ -28,7 +28,9 @@ from solver.sizing.walk.terrain import CLIMB, MEMORY, Walks
 _LOOSE_TOLERANCE = 0.05  # m; enough to choose a move by
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
 _PATIENCE = 30  # steps without a better design that end a walk
-_SINGLE_STEPS = 8  # on one side of the boundary, before strides begin to lengthen
+_MOST_WORK = 400_000  # steps × links in a walk, so that a generation never takes long
+_FEWEST_STEPS = 100  # that this allows
+_SINGLE_STEPS = 6  # on one side of the boundary, before strides begin to lengthen
 _IDLE = -1
 
 # Ranges to draw from. Walks differ, so no one value has to suit the network.
@@ -118,7 +120,14 @@ def _stride(model: Model, walks: Walks, lane: int) -> None:
     walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
     walker.feasible = feasible
     run = max(walker.streak - _SINGLE_STEPS, 0)
-    for taken in range(1 + (blocks // 4 if mode == CLIMB else min(run * run // 8, blocks // 2))):
+    for taken in range(
+        1
+        + (
+            blocks // 4
+            if mode == CLIMB
+            else min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
+        )
+    ):
         best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
         for block in range(blocks):
             if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
@@ -161,7 +170,8 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
         )
         if violation == 0.0:
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * standing.bonus[0, lane]
-    if walker.step >= walker.deadline:
+    most_steps = max(_MOST_WORK // len(model.system.topology.start), _FEWEST_STEPS)
+    if walker.step >= min(walker.deadline, most_steps):
         return False
     _stride(model, walks, lane)
     walker.step += 1
