@@ -28,10 +28,10 @@ LIMITS = {
     "two-loop": 2,
     "hanoi": 2,
     "taboado": 2,
-    "fossolo": 10,
-    "pescara": 10,
-    "modena": 10,
-    "balerma": 10,
+    "fossolo": 8,
+    "pescara": 8,
+    "modena": 8,
+    "balerma": 8,
     "kl": 30,
 }
 WITH_PEER = ("hanoi", "modena", "balerma", "kl")

@@ -85,5 +85,5 @@ def exnet() -> str:
         f"{result.value(0):,.0f}" if len(result.front) else " ".join(result.front.diagnosis.split())
     )
     return table(
-        ["published", "Atoll in 10 minutes, on one core"], [[f"{EXNET_PUBLISHED:,}", found]]
+        ["published", "Atoll in 10 minutes, as one rank"], [[f"{EXNET_PUBLISHED:,}", found]]
     )

@@ -84,24 +84,28 @@ class MpiRing(LocalRing):
         return self._ranks.recv(source=before, tag=_MIGRANTS)
 
     def request_pause(self) -> None:
-        if self._rank and not self._requested:
+        if self._rank and not self._requested and self._halt_at is None:
             self._post(None, 0, _REQUEST)
         self._requested = True
+
+    def _hear_requests(self) -> None:
+        while request := self._ranks.improbe(tag=_REQUEST):
+            request.recv()
+            self._requested = True
 
     def _attend(self, generation: int) -> None:
         """If a pause has been called, agree on its generation."""
         if self._halt_at is not None:
             return
         if self._rank == 0:
-            while request := self._ranks.improbe(tag=_REQUEST):
-                request.recv()
-                self._requested = True
+            self._hear_requests()
             if not self._requested:
                 return
             others = range(1, self._count)
             for rank in others:
                 self._post(None, rank, _NOTICE)
             self._halt_at = max([generation, *(self._take(rank, _NOTICE) for rank in others)])
+            self._hear_requests()  # those that crossed the notice
             for rank in others:
                 self._post(self._halt_at, rank, _NOTICE)
         elif notice := self._ranks.improbe(0, _NOTICE):

@@ -41,8 +41,11 @@ class Graded(Problem, Protocol):
         `frozen` is a gene to leave alone for a while, or -1. Also returns the evaluations spent.
         """
 
-    def slack(self, genes: Array) -> tuple[Array, Array]:
-        """What there is to spare at each point of demand, and at each gene; negative if short."""
+    def point_slack(self, genes: Array) -> Array:
+        """(design, point of demand): what there is to spare; negative if short."""
+
+    def gene_slack(self, genes: Array) -> Array:
+        """(design, gene): likewise, against the limits on each gene itself."""
 
     def solve_exactly(
         self, objective: int, cap: float, seconds: float

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import sys
 import time
 
@@ -15,7 +16,7 @@ from launch.commands.init import init
 from launch.commands.monitor import monitor
 from launch.commands.results import export, merge, report, show
 from launch.commands.run import run
-from launch.launcher import THREAD_VARIABLES, speaks
+from launch.launcher import THREAD_VARIABLES, launched, speaks
 
 
 @click.group(
@@ -53,6 +54,8 @@ def main() -> None:
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
     status, message = _dispatch()
+    if launched():  # once one rank has left, the launcher hurries the rest; their status must stand
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
     if message and speaks():
         click.echo(message, err=True)
     elif status == exits.BAD_INPUT and not speaks():

@@ -43,7 +43,8 @@ class Classic(Strategy):
         )
         missed = (~designs.feasible).astype(float)
         if self.penalty_per == "violation":
-            slack = np.hstack(problem.slack(designs.genes[~designs.feasible]))
+            genes = designs.genes[~designs.feasible]
+            slack = np.c_[problem.point_slack(genes), problem.gene_slack(genes)]
             missed[~designs.feasible] = np.minimum(np.maximum(-slack, 0).sum(axis=1), 1e12)
         return designs.objectives[:, 0] + factor * progress**self.penalty_growth * missed
 
@@ -51,7 +52,7 @@ class Classic(Strategy):
         """Lower is better. A tournament ranks by the junctions served, and then by cost."""
         if self.selection != "tournament":
             return self.penalised(island, designs)
-        served = (cast(Graded, island.problem).slack(designs.genes)[0] >= 0).sum(axis=1)
+        served = (cast(Graded, island.problem).point_slack(designs.genes) >= 0).sum(axis=1)
         return np.argsort(np.lexsort((designs.objectives[:, 0], -served)))
 
     def fitness(self, penalised: Array) -> Array:
@@ -107,7 +108,7 @@ class Classic(Strategy):
             return island.archive
         problem = cast(Graded, island.problem)
         genes = island.population.genes[[self.standing(island, island.population).argmin()]]
-        while (steep := (problem.slack(genes)[1] < 0) & (genes < problem.options - 1)).any():
+        while (steep := (problem.gene_slack(genes) < 0) & (genes < problem.options - 1)).any():
             genes = problem.repair(genes + steep)
         return island.archive + Population(genes, *problem.evaluate(genes))
 

@@ -17,7 +17,7 @@ from islands.problem import Array, Graded
 from islands.strategy import Strategy
 
 _NICHES = 4  # besides that of the cheap end, which every island tends
-_CHILDREN = (24, 96)  # in a generation: the fewer, the larger the problem
+_CHILDREN = (8, 96)  # in a generation: the fewer, the larger the problem
 _WORK = 200_000  # children × the problem's size
 _NEIGHBOURS_PER_CHILD = 4
 _ROVING = 0.25  # of the children start from the front, at any weighting, to serve all of it
@@ -105,7 +105,9 @@ class Guided(Strategy):
             ]
         weights = _weights(island, aims)
         if island.generation == 0:
-            from_below = np.flatnonzero(np.arange(count) // (len(shares) + 1) % 2 == 0)
+            from_below = np.flatnonzero(
+                (np.arange(count) // (len(shares) + 1) + island.number) % 2 == 0
+            )
             parents[from_below] = cheapest_options(problem, weights[from_below])
             return parents, weights, np.full(count, NOBODY)
         genes, frozen = offspring(problem, rng, parents, donors)

@@ -31,15 +31,14 @@ class Lenhsnet(Strategy):
         trials = np.repeat(current.genes, len(growable), axis=0)
         trials[np.arange(len(growable)), growable] += 1
         trials = problem.repair(trials)
-        (points, pipes), (trial_points, trial_pipes) = (
-            problem.slack(current.genes),
-            problem.slack(trials),
-        )
         island.evaluations += len(trials)
-        if points.min() < 0:
-            gain = trial_points[:, points.argmin()] - points.min()
+        if (points := problem.point_slack(current.genes)).min(initial=0) < 0:
+            gain = problem.point_slack(trials)[:, points.argmin()] - points.min()
         else:
-            gain = np.minimum(trial_pipes, 0).sum(axis=1) - np.minimum(pipes, 0).sum()
+            now, then = (
+                np.minimum(problem.gene_slack(g), 0).sum(axis=1) for g in (current.genes, trials)
+            )
+            gain = then - now
         if not (helps := gain > _LEAST_GAIN).any():
             return island.finish(
                 current, "no pipe, one size larger, brings the design nearer its limits"

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.metadata import distributions
 from typing import Any, TypeVar
 
 from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
@@ -102,6 +103,9 @@ def join_team() -> Solo:
     """MPI is loaded only under a launcher, so one process needs none."""
     if (launch := launched()) is None:
         return Solo()
+    if "SLURM_STEP_NUM_TASKS" in os.environ and next(iter(distributions(name="mpich")), None):
+        # The wheel's default, UCX, has addresses that now and then overflow SLURM's PMI buffer.
+        os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
     try:
         import mpi4py
 

@@ -36,7 +36,9 @@ class SizingProblem:
         self._resilient = "resilience" in objectives
         self.tables: Floats = sizing.choices.cost[: len(objectives)].copy()
         self.tables[1:] *= not self._resilient
-        self.size = len(sizing.model.system.topology.start) * (_SLOWER if sizing.use_epanet else 1)
+        system = sizing.model.system
+        self.size = len(system.topology.start) + len(system.plan.mesh) // 8
+        self.size *= _SLOWER if sizing.use_epanet else 1
 
     def compile(self, walking: bool) -> None:
         """Have the kernels ready, so that the wait is not taken from a time limit."""
@@ -88,17 +90,19 @@ class SizingProblem:
         walks, climb = self._walks
         return children.genes, walk(self.sizing.packed[0], walks, packed(children), climb)
 
-    def slack(self, genes: Ints) -> tuple[Floats, Floats]:
-        """Metres of pressure at each limited junction; m/km and m/s at each gene's pipes."""
+    def point_slack(self, genes: Ints) -> Floats:
+        """Metres of pressure, at each junction that has a limit."""
         sizing, junctions = self.sizing, self.sizing.network.junctions
         low, high = (
             np.ravel([getattr(case, name)[:junctions] for case in sizing.limits])
             for name in ("min_pressure", "max_pressure")
         )
         pressure = np.nan_to_num(sizing.judge(genes, pressure=True).pressure, nan=-1e12)
-        at_points = np.minimum(pressure - low, high - pressure)[
-            :, np.isfinite(low) | np.isfinite(high)
-        ]
+        return np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
+
+    def gene_slack(self, genes: Ints) -> Floats:
+        """m/km or m/s, in the pipes that each gene sizes."""
+        sizing = self.sizing
         at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
         if any(len(table) for table in sizing.model.bounds.tables):
             for spare, design, solution in zip(at_genes, genes, sizing.solve(genes), strict=True):
@@ -108,7 +112,7 @@ class SizingProblem:
                     axis=(0, 1),
                 )
                 np.minimum.at(spare, sizing.choices.variants.gene, least)
-        return at_points, at_genes[:, :-1]
+        return at_genes[:, :-1]
 
     @cached_property
     def programme(self) -> "TreeProgramme":

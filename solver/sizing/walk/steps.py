@@ -25,7 +25,6 @@ from solver.sizing.walk.moves import (
 from solver.sizing.walk.ranking import extra_loss, rank_moves, survey, weigh
 from solver.sizing.walk.terrain import CLIMB, MEMORY, Walks
 
-_LOOSE_TOLERANCE = 0.05  # m; enough to choose a move by
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
 _PATIENCE = 30  # steps without a better design that end a walk
 _MOST_WORK = 400_000  # steps × links in a walk, so that a generation never takes long
@@ -48,6 +47,12 @@ class Children(NamedTuple):
 
 
 @inlined
+def _loose_tolerance(model: Model) -> float:
+    """Enough to choose a move by, in m. The error is a sum over the edges, so it grows with them."""
+    return 0.05 * max(1.0, len(model.system.topology.edge_start) / 1000)
+
+
+@inlined
 def _between(ends: tuple[float, float], share: float) -> float:
     return ends[0] + share * (ends[1] - ends[0])
 
@@ -67,7 +72,7 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
     walker.best_cost = walker.best_violation = math.inf
     walker.noise = _between(_NOISE, uniform(walker))
     walks.survey.softness[0, lane] = _between(_SOFTNESS, uniform(walker) ** 2)
-    walks.survey.tolerance[0, lane] = _LOOSE_TOLERANCE
+    walks.survey.tolerance[0, lane] = _loose_tolerance(model)
     for place in range(MEMORY):
         walks.ban_list[place, 1, lane] = 0
     cost = 0.0
@@ -152,12 +157,12 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
     record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
     slack, headroom = abs(standing.slack[0, lane]), abs(standing.strain[0, lane] - 1.0)
     too_close_to_call = value < walker.best_cost and (slack < 2.0 * error or headroom < 0.1 * error)
-    needed = TOLERANCE if too_close_to_call else max(_LOOSE_TOLERANCE, 0.1 * slack)
+    needed = TOLERANCE if too_close_to_call else max(_loose_tolerance(model), 0.1 * slack)
     if not error <= needed:
         standing.tolerance[0, lane] = needed
         walker.waited += 1
         return walker.waited < _MOST_WAITS and not math.isnan(error)
-    standing.tolerance[0, lane], walker.waited = _LOOSE_TOLERANCE, 0
+    standing.tolerance[0, lane], walker.waited = _loose_tolerance(model), 0
     if record:
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
@@ -199,7 +204,7 @@ def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
     take_up(children.genes, as_int(0), state.option)
     start_cold(system, state)
     read_gauges(model.bounds.tables, system.pipes.gene, state.option, work.gauges)
-    converge(system, state, as_bool(True), every(_LOOSE_TOLERANCE), as_int(MOST_ITERATIONS))
+    converge(system, state, as_bool(True), every(_loose_tolerance(model)), as_int(MOST_ITERATIONS))
     for edge in range(len(system.topology.edge_start)):
         for lane in range(LANES):
             flow = state.edges.flow[edge, lane]
