@@ -17,7 +17,7 @@ from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import reached
 from solver.network.load_case import LoadCase
-from solver.network.model import Network
+from solver.network.model import LinkKind, Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 from solver.sizing.diagnosis import breaches
@@ -54,6 +54,12 @@ def _pipes(network: Network, study: Study | None, path: Path | None) -> tuple[Fl
     if path is not None:
         diameters, roughnesses = _stated_design(network, path)
         diameter[list(diameters)] = np.array(list(diameters.values())) / 1000
+        if len(
+            stuck := np.flatnonzero((network.links.kind == LinkKind.CHECK_VALVE) & (diameter == 0))
+        ):
+            raise InputError(
+                f'{path}: "{network.links.ids[stuck[0]]}" has a check valve, so it cannot be left unbuilt'
+            )
         if study:
             for link, item in zip(
                 study._sizing.choices.pipes, price_diameters(study, diameter)[0], strict=True

@@ -67,22 +67,20 @@ class Job:
         own: Strategy | None,
     ) -> Plan:
         self.study, self.folder = study(), folder()
-        if self.folder and resume and (self.folder / CHECKPOINT).exists():
+        if self.folder and self.folder.exists():
             self._resources.enter_context(held(self.folder, resume))
-            self._checkpoint = self._resources.enter_context(
-                open_checkpoint(self.folder / CHECKPOINT)
-            )
-        plan = make_plan(self.study, options, self._team.default_islands, self._checkpoint, own)
-        if self.folder and not self._checkpoint:
-            self._resources.enter_context(held(self.folder, resume))
+            if (path := self.folder / CHECKPOINT).exists():
+                self._checkpoint = self._resources.enter_context(open_checkpoint(path))
+            plan = make_plan(self.study, options, self._team.default_islands, self._checkpoint, own)
+        else:  # a folder is made only for a run that can start
+            plan = make_plan(self.study, options, self._team.default_islands, None, own)
+            if self.folder:
+                self._resources.enter_context(held(self.folder))
         if self._shown:
             for note in self.study.notes:
                 log.info(f"Note: {note}")
-            again = (
-                f", from generation {self._checkpoint.progress['generations']:,}"
-                if self._checkpoint
-                else ""
-            )
+            reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
+            again = f", from generation {reached:,}" * bool(reached)
             log.info(
                 f"Sizing {len(self.study.pipes):,} pipes by {plan.search.strategy} search on "
                 f"{plan.search.islands} island(s){again}."
@@ -93,10 +91,8 @@ class Job:
         search, checkpoint, is_root = plan.search, self._checkpoint, self._team.is_root
         if (ring := self._team.ring(search.islands or 1)) is None:
             return
-        problem, strategy = (
-            SizingProblem(plan.sizing, search.objectives, plan.starts),
-            own or plan.strategy.build(),
-        )
+        problem = SizingProblem(plan.sizing, search.objectives, plan.starts)
+        strategy = own or plan.strategy.build()
         front_size = search.front_size or Charter.archive_size
         problem.compile(walking=isinstance(strategy, Guided))
         charter = Charter(problem, strategy, ring.size, search.seed, front_size, search.migrate)
@@ -107,15 +103,9 @@ class Job:
         self._keeper = Keeper(
             self._signals, progress, front_size, saving, search.checkpoint_every, deadline
         )
+        saved = checkpoint.island if checkpoint else lambda island: None
         try:
-            Voyage(
-                charter,
-                ring,
-                budget,
-                self._keeper,
-                checkpoint.island if checkpoint else lambda _: None,
-                plan.seconds_before,
-            ).run()
+            Voyage(charter, ring, budget, self._keeper, saved, plan.seconds_before).run()
         finally:
             progress.close()
 

@@ -109,9 +109,8 @@ def _check_same_run(checkpoint: Checkpoint, origin: Origin) -> None:
     if changes:
         raise InputError(
             f"This run cannot be resumed, because these have changed: {', '.join(changes)}. "
-            "Restore them, "
-            "or begin a new run with another --out; --start lets it set out from this one's "
-            "designs."
+            "Restore them, or begin a new run with another --out; --start lets it set out from "
+            "this one's designs."
         )
 
 

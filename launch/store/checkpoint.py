@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from islands.island import Snapshot
 from islands.population import Population
-from launch.store.groups import Origin, arrays_of, created, opened, put
+from launch.store.groups import Origin, arrays_of, created, open_store, put, reading
 
 _POPULATIONS = ("population", "archive", "harvest")
 
@@ -49,13 +49,14 @@ def write_checkpoint(
 
 
 class Checkpoint:
-    def __init__(self, root: Any) -> None:
-        self._root, self.origin = root, Origin.read(root)
+    def __init__(self, path: Path, root: Any) -> None:
+        self._path, self._root, self.origin = path, root, Origin.read(root)
         self.progress: dict[str, Any] = root.attrs["progress"]
 
     def island(self, number: int) -> Snapshot:
-        group = self._root[f"island_{number}"]
-        arrays = arrays_of(group)
+        with reading(self._path):
+            group = self._root[f"island_{number}"]
+            arrays = arrays_of(group)
         designs = Population(*(arrays[field.name] for field in fields(Population)))
         first, second, _ = np.cumsum(group.attrs["sizes"])
         memory = {
@@ -72,5 +73,9 @@ class Checkpoint:
 
 @contextmanager
 def open_checkpoint(path: Path) -> Iterator[Checkpoint]:
-    with opened(path) as root:
-        yield Checkpoint(root)
+    """It stays the same checkpoint while it is open, even if a newer one takes its place."""
+    with reading(path):
+        root = open_store(path)
+        checkpoint = Checkpoint(path, root)
+    with closing(root.store):
+        yield checkpoint

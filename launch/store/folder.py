@@ -46,26 +46,30 @@ def _lock(descriptor: int, folder: Path) -> None:
             ) from None
 
 
+def _refuse_if_taken(folder: Path, resume: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: this is a file, not a run folder")
+    if not _in_use(folder):
+        return
+    if not (folder / CHECKPOINT).exists() and (not resume or latest_whole(folder / FRONT)):
+        raise InputError(
+            f"{folder}: the folder exists, and holds no run to resume; choose another --out"
+        )
+    if not resume:
+        raise InputError(
+            f"{folder}: a run exists here; continue it with --resume, or choose another --out"
+        )
+
+
 @contextmanager
 def held(folder: Path, resume: bool = False) -> Iterator[None]:
     """Make the folder ours. What is in it already is never overwritten, unless it is resumed."""
     with writing(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: this is a file, not a run folder")
+        if not (folder / ".lock").exists():  # leave no lock file in a folder that is not ours
+            _refuse_if_taken(folder, resume)
         folder.mkdir(parents=True, exist_ok=True)
         lock = (folder / ".lock").open("a")
     with lock:
         _lock(lock.fileno(), folder)
-        if (
-            _in_use(folder)
-            and not (folder / CHECKPOINT).exists()
-            and (not resume or latest_whole(folder / FRONT))
-        ):
-            raise InputError(
-                f"{folder}: the folder exists, and holds no run to resume; choose another --out"
-            )
-        if _in_use(folder) and not resume:
-            raise InputError(
-                f"{folder}: a run exists here; continue it with --resume, or choose another --out"
-            )
+        _refuse_if_taken(folder, resume)
         yield

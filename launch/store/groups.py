@@ -83,26 +83,23 @@ def created(path: Path, attributes: dict[str, Any]) -> Iterator[Any]:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Any]:
-    """A store to read, if it is whole and of a format that we know."""
-    import zarr
-
+def reading(path: Path) -> Iterator[None]:
+    """Turn the many ways in which a damaged store fails into a plain message."""
     try:
-        store = (
-            zarr.storage.ZipStore(path, mode="r")
-            if path.is_file()
-            else zarr.storage.LocalStore(path, read_only=True)
-        )
-        with store:
-            root = zarr.open_group(store, mode="r")
-            if (found := root.attrs["format_version"]) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: its format, {found}, is from a later Atoll; upgrade to open it"
-                )
-            yield root
+        yield
     except InputError:
         raise
     except (OSError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"{path}: it is damaged, or not Atoll's ({type(error).__name__}: {error})"
-        ) from None
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{path}: it is damaged, or not Atoll's ({cause})") from None
+
+
+def open_store(path: Path) -> Any:
+    """Its root, if it is of a format that we know. Call it, and use the root, within `reading`."""
+    import zarr
+
+    store = zarr.storage.ZipStore(path, mode="r") if path.is_file() else path
+    root = zarr.open_group(store, mode="r")
+    if (found := root.attrs["format_version"]) > FORMAT_VERSION:
+        raise InputError(f"{path}: its format, {found}, is from a later Atoll; upgrade to open it")
+    return root

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from launch.store.groups import Origin, arrays_of, created, opened, package_versions, put
+from launch.store.groups import (
+    Origin,
+    arrays_of,
+    created,
+    open_store,
+    package_versions,
+    put,
+    reading,
+)
 from solver.arrays import Floats
 
 Columns: TypeAlias = dict[str, Floats]  # each by design, or by design and pipe
@@ -48,7 +56,8 @@ def write_record(path: Path, record: Record) -> None:
 
 
 def read_record(path: Path) -> Record:
-    with opened(path) as root:
+    with reading(path):
+        root = open_store(path)
         front = arrays_of(root)
         pipes = [str(pipe) for pipe in front.pop("pipe")]
 

@@ -132,8 +132,7 @@ def build_cases(
             raise network.inp.error(
                 network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
                 f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "
-                "every "
-                "source, by closed or one-way links or an empty tank",
+                "every source, by closed or one-way links or an empty tank",
             )
         if (
             idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()

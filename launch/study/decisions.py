@@ -69,8 +69,7 @@ def _sized_pipes(
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         reading.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
-            "as it "
-            "is; list it in [pipes] optional to let a design open it."
+            "as it is; list it in [pipes] optional to let a design open it."
         )
     if awkward := sorted(
         k for k in optional if links.controlled[k] or links.kind[k] == LinkKind.CHECK_VALVE

@@ -59,7 +59,7 @@ def test_twenty_kills_change_nothing():
     for kill in range(20):
         draft.unlink(missing_ok=True)
         job = spawn(*words, "--generations", 1000)
-        wait_for(draft.exists)
+        wait_for(draft.exists, pause=0.002)
         time.sleep(rng.uniform(0, 0.3) * (kill % 4 > 0))
         job.kill()
         finish(job)

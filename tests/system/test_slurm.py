@@ -91,12 +91,8 @@ def submit(slurm, script, *words, options=()):
     return result.out.strip()
 
 
-def see_out(slurm, job):
-    """A requeued job would wait two minutes before it may start again."""
-    while state := slurm("squeue", "--noheader", f"--jobs={job}", "--format=%t").out.strip():
-        if state == "PD":
-            slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
-        yield state
+def state(slurm, job):
+    return slurm("squeue", "--noheader", f"--jobs={job}", "--format=%t").out.strip()
 
 
 def test_a_job_on_two_nodes_is_signalled_requeues_itself_and_finishes(slurm):
@@ -105,8 +101,10 @@ def test_a_job_on_two_nodes_is_signalled_requeues_itself_and_finishes(slurm):
     )
     wait_for(Path("run/checkpoint.zarr.zip").exists)
     slurm("scancel", "--batch", "--signal=USR1", job)
-    states = see_out(slurm, job)
-    wait_for(lambda: next(states, None) is None, 400)
+    wait_for(lambda: state(slurm, job) == "PD")
+    # It would wait two minutes; but restarted at once, it would find its credential revoked.
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+6")
+    wait_for(lambda: not state(slurm, job), 400)
     log, front = Path(f"atoll-{job}.out").read_text(), atoll.open_run("run")
     assert "going back into the queue" in log and "2 island(s), from generation" in log
     assert front.ending == "time limit" and front.installation_cost[0] < 6.1e6
