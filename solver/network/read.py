@@ -138,9 +138,8 @@ def _notes(inp: InpFile, units: Units, links: Links) -> tuple[str, ...]:
     if units.metric and len(powered := np.flatnonzero(links.power)):
         notes.append(
             f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET "
-            "2.3, "
-            "which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give it a "
-            "head curve to be safe."
+            "2.3, which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give "
+            "it a head curve to be safe."
         )
     if any(row.words[0].upper().startswith("HYDR") for row in inp.section("OPTIONS")):
         notes.append("The HYDRAULICS file option is left out: every design is solved afresh.")

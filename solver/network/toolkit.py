@@ -51,7 +51,13 @@ def _trial(text: str) -> tuple[int | None, str]:
         network, report = Path(folder, "network.inp"), Path(folder, "report.txt")
         network.write_text(text, encoding="utf-8")
         command = [sys.executable, "-I", "-c", _TRIAL, network.name, report.name, *sys.path]
-        child = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+        child = subprocess.run(
+            command,
+            cwd=folder,
+            capture_output=True,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+        )
         if child.returncode:
             return None, ""
         return int(child.stdout.split()[-1]), report.read_text("utf-8", errors="replace")

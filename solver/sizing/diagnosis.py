@@ -102,12 +102,12 @@ def breaches(sizing: Sizing, margins: dict[str, Floats]) -> list[str]:
 def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> list[str]:
     """Breaches of the largest design that no other could mend: those on a fixed flow's path."""
     topology, places = sizing.model.system.topology, sizing.places
-    fixed = np.arange(len(topology.start)) >= topology.first[-1]
+    branches = np.arange(topology.first[-1], len(topology.start))
+    fixed = np.zeros(len(topology.start), bool)
     known = np.zeros(len(sizing.model.bounds.low), bool)
     known[places.node[:, sizing.network.junctions :]] = True
-    bridges = _bridges(sizing)
-    fixed[places.link[:, bridges]] = True
-    for link in np.flatnonzero(np.arange(len(fixed)) >= topology.first[-1]):
+    fixed[branches] = fixed[places.link[:, _bridges(sizing)]] = True
+    for link in branches:
         known[topology.end[link]] = known[topology.start[link]]
     margins = sizing.margins(largest, solution)
     certain = {
@@ -153,7 +153,6 @@ def prospects(sizing: Sizing) -> str:
         )
     return (
         f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, "
-        "though that is "
-        "no proof: in loops a smaller pipe can help. Relax the limit, exempt the element, or add "
-        "sizes."
+        "though that is no proof: in loops a smaller pipe can help. Relax the limit, exempt the "
+        "element, or add sizes."
     )

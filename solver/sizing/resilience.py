@@ -30,6 +30,8 @@ class Resilience(NamedTuple):
     outlet: Ints  # the links at sources
     outlet_head: Floats  # signed, so that times the link's flow it is power put in
     pumps: Ints
+    inlet: Ints  # the junctions with a negative demand, which are sources too
+    inflow: Floats
 
     @classmethod
     def of(
@@ -41,10 +43,10 @@ class Resilience(NamedTuple):
         system: System,
         places: Places,
     ) -> "Resilience":
-        links, served = network.links, np.flatnonzero(conditions.demand)
+        links, served = network.links, np.flatnonzero(conditions.demand > 0)
         link_at, sign = places.link[0], places.sign[0]
         ends, both = np.r_[links.start, links.end], np.tile(np.arange(len(link_at)), 2)
-        meeting = links.is_pipe[both] & (conditions.demand[ends] != 0)
+        meeting = links.is_pipe[both] & (conditions.demand[ends] > 0)
         source = ends >= network.junctions
         least = limits.min_pressure[served]
         return cls(
@@ -56,6 +58,8 @@ class Resilience(NamedTuple):
             indices(link_at[both[source]]),
             (conditions.head[ends] * np.r_[sign, -sign])[source],
             indices(link_at[links.kind == LinkKind.PUMP]),
+            indices(places.node[0, conditions.demand < 0]),
+            -conditions.demand[conditions.demand < 0],
         )
 
 
@@ -78,6 +82,8 @@ def spare_power(index: Resilience, state: State) -> Lanes:
     power = every(0.0)
     for k in range(len(index.outlet)):
         power = fma(load(state.flow, index.outlet[k]), index.outlet_head[k], power)
+    for k in range(len(index.inlet)):
+        power = fma(load(state.head, index.inlet[k]), index.inflow[k], power)
     for k in range(len(index.pumps)):
         power -= load(state.flow, index.pumps[k]) * load(state.loss, index.pumps[k])
     for junction in range(len(index.node)):

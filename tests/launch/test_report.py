@@ -50,9 +50,9 @@ def column(page, table, number):
 def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, taboado_run):
     front, page = atoll.open_run(taboado_run), visit(taboado_run / "report.html")
     for index, choose in (
-        (0, lambda: page.click("[data-name=cheapest]")),
+        (0, lambda: page.click("[data-design='0']", force=True)),
         (1, lambda: page.press("#front", "ArrowRight")),
-        (len(front) - 1, lambda: page.click(f"[data-design='{len(front) - 1}']", force=True)),
+        (front.index("knee"), lambda: page.click("[data-name=knee]")),
     ):
         choose()
         sizes = front.diameter_mm[index]

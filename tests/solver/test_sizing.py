@@ -142,6 +142,17 @@ def test_resilience_is_that_of_the_published_two_loop_front():
     )
 
 
+def test_an_inflow_counts_as_a_source_of_resilience(study_of):
+    result = study_of(LOOP.replace("D 11 8", "D 11 -8")).evaluate([2] * 5)
+    heads, demands, least = (
+        result.pressure_m[0] + [10, 12, 8, 11],
+        np.array([10, 15, 12]),
+        np.array([35, 37, 33]),
+    )
+    expected = demands @ (heads[:3] - least) / (29 * 50 + 8 * heads[3] - demands @ least)
+    assert result.resilience[0] == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("flow_exponent", [1.852, 1.85])
 def test_epanet_confirms_designs_under_ones_own_constants(study_of, flow_exponent):
     constants = {"coefficient": 10.9, "flow_exponent": flow_exponent, "diameter_exponent": 4.87}

@@ -48,7 +48,7 @@ class Children(NamedTuple):
 
 @inlined
 def _loose_tolerance(model: Model) -> float:
-    """Enough to choose a move by, in m. The error is a sum over the edges, so it grows with them."""
+    """Enough to choose a move by, in m. The error is a sum, so it grows with the edges."""
     return 0.05 * max(1.0, len(model.system.topology.edge_start) / 1000)
 
 
