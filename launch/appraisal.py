@@ -58,7 +58,8 @@ def _pipes(network: Network, study: Study | None, path: Path | None) -> tuple[Fl
             stuck := np.flatnonzero((network.links.kind == LinkKind.CHECK_VALVE) & (diameter == 0))
         ):
             raise InputError(
-                f'{path}: "{network.links.ids[stuck[0]]}" has a check valve, so it cannot be left unbuilt'
+                f'{path}: "{network.links.ids[stuck[0]]}" has a check valve, so it cannot be left '
+                "unbuilt"
             )
         if study:
             for link, item in zip(

@@ -1,7 +1,9 @@
 """Reading a table of IDs and one value each: limits, demands, or a design's diameters."""
 
+import re
+
 from launch.study.quantities import UNITS
-from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.tables import Line, Sheet, header_words, is_number, read_sheets
 from solver.network.model import Names
 
 _ID_HEADINGS = {
@@ -85,11 +87,10 @@ def read_values(
     for line in rows:
         sheet.check_width(line, len(header.cells) if header else column + 1)
         text = line.text(key)
-        if text.startswith("'") and ids.position(text) is None:  # as our own CSV files guard text
-            text = text[1:]
+        if ids.position(text) is None:  # our own guard against formulas, or an ID saved as a number
+            text = re.sub(r"^'|(?<=\d)[.,]0$", "", text)
         position = ids.find(text, f"{sheet.name}, line {line.number}")
-        if not is_empty(line.cell(column)):
-            value = sheet.number(line, column, wanted, plausible) * factor
-            if values.setdefault(position, value) != value:
-                raise sheet.error(line, f'"{text}" already has another value')
+        value = sheet.number(line, column, wanted, plausible) * factor
+        if values.setdefault(position, value) != value:
+            raise sheet.error(line, f'"{text}" already has another value')
     return values

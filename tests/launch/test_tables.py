@@ -108,7 +108,7 @@ def limits_in(data):
     "data",
     [
         "node,min_pressure_m\n7,30.48\nAçude,77.724".encode(),
-        "7,30.48\nAçude,77.724".encode("utf-16"),
+        "7.0,30.48\nAçude,77.724".encode("utf-16"),
         "Pressões mínimas\n\nNó;Pressão (mca)\r\naçude;77,724\r\n7;30,48".encode("cp1252"),
         "pressure_ft,node\n100,7\n255,Açude".encode(),
         workbook(["nudo", "presión"], [7, 30.48], ["Açude", 77.724]),
@@ -124,6 +124,7 @@ def test_every_form_of_a_limit_table_reads_alike(data):
         ("node,p\nAcude,3", 'line 2: the network has no node "Acude"; did you mean "Açude"'),
         ("7,abc\nAçude,3", "line 1"),
         ("7,3\n7,4", "line 2"),
+        ("7,3\nAçude,", "line 2: min_pressure is empty"),
     ],
 )
 def test_a_bad_limit_table_names_the_line(text, message):
