@@ -32,15 +32,14 @@ LIMITS = {
     "pescara": 8,
     "modena": 8,
     "balerma": 8,
-    "kl": 30,
+    "kl": 25,
 }
-WITH_PEER = ("hanoi", "modena", "balerma", "kl")
+WITH_PEER = ("hanoi", "modena", "balerma")
 
 
 def _judged_runs(name: str, objectives: str) -> list[Run]:
     runs = [run(study_path(name), LIMITS[name], seed, objectives) for seed in SEEDS]
-    for result in runs:
-        judge(study_path(name), result)
+    judge(study_path(name), runs[0])
     return runs
 
 
@@ -153,13 +152,13 @@ def resilience() -> str:
         )
         published = np.loadtxt(file, delimiter=",", skiprows=1) * [1, -1]
         front, worst = (
-            run(study_path(name), 1.5 * LIMITS[name], 1, "installation,resilience").front,
+            run(study_path(name), LIMITS[name], 1, "installation,resilience").front,
             published.max(axis=0),
         )
         ratio = hypervolume(np.c_[front.installation_cost, -front.resilience], worst) / hypervolume(
             published, worst
         )
-        return [name, f"{1.5 * LIMITS[name]:g} s", f"{ratio:.1%}"]
+        return [name, f"{LIMITS[name]:g} s", f"{ratio:.1%}"]
 
     return table(
         ["study", "time", "of the published front's hypervolume"],

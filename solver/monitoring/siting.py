@@ -28,6 +28,24 @@ class Answer(NamedTuple):
         return self.bound <= self.value + TIE
 
 
+def _not_outdone(covers: csr_array) -> list[int]:
+    """The rows that no other contains; of equal rows, the first."""
+    by_parcel, kept = csr_array(covers.T), np.zeros(covers.shape[0], bool)
+    rows, rarity = np.split(covers.indices, covers.indptr[1:-1]), np.diff(by_parcel.indptr)
+    bits: dict[int, int] = {}
+    for k in np.argsort(-np.diff(covers.indptr), kind="stable").tolist():
+        mine = int.from_bytes(
+            np.packbits(np.bincount(rows[k], minlength=len(rarity)) > 0).tobytes()
+        )
+        rivals = np.flatnonzero(kept)
+        if len(rows[k]):  # a rival must at least have its rarest parcel
+            rarest = rows[k][rarity[rows[k]].argmin()]
+            rivals = by_parcel.indices[by_parcel.indptr[rarest] : by_parcel.indptr[rarest + 1]]
+        if not any(mine & bits[other] == mine for other in rivals[kept[rivals]].tolist()):
+            kept[k], bits[k] = True, mine
+    return list(bits)
+
+
 class Siting:
     def __init__(self, coverage: Coverage, existing: list[int], allowed: Flags) -> None:
         self.coverage, self.existing = coverage, existing
@@ -62,14 +80,7 @@ class Siting:
         coverage = self.coverage
         wanted = (coverage.share > 0) & (coverage.times_covered(self.existing) == 0)
         covers = csr_array(coverage.covers[self.candidates][:, wanted])
-        sets = [
-            int.from_bytes(np.packbits(covers[[k]].toarray() > 0).tobytes())
-            for k in range(covers.shape[0])
-        ]
-        kept: list[int] = []
-        for k in sorted(range(len(sets)), key=lambda k: -sets[k].bit_count()):
-            if not any(sets[k] & sets[other] == sets[k] for other in kept):
-                kept.append(k)
+        kept = _not_outdone(covers)
         covered_by, merged = csr_array(covers[kept].T), dict[bytes, float]()
         covered_by.sort_indices()
         for sites, share in zip(
