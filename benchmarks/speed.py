@@ -156,4 +156,4 @@ def scale() -> str:
         "designs checked",
         "cheapest",
     ]
-    return table(header, [row(1000, 10), row(10_000, 60)])
+    return table(header, [row(1000, 10), row(10_000, 40)])

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from launch.study.study import Study
 
 Choice = str | int
-_NAMES = ("cheapest", "knee", "life-cycle")
+NAMED = ("cheapest", "knee", "life-cycle")
 
 
 def _study_of(origin: Origin) -> "Study":
@@ -85,13 +85,13 @@ class Front:
                 )
             return int(np.searchsorted(self.installation_cost, budget, side="right")) - 1
         name = str(design).lower().replace("_", "-")
-        if name in _NAMES:
+        if name in NAMED:
             life_cycle = int((self.installation_cost + self.maintenance_cost).argmin())
-            return (0, knee(self._points), life_cycle)[_NAMES.index(name)]
+            return (0, knee(self._points), life_cycle)[NAMED.index(name)]
         if name.removeprefix("-").isdecimal() and -len(self) <= int(name) < len(self):
             return int(name) % len(self)
-        choices = f"; choose {', '.join(_NAMES)}, or an index from 0 to {len(self) - 1}"
-        raise InputError(f'there is no design "{design}"{suggest(name, _NAMES) or choices}')
+        choices = f"; choose {', '.join(NAMED)}, or an index from 0 to {len(self) - 1}"
+        raise InputError(f'there is no design "{design}"{suggest(name, NAMED) or choices}')
 
     def _rows(self) -> dict[str, tuple[Columns, int]]:
         """Every stored design, by its label."""

@@ -114,7 +114,7 @@ class Classic(Strategy):
 
 
 class Gameiro(Classic):
-    """Gameiro (2003), as on the two-loop network."""
+    """Gameiro (2003)."""
 
     last_generation: int = Field(default=150, ge=1)
     elites: int = Field(default=4, ge=0)
@@ -137,7 +137,7 @@ class Ufc4(Classic):
 
 
 class VieiraSilva(Classic):
-    """Vieira and Silva, as on Hanoi. The monjus rule comes from the study."""
+    """Vieira and Silva. The monjus rule comes from the study."""
 
     population: int = Field(default=230, ge=4, le=100_000)
     last_generation: int = Field(default=800, ge=1)

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from launch.front import Front
+from launch.front import NAMED, Front
 from launch.present.assumptions import phrases
 from launch.present.text import aligned, bullets, printable
 
-NAMED = ("cheapest", "knee", "life-cycle")
 _BARELY = 0.03  # of the maintenance cost, from one end of the front to the other
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
