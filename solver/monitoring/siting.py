@@ -15,6 +15,8 @@ from solver.programme import solve_programme
 
 Sites = frozenset[int]  # the new stations
 TIE = 1e-9
+_LARGEST_PROGRAMME = 500_000  # entries; on more, HiGHS overruns its time before it has any answer
+_MOST_PRICINGS = 300
 _SCALE = 1e6  # shares are multiplied by it, to stand well above the solver's tolerances
 
 
@@ -94,6 +96,8 @@ class Siting:
 
     def _solve(self, count: int, seconds: float, unlike: list[Sites]) -> Answer | None:
         """Maximise Σ share·y, where a parcel's y is at most the number of its stations chosen."""
+        if self.coverage.covers.nnz > _LARGEST_PROGRAMME:
+            return None
         sites, covered_by, share = self._reduced
         is_site = np.arange(len(sites) + len(share)) < len(sites)
         rows = [
@@ -121,11 +125,31 @@ class Siting:
             else self.value(frozenset()) - result.mip_dual_bound / _SCALE,
         )
 
+    def _bounded(self, guess: Answer, deadline: float) -> Answer:
+        """Lagrangian relaxation. For any price on each parcel, no set covers more than the shares
+        in excess of their prices, plus the prices at the best sites; the prices are then adjusted.
+        """
+        coverage, count, bound = self.coverage, len(guess.sites), guess.bound
+        share = np.where(coverage.times_covered(self.existing), 0.0, coverage.share)
+        price, already = share / 2, self.value(frozenset())
+        for step in range(_MOST_PRICINGS):
+            worth = np.where(self.allowed, coverage.covers @ price, -1.0)
+            best = np.argsort(-worth)[:count]
+            bound = min(bound, already + (share - price).sum() + worth[best].sum())
+            if time.monotonic() > deadline:
+                break
+            wanting = 1 - coverage.times_covered(best.tolist())
+            price = np.clip(price + share * wanting / (step + 10), 0, share)
+        return guess._replace(bound=max(bound, guess.value))
+
     def exact(self, count: int, seconds: float, guess: Answer | None = None) -> Answer:
         """The optimum; or, if time runs out, the best found and a bound."""
         guess = guess or self.greedy(count)
-        if guess.optimal or seconds <= 0 or (found := self._solve(count, seconds, [])) is None:
+        if guess.optimal or seconds <= 0:
             return guess
+        deadline = time.monotonic() + seconds
+        if (found := self._solve(count, seconds, [])) is None:
+            return self._bounded(guess, deadline)
         best = found if found.value > guess.value + TIE else guess
         return best._replace(bound=max(min(found.bound, self.most), best.value))
 

@@ -82,6 +82,12 @@ def test_the_ga_reaches_kumars_optima(kumar, count, covered):
     )
 
 
+def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeypatch):
+    monkeypatch.setattr("solver.monitoring.siting._LARGEST_PROGRAMME", 0)
+    answer = kumar.exact(4, 10)
+    assert answer.value - 1e-9 <= 14_100 / 21_300 <= answer.bound + 1e-9 < 0.70
+
+
 def test_fractions_are_those_that_epanet_traces(write):
     path = write(
         "n.inp",
