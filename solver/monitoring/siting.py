@@ -140,7 +140,7 @@ class Siting:
                 break
             wanting = 1 - coverage.times_covered(best.tolist())
             price = np.clip(price + share * wanting / (step + 10), 0, share)
-        return guess._replace(bound=max(bound, guess.value))
+        return guess._replace(bound=float(max(bound, guess.value)))
 
     def exact(self, count: int, seconds: float, guess: Answer | None = None) -> Answer:
         """The optimum; or, if time runs out, the best found and a bound."""

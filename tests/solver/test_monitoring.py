@@ -86,6 +86,7 @@ def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeyp
     monkeypatch.setattr("solver.monitoring.siting._LARGEST_PROGRAMME", 0)
     answer = kumar.exact(4, 10)
     assert answer.value - 1e-9 <= 14_100 / 21_300 <= answer.bound + 1e-9 < 0.70
+    assert type(answer.optimal) is bool  # numpy's cannot be written as JSON
 
 
 def test_fractions_are_those_that_epanet_traces(write):
