@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from islands.population import Population
     from islands.strategy import Strategy
     from launch.front import Front, open_run
+    from launch.monitor.place import place_stations
+    from launch.monitor.placement import Placement
     from launch.run.optimize import optimize
-    from launch.stations import Placement, place_stations
     from launch.study.study import Evaluation, Study, load_study
     from solver.errors import InfeasibleError, InputError
     from solver.sizing.choices import CLEAN
@@ -37,8 +38,9 @@ _HOMES = {
     "islands.population": ("Population",),
     "islands.strategy": ("Strategy",),
     "launch.front": ("Front", "open_run"),
+    "launch.monitor.place": ("place_stations",),
+    "launch.monitor.placement": ("Placement",),
     "launch.run.optimize": ("optimize",),
-    "launch.stations": ("Placement", "place_stations"),
     "launch.study.study": ("Evaluation", "Study", "load_study"),
     "solver.errors": ("InfeasibleError", "InputError"),
     "solver.sizing.choices": ("CLEAN",),

@@ -46,7 +46,7 @@ def _listed(context: click.Context, option: click.Parameter, value: str | None) 
     "--time-limit",
     type=options.POSITIVE,
     metavar="SECONDS",
-    help="For the exact method. Default: 40.",
+    help="For seeking the optimum and its proof. Default: 40.",
 )
 @click.option("--generations", type=int, help="For the GA. Default: 45.")
 @options.islands
@@ -60,8 +60,8 @@ def _listed(context: click.Context, option: click.Parameter, value: str | None) 
 @options.as_json
 def monitor(source: Path, day: bool, report: Path | None, as_json: bool, **request: Any) -> None:
     """Place water-quality sampling stations where they speak for the most water."""
+    from launch.monitor.place import place_stations
     from launch.present.placement_text import placement_text
-    from launch.stations import place_stations
     from solver.errors import InputError
 
     if report and report.suffix.lower() != ".html":

@@ -1,63 +1,112 @@
 """A choice of monitoring stations, for the terminal."""
 
-from launch.placement import Placement
+import math
+from itertools import accumulate
+from typing import Any
+
+from launch.monitor.placement import Placement
 from launch.present.text import aligned, bullets
 from solver.errors import listing
 
-_SHOWN = 12
+_ROW_WIDTH, _NOTE_WIDTH = 50, 250  # characters of IDs
+_CURVE_ROWS = 20
 
 
-def _flows(settings: dict) -> str:
+def _some(names: list[str], width: int) -> str:
+    fitting = sum(end <= width for end in accumulate(len(name) + 2 for name in names))
+    return listing(names, max(fitting, 1))
+
+
+def _flows(settings: dict[str, Any]) -> str:
     if settings["hours"]:
         return f"over {settings['hours']:g} hours"
     factors = listing(f"{factor:g}" for factor in settings["multipliers"] or [])
     return f"at {factors} times the demand" if factors else "at time zero"
 
 
-def placement_text(placement: Placement) -> str:
-    first, *ties = placement.solutions
+def _headline(placement: Placement) -> list[str]:
     count, settings = len(placement.stations), placement.settings
-    proof = (
-        "This is optimal."
-        if placement.optimal
-        else f"No set of this size covers over {placement.coverage + placement.gap:.2%}."
+    claim = (
+        f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of the "
+        f"water consumed {_flows(settings)}, at a fraction of {settings['fraction']:g}."
     )
-    stations = [
+    bound = math.ceil((placement.coverage + placement.gap) * 1e4 - 1e-6) / 1e4
+    proof = "This is optimal." if placement.optimal else f"No set of this size exceeds {bound:.2%}."
+    if placement.fewest is not None:
+        target = f"{100 * settings['coverage']:g}%"
+        proof += f" No fewer reach {target}." if placement.fewest else f" Fewer may reach {target}."
+    return [claim, proof]
+
+
+def _stations(placement: Placement) -> str:
+    solution = placement.solutions[0]
+    rows = [
         [
             name + " (existing)" * (name in placement.existing),
-            f"{first['station_coverage'][name]:.1%}",
-            listing(nodes, _SHOWN),
+            f"{solution['station_coverage'][name]:.1%}",
+            _some(nodes, _ROW_WIDTH),
         ]
-        for name, nodes in first["covers"].items()
+        for name, nodes in solution["covers"].items()
     ]
-    curve = [
-        [str(p["stations"]), f"{p['coverage']:.1%}", "" if p["optimal"] else "best found"]
-        for p in placement.curve
-    ]
-    left = {
-        "Not covered": first["uncovered"],
-        "Covered only some of the time": first["partly_covered"],
+    return aligned([["station", "water", "junctions covered"], *rows], left=(0, 2))
+
+
+def _gaps(placement: Placement) -> list[str]:
+    solution = placement.solutions[0]
+    gaps = {
+        "Not covered": solution["uncovered"],
+        "Covered only some of the time": solution["partly_covered"],
     }
+    lines = [f"{what}: {_some(nodes, _NOTE_WIDTH)}" for what, nodes in gaps.items() if nodes]
+    return bullets("Gaps", lines)
+
+
+def _ties(placement: Placement) -> list[str]:
+    def swap(stations: list[str]) -> str:
+        theirs = [name for name in stations if name not in placement.stations]
+        ours = [name for name in placement.stations if name not in stations]
+        return f"{', '.join(theirs)} in place of {', '.join(ours)}"
+
     more = "" if placement.all_ties_listed else "; there may be more"
-    stagnant = (
-        f"Water stands still at dead end {listing(placement.stagnant, 30)}. No station elsewhere "
-        "speaks for it, so flush or sample there."
-    )
+    swaps = [swap(tie["stations"]) for tie in placement.solutions[1:]]
+    return bullets(f"Sets that cover as much{more}", swaps)
+
+
+def _curve(placement: Placement) -> str:
+    """A long curve is shown in round steps, and at the chosen count."""
+    curve = placement.curve
+    steps = (unit * 10**power for power in range(9) for unit in (1, 2, 5))
+    step = next(step for step in steps if len(curve) <= _CURVE_ROWS * step)
+    wanted = curve[0]["stations"], len(placement.stations), curve[-1]["stations"]
+    rows = [
+        [str(count), f"{point['coverage']:.1%}", "" if point["optimal"] else "best found"]
+        for point in curve
+        if (count := point["stations"]) % step == 0 or count in wanted
+    ]
+    return aligned([["stations", "coverage", ""], *rows], left=[2])
+
+
+def _warnings(placement: Placement) -> list[str]:
+    warnings = list(placement.notes)
+    if stagnant := placement.stagnant:
+        ends = f"dead end{'s' * (len(stagnant) > 1)} {_some(stagnant, _NOTE_WIDTH)}"
+        warnings.append(
+            f"Water stands still at {ends}. "
+            "No station elsewhere speaks for that water, so flush or sample there."
+        )
+    return bullets("Warning", warnings)
+
+
+def placement_text(placement: Placement) -> str:
     return "\n".join(
         [
-            f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of "
-            "the water consumed "
-            f"{_flows(settings)}, at a fraction of {settings['fraction']:g}. {proof}",
+            *_headline(placement),
             "",
-            aligned([["station", "water", "junctions covered"], *stations], left=(0, 2)),
-            *bullets(
-                "Gaps", (f"{what}: {listing(nodes, 30)}" for what, nodes in left.items() if nodes)
-            ),
-            *bullets(
-                f"Sets that cover as much{more}", (", ".join(tie["stations"]) for tie in ties)
-            ),
+            _stations(placement),
+            *_gaps(placement),
+            *_ties(placement),
             "",
-            aligned([["stations", "coverage", ""], *curve], left=[2]),
-            *bullets("Warning", [stagnant] * bool(placement.stagnant)),
+            _curve(placement),
+            *_warnings(placement),
         ]
     )

@@ -57,7 +57,7 @@ class _ForgivingCache(FunctionCache):
 @cache
 def _announce() -> None:
     logging.getLogger("atoll").info(
-        "Compiling the solver for this machine, once: about half a minute."
+        "Compiling the solver for this machine, once: up to half a minute."
     )
 
 

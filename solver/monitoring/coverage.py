@@ -1,8 +1,10 @@
 """Which stations speak for which water."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,13 +17,29 @@ from solver.network.model import Network
 _ROUNDING = 1e-7
 
 
-def rows_of(members: Sequence[Ints], columns: int) -> csr_array:
+def split_rows(matrix: csr_array) -> list[Ints]:
+    """The column numbers in each row, in order."""
+    matrix.sort_indices()
+    columns = matrix.indices.astype(np.int32, copy=False)
+    return [columns[a:b] for a, b in pairwise(matrix.indptr.tolist())]
+
+
+def join_rows(rows: Sequence[Ints], columns: int) -> csr_array:
     """A matrix of ones, from the column numbers in each row."""
-    first = np.cumsum([0, *map(len, members)])
-    return csr_array(
-        (np.ones(first[-1], np.float32), np.concatenate([np.zeros(0, np.int32), *members]), first),
-        shape=(len(members), columns),
-    )
+    first = np.cumsum([0, *map(len, rows)])
+    if first[-1] <= np.iinfo(np.int32).max:  # or scipy widens the column numbers to match
+        first = first.astype(np.int32)
+    members = np.concatenate([np.zeros(0, np.int32), *rows])
+    return csr_array((np.ones(len(members), np.float32), members, first), (len(rows), columns))
+
+
+def pooled(covered_by: csr_array, share: Floats) -> tuple[csr_array, Floats]:
+    """With one parcel for all that the same stations cover."""
+    pools: dict[bytes, float] = defaultdict(float)
+    for stations, part in zip(split_rows(covered_by), share.tolist(), strict=True):
+        pools[stations.tobytes()] += part
+    rows = [np.frombuffer(stations, np.int32) for stations in pools]
+    return join_rows(rows, covered_by.shape[1]), np.array(list(pools.values()))
 
 
 @dataclass(frozen=True)
@@ -36,16 +54,13 @@ class Coverage:
     @classmethod
     def of(cls, network: Network, periods: Iterable[Period], fraction: float) -> "Coverage":
         count, links = len(network.nodes.ids), network.links
-        water: dict[tuple[int, bytes], float] = {}
+        water: dict[tuple[int, bytes], float] = defaultdict(float)
         stagnant = np.arange(count) < network.junctions
         for period in periods:
             fractions = water_fractions(network, period, fraction * (1 - _ROUNDING))
-            stations = np.split(fractions.indices.astype(np.int32), fractions.indptr[1:-1])
-            for node, volume in enumerate(
-                (np.maximum(period.demand, 0) * period.duration).tolist()
-            ):
-                key = node, stations[node].tobytes()
-                water[key] = water.get(key, 0.0) + volume
+            drawn = (np.maximum(period.demand, 0) * period.duration).tolist()
+            for node, stations in enumerate(split_rows(fractions.T)):
+                water[node, stations.tobytes()] += drawn[node]
             flowing = moving(period)
             stagnant[links.start[flowing]] = stagnant[links.end[flowing]] = False
         volumes = np.array(list(water.values()))
@@ -53,10 +68,9 @@ class Coverage:
             raise network.inp.error(
                 None, "the network has no demand, so there is no water to cover"
             )
-        covered_by = rows_of([np.frombuffer(stations, np.int32) for _, stations in water], count)
-        return cls(
-            covered_by, np.array([node for node, _ in water]), volumes / volumes.sum(), stagnant
-        )
+        covered_by = join_rows([np.frombuffer(stations, np.int32) for _, stations in water], count)
+        nodes = np.array([node for node, _ in water])
+        return cls(covered_by, nodes, volumes / volumes.sum(), stagnant)
 
     @cached_property
     def covers(self) -> csr_array:
@@ -71,9 +85,8 @@ class Coverage:
         parcels = [self.parcels(station) for station in stations]
         return np.bincount(np.concatenate([np.zeros(0, int), *parcels]), minlength=len(self.share))
 
-    def value(self, stations: Iterable[int]) -> float:
-        return min(round(float(self.share[self.times_covered(stations) > 0].sum()), 12), 1.0)
+    def share_of(self, parcels: Ints) -> float:
+        return min(round(float(self.share[parcels].sum()), 12), 1.0)
 
-    def gains(self, stations: Iterable[int]) -> Floats:
-        """What a station at each node would add to these."""
-        return self.covers @ np.where(self.times_covered(stations), 0.0, self.share)
+    def value(self, stations: Iterable[int]) -> float:
+        return self.share_of(np.flatnonzero(self.times_covered(stations)))

@@ -17,9 +17,7 @@ class Period(NamedTuple):
     duration: float  # s, or any weight
 
 
-def _period(project: Project, network: Network, duration: float, when: str) -> Period:
-    if not project.converged:
-        raise network.inp.error(None, f"EPANET cannot balance the network {when}")
+def _period(project: Project, network: Network, duration: float) -> Period:
     demand = project.nodes(EN.EN_DEMANDFLOW) * network.units.flow
     demand[network.junctions :] = 0
     return Period(project.links(EN.EN_FLOW) * network.units.flow, demand, duration)
@@ -30,15 +28,31 @@ def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[Period
     for multiplier in multipliers:
         project = open_case(network, LoadCase(multiplier=multiplier))
         project.solve_finely()
-        yield _period(project, network, 1.0, f"at {multiplier:g} times its demand")
+        if not project.converged:
+            cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"
+            raise network.inp.error(None, cause)
+        yield _period(project, network, 1.0)
 
 
-def simulated(network: Network, hours: float) -> Iterator[Period]:
-    """Each of EPANET's time steps, those that controls and tanks cut short included."""
-    project, before = Project(network.inp), None
-    began = 0
+def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[Period]:
+    """Each of EPANET's time steps, those that controls and tanks cut short included.
+
+    The flows of a step that it cannot balance mean nothing, so that step is left out, and noted.
+    """
+    project = Project(network.inp)
+    began, period = 0, None
+    unbalanced: list[range] = []
     for time in simulate(project, network, hours):
-        if before is not None:
-            yield before._replace(duration=time - began)
-        if time < round(hours * 3600):
-            before, began = _period(project, network, np.nan, f"at hour {time / 3600:g}"), time
+        if period is not None:
+            yield period._replace(duration=time - began)
+        elif time:
+            unbalanced.append(range(began, time))
+        began, period = time, _period(project, network, np.nan) if project.converged else None
+    lost = sum(map(len, unbalanced))
+    if lost == began:
+        raise network.inp.error(None, "EPANET cannot balance the network at any time")
+    if lost:
+        notes.append(
+            f"EPANET cannot balance the network for {lost / 3600:.3g} of the {hours:g} hours, "
+            f"first at hour {unbalanced[0].start / 3600:.3g}. That time is left out."
+        )

@@ -6,20 +6,18 @@ node, and W[i, j] = N[i, j] / N[j, j], which holds even where a pump sends water
 Reservoirs and tanks are origins: nothing is traced through them.
 """
 
-from graphlib import TopologicalSorter
-
 import numpy as np
-from scipy.sparse import csc_array, csr_array, diags_array, eye_array, hstack
+from scipy.sparse import block_diag, csc_array, csr_array, diags_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from solver.arrays import Flags
 from solver.monitoring.flows import Period
+from solver.monitoring.tracing import trace
 from solver.network.model import Network
 
 _STILL = 1e-6  # of the total demand: less flow than this is the solver's rounding
 _LEAK = 1e-12  # keeps I − F invertible when water circulates and none is drawn
-_BLOCK_ELEMENTS = 16_000_000
 
 
 def moving(period: Period) -> Flags:
@@ -38,36 +36,30 @@ def _shares(network: Network, period: Period) -> csr_array:
     return csr_array(diags_array((1 - _LEAK) / np.where(total > 0, total, 1)) @ inflow)
 
 
-def _downstream(shares: csr_array) -> list[tuple[list[int], list[tuple[int, int, float]]]]:
-    """Each node, or set that water circulates in, after all that feed it; and those feeds."""
-    count, labels = connected_components(shares, connection="strong")
-    label, entries = labels.tolist(), shares.tocoo()
-    members: list[list[int]] = [[] for _ in range(count)]
-    feeds: list[list[tuple[int, int, float]]] = [[] for _ in range(count)]
-    for node, group in enumerate(label):
-        members[group].append(node)
-    for i, k, share in zip(*(x.tolist() for x in (*entries.coords, entries.data)), strict=True):
-        if label[i] != label[k]:
-            feeds[label[i]].append((i, k, share))
-    upstream = {group: [label[k] for _, k, _ in feeds[group]] for group in range(count)}
-    return [(members[g], feeds[g]) for g in TopologicalSorter(upstream).static_order()]
+def _undo_circuits(shares: csr_array) -> tuple[csr_array, csr_array]:
+    """F' and S, such that W = (I − F')⁻¹·S and F' has no circuit.
+
+    With C the part of F within circuits and G = (I − C)⁻¹, F' = G·(F − C); and S is G with each
+    column divided by its diagonal.
+    """
+    _, group = connected_components(shares, connection="strong")
+    size = np.bincount(group)
+    if size.max() == 1:
+        return shares, eye_array(len(group), format="csr")
+    members = [np.flatnonzero(size[group] == 1)]
+    blocks = [eye_array(len(members[0]))]
+    for circuit in np.flatnonzero(size > 1):
+        members.append(nodes := np.flatnonzero(group == circuit))
+        factor = splu(csc_array(eye_array(len(nodes)) - shares[nodes][:, nodes]))
+        blocks.append(csr_array(factor.solve(np.eye(len(nodes)))))
+    place = np.argsort(np.concatenate(members))
+    passes = csr_array(block_diag(blocks))[place][:, place]
+    between = shares.tocoo(copy=True)
+    between.data[group[between.row] == group[between.col]] = 0
+    between.eliminate_zeros()
+    return csr_array(passes @ between), csr_array(passes @ diags_array(1 / passes.diagonal()))
 
 
 def water_fractions(network: Network, period: Period, least: float = 1e-9) -> csc_array:
-    """Sparse, without the fractions below `least`. Columns are found a block at a time."""
-    shares, count = _shares(network, period), len(network.nodes.ids)
-    groups, blocks, width = _downstream(shares), [], max(_BLOCK_ELEMENTS // count, 1)
-    for first in range(0, count, width):
-        columns = np.arange(first, min(first + width, count))
-        passes = np.zeros((count, len(columns)))
-        passes[columns, columns - first] = 1
-        for members, feeds in groups:
-            for node, feeder, share in feeds:
-                passes[node] += share * passes[feeder]
-            if len(members) > 1:
-                circuit = csc_array(eye_array(len(members)) - shares[members][:, members])
-                passes[members] = splu(circuit).solve(passes[members])
-        returns = passes[columns, columns - first]
-        i, j = np.divmod(np.flatnonzero(passes >= least * returns), len(columns))
-        blocks.append(csc_array((passes[i, j] / returns[j], (i, j)), shape=passes.shape))
-    return csc_array(hstack(blocks))
+    """Sparse, without the fractions below `least`."""
+    return trace(*_undo_circuits(_shares(network, period)), least)

@@ -1,23 +1,17 @@
-"""The best sites for stations: maximal covering, as an integer programme."""
+"""Where new stations may go, and a quick search for good sites."""
 
+import math
 import time
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint
-from scipy.sparse import csr_array, eye_array, hstack
 
 from solver.arrays import Flags, Floats, Ints
-from solver.monitoring.coverage import Coverage, rows_of
-from solver.programme import solve_programme
+from solver.monitoring.coverage import Coverage
 
 Sites = frozenset[int]  # the new stations
-TIE = 1e-9
-_LARGEST_PROGRAMME = 500_000  # entries; on more, HiGHS overruns its time before it has any answer
-_MOST_PRICINGS = 300
-_SCALE = 1e6  # shares are multiplied by it, to stand well above the solver's tolerances
+TIE = 1e-9  # coverages that differ by less are equal
 
 
 class Answer(NamedTuple):
@@ -30,150 +24,104 @@ class Answer(NamedTuple):
         return self.bound <= self.value + TIE
 
 
-def _not_outdone(covers: csr_array) -> list[int]:
-    """The rows that no other contains; of equal rows, the first."""
-    by_parcel, kept = csr_array(covers.T), np.zeros(covers.shape[0], bool)
-    rows, rarity = np.split(covers.indices, covers.indptr[1:-1]), np.diff(by_parcel.indptr)
-    bits: dict[int, int] = {}
-    for k in np.argsort(-np.diff(covers.indptr), kind="stable").tolist():
-        mine = int.from_bytes(
-            np.packbits(np.bincount(rows[k], minlength=len(rarity)) > 0).tobytes()
-        )
-        rivals = np.flatnonzero(kept)
-        if len(rows[k]):  # a rival must at least have its rarest parcel
-            rarest = rows[k][rarity[rows[k]].argmin()]
-            rivals = by_parcel.indices[by_parcel.indptr[rarest] : by_parcel.indptr[rarest + 1]]
-        if not any(mine & bits[other] == mine for other in rivals[kept[rivals]].tolist()):
-            kept[k], bits[k] = True, mine
-    return list(bits)
-
-
 class Siting:
     def __init__(self, coverage: Coverage, existing: list[int], allowed: Flags) -> None:
-        self.coverage, self.existing = coverage, existing
+        self.coverage = coverage
+        self.existing = existing
         self.allowed = allowed & ~np.isin(np.arange(len(allowed)), existing)
         self.candidates: Ints = np.flatnonzero(self.allowed)
+        self.already = self.value(frozenset())
         self.most = self.value(frozenset(self.candidates.tolist()))
+        # (parcel) what a new station gains by covering it
+        self.open_share: Floats = np.where(coverage.times_covered(existing), 0.0, coverage.share)
+        self.gain_alone: Floats = coverage.covers @ self.open_share
 
     def value(self, sites: Sites) -> float:
         return self.coverage.value([*self.existing, *sites])
 
-    def _gains(self, sites: Sites) -> Floats:
-        gains = np.where(self.allowed, self.coverage.gains([*self.existing, *sites]), -1.0)
-        gains[list(sites)] = -1.0
-        return gains
+    def answer(self, sites: Sites) -> Answer:
+        """With the bound that takes no search to find."""
+        alone = np.sort(self.gain_alone[self.candidates])[::-1][: len(sites)]
+        return Answer(sites, self.value(sites), min(self.already + float(alone.sum()), self.most))
 
-    def greedy(self, count: int, sites: Sites = frozenset()) -> Answer:
-        """Add the best site until there are enough, then swap one at a time while that helps."""
-        while len(sites) < count:
-            sites |= {int(self._gains(sites).argmax())}
-        before, value = -1.0, self.value(sites)
-        while value > before + TIE:
-            for site in sorted(sites):
-                gains = self._gains(sites - {site})
-                if gains.max() > gains[site] + TIE:
-                    sites = sites - {site} | {int(gains.argmax())}
-            before, value = value, self.value(sites)
-        return Answer(sites, value, value if count <= 1 else self.most)
 
-    @cached_property
-    def _reduced(self) -> tuple[Ints, csr_array, Floats]:
-        """Without the sites that another outdoes, and with parcels that then look alike merged."""
-        coverage = self.coverage
-        wanted = (coverage.share > 0) & (coverage.times_covered(self.existing) == 0)
-        covers = csr_array(coverage.covers[self.candidates][:, wanted])
-        kept = _not_outdone(covers)
-        covered_by, merged = csr_array(covers[kept].T), dict[bytes, float]()
-        covered_by.sort_indices()
-        for sites, share in zip(
-            np.split(covered_by.indices.astype(np.int32), covered_by.indptr[1:-1]),
-            coverage.share[wanted],
-            strict=False,
-        ):
-            merged[sites.tobytes()] = merged.get(sites.tobytes(), 0.0) + share
-        rows = rows_of([np.frombuffer(sites, np.int32) for sites in merged], len(kept))
-        return self.candidates[kept], rows, np.array(list(merged.values()))
+class Draft:
+    """A set of sites that is being changed, and what each other site would add to it."""
 
-    def _solve(self, count: int, seconds: float, unlike: list[Sites]) -> Answer | None:
-        """Maximise Σ share·y, where a parcel's y is at most the number of its stations chosen."""
-        if self.coverage.covers.nnz > _LARGEST_PROGRAMME:
-            return None
-        sites, covered_by, share = self._reduced
-        is_site = np.arange(len(sites) + len(share)) < len(sites)
-        rows = [
-            LinearConstraint(hstack([-covered_by, eye_array(len(share))]), ub=0),
-            LinearConstraint(is_site * 1.0, count, count),
-        ]
-        rows += [
-            LinearConstraint(np.r_[np.isin(sites, list(known)), 0 * share], ub=count - 1)
-            for known in unlike
-        ]
-        result = solve_programme(
-            np.r_[np.zeros(len(sites)), -_SCALE * share], is_site, Bounds(0, 1), rows, seconds
-        )
-        if result.status == 2:  # every set has been ruled out
-            return Answer(frozenset(), -1.0, -1.0)
-        if result.x is None:
-            return None
-        chosen = frozenset(sites[result.x[is_site] > 0.5].tolist())
-        value = self.value(chosen)
-        return Answer(
-            chosen,
-            value,
-            value
-            if result.status == 0
-            else self.value(frozenset()) - result.mip_dual_bound / _SCALE,
-        )
-
-    def _bounded(self, guess: Answer, deadline: float) -> Answer:
-        """Lagrangian relaxation. For any price on each parcel, no set covers more than the shares
-        in excess of their prices, plus the prices at the best sites; the prices are then adjusted.
-        """
-        coverage, count, bound = self.coverage, len(guess.sites), guess.bound
-        share = np.where(coverage.times_covered(self.existing), 0.0, coverage.share)
-        price, already = share / 2, self.value(frozenset())
-        for step in range(_MOST_PRICINGS):
-            worth = np.where(self.allowed, coverage.covers @ price, -1.0)
-            best = np.argsort(-worth)[:count]
-            bound = min(bound, already + (share - price).sum() + worth[best].sum())
-            if time.monotonic() > deadline:
-                break
-            wanting = 1 - coverage.times_covered(best.tolist())
-            price = np.clip(price + share * wanting / (step + 10), 0, share)
-        return guess._replace(bound=float(max(bound, guess.value)))
-
-    def exact(self, count: int, seconds: float, guess: Answer | None = None) -> Answer:
-        """The optimum; or, if time runs out, the best found and a bound."""
-        guess = guess or self.greedy(count)
-        if guess.optimal or seconds <= 0:
-            return guess
-        deadline = time.monotonic() + seconds
-        if (found := self._solve(count, seconds, [])) is None:
-            return self._bounded(guess, deadline)
-        best = found if found.value > guess.value + TIE else guess
-        return best._replace(bound=max(min(found.bound, self.most), best.value))
-
-    def _swaps(self, sites: Sites) -> Iterator[Sites]:
+    def __init__(self, siting: Siting, sites: Sites = frozenset()) -> None:
+        self._siting = siting
+        self._times = np.zeros(len(siting.open_share), int)
+        self._gain = siting.gain_alone.copy()
+        self._free = siting.allowed.copy()
+        self.value = siting.already
         for site in sorted(sites):
-            gains = self._gains(sites - {site})
-            for other in np.flatnonzero(gains >= gains[site] - TIE).tolist():
+            self._add(site)
+
+    @property
+    def sites(self) -> Sites:
+        return frozenset(np.flatnonzero(self._siting.allowed & ~self._free).tolist())
+
+    def _worth(self, parcels: Ints) -> Floats:
+        """(node) how much of these parcels a station there covers."""
+        return self._siting.open_share[parcels] @ self._siting.coverage.covered_by[parcels]
+
+    def _add(self, site: int) -> None:
+        parcels = self._siting.coverage.parcels(site)
+        self.value += float(self._gain[site])
+        self._gain -= self._worth(parcels[self._times[parcels] == 0])
+        self._times[parcels] += 1
+        self._free[site] = False
+
+    def _gain_without(self, site: int) -> Floats:
+        parcels = self._siting.coverage.parcels(site)
+        return self._gain + self._worth(parcels[self._times[parcels] == 1])
+
+    def _remove(self, site: int) -> None:
+        self._gain = self._gain_without(site)
+        self.value -= float(self._gain[site])
+        self._times[self._siting.coverage.parcels(site)] -= 1
+        self._free[site] = True
+
+    def _best_free(self, gain: Floats) -> int:
+        return int(np.where(self._free, gain, -1.0).argmax())
+
+    def grow(self) -> None:
+        """Add the site that gains most."""
+        self._add(self._best_free(self._gain))
+
+    def shrink(self) -> None:
+        """Remove the site that is missed least."""
+        coverage = self._siting.coverage
+        loss = coverage.covers @ np.where(self._times == 1, self._siting.open_share, 0.0)
+        self._remove(min(sorted(self.sites), key=loss.__getitem__))
+
+    def improve(self, deadline: float = math.inf) -> None:
+        """Swap one site at a time while that helps."""
+        before = -1.0
+        while self.value > before:
+            before = self.value
+            for site in sorted(self.sites):
+                if time.monotonic() > deadline:
+                    return
+                gain = self._gain_without(site)
+                other = self._best_free(gain)
+                if self._free[other] and gain[other] > gain[site] + TIE:
+                    self._remove(site)
+                    self._add(other)
+
+    def equal_swaps(self) -> Iterator[Sites]:
+        """The sets, one swap away, that cover no less."""
+        sites = self.sites
+        for site in sorted(sites):
+            gain = self._gain_without(site)
+            for other in np.flatnonzero(self._free & (gain >= gain[site] - TIE)).tolist():
                 yield sites - {site} | {other}
 
-    def ties(self, best: Answer, most: int, seconds: float) -> tuple[list[Sites], bool]:
-        """Up to `most` sets that cover as much, and whether those are all.
 
-        Any tie is a few swaps away from one among the sites that no other outdoes.
-        """
-        deadline, found, done = time.monotonic() + seconds, {best.sites: None}, 0
-        while True:
-            while done < len(found) <= most:
-                found |= dict.fromkeys(self._swaps(list(found)[done]))
-                done += 1
-            if len(found) > most or not best.optimal:
-                return list(found)[:most], False
-            if not 1 < len(best.sites) <= len(self._reduced[0]):
-                return list(found), True
-            other = self._solve(len(best.sites), deadline - time.monotonic(), list(found))
-            if other is None or other.value < best.value - TIE:
-                return list(found), other is not None and other.optimal
-            found[other.sites] = None
+def greedy(siting: Siting, count: int, deadline: float = math.inf) -> Answer:
+    """Add the best site until there are enough, and then swap."""
+    draft = Draft(siting)
+    for _ in range(count):
+        draft.grow()
+    draft.improve(deadline)
+    return siting.answer(draft.sites)

@@ -142,9 +142,9 @@ def _notes(inp: InpFile, units: Units, links: Links) -> tuple[str, ...]:
             "it a head curve to be safe."
         )
     if any(row.words[0].upper().startswith("HYDR") for row in inp.section("OPTIONS")):
-        notes.append("The HYDRAULICS file option is left out: every design is solved afresh.")
+        notes.append("The HYDRAULICS file option is left out: the network is solved afresh.")
     if inp.section("RULES"):
-        notes.append("As in EPANET, [RULES] act only after time zero: in load cases with an hour.")
+        notes.append("As in EPANET, [RULES] do not act at time zero, but only in later hours.")
     return tuple(notes)
 
 

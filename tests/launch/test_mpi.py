@@ -116,7 +116,7 @@ def test_python_calls_and_the_monitoring_ga_work_on_every_rank(write):
 import atoll, pathlib, os
 front = atoll.optimize(atoll.load_study({str(HANOI)!r}), generations=2)
 network = {str(CONFIGS / "lee-deininger/network.inp")!r}
-stations = "".join(atoll.place_stations(network, 2, method="ga").stations)
+stations = "".join(sorted(atoll.place_stations(network, coverage=1, method="ga").stations))
 pathlib.Path(os.environ["PMI_RANK"]).write_text(f"[{{front.installation_cost[0]}}, {{stations}}]")
 """
     assert execute(*mpirun(2), sys.executable, write("script.py", code)).status == 0

@@ -138,3 +138,14 @@ def test_the_monitoring_page(visit, tmp_path):
     atoll.place_stations(CONFIGS / "lee-deininger/network.inp", 2).report("stations.html")
     page = visit(tmp_path / "stations.html")
     assert column(page, "stations", 1) == ["5", "6"] and "100.0%" in page.text_content("#overview")
+
+
+def test_a_long_list_of_nodes_opens_in_full(visit, tmp_path):
+    placement = atoll.place_stations(CONFIGS / "town/network.inp", 1, hours=2, time_limit=1)
+    placement.report("stations.html")
+    page = visit(tmp_path / "stations.html")
+    page.click("#gaps button")
+    assert page.locator("#gaps .names").first.text_content() == ", ".join(
+        placement.solutions[0]["uncovered"]
+    )
+    assert "over 2 hours" in page.text_content("#overview")

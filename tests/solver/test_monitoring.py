@@ -1,8 +1,8 @@
 """Station siting against published tables, EPANET's tracing and brute force."""
 
 import itertools
-import json
 import os
+from math import inf
 
 import numpy as np
 import pytest
@@ -11,14 +11,16 @@ from epanet_plus import EpanetConstants as EN
 from hypothesis import given
 from hypothesis import strategies as st
 
-import atoll
 from benchmarks.towns import town
+from launch.monitor.methods import evolved
+from launch.monitor.request import Request
 from launch.run.team import Solo
-from launch.stations import Request, _evolved, _fewest
-from solver.monitoring.coverage import Coverage, rows_of
+from solver.monitoring.coverage import Coverage, join_rows
 from solver.monitoring.flows import Period, snapshots
 from solver.monitoring.fractions import water_fractions
-from solver.monitoring.siting import Siting
+from solver.monitoring.optimum import curve, exact, fewest, ties
+from solver.monitoring.relaxation import shortlist
+from solver.monitoring.siting import Siting, greedy
 from solver.network.read import read_network
 from tests.support import CONFIGS, LOOP
 
@@ -36,7 +38,7 @@ def kumar():
         for k, also in enumerate(KUMAR_ALSO_COVERS.split(","))
     ]
     coverage = Coverage(
-        rows_of(covers, 19).T.tocsr(), np.arange(19), KUMAR_DEMANDS / 21_300, np.zeros(19, bool)
+        join_rows(covers, 19).T.tocsr(), np.arange(19), KUMAR_DEMANDS / 21_300, np.zeros(19, bool)
     )
     return Siting(coverage, [], np.ones(19, bool))
 
@@ -52,41 +54,38 @@ def test_lee_and_deiningers_row_of_w():
     )
 
 
-@pytest.mark.parametrize("method", ["exact", "ga"])
-def test_lee_and_deiningers_best_pair(method):
-    placement = atoll.place_stations(LEE, 2, method=method)
-    assert (placement.stations, placement.coverage, placement.optimal) == (["5", "6"], 1, True)
-
-
-@pytest.mark.parametrize(("pair", "share"), [(["1", "5"], 0.70), (["2", "4"], 0.45)])
-def test_lee_and_deiningers_other_pairs(pair, share):
-    assert atoll.place_stations(LEE, 2, existing=pair).coverage == pytest.approx(share)
+def optimum(siting, count):
+    return exact(siting, greedy(siting, count), inf)
 
 
 def test_kumars_best_four_his_tie_at_seven_and_full_cover_at_ten(kumar):
-    four, seven = kumar.exact(4, 10), kumar.exact(7, 10)
-    assert (sorted(k + 1 for k in four.sites), four.value * 21_300) == (
-        [5, 17, 18, 19],
-        pytest.approx(14_100),
-    )
-    ties, complete = kumar.ties(seven, 10, 10)
-    assert (len(ties), complete, seven.value * 21_300) == (2, True, pytest.approx(18_100))
-    assert len(_fewest(kumar, 1.0, lambda count: kumar.exact(count, 10)).sites) == 10
+    four, seven = optimum(kumar, 4), optimum(kumar, 7)
+    assert sorted(k + 1 for k in four.sites) == [5, 17, 18, 19]
+    assert four.value * 21_300 == pytest.approx(14_100)
+    tied, complete = ties(kumar, seven, 10, inf)
+    assert (len(tied), complete, seven.value * 21_300) == (2, True, pytest.approx(18_100))
+    enough, proven = fewest(kumar, 1.0, lambda guess: exact(kumar, guess, inf), inf)
+    assert (len(enough.sites), proven) == (10, True)
 
 
 @pytest.mark.parametrize(("count", "covered"), [(4, 14_100), (7, 18_100), (10, 21_300)])
 def test_the_ga_reaches_kumars_optima(kumar, count, covered):
     request = Request.model_construct(generations=None, ties=10, islands=3, seed=1)
-    assert kumar.value(_evolved(Solo(), kumar, count, request)[0]) * 21_300 == pytest.approx(
-        covered
-    )
+    assert kumar.value(evolved(Solo(), kumar, count, request)[0]) * 21_300 == pytest.approx(covered)
 
 
 def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeypatch):
-    monkeypatch.setattr("solver.monitoring.siting._LARGEST_PROGRAMME", 0)
-    answer = kumar.exact(4, 10)
+    monkeypatch.setattr("solver.monitoring.covering._LARGEST", 0)
+    monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
+    answer = optimum(kumar, 4)
     assert answer.value - 1e-9 <= 14_100 / 21_300 <= answer.bound + 1e-9 < 0.70
     assert type(answer.optimal) is bool  # numpy's cannot be written as JSON
+
+
+def test_with_no_time_left_nothing_is_claimed_to_be_optimal(kumar):
+    answer = exact(kumar, greedy(kumar, 4, deadline=0), deadline=0)
+    assert len(answer.sites) == 4 and not answer.optimal and answer.bound >= 14_100 / 21_300
+    assert not ties(kumar, answer, 10, deadline=0)[1]
 
 
 def test_fractions_are_those_that_epanet_traces(write):
@@ -122,73 +121,84 @@ def test_water_that_a_pump_sends_round_counts_once():
     np.testing.assert_allclose(fractions[2], 1)
 
 
-@given(st.integers(0, 10**6), st.integers(1, 3), st.sampled_from([0.3, 0.5, 1.0]))
-def test_the_exact_method_and_its_ties_equal_brute_force(seed, count, fraction):
-    network = read_network(town(13, 19, 2, seed % 6).encode(), "n")
-    coverage = Coverage.of(network, snapshots(network, [0.4, 1.5]), fraction)
-    allowed = np.random.default_rng(seed).random(15) < 0.85
-    siting = Siting(coverage, [], allowed)
-    values = {
-        frozenset(sites): coverage.value(sites)
-        for sites in itertools.combinations(np.flatnonzero(allowed).tolist(), count)
+@given(st.integers(0, 10**6), st.sampled_from([1e-9, 0.3, 0.5, 0.9]))
+def test_fractions_of_any_flows_are_the_chances_of_tracing_back_through_a_node(seed, least):
+    """Random flows have many circuits. A node's own fraction is 1, and the rest are means."""
+    network, rng = read_network(town(80, 125, 3).encode(), "n"), np.random.default_rng(seed)
+    flow = rng.normal(size=125) * (rng.random(125) < 0.95)
+    put_in = rng.random(83) * 0.02
+    inflow = np.zeros((83, 83))
+    for start, end, q in zip(network.links.start, network.links.end, flow, strict=True):
+        inflow[(end, start) if q > 0 else (start, end)] += abs(q)
+    inflow[80:] = 0
+    mixing = np.eye(83) - inflow / (inflow.sum(axis=1) + put_in)[:, None]
+    truth = np.transpose(
+        [np.linalg.solve(np.where(own[:, None], own, mixing), own) for own in np.eye(83)]
+    )
+    fractions = water_fractions(network, Period(flow, -put_in, 1), least).toarray()
+    np.testing.assert_allclose(fractions, np.where(truth >= least, truth, 0), atol=1e-7)
+
+
+def test_a_long_main_has_more_fractions_than_the_kernel_finds_at_once():
+    rows = [f"[JUNCTIONS]\nJ{k} 0 1\n[PIPES]\nP{k} J{k - 1} J{k} 9 300 120" for k in range(1, 150)]
+    network = read_network("\n".join(["[RESERVOIRS]\nJ0 50", *rows]).encode(), "n")
+    order = [network.nodes.ids.index(f"J{k}") for k in range(150)]
+    fractions = water_fractions(network, next(snapshots(network, [1]))).toarray()
+    np.testing.assert_allclose(fractions[order][:, order], np.tri(150))
+
+
+def generated_siting(seed, fraction):
+    """Of a small town; or of random sets, on which a greedy search often falls short."""
+    rng = np.random.default_rng(seed)
+    if fraction:
+        network = read_network(town(13, 19, 2, seed % 6).encode(), "n")
+        coverage = Coverage.of(network, snapshots(network, [0.4, 1.5]), fraction)
+    else:
+        stations = [np.flatnonzero(row) for row in rng.random((40, 15)) < 0.2]
+        water = rng.integers(1, 4, 40)
+        coverage = Coverage(join_rows(stations, 15), np.arange(40), water / water.sum(), None)
+    return Siting(coverage, rng.choice(15, seed % 2).tolist(), rng.random(15) < 0.9)
+
+
+def every_set(siting, count):
+    covers = siting.coverage.covered_by.toarray() > 0
+    return {
+        frozenset(sites): siting.coverage.share @ covers[:, [*sites, *siting.existing]].any(axis=1)
+        for sites in itertools.combinations(siting.candidates.tolist(), count)
     }
-    best = siting.exact(count, 10)
-    ties, complete = siting.ties(best, 1000, 10)
+
+
+SITINGS = st.builds(generated_siting, st.integers(0, 10**6), st.sampled_from([0, 0, 0.3, 0.5, 1]))
+
+
+@pytest.mark.parametrize("relaxed", [False, True])
+@given(SITINGS, st.integers(1, 4))
+def test_the_exact_method_and_its_ties_equal_brute_force(monkeypatch, relaxed, siting, count):
+    if relaxed:
+        monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
+    values, best = every_set(siting, count), optimum(siting, count)
+    most = max(values.values())
+    tied, complete = ties(siting, best, 2000, inf)
     assert best.optimal and complete
-    assert set(ties) == {
-        sites for sites, value in values.items() if value > max(values.values()) - 1e-9
-    }
+    assert set(tied) == {sites for sites, value in values.items() if value > most - 1e-9}
+    assert ties(siting, best, 2, inf) == (tied[:2], len(tied) <= 2)
 
 
-def test_a_day_weighs_each_direction_of_flow_by_its_water(write):
-    network = (
-        "[JUNCTIONS]\nA 0 10\nB 0 10 P\n[RESERVOIRS]\nL 50 H\nM 50\n[PIPES]\n1 L A 100 200 120\n"
-        "2 A B 100 200 120\n3 B M 100 200 120\n"
-        "[PATTERNS]\nH 1.2 0.8\nP 3 1\n[TIMES]\nPattern Timestep 12:00\n[OPTIONS]\nUnits LPS\n"
-    )
-    # B hears from A for the first half of the day only: 10 + 30 + 10 of 60 parts.
-    placement = atoll.place_stations(
-        write("n.inp", network), 1, hours=24, forbidden=["L", "M", "A"]
-    )
-    assert (placement.coverage, placement.solutions[0]["partly_covered"]) == (
-        pytest.approx(5 / 6),
-        ["A"],
-    )
+@given(SITINGS, st.integers(1, 4))
+def test_a_shortlist_holds_every_set_as_good_as_the_guess(monkeypatch, siting, count):
+    monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
+    values, guess = every_set(siting, count), greedy(siting, count, deadline=0)
+    answer, hopeful = shortlist(siting, guess, inf)
+    assert answer.bound >= max(values.values()) - 1e-9
+    assert all(sites <= set(hopeful) for sites in values if values[sites] >= guess.value - 1e-10)
 
 
-def test_the_command_reports_the_fewest_stations_and_stagnant_ends(command, write):
-    path = write("n.inp", LOOP + "[JUNCTIONS]\nE 3 0\n[PIPES]\n6 D E 100 100 120\n")
-    result = json.loads(command("monitor", path, "--coverage", "95%", "--json").out)
-    assert (len(result["solutions"][0]["stations"]), result["stagnant"]) == (2, ["E"])
-    assert [point["stations"] for point in result["curve"]] == [1, 2]
-    assert "dead end E" in command("monitor", path, "--stations", 1).out
-
-
-def test_a_design_of_a_run_can_be_monitored(command, taboado_run):
-    command("export", taboado_run, "--design", "cheapest", "--to", "design.inp")
-    assert (
-        command("monitor", taboado_run, "--design", "cheapest", "--stations", 2).out
-        == command("monitor", "design.inp", "--stations", 2).out
-        != ""
-    )
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        (["--stations", 8], "only 7 candidate nodes"),
-        (["--stations", 2, "--fraction", 0], "fraction: should be greater than 0"),
-        (["--stations", 2, "--fraction", 1.2], "fraction: should be less than or equal to 1"),
-        (["--stations", 2, "--existing", "99"], 'no node "99"'),
-        (["--coverage", "120%"], "coverage"),
-        ([], "either a number of stations or a coverage"),
-    ],
-)
-def test_a_bad_request_exits_2_with_the_cause(command, options, message):
-    result = command("monitor", LEE, *options)
-    assert result.status == 2 and message in result.err
-
-
-def test_a_network_without_demand_exits_2(command, write):
-    result = command("monitor", write("n.inp", LOOP + "[PATTERNS]\n1 0\n"), "--stations", 1)
-    assert result.status == 2 and "no demand" in result.err
+@given(SITINGS, st.floats(0.3, 1))
+def test_the_fewest_stations_and_the_curve_equal_brute_force(siting, share):
+    truth = [max(every_set(siting, count).values()) for count in range(5)]
+    target = share * truth[-1]
+    enough, proven = fewest(siting, target, lambda guess: exact(siting, guess, inf), inf)
+    count = next(count for count, value in enumerate(truth) if value >= target - 1e-9)
+    assert (len(enough.sites), enough.value, proven) == (count, pytest.approx(truth[count]), True)
+    points = [point.value for point in curve(siting, enough, inf)][:5]
+    assert points == pytest.approx(truth[: len(points)]) and points[-1] == pytest.approx(truth[-1])

@@ -26,34 +26,57 @@ function showMap(solution, leftOut) {
   );
 }
 
-function showCurve(count) {
+function showCurve(solution) {
   const points = data.curve.map((point) => [point.stations, 100 * point.coverage]);
   const plot = chart(byId("curve"), [...points, [1, 0], [1, 100]], {
     xTitle: say("station_count"), yTitle: `${say("coverage")} (%)`, height: 440, wholeX: true,
   });
   plot.line(points, { stroke: PALETTE[0], "stroke-width": 2 });
-  for (const point of points) {
-    const [shape, scale, fill] = point[0] === count ? ["diamond", 1.2, PALETTE[1]] : ["circle", 0.6, PALETTE[0]];
-    plot.mark(point, shape, scale, { fill }, `${point[0]}: ${percent(point[1] / 100)}`);
-  }
+  const mark = (point, shape, scale, fill) => plot.mark(point, shape, scale, { fill }, `${point[0]}: ${percent(point[1] / 100)}`);
+  for (const point of points) mark(point, "circle", points.length > 60 ? 0.25 : 0.6, PALETTE[0]);
+  mark([solution.stations.length, 100 * solution.coverage], "diamond", 1.2, PALETTE[1]);
+}
+
+// The first few names, and a button for the rest.
+function nameList(names) {
+  let room = 220;
+  const first = names.filter((name) => (room -= name.length + 2) >= 0);
+  const list = html("span", { class: "names" }, first.join(", "));
+  const click = () => list.replaceChildren(names.join(", "));
+  if (first.length < names.length) list.append(" ", html("button", { click }, say("and_more", { count: number(names.length - first.length) })));
+  return list;
+}
+
+function overview(solution) {
+  const { hours, multipliers, fraction, coverage } = data.settings;
+  const plain = (value) => number(value, 3, 0);
+  let when = say("at_time_zero");
+  if (hours) when = say("over_hours", { hours: plain(hours) });
+  if (multipliers) when = say("at_multipliers", { multipliers: multipliers.map(plain).join("; ") });
+  const bound = percent(Math.ceil(1000 * (solution.coverage + data.gap)) / 1000);
+  return [
+    say("placement", { count: solution.stations.length, coverage: percent(solution.coverage), when, fraction: plain(fraction) }),
+    data.optimal ? say("is_optimal") : say("at_most", { bound }),
+    ...(coverage ? [say(data.fewest ? "no_fewer" : "maybe_fewer", { target: `${plain(100 * coverage)}%` })] : []),
+  ].join(" ");
 }
 
 function show() {
   const solution = data.solutions[byId("tie").selectedIndex];
   const leftOut = [["partly_covered", solution.partly_covered], ["uncovered", solution.uncovered], ["stagnant", data.stagnant]].filter(([, names]) => names.length);
-  const summary = { count: solution.stations.length, coverage: percent(solution.coverage), fraction: number(data.settings.fraction, 3, 0) };
-  const proof = data.optimal ? say("is_optimal") : say("at_most", { bound: percent(solution.coverage + data.gap) });
-  const some = (names) => names.slice(0, 60).join(", ") + (names.length > 60 ? `, … (${number(names.length)})` : "");
-  byId("overview").textContent = `${say("placement", summary)} ${proof}`;
+  byId("overview").textContent = overview(solution);
   showMap(solution, leftOut);
-  showCurve(solution.stations.length);
+  showCurve(solution);
   drawStations([
     { title: "station", value: (name) => name + (data.existing.includes(name) ? ` (${say("existing")})` : "") },
     { title: "water", digits: 1, value: (name) => 100 * solution.station_coverage[name] },
-    { title: "covers", value: (name) => some(solution.covers[name]) },
+    { title: "covers", value: (name) => solution.covers[name], draw: nameList },
   ], solution.stations);
-  const gaps = leftOut.map(([kind, names]) => html("li", {}, html("b", {}, `${say(kind)}: `), some(names)));
-  byId("gaps").replaceChildren(...(gaps.length ? gaps : [html("li", {}, say("nothing_left"))]));
+  const gaps = leftOut.map(([kind, names]) => html("li", {}, html("b", {}, `${say(kind)}: `), nameList(names)));
+  byId("gaps").replaceChildren(
+    ...(gaps.length ? gaps : [html("li", {}, say("nothing_left"))]),
+    ...data.notes.map((line) => html("li", { lang: "en", class: "bad" }, line)),
+  );
 }
 
 byId("tie").append(...data.solutions.map((_, k) => html("option", {}, String(k + 1))));

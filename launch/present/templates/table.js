@@ -1,9 +1,10 @@
-// A sortable table. A column has a `title` phrase and a `value(row)`; with `digits` it is a number.
+// A sortable table. A column has a `title` phrase and a `value(row)`; with `digits` it is a number,
+// and with `draw(value)` its cell holds what that makes.
 const FIRST_ROWS = 100;
 const naturally = new Intl.Collator(undefined, { numeric: true }).compare;
 
 function tableCell(column, value) {
-  if (column.digits === undefined) return html("td", { class: "text" }, value);
+  if (column.digits === undefined) return html("td", { class: "text" }, column.draw ? column.draw(value) : value);
   const text = typeof value === "string" ? value : number(value, column.digits, column.trim ? 0 : column.digits);
   return html("td", column.margin && value < -0.005 ? { class: "bad" } : {}, text);
 }

@@ -1,0 +1,1 @@
+"""Choosing where to sample water quality."""

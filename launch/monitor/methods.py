@@ -1,0 +1,109 @@
+"""The two ways to choose stations: the integer programme, and the GA on the islands."""
+
+import math
+import time
+from typing import NamedTuple
+
+from islands.island import Charter
+from islands.strategies.suse import Suse
+from islands.voyage import Budget, Voyage
+from launch.monitor.request import Request
+from launch.run.interruption import Signals
+from launch.run.keeper import Keeper
+from launch.run.progress import Progress
+from launch.run.team import Solo
+from solver.monitoring.optimum import curve, exact, fewest, ties
+from solver.monitoring.problem import SitingProblem
+from solver.monitoring.siting import TIE, Answer, Sites, Siting, greedy
+
+_CURVE_SHARE = 0.1  # of the time limit
+
+
+class Findings(NamedTuple):
+    best: Answer
+    sets: list[Sites]  # the best, and its ties
+    all_ties: bool
+    fewest: bool | None  # whether no smaller set reaches the coverage, if one was asked for
+    curve: list[Answer]
+
+
+class _Clock:
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._end = time.monotonic() + seconds
+
+    def after(self, share: float) -> float:
+        """The deadline that uses this share of the time left."""
+        now = time.monotonic()
+        return now + share * (self._end - now)
+
+    def for_curve(self) -> float:
+        return min(time.monotonic() + _CURVE_SHARE * self._seconds, self._end)
+
+
+def _new_stations(siting: Siting, request: Request) -> int:
+    return (request.stations or 0) - len(siting.existing)
+
+
+def by_programme(siting: Siting, request: Request) -> Findings:
+    clock, proven_fewest = _Clock(request.time_limit), None
+    if request.coverage:
+        best, proven_fewest = fewest(
+            siting,
+            request.coverage,
+            lambda guess: exact(siting, guess, clock.after(0.5)),
+            clock.after(0.8),
+        )
+    else:
+        deadline = clock.after(0.8)
+        best = exact(siting, greedy(siting, _new_stations(siting, request), deadline), deadline)
+    sets, all_ties = ties(siting, best, request.ties, clock.after(0.5))
+    return Findings(best, sets, all_ties, proven_fewest, curve(siting, best, clock.for_curve()))
+
+
+def evolved(team: Solo, siting: Siting, count: int, request: Request) -> list[Sites]:
+    """On every process, the best sets that the islands found."""
+    if not count:
+        return [frozenset()]
+    problem, strategy = SitingProblem(siting, count), Suse()
+    budget = Budget(request.generations or strategy.generations())
+    keeper = Keeper(Signals(), Progress(budget, shown=False), request.ties)
+    with team.failing_together():
+        if (ring := team.ring(request.islands or team.default_islands)) is not None:
+            charter = Charter(problem, strategy, ring.size, request.seed, request.ties)
+            Voyage(charter, ring, budget, keeper).run()
+    best = team.from_root(lambda: keeper.outcome.best)
+    assert best is not None
+    tied = best.objectives[:, 0] <= best.objectives[0, 0] + TIE
+    return [problem.sites(genes) for genes in best.genes[tied]]
+
+
+def _appraised(siting: Siting, sets: list[Sites], request: Request) -> Findings:
+    """The GA proves nothing, so the programme says how far short of the optimum it falls."""
+    clock, count = _Clock(request.time_limit), len(sets[0])
+    deadline = clock.after(0.5)
+    optimum = exact(siting, greedy(siting, count, deadline), deadline)
+    best = siting.answer(sets[0])._replace(bound=optimum.bound)
+    points = curve(siting, optimum, clock.for_curve())
+    proven_fewest = None
+    if request.coverage:
+        proven_fewest = not count or points[count - 1].bound < request.coverage - TIE
+    return Findings(best, sets, not count, proven_fewest, points)
+
+
+def by_evolution(team: Solo, siting: Siting, request: Request) -> Findings:
+    """Every process takes the same steps, so none of them may depend on the clock."""
+    found: dict[Sites, list[Sites]] = {}
+
+    def better(guess: Answer) -> Answer:
+        sets = evolved(team, siting, len(guess.sites), request)
+        found[sets[0]] = sets
+        answer = siting.answer(sets[0])
+        return answer if answer.value >= guess.value - TIE else guess
+
+    if request.coverage:
+        sites = fewest(siting, request.coverage, better, math.inf)[0].sites
+        sets = found.get(sites, [sites])
+    else:
+        sets = evolved(team, siting, _new_stations(siting, request), request)
+    return team.from_root(lambda: _appraised(siting, sets, request))

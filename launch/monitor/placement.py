@@ -1,0 +1,94 @@
+"""The result of choosing monitoring stations."""
+
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from launch.monitor.methods import Findings
+from launch.monitor.request import Request
+from launch.monitor.survey import Survey
+from solver.arrays import Ints
+from solver.monitoring.siting import Sites
+from solver.network.model import Network
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Coverages are shares of the water consumed. `docs/monitoring.md` has the keys."""
+
+    solutions: list[dict[str, Any]]  # tied sets of stations
+    optimal: bool
+    gap: float  # no set of this size covers more than this much more
+    fewest: bool | None  # whether it is proven that no fewer reach the coverage asked for
+    all_ties_listed: bool
+    curve: list[dict[str, Any]]
+    stagnant: list[str]
+    existing: list[str]
+    notes: list[str]
+    settings: dict[str, Any]
+    _network: Network = field(repr=False)
+
+    @property
+    def stations(self) -> list[str]:
+        return self.solutions[0]["stations"]
+
+    @property
+    def coverage(self) -> float:
+        return self.solutions[0]["coverage"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `atoll monitor --json` prints."""
+        return {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+
+    def report(self, path: str | os.PathLike[str], language: str = "en") -> None:
+        """Write a page with the map and the curve."""
+        from launch.present.page import write_page
+
+        title = self._network.title or Path(self._network.inp.name).name
+        write_page(Path(path), "stations", title, language, self._network, self.to_dict())
+
+
+def _names(network: Network, nodes: Ints) -> list[str]:
+    """Of the junctions among these nodes."""
+    return [network.nodes.ids[k] for k in np.unique(nodes).tolist() if k < network.junctions]
+
+
+def _solution(survey: Survey, sites: Sites) -> dict[str, Any]:
+    network, coverage = survey.network, survey.siting.coverage
+    ids, stations = network.nodes.ids, sorted({*survey.siting.existing, *sites})
+    parcels = {ids[k]: coverage.parcels(k) for k in stations}
+    covered = coverage.times_covered(stations) > 0
+    ever = coverage.node[covered]
+    missed = coverage.node[~covered & (coverage.share > 0)]
+    return {
+        "stations": list(parcels),
+        "coverage": coverage.value(stations),
+        "station_coverage": {name: coverage.share_of(own) for name, own in parcels.items()},
+        "covers": {name: _names(network, coverage.node[own]) for name, own in parcels.items()},
+        "partly_covered": _names(network, np.intersect1d(ever, missed)),
+        "uncovered": _names(network, np.setdiff1d(coverage.node, ever)),
+    }
+
+
+def describe_placement(survey: Survey, request: Request, findings: Findings) -> Placement:
+    network, siting, best = survey.network, survey.siting, findings.best
+    points = [
+        {"stations": count, "coverage": point.value, "optimal": point.optimal}
+        for count, point in enumerate(findings.curve, len(siting.existing))
+    ]
+    return Placement(
+        solutions=[_solution(survey, sites) for sites in findings.sets],
+        optimal=best.optimal,
+        gap=0.0 if best.optimal else best.bound - best.value,
+        fewest=findings.fewest,
+        all_ties_listed=findings.all_ties,
+        curve=[point for point in points if point["stations"]],
+        stagnant=_names(network, np.flatnonzero(siting.coverage.stagnant)),
+        existing=[network.nodes.ids[k] for k in siting.existing],
+        notes=survey.notes,
+        settings=request.model_dump(),
+        _network=network,
+    )

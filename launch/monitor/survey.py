@@ -1,0 +1,78 @@
+"""From a network and a request to what a station at each node would cover."""
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from islands.population import GENE
+from launch.front import Choice, Front, open_run
+from launch.monitor.request import Request
+from launch.present.exports import inp_bytes
+from launch.study.inputs import Inputs
+from launch.study.selection import select
+from launch.study.study import network_file
+from solver.errors import InfeasibleError, InputError
+from solver.monitoring.coverage import Coverage
+from solver.monitoring.flows import simulated, snapshots
+from solver.monitoring.siting import TIE, Siting
+from solver.network.model import Network
+from solver.network.read import read_network
+
+
+class Survey(NamedTuple):
+    network: Network
+    siting: Siting
+    notes: list[str]
+
+
+def _network(source: Any, design: Choice | None) -> Network:
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        source = open_run(source)
+    if isinstance(source, Front):
+        chosen = source._design("knee" if design is None else design)
+        return read_network(inp_bytes(chosen), source.study._spec.network)
+    if design is not None:
+        raise InputError("design: a design is chosen from a run, but this is a network")
+    inputs = Inputs()
+    name = network_file(source, inputs)
+    return read_network(inputs.read(name), name)
+
+
+def _check_counts(request: Request, existing: int, usable: int) -> None:
+    if request.stations and request.stations > usable:
+        raise InputError(
+            f"stations: {request.stations} were asked for, but there are only {usable} "
+            "candidate nodes"
+        )
+    if request.stations and request.stations < existing:
+        raise InputError(
+            f"stations: the number includes the {existing} that exist, "
+            f"so it cannot be {request.stations}"
+        )
+    if request.method == "ga" and usable > np.iinfo(GENE).max:
+        raise InputError(
+            f"method: the GA takes at most {np.iinfo(GENE).max:,} candidate nodes; "
+            "use the exact method"
+        )
+
+
+def take_survey(source: Any, design: Choice | None, request: Request) -> Survey:
+    network = _network(source, design)
+    nodes = network.nodes
+    existing = select(nodes.ids, nodes.tags, request.existing, "existing")
+    forbidden = select(nodes.ids, nodes.tags, request.forbidden, "forbidden")
+    allowed = ~np.isin(np.arange(len(nodes.ids)), forbidden)
+    _check_counts(request, len(existing), len({*np.flatnonzero(allowed).tolist(), *existing}))
+    notes = list(network.notes)
+    if request.hours:
+        periods = simulated(network, request.hours, notes)
+    else:
+        periods = snapshots(network, request.multipliers or [1.0])
+    siting = Siting(Coverage.of(network, periods, request.fraction), existing, allowed)
+    if request.coverage and request.coverage > siting.most + TIE:
+        raise InfeasibleError(
+            f"Even a station at every allowed node covers only {siting.most:.2%} of the water."
+        )
+    return Survey(network, siting, notes)

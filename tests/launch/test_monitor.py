@@ -1,0 +1,117 @@
+"""`atoll monitor` and `place_stations`, as a user calls them."""
+
+import json
+
+import pytest
+
+import atoll
+from tests.support import CONFIGS, LOOP, SHARED, needs_shared
+
+LEE = CONFIGS / "lee-deininger" / "network.inp"
+TOWN = CONFIGS / "town" / "network.inp"
+
+
+@pytest.mark.parametrize("method", ["exact", "ga"])
+def test_lee_and_deiningers_best_pair(method):
+    placement = atoll.place_stations(LEE, 2, method=method)
+    assert (placement.stations, placement.coverage, placement.optimal) == (["5", "6"], 1, True)
+
+
+@pytest.mark.parametrize(("pair", "share"), [(["1", "5"], 0.70), (["2", "4"], 0.45)])
+def test_lee_and_deiningers_other_pairs(pair, share):
+    assert atoll.place_stations(LEE, 2, existing=pair).coverage == pytest.approx(share)
+
+
+def test_a_day_weighs_each_direction_of_flow_by_its_water(write):
+    network = (
+        "[JUNCTIONS]\nA 0 10\nB 0 10 P\n[RESERVOIRS]\nL 50 H\nM 50\n[PIPES]\n1 L A 100 200 120\n"
+        "2 A B 100 200 120\n3 B M 100 200 120\n"
+        "[PATTERNS]\nH 1.2 0.8\nP 3 1\n[TIMES]\nPattern Timestep 12:00\n[OPTIONS]\nUnits LPS\n"
+    )
+    # B hears from A for the first half of the day only: 10 + 30 + 10 of 60 parts.
+    placement = atoll.place_stations(
+        write("n.inp", network), 1, hours=24, forbidden=["L", "M", "A"]
+    )
+    assert (placement.coverage, placement.solutions[0]["partly_covered"]) == (
+        pytest.approx(5 / 6),
+        ["A"],
+    )
+
+
+def test_the_command_reports_the_fewest_stations_and_stagnant_ends(command, write):
+    path = write("n.inp", LOOP + "[JUNCTIONS]\nE 3 0\n[PIPES]\n6 D E 100 100 120\n")
+    result = json.loads(command("monitor", path, "--coverage", "95%", "--json").out)
+    assert (len(result["solutions"][0]["stations"]), result["stagnant"]) == (2, ["E"])
+    assert [point["stations"] for point in result["curve"]] == [1, 2]
+    assert "dead end E" in command("monitor", path, "--stations", 1).out
+
+
+def test_a_design_of_a_run_can_be_monitored(command, taboado_run):
+    command("export", taboado_run, "--design", "cheapest", "--to", "design.inp")
+    assert (
+        command("monitor", taboado_run, "--design", "cheapest", "--stations", 2).out
+        == command("monitor", "design.inp", "--stations", 2).out
+        != ""
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--stations", 8], "only 7 candidate nodes"),
+        (["--stations", 2, "--fraction", 0], "fraction: should be greater than 0"),
+        (["--stations", 2, "--fraction", 1.2], "fraction: should be less than or equal to 1"),
+        (["--stations", 2, "--existing", "99"], 'no node "99"'),
+        (["--coverage", "120%"], "coverage"),
+        ([], "either a number of stations or a coverage"),
+    ],
+)
+def test_a_bad_request_exits_2_with_the_cause(command, options, message):
+    result = command("monitor", LEE, *options)
+    assert result.status == 2 and message in result.err
+
+
+def test_a_network_without_demand_exits_2(command, write):
+    result = command("monitor", write("n.inp", LOOP + "[PATTERNS]\n1 0\n"), "--stations", 1)
+    assert result.status == 2 and "no demand" in result.err
+
+
+def test_the_ga_is_told_how_far_it_falls_short():
+    exact, ga = (
+        atoll.place_stations(TOWN, 5, method=method, generations=1) for method in ("exact", "ga")
+    )
+    assert not ga.optimal and ga.coverage + ga.gap == pytest.approx(exact.coverage)
+    assert ga.curve[4]["coverage"] == exact.coverage
+
+
+@pytest.mark.parametrize("method", ["exact", "ga"])
+def test_the_fewest_stations_count_those_that_exist(command, method):
+    result = command("monitor", LEE, "--coverage", "100%", "--existing", "1", "--method", method)
+    assert "3 stations cover 100.00%" in result.out and "No fewer reach 100%" in result.out
+    enough = atoll.place_stations(LEE, coverage=0.5, existing=["5", "6"], method=method)
+    assert (enough.stations, enough.fewest) == (["5", "6"], True)
+
+
+def test_a_coverage_out_of_reach_exits_3(command):
+    result = command("monitor", LEE, "--coverage", "100%", "--forbidden", "5")
+    assert result.status == 3 and "Even a station at every allowed node" in result.err
+
+
+def test_a_tie_is_shown_as_what_it_changes(command, write):
+    twins = "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 9 9 99\n2 R B 9 9 99\n"
+    assert "B in place of A" in command("monitor", write("t.inp", twins), "--stations", 1).out
+
+
+@needs_shared
+def test_steps_that_epanet_cannot_balance_are_left_out_with_a_note():
+    path = SHARED / "wild" / "fr_bismark_cm.inp"
+    day, morning = (atoll.place_stations(path, 2, hours=hours) for hours in (24, 7))
+    assert "17 of the 24 hours, first at hour 7" in day.notes[0] and not morning.notes
+    assert day.solutions == morning.solutions
+
+
+def test_a_network_that_never_balances_exits_2(command, write, monkeypatch):
+    monkeypatch.setattr("solver.monitoring.flows.Project.converged", False, raising=False)
+    monkeypatch.setattr("solver.monitoring.flows.simulate", lambda *_: iter([0, 86400]))
+    result = command("monitor", write("n.inp", LOOP), "--stations", 1, "--day")
+    assert result.status == 2 and "cannot balance the network at any time" in result.err
