@@ -29,8 +29,13 @@ def _quiet() -> Iterator[None]:
 
 
 def solve_programme(
-    cost: Floats, integral: Any, bounds: Bounds, rows: list[LinearConstraint], seconds: float
+    cost: Floats,
+    integral: Any,
+    bounds: Bounds,
+    rows: list[LinearConstraint],
+    seconds: float,
+    presolve: bool = True,
 ) -> Any:
     with _quiet():
-        options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0}
+        options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0, "presolve": presolve}
         return milp(cost, integrality=integral, bounds=bounds, constraints=rows, options=options)

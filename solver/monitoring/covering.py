@@ -61,7 +61,8 @@ class Covering:
             in_common = np.r_[np.isin(sites, list(known)), np.zeros(len(share))]
             rows.append(LinearConstraint(in_common, ub=count - 1))
         cost = np.r_[np.zeros(len(sites)), -_SCALE * share]
-        result = solve_programme(cost, is_site, Bounds(0, 1), rows, seconds)
+        # Presolve finds little more to leave out, and takes most of the time to find that.
+        result = solve_programme(cost, is_site, Bounds(0, 1), rows, seconds, presolve=False)
         if result.status == _INFEASIBLE:
             return NO_SET
         if result.x is None:

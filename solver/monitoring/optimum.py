@@ -4,7 +4,7 @@ Deadlines are by `time.monotonic`. When one passes, the answer is the best found
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from solver.monitoring.covering import Covering
 from solver.monitoring.relaxation import shortlist
@@ -80,26 +80,29 @@ def _without_least(siting: Siting, answer: Answer, deadline: float) -> Answer:
     return siting.answer(draft.sites)
 
 
+def _guesses(siting: Siting, best: Answer, deadline: float) -> Iterator[Answer]:
+    """A greedy set of each size, going on from the best where that is better."""
+    chosen, draft = len(best.sites), Draft(siting)
+    for count in range(1, min(max(2 * chosen, _LEAST_CURVE), len(siting.candidates)) + 1):
+        if count > chosen and draft.value >= siting.most - TIE:
+            return
+        draft.grow()
+        draft.improve(deadline)
+        if count == chosen and best.value >= draft.value - TIE:
+            draft = Draft(siting, best.sites)
+            yield best
+        else:
+            yield siting.answer(draft.sites)
+
+
 def curve(siting: Siting, best: Answer, deadline: float) -> list[Answer]:
     """From no new station to twice as many as the best has, or until there is nothing to gain."""
-    chosen, draft = len(best.sites), Draft(siting)
-    guesses = [siting.answer(frozenset())]
-    halfway = (time.monotonic() + deadline) / 2
-    for _ in range(min(max(2 * chosen, _LEAST_CURVE), len(siting.candidates))):
-        if len(guesses) > chosen and draft.value >= siting.most - TIE:
+    points = [siting.answer(frozenset())]
+    for guess in list(_guesses(siting, best, (time.monotonic() + deadline) / 2)):
+        if len(points) > len(best.sites) and points[-1].value >= siting.most - TIE:
             break
-        draft.grow()
-        draft.improve(halfway)
-        guesses.append(siting.answer(draft.sites))
-    if best.value >= guesses[chosen].value - TIE:
-        guesses[chosen] = best
-    points = guesses[:1]
-    for guess in guesses[1:]:
-        if len(points) > chosen and points[-1].value >= siting.most - TIE:
-            break
-        if guess.value < points[-1].value:
-            draft = Draft(siting, points[-1].sites)
-            draft.grow()
-            guess = siting.answer(draft.sites)
+        if guess.value < points[-1].value:  # a proven point can pass the guesses after it
+            spare = next(site for site in sorted(guess.sites) if site not in points[-1].sites)
+            guess = siting.answer(points[-1].sites | {spare})
         points.append(guess if guess is best else exact(siting, guess, deadline))
     return points
