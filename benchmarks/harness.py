@@ -16,7 +16,9 @@ import numpy as np
 import atoll
 
 ROOT = Path(__file__).parents[1]
-SHARED, DOCS, BIN = ROOT.parent / "shared", ROOT / "docs", Path(sys.executable).parent
+SHARED = ROOT.parent / "shared"
+DOCS = ROOT / "docs"
+BIN = Path(sys.executable).parent
 SCRATCH = tempfile.TemporaryDirectory(prefix="atoll-benchmarks-")
 
 

@@ -64,7 +64,8 @@ def papers() -> str:
 
 
 def exact() -> str:
-    study, folder = write_study(scratch(), town(500, 500, 1, demand=0.25)), scratch()
+    study = write_study(scratch(), town(500, 500, 1, demand=0.25))
+    folder = scratch()
     usage = timed(
         BIN / "atoll",
         "run",
@@ -77,7 +78,8 @@ def exact() -> str:
         folder,
     )
     proven, guided = atoll.open_run(folder), run(study, 10)
-    cost, gap = proven.installation_cost[0], proven._record.front["optimality_gap"][0]
+    cost = proven.installation_cost[0]
+    gap = proven._record.front["optimality_gap"][0]
     rows = [["`exact`", f"{usage.seconds:.0f} s", f"{cost:,.0f}", f"{gap:.3%} from its bound"]]
     rows.append(
         [

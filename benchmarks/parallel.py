@@ -56,13 +56,14 @@ def islands() -> str:
 
 def _time_the_ring() -> None:
     """On each of two ranks."""
-    team, problem = (
-        join_team(),
-        SizingProblem(atoll.load_study(study_path("kl"))._sizing, ["installation", "maintenance"]),
+    team = join_team()
+    problem = SizingProblem(
+        atoll.load_study(study_path("kl"))._sizing, ["installation", "maintenance"]
     )
     ring = team.ring(2)
     assert ring is not None
-    island, seconds = Island(Charter(problem, Guided(), 2, 1), ring.own[0]), {}
+    island = Island(Charter(problem, Guided(), 2, 1), ring.own[0])
+    seconds = {}
     for _ in range(8):
         began = time.perf_counter()
         island.evolve()
@@ -74,11 +75,13 @@ def _time_the_ring() -> None:
         ring.paused(generation)
         ring.send(island.number, island.emigrants())
         ring.receive(island.number)
-    seconds["exchange"], began = (time.perf_counter() - began) / _EXCHANGES, time.perf_counter()
+    seconds["exchange"] = (time.perf_counter() - began) / _EXCHANGES
+    began = time.perf_counter()
     outcome = Outcome(400)
     for _ in range(_ISLANDS_TIMED // 2):
         outcome.absorb(ring.gather([island.snapshot()]))
-    seconds["merge"], began = (time.perf_counter() - began) / _ISLANDS_TIMED, time.perf_counter()
+    seconds["merge"] = (time.perf_counter() - began) / _ISLANDS_TIMED
+    began = time.perf_counter()
     if team.is_root:
         write_checkpoint(
             scratch() / "c.zip", Origin({}, {}), {}, [island.snapshot()] * _ISLANDS_TIMED

@@ -50,7 +50,9 @@ class EpanetProblem(Problem):
         self.feasible: list[Floats] = [np.empty((0, objectives))]
 
     def _violation(self, design: Ints) -> float:
-        toolkit, limits, network = self.toolkit, self.sizing.limits[0], self.sizing.network
+        toolkit = self.toolkit
+        limits = self.sizing.limits[0]
+        network = self.sizing.network
         toolkit.set_design(design)
         try:
             toolkit.solve()

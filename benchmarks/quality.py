@@ -56,10 +56,8 @@ def _points(result: Run) -> Floats:
 def least_cost() -> str:
     def rows() -> Iterator[list[str]]:
         for name, seconds in LIMITS.items():
-            record, costs = (
-                records(name)[0],
-                [result.value(0) for result in _judged_runs(name, "installation")],
-            )
+            record = records(name)[0]
+            costs = [result.value(0) for result in _judged_runs(name, "installation")]
             theirs = (
                 peer.on_two_cores(study_path(name), 1, seconds, PEER_SEEDS)
                 if name in WITH_PEER
@@ -115,7 +113,8 @@ def head_start() -> str:
     """Six seconds of Atoll against 300 of NSGA-II, one core each."""
     names = ("modena", "balerma", "kl", "town")
     theirs = peer.two_at_a_time([(study_path(name), 2, 300, 1) for name in names])
-    figure, rows = Figure(figsize=(10, 7), layout="constrained"), []
+    figure = Figure(figsize=(10, 7), layout="constrained")
+    rows = []
     for name, found, axes in zip(names, theirs, figure.subplots(2, 2).flat, strict=True):
         ours = [_points(run(study_path(name), 6, seed, BOTH, ranks=1)) for seed in PEER_SEEDS]
         *volumes, rival = relative_hypervolumes([*ours, found])
@@ -151,10 +150,8 @@ def resilience() -> str:
             *folder.glob(f"{name}-resilience_front.csv"),
         )
         published = np.loadtxt(file, delimiter=",", skiprows=1) * [1, -1]
-        front, worst = (
-            run(study_path(name), LIMITS[name], 1, "installation,resilience").front,
-            published.max(axis=0),
-        )
+        front = run(study_path(name), LIMITS[name], 1, "installation,resilience").front
+        worst = published.max(axis=0)
         ratio = hypervolume(np.c_[front.installation_cost, -front.resilience], worst) / hypervolume(
             published, worst
         )

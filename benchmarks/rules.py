@@ -25,7 +25,8 @@ def _study(folder: Path, text: str) -> Path:
 
 def two_reservoir() -> Path:
     """Gessler (1985)."""
-    folder, text = PUBLIC / "two-reservoir", '[pipes]\nsize = ["6", "8", "11", "13", "14"]\n'
+    folder = PUBLIC / "two-reservoir"
+    text = '[pipes]\nsize = ["6", "8", "11", "13", "14"]\n'
     for main, cost in _CLEANING.items():
         text += (
             f'[[pipes.existing]]\npipe = "{main}"\nduplicate = "10{main}"\nclean_cost = {cost}\n'

@@ -30,7 +30,8 @@ def _epanet(toolkit: Toolkit, designs: Ints) -> tuple[float, Floats]:
 
 
 def _solver_row(name: str) -> list[str]:
-    study, rng = atoll.load_study(study_path(name)), np.random.default_rng(1)
+    study = atoll.load_study(study_path(name))
+    rng = np.random.default_rng(1)
     front = atoll.optimize(study, objectives="installation", generations=2, islands=1)
     steps = (rng.random((_BATCH, len(study.pipes))) < 0.1) * rng.choice(
         [-1, 1], (_BATCH, len(study.pipes))
@@ -45,10 +46,8 @@ def _solver_row(name: str) -> list[str]:
         began = time.perf_counter()
         pressure = study.evaluate(designs).pressure_m[:64]
         ours = (time.perf_counter() - began) / _BATCH
-        (quick, rough), (careful, truth) = (
-            _epanet(loose, designs[:64]),
-            _epanet(tight, designs[:64]),
-        )
+        quick, rough = _epanet(loose, designs[:64])
+        careful, truth = _epanet(tight, designs[:64])
         rounds.append((ours * 1e6, careful / ours, quick / ours))
     micros, against_careful, against_quick = np.median(rounds, axis=0)
     junctions = len(study.junctions)
@@ -83,7 +82,8 @@ def solver() -> str:
 
 def _compiled_share(name: str, seconds: float) -> float:
     """Of a whole run, from reading the study to writing the report."""
-    spent, originals = [0.0], [getattr(module, kernel) for module, kernel in _KERNELS]
+    spent = [0.0]
+    originals = [getattr(module, kernel) for module, kernel in _KERNELS]
     for (module, kernel), original in zip(_KERNELS, originals, strict=True):
 
         def clocked(*arguments: object, original: object = original) -> object:
@@ -101,7 +101,8 @@ def _compiled_share(name: str, seconds: float) -> float:
 
 
 def _overheads() -> Iterator[list[str]]:
-    small, cache = [BIN / "atoll", "run", study_path("taboado"), "--generations", 1], str(scratch())
+    small = [BIN / "atoll", "run", study_path("taboado"), "--generations", 1]
+    cache = str(scratch())
     yield [
         "`atoll --help`",
         f"{min(timed(BIN / 'atoll', '--help').seconds for _ in range(3)):.2f} s",

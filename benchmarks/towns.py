@@ -78,10 +78,8 @@ def town(
     )
     flow = rng.gamma(3, demand / 3, junctions) * (rng.random(junctions) > 0.05)
     # A sunflower's pattern spreads any number of sources evenly.
-    turn, radius = (
-        2.39996 * np.arange(reservoirs),
-        np.sqrt((np.arange(reservoirs) + 0.5) / reservoirs),
-    )
+    turn = 2.39996 * np.arange(reservoirs)
+    radius = np.sqrt((np.arange(reservoirs) + 0.5) / reservoirs)
     targets = (
         points.mean(axis=0)
         + 0.42 * np.ptp(points, axis=0) * radius[:, None] * np.c_[np.cos(turn), np.sin(turn)]

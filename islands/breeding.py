@@ -38,7 +38,8 @@ def cheapest_options(problem: Graded, weights: Array) -> Array:
 
 def swept(problem: Graded, turn: int) -> Array:
     """If there are few enough designs to try them all, this turn's share of them."""
-    total, count = math.prod(problem.options.tolist()), _SWEEP_WORK // problem.size
+    total = math.prod(problem.options.tolist())
+    count = _SWEEP_WORK // problem.size
     if total > ENUMERABLE:
         return np.empty((0, len(problem.options)), GENE)
     numbers = np.arange(turn * count, min((turn + 1) * count, total))
@@ -50,7 +51,9 @@ def offspring(
     problem: Graded, rng: Generator, parents: Array, donors: Array
 ) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
-    children, genes, top = parents.copy(), parents.shape[1], problem.options - 1
+    children = parents.copy()
+    genes = parents.shape[1]
+    top = problem.options - 1
     frozen = np.full(len(parents), NOBODY)
     way = rng.choice(
         5, len(parents), p=_SHARES if is_additive(problem) else _SHARES_IF_GENES_INTERACT
@@ -67,7 +70,8 @@ def offspring(
     children[opened, frozen[opened]] = 0
 
     frozen[nudged] = gene = rng.integers(genes, size=len(nudged))
-    now, step = parents[nudged, gene], rng.choice([-2, -1, -1, 1, 1, 2], len(nudged))
+    now = parents[nudged, gene]
+    step = rng.choice([-2, -1, -1, 1, 1, 2], len(nudged))
     step = np.where(now == 0, abs(step), np.where(now == top[gene], -abs(step), step))
     children[nudged, gene] = np.clip(now + step, 0, top[gene])
 
@@ -88,7 +92,9 @@ def neighbours(problem: Graded, rng: Generator, front: Population, count: int) -
     gaps = np.abs(np.diff(front.objectives / np.where(span > 0, span, 1), axis=0)).sum(axis=1)
     room = np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)
     chosen = rng.choice(len(front), count, p=room / room.sum())
-    children, genes, top = front.genes[chosen], len(problem.options), problem.options - 1
+    children = front.genes[chosen]
+    genes = len(problem.options)
+    top = problem.options - 1
 
     blends = count // 3
     reach = rng.geometric(0.3, blends) * rng.choice([-1, 1], blends)

@@ -41,11 +41,9 @@ def extended(
 
 def stalled_at(history: Array, patience: int) -> int | None:
     """The first generation by which the latter half of the run, at least, had gained nothing."""
-    generation, quality, violation = (
-        history[:, GENERATION],
-        history[:, QUALITY],
-        history[:, VIOLATION],
-    )
+    generation = history[:, GENERATION]
+    quality = history[:, QUALITY]
+    violation = history[:, VIOLATION]
     then = (
         np.searchsorted(generation, np.minimum(generation / 2, generation - patience), "right") - 1
     )

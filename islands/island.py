@@ -52,7 +52,8 @@ class Island:
             self.population = charter.strategy.start(self)
         else:
             self.population, self.archive = saved.population, saved.archive
-            self.history, self.memory = saved.history, dict(saved.memory)
+            self.history = saved.history
+            self.memory = dict(saved.memory)
             self.rng.bit_generator.state = saved.counters["random"]
             self.generation, self.evaluations, self.finished, self.remark = (
                 saved.counters[name] for name in ("generation", "evaluations", "finished", "remark")

@@ -37,7 +37,10 @@ class MpiRing(LocalRing):
 
     def __init__(self, size: int, ranks: Any, world: Any) -> None:
         super().__init__(size)
-        self._ranks, self._world, self._rank, self._count = ranks, world, ranks.rank, ranks.size
+        self._ranks = ranks
+        self._world = world
+        self._rank = ranks.rank
+        self._count = ranks.size
         self.own = self._islands_of(self._rank)
         self._sending: list[Any] = []
         self._generation = 0

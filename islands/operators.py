@@ -24,7 +24,8 @@ def roulette(rng: Generator, fitness: Array, count: int) -> Array:
 
 def linear_scaling(fitness: Array, constant: float) -> Array:
     """The mean stays, and the best gets `constant` times it; none falls below zero."""
-    mean, spread = fitness.mean(), fitness.max() - fitness.mean()
+    mean = fitness.mean()
+    spread = fitness.max() - fitness.mean()
     if spread <= 1e-12 * mean:
         return fitness
     return np.maximum(mean + (fitness - mean) * (constant - 1) * mean / spread, 0)
@@ -32,14 +33,14 @@ def linear_scaling(fitness: Array, constant: float) -> Array:
 
 def one_point_crossover(rng: Generator, parents: Array, rate: float) -> Array:
     """Rows 0 and 1, 2 and 3, and so on swap their tails. A last, odd row is copied."""
-    children, couples, length = parents.copy(), len(parents) // 2, parents.shape[1]
+    children = parents.copy()
+    couples = len(parents) // 2
+    length = parents.shape[1]
     cut = np.where(rng.random(couples) < rate, rng.integers(1, max(length, 2), couples), length)
     tail = np.arange(length) >= cut[:, None]
     a, b = parents[: 2 * couples : 2], parents[1 : 2 * couples : 2]
-    children[: 2 * couples : 2], children[1 : 2 * couples : 2] = (
-        np.where(tail, b, a),
-        np.where(tail, a, b),
-    )
+    children[: 2 * couples : 2] = np.where(tail, b, a)
+    children[1 : 2 * couples : 2] = np.where(tail, a, b)
     return children
 
 
@@ -47,7 +48,8 @@ def ring_crossover(rng: Generator, fixed: Array, other: Array, options: Array) -
     """At one random position, the sum or the product of the parents' genes in Z_n."""
     children, rows = fixed.copy(), np.arange(len(fixed))
     position = rng.integers(len(options), size=len(fixed))
-    a, b = fixed[rows, position].astype(int), other[rows, position].astype(int)
+    a = fixed[rows, position].astype(int)
+    b = other[rows, position].astype(int)
     children[rows, position] = (
         np.where(rng.random(len(fixed)) < 0.5, a + b, a * b) % options[position]
     )
@@ -56,7 +58,8 @@ def ring_crossover(rng: Generator, fixed: Array, other: Array, options: Array) -
 
 def redraw_one_gene(rng: Generator, genes: Array, options: Array, rate: float = 1.0) -> Array:
     """Each design, with this chance, has one random gene redrawn."""
-    children, rows = genes.copy(), np.flatnonzero(rng.random(len(genes)) < rate)
+    children = genes.copy()
+    rows = np.flatnonzero(rng.random(len(genes)) < rate)
     position = rng.integers(len(options), size=len(rows))
     children[rows, position] = rng.integers(options[position])
     return children

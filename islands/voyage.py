@@ -47,7 +47,10 @@ class Voyage:
         saved: Callable[[int], Snapshot | None] = lambda island: None,
         seconds_before: float = 0.0,
     ) -> None:
-        self.charter, self.ring, self.budget, self.lookout = charter, ring, budget, lookout
+        self.charter = charter
+        self.ring = ring
+        self.budget = budget
+        self.lookout = lookout
         snapshots = ring.scatter(saved)
         self._origin = time.monotonic() - seconds_before
         self.islands = [Island(charter, *pair) for pair in zip(ring.own, snapshots, strict=True)]

@@ -49,7 +49,8 @@ def price_diameters(study: Study, diameter: Floats) -> tuple[list[Item], bool]:
 
 def original_diameters(study: Study) -> Floats:
     """The file's own, but zero for an optional pipe that it has closed or given a token size."""
-    links, optional = study._sizing.network.links, study._sizing.choices.optional
+    links = study._sizing.network.links
+    optional = study._sizing.choices.optional
     return np.where(optional & (links.built_diameter < _PLACEHOLDER), 0.0, links.diameter)
 
 
@@ -96,7 +97,8 @@ class Design:
         cls, study: Study, label: str, diameter: Floats, roughness: Floats, solution: Solution
     ) -> "Design":
         """From any diameters, in the catalogue or not."""
-        choices, (items, listed) = study._sizing.choices, price_diameters(study, diameter)
+        choices = study._sizing.choices
+        items, listed = price_diameters(study, diameter)
         works = {
             link: item
             for link, item in zip(choices.pipes.tolist(), items, strict=True)
@@ -115,7 +117,8 @@ class Design:
     @classmethod
     def original(cls, study: Study) -> "Design":
         """The network as it came in."""
-        diameter, roughness = original_diameters(study), study._sizing.network.links.roughness
+        diameter = original_diameters(study)
+        roughness = study._sizing.network.links.roughness
         return cls.given(
             study, "original", diameter, roughness, study._sizing.replay.solve(diameter, roughness)
         )
@@ -147,5 +150,6 @@ class Design:
 
     def critical(self, case: int) -> int:
         """The junction with the least pressure to spare."""
-        low, high = self.margins["min_pressure"][case], self.margins["max_pressure"][case]
+        low = self.margins["min_pressure"][case]
+        high = self.margins["max_pressure"][case]
         return int((low if np.isfinite(low).any() else high).argmin())

@@ -110,7 +110,9 @@ class Front:
     def _design(self, choice: Choice, budget: float | None = None) -> "Design":
         from launch.design import Design
 
-        rows, label, sizing = self._rows(), str(choice).lower(), self.study._sizing
+        rows = self._rows()
+        label = str(choice).lower()
+        sizing = self.study._sizing
         if budget is not None or label not in rows:
             label = str(self.index(choice, budget=budget))
         columns, row = rows[label]

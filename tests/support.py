@@ -15,7 +15,9 @@ from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
 
 ROOT = Path(__file__).parents[1]
-CONFIGS, SHARED, BIN = ROOT / "configs", ROOT.parent / "shared", Path(sys.executable).parent
+CONFIGS = ROOT / "configs"
+SHARED = ROOT.parent / "shared"
+BIN = Path(sys.executable).parent
 ATOLL = [sys.executable, "-m", "atoll"]
 TABOADO, TWO_LOOP, HANOI = (
     CONFIGS / name / "study.toml" for name in ("taboado", "two-loop", "hanoi")

@@ -89,7 +89,8 @@ class Classic(Strategy):
         )
 
     def evolve(self, island: Island) -> Population:
-        population, chromosomes = island.population, self._chromosomes(island)
+        population = island.population
+        chromosomes = self._chromosomes(island)
         standing = self.standing(island, population)
         elites = np.argsort(standing, kind="stable")[: min(self.elites, len(population) - 1)]
         count = len(population) - len(elites)

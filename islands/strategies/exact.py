@@ -43,7 +43,8 @@ class Exact(Strategy):
     def _split(self, island: Island, stretches: Array) -> Array:
         """Each stretch is a range of the second objective, ends included."""
         widest = int(np.ptp(stretches, axis=1).argmax())
-        (low, high), rest = stretches[widest], np.delete(stretches, widest, axis=0)
+        low, high = stretches[widest]
+        rest = np.delete(stretches, widest, axis=0)
         found, middle = island.archive.objectives[:, 1], (low + high) / 2
         # One solve is likely to close a stretch narrower than the known designs are apart.
         cap = high if high - low < np.ptp(found) / (2 * len(found)) else middle

@@ -88,7 +88,10 @@ class Guided(Strategy):
 
     def _breed(self, island: Island, niche: Array) -> tuple[Array, Array, Array]:
         """A child for each entry of `niche`: its genes, its weights and its frozen gene."""
-        problem, rng, shares, count = _problem(island), island.rng, _shares(island), len(niche)
+        problem = _problem(island)
+        rng = island.rng
+        shares = _shares(island)
+        count = len(niche)
         rank = self.population * rng.random((2, count)) ** (1 + problem.size / _LARGE)
         parents, donors = island.population.genes[niche * self.population + rank.astype(int)]
         aims = shares[niche]
@@ -115,7 +118,10 @@ class Guided(Strategy):
 
     def _select(self, island: Island, newcomers: list[Population]) -> Population:
         """Each niche chooses among its members, its newcomers and the archive's best for it."""
-        size, radius, archive, niches = self.population, _radius(island), island.archive, []
+        size = self.population
+        radius = _radius(island)
+        archive = island.archive
+        niches = []
         for niche, weights in enumerate(_weights(island, _shares(island))):
             members = island.population[niche * size : (niche + 1) * size]
             designs = Population.join(
@@ -125,7 +131,9 @@ class Guided(Strategy):
         return Population.join(niches)
 
     def evolve(self, island: Island) -> Population:
-        problem, rng, niches = _problem(island), island.rng, len(_shares(island))
+        problem = _problem(island)
+        rng = island.rng
+        niches = len(_shares(island))
         count = int(np.clip(_WORK / problem.size, *_CHILDREN))
         niche = (
             (np.arange(count) + island.generation) % (niches + 1) % niches

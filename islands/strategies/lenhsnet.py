@@ -22,7 +22,8 @@ class Lenhsnet(Strategy):
         return island.evaluate(np.zeros((1, len(island.problem.options))))
 
     def evolve(self, island: Island) -> Population:
-        problem, current = cast(Graded, island.problem), island.population
+        problem = cast(Graded, island.problem)
+        current = island.population
         growable = np.flatnonzero(current.genes[0] < problem.options - 1)
         if current.feasible[0] or not len(growable):
             return island.finish(

@@ -16,7 +16,8 @@ from islands.strategy import Strategy
 
 def niche_tournament(population: Population, a: Array, b: Array) -> Array:
     """The lower rank wins; or, in a tie, the one with fewer others within half their distance."""
-    rank, span = dominance_count(population), np.ptp(population.objectives, axis=0)
+    rank = dominance_count(population)
+    span = np.ptp(population.objectives, axis=0)
     points = population.objectives / np.where(span > 0, span, 1)
     distance = np.sqrt(((points[:, None] - points[None, :]) ** 2).sum(axis=2))
     radius = distance[a, b][:, None] / 2
@@ -45,7 +46,9 @@ class Minpga(Strategy):
 
     def evolve(self, island: Island) -> Population:
         """Each design in turn is the fixed parent, and only a better child takes its place."""
-        rng, options, population = island.rng, island.problem.options, island.population
+        rng = island.rng
+        options = island.problem.options
+        population = island.population
         fixed = np.flatnonzero(rng.random(len(population)) < self.crossover)
         mates = population[niche_tournament(population, *pairs(rng, len(population), len(fixed)))]
         children = self._judge(

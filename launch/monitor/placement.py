@@ -58,7 +58,8 @@ def _names(network: Network, nodes: Ints) -> list[str]:
 
 def _solution(survey: Survey, sites: Sites) -> dict[str, Any]:
     network, coverage = survey.network, survey.siting.coverage
-    ids, stations = network.nodes.ids, sorted({*survey.siting.existing, *sites})
+    ids = network.nodes.ids
+    stations = sorted({*survey.siting.existing, *sites})
     parcels = {ids[k]: coverage.parcels(k) for k in stations}
     covered = coverage.times_covered(stations) > 0
     ever = coverage.node[covered]

@@ -64,7 +64,9 @@ def _write_workbook(design: Design, path: Path) -> None:
 
 def _geojson(design: Design) -> bytes:
     network = design.study._sizing.network
-    nodes, links, drawing = network.nodes, network.links, layout(network)
+    nodes = network.nodes
+    links = network.links
+    drawing = layout(network)
 
     def features(
         shape: str, kinds: list[str], ids: list[str], places: list[Any], table: Table

@@ -30,7 +30,8 @@ def new_axes(title: str, size: tuple[float, float] = (8, 5)) -> Any:
 
 
 def label_costs(axes: Any, objectives: tuple[str, ...], currency: str) -> None:
-    unit, resilient = f" ({currency})" * bool(currency), "resilience" in objectives
+    unit = f" ({currency})" * bool(currency)
+    resilient = "resilience" in objectives
     axes.set_xlabel(f"Installation cost{unit}", parse_math=False)
     axes.set_ylabel(
         "Network resilience" if resilient else f"Maintenance cost{unit}", parse_math=False
@@ -49,7 +50,8 @@ def save_figure(figure: Any, path: Path) -> None:
 
 
 def front_figure(front: Front) -> Any:
-    record, axes = front._record, new_axes(front._record.facts["title"][:90])
+    record = front._record
+    axes = new_axes(front._record.facts["title"][:90])
     second = "resilience" if "resilience" in front.objectives else "maintenance_cost"
     for designs, label, fill in (
         (record.front, "front", "full"),
@@ -84,11 +86,11 @@ def front_figure(front: Front) -> Any:
 
 def map_figure(design: Design) -> Any:
     """Width shows diameter, and colour the pressure in the base load case."""
-    network, axes = (
-        design.study._sizing.network,
-        new_axes(f"{design.study.title[:75]}: design {design.label}", (8, 7)),
-    )
-    links, junctions, drawing = network.links, network.junctions, layout(network)
+    network = design.study._sizing.network
+    axes = new_axes(f"{design.study.title[:75]}: design {design.label}", (8, 7))
+    links = network.links
+    junctions = network.junctions
+    drawing = layout(network)
     pressure = design.solution.pressure(network)[0]
     limited = np.isfinite(design.study._sizing.limits[0].min_pressure)
     shown = pressure[limited if limited.any() else slice(junctions)]

@@ -28,7 +28,8 @@ def _hops(graph: csr_array, origins: Floats) -> Floats:
 
 def _by_distances(graph: csr_array) -> Floats:
     """Pivot MDS (Brandes and Pich), then stress majorisation to pull branches apart."""
-    count, rows = graph.shape[0], [_hops(graph, np.array([0]))[0]]
+    count = graph.shape[0]
+    rows = [_hops(graph, np.array([0]))[0]]
     for _ in range(min(_PIVOTS, count) - 1):
         rows.append(_hops(graph, np.min(rows, axis=0).argmax()[None])[0])
     squared = np.array(rows).T ** 2
@@ -50,7 +51,8 @@ def _by_distances(graph: csr_array) -> Floats:
 
 def _between_neighbours(graph: csr_array, points: Floats, placed: Floats) -> Floats:
     """Each node without a place goes to the mean of its neighbours, and a little aside."""
-    matrix, centre = csr_array(laplacian(graph.astype(float))), points[placed].mean(axis=0)
+    matrix = csr_array(laplacian(graph.astype(float)))
+    centre = points[placed].mean(axis=0)
     free = matrix[~placed][:, ~placed] + 1e-9 * eye_array(int((~placed).sum()))
     offsets = spsolve(
         free.tocsc(), -matrix[~placed][:, placed] @ (points[placed] - centre)

@@ -25,7 +25,8 @@ def _flows(settings: dict[str, Any]) -> str:
 
 
 def _headline(placement: Placement) -> list[str]:
-    count, settings = len(placement.stations), placement.settings
+    count = len(placement.stations)
+    settings = placement.settings
     claim = (
         f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of the "
         f"water consumed {_flows(settings)}, at a fraction of {settings['fraction']:g}."

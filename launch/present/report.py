@@ -65,7 +65,8 @@ def _design(design: Design, names: list[str]) -> dict[str, Any]:
 
 def _labels(front: Front) -> list[str]:
     """All the designs; or, on a large network, as many as there is room for."""
-    network, labels = front.study._sizing.network, list(front._rows())
+    network = front.study._sizing.network
+    labels = list(front._rows())
     each = len(front.study.load_cases) * (
         len(network.nodes.ids) + 3 * len(network.links.ids)
     ) + len(network.links.ids)
@@ -95,7 +96,9 @@ def _history(front: Front) -> list[dict[str, Any]]:
 
 
 def write_report(front: Front, path: Path, language: str | None) -> None:
-    study, facts, names = front.study, front._record.facts, names_by_label(front)
+    study = front.study
+    facts = front._record.facts
+    names = names_by_label(front)
     sizing, network = study._sizing, study._sizing.network
     cases = [
         {

@@ -50,21 +50,21 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
     book = Workbook()
     book.remove(book.active)
     for title, table in tables.items():
-        sheet, formats = book.create_sheet(title), list(map(_number_format, table.columns))
+        sheet = book.create_sheet(title)
+        formats = list(map(_number_format, table.columns))
         for number, row in enumerate([table.columns, *table.rows], 1):
             for column, value in enumerate(row):
                 cell = sheet.cell(number, column + 1)
                 if isinstance(value, str):
-                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"
+                    cell.value = ILLEGAL_CHARACTERS_RE.sub("", value)
+                    cell.data_type = "s"
                 else:
                     cell.value, cell.number_format = value, formats[column]
         for cell, cells in zip(
             sheet[1], zip(table.columns, *table.rows[:200], strict=True), strict=True
         ):
-            cell.font, cell.fill = (
-                Font(bold=True, color="FFFFFF"),
-                PatternFill("solid", fgColor="17405C"),
-            )
+            cell.font = Font(bold=True, color="FFFFFF")
+            cell.fill = PatternFill("solid", fgColor="17405C")
             cell.alignment = Alignment(horizontal="left" if isinstance(cells[-1], str) else "right")
             sheet.column_dimensions[cell.column_letter].width = min(
                 max(len(str(value)) for value in cells) + 3, 110

@@ -28,7 +28,9 @@ def names_by_label(front: Front) -> dict[str, list[str]]:
 
 
 def design_table(front: Front, labels: Iterable[str]) -> str:
-    rows, names, currency = front._rows(), names_by_label(front), front._record.facts["currency"]
+    rows = front._rows()
+    names = names_by_label(front)
+    currency = front._record.facts["currency"]
     lines = [
         [
             "design",
@@ -79,7 +81,8 @@ def conflict(front: Front, language: str) -> list[str]:
         return []
     choices = front.study._sizing.choices
     steps = np.diff(choices.cost[1], axis=1)[np.diff(choices.cost[0], axis=1) > 0]
-    rising, first = bool(len(steps)) and (steps >= 0).mean() >= 0.5, front.maintenance_cost[0]
+    rising = bool(len(steps)) and (steps >= 0).mean() >= 0.5
+    first = front.maintenance_cost[0]
     saved = 1 - front.maintenance_cost[-1] / first if first else 0.0
     affordable = front.maintenance_cost[
         front.installation_cost <= 1.25 * front.installation_cost[0]
@@ -113,7 +116,8 @@ def _proven_stretch(front: Front) -> list[str]:
 
 
 def closing_summary(front: Front) -> str:
-    facts, others = front._record.facts, [label for label in front._rows() if not label.isdecimal()]
+    facts = front._record.facts
+    others = [label for label in front._rows() if not label.isdecimal()]
     shown = sorted(names_by_label(front), key=int) + others[:3]
     more = [f"  and {len(others) - 3} more near-best designs"] * (len(others) > 3)
     return "\n".join(

@@ -55,7 +55,8 @@ def _by_case(
 
 def actions(design: Design) -> list[str]:
     """What the design does to each link, against the network as it came in."""
-    before, now = original_diameters(design.study) * 1000, design.diameter * 1000
+    before = original_diameters(design.study) * 1000
+    now = design.diameter * 1000
     cleaned = np.zeros(len(now), bool)
     cleaned[[link for link, item in design.works.items() if not item.diameter_mm]] = True
     sized = np.isin(np.arange(len(now)), design.study._sizing.choices.pipes)
@@ -66,11 +67,9 @@ def actions(design: Design) -> list[str]:
 
 def pipe_table(design: Design) -> Table:
     network, solution = design.study._sizing.network, design.solution
-    links, nodes, pipes = (
-        network.links,
-        network.nodes.ids,
-        np.flatnonzero(network.links.is_pipe).tolist(),
-    )
+    links = network.links
+    nodes = network.nodes.ids
+    pipes = np.flatnonzero(network.links.is_pipe).tolist()
     hydraulics = {
         "flow_lps": solution.flow * 1000,
         "velocity_m_s": solution.velocity(design.diameter),
@@ -112,7 +111,8 @@ def junction_table(design: Design) -> Table:
 
 def bill_of_quantities(design: Design) -> Table:
     """By size and price; a diameter of zero is the cleaning of existing mains."""
-    length, lots = design.study._sizing.network.links.length, defaultdict(list)
+    length = design.study._sizing.network.links.length
+    lots = defaultdict(list)
     for link, item in design.works.items():
         lots[item.diameter_mm, item.nominal, item.material, item.unit_cost].append(link)
     columns = [

@@ -14,7 +14,8 @@ def printable(text: str) -> str:
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     """Columns flush right, but for those in `left`."""
-    widths, flush_left = [max(map(len, column)) for column in zip(*rows, strict=True)], set(left)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    flush_left = set(left)
     lines = (
         "  ".join(
             cell.ljust(widths[k]) if k in flush_left else cell.rjust(widths[k])

@@ -29,16 +29,22 @@ class Keeper:
         checkpoint_every: float = 0.0,
         deadline: float = float("inf"),
     ) -> None:
-        self._signals, self._progress, self._front_size = signals, progress, front_size
-        self._checkpoint, self._every, self._deadline = checkpoint, checkpoint_every, deadline
-        self._interval, self._saved_at = min(_FIRST_CHECKPOINT, checkpoint_every), time.monotonic()
+        self._signals = signals
+        self._progress = progress
+        self._front_size = front_size
+        self._checkpoint = checkpoint
+        self._every = checkpoint_every
+        self._deadline = deadline
+        self._interval = min(_FIRST_CHECKPOINT, checkpoint_every)
+        self._saved_at = time.monotonic()
         self._observed_at, self._pace = time.monotonic(), 0.0
         self.outcome = Outcome(front_size)
         self.progress: dict[str, Any] = {}
         self.failure: InputError | None = None
 
     def observe(self, island: Island, seconds: float) -> None:
-        self._pace, self._observed_at = time.monotonic() - self._observed_at, time.monotonic()
+        self._pace = time.monotonic() - self._observed_at
+        self._observed_at = time.monotonic()
         self._progress.show(island, seconds)
 
     def interrupted(self) -> bool:
@@ -66,4 +72,5 @@ class Keeper:
                         f"{error}. The search goes on, and will try again."
                     )
         self.outcome.absorb(snapshots)
-        self._interval, self._saved_at = min(2 * self._interval, self._every), time.monotonic()
+        self._interval = min(2 * self._interval, self._every)
+        self._saved_at = time.monotonic()

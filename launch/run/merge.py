@@ -37,10 +37,8 @@ def merge_runs(folders: Sequence[Path]) -> Front:
     first = open_run(folders[0])
     study, origin = first.study, first._record.origin
     search, choices = origin.settings["search"], study._sizing.choices
-    problem, outcome = (
-        SizingProblem(study._sizing, search["objectives"]),
-        Outcome(search["front_size"]),
-    )
+    problem = SizingProblem(study._sizing, search["objectives"])
+    outcome = Outcome(search["front_size"])
     progress: dict[str, Any] = {"generations": 0, "seconds": 0.0, "ending": "merged"}
     histories, islands = [], 0
     for folder in folders:

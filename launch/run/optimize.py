@@ -88,7 +88,9 @@ class Job:
         return plan
 
     def _search(self, plan: Plan, own: Strategy | None) -> None:
-        search, checkpoint, is_root = plan.search, self._checkpoint, self._team.is_root
+        search = plan.search
+        checkpoint = self._checkpoint
+        is_root = self._team.is_root
         if (ring := self._team.ring(search.islands or 1)) is None:
             return
         problem = SizingProblem(plan.sizing, search.objectives, plan.starts)

@@ -52,13 +52,12 @@ def _starts(study: Study, search: Search) -> Ints:
     column = {pipe: k for k, pipe in enumerate(earlier.pipes)}
     if not (shared := [k for k, pipe in enumerate(study.pipes) if pipe in column]):
         raise InputError(f"{search.start}: that run sized none of this study's pipes")
-    theirs, starts = [column[study.pipes[k]] for k in shared], []
+    theirs = [column[study.pipes[k]] for k in shared]
+    starts = []
     for designs in (earlier.front, earlier.alternatives, earlier.nearest):
         for diameters, cleanings in zip(designs["diameter_mm"], designs["cleaned"], strict=True):
-            diameter, cleaned = (
-                choices.by_pipe(choices.diameter_mm, as_it_came),
-                np.zeros(len(study.pipes), bool),
-            )
+            diameter = choices.by_pipe(choices.diameter_mm, as_it_came)
+            cleaned = np.zeros(len(study.pipes), bool)
             diameter[shared], cleaned[shared] = diameters[theirs], cleanings[theirs]
             starts.append(choices.nearest(diameter, cleaned))
     return np.array([*starts, as_it_came])
@@ -140,10 +139,8 @@ def make_plan(
     own: Strategy | None = None,
 ) -> Plan:
     """`own` is a strategy that the caller has built, in place of one named in the settings."""
-    search, inputs = (
-        _search_settings(study, options, checkpoint),
-        Inputs(study._inputs.folder, dict(study._inputs.files)),
-    )
+    search = _search_settings(study, options, checkpoint)
+    inputs = Inputs(study._inputs.folder, dict(study._inputs.files))
     if own is None:
         strategy = plan_strategy(search.strategy, study._spec.strategy, study._source, inputs)
     else:

@@ -54,10 +54,8 @@ class Progress:
             self._due = time.monotonic() + 0.1
         else:
             logging.getLogger("atoll").info(line)
-            self._due, self._pause = (
-                time.monotonic() + self._pause,
-                min(1.5 * self._pause, _LONGEST_SILENCE),
-            )
+            self._due = time.monotonic() + self._pause
+            self._pause = min(1.5 * self._pause, _LONGEST_SILENCE)
 
     def close(self) -> None:
         if self._bar is not None:

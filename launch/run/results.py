@@ -107,7 +107,9 @@ def make_record(
     study: Study, origin: Origin, outcome: Outcome, progress: dict[str, Any]
 ) -> tuple[Record, Solutions]:
     assert outcome.best is not None
-    sizing, best, objectives = study._sizing, outcome.best, origin.settings["search"]["objectives"]
+    sizing = study._sizing
+    best = outcome.best
+    objectives = origin.settings["search"]["objectives"]
     solutions = [sizing.solve_in_epanet(design) for design in best.genes]
     columns = _columns(sizing, best.genes, solutions)
     columns["optimality_gap"] = _gaps(

@@ -39,7 +39,9 @@ class Solo:
 
 class Ranks(Solo):
     def __init__(self, world: Any) -> None:
-        self._world, self.is_root, self.default_islands = world, world.rank == 0, world.size
+        self._world = world
+        self.is_root = world.rank == 0
+        self.default_islands = world.size
 
     def from_root(self, work: Callable[[], Value]) -> Value:
         value: Any = None

@@ -20,10 +20,8 @@ def _write_island(root: Any, number: int, snapshot: Snapshot) -> None:
     """The three populations share their arrays, since each array takes a while to write."""
     parts = [getattr(snapshot, name) for name in _POPULATIONS]
     attributes = {"counters": snapshot.counters, "sizes": [len(part) for part in parts]}
-    group, designs = (
-        root.create_group(f"island_{number}", attributes=attributes),
-        Population.join(parts),
-    )
+    group = root.create_group(f"island_{number}", attributes=attributes)
+    designs = Population.join(parts)
     for field in fields(Population):
         put(group, field.name, getattr(designs, field.name))
     put(group, "history", snapshot.history)
@@ -50,7 +48,9 @@ def write_checkpoint(
 
 class Checkpoint:
     def __init__(self, path: Path, root: Any) -> None:
-        self._path, self._root, self.origin = path, root, Origin.read(root)
+        self._path = path
+        self._root = root
+        self.origin = Origin.read(root)
         self.progress: dict[str, Any] = root.attrs["progress"]
 
     def island(self, number: int) -> Snapshot:

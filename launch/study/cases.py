@@ -46,7 +46,8 @@ def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) 
 
 
 def _exempted(limits: Limits, junctions: list[int]) -> Limits:
-    low, high = limits.min_pressure.copy(), limits.max_pressure.copy()
+    low = limits.min_pressure.copy()
+    high = limits.max_pressure.copy()
     low[junctions], high[junctions] = -np.inf, np.inf
     return replace(limits, min_pressure=low, max_pressure=high)
 

@@ -60,7 +60,8 @@ def _find_header(sheets: list[Sheet]) -> tuple[Sheet, int]:
 
 def _layout(sheet: Sheet, header: Line, notes: list[str]) -> Layout:
     layout: Layout = {}
-    any_internal, unused = any(map(is_internal, header.cells)), []
+    any_internal = any(map(is_internal, header.cells))
+    unused = []
     for at, heading in enumerate(header.cells):
         column = recognise(heading)
         if column and column.field == "diameter_mm" and any_internal and not is_internal(heading):

@@ -137,7 +137,8 @@ def build_decisions(reading: Reading, preset: Preset) -> tuple[list[Decision], l
     """The decisions in the order of their first pipes, and the optional pipes."""
     twins = _existing_mains(reading)
     sized, optional = _sized_pipes(reading, twins)
-    menus, ids = _menus(reading, preset, sized, optional), reading.network.links.ids
+    menus = _menus(reading, preset, sized, optional)
+    ids = reading.network.links.ids
     decisions, key = [], ("pipes", "groups")
     for selectors in reading.spec.pipes.groups:
         group = reading.select("pipe", selectors, key)
@@ -164,7 +165,9 @@ def build_decisions(reading: Reading, preset: Preset) -> tuple[list[Decision], l
 
 
 def monjus_pairs(reading: Reading, decisions: list[Decision], optional: list[int]) -> list[Pair]:
-    routes, links, key = reading.spec.limits.monjus, reading.network.links, ("limits", "monjus")
+    routes = reading.spec.limits.monjus
+    links = reading.network.links
+    key = ("limits", "monjus")
     if routes is True:
         usable = ~links.closed
         usable[optional] = False

@@ -52,7 +52,8 @@ def quantity(value: object, dimension: str) -> float:
         raise ValueError(
             f'{value!r} is not a number; write one, such as 10 or "10 {next(iter(units))}"'
         )
-    word, unit = parts[1], parts[2].lower().replace("³", "3").replace(".", "").replace(" ", "")
+    word = parts[1]
+    unit = parts[2].lower().replace("³", "3").replace(".", "").replace(" ", "")
     if "," in word and reads_either_way(word):
         raise ValueError(both_readings(word))
     if (plain := with_point(word, ".") or with_point(word, ",")) is None:

@@ -92,7 +92,8 @@ class Source:
         except ValidationError as invalid:
             errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
         error = errors[0]
-        path, cause = error["loc"], error["msg"].removeprefix("Value error, ")
+        path = error["loc"]
+        cause = error["msg"].removeprefix("Value error, ")
         if error["type"] == "extra_forbidden":
             known = _keys_at(model, path[:-1])
             cause = "unknown key" + (
@@ -101,10 +102,8 @@ class Source:
         elif error["type"] == "missing":
             cause = "this key is required"
         elif "monjus" in path:
-            path, cause = (
-                ("limits", "monjus"),
-                'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]',
-            )
+            path = ("limits", "monjus")
+            cause = 'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]'
         elif error["type"] == "model_type":
             cause = f"should be a table of keys, not {error['input']!r}"
         elif error["type"] != "value_error":

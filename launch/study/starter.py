@@ -56,7 +56,8 @@ def _sizes(network: Network, conditions: Conditions) -> np.ndarray:
 
 def _low_by_nature(network: Network, conditions: Conditions, largest_mm: float) -> list[str]:
     """Junctions without demand that even the largest pipes leave short: beside a tank or a pump."""
-    links, friction = network.links, Friction(network.formula, network.viscosity)
+    links = network.links
+    friction = Friction(network.formula, network.viscosity)
     replay = Replay(network, [conditions.case], friction, np.zeros(len(links.ids), bool))
     low = (
         replay.solve(np.full(len(links.ids), largest_mm / 1000), links.roughness).pressure(network)[

@@ -150,7 +150,10 @@ class Study:
         self._sizing = Sizing(
             network, friction, choices, cases, limits, pairs, spec.hydraulics.engine == "epanet"
         )
-        self._spec, self._source, self._inputs, self._preset = spec, source, inputs, preset
+        self._spec = spec
+        self._source = source
+        self._inputs = inputs
+        self._preset = preset
         self._upkeep = upkeep
         if self._sizing.use_epanet:
             cause = " and ".join(network.needs_epanet) or 'engine = "epanet"'
@@ -182,10 +185,8 @@ class Study:
                 f"not {indices.dtype} of shape {indices.shape}"
             )
         genes = sizing.choices.genes_of(indices)
-        verdicts, (installation, maintenance) = (
-            sizing.judge(genes, pressure=True),
-            sizing.costs(genes).T,
-        )
+        verdicts = sizing.judge(genes, pressure=True)
+        installation, maintenance = sizing.costs(genes).T
         pressure = verdicts.pressure.reshape(len(genes), len(self.load_cases), len(self.junctions))
         return Evaluation(
             installation,

@@ -84,7 +84,8 @@ class Sheet:
     def _settle(self, line: Line, label: str, word: str, plausible: tuple[float, float]) -> str:
         """Which mark is the decimal one in a word such as 1,016."""
         written = "," if "," in word else "."
-        small, whole = float(word.replace(",", ".")), float(word.replace(written, ""))
+        small = float(word.replace(",", "."))
+        whole = float(word.replace(written, ""))
         fits = [plausible[0] <= abs(value) <= plausible[1] for value in (small, whole)]
         if len(self.marks) == 1 and fits[written not in self.marks]:
             return next(iter(self.marks))

@@ -70,7 +70,8 @@ def entry(function: Function) -> Function:
         if (folder := cache_folder()) is None:
             return compile_signature(signature)
         # The setting is global, and other libraries' kernels must keep their own.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        theirs = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         try:
             dispatcher._cache = _ForgivingCache(function)
         finally:

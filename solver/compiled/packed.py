@@ -106,7 +106,8 @@ def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: st
         return cgutils.pack_array(builder, [word(k, ir.DoubleType()) for k in range(kind.count)])
     if not isinstance(kind, types.Array):
         return word(0, ir.DoubleType())
-    array, element = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
+    array = context.make_array(kind)(context, builder)
+    element = context.get_data_type(kind.dtype)
     shape = [word(1 + axis) for axis in range(kind.ndim)]
     strides = [_WORD(context.get_abi_sizeof(element))]
     for extent in shape[:0:-1]:

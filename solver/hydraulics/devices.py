@@ -140,7 +140,8 @@ def _link_device(network: Network, conditions: Conditions, link: int) -> dict[st
 
 
 def _emitter(network: Network, node: int) -> dict[str, float]:
-    coefficient, exponent = network.nodes.emitter[node], network.emitter_exponent
+    coefficient = network.nodes.emitter[node]
+    exponent = network.emitter_exponent
     return {
         "law": EMITTER,
         "status": OPEN,

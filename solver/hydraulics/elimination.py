@@ -23,7 +23,8 @@ class Plan(NamedTuple):
 def _stars(count: int, a: Ints, b: Ints) -> list[list[int]]:
     """The neighbours that each node has when its turn comes."""
     later: list[set[int]] = [set() for _ in range(count + 1)]
-    low, high = np.minimum(a, b), np.minimum(np.maximum(a, b), count)
+    low = np.minimum(a, b)
+    high = np.minimum(np.maximum(a, b), count)
     for node, other in zip(low.tolist(), high.tolist(), strict=True):
         if node < other:
             later[node].add(other)
@@ -60,7 +61,8 @@ def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:
     plan = Plan(indices(np.r_[0, np.cumsum(degree)]), indices(flat), indices([]))
 
     first_pair = np.r_[0, np.cumsum(degree * (degree - 1) // 2)]
-    mesh, keys = np.empty(first_pair[-1], np.uint32), _slot_keys(plan)
+    mesh = np.empty(first_pair[-1], np.uint32)
+    keys = _slot_keys(plan)
     for size in np.unique(degree[degree > 1]):
         nodes = np.flatnonzero(degree == size)
         stars = plan.neighbour[plan.first[nodes, None] + np.arange(size)].astype(np.int64)

@@ -80,7 +80,8 @@ class Friction:
     def coefficients(
         self, length: Floats, diameter: Floats, roughness: Floats, minor_loss: Floats
     ) -> Coefficients:
-        feet, unused = diameter / FOOT, np.empty((0, diameter.shape[-1]))
+        feet = diameter / FOOT
+        unused = np.empty((0, diameter.shape[-1]))
         area = np.pi * feet**2 / 4
         minor = minor_resistance(minor_loss, diameter) if np.any(minor_loss) else unused
         if self.formula == Formula.HAZEN_WILLIAMS:

@@ -94,8 +94,11 @@ def _assemble(topology: Topology, state: State) -> Lanes:
     """Returns the sum of the edges' losses, as a scale for errors."""
     edges, scale = state.edges, every(0.0)
     for edge in range(len(topology.edge_start)):
-        a, b, first = topology.edge_start[edge], topology.edge_end[edge], topology.first[edge]
-        loss, gradient = load(state.loss, first), load(state.gradient, first)
+        a = topology.edge_start[edge]
+        b = topology.edge_end[edge]
+        first = topology.first[edge]
+        loss = load(state.loss, first)
+        gradient = load(state.gradient, first)
         for link in range(first + 1, topology.first[edge + 1]):
             loss += load(state.loss, link)
             gradient += load(state.gradient, link)
@@ -157,8 +160,10 @@ def _take_step(state: State, lanes: Mask) -> None:
 def _spread(topology: Topology, state: State) -> None:
     """From the core to the flow in every link and the head at every node."""
     for edge in range(len(topology.edge_start)):
-        flow, step = load(state.edges.flow, edge), load(state.edges.step, edge)
-        head, last = load(state.head, topology.edge_start[edge]), topology.first[edge + 1] - 1
+        flow = load(state.edges.flow, edge)
+        step = load(state.edges.step, edge)
+        head = load(state.head, topology.edge_start[edge])
+        last = topology.first[edge + 1] - 1
         for link in range(topology.first[edge], last + 1):
             loss = fma(load(state.gradient, link), step, load(state.loss, link))
             store(state.loss, link, loss)

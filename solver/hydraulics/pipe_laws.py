@@ -52,7 +52,8 @@ def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes) -> tuple[Lanes, Lanes
     if not some(slow):
         return factor * size, fma(2.0, factor, slope) * size
     between, between_slope = _dunlop(reynolds, roughness)
-    factor, slope = where(slow, between, factor), where(slow, between_slope, slope)
+    factor = where(slow, between, factor)
+    slope = where(slow, between_slope, slope)
     laminar, linear = reynolds <= _LAMINAR, 64.0 / per_flow
     return (
         where(laminar, linear, factor * size),
@@ -72,7 +73,8 @@ def pipe_losses(topology: Topology, pipes: Pipes, state: State, begin: int, end:
     links = range(np.uint64(begin), np.uint64(end))
     if len(terms.reynolds):
         for link in links:
-            flow, resistance = link_flow(topology, edge_flow, link), load(terms.resistance, link)
+            flow = link_flow(topology, edge_flow, link)
+            resistance = load(terms.resistance, link)
             secant, gradient = _darcy(
                 abs(flow), load(terms.roughness, link), load(terms.reynolds, link)
             )
@@ -92,6 +94,7 @@ def pipe_losses(topology: Topology, pipes: Pipes, state: State, begin: int, end:
             add(state.gradient, link, secant + secant)
     for link in pipes.shuttable:
         if begin <= link < end:
-            shut, flow = load(terms.resistance, link) < 0.0, link_flow(topology, edge_flow, link)
+            shut = load(terms.resistance, link) < 0.0
+            flow = link_flow(topology, edge_flow, link)
             store(state.loss, link, where(shut, SHUT_GRADIENT * flow, load(state.loss, link)))
             store(state.gradient, link, where(shut, SHUT_GRADIENT, load(state.gradient, link)))

@@ -32,7 +32,8 @@ _EARLY_ITERATIONS = 10
 def reset_devices(devices: Devices, state: State, lane: int) -> None:
     for d in range(len(devices.rows)):
         device = devices.rows[d]
-        state.status[d, lane], state.setting[d, lane] = device.status, device.setting
+        state.status[d, lane] = device.status
+        state.setting[d, lane] = device.setting
         state.edges.flow[device.edge, lane] = device.flow if device.status > BLOCKED else 0.0
 
 
@@ -49,7 +50,8 @@ def linearise_devices(devices: Devices, state: State) -> None:
             drop = state.head[device.start, lane] - state.head[device.end, lane]
             flow = edges.flow[device.edge, lane]
             loss, gradient = device_loss(device, devices.points, status, setting, flow, drop)
-            state.loss[device.link, lane], state.gradient[device.link, lane] = loss, gradient
+            state.loss[device.link, lane] = loss
+            state.gradient[device.link, lane] = gradient
             if status == ACTIVE and is_pressure_valve(device, setting):
                 held = device.end if device.law == PRV else device.start
                 state.factor.share[device.ground_slot, lane] += _HOLD
@@ -87,7 +89,8 @@ def _apply_switches(devices: Devices, state: State, lane: int) -> bool:
         excess = state.head[switch.node, lane] + state.rise[switch.node, lane] - switch.head
         if (excess if switch.above else -excess) < -HEAD_TOLERANCE:
             continue
-        status, setting = state.status[switch.device, lane], state.setting[switch.device, lane]
+        status = state.status[switch.device, lane]
+        setting = state.setting[switch.device, lane]
         same = setting == switch.setting or (math.isnan(setting) and math.isnan(switch.setting))
         if not same or (status == HELD_SHUT) != (switch.status == HELD_SHUT):
             device = devices.rows[switch.device]
@@ -108,7 +111,8 @@ def review_statuses(
     statuses from flapping.
     """
     for lane in range(LANES):
-        calm, early = at(settled, lane), iteration < _EARLY_ITERATIONS
+        calm = at(settled, lane)
+        early = iteration < _EARLY_ITERATIONS
         if not at(unsolved, lane):
             continue
         for d in range(len(devices.rows)):

@@ -16,7 +16,9 @@ _MOST_ROUNDS = 50
 
 class _Case:
     def __init__(self, network: Network, case: LoadCase, optional: Flags) -> None:
-        self.network, self.case, self.project = network, case, open_case(network, case)
+        self.network = network
+        self.case = case
+        self.project = open_case(network, case)
         self.switchable = optional.copy()
         self.switchable[list(case.out_of_service)] = False
         self.sent = {
@@ -37,10 +39,8 @@ class _Case:
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
         self._send(EN.EN_INITSTATUS, built, self.switchable, 1)
         project.solve_finely()
-        head, flow = (
-            project.nodes(EN.EN_HEAD) * units.length,
-            project.links(EN.EN_FLOW) * units.flow,
-        )
+        head = project.nodes(EN.EN_HEAD) * units.length
+        flow = project.links(EN.EN_FLOW) * units.flow
         return Solution(head, flow, project.links(EN.EN_STATUS) == 0, project.converged)
 
 

@@ -44,5 +44,6 @@ class Solution(NamedTuple):
         return np.divide(np.abs(self.flow), area, np.zeros_like(self.flow), where=area > 0)
 
     def headloss_per_km(self, network: Network) -> Floats:
-        links, drop = network.links, 1000 * np.abs(self.drop(network))
+        links = network.links
+        drop = 1000 * np.abs(self.drop(network))
         return np.divide(drop, links.length, np.zeros_like(drop), where=links.is_pipe & ~self.shut)

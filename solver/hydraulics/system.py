@@ -93,8 +93,11 @@ class State(NamedTuple):
 
     @classmethod
     def empty(cls, system: System, genes: int) -> "State":
-        topology, devices = system.topology, len(system.devices.rows)
-        links, edges, core = len(topology.start), len(topology.edge_start), len(topology.demand)
+        topology = system.topology
+        devices = len(system.devices.rows)
+        links = len(topology.start)
+        edges = len(topology.edge_start)
+        core = len(topology.demand)
         return cls(
             lane_array(genes + 1, dtype=np.int32),
             Coefficients(*(lane_array(len(table)) for table in system.pipes.tables)),
@@ -187,7 +190,8 @@ def build_system(
     reduction = reduce_graph(Graph(*map(np.concatenate, zip(*graphs, strict=True))))
     topology, plan = reduction.topology, reduction.plan
     node_at, link_at, sign = (part.reshape(len(cases), -1) for part in reduction[2:])
-    nodes, links = len(network.nodes.ids), len(network.links.ids)
+    nodes = len(network.nodes.ids)
+    links = len(network.links.ids)
     places = Places(
         indices(node_at[:, :nodes]), indices(link_at[:, :links]), floats(sign[:, :links])
     )

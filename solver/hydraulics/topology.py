@@ -96,14 +96,17 @@ def reduce_graph(graph: Graph) -> Reduction:
     free = core & ~graph.fixed
     count = int(free.sum())
     a, b = (np.array([edge[side][1 - side] for edge in edges], int) for side in (0, -1))
-    inner, among_free = free[a] & free[b] & (a != b), np.cumsum(free) - 1
+    inner = free[a] & free[b] & (a != b)
+    among_free = np.cumsum(free) - 1
     node_at = np.empty(len(core), int)
     node_at[free] = elimination_rank(count, among_free[a[inner]], among_free[b[inner]])
     node_at[graph.fixed] = count + np.arange(graph.fixed.sum())
 
     # Runs of equally long edges keep the processor's guesses about loop ends right.
     order = np.lexsort((np.minimum(node_at[a], node_at[b]), [len(edge) for edge in edges]))
-    edges, a, b = [edges[e] for e in order], node_at[a[order]], node_at[b[order]]
+    edges = [edges[e] for e in order]
+    a = node_at[a[order]]
+    b = node_at[b[order]]
     steps = [step for edge in edges for step in edge] + branches
     link, start, end = np.array(steps).T
     node_at[end[~core[end]]] = np.arange(core.sum(), len(core))

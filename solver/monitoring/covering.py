@@ -19,7 +19,8 @@ _SOLVED, _INFEASIBLE = 0, 2
 
 def _not_outdone(covers: csr_array) -> list[int]:
     """The rows that no other contains; of equal rows, the first."""
-    parcels_of, sites_of = split_rows(covers), split_rows(csr_array(covers.T))
+    parcels_of = split_rows(covers)
+    sites_of = split_rows(csr_array(covers.T))
     rarity = np.array([len(sites) for sites in sites_of])
     kept = np.zeros(covers.shape[0], bool)
     bits: dict[int, int] = {}

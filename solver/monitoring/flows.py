@@ -47,7 +47,8 @@ def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[Peri
             yield period._replace(duration=time - began)
         elif time:
             unbalanced.append(range(began, time))
-        began, period = time, _period(project, network, np.nan) if project.converged else None
+        began = time
+        period = _period(project, network, np.nan) if project.converged else None
     lost = sum(map(len, unbalanced))
     if lost == began:
         raise network.inp.error(None, "EPANET cannot balance the network at any time")

@@ -32,7 +32,9 @@ def ties(siting: Siting, best: Answer, most: int, deadline: float) -> tuple[list
 
     Any tie is a few swaps away from one among the sites that no other outdoes.
     """
-    count, found, swapped = len(best.sites), {best.sites: None}, 0
+    count = len(best.sites)
+    found = {best.sites: None}
+    swapped = 0
     covering = None
     while True:
         while swapped < len(found):

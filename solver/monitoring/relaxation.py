@@ -27,7 +27,9 @@ class Shortlist(NamedTuple):
 def shortlist(siting: Siting, guess: Answer, deadline: float) -> Shortlist:
     """The guess must have at least one site."""
     count, bound = len(guess.sites), guess.bound
-    sites, share, price = siting.candidates, siting.open_share, siting.open_share / 2
+    sites = siting.candidates
+    share = siting.open_share
+    price = siting.open_share / 2
     covers = siting.coverage.covers[sites].astype(float)
     for first in range(0, _STEPS, _STEPS_PER_CULL):
         if covers.nnz <= _FEW_ENTRIES or time.monotonic() > deadline:

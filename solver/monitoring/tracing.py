@@ -101,7 +101,9 @@ def _follow_many(tracer: _Tracer, origin: int, least: float) -> int:
 def trace(onward: csr_array, seeds: csr_array, least: float) -> csc_array:
     """(I − onward)⁻¹·seeds, without the entries below `least`. No row of `onward` sums above 1."""
     count = onward.shape[0]
-    first, order, place = np.zeros(count + 1, int), np.zeros(count, int), np.zeros(count, int)
+    first = np.zeros(count + 1, int)
+    order = np.zeros(count, int)
+    place = np.zeros(count, int)
     found = _Columns(first, np.empty(_ROOM * count, np.int32), np.empty(_ROOM * count))
     tracer = packed(
         _Tracer(_Columns.of(onward), _Columns.of(seeds), order, place, np.zeros(count), found)

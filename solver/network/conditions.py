@@ -61,7 +61,9 @@ def _setting_units(network: Network) -> Floats:
 
 
 def read_conditions(network: Network, case: LoadCase) -> Conditions:
-    project, units, unit = open_case(network, case), network.units, _setting_units(network)
+    project = open_case(network, case)
+    units = network.units
+    unit = _setting_units(network)
     switches: list[Switch] = []
     for number, kind, link, value, node, level in controls(project):
         if 0 < node <= network.junctions:

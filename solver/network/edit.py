@@ -57,7 +57,9 @@ def _pipe_fields(network: Network, row: Row, link: int, changes: dict[int, str])
 
 def with_twins(network: Network, mains: Iterable[int]) -> bytes:
     """The file with a closed pipe beside each main, on the line after it."""
-    inp, links, lines = network.inp, network.links, network.inp.text.lines()
+    inp = network.inp
+    links = network.links
+    lines = network.inp.text.lines()
     rows = {row.words[0]: row for row in inp.section("PIPES")}
     for link in set(mains):
         row, name = rows[links.ids[link]], twin_id(links.ids[link])
@@ -82,7 +84,10 @@ def with_design(
     twins: Collection[str],
 ) -> bytes:
     """An optional pipe is closed if its diameter is zero, or left out if it is one of our twins."""
-    inp, links, units, lines = network.inp, network.links, network.units, network.inp.text.lines()
+    inp = network.inp
+    links = network.links
+    units = network.units
+    lines = network.inp.text.lines()
     status = {
         links.ids[k]: "Open" if diameter[k] else "Closed"
         for k in optional

@@ -37,7 +37,8 @@ def link_states(project: Project, network: Network) -> tuple[Flags, Floats]:
 
     A valve held open or shut has the setting NaN. One that the flow has shut is not held.
     """
-    kind, state = network.links.kind, project.links(EN.EN_PUMP_STATE)
+    kind = network.links.kind
+    state = project.links(EN.EN_PUMP_STATE)
     setting = project.links(EN.EN_SETTING)
     # EPANET reports a missing setting as zero.
     set_to_zero = (
@@ -82,7 +83,8 @@ def _start_at_hour(project: Project, network: Network, case: LoadCase) -> None:
         pass
     shut, setting = link_states(project, network)
     level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
-    low, high = project.nodes(EN.EN_MINLEVEL), project.nodes(EN.EN_MAXLEVEL)
+    low = project.nodes(EN.EN_MINLEVEL)
+    high = project.nodes(EN.EN_MAXLEVEL)
     api.closeH()
     for tank in np.flatnonzero(network.nodes.kind == NodeKind.TANK).tolist():
         _set_level(project, tank + 1, level[tank], low[tank], high[tank])

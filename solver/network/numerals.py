@@ -39,5 +39,6 @@ def with_point(word: str, mark: str) -> str | None:
 
 
 def both_readings(word: str) -> str:
-    whole, small = re.sub("[.,]", "", word), word.replace(",", ".")
+    whole = re.sub("[.,]", "", word)
+    small = word.replace(",", ".")
     return f'"{word}" could mean {whole} or {small}; write {whole}, or {word}0 for the fraction'

@@ -48,7 +48,8 @@ print(code)
 def _trial(text: str) -> tuple[int | None, str]:
     """Open the text in another process, where a crash is harmless: the error code and report."""
     with tempfile.TemporaryDirectory() as folder:
-        network, report = Path(folder, "network.inp"), Path(folder, "report.txt")
+        network = Path(folder, "network.inp")
+        report = Path(folder, "report.txt")
         network.write_text(text, encoding="utf-8")
         command = [sys.executable, "-I", "-c", _TRIAL, network.name, report.name, *sys.path]
         child = subprocess.run(

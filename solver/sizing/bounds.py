@@ -49,7 +49,8 @@ class Bounds(NamedTuple):
         low[places.node] = [network.nodes.elevation + case.min_pressure - SLACK for case in limits]
         high[places.node] = [network.nodes.elevation + case.max_pressure + SLACK for case in limits]
         built = network.links.is_pipe[:, None] & (variants.diameter > 0)
-        area, km = np.pi * variants.diameter**2 / 4, network.links.length[:, None] / 1000
+        area = np.pi * variants.diameter**2 / 4
+        km = network.links.length[:, None] / 1000
 
         def gauge(limit: list[Floats], extent: Floats) -> Floats:
             applies = built & np.isfinite(limit) & (np.array(limit) > 0)

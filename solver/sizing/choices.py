@@ -49,7 +49,8 @@ def _clean_position(network: Network, friction: Friction, decision: Decision) ->
     def conveyance(link: int, diameter: float, roughness: float) -> float:
         if not diameter:
             return 0.0
-        size, rough = np.array([[diameter]]), np.array([[roughness]])
+        size = np.array([[diameter]])
+        rough = np.array([[roughness]])
         terms = friction.coefficients(links.length[link], size, rough, np.zeros(1))
         return friction.impedance(terms).item() ** (-1 / friction.exponent)
 
@@ -73,7 +74,8 @@ class Choices:
         links = network.links
         self.link_ids = links.ids
         self.count = np.array([len(d.menus[0]) + bool(d.cleaning) for d in decisions], GENE)
-        genes, width = len(decisions), int(self.count.max(initial=1))
+        genes = len(decisions)
+        width = int(self.count.max(initial=1))
         gene = np.full(len(links.ids), genes)
         self.menus: dict[int, tuple[Item, ...]] = {}
         self.cleanings: dict[int, tuple[int, Cleaning]] = {}  # by duplicate: the option, the work

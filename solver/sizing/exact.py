@@ -91,7 +91,8 @@ class TreeProgramme:
     def _energy(self, drop: Floats) -> LinearConstraint:
         """H(start) − H(end) = the chosen option's loss. `drop` is (option, case, link)."""
         sizing, (genes, width) = self._sizing, self._shape
-        links, nodes = sizing.network.links, len(sizing.network.nodes.ids)
+        links = sizing.network.links
+        nodes = len(sizing.network.nodes.ids)
         case, link = np.nonzero([~conditions.shut for conditions in sizing.cases])
         gene, loss = sizing.choices.variants.gene[link], drop[:, case, link].T
         sized = np.flatnonzero(gene < genes)
@@ -113,7 +114,8 @@ class TreeProgramme:
         )
 
     def solve(self, objective: int, cap: float, seconds: float) -> tuple[Ints | None, float, float]:
-        began, cost = time.monotonic(), np.zeros((2, len(self._integral)))
+        began = time.monotonic()
+        cost = np.zeros((2, len(self._integral)))
         cost[:, self._integral] = self._sizing.choices.cost.reshape(2, -1)
         capped = [LinearConstraint(cost[1:] / cap * 1e3, -np.inf, 1e3)] if 0 < cap < np.inf else []
         if not self._possible:

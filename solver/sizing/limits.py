@@ -62,7 +62,8 @@ def margins(
     size_mm: Floats,
 ) -> dict[str, Floats]:
     """For each kind of limit, (load case, element): how much there is to spare."""
-    pressure, velocity = solution.pressure(network), solution.velocity(diameter)
+    pressure = solution.pressure(network)
+    velocity = solution.velocity(diameter)
     bound = {name: np.array([getattr(case, name) for case in limits]) for name in KINDS}
     bound["max_headloss"] = np.array([case.headloss_for(size_mm) for case in limits])
     value = {

@@ -18,5 +18,6 @@ def unbeatable(cost: Floats, designs: Ints, weigh_maintenance: bool) -> Flags:
     most = np.where(maintenance < 0, tipping, np.inf).min(axis=2)
     most[((maintenance == 0) & (installation < 0)).any(axis=2)] = -1.0
     genes = np.arange(cost.shape[1])
-    lowest, highest = least[genes, designs].max(axis=1), most[genes, designs].min(axis=1)
+    lowest = least[genes, designs].max(axis=1)
+    highest = most[genes, designs].min(axis=1)
     return (lowest <= highest * (1 + 1e-9)) & (weigh_maintenance | (lowest == 0))

@@ -61,7 +61,8 @@ class SizingProblem:
         return objectives
 
     def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
-        objectives, verdicts = self.bounds(genes), self.sizing.judge(genes, self._resilient)
+        objectives = self.bounds(genes)
+        verdicts = self.sizing.judge(genes, self._resilient)
         if self._resilient:
             objectives[:, 1] = -np.nan_to_num(verdicts.resilience)
         return objectives, verdicts.violation

@@ -20,7 +20,9 @@ class Streets(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, choices: Choices) -> "Streets":
-        start, end, nodes = network.links.start, network.links.end, len(network.nodes.ids)
+        start = network.links.start
+        end = network.links.end
+        nodes = len(network.nodes.ids)
         first, links = grouped(np.r_[start, end], np.tile(np.arange(len(start)), 2), nodes)
         _, onward = grouped(np.r_[start, end], np.r_[end, start], nodes)
         home = choices.pipes[np.unique(choices.gene_of_pipe, return_index=True)[1]]
@@ -35,7 +37,8 @@ class Streets(NamedTuple):
 
     def regions(self, centres: Ints, sizes: Ints) -> Flags:
         """(region, gene): the `size` genes fewest links away from each centre."""
-        inside, nodes = np.zeros((len(centres), len(self.home)), bool), len(self.first) - 1
+        inside = np.zeros((len(centres), len(self.home)), bool)
+        nodes = len(self.first) - 1
         _grow(
             self, indices(centres), indices(sizes), inside, np.full(nodes, -1), np.empty(nodes, int)
         )

@@ -43,9 +43,11 @@ class Resilience(NamedTuple):
         system: System,
         places: Places,
     ) -> "Resilience":
-        links, served = network.links, np.flatnonzero(conditions.demand > 0)
+        links = network.links
+        served = np.flatnonzero(conditions.demand > 0)
         link_at, sign = places.link[0], places.sign[0]
-        ends, both = np.r_[links.start, links.end], np.tile(np.arange(len(link_at)), 2)
+        ends = np.r_[links.start, links.end]
+        both = np.tile(np.arange(len(link_at)), 2)
         meeting = links.is_pipe[both] & (conditions.demand[ends] > 0)
         source = ends >= network.junctions
         least = limits.min_pressure[served]
@@ -68,11 +70,9 @@ def uniformity(index: Resilience, junction: int, diameter: Floats) -> Lanes:
     total = widest = built = every(0.0)
     for k in range(index.first[junction], index.first[junction + 1]):
         size = load(diameter, index.pipes[k])
-        total, widest, built = (
-            total + size,
-            larger(size, widest),
-            built + where(size > 0.0, 1.0, 0.0),
-        )
+        total = total + size
+        widest = larger(size, widest)
+        built = built + where(size > 0.0, 1.0, 0.0)
     return where(built > 0.0, total / (built * widest), 1.0)
 
 

@@ -44,7 +44,8 @@ class Sizing:
     ) -> None:
         self.network, self.friction, self.choices = network, friction, choices
         self.cases, self.monjus = list(cases), list(monjus)
-        self.limits, self.use_epanet = list(limits), use_epanet or bool(network.needs_epanet)
+        self.limits = list(limits)
+        self.use_epanet = use_epanet or bool(network.needs_epanet)
         variants = choices.variants
         self.size_mm = np.round(variants.diameter * 1000, 6)  # (link, option), nominal where known
         self.size_mm[choices.pipes] = choices.nominal_mm

@@ -74,7 +74,8 @@ def test_the_fitness_scalings():
 
 def test_twelve_bits_cover_the_sizes_evenly():
     bits = (np.arange(4096)[:, None] >> np.arange(12)[::-1] & 1).astype(bool)
-    sizes, options = operators.decode_bits(bits, np.array([6])), np.array([6])
+    sizes = operators.decode_bits(bits, np.array([6]))
+    options = np.array([6])
     assert set(np.bincount(sizes[:, 0])) == {682, 683} and (np.diff(sizes[:, 0]) >= 0).all()
     np.testing.assert_array_equal(
         operators.decode_bits(operators.encode_bits(sizes, options, 12), options), sizes
@@ -94,7 +95,8 @@ def test_a_tie_goes_to_the_less_crowded_within_half_their_distance():
 
 def test_minpga_replaces_a_design_only_by_a_better_one(island_of):
     island = island_of(Minpga(mutation=0.2), ("installation", "maintenance"))
-    before, after = island.population, island.charter.strategy.evolve(island)
+    before = island.population
+    after = island.charter.strategy.evolve(island)
     changed = (before.genes != after.genes).any(axis=1)
     assert changed.any() and dominates(after[changed], before[changed]).all()
 
@@ -110,7 +112,8 @@ def test_the_best_leaves_and_the_worst_makes_room(island_of):
 
 def test_gameiros_penalty_grows_with_the_generations_and_counts_metres_missing(island_of, study_of):
     island = island_of(Gameiro())
-    design, island.generation = island.evaluate([[1, 0, 0, 0, 0]]), 74
+    design = island.evaluate([[1, 0, 0, 0, 0]])
+    island.generation = 74
     missing = np.maximum(25 - study_of().evaluate(design.genes).pressure_m, 0).sum()
     expected = design.objectives[0, 0] + 800_000 * 0.5**0.8 * missing
     assert missing > 0 and Gameiro().penalised(island, design)[0] == pytest.approx(expected)

@@ -33,10 +33,8 @@ def test_the_guided_front_equals_the_enumerated_one(study_of, seed, limits):
 
 def test_the_resilience_front_equals_the_enumerated_one(study_of):
     study = study_of()
-    result, front = (
-        study.evaluate(every_design(study)),
-        atoll.optimize(study, objectives="installation,resilience", generations=10),
-    )
+    result = study.evaluate(every_design(study))
+    front = atoll.optimize(study, objectives="installation,resilience", generations=10)
     best = [
         result.resilience[result.feasible & (result.installation_cost <= cost)].max()
         for cost in front.installation_cost
@@ -67,10 +65,8 @@ def test_guided_finds_the_best_known_least_cost_and_keeps_runners_up(name, cost)
 
 
 def test_provably_optimal_designs_are_on_the_front_that_no_limit_binds(study_of):
-    front, unlimited = (
-        atoll.optimize(study_of(), generations=8),
-        true_front(study_of(limits={"min_pressure": -1e6})),
-    )
+    front = atoll.optimize(study_of(), generations=8)
+    unlimited = true_front(study_of(limits={"min_pressure": -1e6}))
     proven = costs_of(front)[front._record.front["optimality_gap"] == 0]
     assert 0 < len(proven) < len(front) and set(map(tuple, proven)) <= set(map(tuple, unlimited))
 
@@ -116,7 +112,8 @@ def test_lenhsnet_takes_the_cheapest_metre_each_step(study_of):
     study, design = study_of(), np.zeros(5, int)
     while not (now := study.evaluate(design)).feasible[0]:
         trials = (design + np.eye(5, dtype=int))[design < 3]
-        after, lowest = study.evaluate(trials), now.pressure_m.argmin()
+        after = study.evaluate(trials)
+        lowest = now.pressure_m.argmin()
         gain = after.pressure_m[:, lowest] - now.pressure_m.min()
         design = trials[
             np.where(

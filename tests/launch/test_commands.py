@@ -38,10 +38,8 @@ def test_a_run_sums_up_and_leaves_its_files(command):
         for words in ("419,000", "cheapest", "knee", "life-cycle", "20 years", "runs/two-loop")
     )
     assert "barely conflict" not in result.out
-    front, rows = (
-        atoll.open_run("runs/two-loop"),
-        list(csv.DictReader(Path("runs/two-loop/front.csv").read_text().splitlines())),
-    )
+    front = atoll.open_run("runs/two-loop")
+    rows = list(csv.DictReader(Path("runs/two-loop/front.csv").read_text().splitlines()))
     np.testing.assert_allclose(
         [float(row["installation_cost"]) for row in rows], front.installation_cost
     )

@@ -59,7 +59,8 @@ def test_a_run_resumes_on_fewer_or_more_ranks_than_islands(vendor, in_one_proces
 def test_even_a_stalled_run_ends_alike(study_file):
     study = study_file("[limits]\nmin_pressure = 25\n[maintenance]\nrepair_cost = 20000\n")
     assert execute(*mpirun(2), *ATOLL, "run", study, "--out", "run", "--islands", 3).status == 0
-    ranks, alone = atoll.open_run("run"), atoll.optimize(atoll.load_study(study))
+    ranks = atoll.open_run("run")
+    alone = atoll.optimize(atoll.load_study(study))
     assert (
         ranks._record.facts["progress"]["evaluations"]
         == alone._record.facts["progress"]["evaluations"]

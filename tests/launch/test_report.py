@@ -19,7 +19,8 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a file; the test fails on any console error or request for anything else."""
-    page, complaints = browser.new_page(viewport={"width": 1300, "height": 1000}), []
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    complaints = []
     page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on(
@@ -48,7 +49,8 @@ def column(page, table, number):
 
 
 def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, taboado_run):
-    front, page = atoll.open_run(taboado_run), visit(taboado_run / "report.html")
+    front = atoll.open_run(taboado_run)
+    page = visit(taboado_run / "report.html")
     for index, choose in (
         (0, lambda: page.click("[data-design='0']", force=True)),
         (1, lambda: page.press("#front", "ArrowRight")),
@@ -67,7 +69,8 @@ def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, tabo
 
 
 def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run):
-    front, page = atoll.open_run(taboado_run), visit(taboado_run / "report.html")
+    front = atoll.open_run(taboado_run)
+    page = visit(taboado_run / "report.html")
     page.click("[data-name=original]")
     assert page.text_content("#installation") == "R$ 441,211"
     for position, design in ((0, "cheapest"), (50, "life-cycle")):
@@ -90,10 +93,8 @@ def test_each_load_case_has_its_own_margins(visit, study_of, tmp_path):
     study = study_of(
         load_case=[{"name": "fire", "fire_flow": {"D": 20}, "limits": {"min_pressure": 12}}]
     )
-    front, page = (
-        atoll.optimize(study, generations=3, out="run"),
-        visit(tmp_path / "run/report.html"),
-    )
+    front = atoll.optimize(study, generations=3, out="run")
+    page = visit(tmp_path / "run/report.html")
     page.click("[data-name=cheapest]")
     page.select_option("#case", "fire")
     pressure = study.evaluate(

@@ -43,7 +43,9 @@ def test_a_signal_saves_the_front_so_far_and_exits_75(command, number):
 @pytest.mark.system
 def test_twenty_kills_change_nothing():
     """The job saves every generation, and some of the kills wait for it to be writing."""
-    rng, draft, torn = np.random.default_rng(5), Path("run/.checkpoint.zarr.draft.zip"), 0
+    rng = np.random.default_rng(5)
+    draft = Path("run/.checkpoint.zarr.draft.zip")
+    torn = 0
     words = [
         *ATOLL,
         "run",

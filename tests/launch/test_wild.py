@@ -31,7 +31,8 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
         return
     # Asked for more than the file's accuracy, EPANET lets this network pump from an empty tank.
     fine = path.name != "pt_parras.inp"
-    result, truth = json.loads(evaluated.out), truth_of(path, write, fine)
+    result = json.loads(evaluated.out)
+    truth = truth_of(path, write, fine)
     assert result["engine"] == ("epanet" if "pda" in path.name else "atoll")
     for name, node in result["nodes"].items():
         if node["supplied"] and node["pressure_m"] > -1000:
@@ -46,12 +47,14 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
         return
     design = "nearest" if run.status else "cheapest"
     assert command("export", "run", "--design", design, "--to", "design.inp").status == 0
-    chosen, exported = atoll.open_run("run")._design(design), truth_of("design.inp", write, fine)
+    chosen = atoll.open_run("run")._design(design)
+    exported = truth_of("design.inp", write, fine)
     limited = np.isfinite(chosen.margins["min_pressure"][0])
     reported = chosen.solution.pressure(chosen.study._sizing.network)[0]
     np.testing.assert_allclose(
         np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01
     )
-    before, after = path.read_bytes().split(b"\n"), Path("design.inp").read_bytes().split(b"\n")
+    before = path.read_bytes().split(b"\n")
+    after = Path("design.inp").read_bytes().split(b"\n")
     for old, new in zip(before, after, strict=True):
         assert old == new or old.split()[:4] + old.split()[5:] == new.split()[:4] + new.split()[5:]

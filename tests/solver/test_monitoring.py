@@ -124,7 +124,8 @@ def test_water_that_a_pump_sends_round_counts_once():
 @given(st.integers(0, 10**6), st.sampled_from([1e-9, 0.3, 0.5, 0.9]))
 def test_fractions_of_any_flows_are_the_chances_of_tracing_back_through_a_node(seed, least):
     """Random flows have many circuits. A node's own fraction is 1, and the rest are means."""
-    network, rng = read_network(town(80, 125, 3).encode(), "n"), np.random.default_rng(seed)
+    network = read_network(town(80, 125, 3).encode(), "n")
+    rng = np.random.default_rng(seed)
     flow = rng.normal(size=125) * (rng.random(125) < 0.95)
     put_in = rng.random(83) * 0.02
     inflow = np.zeros((83, 83))
@@ -176,7 +177,8 @@ SITINGS = st.builds(generated_siting, st.integers(0, 10**6), st.sampled_from([0,
 def test_the_exact_method_and_its_ties_equal_brute_force(monkeypatch, relaxed, siting, count):
     if relaxed:
         monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
-    values, best = every_set(siting, count), optimum(siting, count)
+    values = every_set(siting, count)
+    best = optimum(siting, count)
     most = max(values.values())
     tied, complete = ties(siting, best, 2000, inf)
     assert best.optimal and complete
@@ -187,7 +189,8 @@ def test_the_exact_method_and_its_ties_equal_brute_force(monkeypatch, relaxed, s
 @given(SITINGS, st.integers(1, 4))
 def test_a_shortlist_holds_every_set_as_good_as_the_guess(monkeypatch, siting, count):
     monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
-    values, guess = every_set(siting, count), greedy(siting, count, deadline=0)
+    values = every_set(siting, count)
+    guess = greedy(siting, count, deadline=0)
     answer, hopeful = shortlist(siting, guess, inf)
     assert answer.bound >= max(values.values()) - 1e-9
     assert all(sites <= set(hopeful) for sites in values if values[sites] >= guess.value - 1e-10)

@@ -208,10 +208,8 @@ def test_wntrs_networks_agree_within_a_centimetre(name):
 @pytest.mark.parametrize("name", ["fossolo", "pescara", "modena", "balerma", "kl", "goyang"])
 def test_random_designs_of_the_public_benchmarks_agree(name):
     study = atoll.load_study(SHARED / "benchmarks" / name / "study.toml")
-    sizing, designs = (
-        study._sizing,
-        np.random.default_rng(4).integers(len(study.sizes_mm), size=(24, len(study.pipes))),
-    )
+    sizing = study._sizing
+    designs = np.random.default_rng(4).integers(len(study.sizes_mm), size=(24, len(study.pipes)))
     truth = [sizing.solve_in_epanet(design).head[0, : len(study.junctions)] for design in designs]
     heads = (
         study.evaluate(designs).pressure_m + sizing.network.nodes.elevation[: len(study.junctions)]

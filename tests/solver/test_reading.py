@@ -97,7 +97,8 @@ RICH = LOOP + (
 
 
 def mangled(seed):
-    draw, lines = random.Random(seed), [line.split() for line in RICH.splitlines()]
+    draw = random.Random(seed)
+    lines = [line.split() for line in RICH.splitlines()]
     junk = [
         "",
         '"',

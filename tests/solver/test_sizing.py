@@ -144,11 +144,9 @@ def test_resilience_is_that_of_the_published_two_loop_front():
 
 def test_an_inflow_counts_as_a_source_of_resilience(study_of):
     result = study_of(LOOP.replace("D 11 8", "D 11 -8")).evaluate([2] * 5)
-    heads, demands, least = (
-        result.pressure_m[0] + [10, 12, 8, 11],
-        np.array([10, 15, 12]),
-        np.array([35, 37, 33]),
-    )
+    heads = result.pressure_m[0] + [10, 12, 8, 11]
+    demands = np.array([10, 15, 12])
+    least = np.array([35, 37, 33])
     expected = demands @ (heads[:3] - least) / (29 * 50 + 8 * heads[3] - demands @ least)
     assert result.resilience[0] == pytest.approx(expected)
 
@@ -191,10 +189,8 @@ def test_an_hour_has_the_levels_and_statuses_that_the_simulation_reaches(study_o
         "[CONTROLS]\nLINK 5 CLOSED AT TIME 2\n[RULES]\nRULE 1\nIF SYSTEM TIME >= 1\nTHEN PIPE 4 "
         "STATUS IS CLOSED\n"
     )
-    study, truth = (
-        study_of(network, pipes={"keep": ["6"]}, load_case=[{"hour": 3}]),
-        epanet(write("truth.inp", network), hour=3),
-    )
+    study = study_of(network, pipes={"keep": ["6"]}, load_case=[{"hour": 3}])
+    truth = epanet(write("truth.inp", network), hour=3)
     np.testing.assert_allclose(
         study.evaluate(AS_DRAWN).pressure_by_case_m[0, 1],
         [truth.pressure[n] for n in "ABCD"],
@@ -219,10 +215,8 @@ def test_pipes_are_chosen_by_id_pattern_and_tag(study_of):
 def test_a_closed_pipe_stays_closed_unless_it_is_optional(study_of):
     network = LOOP + "[STATUS]\n4 Closed\n"
     assert study_of(network).pipes == ["1", "2", "3", "5"]
-    study, open_loop = (
-        study_of(network, pipes={"optional": ["4"]}),
-        study_of().evaluate(AS_DRAWN).pressure_m,
-    )
+    study = study_of(network, pipes={"optional": ["4"]})
+    open_loop = study_of().evaluate(AS_DRAWN).pressure_m
     assert study.sizes_mm[0] == 0
     np.testing.assert_allclose(study.evaluate([4, 3, 3, 2, 2]).pressure_m, open_loop, atol=1e-3)
 
@@ -270,7 +264,8 @@ def test_an_old_main_is_left_cleaned_or_duplicated_as_the_need_grows(
 
 @pytest.mark.parametrize("monjus", [[["1", "2", "4"], ["1", "3", "5"]], True])
 def test_monjus_rules_out_exactly_the_designs_that_widen(study_of, monjus):
-    study, free = study_of(limits={"min_pressure": 25, "monjus": monjus}), study_of()
+    study = study_of(limits={"min_pressure": 25, "monjus": monjus})
+    free = study_of()
     designs = every_design(study)
     a, b, c, d, e = designs.T
     narrowing = (a >= b) & (b >= d) & (a >= c) & (c >= e)

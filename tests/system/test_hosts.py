@@ -18,7 +18,8 @@ ADDRESSES = ("10.77.0.1", "10.77.0.2")
 @pytest.fixture
 def hosts():
     """Two network namespaces joined by one cable, and to nothing else."""
-    ip, names = require_tool("ip"), [f"atoll-{os.getpid()}-{side}" for side in "ab"]
+    ip = require_tool("ip")
+    names = [f"atoll-{os.getpid()}-{side}" for side in "ab"]
     steps = [["netns", "add", name] for name in names]
     steps.append(
         [

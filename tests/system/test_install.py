@@ -14,7 +14,8 @@ pytestmark = pytest.mark.system
 def test_a_wheel_and_a_git_url_each_run_a_study():
     assert execute(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", ROOT).status == 0
     assert execute(sys.executable, "-m", "venv", "elsewhere").status == 0
-    pip, atoll = Path("elsewhere/bin/pip").absolute(), Path("elsewhere/bin/atoll").absolute()
+    pip = Path("elsewhere/bin/pip").absolute()
+    atoll = Path("elsewhere/bin/atoll").absolute()
     for number, source in enumerate([next(Path("dist").glob("*.whl")), f"git+file://{ROOT}"]):
         execute(pip, "uninstall", "--yes", "atoll-wdn")
         installed = execute(pip, "install", source, timeout=900)

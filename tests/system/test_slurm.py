@@ -38,7 +38,8 @@ PartitionName=main Nodes=ALL Default=YES State=UP
 @pytest.fixture(scope="module")
 def slurm(tmp_path_factory):
     """Runs a command inside the cluster's namespace."""
-    controller, node = require_tool("slurmctld"), require_tool("slurmd")
+    controller = require_tool("slurmctld")
+    node = require_tool("slurmd")
     folder = tmp_path_factory.mktemp("slurm")
     (folder / "slurm.conf").write_text(
         CONFIGURATION.format(host=socket.gethostname().split(".")[0], folder=folder)
@@ -105,7 +106,8 @@ def test_a_job_on_two_nodes_is_signalled_requeues_itself_and_finishes(slurm):
     # It would wait two minutes; but restarted at once, it would find its credential revoked.
     slurm("scontrol", "update", f"JobId={job}", "StartTime=now+6")
     wait_for(lambda: not state(slurm, job), 400)
-    log, front = Path(f"atoll-{job}.out").read_text(), atoll.open_run("run")
+    log = Path(f"atoll-{job}.out").read_text()
+    front = atoll.open_run("run")
     assert "going back into the queue" in log and "2 island(s), from generation" in log
     assert front.ending == "time limit" and front.installation_cost[0] < 6.1e6
 

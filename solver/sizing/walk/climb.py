@@ -44,22 +44,23 @@ class Climb(NamedTuple):
 @kernel
 def weigh_resilience(model: Model, walks: Walks, climb: Climb) -> None:
     """In the feasible lanes that value resilience, put its weights in place of the walk's own."""
-    index, state, diameter, standing = (
-        model.resilience,
-        walks.work.state,
-        walks.work.diameter,
-        walks.survey,
-    )
+    index = model.resilience
+    state = walks.work.state
+    diameter = walks.work.diameter
+    standing = walks.survey
     look_up(index.diameter, model.system.pipes.gene, state.option, diameter)
-    value, worth = resilience(index, state, diameter), load(standing.resilience_weight, 0)
+    value = resilience(index, state, diameter)
+    worth = load(standing.resilience_weight, 0)
     store(standing.bonus, 0, worth * value)
     climbing = (load(standing.mode, 0) == SHRINK) & (worth > 0.0)
     store(standing.mode, 0, where(climbing, CLIMB, load(standing.mode, 0)))
-    scale, weight = where(climbing, worth / spare_power(index, state), 0.0), walks.adjoint.weight
+    scale = where(climbing, worth / spare_power(index, state), 0.0)
+    weight = walks.adjoint.weight
     for node in range(len(weight)):
         store(weight, node, where(climbing, 0.0, load(weight, node)))
     for junction in range(len(index.node)):
-        node, even = index.node[junction], uniformity(index, junction, diameter)
+        node = index.node[junction]
+        even = uniformity(index, junction, diameter)
         add(weight, node, scale * index.demand[junction] * even)
         store(
             climb.surplus,
@@ -70,7 +71,8 @@ def weigh_resilience(model: Model, walks: Walks, climb: Climb) -> None:
         total = built = widest = second = every(0.0)
         for k in range(index.first[junction], index.first[junction + 1]):
             size = load(diameter, index.pipes[k])
-            total, built = total + size, built + where(size > 0.0, 1.0, 0.0)
+            total = total + size
+            built = built + where(size > 0.0, 1.0, 0.0)
             widest, second = larger(size, widest), larger(smaller(size, widest), second)
         store(climb.total, junction, total)
         store(climb.built, junction, built)
@@ -99,12 +101,16 @@ def _evening_out(climb: Climb, junction: int, old: Lanes, new: Lanes) -> Lanes:
 @kernel
 def rank_climbs(model: Model, walks: Walks, climb: Climb, moves: Moves, up: float) -> None:
     """The moves of one direction, by net gain. Call it for `up` 1, and then for 0."""
-    topology, terrain, state = model.system.topology, walks.terrain, walks.work.state
+    topology = model.system.topology
+    terrain = walks.terrain
+    state = walks.work.state
     climbing = load(walks.survey.mode, 0) == CLIMB
     for block in range(len(walks.block_score)):
-        best, best_turn = load(walks.block_score, block), load(walks.block_turn, block)
+        best = load(walks.block_score, block)
+        best_turn = load(walks.block_turn, block)
         if up:
-            best, best_turn = where(climbing, -math.inf, best), where(climbing, -1.0, best_turn)
+            best = where(climbing, -math.inf, best)
+            best_turn = where(climbing, -1.0, best_turn)
         direction = load(walks.block_up, block)
         for turn in range(block * BLOCK, min((block + 1) * BLOCK, len(terrain.gene))):
             gain = every(0.0)
@@ -112,7 +118,8 @@ def rank_climbs(model: Model, walks: Walks, climb: Climb, moves: Moves, up: floa
                 link = terrain.links[k]
                 loop = load(walks.loops, topology.edge[link])
                 extra = extra_loss(terrain, state, link, loop, load(moves.change, link))
-                old, new = load(walks.work.diameter, link), load(moves.diameter, link)
+                old = load(walks.work.diameter, link)
+                new = load(moves.diameter, link)
                 gain -= adjoint_flow(topology, walks.adjoint, link) * extra
                 gain += _evening_out(climb, climb.ends[link, 0], old, new) + _evening_out(
                     climb, climb.ends[link, 1], old, new
@@ -123,15 +130,14 @@ def rank_climbs(model: Model, walks: Walks, climb: Climb, moves: Moves, up: floa
                         -math.inf,
                         gain,
                     )
-            worth, noise = load(moves.worth, turn), load(walks.noise, turn)
+            worth = load(moves.worth, turn)
+            noise = load(walks.noise, turn)
             net = gain + (1.0 - 2.0 * up) * noise / worth
             score = where(net > 0.0, net * noise, net / noise)
             better = climbing & (abs(worth) > 0.0) & (score > best)
-            best, best_turn, direction = (
-                where(better, score, best),
-                where(better, turn, best_turn),
-                where(better, up, direction),
-            )
+            best = where(better, score, best)
+            best_turn = where(better, turn, best_turn)
+            direction = where(better, up, direction)
         store(walks.block_score, block, best)
         store(walks.block_turn, block, best_turn)
         store(walks.block_up, block, direction)

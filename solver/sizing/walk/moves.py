@@ -46,7 +46,8 @@ def _offer(
     moves.target[turn, lane] = target
     for k in range(terrain.first[turn], terrain.first[turn + 1]):
         link = terrain.links[k]
-        now, then = terrain.impedance[link, option], terrain.impedance[link, max(target, 0)]
+        now = terrain.impedance[link, option]
+        then = terrain.impedance[link, max(target, 0)]
         if len(moves.diameter):
             moves.diameter[link, lane] = model.resilience.diameter[link, max(target, 0)]
         if target < 0 or now == then:
@@ -58,7 +59,9 @@ def _offer(
 @kernel
 def refresh(model: Model, walks: Walks, turn: int, lane: int) -> None:
     """Find the gene's next option each way, passing over those that a larger one undercuts."""
-    terrain, options, rule = walks.terrain, walks.work.state.option, model.monjus
+    terrain = walks.terrain
+    options = walks.work.state.option
+    rule = model.monjus
     walker, gene = walks.walkers[lane], terrain.gene[turn]
     option = as_int(options[gene, lane])
     cost = weighted_cost(model, walker, gene, option)
@@ -120,7 +123,9 @@ def set_option(model: Model, walks: Walks, turn: int, lane: int, option: int) ->
 @kernel
 def keep_monjus(model: Model, walks: Walks, turn: int, lane: int) -> None:
     """After a move: widen upstream as far as the rule requires, and refresh what that touches."""
-    terrain, options, rule = walks.terrain, walks.work.state.option, model.monjus
+    terrain = walks.terrain
+    options = walks.work.state.option
+    rule = model.monjus
     pending = walks.pending
     pending[0], waiting = terrain.gene[turn], 1
     while waiting:

@@ -52,7 +52,8 @@ def survey(bounds: Bounds, work: Workspace, walks: Walks, coin: Mask) -> None:
         over += larger(head - bounds.high[node], 0.0)
     most = fast = slow = stuck = every(0.0)
     for link in range(max(len(gauges.fast), len(gauges.steep), len(gauges.slow))):
-        share, lack = strain(gauges, state, link), sluggishness(gauges, state, link)
+        share = strain(gauges, state, link)
+        lack = sluggishness(gauges, state, link)
         most = larger(share, most)
         if some((share > _FULL) | (lack > 0.0)):
             excess = larger(share - _FULL, 0.0)
@@ -77,7 +78,8 @@ def weigh(bounds: Bounds, topology: Topology, work: Workspace, walks: Walks) -> 
     A pipe that breaks a limit which its own size cannot mend weights the head across it.
     """
     state, gauges, weight = work.state, work.gauges, walks.adjoint.weight
-    feasible, softness = load(walks.survey.mode, 0) == SHRINK, load(walks.survey.softness, 0)
+    feasible = load(walks.survey.mode, 0) == SHRINK
+    softness = load(walks.survey.softness, 0)
     needed = every(0.0)
     for node in range(len(bounds.low)):
         head = load(state.head, node)
@@ -103,12 +105,14 @@ def weigh(bounds: Bounds, topology: Topology, work: Workspace, walks: Walks) -> 
 @inlined
 def extra_loss(terrain: Terrain, state: State, link: int, loop: Lanes, change: Lanes) -> Lanes:
     """ε, as `sensitivity` defines it. The flow moves too, so the gradient grows by less than ρ."""
-    loss, gradient = load(state.loss, link), load(state.gradient, link)
+    loss = load(state.loss, link)
+    gradient = load(state.gradient, link)
     stiffening = rough_power(change + 1.0, 0.8) - 1.0
     if terrain.shuttable[link]:
         opening = (gradient == SHUT_GRADIENT) & (change > 0.0)
         opened = root(change * abs(loss)) / SHUT_GRADIENT - 1.0
-        change, stiffening = where(opening, opened, change), where(opening, opened, stiffening)
+        change = where(opening, opened, change)
+        stiffening = where(opening, opened, stiffening)
     return loss * change / fma(loop * gradient, stiffening, 1.0)
 
 
@@ -129,10 +133,14 @@ def overloaded(
 @kernel
 def rank_moves(topology: Topology, terrain: Terrain, work: Workspace, walks: Walks) -> None:
     """Find the best move of each block of genes: the most weighted head for the money."""
-    state, gauges, mode = work.state, work.gauges, load(walks.survey.mode, 0)
+    state = work.state
+    gauges = work.gauges
+    mode = load(walks.survey.mode, 0)
     up, shrinking = (mode == GROW) | (mode == SLOW_DOWN), mode == SHRINK
-    direct, enough = mode >= SLOW_DOWN, load(walks.survey.enough, 0)
-    limited, any_direct = len(gauges.fast) + len(gauges.steep) > 0, some(direct)
+    direct = mode >= SLOW_DOWN
+    enough = load(walks.survey.enough, 0)
+    limited = len(gauges.fast) + len(gauges.steep) > 0
+    any_direct = some(direct)
     floor = where(shrinking, -math.inf, 0.0)
     for block in range(len(walks.block_score)):
         best, best_turn = floor, every(-1.0)
@@ -158,7 +166,8 @@ def rank_moves(topology: Topology, terrain: Terrain, work: Workspace, walks: Wal
             if any_direct:
                 score = where(direct, excess, score)
             better = score > best
-            best, best_turn = where(better, score, best), where(better, turn, best_turn)
+            best = where(better, score, best)
+            best_turn = where(better, turn, best_turn)
         store(walks.block_score, block, best)
         store(walks.block_turn, block, best_turn)
         store(walks.block_up, block, where(up, 1.0, 0.0))

@@ -60,12 +60,12 @@ def _between(ends: tuple[float, float], share: float) -> float:
 @kernel
 def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int) -> None:
     """The lane's last flows stay, as the first guess."""
-    terrain, state, walker = walks.terrain, walks.work.state, walks.walkers[lane]
+    terrain = walks.terrain
+    state = walks.work.state
+    walker = walks.walkers[lane]
     walker.child, walker.random = child, children.seeds[child]
-    walker.installation_weight, walker.maintenance_weight = (
-        children.weights[child, 0],
-        children.weights[child, 1],
-    )
+    walker.installation_weight = children.weights[child, 0]
+    walker.maintenance_weight = children.weights[child, 1]
     walks.survey.resilience_weight[0, lane] = children.weights[child, 2]
     walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
     walker.deadline = _PATIENCE
@@ -86,10 +86,8 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
         walks.up.banned_until[turn, lane] = walks.down.banned_until[turn, lane] = 0
     walker.cost = cost
     if children.frozen[child] >= 0:
-        turn, steps = (
-            as_int(terrain.turn[children.frozen[child]]),
-            int(_between(_FROZEN_STEPS, uniform(walker))),
-        )
+        turn = as_int(terrain.turn[children.frozen[child]])
+        steps = int(_between(_FROZEN_STEPS, uniform(walker)))
         ban(model, walks, walks.up, turn, lane, steps)
         ban(model, walks, walks.down, turn, lane, steps)
     for turn in range(len(terrain.gene)):
@@ -99,7 +97,9 @@ def _begin(model: Model, walks: Walks, children: Children, child: int, lane: int
 
 @kernel
 def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool) -> None:
-    terrain, state, walker = walks.terrain, walks.work.state, walks.walkers[lane]
+    terrain = walks.terrain
+    state = walks.work.state
+    walker = walks.walkers[lane]
     forward, backward = (walks.up, walks.down) if up else (walks.down, walks.up)
     if forward.target[turn, lane] < 0:
         return
@@ -133,7 +133,8 @@ def _stride(model: Model, walks: Walks, lane: int) -> None:
             else min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
         )
     ):
-        best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
+        best = -1
+        top = 0.0 if taken and mode == CLIMB else -math.inf
         for block in range(blocks):
             if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
                 best, top = block, walks.block_score[block, lane]
@@ -153,25 +154,26 @@ def _stride(model: Model, walks: Walks, lane: int) -> None:
 def _advance(model: Model, walks: Walks, children: Children, lane: int, error: float) -> bool:
     """Take one step of a lane's walk, if its solve is good enough to. False once it is over."""
     walker, standing = walks.walkers[lane], walks.survey
-    violation, value = standing.violation[0, lane], walker.cost - standing.bonus[0, lane]
+    violation = standing.violation[0, lane]
+    value = walker.cost - standing.bonus[0, lane]
     record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
-    slack, headroom = abs(standing.slack[0, lane]), abs(standing.strain[0, lane] - 1.0)
+    slack = abs(standing.slack[0, lane])
+    headroom = abs(standing.strain[0, lane] - 1.0)
     too_close_to_call = value < walker.best_cost and (slack < 2.0 * error or headroom < 0.1 * error)
     needed = TOLERANCE if too_close_to_call else max(_loose_tolerance(model), 0.1 * slack)
     if not error <= needed:
         standing.tolerance[0, lane] = needed
         walker.waited += 1
         return walker.waited < _MOST_WAITS and not math.isnan(error)
-    standing.tolerance[0, lane], walker.waited = _loose_tolerance(model), 0
+    standing.tolerance[0, lane] = _loose_tolerance(model)
+    walker.waited = 0
     if record:
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
-        walker.best_violation, walker.deadline = (
-            violation,
-            max(
-                walker.deadline,
-                walker.step + (_PATIENCE // 2 if standing.mode[0, lane] == CLIMB else _PATIENCE),
-            ),
+        walker.best_violation = violation
+        walker.deadline = max(
+            walker.deadline,
+            walker.step + (_PATIENCE // 2 if standing.mode[0, lane] == CLIMB else _PATIENCE),
         )
         if violation == 0.0:
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * standing.bonus[0, lane]

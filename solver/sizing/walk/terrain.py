@@ -49,7 +49,8 @@ class Terrain(NamedTuple):
 
     @classmethod
     def of(cls, sizing: Sizing) -> "Terrain":
-        pipes, genes = sizing.model.system.pipes, len(sizing.choices.count)
+        pipes = sizing.model.system.pipes
+        genes = len(sizing.choices.count)
         links = np.flatnonzero(pipes.gene < genes)
         gene = np.argsort(np.unique(pipes.gene[links], return_index=True)[1])
         turn = np.argsort(gene)
