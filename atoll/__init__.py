@@ -7,10 +7,11 @@ if TYPE_CHECKING:
     from islands.island import Island
     from islands.population import Population
     from islands.strategy import Strategy
-    from launch.front import Front, open_run
+    from launch.front import Front
     from launch.monitor.place import place_stations
     from launch.monitor.placement import Placement
     from launch.run.optimize import optimize
+    from launch.run.reopen import open_run
     from launch.study.study import Evaluation, Study, load_study
     from solver.errors import InfeasibleError, InputError
     from solver.sizing.choices import CLEAN
@@ -37,10 +38,11 @@ _HOMES = {
     "islands.island": ("Island",),
     "islands.population": ("Population",),
     "islands.strategy": ("Strategy",),
-    "launch.front": ("Front", "open_run"),
+    "launch.front": ("Front",),
     "launch.monitor.place": ("place_stations",),
     "launch.monitor.placement": ("Placement",),
     "launch.run.optimize": ("optimize",),
+    "launch.run.reopen": ("open_run",),
     "launch.study.study": ("Evaluation", "Study", "load_study"),
     "solver.errors": ("InfeasibleError", "InputError"),
     "solver.sizing.choices": ("CLEAN",),

@@ -17,8 +17,7 @@ from benchmarks.harness import (
     study_path,
     table,
 )
-from islands.pareto import front_of, hypervolume
-from launch.present.comparison import relative_hypervolumes
+from islands.pareto import front_of, hypervolume, relative_hypervolumes
 from launch.present.figures import PALETTE
 from solver.arrays import Floats
 

@@ -51,6 +51,16 @@ def hypervolume(objectives: Array, reference: Array) -> float:
     return float((np.diff(np.r_[front[:, 0], reference[0]]) * heights).sum())
 
 
+def relative_hypervolumes(fronts: list[Array]) -> list[float]:
+    """Each over that of all together, up to a point a tenth of the range beyond their worst."""
+    points = np.concatenate(fronts)
+    if not len(points):
+        return [0.0] * len(fronts)
+    span = np.ptp(points, axis=0)
+    reference = points.max(axis=0) + 0.1 * np.where(span > 0, span, 1)
+    return [hypervolume(front, reference) / hypervolume(points, reference) for front in fronts]
+
+
 def knee(front: Array) -> int:
     """The point of a sorted front that is farthest below the line between its ends."""
     span = np.ptp(front, axis=0)

@@ -2,92 +2,85 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from launch.design import Design, original_diameters, price_diameters
+from launch.study.design_file import read_design
 from launch.study.study import Study, load_study
-from launch.study.value_table import has_column, read_values
-from solver.arrays import Flags, Floats
-from solver.errors import InputError
+from solver.arrays import Flags, Floats, plain_numbers
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import reached
 from solver.network.load_case import LoadCase
-from solver.network.model import LinkKind, Network
+from solver.network.model import Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
-from solver.sizing.diagnosis import breaches
 from solver.sizing.sizing import solve_as_given
 
 _AGREEMENT = 0.01  # m
+_AGREEMENT_UNDER_SUCTION = 1e-4  # of a head, which can be absurdly low in a failing design
 
 
-def _stated_design(network: Network, path: Path) -> tuple[dict[int, float], dict[int, float]]:
-    """Diameters in mm and roughnesses, by link, for the links that the file names."""
-    data, ids = read_bytes(path), network.links.ids
-    if path.suffix.lower() == ".inp":
-        theirs = read_network(data, str(path)).links
-        pipes = {ids.find(theirs.ids[k], str(path)): k for k in np.flatnonzero(theirs.is_pipe)}
-        shut = {link for link, k in pipes.items() if theirs.closed[k] and not theirs.controlled[k]}
-        return (
-            {link: 0.0 if link in shut else 1000 * theirs.diameter[k] for link, k in pipes.items()},
-            {link: theirs.roughness[k] for link, k in pipes.items()},
-        )
-    diameters = read_values(data, str(path), ids, "diameter", "diameter")
-    for link, diameter in diameters.items():
-        if diameter < 0 or not network.links.is_pipe[link]:
-            raise InputError(
-                f'{path}: "{ids[link]}" '
-                + ("has a negative diameter" if diameter < 0 else "is not a pipe")
-            )
-    rough = has_column(data, str(path), "roughness")
-    return diameters, read_values(data, str(path), ids, "roughness", "roughness") if rough else {}
+class _Subject(NamedTuple):
+    """A study, or a bare network with the defaults that a study would have."""
+
+    study: Study | None
+    network: Network
+    cases: list[Conditions]
+    friction: Friction
+    optional: Flags
+    use_epanet: bool
+    notes: list[str]
+
+
+def _subject(source: Path) -> _Subject:
+    if source.suffix.lower() != ".inp":
+        study = load_study(source)
+        sizing = study._sizing
+        rules = sizing.friction, sizing.choices.optional, sizing.use_epanet
+        return _Subject(study, sizing.network, sizing.cases, *rules, study.notes)
+    network = read_network(read_bytes(source), str(source))
+    notes = list(network.notes)
+    if features := " and ".join(network.needs_epanet):
+        notes.append(f"EPANET solved this network, because of {features}.")
+    return _Subject(
+        study=None,
+        network=network,
+        cases=[read_conditions(network, LoadCase())],
+        friction=Friction(network.formula, network.viscosity),
+        optional=np.zeros(len(network.links.ids), bool),
+        use_epanet=bool(features),
+        notes=notes,
+    )
 
 
 def _pipes(network: Network, study: Study | None, path: Path | None) -> tuple[Floats, Floats]:
     diameter = original_diameters(study) if study else network.links.diameter.copy()
     roughness = network.links.roughness.copy()
-    if path is not None:
-        diameters, roughnesses = _stated_design(network, path)
-        diameter[list(diameters)] = np.array(list(diameters.values())) / 1000
-        if len(
-            stuck := np.flatnonzero((network.links.kind == LinkKind.CHECK_VALVE) & (diameter == 0))
-        ):
-            raise InputError(
-                f'{path}: "{network.links.ids[stuck[0]]}" has a check valve, so it cannot be left '
-                "unbuilt"
-            )
-        if study:
-            for link, item in zip(
-                study._sizing.choices.pipes, price_diameters(study, diameter)[0], strict=True
-            ):
-                roughness[link] = (
-                    item.roughness if item.roughness and link in diameters else roughness[link]
-                )
-        roughness[list(roughnesses)] = list(roughnesses.values())
+    if path is None:
+        return diameter, roughness
+    stated = read_design(network, path)
+    diameter[list(stated.diameter_mm)] = np.array(list(stated.diameter_mm.values())) / 1000
+    if study:
+        for link, item in price_diameters(study, diameter)[0].items():
+            if item.roughness and link in stated.diameter_mm:
+                roughness[link] = item.roughness
+    roughness[list(stated.roughness)] = list(stated.roughness.values())
     return diameter, roughness
 
 
 def _by_id(ids: Sequence[str], columns: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    def cells(values: Any) -> list[Any]:
-        return (
-            values.tolist()
-            if values.dtype == bool
-            else [x if np.isfinite(x) else None for x in (values.round(6) + 0.0).tolist()]
-        )
-
-    return {
-        name: dict(zip(columns, row, strict=True))
-        for name, *row in zip(ids, *map(cells, columns.values()), strict=True)
-    }
+    cells = [x.tolist() if x.dtype == bool else plain_numbers(x) for x in columns.values()]
+    rows = zip(ids, *cells, strict=True)
+    return {name: dict(zip(columns, row, strict=True)) for name, *row in rows}
 
 
 def _supplied(network: Network, shut: Flags) -> Flags:
-    return reached(network, np.arange(len(network.nodes.ids)) >= network.junctions, ~shut)
+    return reached(network, network.is_source, ~shut)
 
 
 def _case(
@@ -98,7 +91,7 @@ def _case(
         "pressure_m": solution.pressure(network)[case],
         "demand_lps": conditions.demand * 1000,
         "supplied": _supplied(network, solution.shut[case]),
-        "source": np.arange(len(network.nodes.ids)) >= network.junctions,
+        "source": network.is_source,
     }
     links = {
         "flow_lps": solution.flow[case] * 1000,
@@ -110,49 +103,37 @@ def _case(
     return {"nodes": _by_id(network.nodes.ids, nodes), "links": _by_id(network.links.ids, links)}
 
 
-def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
-    """Our solver's answer, unless the network needs EPANET or the two disagree."""
-    study = None if source.suffix.lower() == ".inp" else load_study(source)
-    network = study._sizing.network if study else read_network(read_bytes(source), str(source))
-    cases = study._sizing.cases if study else [read_conditions(network, LoadCase())]
-    friction = study._sizing.friction if study else Friction(network.formula, network.viscosity)
-    diameter, roughness = _pipes(network, study, design_file)
-    switchable = (network.links.is_pipe & (diameter == 0)) | (
-        study._sizing.choices.optional if study else False
+def _solve(
+    subject: _Subject, diameter: Floats, roughness: Floats
+) -> tuple[Solution, dict[str, Any]]:
+    """Our solver's answer, unless the network needs EPANET or the two disagree; and whose it is."""
+    network, friction = subject.network, subject.friction
+    switchable = subject.optional | (network.links.is_pipe & (diameter == 0))
+    replay = Replay(network, [c.case for c in subject.cases], friction, switchable)
+    theirs = replay.solve(diameter, roughness)
+    notes = list(subject.notes)
+    if subject.use_epanet:
+        return theirs, {"engine": "epanet", "notes": notes}
+    ours = solve_as_given(network, friction, subject.cases, diameter, roughness)
+    supplied = np.array([_supplied(network, shut) for shut in theirs.shut])
+    difference = np.abs(ours.head - theirs.head)[supplied]
+    leeway = _AGREEMENT_UNDER_SUCTION * np.abs(ours.head) * (ours.pressure(network) < 0)
+    agree = (difference <= _AGREEMENT + leeway[supplied]).all()
+    if ours.converged and (agree or not theirs.converged):
+        most = round(float(difference.max()), 6) if theirs.converged else None
+        return ours, {"engine": "atoll", "notes": notes, "epanet_difference_m": most}
+    notes.append(
+        "Atoll's solver and EPANET settle on different link statuses here; this is EPANET's answer."
     )
-    solution = Replay(
-        network, [conditions.case for conditions in cases], friction, switchable
-    ).solve(diameter, roughness)
-    result: dict[str, Any] = {
-        "engine": "epanet",
-        "notes": list(study.notes if study else network.notes),
-    }
-    if network.needs_epanet and not study:
-        result["notes"].append(
-            f"EPANET solved this network, because of {' and '.join(network.needs_epanet)}."
-        )
-    if not (network.needs_epanet or (study and study._sizing.use_epanet)):
-        ours = solve_as_given(network, friction, cases, diameter, roughness)
-        supplied = np.array([_supplied(network, shut) for shut in solution.shut])
-        difference = np.abs(ours.head - solution.head)[supplied]
-        agree = (
-            difference
-            <= _AGREEMENT
-            + 1e-4 * np.abs(ours.head[supplied]) * (ours.pressure(network)[supplied] < 0)
-        ).all()
-        if ours.converged and (agree or not solution.converged):
-            result |= {
-                "engine": "atoll",
-                "epanet_difference_m": round(float(difference.max()), 6)
-                if solution.converged
-                else None,
-            }
-            solution = ours
-        else:
-            result["notes"].append(
-                "Atoll's solver and EPANET settle on different link statuses here; this is "
-                "EPANET's answer."
-            )
+    return theirs, {"engine": "epanet", "notes": notes}
+
+
+def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
+    """What `atoll evaluate --json` prints."""
+    subject = _subject(source)
+    network, study = subject.network, subject.study
+    diameter, roughness = _pipes(network, study, design_file)
+    solution, result = _solve(subject, diameter, roughness)
     result["converged"] = solution.converged
     if study:
         design = Design.given(study, "", diameter, roughness, solution)
@@ -161,12 +142,14 @@ def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
             "installation_cost": installation,
             "maintenance_cost": maintenance,
             "feasible": design.feasible,
+            "breaches": design.breaches,
         }
-        result["breaches"] = breaches(study._sizing, design.margins) or [
-            "monjus rule is broken"
-        ] * (solution.converged and not design.feasible)
-        result["notes"] += [
-            "Some diameters are not in the catalogue; they are priced by interpolation."
-        ] * (not design.in_catalogue)
-    described = {c.case.name: _case(network, c, solution, k, diameter) for k, c in enumerate(cases)}
-    return result | described.pop(cases[0].case.name) | {"load_cases": described}
+        if not design.in_catalogue:
+            result["notes"].append(
+                "Some diameters are not in the catalogue; they are priced by interpolation."
+            )
+    described = {
+        conditions.case.name: _case(network, conditions, solution, number, diameter)
+        for number, conditions in enumerate(subject.cases)
+    }
+    return result | described.pop(subject.cases[0].case.name) | {"load_cases": described}

@@ -12,10 +12,13 @@ from launch import exits
 from launch.commands.check import check
 from launch.commands.compare import compare
 from launch.commands.evaluate import evaluate
+from launch.commands.export import export
 from launch.commands.init import init
+from launch.commands.merge import merge
 from launch.commands.monitor import monitor
-from launch.commands.results import export, merge, report, show
+from launch.commands.report import report
 from launch.commands.run import run
+from launch.commands.show import show
 from launch.launcher import THREAD_VARIABLES, launched, speaks
 
 

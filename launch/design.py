@@ -10,9 +10,11 @@ from solver.arrays import Floats, Ints
 from solver.hydraulics.solution import Solution
 from solver.sizing.catalogue import NOT_BUILT, Item
 from solver.sizing.choices import CLEAN
+from solver.sizing.diagnosis import breaches
 from solver.sizing.limits import CHECK_TOLERANCE, margins
 
-SAME_MM = 0.05
+CHANGES = ("clean", "existing", "not built", "new", "larger", "smaller", "same")
+_SAME_MM = 0.05
 _PLACEHOLDER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
 
 
@@ -22,29 +24,20 @@ def _priced(menu: tuple[Item, ...], diameter_mm: float) -> tuple[Item, bool]:
     if not diameter_mm or not sizes:
         return NOT_BUILT, True
     nearest = min(sizes, key=lambda item: abs(item.diameter_mm - diameter_mm))
-    if abs(nearest.diameter_mm - diameter_mm) <= SAME_MM:
+    if abs(nearest.diameter_mm - diameter_mm) <= _SAME_MM:
         return nearest, True
-    cost = np.interp(
-        diameter_mm, [item.diameter_mm for item in sizes], [item.unit_cost for item in sizes]
-    )
-    return replace(
-        nearest,
-        diameter_mm=round(diameter_mm, 3),
-        unit_cost=float(cost),
-        material="",
-        nominal="",
-        roughness=None,
-    ), False
+    diameters, costs = np.transpose([(item.diameter_mm, item.unit_cost) for item in sizes])
+    cost = float(np.interp(diameter_mm, diameters, costs))
+    unnamed = replace(nearest, material="", nominal="", roughness=None)
+    return replace(unnamed, diameter_mm=round(diameter_mm, 3), unit_cost=cost), False
 
 
-def price_diameters(study: Study, diameter: Floats) -> tuple[list[Item], bool]:
+def price_diameters(study: Study, diameter: Floats) -> tuple[dict[int, Item], bool]:
     """An item for each sized pipe, and whether all are in the catalogue."""
     choices = study._sizing.choices
-    items, listed = zip(
-        *(_priced(choices.menus[link], 1000 * diameter[link]) for link in choices.pipes),
-        strict=True,
-    )
-    return list(items), all(listed)
+    priced = {k: _priced(choices.menus[k], 1000 * diameter[k]) for k in choices.pipes.tolist()}
+    items = {link: item for link, (item, _) in priced.items()}
+    return items, all(listed for _, listed in priced.values())
 
 
 def original_diameters(study: Study) -> Floats:
@@ -72,46 +65,32 @@ class Design:
     def chosen(
         cls, study: Study, label: str, genes: Ints, solution: Solution, resilience: float
     ) -> "Design":
-        sizing, choices, works = study._sizing, study._sizing.choices, {}
-        cleaned = choices.by_pipe(choices.size_index, genes) == CLEAN
-        for link, option, cleans in zip(
-            choices.pipes.tolist(),
-            genes[choices.gene_of_pipe].tolist(),
-            cleaned.tolist(),
-            strict=True,
-        ):
+        choices = study._sizing.choices
+        options = genes[choices.gene_of_pipe].tolist()
+        cleaned = (choices.by_pipe(choices.size_index, genes) == CLEAN).tolist()
+        works = {}
+        for link, option, cleans in zip(choices.pipes.tolist(), options, cleaned, strict=True):
             if (item := choices.menus[link][option]).diameter_mm or cleans:
                 works[choices.cleanings[link][1].main if cleans else link] = item
-        return cls(
-            study,
-            label,
-            *choices.links_of(genes),
-            sizing.sizes_of(genes),
-            works,
-            solution,
-            resilience,
-        )
+        diameter, roughness = choices.links_of(genes)
+        size_mm = study._sizing.sizes_of(genes)
+        return cls(study, label, diameter, roughness, size_mm, works, solution, resilience)
 
     @classmethod
     def given(
         cls, study: Study, label: str, diameter: Floats, roughness: Floats, solution: Solution
     ) -> "Design":
         """From any diameters, in the catalogue or not."""
-        choices = study._sizing.choices
         items, listed = price_diameters(study, diameter)
-        works = {
-            link: item
-            for link, item in zip(choices.pipes.tolist(), items, strict=True)
-            if item.diameter_mm
-        }
-        for _, cleaning in choices.cleanings.values():
-            if (
-                np.isclose(roughness[cleaning.main], cleaning.roughness)
-                and cleaning.roughness != study._sizing.network.links.roughness[cleaning.main]
-            ):
-                works[cleaning.main] = cleaning.item
+        works = {link: item for link, item in items.items() if item.diameter_mm}
+        before = study._sizing.network.links.roughness
+        for _, cleaning in study._sizing.choices.cleanings.values():
+            main = cleaning.main
+            relined = cleaning.roughness != before[main]
+            if relined and np.isclose(roughness[main], cleaning.roughness):
+                works[main] = cleaning.item
         size_mm = np.round(diameter * 1000, 6)
-        size_mm[choices.pipes] = [item.nominal_mm for item in items]
+        size_mm[list(items)] = [item.nominal_mm for item in items.values()]
         return cls(study, label, diameter, roughness, size_mm, works, solution, in_catalogue=listed)
 
     @classmethod
@@ -147,6 +126,31 @@ class Design:
             self.diameter[b] > self.diameter[a] + 1e-9 for a, b in self.study._sizing.monjus
         )
         return self.solution.converged and holds and not widens
+
+    @property
+    def breaches(self) -> list[str]:
+        """What it fails in, each to follow the word "the"."""
+        if not self.solution.converged:
+            return ["network cannot be balanced by EPANET"]
+        if self.feasible:
+            return []
+        return breaches(self.study._sizing, self.margins) or ["monjus rule is broken"]
+
+    @property
+    def changes(self) -> Ints:
+        """What it does to each link, against the network as it came in: places in `CHANGES`."""
+        before, now = original_diameters(self.study) * 1000, self.diameter * 1000
+        links = np.arange(len(now))
+        holds = {
+            "clean": np.isin(links, [k for k, item in self.works.items() if not item.diameter_mm]),
+            "existing": ~np.isin(links, self.study._sizing.choices.pipes),
+            "not built": now == 0,
+            "new": before == 0,
+            "larger": now > before + _SAME_MM,
+            "smaller": now < before - _SAME_MM,
+            "same": links >= 0,
+        }
+        return np.argmax([holds[change] for change in CHANGES], axis=0)
 
     def critical(self, case: int) -> int:
         """The junction with the least pressure to spare."""

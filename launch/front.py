@@ -8,12 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from islands.pareto import knee
-from launch.run.outcome import Outcome
-from launch.store.atomic import latest_whole
-from launch.store.checkpoint import open_checkpoint
-from launch.store.folder import CHECKPOINT, FRONT, held
+from launch.store.folder import FRONT, held
 from launch.store.groups import Origin
-from launch.store.record import Columns, Record, read_record, write_record
+from launch.store.record import Columns, Record, write_record
 from solver.arrays import Floats
 from solver.errors import InputError, suggest
 
@@ -25,7 +22,7 @@ Choice = str | int
 NAMED = ("cheapest", "knee", "life-cycle")
 
 
-def _study_of(origin: Origin) -> "Study":
+def study_of(origin: Origin) -> "Study":
     from launch.study.inputs import Inputs
     from launch.study.source import Source
     from launch.study.study import Study
@@ -63,13 +60,16 @@ class Front:
     @cached_property
     def study(self) -> "Study":
         """Rebuilt, if need be, from the inputs that the run keeps."""
-        return self._study or _study_of(self._record.origin)
+        return self._study or study_of(self._record.origin)
+
+    def _points_for(self, objectives: tuple[str, ...]) -> Floats:
+        """The two minimised objectives; with cost alone, maintenance stands in as the second."""
+        second = -self.resilience if "resilience" in objectives else self.maintenance_cost
+        return np.c_[self.installation_cost, second]
 
     @property
     def _points(self) -> Floats:
-        """The two minimised objectives; with cost alone, maintenance stands in as the second."""
-        second = -self.resilience if "resilience" in self.objectives else self.maintenance_cost
-        return np.c_[self.installation_cost, second]
+        return self._points_for(self.objectives)
 
     def index(self, design: Choice = "knee", *, budget: float | None = None) -> int:
         """With a budget, the best design whose installation cost is within it."""
@@ -93,18 +93,22 @@ class Front:
         choices = f"; choose {', '.join(NAMED)}, or an index from 0 to {len(self) - 1}"
         raise InputError(f'there is no design "{design}"{suggest(name, NAMED) or choices}')
 
+    def _groups(self) -> dict[str, tuple[Columns, list[Any]]]:
+        """The stored designs and their labels, by the name of their group."""
+        record = self._record
+        alternatives = [f"alt{k + 1}" for k in range(len(record.alternatives["diameter_mm"]))]
+        return {
+            "front": (record.front, list(range(len(self)))),
+            "alternatives": (record.alternatives, alternatives),
+            "nearest": (record.nearest, ["nearest"] * len(record.nearest["diameter_mm"])),
+        }
+
     def _rows(self) -> dict[str, tuple[Columns, int]]:
         """Every stored design, by its label."""
-        record = self._record
-        labels = (
-            (record.front, "{}", 0),
-            (record.alternatives, "alt{}", 1),
-            (record.nearest, "nearest", 0),
-        )
         return {
-            label.format(row + first): (columns, row)
-            for columns, label, first in labels
-            for row in range(len(columns["diameter_mm"]))
+            str(label): (columns, row)
+            for columns, labels in self._groups().values()
+            for row, label in enumerate(labels)
         }
 
     def _design(self, choice: Choice, budget: float | None = None) -> "Design":
@@ -126,11 +130,10 @@ class Front:
 
         from launch.present.tables import front_table, pipe_table
 
-        table = (
-            front_table(self.pipes, self._record.front)
-            if design is None
-            else pipe_table(self._design(design))
-        )
+        if design is None:
+            table = front_table(self.pipes, *self._groups()["front"])
+        else:
+            table = pipe_table(self._design(design))
         frame = pd.DataFrame([row[1:] for row in table.rows], columns=table.columns[1:])
         return frame.set_axis(pd.Index([row[0] for row in table.rows], name=table.columns[0]))
 
@@ -169,54 +172,10 @@ class Front:
         from launch.present.sheets import write_csv
         from launch.present.tables import front_table
 
-        record = self._record
-        write_record(folder / FRONT, record)
-        write_csv(folder / "front.csv", front_table(self.pipes, record.front))
-        for name, columns, label in (
-            ("alternatives", record.alternatives, "alt{}"),
-            ("nearest", record.nearest, "nearest"),
-        ):
-            if count := len(columns["diameter_mm"]):
-                write_csv(
-                    folder / f"{name}.csv",
-                    front_table(self.pipes, columns, [label.format(k + 1) for k in range(count)]),
-                )
+        write_record(folder / FRONT, self._record)
+        for name, (columns, labels) in self._groups().items():
+            if labels or name == "front":
+                write_csv(folder / f"{name}.csv", front_table(self.pipes, columns, labels))
             else:
                 (folder / f"{name}.csv").unlink(missing_ok=True)
         self.report(folder / "report.html")
-
-
-def _from_checkpoint(path: Path, newer_than: int) -> Front | None:
-    with open_checkpoint(path) as checkpoint:
-        if checkpoint.progress["generations"] <= newer_than:
-            return None
-        origin, progress = checkpoint.origin, checkpoint.progress
-        outcome = Outcome(origin.settings["search"]["front_size"]).absorb(checkpoint.islands())
-    from launch.run.results import make_record
-
-    study = _study_of(origin)
-    return Front(*make_record(study, origin, outcome, progress), study)
-
-
-def open_run(folder: str | os.PathLike[str]) -> Front:
-    """A run folder's front. Of a run in progress, or killed, that of its latest checkpoint."""
-    folder = Path(folder)
-    store = folder if (folder / "zarr.json").exists() else latest_whole(folder / FRONT)
-    front = Front(read_record(store), {}) if store else None
-    if (folder / CHECKPOINT).exists():
-        try:
-            newer = _from_checkpoint(
-                folder / CHECKPOINT,
-                -1 if front is None else front._record.facts["progress"]["generations"],
-            )
-        except InputError:
-            if front is None:
-                raise
-            newer = None  # a damaged checkpoint takes nothing from a whole front
-        front = front if newer is None else newer
-    if front is None:
-        cause = (
-            "there is no front or checkpoint here yet" if folder.is_dir() else "no such run folder"
-        )
-        raise InputError(f"{folder}: {cause}")
-    return front

@@ -19,6 +19,12 @@ def floats(values: ArrayLike) -> Floats:
     return np.ascontiguousarray(values, dtype=np.float64)
 
 
+def plain_numbers(values: ArrayLike, digits: int = 6) -> Any:
+    """Rounded, as JSON or a spreadsheet can hold them: None where there is no finite value."""
+    rounded = np.round(floats(values), digits).reshape(np.shape(values)) + 0.0
+    return np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()
+
+
 def grouped(keys: ArrayLike, values: ArrayLike, count: int) -> tuple[Ints, Ints]:
     """`first, members`, where the values of key k are `members[first[k]:first[k + 1]]`."""
     keys = np.asarray(keys, dtype=np.int64)

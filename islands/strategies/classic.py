@@ -21,9 +21,7 @@ class Classic(Strategy):
     scaling: float = Field(default=2.0, gt=1)  # of linear selection
     elites: int = Field(default=2, ge=0)
     crossover: float = Field(default=0.9, ge=0, le=1)
-    mutation: float | None = Field(
-        default=None, ge=0, le=1
-    )  # if unset, one in the chromosome's length
+    mutation: float | None = Field(default=None, ge=0, le=1)  # if unset, 1 / chromosome length
     mutation_per: Literal["gene", "design"] = "gene"
     bits: int = Field(default=0, ge=0, le=24)  # for each gene; zero for integer genes
     penalty: float | None = Field(default=None, ge=0)  # if unset, the cost of the dearest design

@@ -135,9 +135,8 @@ class Guided(Strategy):
         rng = island.rng
         niches = len(_shares(island))
         count = int(np.clip(_WORK / problem.size, *_CHILDREN))
-        niche = (
-            (np.arange(count) + island.generation) % (niches + 1) % niches
-        )  # the cheap end twice
+        # The niches take turns at the children, the cheap end twice as often as the others.
+        niche = (np.arange(count) + island.generation) % (niches + 1) % niches
         genes, weights, frozen = self._breed(island, niche)
         seeds = rng.integers(2**63, size=count)
         genes, evaluations = problem.improve(problem.repair(genes), weights, frozen, seeds)

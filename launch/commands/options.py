@@ -7,6 +7,7 @@ import click
 PATH = click.Path(path_type=Path, readable=False)
 POSITIVE = click.FloatRange(0, min_open=True)
 
+run = click.argument("run", type=PATH)
 objectives = click.option(
     "--objectives",
     metavar="NAMES",

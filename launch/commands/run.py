@@ -42,7 +42,7 @@ def run(study: Path, out: Path | None, resume: bool, **search: Any) -> int:
     with Signals() as signals:  # from the start: a signal may come while the libraries load
         from islands.voyage import INTERRUPTED
         from launch.present.summary import closing_summary
-        from launch.run.optimize import Job
+        from launch.run.job import Job
         from launch.run.team import join_team
         from launch.store.folder import default_folder
         from launch.study.study import load_study

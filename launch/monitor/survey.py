@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islands.population import GENE
-from launch.front import Choice, Front, open_run
+from launch.front import Choice, Front
 from launch.monitor.request import Request
 from launch.present.exports import inp_bytes
+from launch.run.reopen import open_run
+from launch.study.in_memory import network_file
 from launch.study.inputs import Inputs
 from launch.study.selection import select
-from launch.study.study import network_file
 from solver.errors import InfeasibleError, InputError
 from solver.monitoring.coverage import Coverage
 from solver.monitoring.flows import simulated, snapshots

@@ -28,12 +28,9 @@ def _table(kind: str, elements: dict[str, dict[str, Any]]) -> str:
 def appraisal_text(result: dict[str, Any]) -> str:
     lines = []
     for name, case in {"": result, **result["load_cases"]}.items():
-        lines += [f'Load case "{name}"'] * bool(name) + [
-            _table("node", case["nodes"]),
-            "",
-            _table("link", case["links"]),
-            "",
-        ]
+        if name:
+            lines.append(f'Load case "{name}"')
+        lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
     engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
     difference = result.get("epanet_difference_m")
     agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"

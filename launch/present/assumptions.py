@@ -1,6 +1,7 @@
 """What a study's results rest on, in plain sentences of either language."""
 
 import json
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -39,45 +40,26 @@ class _Writer:
         }
         return phrases(self.language)[phrase].format(**shown)
 
+    def _repairs(self, listed: list[bool]) -> str:
+        upkeep = self.study._upkeep
+        if upkeep.repair_cost is None:
+            otherwise = self.say("repair_by_length", length=upkeep.repair_length)
+        else:
+            cost = f"{self.study._spec.currency} {self.number(upkeep.repair_cost)}".strip()
+            otherwise = self.say("repair_flat", cost=cost)
+        if not any(listed):
+            return otherwise
+        return self.say("repair_listed" if all(listed) else "repair_partly", otherwise=otherwise)
+
     def costs(self) -> list[str]:
-        upkeep, menus = self.study._upkeep, self.study._sizing.choices.menus
-        items = [
-            item
-            for menu in {id(menu): menu for menu in menus.values()}.values()
-            for item in menu
-            if item.diameter_mm
-        ]
-        own_rates, own_repairs = (
-            [getattr(item, name) is not None for item in items]
-            for name in ("break_rate", "repair_cost")
-        )
-        repair = self.say("repair_by_length", length=upkeep.repair_length)
-        if upkeep.repair_cost is not None:
-            repair = self.say(
-                "repair_flat",
-                cost=f"{self.study._spec.currency} {self.number(upkeep.repair_cost)}".strip(),
-            )
-        if any(own_repairs):
-            repair = (
-                self.say("repair_listed")
-                if all(own_repairs)
-                else self.say("repair_partly", otherwise=repair)
-            )
+        upkeep, items = self.study._upkeep, self.study._sizing.choices.items
+        growth, discount = 100 * upkeep.break_growth, 100 * upkeep.discount_rate
+        rates = [item.break_rate is not None for item in items]
+        source = "listed" if all(rates) else "partly" if any(rates) else "published"
         return [
-            self.say(
-                "horizon",
-                years=upkeep.years,
-                growth=100 * upkeep.break_growth,
-                discount=100 * upkeep.discount_rate,
-            ),
-            self.say(
-                "rates_listed"
-                if all(own_rates)
-                else "rates_partly"
-                if any(own_rates)
-                else "rates_published"
-            ),
-            repair,
+            self.say("horizon", years=upkeep.years, growth=growth, discount=discount),
+            self.say(f"rates_{source}"),
+            self._repairs([item.repair_cost is not None for item in items]),
         ]
 
     def _limits(self, limits: Limits) -> list[str]:
@@ -92,45 +74,44 @@ class _Writer:
                     parts[-1] += " " + self.say("below_size", size=limits.headloss_below_mm)
         return parts
 
-    def load_case(self, conditions: Conditions, limits: Limits) -> str:
+    def _terms(self, conditions: Conditions) -> Iterator[str]:
         case, network = conditions.case, self.study._sizing.network
-        terms = [self.say("demand_of", flow=round(1000 * float(conditions.demand.sum()), 1))]
-        terms += [self.say("at_hour", hour=case.hour)] * bool(case.hour)
-        terms += [self.say("multiplied", factor=case.multiplier)] * (case.multiplier not in (0, 1))
-        terms += [
-            self.say("fire_at", flow=1000 * flow, node=network.nodes.ids[k])
-            for k, flow in case.fire_flow.items()
-        ]
-        terms += [
-            self.say("without", links=listing(network.links.ids[k] for k in case.out_of_service))
-        ] * bool(case.out_of_service)
-        terms += [self.say("rough_as", value=case.roughness or 0)] * bool(case.roughness)
-        terms += [self.say("rough_times", factor=case.roughness_factor)] * (
-            case.roughness_factor != 1
-        )
+        yield self.say("demand_of", flow=round(1000 * float(conditions.demand.sum()), 1))
+        if case.hour:
+            yield self.say("at_hour", hour=case.hour)
+        if case.multiplier not in (0, 1):
+            yield self.say("multiplied", factor=case.multiplier)
+        for node, flow in case.fire_flow.items():
+            yield self.say("fire_at", flow=1000 * flow, node=network.nodes.ids[node])
+        if shut := [network.links.ids[link] for link in case.out_of_service]:
+            yield self.say("without", links=listing(shut))
+        if case.roughness:
+            yield self.say("rough_as", value=case.roughness)
+        if case.roughness_factor != 1:
+            yield self.say("rough_times", factor=case.roughness_factor)
+
+    def load_case(self, conditions: Conditions, limits: Limits) -> str:
         return self.say(
             "load_case_line",
-            name=case.name,
-            terms=", ".join(terms),
+            name=conditions.case.name,
+            terms=", ".join(self._terms(conditions)),
             limits=", ".join(self._limits(limits)),
         )
 
-    def hydraulics(self) -> list[str]:
-        sizing, spec = self.study._sizing, self.study._spec
-        lines = [self.say("formula", name=sizing.network.formula.name.title().replace("_", "-"))]
-        if (
-            sizing.network.formula == Formula.HAZEN_WILLIAMS
-            and (law := sizing.friction.hazen_williams) != HazenWilliams()
-        ):
+    def hydraulics(self) -> Iterator[str]:
+        friction, limits = self.study._sizing.friction, self.study._spec.limits
+        yield self.say("formula", name=friction.formula.name.title().replace("_", "-"))
+        law = friction.hazen_williams
+        if friction.formula == Formula.HAZEN_WILLIAMS and law != HazenWilliams():
             exact = law.flow_exponent == HazenWilliams().flow_exponent
-            lines.append(
-                self.say("own_constants", **vars(law))
-                + " "
-                + self.say("checked_equivalent" if exact else "checked_at_flow")
-            )
-        lines += [self.say("preset", name=self.study._preset.name)] * bool(spec.limits.preset)
-        lines += [self.say("exempt", nodes=listing(spec.limits.exempt))] * bool(spec.limits.exempt)
-        return lines + [self.say("monjus")] * bool(spec.limits.monjus)
+            check = self.say("checked_equivalent" if exact else "checked_at_flow")
+            yield f"{self.say('own_constants', **vars(law))} {check}"
+        if limits.preset:
+            yield self.say("preset", name=self.study._preset.name)
+        if limits.exempt:
+            yield self.say("exempt", nodes=listing(limits.exempt))
+        if limits.monjus:
+            yield self.say("monjus")
 
 
 def assumptions(study: Study, language: str) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.pareto import hypervolume
+from islands.pareto import relative_hypervolumes
 from launch.front import Front
 from launch.present.figures import PALETTE, label_costs, new_axes, save_figure
 from launch.present.sheets import write_csv
@@ -13,18 +13,8 @@ from launch.present.tables import Table
 from launch.present.text import aligned
 from solver.arrays import Floats
 
-_FORMATS = {"feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
+_FORMATS = {"strategy": "s", "feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
 _MARKERS = "os^Dv<>p"
-
-
-def relative_hypervolumes(fronts: list[Floats]) -> list[float]:
-    """Each over that of all together, up to a point a tenth of the range beyond their worst."""
-    points = np.concatenate(fronts)
-    if not len(points):
-        return [0.0] * len(fronts)
-    span = np.ptp(points, axis=0)
-    reference = points.max(axis=0) + 0.1 * np.where(span > 0, span, 1)
-    return [hypervolume(front, reference) / hypervolume(points, reference) for front in fronts]
 
 
 def _cheapest(front: Front) -> float:
@@ -61,56 +51,45 @@ def _plot(fronts: dict[str, list[Front]], lead: Front) -> Any:
     return axes.figure
 
 
-def write_comparison(fronts: dict[str, list[Front]], folder: Path) -> str:
-    every = [front for runs in fronts.values() for front in runs]
-    lead = max(every, key=lambda front: len(front.objectives))
-    points = [
-        np.c_[
-            f.installation_cost,
-            -f.resilience if "resilience" in lead.objectives else f.maintenance_cost,
-        ]
-        for f in every
-    ]
-    volumes = np.reshape(
-        relative_hypervolumes([p[:, : len(lead.objectives)] for p in points]), (len(fronts), -1)
-    )
+def _table(fronts: dict[str, list[Front]], lead: Front) -> Table:
+    """Every run is judged on the objectives of `lead`, whichever it sought itself."""
+    points = [f._points_for(lead.objectives) for runs in fronts.values() for f in runs]
+    volumes = relative_hypervolumes([p[:, : len(lead.objectives)] for p in points])
     costs = np.array([[_cheapest(front) for front in runs] for runs in fronts.values()])
+    progress = [[front._record.facts["progress"] for front in runs] for runs in fronts.values()]
 
     def median(measure: str) -> Floats:
-        return np.median(
-            [
-                [front._record.facts["progress"][measure] for front in runs]
-                for runs in fronts.values()
-            ],
-            axis=1,
-        )
+        return np.median([[run[measure] for run in runs] for runs in progress], axis=1)
 
-    table = Table.of(
+    return Table.of(
         [
             ("strategy", list(fronts)),
             ("feasible_runs", np.isfinite(costs).sum(axis=1).tolist()),
             ("best_cost", costs.min(axis=1)),
             ("median_cost", np.median(costs, axis=1)),
             ("worst_cost", costs.max(axis=1)),
-            ("hypervolume", np.median(volumes, axis=1)),
+            ("hypervolume", np.median(np.reshape(volumes, costs.shape), axis=1)),
             ("evaluations", median("evaluations")),
             ("seconds", median("seconds")),
         ]
     )
+
+
+def _cell(column: str, value: Any) -> str:
+    return "none" if value is None else format(value, _FORMATS.get(column, ",.0f"))
+
+
+def write_comparison(fronts: dict[str, list[Front]], folder: Path) -> str:
+    every = [front for runs in fronts.values() for front in runs]
+    lead = max(every, key=lambda front: len(front.objectives))
+    table = _table(fronts, lead)
     write_csv(folder / "compare.csv", table)
     save_figure(_plot(fronts, lead), folder / "compare.png")
-    rows = [
-        [
-            row[0],
-            *(
-                "none" if value is None else format(value, _FORMATS.get(name, ",.0f"))
-                for name, value in zip(table.columns[1:], row[1:], strict=True)
-            ),
-        ]
-        for row in table.rows
-    ]
+    headings = [name.replace("_", " ") for name in table.columns]
+    rows = [list(map(_cell, table.columns, row)) for row in table.rows]
     return (
-        aligned([[name.replace("_", " ") for name in table.columns], *rows])
-        + "\n\nCosts are each run's cheapest design. The rest are medians; hypervolume is "
-        "relative to all runs together." + f"\nThe table and the plot are in {folder}."
+        f"{aligned([headings, *rows])}\n\n"
+        "Costs are each run's cheapest design. The rest are medians; hypervolume is relative to "
+        "all runs together.\n"
+        f"The table and the plot are in {folder}."
     )

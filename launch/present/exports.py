@@ -2,7 +2,8 @@
 
 import json
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from launch.present.layout import layout
 from launch.present.sheets import write_csv, write_workbook
 from launch.present.tables import Table, bill_of_quantities, junction_table, pipe_table
 from launch.store.atomic import publishing
+from solver.arrays import Floats
 from solver.errors import InputError
 from solver.network.edit import twin_id, with_design
 from solver.network.inp import InpFile
@@ -62,39 +64,29 @@ def _write_workbook(design: Design, path: Path) -> None:
     write_workbook(path, tables)
 
 
+def _features(
+    shape: str, ids: list[str], kinds: Iterable[Enum], places: Iterable[Floats], table: Table
+) -> list[dict[str, Any]]:
+    known = {row[0]: dict(zip(table.columns[1:], row[1:], strict=True)) for row in table.rows}
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": shape, "coordinates": place.tolist()},
+            "properties": {"id": name, "kind": kind.name.lower(), **known.get(name, {})},
+        }
+        for name, kind, place in zip(ids, kinds, places, strict=True)
+    ]
+
+
 def _geojson(design: Design) -> bytes:
     network = design.study._sizing.network
     nodes = network.nodes
     links = network.links
     drawing = layout(network)
 
-    def features(
-        shape: str, kinds: list[str], ids: list[str], places: list[Any], table: Table
-    ) -> list[dict[str, Any]]:
-        known = {row[0]: dict(zip(table.columns[1:], row[1:], strict=True)) for row in table.rows}
-        return [
-            {
-                "type": "Feature",
-                "geometry": {"type": shape, "coordinates": place.tolist()},
-                "properties": {"id": name, "kind": kind, **known.get(name, {})},
-            }
-            for kind, name, place in zip(kinds, ids, places, strict=True)
-        ]
-
-    lines = features(
-        "LineString",
-        [LinkKind(k).name.lower() for k in links.kind],
-        links.ids,
-        drawing.paths,
-        pipe_table(design),
-    )
-    points = features(
-        "Point",
-        [NodeKind(k).name.lower() for k in nodes.kind],
-        nodes.ids,
-        list(drawing.points),
-        junction_table(design),
-    )
+    link_kinds, node_kinds = map(LinkKind, links.kind), map(NodeKind, nodes.kind)
+    lines = _features("LineString", links.ids, link_kinds, drawing.paths, pipe_table(design))
+    points = _features("Point", nodes.ids, node_kinds, drawing.points, junction_table(design))
     collection = {
         "type": "FeatureCollection",
         "schematic": drawing.schematic,

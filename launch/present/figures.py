@@ -15,6 +15,7 @@ from launch.front import Front
 from launch.present.layout import layout
 from launch.present.summary import names_by_label
 from launch.store.atomic import publishing
+from solver.arrays import Floats
 from solver.errors import InputError
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -84,6 +85,18 @@ def front_figure(front: Front) -> Any:
     return axes.figure
 
 
+def _mark_nodes(axes: Any, design: Design, points: Floats) -> list[Any]:
+    """The sources and the critical junction; returns their keys for the legend."""
+    network, critical = design.study._sizing.network, design.critical(0)
+    name = network.nodes.ids[critical].replace("$", r"\$")
+    label = f"critical: {name}, {design.solution.pressure(network)[0, critical]:.2f} m"
+    sources = points[network.is_source].T
+    return [
+        *axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label="source"),
+        *axes.plot(*points[critical], "o", ms=15, mfc="none", mew=2, color=PALETTE[1], label=label),
+    ]
+
+
 def map_figure(design: Design) -> Any:
     """Width shows diameter, and colour the pressure in the base load case."""
     network = design.study._sizing.network
@@ -120,22 +133,8 @@ def map_figure(design: Design) -> Any:
         linewidths=boldest / 12,
         **colours,
     )
-    critical = design.critical(0)
-    keys = axes.plot(
-        *drawing.points[junctions:].T, "s", color="#17405C", mec="white", ms=9, label="source"
-    )
-    name = network.nodes.ids[critical].replace("$", r"\$")
-    keys += axes.plot(
-        *drawing.points[critical],
-        "o",
-        ms=15,
-        mfc="none",
-        mew=2,
-        color=PALETTE[1],
-        label=f"critical: {name}, {pressure[critical]:.2f} m",
-    )
     sizes = np.unique(design.diameter[links.is_pipe & (design.diameter > 0)])
-    keys += [
+    keys = _mark_nodes(axes, design, drawing.points) + [
         Line2D([], [], lw=width(size), color="grey", label=f"{1000 * size:g} mm")
         for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
     ]

@@ -4,15 +4,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from islands.pareto import thin
-from launch.design import Design, original_diameters
+from launch.design import CHANGES, Design, original_diameters
 from launch.front import Front
 from launch.present.assumptions import LANGUAGES, assumptions
 from launch.present.page import write_page
 from launch.present.summary import conflict, names_by_label
 from launch.present.tables import bill_of_quantities
-from solver.arrays import Floats
+from solver.arrays import Floats, plain_numbers
 from solver.sizing.limits import KINDS
 
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
@@ -22,19 +23,12 @@ _POINTS_PER_CURVE = 150
 
 def _packed(values: Floats, scale: float) -> str:
     """Whole numbers in one string, which the page parses only when the design is chosen."""
-    return ",".join(
-        map(
-            str,
-            np.rint(np.clip(np.nan_to_num(values) * scale, -1e12, 1e12))
-            .astype(int)
-            .ravel()
-            .tolist(),
-        )
-    )
+    whole = np.rint(np.clip(np.nan_to_num(values) * scale, -1e12, 1e12)).astype(int)
+    return ",".join(map(str, whole.ravel().tolist()))
 
 
-def _finite(values: Floats) -> Any:
-    return np.where(np.isfinite(values), np.round(values, 4), None).tolist()  # type: ignore[call-overload]
+def _finite(values: ArrayLike) -> Any:
+    return plain_numbers(values, digits=4)
 
 
 def _design(design: Design, names: list[str]) -> dict[str, Any]:
@@ -48,11 +42,11 @@ def _design(design: Design, names: list[str]) -> dict[str, Any]:
         "names": names,
         "installation": installation,
         "maintenance": maintenance,
-        "resilience": _finite(np.array(design.resilience)),
+        "resilience": _finite(design.resilience),
         "feasible": design.feasible,
         "inCatalogue": design.in_catalogue,
         "bill": bill_of_quantities(design).rows,
-        "cleaned": [link for link, item in design.works.items() if not item.diameter_mm],
+        "change": "".join(map(str, design.changes.tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "sizes": sizes.tolist(),
         "size": _packed(size, 1),
@@ -65,12 +59,10 @@ def _design(design: Design, names: list[str]) -> dict[str, Any]:
 
 def _labels(front: Front) -> list[str]:
     """All the designs; or, on a large network, as many as there is room for."""
-    network = front.study._sizing.network
-    labels = list(front._rows())
-    each = len(front.study.load_cases) * (
-        len(network.nodes.ids) + 3 * len(network.links.ids)
-    ) + len(network.links.ids)
-    room = max(_MOST_NUMBERS // each, 4)
+    network, labels = front.study._sizing.network, list(front._rows())
+    nodes, links = len(network.nodes.ids), len(network.links.ids)
+    numbers_each = len(front.study.load_cases) * (nodes + 3 * links) + links
+    room = max(_MOST_NUMBERS // numbers_each, 4)
     if len(front) <= room:
         return labels[:room]
     return sorted({*map(str, thin(front._points, room)), *names_by_label(front)}, key=int)
@@ -78,20 +70,12 @@ def _labels(front: Front) -> list[str]:
 
 def _history(front: Front) -> list[dict[str, Any]]:
     history = front._record.history
+    generation, cost = history["generation"], history["installation_cost"]
     curves = []
     for island in np.unique(history["island"])[:_MOST_ISLANDS].tolist():
-        rows = np.flatnonzero(
-            (history["island"] == island) & np.isfinite(history["installation_cost"])
-        )
+        rows = np.flatnonzero((history["island"] == island) & np.isfinite(cost))
         rows = np.unique(np.r_[rows[:: max(len(rows) // _POINTS_PER_CURVE, 1)], rows[-1:]])
-        curves.append(
-            {
-                "island": island,
-                "points": np.c_[
-                    history["generation"][rows], history["installation_cost"][rows]
-                ].tolist(),
-            }
-        )
+        curves.append({"island": island, "points": np.c_[generation[rows], cost[rows]].tolist()})
     return curves
 
 
@@ -100,11 +84,12 @@ def write_report(front: Front, path: Path, language: str | None) -> None:
     facts = front._record.facts
     names = names_by_label(front)
     sizing, network = study._sizing, study._sizing.network
+    search = front._record.origin.settings["search"]
     cases = [
         {
             "name": conditions.case.name,
             "demand": _finite(conditions.demand * 1000),
-            "headlossBelow": _finite(np.array(limits.headloss_below_mm)),
+            "headlossBelow": _finite(limits.headloss_below_mm),
         }
         | {name: _finite(getattr(limits, name)) for name in KINDS}
         for conditions, limits in zip(sizing.cases, sizing.limits, strict=True)
@@ -113,8 +98,7 @@ def write_report(front: Front, path: Path, language: str | None) -> None:
         "currency": facts["currency"],
         "resilient": "resilience" in front.objectives,
         "frontSize": len(front),
-        "search": front._record.origin.settings["search"]
-        | {"start": None, "seed": str(front._record.origin.settings["search"]["seed"])},
+        "search": search | {"start": None, "seed": str(search["seed"])},  # too long for a double
         "progress": {
             name: facts["progress"][name] for name in ("generations", "seconds", "evaluations")
         },
@@ -123,6 +107,7 @@ def write_report(front: Front, path: Path, language: str | None) -> None:
         ],
         "original": _design(Design.original(study), ["original"]),
         "originalMm": _finite(original_diameters(study) * 1000),
+        "changes": [change.replace(" ", "_") for change in CHANGES],
         "sized": sizing.choices.pipes.tolist(),
         "length": _finite(network.links.length),
         "elevation": _finite(network.nodes.elevation),

@@ -13,33 +13,25 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _inert(cell: Any) -> Any:
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-        else cell
-    )
+    is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_formula else cell
 
 
 def write_csv(path: Path, table: Table) -> None:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        map(_inert, row) for row in [table.columns, *table.rows]
-    )
+    rows = (map(_inert, row) for row in [table.columns, *table.rows])
+    csv.writer(text, lineterminator="\n").writerows(rows)
     # Excel reads UTF-8 only with a mark, which other programs are better off without.
+    encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
     with publishing(path) as draft:
-        draft.write_bytes(
-            text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
-        )
+        draft.write_bytes(text.getvalue().encode(encoding))
 
 
 def _number_format(heading: str) -> str:
     if "_cost" in heading or heading == "length_m":
         return "#,##0.00"
-    return (
-        "0.00"
-        if any(part in heading for part in ("_lps", "_m_", "_margin", "head_m", "pressure_m"))
-        else "General"
-    )
+    measured = any(part in heading for part in ("_lps", "_m_", "_margin", "head_m", "pressure_m"))
+    return "0.00" if measured else "General"
 
 
 def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
@@ -60,15 +52,13 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
                     cell.data_type = "s"
                 else:
                     cell.value, cell.number_format = value, formats[column]
-        for cell, cells in zip(
-            sheet[1], zip(table.columns, *table.rows[:200], strict=True), strict=True
-        ):
+        columns = zip(table.columns, *table.rows[:200], strict=True)
+        for cell, cells in zip(sheet[1], columns, strict=True):
             cell.font = Font(bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor="17405C")
             cell.alignment = Alignment(horizontal="left" if isinstance(cells[-1], str) else "right")
-            sheet.column_dimensions[cell.column_letter].width = min(
-                max(len(str(value)) for value in cells) + 3, 110
-            )
+            widest = max(len(str(value)) for value in cells)
+            sheet.column_dimensions[cell.column_letter].width = min(widest + 3, 110)
         sheet.freeze_panes = "A2"
     with publishing(path) as draft:
         book.save(draft)

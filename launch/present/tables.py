@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from launch.design import SAME_MM, Design, original_diameters
+from launch.design import CHANGES, Design, original_diameters
 from launch.store.record import Columns
-from solver.arrays import Floats
+from solver.arrays import Floats, plain_numbers
 from solver.sizing.limits import KINDS
 
 
@@ -20,20 +20,17 @@ class Table(NamedTuple):
     def of(cls, columns: Sequence[tuple[str, Any]]) -> "Table":
         def cells(values: Any) -> list[Any]:
             if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-                return np.where(np.isfinite(values), values.round(6) + 0.0, None).tolist()  # type: ignore[call-overload]
+                return plain_numbers(values)
             return list(values)
 
         names, values = zip(*columns, strict=True)
         return cls(list(names), [list(row) for row in zip(*map(cells, values), strict=True)])
 
 
-def front_table(pipes: list[str], designs: Columns, labels: list[str] | None = None) -> Table:
+def front_table(pipes: list[str], designs: Columns, labels: list[Any]) -> Table:
     """A column for each pipe holds its diameter in mm."""
     figures = ("installation_cost", "maintenance_cost", "resilience", "worst_pressure_m")
-    columns = [
-        ("design", labels or range(len(designs["diameter_mm"]))),
-        *((name, designs[name]) for name in figures),
-    ]
+    columns = [("design", labels), *((name, designs[name]) for name in figures)]
     return Table.of(columns + list(zip(pipes, designs["diameter_mm"].T, strict=True)))
 
 
@@ -53,18 +50,6 @@ def _by_case(
     ]
 
 
-def actions(design: Design) -> list[str]:
-    """What the design does to each link, against the network as it came in."""
-    before = original_diameters(design.study) * 1000
-    now = design.diameter * 1000
-    cleaned = np.zeros(len(now), bool)
-    cleaned[[link for link, item in design.works.items() if not item.diameter_mm]] = True
-    sized = np.isin(np.arange(len(now)), design.study._sizing.choices.pipes)
-    cases = {"clean": cleaned, "existing": ~sized, "not built": now == 0, "new": before == 0}
-    cases |= {"larger": now > before + SAME_MM, "smaller": now < before - SAME_MM}
-    return np.select(list(cases.values()), list(cases), "same").tolist()
-
-
 def pipe_table(design: Design) -> Table:
     network, solution = design.study._sizing.network, design.solution
     links = network.links
@@ -75,7 +60,6 @@ def pipe_table(design: Design) -> Table:
         "velocity_m_s": solution.velocity(design.diameter),
         "headloss_m_km": solution.headloss_per_km(network),
     }
-    done = actions(design)
     return Table.of(
         [
             ("pipe", [links.ids[k] for k in pipes]),
@@ -83,7 +67,7 @@ def pipe_table(design: Design) -> Table:
             ("roughness", design.roughness[pipes]),
             ("material", [design.works[k].material if k in design.works else "" for k in pipes]),
             ("original_mm", original_diameters(design.study)[pipes] * 1000),
-            ("change", [done[k] for k in pipes]),
+            ("change", [CHANGES[change] for change in design.changes[pipes]]),
             ("from", [nodes[k] for k in links.start[pipes]]),
             ("to", [nodes[k] for k in links.end[pipes]]),
             ("length_m", links.length[pipes]),

@@ -7,14 +7,14 @@ from launch.present.assumptions import assumptions
 from launch.present.text import aligned, bullets, printable
 from launch.study.study import Study
 from solver.network.model import LinkKind, Network, NodeKind
-from solver.sizing.diagnosis import breaches
 
 
 def census(network: Network) -> str:
-    kinds = [NodeKind(kind).name for kind in network.nodes.kind] + [
-        LinkKind(kind).name for kind in network.links.kind
-    ]
-    counts = Counter(kind if len(kind) == 3 else kind.lower().replace("_", " ") for kind in kinds)
+    kinds = [*map(NodeKind, network.nodes.kind), *map(LinkKind, network.links.kind)]
+    # The names of three letters are the valves', which stay in capitals.
+    counts = Counter(
+        k.name if len(k.name) == 3 else k.name.lower().replace("_", " ") for k in kinds
+    )
     counts["emitter"] = int((network.nodes.emitter > 0).sum())
     return ", ".join(
         f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count
@@ -22,11 +22,7 @@ def census(network: Network) -> str:
 
 
 def _price_list(study: Study) -> str:
-    menus = {id(menu): menu for menu in study._sizing.choices.menus.values()}
-    items = sorted(
-        {item for menu in menus.values() for item in menu if item.diameter_mm},
-        key=lambda item: (item.diameter_mm, item.unit_cost),
-    )
+    items = sorted(study._sizing.choices.items, key=lambda item: (item.diameter_mm, item.unit_cost))
     rows = [
         [
             f"{item.diameter_mm:g}",
@@ -42,32 +38,20 @@ def _price_list(study: Study) -> str:
     )
 
 
+def _verdict(name: str, design: Design) -> str:
+    about = "" if design.in_catalogue else "about "
+    failings = "; ".join(f"the {breach}" for breach in design.breaches)
+    verdict = f"fails: {failings}" if failings else "meets every limit"
+    return f"{name}, it costs {about}{design.costs[0].sum():,.0f} and {verdict}."
+
+
 def _verdicts(study: Study) -> list[str]:
-    sizing, original = study._sizing, Design.original(study)
-    largest = sizing.choices.count - 1
-    trials = {
-        "As it came in": original,
-        "With every pipe at its largest": Design.chosen(
-            study, "", largest, sizing.solve_in_epanet(largest), 0.0
-        ),
-    }
-    lines = []
-    for name, design in trials.items():
-        missed = (
-            breaches(sizing, design.margins)
-            if design.solution.converged
-            else ["network cannot be balanced by EPANET"]
-        )
-        verdict = (
-            "meets every limit"
-            if design.feasible
-            else "fails: the " + ("; the ".join(missed) or "monjus rule is broken")
-        )
-        lines.append(
-            f"{name}, it costs "
-            f"{'' if design.in_catalogue else 'about '}{design.costs[0].sum():,.0f} and {verdict}."
-        )
-    return lines
+    genes = study._sizing.choices.count - 1
+    largest = Design.chosen(study, "", genes, study._sizing.solve_in_epanet(genes), 0.0)
+    return [
+        _verdict("As it came in", Design.original(study)),
+        _verdict("With every pipe at its largest", largest),
+    ]
 
 
 def understanding(study: Study) -> str:

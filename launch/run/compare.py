@@ -9,7 +9,7 @@ from islands.voyage import INTERRUPTED
 from launch.front import Front
 from launch.present.comparison import write_comparison
 from launch.run.interruption import Signals
-from launch.run.optimize import Job
+from launch.run.job import Job
 from launch.run.plan import make_plan
 from launch.run.team import join_team
 from launch.store.folder import default_folder, held

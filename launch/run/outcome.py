@@ -19,19 +19,18 @@ class Outcome:
     best: Population | None = None
     histories: list[Floats] = field(default_factory=list)
     proofs: Floats = field(default_factory=lambda: np.empty((0, 2)))  # cost, and gap to the bound
-    generations: int = 0
     evaluations: int = 0
     remark: str = ""
+
+    def add(self, designs: Population, proofs: Floats) -> None:
+        self.best = keep_best(designs if self.best is None else self.best + designs, self.size)
+        self.proofs = np.vstack([self.proofs, proofs])
 
     def absorbing(self, snapshots: Iterable[Snapshot]) -> Iterator[Snapshot]:
         """Passes each snapshot on, having taken what the result needs."""
         for snapshot in snapshots:
-            self.best = keep_best(
-                snapshot.harvest if self.best is None else self.best + snapshot.harvest, self.size
-            )
+            self.add(snapshot.harvest, snapshot.memory.get("proofs", self.proofs[:0]))
             self.histories.append(snapshot.history)
-            self.proofs = np.vstack([self.proofs, snapshot.memory.get("proofs", self.proofs[:0])])
-            self.generations = snapshot.counters["generation"]
             self.evaluations += snapshot.counters["evaluations"]
             self.remark = self.remark or snapshot.counters["remark"]
             yield snapshot

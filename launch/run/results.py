@@ -89,11 +89,8 @@ def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) ->
 def _slow_pipes(study: Study, design: Ints, solution: Solution) -> list[str]:
     sizing, advised = study._sizing, study._preset.advised_velocity
     links = sizing.network.links
-    slow = (
-        (solution.velocity(sizing.choices.links_of(design)[0])[0] < advised)
-        & links.is_pipe
-        & ~solution.shut[0]
-    )
+    velocity = solution.velocity(sizing.choices.links_of(design)[0])[0]
+    slow = (velocity < advised) & links.is_pipe & ~solution.shut[0]
     if not slow.any():
         return []
     names = listing(links.ids[k] for k in np.flatnonzero(slow))
@@ -124,31 +121,29 @@ def make_record(
             f'EPANET did not confirm {rejected} designs, which are left out; engine = "epanet" '
             "avoids that."
         )
+    diagnosis = ""
     if len(front):
         notes += _slow_pipes(study, best.genes[front[0]], solutions[front[0]])
-    facts = {
-        "title": study.title,
-        "currency": study._spec.currency,
-        "progress": progress | {"evaluations": outcome.evaluations},
-        "assumptions": assumptions(study, "en"),
-        "notes": notes,
-        "diagnosis": ""
-        if len(front)
-        else _diagnosis(sizing, best.genes[0], solutions[0], outcome.remark),
-    }
-    groups = front, np.setdiff1d(passed, front), np.arange(0 if len(front) else 1)
-    chosen, alternatives, nearest = (
-        {name: values[rows] for name, values in columns.items()} for rows in groups
-    )
+    else:
+        diagnosis = _diagnosis(sizing, best.genes[0], solutions[0], outcome.remark)
+
+    def designs(rows: Ints) -> Columns:
+        return {name: values[rows] for name, values in columns.items()}
+
     record = Record(
         origin,
         study.pipes,
-        chosen,
-        alternatives,
-        nearest,
-        _history(outcome.histories, objectives),
-        facts,
+        front=designs(front),
+        alternatives=designs(np.setdiff1d(passed, front)),
+        nearest=designs(np.arange(0 if len(front) else 1)),
+        history=_history(outcome.histories, objectives),
+        facts={
+            "title": study.title,
+            "currency": study._spec.currency,
+            "progress": progress | {"evaluations": outcome.evaluations},
+            "assumptions": assumptions(study, "en"),
+            "notes": notes,
+            "diagnosis": diagnosis,
+        },
     )
-    return record, {
-        design.tobytes(): solution for design, solution in zip(best.genes, solutions, strict=True)
-    }
+    return record, dict(zip((design.tobytes() for design in best.genes), solutions, strict=True))

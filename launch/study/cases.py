@@ -29,20 +29,16 @@ def preset_of(reading: Reading) -> Preset:
 def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
     arrays = {}
     for name, kind in KINDS.items():
-        values = reading.values(
-            kind.element, getattr(stated, name), _DIMENSIONS[name[4:]], (*key, name)
-        )
-        if kind.element == "pipe" and any(
-            value < 0 or (value == 0 and kind.sign < 0) for value in values.values()
-        ):
+        dimension = _DIMENSIONS[name.partition("_")[2]]
+        values = reading.values(kind.element, getattr(stated, name), dimension, (*key, name))
+        least = min(values.values(), default=1)
+        if kind.element == "pipe" and (least < 0 or (least == 0 and kind.sign < 0)):
             raise reading.error((*key, name), "must be greater than 0")
         arrays[name] = getattr(limits, name).copy()
         arrays[name][list(values)] = list(values.values())
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
-    return _exempted(
-        Limits(**arrays, headloss_below_mm=below),
-        reading.select("junction", stated.exempt, (*key, "exempt")),
-    )
+    exempt = reading.select("junction", stated.exempt, (*key, "exempt"))
+    return _exempted(Limits(**arrays, headloss_below_mm=below), exempt)
 
 
 def _exempted(limits: Limits, junctions: list[int]) -> Limits:
@@ -58,20 +54,15 @@ def _study_limits(reading: Reading, preset: Preset) -> Limits:
     if stated.min_pressure is None and not defaults:
         reading.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
         defaults = {"min_pressure": 0.0}
-    limits = _overridden(
-        reading, Limits.none(reading.network), CaseLimits.model_validate(defaults), ("limits",)
-    )
-    limits = _overridden(
-        reading, replace(limits, headloss_below_mm=preset.headloss_below_mm), stated, ("limits",)
-    )
-    exempt = reading.select("junction", stated.exempt, ("limits", "exempt"))
-    if free := sorted(
-        set(np.flatnonzero(np.isinf(limits.min_pressure[: network.junctions]))) - set(exempt)
-    ):
-        reading.notes.append(
-            "No minimum pressure applies at junction "
-            f"{listing(network.nodes.ids[k] for k in free)}."
-        )
+    key = ("limits",)
+    limits = _overridden(reading, Limits.none(network), CaseLimits.model_validate(defaults), key)
+    limits = replace(limits, headloss_below_mm=preset.headloss_below_mm)
+    limits = _overridden(reading, limits, stated, key)
+    unlimited = np.isinf(limits.min_pressure) & ~network.is_source
+    unlimited[reading.select("junction", stated.exempt, (*key, "exempt"))] = False
+    if unlimited.any():
+        names = listing(network.nodes.ids[k] for k in np.flatnonzero(unlimited))
+        reading.notes.append(f"No minimum pressure applies at junction {names}.")
     return limits
 
 
@@ -107,10 +98,9 @@ def _stated_cases(reading: Reading, preset: Preset) -> list[tuple[LoadCase, Limi
             _load_case(reading, stated, name, key),
             _overridden(reading, limits, stated.limits, (*key, "limits")),
         )
-    static = spec.limits.max_static_pressure
-    if (
-        static := preset.limits.get("max_static_pressure") if static is None else static
-    ) is not None:
+    if (static := spec.limits.max_static_pressure) is None:
+        static = preset.limits.get("max_static_pressure")
+    if static is not None:
         at_rest = Limits.none(reading.network)
         values = reading.values("junction", static, "pressure", ("limits", "max_static_pressure"))
         at_rest.max_pressure[list(values)] = list(values.values())
@@ -135,13 +125,12 @@ def build_cases(
                 f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "
                 "every source, by closed or one-way links or an empty tank",
             )
-        if (
-            idle := np.flatnonzero(dry & (conditions.demand == 0)).tolist()
-        ) and case.name != STATIC:
+        idle = np.flatnonzero(dry & (conditions.demand == 0)).tolist()
+        if idle and case.name != STATIC:
+            names = listing(ids[k] for k in idle)
             reading.notes.append(
-                f'In load case "{case.name}" no water reaches junction '
-                f"{listing(ids[k] for k in idle)}, "
-                "which has no demand; its pressure is not limited."
+                f'In load case "{case.name}" no water reaches junction {names}, which has no '
+                "demand; its pressure is not limited."
             )
         all_conditions.append(conditions)
         all_limits.append(_exempted(limits, idle))

@@ -67,14 +67,12 @@ def _layout(sheet: Sheet, header: Line, notes: list[str]) -> Layout:
         if column and column.field == "diameter_mm" and any_internal and not is_internal(heading):
             column = None
         if column is None:
-            if (
-                get_close_matches("_".join(header_words(heading)), CANONICAL, cutoff=0.85)
-                and not any_internal
-            ):
-                raise sheet.error(
-                    header, f'unknown column "{heading}"{suggest(str(heading), CANONICAL)}'
-                )
-            unused += [f'"{heading}"'] if heading != "" else []
+            misspelt = get_close_matches("_".join(header_words(heading)), CANONICAL, cutoff=0.85)
+            if misspelt and not any_internal:
+                hint = suggest(str(heading), CANONICAL)
+                raise sheet.error(header, f'unknown column "{heading}"{hint}')
+            if heading != "":
+                unused.append(f'"{heading}"')
         elif column.field in layout:
             other = header.cells[layout[column.field][0]]
             raise sheet.error(header, f'"{other}" and "{heading}" give the same thing; keep one')
@@ -117,46 +115,45 @@ def _item(sheet: Sheet, header: Line, line: Line, layout: Layout, formula: Formu
     return Item(**values | {"diameter_mm": round(values["diameter_mm"], 6)})
 
 
-def read_catalogue(data: bytes, name: str, formula: Formula, notes: list[str]) -> tuple[Item, ...]:
-    """In order of diameter. What the user should know of the reading is added to `notes`."""
-    sheet, at = _find_header(read_sheets(data, name))
+def _is_second_heading(line: Line) -> bool:
+    """Such as a row of units."""
+    return len(line.cells) > 1 and not any(c.isdigit() for cell in line.cells for c in str(cell))
+
+
+def _header_and_rows(sheet: Sheet, at: int, notes: list[str]) -> tuple[Line, list[Line]]:
     header = sheet.lines[at]
     rows = [line for line in sheet.lines[at + 1 :] if line.cells != header.cells]
-    if (
-        rows
-        and not any(any(c.isdigit() for c in str(cell)) for cell in rows[0].cells)
-        and len(rows[0].cells) > 1
-    ):
-        units = rows.pop(0)  # a second row of headings
-        header = Line(
-            header.number,
-            [f"{cell} {units.text(k)}".strip() for k, cell in enumerate(header.cells)],
-        )
+    if rows and _is_second_heading(rows[0]):
+        second = rows.pop(0)
+        joined = (f"{cell} {second.text(k)}".strip() for k, cell in enumerate(header.cells))
+        header = Line(header.number, [*joined])
         _find_header([Sheet(sheet.name, [header])])
     while rows and len(rows[-1].cells) == 1 and not is_number(str(rows[-1].cells[0])[:1]):
         notes.append(f"{sheet.name}, line {rows.pop().number} is taken as a footnote.")
     if not 0 < len(rows) <= MAX_SIZES:
-        raise sheet.error(
-            header, f"a catalogue has from 1 to {MAX_SIZES} sizes; this has {len(rows)}"
-        )
+        cause = f"a catalogue has from 1 to {MAX_SIZES} sizes; this has {len(rows)}"
+        raise sheet.error(header, cause)
+    return header, rows
+
+
+def read_catalogue(data: bytes, name: str, formula: Formula, notes: list[str]) -> tuple[Item, ...]:
+    """In order of diameter. What the user should know of the reading is added to `notes`."""
+    sheet, at = _find_header(read_sheets(data, name))
+    header, rows = _header_and_rows(sheet, at, notes)
     layout = _layout(sheet, header, notes)
-    sheet.learn_decimal_mark(
-        rows, [at for field, (at, _) in layout.items() if field in (*_RANGES, "roughness")]
-    )
+    numeric = [at for field, (at, _) in layout.items() if field in (*_RANGES, "roughness")]
+    sheet.learn_decimal_mark(rows, numeric)
     items: dict[float, tuple[Item, Line]] = {}
     for line in rows:
         item = _item(sheet, header, line, layout, formula)
         if item.diameter_mm in items and items[item.diameter_mm][0] != item:
             first = items[item.diameter_mm][1].number
-            raise sheet.error(
-                line, f"line {first} has {item.diameter_mm:g} mm too; give each diameter once"
-            )
+            cause = f"line {first} has {item.diameter_mm:g} mm too; give each diameter once"
+            raise sheet.error(line, cause)
         items[item.diameter_mm] = item, line
     at, column = layout["diameter_mm"]
-    if not column.sure and (
-        max(items) < _SURELY_MILLIMETRES or min(items) < _RANGES["diameter_mm"][0]
-    ):
-        raise sheet.error(
-            header, f'"{header.cells[at]}" has no unit; call it diameter_mm or diameter_in'
-        )
+    surely_mm = max(items) >= _SURELY_MILLIMETRES and min(items) >= _RANGES["diameter_mm"][0]
+    if not (column.sure or surely_mm):
+        cause = f'"{header.cells[at]}" has no unit; call it diameter_mm or diameter_in'
+        raise sheet.error(header, cause)
     return tuple(items[diameter][0] for diameter in sorted(items))

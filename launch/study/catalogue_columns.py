@@ -6,24 +6,24 @@ from launch.study.tables import Cell, header_words
 from solver.network.units import FOOT
 
 
-def _any_of(words: str) -> frozenset[str]:
+def any_of(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_DIAMETER = _any_of("diameter diameters diametro diametros diam dia d di bore size bitola")
-_INTERNAL = _any_of("internal inner inside interno interior int di bore")
-_EXTERNAL = _any_of("external outer outside externo exterior ext od")
-_NOMINAL = _any_of("nominal dn comercial")
-_COST = _any_of("cost costs price custo preco valor costo coste precio unitcost")
-_REPAIR = _any_of("repair repairs reparo reparos reparacao conserto reparacion")
-_BREAK = _any_of(
+_DIAMETER = any_of("diameter diameters diametro diametros diam dia d di bore size bitola")
+_INTERNAL = any_of("internal inner inside interno interior int di bore")
+_EXTERNAL = any_of("external outer outside externo exterior ext od")
+_NOMINAL = any_of("nominal dn comercial")
+_COST = any_of("cost costs price custo preco valor costo coste precio unitcost")
+_REPAIR = any_of("repair repairs reparo reparos reparacao conserto reparacion")
+_BREAK = any_of(
     "break breaks burst failure quebra quebras ruptura rupturas rotura roturas falha falhas "
     "falla fallas"
 )
-_ROUGHNESS = _any_of("roughness rugosidade rugosidad hazen manning")
-_INCHES = _any_of("in inch inches pol polegada polegadas pulg pulgada pulgadas")
-_FEET = _any_of("ft foot feet pe pes pie pies")
-_OTHER_LENGTHS = _any_of("barra bar stick yd yard mile 100m 6m total")
+_ROUGHNESS = any_of("roughness rugosidade rugosidad hazen manning")
+_INCHES = any_of("in inch inches pol polegada polegadas pulg pulgada pulgadas")
+_FEET = any_of("ft foot feet pe pes pie pies")
+_OTHER_LENGTHS = any_of("barra bar stick yd yard mile 100m 6m total")
 
 # The headings that the manual gives.
 CANONICAL = (

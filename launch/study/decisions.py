@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,69 +20,83 @@ Menu = tuple[Item, ...]
 _SAME_MM = 0.01
 
 
-def _existing_mains(reading: Reading) -> dict[int, tuple[int, Cleaning | None]]:
-    """By the duplicate's link: the main, and what cleaning it would do."""
-    mains: dict[int, tuple[int, Cleaning | None]] = {}
+class _Main(NamedTuple):
+    link: int
+    cleaning: Cleaning | None
+
+
+class _Terms(NamedTuple):
+    """What a pipe may be built from."""
+
+    catalogue: str
+    least_mm: float
+    most_mm: float
+
+
+def _existing_mains(reading: Reading) -> dict[int, _Main]:
+    """By the duplicate's link."""
+    mains: dict[int, _Main] = {}
     named: set[int] = set()
     for number, stated in enumerate(reading.spec.pipes.existing):
         key = ("pipes", "existing", number)
         main = reading.one("pipe", stated.pipe, (*key, "pipe"))
-        twin = reading.one(
-            "pipe",
-            stated.duplicate or twin_id(reading.network.links.ids[main]),
-            (*key, "duplicate"),
-        )
+        duplicate = stated.duplicate or twin_id(reading.network.links.ids[main])
+        twin = reading.one("pipe", duplicate, (*key, "duplicate"))
         if main == twin or named & {main, twin}:
             raise reading.error(
                 key, "a pipe can be named only once among the existing mains and their duplicates"
             )
         named |= {main, twin}
-        cleans = stated.clean_cost is not None and stated.clean_roughness is not None
-        mains[twin] = (
-            main,
-            Cleaning(main, stated.clean_cost or 0.0, stated.clean_roughness or 0.0)
-            if cleans
-            else None,
-        )
+        cleaning = None
+        if stated.clean_cost is not None and stated.clean_roughness is not None:
+            cleaning = Cleaning(main, stated.clean_cost, stated.clean_roughness)
+        mains[twin] = _Main(main, cleaning)
     return mains
 
 
-def _sized_pipes(
-    reading: Reading, twins: dict[int, tuple[int, Cleaning | None]]
-) -> tuple[set[int], set[int]]:
+def _sized_pipes(reading: Reading, twins: dict[int, _Main]) -> tuple[set[int], set[int]]:
     """All that are sized, and those of them that may be left unbuilt."""
     stated, links = reading.spec.pipes, reading.network.links
-    kept = set(reading.select("pipe", stated.keep, ("pipes", "keep"))) | {
-        main for main, _ in twins.values()
-    }
-    optional = set(reading.select("pipe", stated.optional, ("pipes", "optional"))) - kept | set(
-        twins
-    )
-    everything = np.flatnonzero(links.is_pipe).tolist()
-    sized = (
-        set(
-            everything
-            if stated.size is None
-            else reading.select("pipe", stated.size, ("pipes", "size"))
-        )
-        - kept
-    )
+
+    def listed(key: str) -> set[int]:
+        return set(reading.select("pipe", getattr(stated, key), ("pipes", key)))
+
+    kept = listed("keep") | {main.link for main in twins.values()}
+    optional = (listed("optional") - kept) | set(twins)
+    every_pipe = set(np.flatnonzero(links.is_pipe).tolist())
+    sized = (every_pipe if stated.size is None else listed("size")) - kept
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         reading.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
             "as it is; list it in [pipes] optional to let a design open it."
         )
-    if awkward := sorted(
-        k for k in optional if links.controlled[k] or links.kind[k] == LinkKind.CHECK_VALVE
-    ):
+    self_acting = links.controlled | (links.kind == LinkKind.CHECK_VALVE)
+    if awkward := [links.ids[k] for k in sorted(optional) if self_acting[k]]:
         raise reading.error(
             ("pipes", "optional"),
-            f"pipe {listing(links.ids[k] for k in awkward)} has a check valve or a control, so it "
-            "cannot be optional",
+            f"pipe {listing(awkward)} has a check valve or a control, so it cannot be optional",
         )
-    if not (sized := sized - set(closed) | optional):
+    if not (sized := (sized - set(closed)) | optional):
         raise reading.error(("pipes",), "there is no pipe to size")
     return sized, optional
+
+
+def _terms(reading: Reading, preset: Preset, sized: set[int]) -> dict[int, _Terms]:
+    spec = reading.spec
+    if (least := spec.limits.min_diameter) is None:
+        least = preset.limits.get("min_diameter", 0.0)
+    terms = dict.fromkeys(sorted(sized), _Terms(spec.catalogue, least, np.inf))
+    for number, rule in enumerate(spec.pipes.rule):
+        key = ("pipes", "rule", number, "pipes")
+        if not (chosen := sized.intersection(reading.select("pipe", rule.pipes, key))):
+            raise reading.error(key, "none of these pipes is sized")
+        for link in chosen:
+            terms[link] = _Terms(
+                rule.catalogue or terms[link].catalogue,
+                terms[link].least_mm if rule.min_diameter is None else rule.min_diameter,
+                rule.max_diameter or terms[link].most_mm,
+            )
+    return terms
 
 
 def _menus(
@@ -94,41 +109,20 @@ def _menus(
         return read_catalogue(reading.inputs.read(name), name, network.formula, reading.notes)
 
     @cache
-    def menu(name: str, least: float, most: float, may_be_unbuilt: bool) -> Menu:
-        items = [
-            item
-            for item in price_list(name)
-            if least - _SAME_MM <= item.diameter_mm <= most + _SAME_MM
-        ]
+    def menu(terms: _Terms, may_be_unbuilt: bool) -> Menu:
+        least, most = terms.least_mm - _SAME_MM, terms.most_mm + _SAME_MM
+        items = [item for item in price_list(terms.catalogue) if least <= item.diameter_mm <= most]
         return (NOT_BUILT, *items) if may_be_unbuilt else tuple(items)
 
-    price_list(spec.catalogue)
-    least = (
-        preset.limits.get("min_diameter", 0.0)
-        if spec.limits.min_diameter is None
-        else spec.limits.min_diameter
-    )
-    terms = dict.fromkeys(sized, (spec.catalogue, least, np.inf))
-    for number, rule in enumerate(spec.pipes.rule):
-        key = ("pipes", "rule", number, "pipes")
-        if not (chosen := sized.intersection(reading.select("pipe", rule.pipes, key))):
-            raise reading.error(key, "none of these pipes is sized")
-        for link in chosen:
-            name, low, high = terms[link]
-            terms[link] = (
-                rule.catalogue or name,
-                low if rule.min_diameter is None else rule.min_diameter,
-                rule.max_diameter or high,
-            )
-    menus = {link: menu(*terms[link], link in optional) for link in sorted(sized)}
-    for link, items in menus.items():
-        if not items:
-            name, low, high = terms[link]
-            key = ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter")  # type: ignore[assignment]
+    price_list(spec.catalogue)  # read and kept, even if rules give every pipe another
+    menus = {}
+    for link, terms in _terms(reading, preset, sized).items():
+        menus[link] = menu(terms, link in optional)
+        if not menus[link]:
             raise reading.error(
-                key,
-                f"{name} has no size from {low:g} to {high:g} mm for pipe "
-                f"{network.links.ids[link]}",
+                ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter"),
+                f"{terms.catalogue} has no size from {terms.least_mm:g} to {terms.most_mm:g} mm "
+                f"for pipe {network.links.ids[link]}",
             )
     return menus
 
@@ -147,20 +141,17 @@ def build_decisions(reading: Reading, preset: Preset) -> tuple[list[Decision], l
                 key, f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups"
             )
         own = [menus.pop(link) for link in group]
-        if not own or not (
-            shared := set.intersection(*({item.diameter_mm for item in m} for m in own))
-        ):
+        sizes = [{item.diameter_mm for item in menu} for menu in own]
+        if not (shared := set.intersection(*sizes) if sizes else set()):
             raise reading.error(
                 key, f"the group [{listing(selectors)}] has no size that all its pipes may take"
             )
+        common = tuple(tuple(item for item in menu if item.diameter_mm in shared) for menu in own)
+        decisions.append(Decision(tuple(group), common))
+    for link, menu in menus.items():
         decisions.append(
-            Decision(
-                tuple(group), tuple(tuple(i for i in m if i.diameter_mm in shared) for m in own)
-            )
+            Decision((link,), (menu,), twins[link].cleaning if link in twins else None)
         )
-    decisions += [
-        Decision((link,), (menu,), twins.get(link, (0, None))[1]) for link, menu in menus.items()
-    ]
     return sorted(decisions, key=lambda decision: decision.links), sorted(optional)
 
 

@@ -31,7 +31,7 @@ class Reading:
     def _elements(self, kind: str) -> tuple[Names, dict[int, str], Flags]:
         nodes, links = self.network.nodes, self.network.links
         if kind == "junction":
-            return nodes.ids, nodes.tags, np.arange(len(nodes.ids)) < self.network.junctions
+            return nodes.ids, nodes.tags, ~self.network.is_source
         return links.ids, links.tags, links.is_pipe | (kind == "link")
 
     def select(self, kind: str, selectors: Iterable[str], key: Key) -> list[int]:

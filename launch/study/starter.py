@@ -9,6 +9,7 @@ from string import Template
 import numpy as np
 
 from launch.store.atomic import writing
+from solver.arrays import Ints
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
@@ -18,37 +19,12 @@ from solver.network.model import Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 
-_SIZES_MM = np.array(
-    [
-        50,
-        75,
-        100,
-        150,
-        200,
-        250,
-        300,
-        350,
-        400,
-        500,
-        600,
-        700,
-        800,
-        1000,
-        1200,
-        1500,
-        2000,
-        2500,
-        3000,
-        4000,
-        5000,
-        6000,
-    ]
-)
+_SIZES_MM = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
 _MIN_PRESSURE = 10.0
 _VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
 
 
-def _sizes(network: Network, conditions: Conditions) -> np.ndarray:
+def _sizes(network: Network, conditions: Conditions) -> Ints:
     for_demand = np.sqrt(4 * np.maximum(conditions.demand, 0).sum() / (np.pi * _VELOCITY))
     needed = 1000 * max(network.links.diameter[network.links.is_pipe].max(initial=0), for_demand)
     return _SIZES_MM[: max(int(np.searchsorted(_SIZES_MM, needed)) + 2, 6)]
@@ -59,17 +35,9 @@ def _low_by_nature(network: Network, conditions: Conditions, largest_mm: float) 
     links = network.links
     friction = Friction(network.formula, network.viscosity)
     replay = Replay(network, [conditions.case], friction, np.zeros(len(links.ids), bool))
-    low = (
-        replay.solve(np.full(len(links.ids), largest_mm / 1000), links.roughness).pressure(network)[
-            0
-        ]
-        < _MIN_PRESSURE
-    )
-    return [
-        network.nodes.ids[k]
-        for k in np.flatnonzero(low & (conditions.demand <= 0))
-        if k < network.junctions
-    ]
+    largest = replay.solve(np.full(len(links.ids), largest_mm / 1000), links.roughness)
+    low = (largest.pressure(network)[0] < _MIN_PRESSURE) & ~network.is_source
+    return [network.nodes.ids[k] for k in np.flatnonzero(low & (conditions.demand <= 0))]
 
 
 def _quoted(text: object) -> str:
@@ -88,15 +56,11 @@ def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
     sizes = _sizes(network, conditions)
     exempt = _low_by_nature(network, conditions, sizes[-1])
     pipes = [network.links.ids[k] for k in np.flatnonzero(network.links.is_pipe)] or ["P1"]
+    if not path.is_absolute():
+        path = Path(os.path.relpath(path.resolve(), folder.resolve()))
     text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(
-        network=_quoted(
-            path.as_posix()
-            if path.is_absolute()
-            else Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-        ),
-        exempt=f"exempt = {_quoted(exempt)}"
-        if exempt
-        else f"# exempt = [{_quoted(network.nodes.ids[0])}]",
+        network=_quoted(path.as_posix()),
+        exempt=f"{'' if exempt else '# '}exempt = {_quoted(exempt or network.nodes.ids[:1])}",
         min_pressure=f"{_MIN_PRESSURE:g}",
         junction=_quoted(network.nodes.ids[network.junctions - 1]),
         pipe=_quoted(pipes[-1]),

@@ -1,9 +1,6 @@
 """A study: a network, its price list and its design rules."""
 
-import csv
-import io
 import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from launch.study.cases import build_cases, preset_of
 from launch.study.decisions import build_decisions, monjus_pairs
+from launch.study.in_memory import catalogue_file, network_file
 from launch.study.inputs import Inputs, short_name
 from launch.study.reading import Reading
 from launch.study.source import Source
@@ -55,45 +53,6 @@ class Evaluation:
         return self._sizing.judge(self._genes, resilience=True).resilience
 
 
-def network_file(network: Any, inputs: Inputs) -> str:
-    """The name under which `inputs` has a network that was given as a path or a wntr model."""
-    if isinstance(network, str | os.PathLike):
-        return os.fspath(network)
-    if not hasattr(network, "junction_name_list"):
-        raise InputError(f"network: give a path or a wntr model, not {type(network).__name__}")
-    import wntr
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "network.inp")
-        wntr.network.write_inpfile(
-            network, str(path), units=network.options.hydraulic.inpfile_units
-        )
-        lines = path.read_bytes().splitlines(keepends=True)
-    # wntr stamps the time on the file, which would make the same model a changed input.
-    inputs.files[path.name] = b"".join(
-        line for line in lines if not line.startswith((b"; Created:", b"; Filename:"))
-    )
-    return path.name
-
-
-def _catalogue_file(catalogue: Any, inputs: Inputs) -> str:
-    if isinstance(catalogue, str | os.PathLike):
-        return os.fspath(catalogue)
-    try:
-        columns = {name: list(catalogue[name]) for name in catalogue}
-        rows = list(zip(*columns.values(), strict=True))
-    except (TypeError, ValueError, IndexError):
-        raise InputError(
-            "catalogue: give a path, a DataFrame, or a dict of equally long columns"
-        ) from None
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [list(columns), *([c if c == c else "" for c in row] for row in rows)]
-    )
-    inputs.files["catalogue.csv"] = text.getvalue().encode()
-    return "catalogue.csv"
-
-
 def _friction(reading: Reading) -> Friction:
     network, stated = reading.network, reading.spec.hydraulics.hazen_williams
     if stated is None:
@@ -120,7 +79,7 @@ class Study:
         inputs, source = Inputs(), Source("study")
         files = {
             "network": network_file(network, inputs),
-            "catalogue": _catalogue_file(catalogue, inputs),
+            "catalogue": catalogue_file(catalogue, inputs),
         }
         self._build(files | tables, source, inputs)
 
@@ -175,11 +134,7 @@ class Study:
     def evaluate(self, designs: ArrayLike) -> Evaluation:
         """`designs` is (design, pipe), or one design: indices into `sizes_mm`."""
         indices, sizing = np.atleast_2d(designs), self._sizing
-        if (
-            indices.ndim != 2
-            or indices.shape[1] != len(self.pipes)
-            or indices.dtype.kind not in "iu"
-        ):
+        if indices.shape[1:] != (len(self.pipes),) or indices.dtype.kind not in "iu":
             raise InputError(
                 f"designs: give integers of shape (design, {len(self.pipes)}), "
                 f"not {indices.dtype} of shape {indices.shape}"

@@ -2,24 +2,12 @@
 
 import re
 
+from launch.study.catalogue_columns import any_of, recognise
 from launch.study.quantities import UNITS
 from launch.study.tables import Line, Sheet, header_words, is_number, read_sheets
 from solver.network.model import Names
 
-_ID_HEADINGS = {
-    "id",
-    "node",
-    "junction",
-    "no",
-    "nodo",
-    "nudo",
-    "juncao",
-    "pipe",
-    "link",
-    "tubo",
-    "trecho",
-    "tuberia",
-}
+_ID_HEADINGS = any_of("id node junction no nodo nudo juncao pipe link tubo trecho tuberia")
 _PLAUSIBLE = {
     "pressure": 1000.0,
     "velocity": 100.0,
@@ -37,6 +25,18 @@ def _unit_factor(heading: list[str], dimension: str) -> float:
     return next((spelt[ending] for ending in endings if ending and ending in spelt), 1.0)
 
 
+def _named(line: Line, wanted: str) -> list[int]:
+    """The columns headed by those words; or else by any that a catalogue may use for them."""
+    words = set(header_words(wanted))
+    literal = [at for at, cell in enumerate(line.cells) if words <= set(header_words(cell))]
+    meant = [
+        at
+        for at, column in enumerate(map(recognise, line.cells))
+        if column and words <= set(header_words(column.field))
+    ]
+    return literal or meant
+
+
 def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -> tuple[int, int]:
     """Those of the IDs and of the values."""
     if header is None:
@@ -47,14 +47,16 @@ def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -
     key = named[0] if named else min(headings)
     others = [at for at in headings if at != key]
     if len(others) > 1:
-        others = [at for at in others if set(header_words(wanted)) <= set(headings[at])]
+        others = [at for at in others if at in _named(header, wanted)]
     if len(others) != 1:
         raise sheet.error(header, f"keep two columns, the ID and the value, or name one {wanted}")
     return key, others[0]
 
 
-def has_column(data: bytes, name: str, heading: str) -> bool:
-    return any(heading in line.cells for line in read_sheets(data, name)[0].lines[:10])
+def has_column(data: bytes, name: str, wanted: str) -> bool:
+    lines = read_sheets(data, name)[0].lines[:50]
+    headers = (line for line in lines if len(line.cells) > 1)
+    return any(_named(line, wanted) for line in headers if not any(map(is_number, line.cells)))
 
 
 def read_values(
@@ -67,10 +69,8 @@ def read_values(
 
     def is_data(line: Line) -> bool:
         filled = [at for at, cell in enumerate(line.cells) if cell != ""]
-        known = (
-            ids.position(line.text(filled[0])) is not None
-            and line.text(filled[0]).lower() not in _ID_HEADINGS
-        )
+        first = line.text(filled[0])
+        known = ids.position(first) is not None and first.lower() not in _ID_HEADINGS
         return known or (len(filled) > 1 and any(is_number(line.cells[at]) for at in filled))
 
     first = next((at for at, line in enumerate(sheet.lines) if is_data(line)), None)

@@ -76,11 +76,12 @@ def entry(function: Function) -> Function:
             dispatcher._cache = _ForgivingCache(function)
         finally:
             numba.config.CACHE_DIR = theirs
-        if dispatcher._cache.load_overload(signature, dispatcher.targetctx) is not None:
-            return compile_signature(signature)
-        _announce()
-        with compiling():
-            return compile_signature(signature)
+        if (compiled := dispatcher._cache.load_overload(signature, dispatcher.targetctx)) is None:
+            _announce()
+            with compiling():
+                return compile_signature(signature)
+        dispatcher.add_overload(compiled)
+        return compiled.entry_point
 
     dispatcher.compile = compile_in_turn
     return dispatcher

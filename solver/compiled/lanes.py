@@ -130,20 +130,22 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return elementwise(lanes_type, ir.IRBuilder.select)(mask, chosen, other)
 
 
+def _extreme(comparison: str) -> Callable[..., Any]:
+    return elementwise(
+        lanes_type, lambda on, a, b: on.select(on.fcmp_ordered(comparison, a, b), a, b)
+    )
+
+
 @intrinsic
 def larger(_: Any, a: Any, b: Any) -> Any:
     """The larger of two; `b` if either is not a number."""
-    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered(">", x, y), x, y))(
-        a, b
-    )
+    return _extreme(">")(a, b)
 
 
 @intrinsic
 def smaller(_: Any, a: Any, b: Any) -> Any:
     """The smaller of two; `b` if either is not a number."""
-    return elementwise(lanes_type, lambda on, x, y: on.select(on.fcmp_ordered("<", x, y), x, y))(
-        a, b
-    )
+    return _extreme("<")(a, b)
 
 
 @intrinsic
@@ -170,9 +172,7 @@ def some(_: Any, mask: Any) -> Any:
 def at(_: Any, vector: Any, lane: Any) -> Any:
     """One lane of a vector or a mask."""
     result = types.boolean if vector == mask_type else types.float64
-    return result(vector, lane), lambda context, builder, _, values: builder.extract_element(
-        *values
-    )
+    return result(vector, lane), lambda context, on, _, values: on.extract_element(*values)
 
 
 def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:

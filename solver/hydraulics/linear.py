@@ -39,11 +39,8 @@ def factorize(plan: Plan, factor: Factor) -> None:
             store(conductance, slot, share)
             for other in range(slot + 1, last):
                 joint = mesh[pair]
-                store(
-                    conductance,
-                    joint,
-                    fma(share, load(conductance, other), load(conductance, joint)),
-                )
+                joined = fma(share, load(conductance, other), load(conductance, joint))
+                store(conductance, joint, joined)
                 pair += 1
 
 

@@ -119,9 +119,8 @@ def _finish_steps(topology: Topology, state: State) -> Lanes:
     """Returns the error that the steps will leave: the law's second-order term, summed."""
     edges, error = state.edges, every(0.0)
     for edge in range(len(topology.edge_start)):
-        rise = load(state.rise, topology.edge_start[edge]) - load(
-            state.rise, topology.edge_end[edge]
-        )
+        a, b = topology.edge_start[edge], topology.edge_end[edge]
+        rise = load(state.rise, a) - load(state.rise, b)
         step = fma(load(edges.conductance, edge), rise, load(edges.step, edge))
         store(edges.step, edge, step)
         error = fma(load(edges.curvature, edge) * step, step, error)

@@ -55,7 +55,7 @@ class Coverage:
     def of(cls, network: Network, periods: Iterable[Period], fraction: float) -> "Coverage":
         count, links = len(network.nodes.ids), network.links
         water: dict[tuple[int, bytes], float] = defaultdict(float)
-        stagnant = np.arange(count) < network.junctions
+        stagnant = ~network.is_source
         for period in periods:
             fractions = water_fractions(network, period, fraction * (1 - _ROUNDING))
             drawn = (np.maximum(period.demand, 0) * period.duration).tolist()

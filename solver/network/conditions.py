@@ -50,7 +50,7 @@ class Conditions:
         one_way = regulating | np.isin(kind, (LinkKind.CHECK_VALVE, LinkKind.PUMP))
         usable = ~self.shut
         usable[[switch.link for switch in self.switches if not switch.shut]] = True
-        fixed = network.nodes.kind != NodeKind.JUNCTION
+        fixed = network.is_source
         return fixed | reached(network, (fixed & ~self.empty) | (self.demand < 0), usable, one_way)
 
 

@@ -121,6 +121,11 @@ class Network:
     needs_epanet: tuple[str, ...]  # what our solver does not model
     notes: tuple[str, ...]  # what the user should know of how the file was understood
 
+    @property
+    def is_source(self) -> Flags:
+        """(node) reservoirs and tanks."""
+        return self.nodes.kind != NodeKind.JUNCTION
+
     @cached_property
     def junctions(self) -> int:
         return int(np.count_nonzero(self.nodes.kind == NodeKind.JUNCTION))

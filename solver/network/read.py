@@ -9,7 +9,7 @@ from solver.arrays import Floats
 from solver.errors import listing
 from solver.network.graph import reached
 from solver.network.inp import NODE_SECTIONS, InpFile
-from solver.network.model import Formula, LinkKind, Links, Names, Network, NodeKind, Nodes
+from solver.network.model import Formula, LinkKind, Links, Names, Network, Nodes
 from solver.network.toolkit import EN, Project, check_opens
 from solver.network.units import CFS, FOOT, KW_PER_HP, Units
 
@@ -154,7 +154,7 @@ def _check_connected(network: Network) -> None:
         if len(links.curves.get(link, ())) < 2:
             line = network.inp.line_of(links.ids[link], ("VALVES",))
             raise network.inp.error(line, "this valve's head-loss curve needs two points or more")
-    fed = reached(network, nodes.kind != NodeKind.JUNCTION, np.ones(len(links.ids), bool))
+    fed = reached(network, network.is_source, np.ones(len(links.ids), bool))
     if cut_off := [nodes.ids[node] for node in np.flatnonzero(~fed)]:
         raise network.inp.error(
             network.inp.line_of(cut_off[0], NODE_SECTIONS),

@@ -99,22 +99,16 @@ def judge_batch(
                 model.system, state, as_bool(True), every(tolerance), as_int(MOST_ITERATIONS)
             )
         read_gauges(model.bounds.tables, gene, state.option, work.gauges)
-        excess = where(
-            error <= max(tolerance, TOLERANCE),
-            violation(model.bounds, work.gauges, state),
-            UNSOLVED,
-        )
+        solved = error <= max(tolerance, TOLERANCE)
+        excess = where(solved, violation(model.bounds, work.gauges, state), UNSOLVED)
         index = every(0.0)
         if len(out.resilience):
             look_up(model.resilience.diameter, gene, state.option, work.diameter)
             index = resilience(model.resilience, state, work.diameter)
         for lane in range(min(LANES, len(designs) - first)):
-            out.violation[first + lane] = at(excess, lane) + _widenings(
-                model.monjus, state.option, lane
-            )
+            design = first + lane
+            out.violation[design] = at(excess, lane) + _widenings(model.monjus, state.option, lane)
             if len(out.resilience):
-                out.resilience[first + lane] = at(index, lane)
+                out.resilience[design] = at(index, lane)
             for k in range(len(model.junctions) if len(out.pressure) else 0):
-                out.pressure[first + lane, k] = (
-                    state.head[model.junctions[k], lane] - model.elevation[k]
-                )
+                out.pressure[design, k] = state.head[model.junctions[k], lane] - model.elevation[k]

@@ -141,6 +141,12 @@ class Choices:
         return table.reshape(len(self.pipes), width, 5).transpose(2, 0, 1)
 
     @property
+    def items(self) -> set[Item]:
+        """Every pipe that some menu offers."""
+        menus = {id(menu): menu for menu in self.menus.values()}  # most pipes share one
+        return {item for menu in menus.values() for item in menu if item.diameter_mm}
+
+    @property
     def optional(self) -> Flags:
         """(link) the pipes that a design may leave unbuilt."""
         flags = np.zeros(len(self.variants.gene), bool)

@@ -20,11 +20,13 @@ def _where(sizing: Sizing, case: int) -> str:
 
 
 def _others(network: Network, nodes: Ints) -> str:
-    return (
-        f" The same holds for {listing(network.nodes.ids[k] for k in nodes[1:])}."
-        if len(nodes) > 1
-        else ""
-    )
+    names = listing(network.nodes.ids[k] for k in nodes[1:])
+    return f" The same holds for {names}." if names else ""
+
+
+def _worst_first(excess: Floats) -> Ints:
+    """Those that are beyond the tolerance."""
+    return np.argsort(-excess)[: np.count_nonzero(excess > CHECK_TOLERANCE)]
 
 
 def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
@@ -37,14 +39,10 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
         )
     if len(dry := np.flatnonzero(~case.supplied(network) & (case.demand > 0) & np.isfinite(low))):
         yield f"No water can reach junction {listing(nodes.ids[k] for k in dry)}{where}."
-    boosted = (
-        np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV)).any() or (case.demand < 0).any()
-    )
+    lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV))
+    boosted = lifts.any() or (case.demand < 0).any()
     top = case.head[network.junctions :].max()
-    short = nodes.elevation + low - top
-    if not boosted and len(
-        worst := np.argsort(-short)[: np.count_nonzero(short > CHECK_TOLERANCE)]
-    ):
+    if not boosted and len(worst := _worst_first(nodes.elevation + low - top)):
         k = worst[0]
         yield (
             f"No design can give junction {nodes.ids[k]} its {low[k]:g} m{where}: it stands at "
@@ -55,16 +53,11 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
 
 def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
     """With no demand, and nothing but pipes, no head is below the lowest source's."""
-    if (
-        case.demand.any()
-        or network.nodes.emitter.any()
-        or network.needs_epanet
-        or (network.links.kind != LinkKind.PIPE).any()
-    ):
+    flowing = case.demand.any() or network.nodes.emitter.any() or network.needs_epanet
+    if flowing or (network.links.kind != LinkKind.PIPE).any():
         return
     least = case.head[network.junctions :].min() - network.nodes.elevation
-    over = least - limits.max_pressure
-    if len(worst := np.argsort(-over)[: np.count_nonzero(over > CHECK_TOLERANCE)]):
+    if len(worst := _worst_first(least - limits.max_pressure)):
         k = worst[0]
         yield (
             f"No design can keep junction {network.nodes.ids[k]} under "
@@ -89,8 +82,7 @@ def breaches(sizing: Sizing, margins: dict[str, Floats]) -> list[str]:
     for name, kind in KINDS.items():
         ids = (sizing.network.nodes if kind.element == "junction" else sizing.network.links).ids
         for case, spare in enumerate(margins[name]):
-            worst = np.argsort(spare)[: np.count_nonzero(spare < -CHECK_TOLERANCE)]
-            if len(worst):
+            if len(worst := _worst_first(-spare)):
                 misses = (f"{ids[k]} by {-spare[k]:,.3f} {kind.unit}" for k in worst)
                 lines.append(
                     f"{kind.label}{_where(sizing, case)} is missed at {kind.element} "
@@ -126,7 +118,7 @@ def _bridges(sizing: Sizing) -> Ints:
     outlets = np.flatnonzero(
         np.maximum(network.links.start, network.links.end) >= network.junctions
     )
-    return outlets[: len(outlets) == 1 and not network.nodes.emitter.any()]
+    return outlets if len(outlets) == 1 and not network.nodes.emitter.any() else outlets[:0]
 
 
 def prospects(sizing: Sizing) -> str:
@@ -144,9 +136,8 @@ def prospects(sizing: Sizing) -> str:
             "With every pipe at its largest the limits hold, so a longer or guided search can "
             "succeed."
         )
-    if not sizing.network.needs_epanet and (
-        certain := _fixed_flow_breaches(sizing, largest, solution)
-    ):
+    certain = [] if sizing.network.needs_epanet else _fixed_flow_breaches(sizing, largest, solution)
+    if certain:
         return (
             "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "
             f"{certain[0]}."

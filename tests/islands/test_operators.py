@@ -38,14 +38,17 @@ def test_ring_crossover_adds_or_multiplies_at_one_position(rng):
 
 def test_one_point_crossover_swaps_tails_at_its_rate(rng):
     children = operators.one_point_crossover(rng, np.tile([[0] * 6, [1] * 6], (2000, 1)), 0.7)
-    assert (children[::2] + children[1::2] == 1).all() and (np.diff(children[::2]) >= 0).all()
-    assert children[::2, -1].mean() == pytest.approx(0.7, abs=0.03) and not children[::2, 0].any()
+    assert (children[::2] + children[1::2] == 1).all()
+    assert (np.diff(children[::2]) >= 0).all()
+    assert children[::2, -1].mean() == pytest.approx(0.7, abs=0.03)
+    assert not children[::2, 0].any()
 
 
 def test_mutation_is_by_design_or_by_gene(rng):
     genes, options = np.full((4000, 10), -1), np.full(10, 5)
     changed = (operators.redraw_one_gene(rng, genes, options, 0.3) >= 0).sum(axis=1)
-    assert changed.max() == 1 and changed.mean() == pytest.approx(0.3, abs=0.03)
+    assert changed.max() == 1
+    assert changed.mean() == pytest.approx(0.3, abs=0.03)
     assert (operators.redraw_genes(rng, genes, options, 0.009) >= 0).mean() == pytest.approx(
         0.009, abs=0.002
     )
@@ -76,7 +79,8 @@ def test_twelve_bits_cover_the_sizes_evenly():
     bits = (np.arange(4096)[:, None] >> np.arange(12)[::-1] & 1).astype(bool)
     sizes = operators.decode_bits(bits, np.array([6]))
     options = np.array([6])
-    assert set(np.bincount(sizes[:, 0])) == {682, 683} and (np.diff(sizes[:, 0]) >= 0).all()
+    assert set(np.bincount(sizes[:, 0])) == {682, 683}
+    assert (np.diff(sizes[:, 0]) >= 0).all()
     np.testing.assert_array_equal(
         operators.decode_bits(operators.encode_bits(sizes, options, 12), options), sizes
     )
@@ -98,7 +102,8 @@ def test_minpga_replaces_a_design_only_by_a_better_one(island_of):
     before = island.population
     after = island.charter.strategy.evolve(island)
     changed = (before.genes != after.genes).any(axis=1)
-    assert changed.any() and dominates(after[changed], before[changed]).all()
+    assert changed.any()
+    assert dominates(after[changed], before[changed]).all()
 
 
 def test_the_best_leaves_and_the_worst_makes_room(island_of):
@@ -116,7 +121,8 @@ def test_gameiros_penalty_grows_with_the_generations_and_counts_metres_missing(i
     island.generation = 74
     missing = np.maximum(25 - study_of().evaluate(design.genes).pressure_m, 0).sum()
     expected = design.objectives[0, 0] + 800_000 * 0.5**0.8 * missing
-    assert missing > 0 and Gameiro().penalised(island, design)[0] == pytest.approx(expected)
+    assert missing > 0
+    assert Gameiro().penalised(island, design)[0] == pytest.approx(expected)
 
 
 def test_elites_survive(island_of):
@@ -133,7 +139,8 @@ def test_ufc4_ranks_by_junctions_served_then_cost_and_widens_steep_pipes_afterwa
     assert Ufc4().standing(island, designs).tolist() == [1, 3, 0, 2]
     island.population, island.archive = designs[[2]], designs[:0]
     widened = Ufc4().harvest(island)
-    assert widened.feasible[0] and (widened.genes >= designs.genes[2]).all()
+    assert widened.feasible[0]
+    assert (widened.genes >= designs.genes[2]).all()
 
 
 def test_a_child_with_a_repeated_station_gives_way_to_its_parent():

@@ -32,7 +32,8 @@ def test_help_loads_nothing_heavy():
 
 def test_a_run_sums_up_and_leaves_its_files(command):
     result = command("run", TWO_LOOP, "--generations", 8)
-    assert result.status == 0 and "generation 1" in result.err
+    assert result.status == 0
+    assert "generation 1" in result.err
     assert all(
         words in result.out
         for words in ("419,000", "cheapest", "knee", "life-cycle", "20 years", "runs/two-loop")
@@ -48,7 +49,8 @@ def test_a_run_sums_up_and_leaves_its_files(command):
 
 def test_a_run_says_when_the_costs_barely_conflict_and_why(command, study_file):
     out = " ".join(command("run", study_file(), "--generations", 2).out.split())
-    assert "barely conflict" in out and "rises with diameter" in out
+    assert "barely conflict" in out
+    assert "rises with diameter" in out
 
 
 def test_a_run_folder_is_never_overwritten(command, study_file, tmp_path):
@@ -60,7 +62,8 @@ def test_a_run_folder_is_never_overwritten(command, study_file, tmp_path):
     before = (first / "front.csv").stat().st_mtime_ns
     for folder, message in ((first, "--resume"), (tmp_path, "holds no run"), (study, "is a file")):
         result = command("run", study, "--out", folder)
-        assert result.status == 2 and message in result.err
+        assert result.status == 2
+        assert message in result.err
     assert (first / "front.csv").stat().st_mtime_ns == before
 
 
@@ -80,32 +83,31 @@ def test_a_run_folder_is_never_overwritten(command, study_file, tmp_path):
 def test_bad_input_exits_2_with_the_cause_and_leaves_nothing(command, study_file, words, message):
     study_file()
     result = command(*words)
-    assert result.status == 2 and message in result.err and not Path("runs").exists()
+    assert result.status == 2
+    assert message in result.err
+    assert not Path("runs").exists()
 
 
 def test_a_junction_behind_closed_pipes_exits_2_with_its_line(command, study_file):
     result = command("run", study_file(network=LOOP + "[STATUS]\n4 Closed\n5 Closed\n"))
-    assert (
-        result.status == 2
-        and "network.inp, line 5: junction D has a demand but is cut off" in result.err
-    )
+    assert result.status == 2
+    assert "network.inp, line 5: junction D has a demand but is cut off" in result.err
 
 
 def test_an_infeasible_run_exits_3_and_keeps_the_nearest_design(command, study_file):
     result = command(
         "run", study_file("[limits]\nmin_pressure = 37.9\n"), "--generations", 2, "--out", "run"
     )
-    assert result.status == 3 and "minimum pressure is missed at junction B by" in result.err
+    assert result.status == 3
+    assert "minimum pressure is missed at junction B by" in result.err
     assert command("export", "run", "--design", "nearest", "--to", "nearest.inp").status == 0
     assert f"B by {37.9 - epanet('nearest.inp').pressure['B']:.3f} m" in result.err
 
 
 def test_check_says_what_it_understood(command, study_file):
     out = " ".join(command("check", study_file()).out.split())
-    assert (
-        "4 junctions, 1 reservoir, 5 pipes" in out
-        and "As it came in, it costs 177,990 and meets every limit" in out
-    )
+    assert "4 junctions, 1 reservoir, 5 pipes" in out
+    assert "As it came in, it costs 177,990 and meets every limit" in out
     assert command("check", study_file("[limits]\nmin_pressure = 99\n")).status == 3
 
 
@@ -127,6 +129,31 @@ def test_evaluate_prices_and_judges_a_design_file(command, study_file, write):
         "atoll",
     )
     assert "It meets every limit" in command("evaluate", "study.toml").out
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["pipe,diameter_mm,roughness", "Pipe,Diameter (mm),Roughness", "Trecho,Diâmetro,Rugosidade"],
+)
+def test_a_design_files_roughness_counts_however_it_is_headed(command, study_file, write, header):
+    design = write("d.csv", f"{header}\n1,200,80\n")
+    result = json.loads(command("evaluate", study_file(), "--design", design, "--json").out)
+    truth = epanet(write("truth.inp", LOOP.replace("500 300 120", "500 200 80")))
+    assert result["nodes"]["D"]["pressure_m"] == pytest.approx(truth.pressure["D"], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("pipe,roughness\n1,130", "no diameter_mm column"),
+        ("pipe,diameter_mm,roughness\n1,200,0", '"1" has a roughness that is not above 0'),
+        ("pipe,diameter_mm\n1,-200", '"1" has a negative diameter'),
+    ],
+)
+def test_a_bad_design_file_exits_2(command, study_file, write, table, message):
+    result = command("evaluate", study_file(), "--design", write("d.csv", table))
+    assert result.status == 2
+    assert message in result.err
 
 
 def test_init_writes_a_study_that_runs_and_overwrites_nothing(command, write):
@@ -157,7 +184,8 @@ def test_merge_keeps_the_best_of_both_and_refuses_another_study(command, study_f
     assert list(map(tuple, costs_of(atoll.open_run("both")))) == best
     command("run", study_file(), "--generations", 1, "--out", "other")
     result = command("merge", "seed-1", "other", "--out", "mixed")
-    assert result.status == 2 and "differ in network.inp" in result.err
+    assert result.status == 2
+    assert "differ in network.inp" in result.err
 
 
 def test_compare_tabulates_each_strategy(command):
@@ -174,10 +202,10 @@ def test_compare_tabulates_each_strategy(command):
         "c",
     )
     guided, minpga, _ = csv.DictReader(Path("c/compare.csv").read_text().splitlines())
-    assert result.status == 0 and Path("c/compare.png").read_bytes().startswith(b"\x89PNG")
-    assert float(guided["best_cost"]) == 419_000 and float(guided["hypervolume"]) > float(
-        minpga["hypervolume"]
-    )
+    assert result.status == 0
+    assert Path("c/compare.png").read_bytes().startswith(b"\x89PNG")
+    assert float(guided["best_cost"]) == 419_000
+    assert float(guided["hypervolume"]) > float(minpga["hypervolume"])
 
 
 @pytest.mark.parametrize(

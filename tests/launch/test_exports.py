@@ -22,17 +22,15 @@ HOSTILE = "[TITLE]\n=1+1\n" + LOOP.replace("\n2 A", "\n=1+1 A").replace(
 
 def test_xarray_opens_the_store(taboado_run):
     front = xarray.open_zarr(taboado_run / "front.zarr", consolidated=False)
-    assert (
-        front.diameter_mm.dims == ("design", "pipe")
-        and front.diameter_mm.sel(pipe="15").size == front.sizes["design"]
-    )
+    assert front.diameter_mm.dims == ("design", "pipe")
+    assert front.diameter_mm.sel(pipe="15").size == front.sizes["design"]
     assert (front.attrs["format_version"], front.attrs["seed"]) == (
         1,
         1,
-    ) and "numba" in front.attrs["versions"]
-    assert (np.diff(front.installation_cost) > 0).all() and (
-        front.worst_pressure_m >= 10 - 1e-3
-    ).all()
+    )
+    assert "numba" in front.attrs["versions"]
+    assert (np.diff(front.installation_cost) > 0).all()
+    assert (front.worst_pressure_m >= 10 - 1e-3).all()
     assert set(
         xarray.open_zarr(
             taboado_run / "front.zarr", group="history", consolidated=False
@@ -84,7 +82,8 @@ def test_a_design_is_chosen_by_budget_and_bad_choices_are_refused(command, taboa
     }
     for message, words in refusals.items():
         result = command("export", taboado_run, *words)
-        assert result.status == 2 and message in result.err
+        assert result.status == 2
+        assert message in result.err
 
 
 def test_the_python_views(taboado_run):
@@ -108,7 +107,8 @@ def test_unbuilt_pipes_are_closed_in_the_export_in_the_files_own_units():
     flow, text = epanet("d.inp").flow, Path("d.inp").read_text()
     for pipe, size in zip(front.pipes, front.diameter_mm[0], strict=True):
         (row,) = (line.split() for line in text.splitlines() if line.startswith(f"{pipe} "))
-        assert (flow[pipe] == 0) == (size == 0) and row[4] == f"{size / 25.4 or 36:.0f}"
+        assert (flow[pipe] == 0) == (size == 0)
+        assert row[4] == f"{size / 25.4 or 36:.0f}"
 
 
 def test_users_text_stays_text_in_csv_and_workbook(study_of):
@@ -121,7 +121,8 @@ def test_users_text_stays_text_in_csv_and_workbook(study_of):
         for row in csv.reader(Path(name).read_text().splitlines())
         for cell in row
     ]
-    assert "'=1+1" in cells and not any(cell.startswith(("=", "@")) for cell in cells)
+    assert "'=1+1" in cells
+    assert not any(cell.startswith(("=", "@")) for cell in cells)
     stored = [cell for sheet in openpyxl.load_workbook("d.xlsx") for row in sheet for cell in row]
     assert {
         cell.data_type for cell in stored if cell.value in ("=1+1", "@SUM(A1)", "</script><b>")

@@ -68,33 +68,38 @@ def test_a_design_of_a_run_can_be_monitored(command, taboado_run):
 )
 def test_a_bad_request_exits_2_with_the_cause(command, options, message):
     result = command("monitor", LEE, *options)
-    assert result.status == 2 and message in result.err
+    assert result.status == 2
+    assert message in result.err
 
 
 def test_a_network_without_demand_exits_2(command, write):
     result = command("monitor", write("n.inp", LOOP + "[PATTERNS]\n1 0\n"), "--stations", 1)
-    assert result.status == 2 and "no demand" in result.err
+    assert result.status == 2
+    assert "no demand" in result.err
 
 
 def test_the_ga_is_told_how_far_it_falls_short():
     exact, ga = (
         atoll.place_stations(TOWN, 5, method=method, generations=1) for method in ("exact", "ga")
     )
-    assert not ga.optimal and ga.coverage + ga.gap == pytest.approx(exact.coverage)
+    assert not ga.optimal
+    assert ga.coverage + ga.gap == pytest.approx(exact.coverage)
     assert ga.curve[4]["coverage"] == exact.coverage
 
 
 @pytest.mark.parametrize("method", ["exact", "ga"])
 def test_the_fewest_stations_count_those_that_exist(command, method):
     result = command("monitor", LEE, "--coverage", "100%", "--existing", "1", "--method", method)
-    assert "3 stations cover 100.00%" in result.out and "No fewer reach 100%" in result.out
+    assert "3 stations cover 100.00%" in result.out
+    assert "No fewer reach 100%" in result.out
     enough = atoll.place_stations(LEE, coverage=0.5, existing=["5", "6"], method=method)
     assert (enough.stations, enough.fewest) == (["5", "6"], True)
 
 
 def test_a_coverage_out_of_reach_exits_3(command):
     result = command("monitor", LEE, "--coverage", "100%", "--forbidden", "5")
-    assert result.status == 3 and "Even a station at every allowed node" in result.err
+    assert result.status == 3
+    assert "Even a station at every allowed node" in result.err
 
 
 def test_a_tie_is_shown_as_what_it_changes(command, write):
@@ -106,7 +111,8 @@ def test_a_tie_is_shown_as_what_it_changes(command, write):
 def test_steps_that_epanet_cannot_balance_are_left_out_with_a_note():
     path = SHARED / "wild" / "fr_bismark_cm.inp"
     day, morning = (atoll.place_stations(path, 2, hours=hours) for hours in (24, 7))
-    assert "17 of the 24 hours, first at hour 7" in day.notes[0] and not morning.notes
+    assert "17 of the 24 hours, first at hour 7" in day.notes[0]
+    assert not morning.notes
     assert day.solutions == morning.solutions
 
 
@@ -114,4 +120,5 @@ def test_a_network_that_never_balances_exits_2(command, write, monkeypatch):
     monkeypatch.setattr("solver.monitoring.flows.Project.converged", False, raising=False)
     monkeypatch.setattr("solver.monitoring.flows.simulate", lambda *_: iter([0, 86400]))
     result = command("monitor", write("n.inp", LOOP), "--stations", 1, "--day")
-    assert result.status == 2 and "cannot balance the network at any time" in result.err
+    assert result.status == 2
+    assert "cannot balance the network at any time" in result.err

@@ -82,9 +82,8 @@ def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run)
     page.click("[data-label=zoom_in]")
     assert float(page.get_attribute("#map > svg", "viewBox").split()[2]) < float(whole.split()[2])
     page.click("[data-language=pt]")
-    assert page.text_content(
-        "#installation"
-    ) == "R$ 348.032" and "Quantitativos" in page.inner_text("main")
+    assert page.text_content("#installation") == "R$ 348.032"
+    assert "Quantitativos" in page.inner_text("main")
     page.set_viewport_size({"width": 380, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
@@ -110,7 +109,8 @@ def test_users_text_stays_text(visit, study_of, tmp_path):
     title = "</script><b>{{ 7 * 7 }}<!--"
     atoll.optimize(study_of(HOSTILE, title=title, currency="<b>"), generations=1, out="run")
     page = visit(tmp_path / "run/report.html")
-    assert page.text_content("h1") == title and "</script><b>" in column(page, "pipes", 1)
+    assert page.text_content("h1") == title
+    assert "</script><b>" in column(page, "pipes", 1)
     assert page.locator("h1 b, td b, li b, dd b b").count() == 0
 
 
@@ -129,16 +129,15 @@ def test_other_kinds_of_run_have_a_report_too(visit, study_of, tmp_path, tables)
     except atoll.InfeasibleError:
         assert not feasible
     page = visit(tmp_path / "run/report.html")
-    assert (
-        page.text_content("#verdict").startswith("✓" if feasible else "✗")
-        and page.is_visible("#diagnosis") != feasible
-    )
+    assert page.text_content("#verdict").startswith("✓" if feasible else "✗")
+    assert page.is_visible("#diagnosis") != feasible
 
 
 def test_the_monitoring_page(visit, tmp_path):
     atoll.place_stations(CONFIGS / "lee-deininger/network.inp", 2).report("stations.html")
     page = visit(tmp_path / "stations.html")
-    assert column(page, "stations", 1) == ["5", "6"] and "100.0%" in page.text_content("#overview")
+    assert column(page, "stations", 1) == ["5", "6"]
+    assert "100.0%" in page.text_content("#overview")
 
 
 def test_a_long_list_of_nodes_opens_in_full(visit, tmp_path):

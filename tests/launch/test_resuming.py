@@ -32,7 +32,9 @@ def test_a_signal_saves_the_front_so_far_and_exits_75(command, number):
     assert "another job is writing" in command("run", HANOI, "--out", "run", "--resume").err
     job.send_signal(number)
     result = finish(job)
-    assert result.status == 75 and "--resume" in result.err and Path("run/front.zarr").exists()
+    assert result.status == 75
+    assert "--resume" in result.err
+    assert Path("run/front.zarr").exists()
     reached = progress()["generations"]
     assert (
         command("run", HANOI, "--out", "run", "--resume", "--generations", reached + 2).status == 0
@@ -67,7 +69,8 @@ def test_twenty_kills_change_nothing():
         finish(job)
         torn += draft.exists()
     generations = progress()["generations"] + 3
-    assert torn and execute(*words, "--generations", generations).status == 0
+    assert torn
+    assert execute(*words, "--generations", generations).status == 0
     unbroken = atoll.optimize(atoll.load_study(HANOI), islands=2, generations=generations)
     np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, unbroken.diameter_mm)
 
@@ -88,7 +91,8 @@ def test_resuming_refuses_changed_inputs_by_name(command, study_file, file, old,
     )
     Path(file).write_text(Path(file).read_text().replace(old, new))
     result = command("run", "study.toml", "--out", "run", "--resume")
-    assert result.status == 2 and named in result.err
+    assert result.status == 2
+    assert named in result.err
 
 
 def test_under_slurm_it_stops_before_the_allocation_ends(command, study_file, monkeypatch):
@@ -110,8 +114,10 @@ def test_a_full_disk_keeps_the_last_checkpoint_and_rescues_the_front(
     monkeypatch.setattr(atomic, "_sync", sync_unless_in_the_run)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     result = command("run", "study.toml", "--out", "run", "--resume", "--generations", 3)
-    assert result.status == 2 and "No space left on device" in result.err
-    assert CHECKPOINT.read_bytes() == before and progress()["generations"] == 1
+    assert result.status == 2
+    assert "No space left on device" in result.err
+    assert CHECKPOINT.read_bytes() == before
+    assert progress()["generations"] == 1
     assert (
         atoll.open_run(next(tmp_path.glob("atoll-*")))._record.facts["progress"]["generations"] == 3
     )

@@ -27,7 +27,8 @@ def truth_of(path, write, fine):
 def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     evaluated = command("evaluate", path, "--json")
     if path.name in REFUSED:
-        assert evaluated.status == 2 and REFUSED[path.name] in evaluated.err
+        assert evaluated.status == 2
+        assert REFUSED[path.name] in evaluated.err
         return
     # Asked for more than the file's accuracy, EPANET lets this network pump from an empty tank.
     fine = path.name != "pt_parras.inp"

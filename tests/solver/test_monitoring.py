@@ -84,7 +84,9 @@ def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeyp
 
 def test_with_no_time_left_nothing_is_claimed_to_be_optimal(kumar):
     answer = exact(kumar, greedy(kumar, 4, deadline=0), deadline=0)
-    assert len(answer.sites) == 4 and not answer.optimal and answer.bound >= 14_100 / 21_300
+    assert len(answer.sites) == 4
+    assert not answer.optimal
+    assert answer.bound >= 14_100 / 21_300
     assert not ties(kumar, answer, 10, deadline=0)[1]
 
 
@@ -181,7 +183,8 @@ def test_the_exact_method_and_its_ties_equal_brute_force(monkeypatch, relaxed, s
     best = optimum(siting, count)
     most = max(values.values())
     tied, complete = ties(siting, best, 2000, inf)
-    assert best.optimal and complete
+    assert best.optimal
+    assert complete
     assert set(tied) == {sites for sites, value in values.items() if value > most - 1e-9}
     assert ties(siting, best, 2, inf) == (tied[:2], len(tied) <= 2)
 
@@ -204,4 +207,5 @@ def test_the_fewest_stations_and_the_curve_equal_brute_force(siting, share):
     count = next(count for count, value in enumerate(truth) if value >= target - 1e-9)
     assert (len(enough.sites), enough.value, proven) == (count, pytest.approx(truth[count]), True)
     points = [point.value for point in curve(siting, enough, inf)][:5]
-    assert points == pytest.approx(truth[: len(points)]) and points[-1] == pytest.approx(truth[-1])
+    assert points == pytest.approx(truth[: len(points)])
+    assert points[-1] == pytest.approx(truth[-1])

@@ -230,7 +230,9 @@ def test_groups_bounds_and_price_lists_hold_on_the_whole_front(study_of, write):
     study = study_of(pipes={"groups": [["2", "3"]], "rule": rules})
     front = atoll.optimize(study, generations=3)
     _, second, third, fourth, fifth = front.diameter_mm.T
-    assert (second == third).all() and set(fourth) == {150, 250} and set(fifth) == {150, 200}
+    assert (second == third).all()
+    assert set(fourth) == {150, 250}
+    assert set(fifth) == {150, 200}
     assert front.to_dataframe("cheapest").loc["4", ["installation_cost", "roughness"]].tolist() == [
         37_000,
         140,

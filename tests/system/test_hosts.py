@@ -129,4 +129,6 @@ def test_a_full_or_read_only_disk_is_named(mount, message, tmp_path):
         f"mount -t tmpfs -o {mount} none disk && {run}",
         env=os.environ | {"TMPDIR": str(tmp_path)},
     )
-    assert result.status == 2 and message in result.err and "Traceback" not in result.err
+    assert result.status == 2
+    assert message in result.err
+    assert "Traceback" not in result.err

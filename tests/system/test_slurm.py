@@ -108,8 +108,10 @@ def test_a_job_on_two_nodes_is_signalled_requeues_itself_and_finishes(slurm):
     wait_for(lambda: not state(slurm, job), 400)
     log = Path(f"atoll-{job}.out").read_text()
     front = atoll.open_run("run")
-    assert "going back into the queue" in log and "2 island(s), from generation" in log
-    assert front.ending == "time limit" and front.installation_cost[0] < 6.1e6
+    assert "going back into the queue" in log
+    assert "2 islands, from generation" in log
+    assert front.ending == "time limit"
+    assert front.installation_cost[0] < 6.1e6
 
 
 def test_an_array_of_seeds_can_be_merged(slurm, command):
@@ -134,13 +136,12 @@ def test_a_run_stops_by_itself_before_its_allocation_ends(slurm):
         "--time-limit",
         600,
     )
-    assert result.status == 75 and atoll.open_run("run").ending == "interrupted"
+    assert result.status == 75
+    assert atoll.open_run("run").ending == "interrupted"
 
 
 def test_separate_copies_from_the_wrong_srun_are_caught(slurm):
     result = slurm("srun", "--mpi=none", "--ntasks=3", "atoll", "run", HANOI, "--out", "run")
-    assert (
-        result.status == 2
-        and result.err.count("started 3 copies") == 1
-        and not Path("run").exists()
-    )
+    assert result.status == 2
+    assert result.err.count("started 3 copies") == 1
+    assert not Path("run").exists()

@@ -1,4 +1,5 @@
-// A design's figures in one load case, unpacked when it is chosen.
+// A design's figures in one load case, unpacked when it is chosen. Margins are worked out here,
+// because storing them for every design would more than double the page.
 const sized = new Set(data.sized);
 const pipes = range(network.links.length).filter((link) => network.isPipe[link]);
 const junctions = range(network.junctions);
@@ -11,15 +12,7 @@ function figuresOf(design, loadCase) {
   const limits = data.cases[loadCase];
   const diameter = sizes.map(([bore]) => bore);
   const spare = (limit, value, sign) => (limit === null ? Infinity : sign * (value - limit));
-
-  function change(link) {
-    const [now, before] = [diameter[link], data.originalMm[link]];
-    if (design.cleaned.includes(link)) return "clean";
-    if (!sized.has(link)) return "existing";
-    if (!now) return "not_built";
-    if (!before) return "new";
-    return Math.abs(now - before) <= 0.05 ? "same" : now > before ? "larger" : "smaller";
-  }
+  const change = (link) => data.changes[design.change[link]];
 
   return {
     diameter, pressure, flow, velocity, headloss, change, limits,

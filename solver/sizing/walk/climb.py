@@ -62,11 +62,8 @@ def weigh_resilience(model: Model, walks: Walks, climb: Climb) -> None:
         node = index.node[junction]
         even = uniformity(index, junction, diameter)
         add(weight, node, scale * index.demand[junction] * even)
-        store(
-            climb.surplus,
-            junction,
-            scale * index.demand[junction] * (load(state.head, node) - index.least_head[junction]),
-        )
+        spare = load(state.head, node) - index.least_head[junction]
+        store(climb.surplus, junction, scale * index.demand[junction] * spare)
         store(climb.uniformity, junction, even)
         total = built = widest = second = every(0.0)
         for k in range(index.first[junction], index.first[junction + 1]):
@@ -81,11 +78,8 @@ def weigh_resilience(model: Model, walks: Walks, climb: Climb) -> None:
     for k in range(len(index.outlet)):
         store(walks.adjoint.drive, model.system.topology.edge[index.outlet[k]], 0.0)
     for k in range(len(index.outlet)):
-        add(
-            walks.adjoint.drive,
-            model.system.topology.edge[index.outlet[k]],
-            -scale * value * index.outlet_head[k],
-        )
+        edge = model.system.topology.edge[index.outlet[k]]
+        add(walks.adjoint.drive, edge, -scale * value * index.outlet_head[k])
 
 
 @inlined
@@ -121,15 +115,11 @@ def rank_climbs(model: Model, walks: Walks, climb: Climb, moves: Moves, up: floa
                 old = load(walks.work.diameter, link)
                 new = load(moves.diameter, link)
                 gain -= adjoint_flow(topology, walks.adjoint, link) * extra
-                gain += _evening_out(climb, climb.ends[link, 0], old, new) + _evening_out(
-                    climb, climb.ends[link, 1], old, new
-                )
+                at_start = _evening_out(climb, climb.ends[link, 0], old, new)
+                gain += at_start + _evening_out(climb, climb.ends[link, 1], old, new)
                 if not up:
-                    gain = where(
-                        overloaded(walks.work.gauges, state, walks, link, loop, extra),
-                        -math.inf,
-                        gain,
-                    )
+                    vetoed = overloaded(walks.work.gauges, state, walks, link, loop, extra)
+                    gain = where(vetoed, -math.inf, gain)
             worth = load(moves.worth, turn)
             noise = load(walks.noise, turn)
             net = gain + (1.0 - 2.0 * up) * noise / worth

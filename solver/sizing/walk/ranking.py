@@ -91,9 +91,8 @@ def weigh(bounds: Bounds, topology: Topology, work: Workspace, walks: Walks) -> 
     mode = load(walks.survey.mode, 0)
     if some((mode == GROW) | (mode == EASE)):
         for link in range(max(len(gauges.fast), len(gauges.steep), len(gauges.slow))):
-            excess = larger(strain(gauges, state, link) - _FULL, 0.0) - sluggishness(
-                gauges, state, link
-            )
+            too_fast = larger(strain(gauges, state, link) - _FULL, 0.0)
+            excess = too_fast - sluggishness(gauges, state, link)
             if some(abs(excess) > 0.0):
                 drop = excess * load(state.loss, link)
                 add(weight, topology.start[link], -drop)

@@ -117,37 +117,32 @@ def _move(model: Model, walks: Walks, turn: int, lane: int, up: bool) -> None:
         keep_monjus(model, walks, turn, lane)
 
 
+@inlined
+def _further_moves(streak: int, blocks: int, mode: float) -> int:
+    """None near the boundary; and the longer that takes to reach, the more."""
+    if mode == CLIMB:
+        return blocks // 4
+    run = max(streak - _SINGLE_STEPS, 0)
+    return min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
+
+
 @kernel
 def _stride(model: Model, walks: Walks, lane: int) -> None:
-    """One move; or, the longer the boundary takes to reach, the best of more and more blocks."""
+    """Make the best move of each of the best blocks."""
     walker, mode = walks.walkers[lane], walks.survey.mode[0, lane]
     feasible, blocks = mode <= CLIMB, len(walks.block_score)
     walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
     walker.feasible = feasible
-    run = max(walker.streak - _SINGLE_STEPS, 0)
-    for taken in range(
-        1
-        + (
-            blocks // 4
-            if mode == CLIMB
-            else min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
-        )
-    ):
-        best = -1
-        top = 0.0 if taken and mode == CLIMB else -math.inf
+    for taken in range(1 + _further_moves(walker.streak, blocks, mode)):
+        best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
         for block in range(blocks):
             if walks.block_score[block, lane] > top and walks.block_turn[block, lane] >= 0:
                 best, top = block, walks.block_score[block, lane]
         if best < 0:
             break
         walks.block_score[best, lane] = -math.inf
-        _move(
-            model,
-            walks,
-            as_int(walks.block_turn[best, lane]),
-            lane,
-            walks.block_up[best, lane] > 0,
-        )
+        turn = as_int(walks.block_turn[best, lane])
+        _move(model, walks, turn, lane, walks.block_up[best, lane] > 0)
 
 
 @kernel
@@ -171,10 +166,8 @@ def _advance(model: Model, walks: Walks, children: Children, lane: int, error: f
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.work.state.option[gene, lane]
         walker.best_violation = violation
-        walker.deadline = max(
-            walker.deadline,
-            walker.step + (_PATIENCE // 2 if standing.mode[0, lane] == CLIMB else _PATIENCE),
-        )
+        patience = _PATIENCE // 2 if standing.mode[0, lane] == CLIMB else _PATIENCE
+        walker.deadline = max(walker.deadline, walker.step + patience)
         if violation == 0.0:
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * standing.bonus[0, lane]
     most_steps = max(_MOST_WORK // len(model.system.topology.start), _FEWEST_STEPS)
@@ -239,9 +232,9 @@ def walk(model: Model, walks: Walks, children: Children, climb: Climb) -> int:
             rank_climbs(model, walks, climb, walks.down, 0.0)
         for lane in range(LANES):
             walker = walks.walkers[lane]
-            if walker.child != _IDLE and not _advance(
-                model, walks, children, lane, at(error, lane)
-            ):
+            if walker.child == _IDLE:
+                continue
+            if not _advance(model, walks, children, lane, at(error, lane)):
                 if walker.waited:
                     _forget_flows(model, walks, lane)
                 walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1

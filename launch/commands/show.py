@@ -1,0 +1,30 @@
+"""`atoll show`."""
+
+from pathlib import Path
+
+import click
+
+from launch.commands import options
+
+
+@click.command()
+@options.run
+@click.option(
+    "--rows",
+    type=click.IntRange(2),
+    help="Show about so many designs, evenly spread. Default: all.",
+)
+def show(run: Path, rows: int | None) -> None:
+    """Print a run's front as a table. The run may be in progress."""
+    from launch.present.summary import design_table, headline, names_by_label
+    from launch.run.reopen import open_run
+
+    front = open_run(run)
+    labels, named = list(front._rows()), names_by_label(front)
+    stride = max(len(labels) // rows, 1) if rows else 1
+    shown = [
+        label
+        for k, label in enumerate(labels)
+        if k % stride == 0 or label in named or label == labels[-1]
+    ]
+    click.echo(f"{headline(front)}\n\n{design_table(front, shown)}\n\n{front.diagnosis}".rstrip())
