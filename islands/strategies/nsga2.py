@@ -40,6 +40,7 @@ class Nsga2(Strategy):
     def evolve(self, island: Island) -> Population:
         algorithm = NSGA2(self.population, eliminate_duplicates=False, **integer_operators())
         algorithm.problem = PymooProblem(island.problem)
+        algorithm.random_state = island.rng  # its tournaments break ties with this one
         parents = self._survivors(island, algorithm, island.population)
         children = algorithm.mating.do(
             algorithm.problem,

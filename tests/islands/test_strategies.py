@@ -58,17 +58,16 @@ def test_guided_finds_the_best_known_least_cost_and_keeps_runners_up(name, cost)
     )
     others = front._record.alternatives
     assert front.installation_cost.tolist() == [pytest.approx(cost)]
-    assert (
-        len(np.unique(others["diameter_mm"], axis=0)) == 20
-        and (others["installation_cost"] >= cost - 0.01).all()
-    )
+    assert len(np.unique(others["diameter_mm"], axis=0)) == 20
+    assert (others["installation_cost"] >= cost - 0.01).all()
 
 
 def test_provably_optimal_designs_are_on_the_front_that_no_limit_binds(study_of):
     front = atoll.optimize(study_of(), generations=8)
     unlimited = true_front(study_of(limits={"min_pressure": -1e6}))
     proven = costs_of(front)[front._record.front["optimality_gap"] == 0]
-    assert 0 < len(proven) < len(front) and set(map(tuple, proven)) <= set(map(tuple, unlimited))
+    assert 0 < len(proven) < len(front)
+    assert set(map(tuple, proven)) <= set(map(tuple, unlimited))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -159,3 +158,14 @@ def test_any_pymoo_algorithm_can_use_our_solver(study_of):
         == result.F[0]
         == true_front(study)[0, 0]
     )
+
+
+@pytest.mark.parametrize("strategy", [name for name in NAMES if name != "exact"])
+def test_every_random_draw_descends_from_the_seed(study_of, monkeypatch, strategy):
+    study, seeds, generator = study_of(), [], np.random.default_rng
+    monkeypatch.setattr(np.random, "default_rng", lambda s=None: seeds.append(s) or generator(s))
+    before = np.random.get_state()[1:3]
+    atoll.optimize(study, strategy=strategy, generations=8, islands=2, seed=7)
+    assert seeds
+    assert all(seed in ([7, 0], [7, 1]) for seed in seeds)
+    np.testing.assert_equal(np.random.get_state()[1:3], before)
