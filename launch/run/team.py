@@ -90,7 +90,7 @@ class Ranks(Solo):
             print(message, file=sys.stderr, flush=True)
             time.sleep(0.2)  # for the launcher to pass the message on
             self._world.Abort(status)
-            raise
+            os._exit(status)  # MPICH's Abort can return before its launcher has ended us
 
 
 def _mismatch(copies: int | None, vendor: str) -> InputError:

@@ -40,7 +40,8 @@ def pid_of(rank):
 @both_vendors
 def test_the_front_is_the_same_on_three_ranks_as_in_one_process(vendor, in_one_process):
     result = execute(*mpirun(3, vendor), *RUN, "--generations", 8)
-    assert result.status == 0 and result.out.count("checked in EPANET") == 1
+    assert result.status == 0
+    assert result.out.count("checked in EPANET") == 1
     np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, in_one_process)
 
 
@@ -70,7 +71,8 @@ def test_even_a_stalled_run_ends_alike(study_file):
 @both_vendors
 def test_bad_input_gives_one_message(vendor):
     result = execute(*mpirun(2, vendor), *ATOLL, "run", "nothing.toml")
-    assert result.status == 2 and result.err.count("no such file") == 1
+    assert result.status == 2
+    assert result.err.count("no such file") == 1
 
 
 @both_vendors
@@ -82,7 +84,8 @@ def test_an_error_on_any_rank_ends_the_job_with_one_message(vendor, write, guilt
         f"not ({guilty}), 'mis' + 'hap'\n        return island.population\n",
     )
     result = execute(*mpirun(2, vendor), *RUN, "--strategy", "bad.py:Bad", "--generations", 50)
-    assert result.status == 1 and result.err.count("mishap") == 1
+    assert result.status == 1
+    assert result.err.count("mishap") == 1
 
 
 @both_vendors
@@ -105,11 +108,9 @@ def test_a_signal_to_one_rank_ends_the_job_resumably(vendor, number):
 def test_a_launcher_of_another_mpi_is_caught():
     foreign = [word for word in mpirun(2, "openmpi") if word != "-x" and "MPI4PY" not in str(word)]
     result = execute(*foreign, *RUN)
-    assert (
-        result.status != 0
-        and result.err.count("started 2 copies of Atoll") == 1
-        and not Path("run").exists()
-    )
+    assert result.status != 0
+    assert result.err.count("started 2 copies of Atoll") == 1
+    assert not Path("run").exists()
 
 
 def test_python_calls_and_the_monitoring_ga_work_on_every_rank(write):
@@ -126,3 +127,15 @@ pathlib.Path(os.environ["PMI_RANK"]).write_text(f"[{{front.installation_cost[0]}
         == json.loads(Path("1").read_text())
         == [pytest.approx(6.1e6, rel=0.05), 56]
     )
+
+
+def test_an_abort_that_returns_still_ends_the_rank_with_one_message():
+    code = """
+from types import SimpleNamespace
+from atoll import InputError
+from launch.run.team import Ranks
+with Ranks(SimpleNamespace(rank=0, size=2, Abort=lambda status: None)).failing_together():
+    raise InputError("mishap")
+"""
+    result = execute(sys.executable, "-c", code)
+    assert (result.status, result.err) == (2, "mishap\n")
