@@ -11,7 +11,7 @@ from launch.launcher import speaks
 
 
 def _listed(context: click.Context, option: click.Parameter, value: str | None) -> list[str] | None:
-    return None if value is None else [word.strip() for word in value.split(",")]
+    return None if value is None else [word.strip() for word in value.split(",") if word.strip()]
 
 
 @click.command()
@@ -22,7 +22,7 @@ def _listed(context: click.Context, option: click.Parameter, value: str | None) 
 )
 @click.option(
     "--fraction",
-    type=float,
+    metavar="0.5",
     help="A station covers a node that this share of its water passed through. Default: 0.5.",
 )
 @click.option("--design", metavar="NAME", help="Which design of a run. Default: knee.")
@@ -57,8 +57,16 @@ def _listed(context: click.Context, option: click.Parameter, value: str | None) 
     metavar="FILE.html",
     help="Also write a page with the map and the curve.",
 )
+@options.language
 @options.as_json
-def monitor(source: Path, day: bool, report: Path | None, as_json: bool, **request: Any) -> None:
+def monitor(
+    source: Path,
+    day: bool,
+    report: Path | None,
+    language: str | None,
+    as_json: bool,
+    **request: Any,
+) -> None:
     """Place water-quality sampling stations where they speak for the most water."""
     from launch.monitor.place import place_stations
     from launch.present.placement_text import placement_text
@@ -73,5 +81,5 @@ def monitor(source: Path, day: bool, report: Path | None, as_json: bool, **reque
     if speaks():
         click.echo(json.dumps(placement.to_dict()) if as_json else placement_text(placement))
         if report:
-            placement.report(report)
+            placement.report(report, language or "en")
             click.echo(f"Wrote {report}.", err=True)

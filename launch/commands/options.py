@@ -16,4 +16,7 @@ objectives = click.option(
 islands = click.option(
     "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."
 )
+language = click.option(
+    "--language", type=click.Choice(["en", "pt"]), help="The one that the page opens in."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")

@@ -9,11 +9,7 @@ from launch.commands import options
 
 @click.command()
 @options.run
-@click.option(
-    "--language",
-    type=click.Choice(["en", "pt"]),
-    help="The one that it opens in. Default: the study's.",
-)
+@options.language
 def report(run: Path, language: str | None) -> None:
     """Write RUN/report.html again."""
     from launch.run.reopen import open_run

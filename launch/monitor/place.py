@@ -17,7 +17,7 @@ def place_stations(
     stations: int | None = None,
     *,
     coverage: float | str | None = None,
-    fraction: float = 0.5,
+    fraction: float | str = 0.5,
     design: Choice | None = None,
     multipliers: Sequence[float] | None = None,
     hours: float | None = None,

@@ -12,7 +12,7 @@ class Request(Table):
     coverage: float | None = Field(gt=0, le=1)
     fraction: float = Field(gt=0, le=1)
     multipliers: list[Annotated[float, Field(gt=0)]] | None = Field(min_length=1)
-    hours: float | None = Field(ge=1 / 3600, le=24 * 366)
+    hours: float | None = Field(ge=0.001, le=24 * 366)
     existing: Names
     forbidden: Names
     method: Literal["exact", "ga"]
@@ -22,13 +22,18 @@ class Request(Table):
     islands: int | None = Field(ge=1)
     seed: int = Field(ge=0)
 
-    @field_validator("coverage", mode="before")
+    @field_validator("coverage", "fraction", mode="before")
     @classmethod
     def _as_share(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
         try:
-            return float(value[:-1].replace(",", ".")) / 100 if str(value).endswith("%") else value
+            number = float(value.replace(",", ".").strip().removesuffix("%"))
         except ValueError:
-            raise ValueError(f'"{value}" is not a percentage') from None
+            raise ValueError(f'"{value}" is not a share; write one such as 0.6 or 60%') from None
+        if "%" not in value and 1 < number <= 100 and number.is_integer():
+            raise ValueError(f"a share is at most 1; did you mean {value}%?")
+        return number / 100 if "%" in value else number
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> "Request":

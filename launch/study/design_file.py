@@ -36,7 +36,8 @@ def _from_table(network: Network, data: bytes, name: str) -> StatedDesign:
         return StatedDesign(diameters, {})
     if not has_column(data, name, "diameter"):
         raise InputError(f"{name}: there is no diameter_mm column")
-    return StatedDesign(diameters, read_values(data, name, ids, "roughness", "roughness"))
+    roughnesses = read_values(data, name, ids, "roughness", "roughness", blanks=True)
+    return StatedDesign(diameters, roughnesses)
 
 
 def read_design(network: Network, path: Path) -> StatedDesign:

@@ -100,7 +100,7 @@ class Sheet:
             marks = self._settle(line, label, word, plausible) if reads_either_way(word) else ".,"
             plain = next(filter(None, (with_point(word, mark) for mark in marks)), None)
             if plain is None:
-                example = re.search(r"\d+(?:[.,]\d+)?", cell)
+                example = re.search(r"(?a)\d+(?:[.,]\d+)?", "" if cell[:1] == "#" else cell)
                 mend = f"write a plain number, such as {example[0] if example else 100}"
                 raise self.error(
                     line, f'{label} is "{cell}"; {mend}' if cell else f"{label} is empty"

@@ -4,7 +4,7 @@ import re
 
 from launch.study.catalogue_columns import any_of, recognise
 from launch.study.quantities import UNITS
-from launch.study.tables import Line, Sheet, header_words, is_number, read_sheets
+from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
 from solver.network.model import Names
 
 _ID_HEADINGS = any_of("id node junction no nodo nudo juncao pipe link tubo trecho tuberia")
@@ -60,9 +60,12 @@ def has_column(data: bytes, name: str, wanted: str) -> bool:
 
 
 def read_values(
-    data: bytes, name: str, ids: Names, wanted: str, dimension: str
+    data: bytes, name: str, ids: Names, wanted: str, dimension: str, blanks: bool = False
 ) -> dict[int, float]:
-    """Values in the study's units, by position in `ids`. A header is optional."""
+    """Values in the study's units, by position in `ids`. A header is optional.
+
+    With `blanks`, an empty cell is no error, and gives no value.
+    """
     sheet, *more = read_sheets(data, name)
     if more:
         raise more[0].error(None, "the workbook has more than one sheet; keep only one")
@@ -90,6 +93,8 @@ def read_values(
         if ids.position(text) is None:  # our own guard against formulas, or an ID saved as a number
             text = re.sub(r"^'|(?<=\d)[.,]0$", "", text)
         position = ids.find(text, f"{sheet.name}, line {line.number}")
+        if blanks and is_empty(line.cell(column)):
+            continue
         value = sheet.number(line, column, wanted, plausible) * factor
         if values.setdefault(position, value) != value:
             raise sheet.error(line, f'"{text}" already has another value')

@@ -136,7 +136,7 @@ def test_evaluate_prices_and_judges_a_design_file(command, study_file, write):
     ["pipe,diameter_mm,roughness", "Pipe,Diameter (mm),Roughness", "Trecho,Diâmetro,Rugosidade"],
 )
 def test_a_design_files_roughness_counts_however_it_is_headed(command, study_file, write, header):
-    design = write("d.csv", f"{header}\n1,200,80\n")
+    design = write("d.csv", f"{header}\n1,200,80\n2,200,\n")
     result = json.loads(command("evaluate", study_file(), "--design", design, "--json").out)
     truth = epanet(write("truth.inp", LOOP.replace("500 300 120", "500 200 80")))
     assert result["nodes"]["D"]["pressure_m"] == pytest.approx(truth.pressure["D"], abs=1e-3)

@@ -62,7 +62,11 @@ def test_a_design_of_a_run_can_be_monitored(command, taboado_run):
         (["--stations", 2, "--fraction", 0], "fraction: should be greater than 0"),
         (["--stations", 2, "--fraction", 1.2], "fraction: should be less than or equal to 1"),
         (["--stations", 2, "--existing", "99"], 'no node "99"'),
-        (["--coverage", "120%"], "coverage"),
+        (["--coverage", "120%"], "coverage: should be less than or equal to 1"),
+        (["--coverage", "95"], "did you mean 95%"),
+        (["--coverage", "most"], '"most" is not a share'),
+        (["--stations", 2, "--fraction", "nan"], "fraction"),
+        (["--stations", 1, "--existing", "1,2"], "includes the 2 that exist"),
         ([], "either a number of stations or a coverage"),
     ],
 )
