@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import methods, parallel, quality, rules, speed
+from benchmarks import methods, monitoring, parallel, quality, rules, speed
 from benchmarks.harness import SHARED, publish
 
 SECTIONS = {
@@ -21,7 +21,7 @@ SECTIONS = {
         speed.scale,
         methods.papers,
         methods.exact,
-        methods.monitoring,
+        monitoring.monitoring,
     )
 }
 

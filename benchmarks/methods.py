@@ -1,14 +1,12 @@
-"""The published methods with their own settings, the exact method, and station siting."""
+"""The published methods with their own settings, and the exact method."""
 
-import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import atoll
-from benchmarks.harness import BIN, ROOT, SHARED, run, scratch, table, timed
+from benchmarks.harness import BIN, ROOT, run, scratch, table, timed
 from benchmarks.towns import town, write_study
 
 # The study, the method, and its paper's result.
@@ -90,31 +88,3 @@ def exact() -> str:
         ]
     )
     return table(["a tree of 500 pipes", "time", "cost", "gap"], rows)
-
-
-def monitoring() -> str:
-    import wntr
-
-    def row(label: str, network: Path, *options: str) -> list[str]:
-        usage = timed(BIN / "atoll", "monitor", network, "--json", *options)
-        result = json.loads(usage.out.splitlines()[-1])
-        best = result["solutions"][0]
-        proof = "optimal" if result["optimal"] else f"within {result['gap']:.2%}"
-        return [
-            label,
-            f"{usage.seconds:.1f} s",
-            f"{usage.megabytes:.0f} MB",
-            str(len(best["stations"])),
-            f"{best['coverage']:.1%}, {proof}",
-        ]
-
-    net6 = Path(wntr.__file__).parent / "library" / "networks" / "Net6.inp"
-    kl = SHARED / "benchmarks" / "kl" / "network.inp"
-    row("so that compiling is not counted", kl, "--stations", "1")
-    rows = [
-        row("KL, 936 nodes", kl, "--stations", "20"),
-        row("KL, `--coverage 95%`", kl, "--coverage", "95%"),
-        row("Net6, 3,356 nodes, `--day`", net6, "--day", "--stations", "20"),
-        row("Net6, `--day --coverage 95%`", net6, "--day", "--coverage", "95%"),
-    ]
-    return table(["network", "whole command", "peak memory", "stations", "coverage"], rows)

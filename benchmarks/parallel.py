@@ -36,7 +36,7 @@ def islands() -> str:
         "two, without migration": (_without_migration(study), 2),
     }
     runs: dict[str, list] = {name: [] for name in settings}
-    for seed in range(1, 4):  # in turns, so that a busy moment slows all three alike
+    for seed in range(1, 6):  # in turns, so that a busy moment slows all three alike
         for name, (path, ranks) in settings.items():
             runs[name].append(run(path, 5, seed, ranks=ranks))
     work = {

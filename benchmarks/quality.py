@@ -1,6 +1,7 @@
 """How good the designs are: against the records, the peer, and the published fronts."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -33,12 +34,14 @@ LIMITS = {
     "balerma": 8,
     "kl": 25,
 }
-WITH_PEER = ("hanoi", "modena", "balerma")
+WITH_PEER = ("hanoi", "modena", "balerma", "kl")
+RESILIENCE_LIMIT = 30
 
 
 def _judged_runs(name: str, objectives: str) -> list[Run]:
     runs = [run(study_path(name), LIMITS[name], seed, objectives) for seed in SEEDS]
-    judge(study_path(name), runs[0])
+    for result in runs:
+        judge(study_path(name), result)
     return runs
 
 
@@ -143,20 +146,15 @@ def head_start() -> str:
 
 def resilience() -> str:
     def row(name: str) -> list[str]:
-        folder = SHARED / "benchmarks"
-        (file,) = (
-            *folder.glob(f"{name}/resilience_front.csv"),
-            *folder.glob(f"{name}-resilience_front.csv"),
-        )
+        files = (SHARED / "benchmarks" / f"{name}{mark}resilience_front.csv" for mark in "/-")
+        file = next(filter(Path.exists, files))
         published = np.loadtxt(file, delimiter=",", skiprows=1) * [1, -1]
-        front = run(study_path(name), LIMITS[name], 1, "installation,resilience").front
         worst = published.max(axis=0)
-        ratio = hypervolume(np.c_[front.installation_cost, -front.resilience], worst) / hypervolume(
-            published, worst
-        )
-        return [name, f"{LIMITS[name]:g} s", f"{ratio:.1%}"]
+        front = run(study_path(name), RESILIENCE_LIMIT, 1, "installation,resilience").front
+        ours = hypervolume(np.c_[front.installation_cost, -front.resilience], worst)
+        return [name, f"{ours / hypervolume(published, worst):.1%}"]
 
     return table(
-        ["study", "time", "of the published front's hypervolume"],
+        ["study", f"Atoll's hypervolume in {RESILIENCE_LIMIT} s, over the published front's"],
         map(row, ["two-loop", "hanoi", "fossolo", "pescara", "modena", "balerma"]),
     )

@@ -80,11 +80,8 @@ def design_rules() -> str:
 
 
 def exnet() -> str:
-    result = run(exnet_study(), 600, ranks=1)
-    print(result.usage.out)
+    result = run(exnet_study(), 600)
     found = (
         f"{result.value(0):,.0f}" if len(result.front) else " ".join(result.front.diagnosis.split())
     )
-    return table(
-        ["published", "Atoll in 10 minutes, as one rank"], [[f"{EXNET_PUBLISHED:,}", found]]
-    )
+    return table(["published", "Atoll in 10 minutes"], [[f"{EXNET_PUBLISHED:,}", found]])

@@ -1,7 +1,9 @@
 """The solver against EPANET's, and what a run spends its time and memory on."""
 
+import subprocess
 import time
 from collections.abc import Iterator
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
 
@@ -100,6 +102,14 @@ def _compiled_share(name: str, seconds: float) -> float:
     return spent[0] / (time.perf_counter() - began)
 
 
+def _time_to_search(command: list[object]) -> float:
+    """From the command to the progress line that follows its first generation."""
+    began = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=DEVNULL, stderr=PIPE, text=True) as child:
+        times = [time.perf_counter() for line in child.stderr or () if "generation 1:" in line]
+    return times[0] - began
+
+
 def _overheads() -> Iterator[list[str]]:
     small = [BIN / "atoll", "run", study_path("taboado"), "--generations", 1]
     cache = str(scratch())
@@ -112,6 +122,8 @@ def _overheads() -> Iterator[list[str]]:
     )
     yield ["compiling, once", f"{first - later:.0f} s"]
     yield ["a whole one-generation run of Taboado, afterwards", f"{later:.1f} s"]
+    waits = [_time_to_search([*small, "--out", scratch()]) for _ in range(3)]
+    yield ["of which, up to the end of that generation", f"{np.median(waits):.1f} s"]
     kl = run(study_path("kl"), 5, objectives="installation,maintenance")
     history = kl.front._record.history
     yield [
