@@ -92,9 +92,15 @@ def run(
     return Run(folder, atoll.open_run(folder), usage)
 
 
-def judge(study: Path, result: Run) -> None:
-    """The independent replay in EPANET; it raises if a design does not hold."""
-    timed(sys.executable, SHARED / "judge.py", study, result.folder)
+def judge(study: Path, result: Run) -> bool:
+    """Whether the independent replay in EPANET came to its end. It raises if a design fails."""
+    try:
+        timed(sys.executable, SHARED / "judge.py", study, result.folder)
+    except RuntimeError as error:
+        if "hydraulically unbalanced" not in str(error):
+            raise
+        return False
+    return True
 
 
 def median_and_worst(values: Sequence[float], form: str) -> str:

@@ -3,12 +3,15 @@
 import json
 import sys
 import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import atoll
-from benchmarks.harness import BIN, median_and_worst, run, scratch, study_path, table, timed
+from benchmarks.harness import BIN, Run, median_and_worst, run, scratch, study_path, table, timed
 from islands.island import Charter, Island
 from islands.strategies.guided import Guided
 from launch.run.outcome import Outcome
@@ -18,6 +21,7 @@ from launch.store.groups import Origin
 from solver.sizing.problem import SizingProblem
 
 _ISLANDS_TIMED, _EXCHANGES, _PROJECTED = 20, 2000, 1000
+_SECONDS = 8
 
 
 def _without_migration(study: Path) -> Path:
@@ -28,30 +32,37 @@ def _without_migration(study: Path) -> Path:
     return copy
 
 
+def _side_by_side(study: Path, seed: int) -> list[Run]:
+    """Two runs that share nothing but the machine: the most that two ranks could do."""
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda own: run(study, _SECONDS, own, ranks=1), (seed, seed + 100)))
+
+
 def islands() -> str:
     study = study_path("modena")
-    settings = {
-        "one island": (study, 1),
-        "two islands": (study, 2),
-        "two, without migration": (_without_migration(study), 2),
+    isolated = _without_migration(study)
+    settings: dict[str, Callable[[int], list[Run]]] = {
+        "one island": lambda seed: [run(study, _SECONDS, seed, ranks=1)],
+        "two islands": lambda seed: [run(study, _SECONDS, seed)],
+        "two, without migration": lambda seed: [run(isolated, _SECONDS, seed)],
+        "two separate runs at once": lambda seed: _side_by_side(study, seed),
     }
-    runs: dict[str, list] = {name: [] for name in settings}
-    for seed in range(1, 6):  # in turns, so that a busy moment slows all three alike
-        for name, (path, ranks) in settings.items():
-            runs[name].append(run(path, 5, seed, ranks=ranks))
-    work = {
-        name: np.median([r.progress["evaluations"] / r.progress["seconds"] for r in results])
-        for name, results in runs.items()
-    }
+    rates, costs = defaultdict(list), defaultdict(list)
+    for seed in range(1, 6):  # in turns, so that a busy moment slows all alike
+        for name, trial in settings.items():
+            runs = trial(seed)
+            rates[name].append(sum(r.progress["evaluations"] / r.progress["seconds"] for r in runs))
+            costs[name].append(min(r.value(0) for r in runs))
     rows = (
         [
             name,
-            f"{work[name] / work['one island']:.2f}",
-            median_and_worst([r.value(0) for r in results], ",.0f"),
+            f"{np.median(np.divide(rates[name], rates['one island'])):.2f}",
+            median_and_worst(costs[name], ",.0f"),
         ]
-        for name, results in runs.items()
+        for name in settings
     )
-    return table(["Modena, least cost, 5 s", "evaluations a second, relative", "cost"], rows)
+    header = [f"Modena, least cost, {_SECONDS} s", "evaluations a second, relative", "cost"]
+    return table(header, rows)
 
 
 def _time_the_ring() -> None:

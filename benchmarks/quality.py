@@ -38,11 +38,8 @@ WITH_PEER = ("hanoi", "modena", "balerma", "kl")
 RESILIENCE_LIMIT = 30
 
 
-def _judged_runs(name: str, objectives: str) -> list[Run]:
-    runs = [run(study_path(name), LIMITS[name], seed, objectives) for seed in SEEDS]
-    for result in runs:
-        judge(study_path(name), result)
-    return runs
+def _runs(name: str, objectives: str) -> list[Run]:
+    return [run(study_path(name), LIMITS[name], seed, objectives) for seed in SEEDS]
 
 
 def _gaps(values: list[float], record: float) -> str:
@@ -59,7 +56,10 @@ def least_cost() -> str:
     def rows() -> Iterator[list[str]]:
         for name, seconds in LIMITS.items():
             record = records(name)[0]
-            costs = [result.value(0) for result in _judged_runs(name, "installation")]
+            runs = _runs(name, "installation")
+            if not all(judge(study_path(name), result) for result in runs):
+                raise RuntimeError(f"{name}: a run could not be replayed")
+            costs = [result.value(0) for result in runs]
             theirs = (
                 peer.on_two_cores(study_path(name), 1, seconds, PEER_SEEDS)
                 if name in WITH_PEER
@@ -85,7 +85,9 @@ def least_cost() -> str:
 def both_costs() -> str:
     def rows() -> Iterator[list[str]]:
         for name, seconds in LIMITS.items():
-            runs, known = _judged_runs(name, BOTH), records(name)
+            runs = _runs(name, BOTH)
+            replayed = sum(judge(study_path(name), result) for result in runs)
+            known = records(name)
             gaps = [
                 _gaps([r.value(weight) for r in runs], known[weight]) if weight in known else ""
                 for weight in (0, 1, 4)
@@ -96,7 +98,7 @@ def both_costs() -> str:
                 volumes = relative_hypervolumes([*map(_points, runs), *theirs])
                 ratios = np.array(volumes[len(runs) :]) / np.median(volumes[: len(runs)])
                 ratio = f"{np.median(ratios):.3f} / {ratios.min():.3f}"
-            yield [name, f"{seconds} s", *gaps, ratio]
+            yield [name, f"{seconds} s", *gaps, ratio, f"{replayed} of {len(runs)}"]
 
     return table(
         [
@@ -106,6 +108,7 @@ def both_costs() -> str:
             "at weight 1",
             "at weight 4",
             "NSGA-II's hypervolume over Atoll's",
+            "runs replayed",
         ],
         rows(),
     )

@@ -5,10 +5,12 @@ import json
 import pytest
 
 import atoll
+from benchmarks.towns import town
 from tests.support import CONFIGS, LOOP, SHARED, needs_shared
 
 LEE = CONFIGS / "lee-deininger" / "network.inp"
 TOWN = CONFIGS / "town" / "network.inp"
+TWINS = "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 9 9 99\n2 R B 9 9 99\n"
 
 
 @pytest.mark.parametrize("method", ["exact", "ga"])
@@ -107,8 +109,7 @@ def test_a_coverage_out_of_reach_exits_3(command):
 
 
 def test_a_tie_is_shown_as_what_it_changes(command, write):
-    twins = "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 9 9 99\n2 R B 9 9 99\n"
-    assert "B in place of A" in command("monitor", write("t.inp", twins), "--stations", 1).out
+    assert "B in place of A" in command("monitor", write("t.inp", TWINS), "--stations", 1).out
 
 
 @needs_shared
@@ -126,3 +127,37 @@ def test_a_network_that_never_balances_exits_2(command, write, monkeypatch):
     result = command("monitor", write("n.inp", LOOP), "--stations", 1, "--day")
     assert result.status == 2
     assert "cannot balance the network at any time" in result.err
+
+
+def test_the_order_of_the_files_rows_and_of_each_pipes_ends_does_not_matter(write):
+    sections = [part.splitlines() for part in town(40, 60, 2).split("\n\n")]
+    for rows in sections:
+        rows[1:] = reversed(rows[1:])
+        if rows[0] == "[PIPES]":
+            rows[1:] = [" ".join([p, b, a, *rest]) for p, a, b, *rest in map(str.split, rows[1:])]
+    turned = "\n".join(row for rows in sections for row in rows)
+    ours, theirs = (
+        atoll.place_stations(write("n.inp", text), 4, ties=50) for text in (town(40, 60, 2), turned)
+    )
+    assert ours.coverage == pytest.approx(theirs.coverage)
+    assert {frozenset(s["stations"]) for s in ours.solutions} == {
+        frozenset(s["stations"]) for s in theirs.solutions
+    }
+
+
+def test_what_an_emitter_loses_is_not_water_consumed(write):
+    path = write("n.inp", TWINS + "[EMITTERS]\nA 3\n")
+    assert atoll.place_stations(path, 1).coverage == pytest.approx(0.5)
+
+
+def test_water_from_a_tank_or_an_injection_has_passed_no_other_node(write):
+    network = (
+        "[JUNCTIONS]\nA 0 10\nB 0 {}\nC 0 10\n[RESERVOIRS]\nR 50\n[TANKS]\nT 30 5 0 9 20 0\n"
+        "[PIPES]\n1 R A 99 200 120\n2 A {} 99 200 120\n3 {} C 99 200 120\n"
+        "4 {} 99 200 120 0 Closed\n[OPTIONS]\nUnits LPS\n"
+    )
+    through_tank = write("tank.inp", network.format(0, "T", "T", "A B"))
+    diluted = write("well.inp", network.format(-6, "B", "B", "A T"))
+    for path, fraction, share in ((through_tank, 0.1, 0.5), (diluted, 0.5, 0.5), (diluted, 0.4, 1)):
+        placement = atoll.place_stations(path, 1, existing=["C"], fraction=fraction)
+        assert placement.coverage == pytest.approx(share)

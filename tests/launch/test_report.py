@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import atoll
+from launch.present.assumptions import phrases
 from tests.launch.test_exports import HOSTILE
 from tests.support import CONFIGS, LOOP, require_tool
 
@@ -149,3 +150,24 @@ def test_a_long_list_of_nodes_opens_in_full(visit, tmp_path):
         placement.solutions[0]["uncovered"]
     )
     assert "over 2 hours" in page.text_content("#overview")
+
+
+def test_users_text_stays_text_on_the_monitoring_page(visit, write, tmp_path):
+    placement = atoll.place_stations(write("n.inp", HOSTILE), 5)
+    placement.report("stations.html", "pt")
+    page = visit(tmp_path / "stations.html")
+    assert column(page, "stations", 1) == placement.stations
+    assert column(page, "stations", 3) == [
+        *map(", ".join, placement.solutions[0]["covers"].values())
+    ]
+    assert page.locator("td b").count() == 0
+
+
+def test_the_report_and_the_exports_agree_on_what_changed(visit, study_of, tmp_path):
+    pipes = {"optional": ["5"], "existing": {"pipe": "2", "clean_cost": 1, "clean_roughness": 150}}
+    front = atoll.optimize(study_of(pipes=pipes), generations=2, out="run")
+    page = visit(tmp_path / "run/report.html")
+    page.click("[data-name=cheapest]")
+    changes = front.to_dataframe("cheapest").change.tolist()
+    assert column(page, "pipes", 5) == [phrases("en")[word.replace(" ", "_")] for word in changes]
+    assert {"smaller", "not built"} <= set(changes)
