@@ -33,7 +33,7 @@ def _without_migration(study: Path) -> Path:
 
 
 def _side_by_side(study: Path, seed: int) -> list[Run]:
-    """Two runs that share nothing but the machine: the most that two ranks could do."""
+    """Two runs that share nothing but the machine: what a second core adds with no ring."""
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(lambda own: run(study, _SECONDS, own, ranks=1), (seed, seed + 100)))
 
