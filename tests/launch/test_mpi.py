@@ -13,7 +13,9 @@ import atoll
 from tests.support import ATOLL, CONFIGS, HANOI, execute, finish, mpirun, spawn, wait_for
 
 pytestmark = pytest.mark.mpi
-both_vendors = pytest.mark.parametrize("vendor", ["mpich", "openmpi"])
+both_vendors = pytest.mark.parametrize(
+    "vendor", ["mpich", pytest.param("openmpi", marks=pytest.mark.system)]
+)
 RUN = [*ATOLL, "run", HANOI, "--out", "run"]
 
 
@@ -105,6 +107,7 @@ def test_a_signal_to_one_rank_ends_the_job_resumably(vendor, number):
     )
 
 
+@pytest.mark.system
 def test_a_launcher_of_another_mpi_is_caught():
     foreign = [word for word in mpirun(2, "openmpi") if word != "-x" and "MPI4PY" not in str(word)]
     result = execute(*foreign, *RUN)
