@@ -79,6 +79,8 @@ def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run)
         assert page.text_content("#winner").endswith(f"design {front.index(design)} wins")
     page.click("#pipes th:nth-child(2) button")
     assert column(page, "pipes", 2)[:2] == ["30.0", "100.0"]
+    drawing, buttons = (page.locator(f"#map > {part}").bounding_box() for part in ("svg", "nav"))
+    assert drawing["x"] + drawing["width"] <= buttons["x"]
     whole = page.get_attribute("#map > svg", "viewBox")
     page.click("[data-label=zoom_in]")
     assert float(page.get_attribute("#map > svg", "viewBox").split()[2]) < float(whole.split()[2])
