@@ -12,6 +12,11 @@ from launch.run.team import join_team
 from launch.study.source import Source
 
 
+def _place_exactly(network: Any, design: Choice | None, request: Request) -> Placement:
+    survey = take_survey(network, design, request)
+    return describe_placement(survey, request, by_programme(survey.siting, request))
+
+
 def place_stations(
     network: Any,
     stations: int | None = None,
@@ -40,9 +45,7 @@ def place_stations(
         Request, {name: arguments[name] for name in Request.model_fields}
     )
     team = join_team()
+    if request.method == "exact":  # the other ranks have no use for the survey, which is large
+        return team.from_root(lambda: _place_exactly(network, design, request))
     survey = team.from_root(lambda: take_survey(network, design, request))
-    if request.method == "ga":
-        findings = by_evolution(team, survey.siting, request)
-    else:
-        findings = team.from_root(lambda: by_programme(survey.siting, request))
-    return describe_placement(survey, request, findings)
+    return describe_placement(survey, request, by_evolution(team, survey.siting, request))
