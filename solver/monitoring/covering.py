@@ -12,7 +12,7 @@ from solver.monitoring.siting import Answer, Sites, Siting
 from solver.programme import solve_programme
 
 NO_SET = Answer(frozenset(), -1.0, -1.0)
-_LARGEST = 1_000_000  # entries; on more, HiGHS overruns its time before it has any answer
+_LARGEST = 1_000_000  # entries; on a very large programme HiGHS overruns its time limit
 _SCALE = 1e6  # shares are multiplied by it, to stand well above the solver's tolerances
 _SOLVED, _INFEASIBLE = 0, 2
 

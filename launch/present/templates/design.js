@@ -1,5 +1,5 @@
 // A design's figures in one load case, unpacked when it is chosen. Margins are worked out here,
-// because storing them for every design would more than double the page.
+// because storing them for every design would make the page much larger.
 const sized = new Set(data.sized);
 const pipes = range(network.links.length).filter((link) => network.isPipe[link]);
 const junctions = range(network.junctions);
