@@ -25,7 +25,7 @@ def roulette(rng: Generator, fitness: Array, count: int) -> Array:
 def linear_scaling(fitness: Array, constant: float) -> Array:
     """The mean stays, and the best gets `constant` times it; none falls below zero."""
     mean = fitness.mean()
-    spread = fitness.max() - fitness.mean()
+    spread = fitness.max() - mean
     if spread <= 1e-12 * mean:
         return fitness
     return np.maximum(mean + (fitness - mean) * (constant - 1) * mean / spread, 0)

@@ -21,8 +21,8 @@ def floats(values: ArrayLike) -> Floats:
 
 def plain_numbers(values: ArrayLike, digits: int = 6) -> Any:
     """Rounded, as JSON or a spreadsheet can hold them: None where there is no finite value."""
-    rounded = np.round(floats(values), digits).reshape(np.shape(values)) + 0.0
-    return np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()
+    rounded = np.round(np.asarray(values, float), digits) + 0.0
+    return np.where(np.isfinite(rounded), rounded, np.array(None)).tolist()
 
 
 def grouped(keys: ArrayLike, values: ArrayLike, count: int) -> tuple[Ints, Ints]:

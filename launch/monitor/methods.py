@@ -12,9 +12,9 @@ from launch.run.interruption import Signals
 from launch.run.keeper import Keeper
 from launch.run.progress import Progress
 from launch.run.team import Solo
-from solver.monitoring.optimum import curve, exact, fewest, ties
+from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
 from solver.monitoring.problem import SitingProblem
-from solver.monitoring.siting import TIE, Answer, Sites, Siting, greedy
+from solver.monitoring.siting import TIE, Answer, Sites, Siting
 
 _CURVE_SHARE = 0.1  # of the time limit
 
@@ -55,8 +55,7 @@ def by_programme(siting: Siting, request: Request) -> Findings:
             clock.after(0.8),
         )
     else:
-        deadline = clock.after(0.8)
-        best = exact(siting, greedy(siting, _new_stations(siting, request), deadline), deadline)
+        best = optimum(siting, _new_stations(siting, request), clock.after(0.8))
     sets, all_ties = ties(siting, best, request.ties, clock.after(0.5))
     return Findings(best, sets, all_ties, proven_fewest, curve(siting, best, clock.for_curve()))
 
@@ -81,10 +80,9 @@ def evolved(team: Solo, siting: Siting, count: int, request: Request) -> list[Si
 def _appraised(siting: Siting, sets: list[Sites], request: Request) -> Findings:
     """The GA proves nothing, so the programme says how far short of the optimum it falls."""
     clock, count = _Clock(request.time_limit), len(sets[0])
-    deadline = clock.after(0.5)
-    optimum = exact(siting, greedy(siting, count, deadline), deadline)
-    best = siting.answer(sets[0])._replace(bound=optimum.bound)
-    points = curve(siting, optimum, clock.for_curve())
+    yardstick = optimum(siting, count, clock.after(0.5))
+    best = siting.answer(sets[0])._replace(bound=yardstick.bound)
+    points = curve(siting, yardstick, clock.for_curve())
     proven_fewest = None
     if request.coverage:
         proven_fewest = not count or points[count - 1].bound < request.coverage - TIE

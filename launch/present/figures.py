@@ -52,7 +52,7 @@ def save_figure(figure: Any, path: Path) -> None:
 
 def front_figure(front: Front) -> Any:
     record = front._record
-    axes = new_axes(front._record.facts["title"][:90])
+    axes = new_axes(record.facts["title"][:90])
     second = "resilience" if "resilience" in front.objectives else "maintenance_cost"
     for designs, label, fill in (
         (record.front, "front", "full"),

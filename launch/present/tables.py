@@ -54,7 +54,7 @@ def pipe_table(design: Design) -> Table:
     network, solution = design.study._sizing.network, design.solution
     links = network.links
     nodes = network.nodes.ids
-    pipes = np.flatnonzero(network.links.is_pipe).tolist()
+    pipes = np.flatnonzero(links.is_pipe).tolist()
     hydraulics = {
         "flow_lps": solution.flow * 1000,
         "velocity_m_s": solution.velocity(design.diameter),

@@ -47,7 +47,7 @@ def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -
     key = named[0] if named else min(headings)
     others = [at for at in headings if at != key]
     if len(others) > 1:
-        others = [at for at in others if at in _named(header, wanted)]
+        others = [at for at in _named(header, wanted) if at in others]
     if len(others) != 1:
         raise sheet.error(header, f"keep two columns, the ID and the value, or name one {wanted}")
     return key, others[0]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 from solver.monitoring.covering import Covering
 from solver.monitoring.relaxation import shortlist
-from solver.monitoring.siting import TIE, Answer, Draft, Sites, Siting
+from solver.monitoring.siting import TIE, Answer, Draft, Sites, Siting, greedy
 
 _LEAST_CURVE = 10
 
@@ -25,6 +25,10 @@ def exact(siting: Siting, guess: Answer, deadline: float) -> Answer:
         return guess
     best = found if found.value > guess.value + TIE else guess
     return best._replace(bound=max(min(found.bound, guess.bound), best.value))
+
+
+def optimum(siting: Siting, count: int, deadline: float) -> Answer:
+    return exact(siting, greedy(siting, count, deadline), deadline)
 
 
 def ties(siting: Siting, best: Answer, most: int, deadline: float) -> tuple[list[Sites], bool]:

@@ -59,7 +59,7 @@ def with_twins(network: Network, mains: Iterable[int]) -> bytes:
     """The file with a closed pipe beside each main, on the line after it."""
     inp = network.inp
     links = network.links
-    lines = network.inp.text.lines()
+    lines = inp.text.lines()
     rows = {row.words[0]: row for row in inp.section("PIPES")}
     for link in set(mains):
         row, name = rows[links.ids[link]], twin_id(links.ids[link])
@@ -87,7 +87,7 @@ def with_design(
     inp = network.inp
     links = network.links
     units = network.units
-    lines = network.inp.text.lines()
+    lines = inp.text.lines()
     status = {
         links.ids[k]: "Open" if diameter[k] else "Closed"
         for k in optional

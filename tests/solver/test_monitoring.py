@@ -18,7 +18,7 @@ from launch.run.team import Solo
 from solver.monitoring.coverage import Coverage, join_rows
 from solver.monitoring.flows import Period, snapshots
 from solver.monitoring.fractions import water_fractions
-from solver.monitoring.optimum import curve, exact, fewest, ties
+from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
 from solver.monitoring.relaxation import shortlist
 from solver.monitoring.siting import Siting, greedy
 from solver.network.read import read_network
@@ -54,12 +54,8 @@ def test_lee_and_deiningers_row_of_w():
     )
 
 
-def optimum(siting, count):
-    return exact(siting, greedy(siting, count), inf)
-
-
 def test_kumars_best_four_his_tie_at_seven_and_full_cover_at_ten(kumar):
-    four, seven = optimum(kumar, 4), optimum(kumar, 7)
+    four, seven = optimum(kumar, 4, inf), optimum(kumar, 7, inf)
     assert sorted(k + 1 for k in four.sites) == [5, 17, 18, 19]
     assert four.value * 21_300 == pytest.approx(14_100)
     tied, complete = ties(kumar, seven, 10, inf)
@@ -77,7 +73,7 @@ def test_the_ga_reaches_kumars_optima(kumar, count, covered):
 def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeypatch):
     monkeypatch.setattr("solver.monitoring.covering._LARGEST", 0)
     monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
-    answer = optimum(kumar, 4)
+    answer = optimum(kumar, 4, inf)
     assert answer.value - 1e-9 <= 14_100 / 21_300 <= answer.bound + 1e-9 < 0.70
     assert type(answer.optimal) is bool  # numpy's cannot be written as JSON
 
@@ -180,7 +176,7 @@ def test_the_exact_method_and_its_ties_equal_brute_force(monkeypatch, relaxed, s
     if relaxed:
         monkeypatch.setattr("solver.monitoring.relaxation._FEW_ENTRIES", 0)
     values = every_set(siting, count)
-    best = optimum(siting, count)
+    best = optimum(siting, count, inf)
     most = max(values.values())
     tied, complete = ties(siting, best, 2000, inf)
     assert best.optimal
