@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from islands.pareto import stretch_end
 from islands.population import GENE, Population
 from islands.problem import Array, Graded
 
@@ -16,6 +17,7 @@ _SWEEP_WORK = 300_000  # designs × the problem's size, in a generation
 _SHARES = np.array([0.4, 0.2, 0.2, 0.2, 0.0])
 _SHARES_IF_GENES_INTERACT = np.array([0.3, 0.15, 0.15, 0.15, 0.25])
 _LARGEST_ENLARGED = 30  # genes
+_STRETCH_WEIGHT = 2.0  # of the stretch worth considering, against the whole front
 
 
 def is_additive(problem: Graded) -> bool:
@@ -86,11 +88,17 @@ def offspring(
     return children, frozen
 
 
+def _sparseness(front: Array) -> Array:
+    span = np.ptp(front, axis=0)
+    gaps = np.abs(np.diff(front / np.where(span > 0, span, 1), axis=0)).sum(axis=1)
+    return np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)
+
+
 def neighbours(problem: Graded, rng: Generator, front: Population, count: int) -> Array:
     """Blends of near designs of the front, and small changes to them; most where it is sparse."""
-    span = np.ptp(front.objectives, axis=0)
-    gaps = np.abs(np.diff(front.objectives / np.where(span > 0, span, 1), axis=0)).sum(axis=1)
-    room = np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)
+    room = _sparseness(front.objectives)
+    if problem.like_costs and (end := stretch_end(front.objectives) + 1) > 1:
+        room[:end] += _STRETCH_WEIGHT * _sparseness(front.objectives[:end])
     chosen = rng.choice(len(front), count, p=room / room.sum())
     children = front.genes[chosen]
     genes = len(problem.options)

@@ -1,11 +1,12 @@
 """One island: a population, an archive, a random generator, and a strategy that drives them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from islands.archive import updated
+from islands.archive import keep_best, updated
 from islands.history import extended, no_history
 from islands.population import GENE, Population
 from islands.problem import Array, Problem
@@ -46,6 +47,7 @@ class Island:
         self.time_share: float | None = None  # of the run's time limit, if that alone ends it
         self.memory: dict[str, Array] = {}
         self.history = no_history()
+        self._overruled = False  # once it is, every design that seems feasible is confirmed
         if saved is None:
             nobody = np.empty((0, len(self.problem.options)), GENE)
             self.population = self.archive = Population(nobody, *self.problem.evaluate(nobody))
@@ -54,6 +56,7 @@ class Island:
             self.population, self.archive = saved.population, saved.archive
             self.history = saved.history
             self.memory = dict(saved.memory)
+            self._overruled = saved.counters.get("overruled", False)
             self.rng.bit_generator.state = saved.counters["random"]
             self.generation, self.evaluations, self.finished, self.remark = (
                 saved.counters[name] for name in ("generation", "evaluations", "finished", "remark")
@@ -71,11 +74,37 @@ class Island:
         genes = self.problem.repair(genes)
         designs = Population(genes, *self.problem.evaluate(genes))
         self.evaluations += len(designs)
-        self.remember(designs)
+        return self.remember(designs)
+
+    def _confirmed(self, designs: Population) -> Population:
+        violation = designs.violation.copy()
+        violation[designs.feasible] = self.problem.confirm(designs.genes[designs.feasible])
+        return replace(designs, violation=violation)
+
+    def _has_false_lead(self, archive: Population) -> bool:
+        """Whether a new first design, which is the cheapest, fails when it is confirmed."""
+        lead = archive[:1]
+        is_new = not np.array_equal(lead.genes, self.archive.genes[:1])
+        return bool(is_new and lead.feasible.any() and not self._confirmed(lead).feasible.any())
+
+    def remember(self, designs: Population) -> Population:
+        """Offer designs to the archive. Returns them, with any verdict that was overruled."""
+        room = self.charter.archive_size, self.problem.like_costs
+        if self._overruled:
+            designs = self._confirmed(designs)
+        archive = updated(self.archive, designs, *room)
+        if self.problem.fallible and not self._overruled and self._has_false_lead(archive):
+            self._overruled = True
+            self.archive = keep_best(self._confirmed(self.archive), *room)
+            return self.remember(designs)
+        self.archive = archive
         return designs
 
-    def remember(self, designs: Population) -> None:
-        self.archive = updated(self.archive, designs, self.charter.archive_size)
+    def _advance(self, step: Callable[[], Population]) -> None:
+        was_overruled = self._overruled
+        self.population = step()
+        if self._overruled and not was_overruled:
+            self.population = self._confirmed(self.population)
 
     def finish(self, population: Population, remark: str = "") -> Population:
         """For a strategy that has nothing left to try."""
@@ -87,11 +116,12 @@ class Island:
 
     def evolve(self) -> None:
         if not self.finished:
-            self.population = self.charter.strategy.evolve(self)
+            self._advance(lambda: self.charter.strategy.evolve(self))
 
     def admit(self, migrants: Population) -> None:
         if len(migrants):
-            self.population = self.charter.strategy.admit(self, migrants)
+            arrivals = self._confirmed(migrants) if self._overruled else migrants
+            self._advance(lambda: self.charter.strategy.admit(self, arrivals))
 
     def end_generation(self, seconds: float) -> None:
         self.generation += 1
@@ -110,6 +140,7 @@ class Island:
             "evaluations": self.evaluations,
             "finished": self.finished,
             "remark": self.remark,
+            "overruled": self._overruled,
             "random": self.rng.bit_generator.state,
         }
         harvest = self.charter.strategy.harvest(self)

@@ -5,6 +5,11 @@ import numpy as np
 from islands.population import Population
 from islands.problem import Array
 
+# Of the second cost. A design that only a greater weight would choose is one that nobody builds.
+WORTHWHILE_WEIGHT = 2.0
+_KEPT_WEIGHTS = (1.0, 4.0)  # the best design at each is never thinned away
+_STRETCH_SHARE = 0.75
+
 
 def dominates(a: Population, b: Population) -> Array:
     """Design by design. The smaller violation wins; between feasible designs, Pareto decides."""
@@ -41,6 +46,22 @@ def thin(front: Array, size: int) -> Array:
         least = (rank < np.roll(rank, 1)) & (rank < np.roll(rank, -1)) & (rank < surplus)
         kept = kept[~least]
     return kept
+
+
+def stretch_end(front: Array) -> int:
+    """The last point worth considering on a sorted front of two costs."""
+    return int((front[:, 0] + WORTHWHILE_WEIGHT * front[:, 1]).argmin())
+
+
+def thin_costs(front: Array, size: int) -> Array:
+    """As `thin`, for two costs: most room goes to the stretch worth considering."""
+    if len(front) <= size or size < 4 * len(_KEPT_WEIGHTS):
+        return thin(front, size)
+    kept = [(front[:, 0] + weight * front[:, 1]).argmin() for weight in _KEPT_WEIGHTS]
+    end, room = stretch_end(front), size - len(kept) + 1  # the two parts share a point
+    beyond = min(len(front) - end, max(room - end - 1, round((1 - _STRETCH_SHARE) * room), 2))
+    parts = thin(front[: end + 1], room - beyond), end + thin(front[end:], beyond)
+    return np.unique(np.concatenate([*parts, kept]))
 
 
 def hypervolume(objectives: Array, reference: Array) -> float:

@@ -12,12 +12,17 @@ class Problem(Protocol):
 
     options: Array  # gene g runs from 0 to options[g] - 1
     starts: Array  # (design, gene) designs worth trying first
+    like_costs: bool  # whether the objectives are two costs in one currency
+    fallible: bool  # whether `confirm` can overrule `evaluate`
 
     def repair(self, genes: Array) -> Array:
         """The nearest designs that keep the rules among genes."""
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         """Objectives (design, objective), and violations (design): zero if feasible."""
+
+    def confirm(self, genes: Array) -> Array:
+        """The violations of designs that seem feasible, by a slower judge who has the last word."""
 
 
 @runtime_checkable

@@ -14,11 +14,13 @@ from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions, read_conditions
-from solver.network.graph import reached
+from solver.network.graph import cut_off, reached
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
+from solver.review.reviewer import Pipes, Reviewer
+from solver.sizing.limits import Limits
 from solver.sizing.sizing import solve_as_given
 
 _AGREEMENT = 0.01  # m
@@ -86,17 +88,21 @@ def _supplied(network: Network, shut: Flags) -> Flags:
 def _case(
     network: Network, conditions: Conditions, solution: Solution, case: int, diameter: Floats
 ) -> dict[str, Any]:
+    dry = cut_off(network, solution.shut[case], conditions.demand)
+    idle = dry[network.links.start] | dry[network.links.end]
+    met = {} if solution.delivered is None else {"delivered_lps": solution.delivered[case] * 1000}
     nodes = {
-        "head_m": solution.head[case],
-        "pressure_m": solution.pressure(network)[case],
+        "head_m": np.where(dry, np.nan, solution.head[case]),
+        "pressure_m": np.where(dry, np.nan, solution.pressure(network)[case]),
         "demand_lps": conditions.demand * 1000,
+        **met,
         "supplied": _supplied(network, solution.shut[case]),
         "source": network.is_source,
     }
     links = {
-        "flow_lps": solution.flow[case] * 1000,
-        "velocity_m_s": solution.velocity(diameter)[case],
-        "headloss_m_km": solution.headloss_per_km(network)[case],
+        "flow_lps": np.where(idle, 0.0, solution.flow[case] * 1000),
+        "velocity_m_s": np.where(idle, 0.0, solution.velocity(diameter)[case]),
+        "headloss_m_km": np.where(idle, 0.0, solution.headloss_per_km(network)[case]),
         "diameter_mm": diameter * 1000,
         "open": ~solution.shut[case],
     }
@@ -144,10 +150,22 @@ def appraise(source: Path, design_file: Path | None) -> dict[str, Any]:
             "feasible": design.feasible,
             "breaches": design.breaches,
         }
+        review = design.review
         if not design.in_catalogue:
             result["notes"].append(
                 "Some diameters are not in the catalogue; they are priced by interpolation."
             )
+    else:
+        pipes = Pipes(diameter, roughness, 1000 * diameter)
+        original = Pipes(network.links.diameter, network.links.roughness, pipes.size_mm)
+        limits, optional = Limits.none(network), subject.optional
+        reviewer = Reviewer(network, subject.friction, subject.cases, limits, optional, original)
+        review = reviewer.of(pipes, solution)
+    result |= {"warnings": review.warnings, "replayed_hours": review.hours}
+    if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():
+        result["notes"].append(
+            "As in EPANET, the pipes that lead to a cut-off junction still carry its demand."
+        )
     described = {
         conditions.case.name: _case(network, conditions, solution, number, diameter)
         for number, conditions in enumerate(subject.cases)

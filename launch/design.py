@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from launch.study.study import Study
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.hydraulics.solution import Solution
+from solver.review.reviewer import Pipes, Review
 from solver.sizing.catalogue import NOT_BUILT, Item
 from solver.sizing.choices import CLEAN
 from solver.sizing.diagnosis import breaches
-from solver.sizing.limits import CHECK_TOLERANCE, margins
+from solver.sizing.limits import ROUNDING, margins
 
 CHANGES = ("clean", "existing", "not built", "new", "larger", "smaller", "same")
 _SAME_MM = 0.05
-_PLACEHOLDER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
 
 
 def _priced(menu: tuple[Item, ...], diameter_mm: float) -> tuple[Item, bool]:
@@ -41,10 +41,7 @@ def price_diameters(study: Study, diameter: Floats) -> tuple[dict[int, Item], bo
 
 
 def original_diameters(study: Study) -> Floats:
-    """The file's own, but zero for an optional pipe that it has closed or given a token size."""
-    links = study._sizing.network.links
-    optional = study._sizing.choices.optional
-    return np.where(optional & (links.built_diameter < _PLACEHOLDER), 0.0, links.diameter)
+    return study._sizing.original_diameter
 
 
 @dataclass(frozen=True)
@@ -58,6 +55,7 @@ class Design:
     size_mm: Floats  # nominal, where the catalogue gives it
     works: dict[int, Item]  # what is paid for, by the link that it is done to
     solution: Solution
+    genes: Ints | None  # if it is a design that the search could make
     resilience: float = np.nan
     in_catalogue: bool = True
 
@@ -74,7 +72,7 @@ class Design:
                 works[choices.cleanings[link][1].main if cleans else link] = item
         diameter, roughness = choices.links_of(genes)
         size_mm = study._sizing.sizes_of(genes)
-        return cls(study, label, diameter, roughness, size_mm, works, solution, resilience)
+        return cls(study, label, diameter, roughness, size_mm, works, solution, genes, resilience)
 
     @classmethod
     def given(
@@ -91,7 +89,10 @@ class Design:
                 works[main] = cleaning.item
         size_mm = np.round(diameter * 1000, 6)
         size_mm[list(items)] = [item.nominal_mm for item in items.values()]
-        return cls(study, label, diameter, roughness, size_mm, works, solution, in_catalogue=listed)
+        genes = study._sizing.choices.exactly(diameter, roughness)
+        return cls(
+            study, label, diameter, roughness, size_mm, works, solution, genes, in_catalogue=listed
+        )
 
     @classmethod
     def original(cls, study: Study) -> "Design":
@@ -117,11 +118,36 @@ class Design:
     @cached_property
     def margins(self) -> dict[str, Floats]:
         sizing = self.study._sizing
+        if self.genes is not None:
+            return sizing.settled_margins(self.genes, self.solution)
         return margins(sizing.network, sizing.limits, self.solution, self.diameter, self.size_mm)
+
+    @cached_property
+    def cut_off(self) -> Flags:
+        """(load case, node) where no water reaches, so that heads mean nothing."""
+        return self.solution.cut_off(self.study._sizing.network, self.study._sizing.demand)
+
+    @property
+    def pressure(self) -> Floats:
+        """(load case, node), and NaN where no water reaches."""
+        return np.where(self.cut_off, np.nan, self.solution.pressure(self.study._sizing.network))
+
+    @property
+    def _pipes(self) -> Pipes:
+        return Pipes(self.diameter, self.roughness, self.size_mm)
+
+    @cached_property
+    def review(self) -> Review:
+        """In the load cases and through the file's period."""
+        return self.study._reviewer.of(self._pipes, self.solution)
+
+    @cached_property
+    def steady_review(self) -> Review:
+        return self.study._reviewer.of_load_cases(self._pipes, self.solution)
 
     @property
     def feasible(self) -> bool:
-        holds = all(spare.min() >= -CHECK_TOLERANCE for spare in self.margins.values())
+        holds = all(spare.min() >= -ROUNDING for spare in self.margins.values())
         widens = any(
             self.diameter[b] > self.diameter[a] + 1e-9 for a, b in self.study._sizing.monjus
         )
@@ -134,7 +160,9 @@ class Design:
             return ["network cannot be balanced by EPANET"]
         if self.feasible:
             return []
-        return breaches(self.study._sizing, self.margins) or ["monjus rule is broken"]
+        return breaches(self.study._sizing, self.margins, self.solution) or [
+            "monjus rule is broken"
+        ]
 
     @property
     def changes(self) -> Ints:
@@ -156,4 +184,13 @@ class Design:
         """The junction with the least pressure to spare."""
         low = self.margins["min_pressure"][case]
         high = self.margins["max_pressure"][case]
-        return int((low if np.isfinite(low).any() else high).argmin())
+        over = high.min() < min(low.min(), -ROUNDING)
+        return int((low if np.isfinite(low).any() and not over else high).argmin())
+
+    @property
+    def tightest_case(self) -> int:
+        """The load case with the least to spare over a minimum pressure, or most over a maximum."""
+        low, high = (self.margins[name].min(axis=1) for name in ("min_pressure", "max_pressure"))
+        if not np.isfinite(low).any():
+            return int(high.argmin())
+        return int(np.minimum(low, np.where(high < -ROUNDING, high, np.inf)).argmin())

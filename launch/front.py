@@ -1,18 +1,21 @@
 """A run's result, as a program or a command uses it."""
 
+import logging
 import os
+import warnings
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from islands.pareto import knee
+from islands.pareto import knee, stretch_end
 from launch.store.folder import FRONT, held
 from launch.store.groups import Origin
 from launch.store.record import Columns, Record, write_record
 from solver.arrays import Floats
-from solver.errors import InputError, suggest
+from solver.errors import DesignWarning, InputError, suggest
 
 if TYPE_CHECKING:
     from launch.design import Design
@@ -27,7 +30,8 @@ def study_of(origin: Origin) -> "Study":
     from launch.study.source import Source
     from launch.study.study import Study
 
-    return Study._of(origin.settings, Source("the run's study"), Inputs(files=dict(origin.files)))
+    source = Source("the run's study", origin.study_text)
+    return Study._of(origin.settings, source, Inputs(files=dict(origin.files)))
 
 
 class Front:
@@ -55,7 +59,9 @@ class Front:
         return len(self.installation_cost)
 
     def __repr__(self) -> str:
-        return f"<Front {self._record.facts['title']!r}: {len(self)} designs>"
+        count = len(self.warnings)
+        warned = f", {count} warning{'s' * (count > 1)}" * bool(count)
+        return f"<Front {self._record.facts['title']!r}: {len(self)} designs{warned}>"
 
     @cached_property
     def study(self) -> "Study":
@@ -70,6 +76,54 @@ class Front:
     @property
     def _points(self) -> Floats:
         return self._points_for(self.objectives)
+
+    @property
+    def _stretch(self) -> int:
+        """How many of the first designs are worth considering."""
+        two_costs = "maintenance" in self.objectives and len(self)
+        return stretch_end(self._points) + 1 if two_costs else len(self)
+
+    @property
+    def _names(self) -> dict[str, list[str]]:
+        """The names of the named designs, by their labels."""
+        names: dict[str, list[str]] = {}
+        for name in NAMED[: 3 if len(self) > 1 else len(self)]:
+            names.setdefault(str(self.index(name)), []).append(name)
+        return names
+
+    @cached_property
+    def _review(self) -> dict[str, Any]:
+        """What a second look at the named designs found. Older stores do not have it."""
+        if "review" in self._record.facts:
+            return self._record.facts["review"]
+        network = self.study._sizing.network
+        return {
+            "designs": {label: asdict(self._design(label).review) for label in self._names},
+            "steady": self.study._reviewer.is_steady,
+            "period_hours": network.period_hours,
+            "has_duration": network.has_duration,
+            "has_tanks": bool(len(network.tanks)),
+            "load_cases": len(self.study.load_cases),
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where the cheapest, knee and life-cycle designs fail, or may, beyond the load cases."""
+        return [
+            f"Design {label} ({', '.join(self._names[label])}): {warning}"
+            for label, review in self._review["designs"].items()
+            for warning in review["failures"] + review["cautions"]
+        ]
+
+    def review(self, design: Choice = "knee") -> list[str]:
+        """Replay any design through the file's period in EPANET, and return its warnings."""
+        return self._design(design).review.warnings
+
+    def _handed_over(self, choice: Choice, budget: float | None = None) -> "Design":
+        design = self._design(choice, budget)
+        if found := design.review.warnings:
+            warnings.warn(f"Design {design.label}: {' '.join(found)}", DesignWarning, stacklevel=3)
+        return design
 
     def index(self, design: Choice = "knee", *, budget: float | None = None) -> int:
         """With a budget, the best design whose installation cost is within it."""
@@ -87,7 +141,7 @@ class Front:
         name = str(design).lower().replace("_", "-")
         if name in NAMED:
             life_cycle = int((self.installation_cost + self.maintenance_cost).argmin())
-            return (0, knee(self._points), life_cycle)[NAMED.index(name)]
+            return (0, knee(self._points[: self._stretch]), life_cycle)[NAMED.index(name)]
         if name.removeprefix("-").isdecimal() and -len(self) <= int(name) < len(self):
             return int(name) % len(self)
         choices = f"; choose {', '.join(NAMED)}, or an index from 0 to {len(self) - 1}"
@@ -147,7 +201,7 @@ class Front:
         """The network with a design's sizes, as a `wntr.network.WaterNetworkModel`."""
         from launch.present.exports import wntr_model
 
-        return wntr_model(self._design(design))
+        return wntr_model(self._handed_over(design))
 
     def export(
         self, path: str | os.PathLike[str], design: Choice = "knee", *, budget: float | None = None
@@ -155,7 +209,8 @@ class Front:
         """Write a design as .inp, .csv, .xlsx or .geojson, or its map as .png or .svg."""
         from launch.present.exports import export_design
 
-        export_design(self._design(design, budget), Path(path))
+        for note in export_design(self._handed_over(design, budget), Path(path)):
+            logging.getLogger("atoll").warning(note)
 
     def report(self, path: str | os.PathLike[str], language: str | None = None) -> None:
         """Write the interactive report. It opens in English, "en", or Portuguese, "pt"."""
@@ -172,6 +227,7 @@ class Front:
         from launch.present.sheets import write_csv
         from launch.present.tables import front_table
 
+        self._record.facts["review"] = self._review
         write_record(folder / FRONT, self._record)
         for name, (columns, labels) in self._groups().items():
             if labels or name == "front":

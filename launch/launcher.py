@@ -17,8 +17,21 @@ THREAD_VARIABLES = (
 )
 
 
+def _is_lone_task() -> bool:
+    by_mpirun = any(name in os.environ for name in ("OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"))
+    return os.environ.get("SLURM_STEP_NUM_TASKS") == "1" and not by_mpirun
+
+
+def is_only_copy() -> bool:
+    """Then MPI is not needed; and SLURM lets only the first program of a task start it."""
+    launch = launched()
+    return launch is not None and (launch[0] == 1 or _is_lone_task())
+
+
 def launched() -> tuple[int | None, int] | None:
     """The number of copies that a launcher started, if it says, and this one's rank."""
+    if "SLURM_PTY_PORT" in os.environ and _is_lone_task():
+        return None  # the shell of `srun --pty`, whose variables every command in it inherits
     for size, rank in _VARIABLES:
         if size == "SLURM_STEP_NUM_TASKS" and os.environ.get(size, "1") == "1":
             continue  # a batch script, or a shell in an allocation

@@ -1,8 +1,11 @@
-"""The two ways in which a user's problem can be at fault, and help in wording them."""
+"""The ways in which a user's problem can be at fault, and help in wording them."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class InputError(ValueError):
@@ -17,6 +20,10 @@ class InfeasibleError(Exception):
         self.front = front  # after a search, it holds the design that came nearest
 
 
+class DesignWarning(UserWarning):
+    """A design meets its study's limits, but fails, or may fail, in what the study left out."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A clause that offers the nearest known word, or nothing."""
     spellings = {candidate.casefold(): candidate for candidate in known}
@@ -29,3 +36,8 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     words = [str(name) for name in names]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def printable(text: str) -> str:
+    """A title or an ID must not be able to drive the terminal."""
+    return _CONTROL.sub(" ", text)

@@ -168,3 +168,52 @@ def wait_for(condition, seconds=120, pause=0.1):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(pause)
     return value
+
+
+def opens_in_epanet(path):
+    """The file's own bytes, in another process, since EPANET may crash on them."""
+    code = (
+        "import os, sys; from epanet_plus import EpanetAPI; api = EpanetAPI(use_project=True); "
+        "api.createproject(); api.open(sys.argv[1], os.devnull, ''); api.openH()"
+    )
+    return execute(sys.executable, "-c", code, path).status == 0
+
+
+class Period(NamedTuple):
+    lowest: dict  # by node: the least pressure or level in m, and its hour
+    emptied: set  # tanks that fell to their lowest level
+
+
+def epanet_period(path, hours=None):
+    """Every step of a file's simulation, at an accuracy of 1e-4."""
+    api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
+    api.createproject()
+    api.open(str(path), os.devnull, "")
+    api.setflowunits(EN.EN_LPS)
+    api.setoption(EN.EN_ACCURACY, min(1e-4, api.getoption(EN.EN_ACCURACY)))
+    api.setoption(EN.EN_TRIALS, 200)
+    api.setoption(EN.EN_UNBALANCED, 10)
+    if hours:
+        api.settimeparam(EN.EN_DURATION, round(hours * 3600))
+    api.openH()
+    api.initH(10)
+    times, heads = [], []
+    while not times or api.nextH():
+        times.append(api.runH() / 3600)
+        heads.append(api.getnodevalues(EN.EN_HEAD))
+    ids = [api.getnodeid(k + 1) for k in range(api.getcount(EN.EN_NODECOUNT))]
+    level = np.array(heads) - api.getnodevalues(EN.EN_ELEVATION)
+    above = level - api.getnodevalues(EN.EN_MINLEVEL)
+    fell = ((np.maximum.accumulate(above) > 0.01) & (above < 0.001)).any(axis=0)
+    tanks = [api.getnodetype(k + 1) == EN.EN_TANK for k in range(len(ids))]
+    api.closeH()
+    api.deleteproject()
+    return Period(
+        {name: (level[:, k].min(), times[level[:, k].argmin()]) for k, name in enumerate(ids)},
+        {name for k, name in enumerate(ids) if tanks[k] and fell[k]},
+    )
+
+
+def squeezed(text):
+    """As one line, so that a phrase is found wherever the terminal wrapped it."""
+    return " ".join(text.split())

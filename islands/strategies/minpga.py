@@ -69,6 +69,5 @@ class Minpga(Strategy):
         if self.check == "search":
             return island.archive
         genes = island.population.genes[dominance_count(island.population) == 0]
-        return keep_best(
-            Population(genes, *island.problem.evaluate(genes)), island.charter.archive_size
-        )
+        designs = Population(genes, *island.problem.evaluate(genes))
+        return keep_best(designs, island.charter.archive_size, island.problem.like_costs)

@@ -15,7 +15,7 @@ def check(study: Path) -> None:
     from launch.run.strategies import plan_strategy
     from launch.study.study import load_study
     from solver.errors import InfeasibleError
-    from solver.sizing.diagnosis import plain_impossibilities
+    from solver.sizing.diagnosis import plain_impossibilities, prospects
 
     loaded = load_study(study)
     plan_strategy(
@@ -24,3 +24,5 @@ def check(study: Path) -> None:
     click.echo(understanding(loaded))
     if impossible := plain_impossibilities(loaded._sizing):
         raise InfeasibleError("\n".join(impossible))
+    if (outlook := prospects(loaded._sizing)).hopeless:
+        raise InfeasibleError(outlook.sentence)

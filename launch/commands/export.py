@@ -35,7 +35,10 @@ def export(
     run: Path, path: Path, design: str | None, budget: float | None, plot: str | None
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
+    from launch.front import NAMED
+    from launch.present.advice import made_up_repairs
     from launch.present.exports import export_design
+    from launch.present.summary import warning_block
     from launch.run.reopen import open_run
 
     if design is not None and budget is not None:
@@ -49,15 +52,20 @@ def export(
         click.echo(f"Wrote the front to {path}.")
         return
     chosen = front._design(design or "knee", budget)
-    export_design(chosen, path)
+    notes = export_design(chosen, path)
+    if budget is None and (design or "knee").lower() in NAMED[1:]:
+        notes += made_up_repairs(front, "en")
+    has_duration = front.study._sizing.network.has_duration
+    for line in warning_block(
+        f"design {chosen.label}", **vars(chosen.review), has_duration=has_duration
+    ):
+        click.echo(line, err=True)
     installation, maintenance = chosen.costs.sum(axis=1)
     click.echo(
         f"Wrote design {chosen.label} to {path}: installation {installation:,.0f}, maintenance "
         f"{maintenance:,.0f}."
     )
-    if path.suffix.lower() == ".inp" and front.study._spec.hydraulics.hazen_williams:
-        click.echo(
-            "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a "
-            "little.",
-            err=True,
-        )
+    if chosen.review.hours and not chosen.review.warnings:
+        click.echo(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)

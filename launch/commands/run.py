@@ -58,6 +58,8 @@ def run(study: Path, out: Path | None, resume: bool, **search: Any) -> int:
                 f"{closing_summary(job.front)}\n\nResults are in {job.folder}. Open "
                 f"{job.folder}/report.html to choose a design."
             )
+            if job.front.warnings:
+                click.echo("Before you use one, read the WARNING above.")
             if ending == INTERRUPTED:
                 click.echo(
                     f"Stopped early. Continue with: atoll run {study} --out {job.folder} --resume",

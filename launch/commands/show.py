@@ -16,11 +16,11 @@ from launch.commands import options
 )
 def show(run: Path, rows: int | None) -> None:
     """Print a run's front as a table. The run may be in progress."""
-    from launch.present.summary import design_table, headline, names_by_label
+    from launch.present.summary import design_table, headline
     from launch.run.reopen import open_run
 
     front = open_run(run)
-    labels, named = list(front._rows()), names_by_label(front)
+    labels, named = list(front._rows()), front._names
     stride = max(len(labels) // rows, 1) if rows else 1
     shown = [
         label

@@ -10,6 +10,7 @@ from islands.voyage import Budget, Voyage
 from launch.monitor.request import Request
 from launch.run.interruption import Signals
 from launch.run.keeper import Keeper
+from launch.run.outcome import Outcome
 from launch.run.progress import Progress
 from launch.run.team import Solo
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
@@ -66,7 +67,7 @@ def evolved(team: Solo, siting: Siting, count: int, request: Request) -> list[Si
         return [frozenset()]
     problem, strategy = SitingProblem(siting, count), Suse()
     budget = Budget(request.generations or strategy.generations())
-    keeper = Keeper(Signals(), Progress(budget, shown=False), request.ties)
+    keeper = Keeper(Signals(), Progress(budget, shown=False), Outcome(request.ties))
     with team.failing_together():
         if (ring := team.ring(request.islands or team.default_islands)) is not None:
             charter = Charter(problem, strategy, ring.size, request.seed, request.ties)

@@ -41,6 +41,8 @@ def appraisal_text(result: dict[str, Any]) -> str:
     )
     if "feasible" in result:
         verdict = "It meets every limit." if result["feasible"] else "It does not meet the limits."
+        if result["feasible"] and result["warnings"]:
+            verdict = "It meets the limits in the load cases, but see the WARNING."
         lines.append(
             f"Installation {result['installation_cost']:,.2f}, maintenance "
             f"{result['maintenance_cost']:,.2f}. {verdict}"
@@ -48,6 +50,7 @@ def appraisal_text(result: dict[str, Any]) -> str:
     return "\n".join(
         [
             *lines,
+            *bullets("WARNING", result["warnings"]),
             *bullets("Limits", (f"The {line}." for line in result.get("breaches", []))),
             *bullets("Notes", result["notes"]),
         ]

@@ -11,12 +11,13 @@ import numpy as np
 
 from launch.design import Design
 from launch.present.assumptions import assumptions
-from launch.present.layout import layout
+from launch.present.layout import is_schematic
 from launch.present.sheets import write_csv, write_workbook
 from launch.present.tables import Table, bill_of_quantities, junction_table, pipe_table
 from launch.store.atomic import publishing
 from solver.arrays import Floats
-from solver.errors import InputError
+from solver.errors import InputError, listing
+from solver.network.cautions import misread_by_epanet
 from solver.network.edit import twin_id, with_design
 from solver.network.inp import InpFile
 from solver.network.model import LinkKind, NodeKind
@@ -32,9 +33,8 @@ def inp_bytes(design: Design) -> bytes:
         if main.duplicate is None
     )
     optional = np.flatnonzero(study._sizing.choices.optional).tolist()
-    return with_design(
-        network, design.diameter, design.roughness, optional, set(map(twin_id, mains))
-    )
+    twins = {twin_id(network.inp, main) for main in mains}
+    return with_design(network, design.diameter, design.roughness, optional, twins)
 
 
 def _write_bytes(path: Path, data: bytes) -> None:
@@ -52,7 +52,7 @@ def _write_workbook(design: Design, path: Path) -> None:
         ["installation cost", round(totals[2], 2)],
         ["maintenance cost", round(totals[3], 2)],
         ["network resilience", round(float(design.resilience), 4)],
-        ["meets every limit", "yes" if design.feasible else "no"],
+        ["meets every limit", "yes" if design.feasible and not design.review.failures else "no"],
         *(["assumption", line] for line in assumptions(study, study._spec.language)),
     ]
     tables = {
@@ -61,6 +61,8 @@ def _write_workbook(design: Design, path: Path) -> None:
         "Junctions": junction_table(design),
         "Summary": Table(["item", "value"], summary),
     }
+    if warnings := design.review.warnings:
+        tables = {"Warnings": Table(["warning"], [[line] for line in warnings])} | tables
     write_workbook(path, tables)
 
 
@@ -71,7 +73,9 @@ def _features(
     return [
         {
             "type": "Feature",
-            "geometry": {"type": shape, "coordinates": place.tolist()},
+            "geometry": {"type": shape, "coordinates": place.tolist()}
+            if np.isfinite(place).all()
+            else None,
             "properties": {"id": name, "kind": kind.name.lower(), **known.get(name, {})},
         }
         for name, kind, place in zip(ids, kinds, places, strict=True)
@@ -82,15 +86,19 @@ def _geojson(design: Design) -> bytes:
     network = design.study._sizing.network
     nodes = network.nodes
     links = network.links
-    drawing = layout(network)
+    points = nodes.position
+    paths = (
+        np.array([points[start], *links.vertices.get(link, []), points[end]])
+        for link, (start, end) in enumerate(zip(links.start, links.end, strict=True))
+    )
 
     link_kinds, node_kinds = map(LinkKind, links.kind), map(NodeKind, nodes.kind)
-    lines = _features("LineString", links.ids, link_kinds, drawing.paths, pipe_table(design))
-    points = _features("Point", nodes.ids, node_kinds, drawing.points, junction_table(design))
+    lines = _features("LineString", links.ids, link_kinds, paths, pipe_table(design))
+    dots = _features("Point", nodes.ids, node_kinds, points, junction_table(design))
     collection = {
         "type": "FeatureCollection",
-        "schematic": drawing.schematic,
-        "features": lines + points,
+        "schematic": is_schematic(network),
+        "features": lines + dots,
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
 
@@ -111,12 +119,34 @@ _WRITERS: dict[str, Callable[[Design, Path], None]] = {
 }
 
 
-def export_design(design: Design, path: Path) -> None:
+def _notes(design: Design, ending: str) -> list[str]:
+    network = design.study._sizing.network
+    unplaced = np.flatnonzero(np.isnan(network.nodes.position).any(axis=1))
+    if ending == ".geojson" and len(unplaced):
+        return [
+            f"{network.inp.name} has no coordinates for node "
+            f"{listing(network.nodes.ids[k] for k in unplaced)}, so they and their links have no "
+            "geometry in the export."
+        ]
+    if ending != ".inp":
+        return []
+    own_constants = (
+        "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a little."
+    )
+    return [
+        *[own_constants] * bool(design.study._spec.hydraulics.hazen_williams),
+        *misread_by_epanet(network.inp),
+    ]
+
+
+def export_design(design: Design, path: Path) -> list[str]:
+    """Returns what the user should know of the file."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
     if path.is_file() and read_bytes(path) in design.study._inputs.files.values():
         raise InputError(f"{path}: this is one of the study's own inputs; choose another name")
     writer(design, path)
+    return _notes(design, path.suffix.lower())
 
 
 def wntr_model(design: Design) -> Any:

@@ -13,7 +13,6 @@ from matplotlib.ticker import StrMethodFormatter
 from launch.design import Design
 from launch.front import Front
 from launch.present.layout import layout
-from launch.present.summary import names_by_label
 from launch.store.atomic import publishing
 from solver.arrays import Floats
 from solver.errors import InputError
@@ -50,6 +49,17 @@ def save_figure(figure: Any, path: Path) -> None:
         figure.savefig(draft, dpi=160)
 
 
+def _open_on_stretch(axes: Any, points: Floats, count: int) -> None:
+    """The designs worth considering fill the chart, and an inset has the whole front."""
+    low, high = points[:count].min(axis=0), points[:count].max(axis=0)
+    xlim, ylim = np.c_[low - 0.05 * (high - low), high + 0.05 * (high - low)]
+    axes.set(xlim=xlim, ylim=ylim)
+    inset = axes.inset_axes((0.66, 0.6, 0.32, 0.33), xticks=[], yticks=[])
+    inset.plot(*points.T, ".", ms=2, color=PALETTE[7])
+    inset.plot(*points[:count].T, ".", ms=2, color=PALETTE[0])
+    inset.set_title("the whole front", fontsize=9)
+
+
 def front_figure(front: Front) -> Any:
     record = front._record
     axes = new_axes(record.facts["title"][:90])
@@ -69,7 +79,7 @@ def front_figure(front: Front) -> Any:
                 fillstyle=fill,
                 label=label,
             )
-    for label, names in names_by_label(front).items():
+    for label, names in front._names.items():
         point = front.installation_cost[int(label)], record.front[second][int(label)]
         shape, colour = _MARKS[names[0]]
         axes.plot(
@@ -81,15 +91,19 @@ def front_figure(front: Front) -> Any:
             label=f"{', '.join(names)} (design {label})",
         )
     label_costs(axes, front.objectives, record.facts["currency"])
-    axes.legend(frameon=False)
+    if 1 < front._stretch < len(front):
+        _open_on_stretch(axes, front._points, front._stretch)
+    axes.legend(frameon=False, loc="lower right" if second == "resilience" else "lower left")
     return axes.figure
 
 
 def _mark_nodes(axes: Any, design: Design, points: Floats) -> list[Any]:
     """The sources and the critical junction; returns their keys for the legend."""
-    network, critical = design.study._sizing.network, design.critical(0)
+    network, case = design.study._sizing.network, design.tightest_case
+    critical = design.critical(case)
     name = network.nodes.ids[critical].replace("$", r"\$")
-    label = f"critical: {name}, {design.solution.pressure(network)[0, critical]:.2f} m"
+    pressure = design.pressure[case, critical]
+    label = f"critical: {name}, {'no water' if np.isnan(pressure) else f'{pressure:.2f} m'}"
     sources = points[network.is_source].T
     return [
         *axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label="source"),
@@ -98,14 +112,18 @@ def _mark_nodes(axes: Any, design: Design, points: Floats) -> list[Any]:
 
 
 def map_figure(design: Design) -> Any:
-    """Width shows diameter, and colour the pressure in the base load case."""
+    """Width shows diameter, and colour the pressure in the tightest load case."""
     network = design.study._sizing.network
-    axes = new_axes(f"{design.study.title[:75]}: design {design.label}", (8, 7))
+    case, cases = design.tightest_case, design.study.load_cases
+    named = f', load case "{cases[case][:30]}"' * (len(cases) > 1)
+    axes = new_axes(
+        f"{design.study.title[: 75 - len(named)]}: design {design.label}{named}", (8, 7)
+    )
     links = network.links
     junctions = network.junctions
     drawing = layout(network)
-    pressure = design.solution.pressure(network)[0]
-    limited = np.isfinite(design.study._sizing.limits[0].min_pressure)
+    pressure = np.nan_to_num(design.pressure[case])
+    limited = np.isfinite(design.study._sizing.limits[case].min_pressure)
     shown = pressure[limited if limited.any() else slice(junctions)]
     ends = np.c_[links.start, links.end]
     along = pressure[np.where(ends < junctions, ends, ends[:, ::-1])].mean(axis=1)

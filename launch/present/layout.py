@@ -65,10 +65,17 @@ def _between_neighbours(graph: csr_array, points: Floats, placed: Floats) -> Flo
     return points
 
 
+def is_schematic(network: Network) -> bool:
+    """Whether the file places too few of its nodes to draw it by."""
+    points = network.nodes.position
+    placed = np.isfinite(points.sum(axis=1))
+    return bool(placed.mean() < 0.5 or not np.ptp(points[placed], axis=0).any())
+
+
 def layout(network: Network) -> Drawing:
     links, points = network.links, network.nodes.position
     placed = np.isfinite(points.sum(axis=1))
-    schematic = bool(placed.mean() < 0.5 or not np.ptp(points[placed], axis=0).any())
+    schematic = is_schematic(network)
     if schematic or not placed.all():
         joined = coo_array(
             (np.ones(len(links.ids)), (links.start, links.end)), shape=(len(points),) * 2

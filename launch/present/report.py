@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from islands.pareto import thin
+from islands.pareto import thin, thin_costs
 from launch.design import CHANGES, Design, original_diameters
 from launch.front import Front
+from launch.present.advice import conflict, made_up_repairs
 from launch.present.assumptions import LANGUAGES, assumptions
 from launch.present.page import write_page
-from launch.present.summary import conflict, names_by_label
 from launch.present.tables import bill_of_quantities
 from solver.arrays import Floats, plain_numbers
 from solver.sizing.limits import KINDS
@@ -24,14 +24,18 @@ _POINTS_PER_CURVE = 150
 def _packed(values: Floats, scale: float) -> str:
     """Whole numbers in one string, which the page parses only when the design is chosen."""
     whole = np.rint(np.clip(np.nan_to_num(values) * scale, -1e12, 1e12)).astype(int)
-    return ",".join(map(str, whole.ravel().tolist()))
+    words = whole.ravel().tolist()
+    for missing in np.flatnonzero(np.isnan(values)).tolist():
+        words[missing] = "NaN"
+    return ",".join(map(str, words))
 
 
 def _finite(values: ArrayLike) -> Any:
     return plain_numbers(values, digits=4)
 
 
-def _design(design: Design, names: list[str]) -> dict[str, Any]:
+def _design(design: Design, names: list[str], review: dict[str, Any] | None) -> dict[str, Any]:
+    """`review` is that over the period, for a design that has had one."""
     network, solution = design.study._sizing.network, design.solution
     installation, maintenance = design.costs.sum(axis=1).tolist()
     sizes, size = np.unique(
@@ -48,9 +52,12 @@ def _design(design: Design, names: list[str]) -> dict[str, Any]:
         "bill": bill_of_quantities(design).rows,
         "change": "".join(map(str, design.changes.tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
+        "tightest": design.tightest_case,
+        "review": review or vars(design.steady_review),
+        "delivered": "" if solution.delivered is None else _packed(solution.delivered, 1e5),
         "sizes": sizes.tolist(),
         "size": _packed(size, 1),
-        "pressure": _packed(solution.pressure(network), 100),
+        "pressure": _packed(design.pressure, 100),
         "flow": _packed(solution.flow, 1e5),
         "velocity": _packed(solution.velocity(design.diameter), 100),
         "headloss": _packed(solution.headloss_per_km(network), 100),
@@ -65,7 +72,8 @@ def _labels(front: Front) -> list[str]:
     room = max(_MOST_NUMBERS // numbers_each, 4)
     if len(front) <= room:
         return labels[:room]
-    return sorted({*map(str, thin(front._points, room)), *names_by_label(front)}, key=int)
+    kept = (thin_costs if "maintenance" in front.objectives else thin)(front._points, room)
+    return sorted({*map(str, kept), *front._names}, key=int)
 
 
 def _history(front: Front) -> list[dict[str, Any]]:
@@ -82,7 +90,7 @@ def _history(front: Front) -> list[dict[str, Any]]:
 def write_report(front: Front, path: Path, language: str | None) -> None:
     study = front.study
     facts = front._record.facts
-    names = names_by_label(front)
+    names, reviews = front._names, front._review["designs"]
     sizing, network = study._sizing, study._sizing.network
     search = front._record.origin.settings["search"]
     cases = [
@@ -103,9 +111,12 @@ def write_report(front: Front, path: Path, language: str | None) -> None:
             name: facts["progress"][name] for name in ("generations", "seconds", "evaluations")
         },
         "designs": [
-            _design(front._design(label), names.get(label, [])) for label in _labels(front)
+            _design(front._design(label), names.get(label, []), reviews.get(label))
+            for label in _labels(front)
         ],
-        "original": _design(Design.original(study), ["original"]),
+        "original": _design(Design.original(study), ["original"], None),
+        "stretch": front._stretch,
+        "periodHours": network.period_hours,
         "originalMm": _finite(original_diameters(study) * 1000),
         "changes": [change.replace(" ", "_") for change in CHANGES],
         "sized": sizing.choices.pipes.tolist(),
@@ -114,7 +125,8 @@ def write_report(front: Front, path: Path, language: str | None) -> None:
         "cases": cases,
         "history": _history(front),
         "assumptions": {
-            code: conflict(front, code) + assumptions(study, code) for code in LANGUAGES
+            code: made_up_repairs(front, code) + conflict(front, code) + assumptions(study, code)
+            for code in LANGUAGES
         },
         "notes": facts["notes"],
         "diagnosis": front.diagnosis,

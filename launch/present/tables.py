@@ -38,7 +38,9 @@ def _by_case(
     design: Design, figures: dict[str, Floats], element: str, rows: Any
 ) -> list[tuple[str, Floats]]:
     spare = {
-        f"{name}_margin": design.margins[name]
+        f"{name}_margin": np.where(
+            element == "junction" and design.cut_off, np.nan, design.margins[name]
+        )
         for name, kind in KINDS.items()
         if kind.element == element
     }
@@ -82,9 +84,10 @@ def junction_table(design: Design) -> Table:
     sizing, solution = design.study._sizing, design.solution
     junctions = slice(sizing.network.junctions)
     hydraulics = {
-        "demand_lps": np.array([case.demand for case in sizing.cases]) * 1000,
-        "head_m": solution.head,
-        "pressure_m": solution.pressure(sizing.network),
+        "demand_lps": sizing.demand * 1000,
+        **({} if solution.delivered is None else {"delivered_lps": solution.delivered * 1000}),
+        "head_m": np.where(design.cut_off, np.nan, solution.head),
+        "pressure_m": design.pressure,
     }
     fixed = [
         ("junction", design.study.junctions),

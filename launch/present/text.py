@@ -1,15 +1,9 @@
 """Plain text for a terminal or a log."""
 
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-def printable(text: str) -> str:
-    """A title or an ID must not be able to drive the terminal."""
-    return _CONTROL.sub(" ", text)
+from solver.errors import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:

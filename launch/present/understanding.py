@@ -2,11 +2,16 @@
 
 from collections import Counter
 
+import numpy as np
+
 from launch.design import Design
 from launch.present.assumptions import assumptions
-from launch.present.text import aligned, bullets, printable
+from launch.present.summary import warning_block
+from launch.present.text import aligned, bullets
 from launch.study.study import Study
+from solver.errors import printable
 from solver.network.model import LinkKind, Network, NodeKind
+from solver.review.extremes import ABSURD_PRESSURE
 
 
 def census(network: Network) -> str:
@@ -42,14 +47,16 @@ def _verdict(name: str, design: Design) -> str:
     about = "" if design.in_catalogue else "about "
     failings = "; ".join(f"the {breach}" for breach in design.breaches)
     verdict = f"fails: {failings}" if failings else "meets every limit"
+    if not (failings or design.study._reviewer.is_steady):
+        verdict += " in the load cases"
     return f"{name}, it costs {about}{design.costs[0].sum():,.0f} and {verdict}."
 
 
-def _verdicts(study: Study) -> list[str]:
+def _verdicts(study: Study, original: Design) -> list[str]:
     genes = study._sizing.choices.count - 1
     largest = Design.chosen(study, "", genes, study._sizing.solve_in_epanet(genes), 0.0)
     return [
-        _verdict("As it came in", Design.original(study)),
+        _verdict("As it came in", original),
         _verdict("With every pipe at its largest", largest),
     ]
 
@@ -58,8 +65,17 @@ def understanding(study: Study) -> str:
     sizing = study._sizing
     network, choices = sizing.network, sizing.choices
     optional = f", {choices.optional.sum():,} of them optional" * bool(choices.optional.any())
+    original = Design.original(study)
+    warnings = bullets("WARNING", study._reviewer.uncovered_peak())[1:]
+    if original.solution.converged and np.nanmin(original.pressure) > ABSURD_PRESSURE:
+        found = warning_block(
+            "the network as it came in", **vars(original.review), has_duration=network.has_duration
+        )
+        warnings += [""] * bool(warnings and found) + found
     return "\n".join(
         [
+            *warnings,
+            *[""] * bool(warnings),
             printable(study.title),
             f"  {census(network)}; flows in {network.units.name}",
             f"  {len(study.pipes):,} pipes to size{optional}: "
@@ -69,6 +85,6 @@ def understanding(study: Study) -> str:
             _price_list(study),
             *bullets("Assumptions", assumptions(study, "en")),
             *bullets("Notes", study.notes),
-            *bullets("The network", _verdicts(study)),
+            *bullets("The network", _verdicts(study, original)),
         ]
     )

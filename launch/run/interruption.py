@@ -13,7 +13,9 @@ from typing import Any
 from launch.launcher import launched
 
 _SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGUSR1", "SIGBREAK")
+    if hasattr(signal, name)
 ]
 
 

@@ -17,6 +17,7 @@ from islands.voyage import Budget, Voyage
 from launch.front import Front
 from launch.run.interruption import Signals, allocation_end
 from launch.run.keeper import Keeper
+from launch.run.outcome import Outcome
 from launch.run.plan import Plan, make_plan
 from launch.run.progress import Progress
 from launch.run.results import make_record
@@ -102,12 +103,16 @@ class Job:
         progress = Progress(budget, self._shown and is_root)
         saving = (self.folder / CHECKPOINT, plan.origin) if self.folder else None
         deadline = _deadline(plan) if is_root else float("inf")
+        outcome = Outcome(front_size, problem.like_costs)
         self._keeper = Keeper(
-            self._signals, progress, front_size, saving, search.checkpoint_every, deadline
+            self._signals, progress, outcome, saving, search.checkpoint_every, deadline
         )
         saved = checkpoint.island if checkpoint else lambda island: None
         try:
-            Voyage(charter, ring, budget, self._keeper, saved, plan.seconds_before).run()
+            voyage = Voyage(charter, ring, budget, self._keeper, saved, plan.seconds_before)
+            if checkpoint:
+                checkpoint.close()  # Windows cannot replace a file that is open
+            voyage.run()
         finally:
             progress.close()
 
@@ -115,6 +120,7 @@ class Job:
         keeper = self._keeper
         record, solutions = make_record(self.study, plan.origin, keeper.outcome, keeper.progress)
         self.front = Front(record, solutions, self.study)
+        record.facts["review"] = self.front._review
         try:
             if self.folder:
                 self.front._write(self.folder)

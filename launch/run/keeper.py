@@ -24,21 +24,20 @@ class Keeper:
         self,
         signals: Signals,
         progress: Progress,
-        front_size: int,
+        outcome: Outcome,
         checkpoint: tuple[Path, Origin] | None = None,
         checkpoint_every: float = 0.0,
         deadline: float = float("inf"),
     ) -> None:
         self._signals = signals
         self._progress = progress
-        self._front_size = front_size
         self._checkpoint = checkpoint
         self._every = checkpoint_every
         self._deadline = deadline
         self._interval = min(_FIRST_CHECKPOINT, checkpoint_every)
         self._saved_at = time.monotonic()
         self._observed_at, self._pace = time.monotonic(), 0.0
-        self.outcome = Outcome(front_size)
+        self.outcome = outcome
         self.progress: dict[str, Any] = {}
         self.failure: InputError | None = None
 
@@ -58,7 +57,7 @@ class Keeper:
     def save(
         self, snapshots: Iterator[Snapshot], generation: int, seconds: float, ending: str | None
     ) -> None:
-        self.outcome, self.failure = Outcome(self._front_size), None
+        self.outcome, self.failure = Outcome(self.outcome.size, self.outcome.like_costs), None
         self.progress = {"generations": generation, "seconds": round(seconds, 3), "ending": ending}
         if self._checkpoint is not None:
             try:

@@ -36,6 +36,7 @@ def _fold(outcome: Outcome, problem: SizingProblem, record: Record) -> None:
         genes = np.array(list(map(nearest, designs["diameter_mm"], designs["cleaned"])), GENE)
         if len(genes):
             proofs = np.c_[designs["installation_cost"], designs["optimality_gap"]]
+            proofs = proofs[np.isfinite(proofs[:, 1])]
             outcome.add(Population(genes, *problem.evaluate(genes)), proofs)
     outcome.evaluations += record.facts["progress"]["evaluations"]
 
@@ -46,7 +47,7 @@ def merge_runs(folders: Sequence[Path]) -> Front:
     study, origin = first.study, first._record.origin
     search = origin.settings["search"]
     problem = SizingProblem(study._sizing, search["objectives"])
-    outcome = Outcome(search["front_size"])
+    outcome = Outcome(search["front_size"], problem.like_costs)
     progress: dict[str, Any] = {"generations": 0, "seconds": 0.0, "ending": "merged"}
     histories, islands = [], 0
     for folder in folders:

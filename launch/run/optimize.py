@@ -1,6 +1,7 @@
 """`atoll.optimize`: a search, as a program asks for one."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from launch.run.interruption import Signals
 from launch.run.job import Job
 from launch.run.team import join_team
 from launch.study.study import Study
-from solver.errors import InfeasibleError, InputError
+from solver.errors import DesignWarning, InfeasibleError, InputError
 
 
 def optimize(
@@ -54,4 +55,6 @@ def optimize(
     front = job.front if team.is_root else Front(record, {}, study)
     if not len(front):
         raise InfeasibleError(front.diagnosis, front=front)
+    if front.warnings and team.is_root:
+        warnings.warn("\n".join(front.warnings), DesignWarning, stacklevel=2)
     return front

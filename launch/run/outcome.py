@@ -16,14 +16,17 @@ class Outcome:
     """Folding in island order makes the result the same on any number of processes."""
 
     size: int
+    like_costs: bool = False
     best: Population | None = None
     histories: list[Floats] = field(default_factory=list)
     proofs: Floats = field(default_factory=lambda: np.empty((0, 2)))  # cost, and gap to the bound
     evaluations: int = 0
     remark: str = ""
+    overruled: bool = False  # whether EPANET contradicted our solver during the search
 
     def add(self, designs: Population, proofs: Floats) -> None:
-        self.best = keep_best(designs if self.best is None else self.best + designs, self.size)
+        designs = designs if self.best is None else self.best + designs
+        self.best = keep_best(designs, self.size, self.like_costs)
         self.proofs = np.vstack([self.proofs, proofs])
 
     def absorbing(self, snapshots: Iterable[Snapshot]) -> Iterator[Snapshot]:
@@ -33,6 +36,7 @@ class Outcome:
             self.histories.append(snapshot.history)
             self.evaluations += snapshot.counters["evaluations"]
             self.remark = self.remark or snapshot.counters["remark"]
+            self.overruled |= snapshot.counters.get("overruled", False)
             yield snapshot
 
     def absorb(self, snapshots: Iterable[Snapshot]) -> "Outcome":

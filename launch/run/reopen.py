@@ -17,7 +17,9 @@ def _from_checkpoint(path: Path, newer_than: int) -> Front | None:
         if checkpoint.progress["generations"] <= newer_than:
             return None
         origin, progress = checkpoint.origin, checkpoint.progress
-        outcome = Outcome(origin.settings["search"]["front_size"]).absorb(checkpoint.islands())
+        search = origin.settings["search"]
+        outcome = Outcome(search["front_size"], "maintenance" in search["objectives"])
+        outcome.absorb(checkpoint.islands())
     from launch.run.results import make_record  # `atoll show` rarely needs the solver
 
     study = study_of(origin)

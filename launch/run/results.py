@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from islands.archive import keep_best
 from islands.history import COLUMNS, no_history
 from islands.pareto import front_of
+from islands.population import Population
 from launch.present.assumptions import assumptions
 from launch.run.outcome import Outcome
 from launch.store.groups import Origin
@@ -14,11 +16,15 @@ from launch.study.study import Study
 from solver.arrays import Floats, Ints
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
-from solver.sizing.choices import CLEAN
+from solver.review.reviewer import Pipes
+from solver.sizing.choices import CLEAN, GENE
 from solver.sizing.diagnosis import breaches, prospects
-from solver.sizing.limits import CHECK_TOLERANCE, KINDS
+from solver.sizing.limits import KINDS
 from solver.sizing.optimality import unbeatable
+from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
+
+_MOST_SINGLE_STEPS = 200
 
 Solutions = dict[bytes, Solution]  # EPANET's, by the bytes of a design's genes
 
@@ -52,14 +58,45 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
     }
 
 
-def _gaps(
-    sizing: Sizing, genes: Ints, cost: Floats, objectives: list[str], proofs: Floats
-) -> Floats:
-    gap = np.full(len(genes), np.nan)
-    for proven_cost, proven_gap in proofs:
+def _gaps(study: Study, best: Population, solutions: list[Solution], outcome: Outcome) -> Floats:
+    """NaN wherever a proof would cover less than a reader takes it to."""
+    sizing, reviewer = study._sizing, study._reviewer
+    gap, cost = np.full(len(best), np.nan), best.objectives[:, 0]
+    if not reviewer.is_steady:
+        return gap
+    for proven_cost, proven_gap in outcome.proofs:
         gap[cost == proven_cost] = np.fmin(gap[cost == proven_cost], proven_gap)
-    gap[unbeatable(sizing.model.cost, genes, "maintenance" in objectives)] = 0.0
+    gap[unbeatable(sizing.model.cost, best.genes, outcome.like_costs)] = 0.0
+    for k in np.flatnonzero(np.isfinite(gap)):
+        pipes = Pipes(*sizing.choices.links_of(best.genes[k]), sizing.sizes_of(best.genes[k]))
+        if not best.feasible[k] or reviewer.of_load_cases(pipes, solutions[k]).warnings:
+            gap[k] = np.nan
     return gap
+
+
+def _next_best(sizing: Sizing, objectives: list[str], rejected: Ints) -> Population:
+    """Designs ever larger than one that EPANET rejects: in one gene, and then in all of them."""
+    problem, top = SizingProblem(sizing, objectives), sizing.choices.count - 1
+    singly = np.eye(min(len(top), _MOST_SINGLE_STEPS), len(top), dtype=GENE)
+    together = np.arange(1, top.max() + 1, dtype=GENE)[:, None] * np.ones_like(top)
+    genes = problem.repair(np.minimum(rejected + np.r_[singly, together], top))
+    designs = Population(genes, *problem.evaluate(genes)).distinct()
+    designs = designs[designs.feasible]
+    return designs[sizing.violation_in_epanet(designs.genes) == 0]
+
+
+def _confirmed(sizing: Sizing, designs: Population) -> tuple[list[Solution], Ints]:
+    solutions = sizing.solve_each_in_epanet(designs.genes)
+    holds = np.array(list(map(sizing.confirms, designs.genes, solutions)), bool)
+    return solutions, np.flatnonzero(designs.feasible & holds)
+
+
+def _least_cost(sizing: Sizing, strategy: str, proofs: Floats) -> float:
+    """No feasible design costs less than this to install."""
+    cheapest = sizing.costs(sizing.model.cost[0].argmin(axis=1)[None])[0, 0]
+    # The exact method's first solve has no cap on maintenance.
+    proven = proofs[:1][proofs[:1, 1] == 0, 0] if strategy == "exact" else []
+    return float(max([cheapest, *proven]))
 
 
 def _history(histories: list[Floats], objectives: list[str]) -> Columns:
@@ -78,11 +115,16 @@ def _history(histories: list[Floats], objectives: list[str]) -> Columns:
 
 
 def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) -> str:
-    missed = breaches(sizing, sizing.margins(design, solution)) if solution.converged else []
+    margins = sizing.settled_margins(design, solution)
+    missed = breaches(sizing, margins, solution) if solution.converged else []
     lines = [f"  the {line}" for line in missed] or ["  EPANET cannot confirm its limits"]
     stopped = f": {remark}" if remark else ""
     return "\n".join(
-        [f"No feasible design was found{stopped}. In the nearest one,", *lines, prospects(sizing)]
+        [
+            f"No feasible design was found{stopped}. In the nearest one,",
+            *lines,
+            prospects(sizing).sentence,
+        ]
     )
 
 
@@ -107,19 +149,27 @@ def make_record(
     sizing = study._sizing
     best = outcome.best
     objectives = origin.settings["search"]["objectives"]
-    solutions = [sizing.solve_in_epanet(design) for design in best.genes]
+    strategy = "merge" if "runs" in progress else origin.settings["search"]["strategy"]
+    solutions, passed = _confirmed(sizing, best)
+    rejected = int(best.feasible.sum()) - len(passed)
+    seemed_feasible = not len(passed) and sizing.judge(best.genes[:1]).violation[0] == 0
+    if seemed_feasible and len(others := _next_best(sizing, objectives, best.genes[0])):
+        best = keep_best(others, outcome.size, outcome.like_costs)
+        solutions, passed = _confirmed(sizing, best)
+        rejected = max(rejected, 1)
     columns = _columns(sizing, best.genes, solutions)
-    columns["optimality_gap"] = _gaps(
-        sizing, best.genes, columns["installation_cost"], objectives, outcome.proofs
-    )
-    holds = np.min([columns[f"{name}_margin"] for name in KINDS], axis=0) >= -CHECK_TOLERANCE
-    passed = np.flatnonzero(best.feasible & holds & [solution.converged for solution in solutions])
+    columns["optimality_gap"] = _gaps(study, best, solutions, outcome)
     front = passed[front_of(best.objectives[passed])] if len(passed) else passed
     notes = list(study.notes)
-    if rejected := int(best.feasible.sum()) - len(passed):
+    if rejected or outcome.overruled:
         notes.append(
-            f'EPANET did not confirm {rejected} designs, which are left out; engine = "epanet" '
-            "avoids that."
+            "EPANET rejected some designs that Atoll's solver accepts, so they are left out; "
+            'engine = "epanet" under [hydraulics] has EPANET judge them all.'
+        )
+    if len(outcome.proofs) and not study._reviewer.is_steady:
+        notes.append(
+            "The exact method's proof covers the load cases alone, and not tanks, pumps or "
+            "other hours, so no design is marked as proven."
         )
     diagnosis = ""
     if len(front):
@@ -144,6 +194,7 @@ def make_record(
             "assumptions": assumptions(study, "en"),
             "notes": notes,
             "diagnosis": diagnosis,
+            "least_cost": _least_cost(sizing, strategy, outcome.proofs),
         },
     )
     return record, dict(zip((design.tobytes() for design in best.genes), solutions, strict=True))

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
 from islands.ring import LocalRing, Ring
 from launch import exits
-from launch.launcher import launched
+from launch.launcher import is_only_copy, launched
 from solver.errors import InfeasibleError, InputError
 
 Value = TypeVar("Value")
@@ -21,7 +21,10 @@ _ROOT_PATIENCE = 8.0  # s that a failed rank gives the root to speak for it
 
 
 class Solo:
-    is_root, default_islands = True, DEFAULT_ISLANDS
+    is_root = True
+
+    def __init__(self, default_islands: int = DEFAULT_ISLANDS) -> None:
+        self.default_islands = default_islands
 
     def from_root(self, work: Callable[[], Value]) -> Value:
         """Done on the root alone; all get its result, or its error."""
@@ -39,9 +42,9 @@ class Solo:
 
 class Ranks(Solo):
     def __init__(self, world: Any) -> None:
+        super().__init__(world.size)
         self._world = world
         self.is_root = world.rank == 0
-        self.default_islands = world.size
 
     def from_root(self, work: Callable[[], Value]) -> Value:
         value: Any = None
@@ -105,6 +108,8 @@ def join_team() -> Solo:
     """MPI is loaded only under a launcher, so one process needs none."""
     if (launch := launched()) is None:
         return Solo()
+    if is_only_copy():
+        return Solo(default_islands=1)
     if "SLURM_STEP_NUM_TASKS" in os.environ and next(iter(distributions(name="mpich")), None):
         # The wheel's default, UCX, has addresses that now and then overflow SLURM's PMI buffer.
         os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")

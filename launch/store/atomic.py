@@ -3,6 +3,7 @@
 import ctypes
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from solver.errors import InputError
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
+_PAUSES = (0.05, 0.2, 0.5, 1.0)  # s
 
 
 @contextmanager
@@ -44,6 +46,17 @@ def _exchange(a: Path, b: Path) -> bool:
         return False
 
 
+def _replace(source: Path, target: Path) -> None:
+    """On Windows a reader, or a virus scanner, bars this while it has either open."""
+    for pause in _PAUSES:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)
+
+
 def _previous(path: Path) -> Path:
     return path.with_name(f".{path.name}.previous")
 
@@ -63,11 +76,11 @@ def publishing(path: Path) -> Iterator[Path]:
             yield draft
             _sync(draft)
             if not (draft.is_dir() and path.exists()):
-                draft.replace(path)
+                _replace(draft, path)
             elif not _exchange(draft, path):
                 _remove(_previous(path))
-                path.replace(_previous(path))
-                draft.replace(path)
+                _replace(path, _previous(path))
+                _replace(draft, path)
             _remove(_previous(path))
     finally:
         _remove(draft)

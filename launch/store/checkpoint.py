@@ -67,6 +67,9 @@ class Checkpoint:
         parts = designs[:first], designs[first:second], designs[second:]
         return Snapshot(*parts, arrays["history"], memory, group.attrs["counters"])
 
+    def close(self) -> None:
+        self._root.store.close()
+
     def islands(self) -> Iterator[Snapshot]:
         return map(self.island, range(self.origin.settings["search"]["islands"]))
 
@@ -77,5 +80,5 @@ def open_checkpoint(path: Path) -> Iterator[Checkpoint]:
     with reading(path):
         root = open_store(path)
         checkpoint = Checkpoint(path, root)
-    with closing(root.store):
+    with closing(checkpoint):
         yield checkpoint

@@ -2,6 +2,7 @@
 
 import errno
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,11 +35,14 @@ def default_folder(study: Path, resume: bool, suffix: str = "") -> Path:
 def _lock(descriptor: int, folder: Path) -> None:
     """The kernel drops the lock when its holder dies, so a dead job never blocks a resume."""
     try:
-        import fcntl
+        if sys.platform == "win32":
+            import msvcrt
 
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except ImportError:
-        pass
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:  # some cluster file systems are mounted without locks
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise InputError(

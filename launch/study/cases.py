@@ -6,9 +6,9 @@ import numpy as np
 
 from launch.study.presets import PRESETS, Preset, find_preset
 from launch.study.reading import Key, Reading
-from launch.study.spec import CaseLimits, LoadCaseSpec
+from launch.study.spec import NO_LIMIT, CaseLimits, LoadCaseSpec
 from solver.errors import listing
-from solver.network.conditions import Conditions, read_conditions
+from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.inp import NODE_SECTIONS
 from solver.network.load_case import LoadCase
 from solver.sizing.limits import KINDS, Limits
@@ -31,11 +31,16 @@ def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) 
     for name, kind in KINDS.items():
         dimension = _DIMENSIONS[name.partition("_")[2]]
         values = reading.values(kind.element, getattr(stated, name), dimension, (*key, name))
-        least = min(values.values(), default=1)
+        least = min((value for value in values.values() if not np.isnan(value)), default=1)
         if kind.element == "pipe" and (least < 0 or (least == 0 and kind.sign < 0)):
-            raise reading.error((*key, name), "must be greater than 0")
+            raise reading.error(
+                (*key, name), f'must be greater than 0, or "{NO_LIMIT}" for no limit'
+            )
+        if getattr(stated, name) == {}:
+            reading.notes.append(f'An empty {name} changes nothing; "{NO_LIMIT}" lifts the limit.')
         arrays[name] = getattr(limits, name).copy()
         arrays[name][list(values)] = list(values.values())
+        arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
     exempt = reading.select("junction", stated.exempt, (*key, "exempt"))
     return _exempted(Limits(**arrays, headloss_below_mm=below), exempt)
@@ -48,7 +53,7 @@ def _exempted(limits: Limits, junctions: list[int]) -> Limits:
     return replace(limits, min_pressure=low, max_pressure=high)
 
 
-def _study_limits(reading: Reading, preset: Preset) -> Limits:
+def study_limits(reading: Reading, preset: Preset) -> Limits:
     stated, network = reading.spec.limits, reading.network
     defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
     if stated.min_pressure is None and not defaults:
@@ -71,6 +76,8 @@ def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> L
         litres = reading.values("junction", getattr(stated, setting), "flow", (*key, setting))
         return {node: flow / 1000 for node, flow in litres.items()}
 
+    if stated.roughness:
+        reading.note_if_odd(stated.roughness, (*key, "roughness"))
     return LoadCase(
         name=name,
         hour=stated.hour,
@@ -85,45 +92,48 @@ def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> L
     )
 
 
-def _stated_cases(reading: Reading, preset: Preset) -> list[tuple[LoadCase, Limits]]:
-    spec, limits = reading.spec, _study_limits(reading, preset)
+def _stated_cases(
+    reading: Reading, preset: Preset, limits: Limits
+) -> list[tuple[LoadCase, Limits]]:
+    spec = reading.spec
     cases = {BASE: (LoadCase(BASE), limits)}
-    names: list[str] = []
+    names: set[str] = set()
     for number, stated in enumerate(spec.load_case):
         key, name = ("load_case", number), stated.name or f"case {number + 1}"
         if name in names or name == STATIC:
             raise reading.error((*key, "name"), f'the name "{name}" is taken')
-        names.append(name)
+        names.add(name)
         cases[name] = (
             _load_case(reading, stated, name, key),
             _overridden(reading, limits, stated.limits, (*key, "limits")),
         )
     if (static := spec.limits.max_static_pressure) is None:
         static = preset.limits.get("max_static_pressure")
-    if static is not None:
+    if static not in (None, NO_LIMIT):
         at_rest = Limits.none(reading.network)
         values = reading.values("junction", static, "pressure", ("limits", "max_static_pressure"))
-        at_rest.max_pressure[list(values)] = list(values.values())
-        cases[STATIC] = LoadCase(STATIC, multiplier=0.0), at_rest
+        at_rest.max_pressure[list(values)] = np.nan_to_num([*values.values()], nan=np.inf)
+        cases[STATIC] = LoadCase(STATIC, multiplier=0.0, at_rest=True), at_rest
     exempt = reading.select("junction", spec.limits.exempt, ("limits", "exempt"))
     return [(case, _exempted(limits, exempt)) for case, limits in cases.values()]
 
 
 def build_cases(
-    reading: Reading, preset: Preset, optional: list[int]
+    reading: Reading, preset: Preset, general: Limits, optional: list[int]
 ) -> tuple[list[Conditions], list[Limits]]:
     """A junction that no water can reach has no limits if it has no demand."""
     network, all_conditions, all_limits = reading.network, [], []
     ids = network.nodes.ids
-    for case, limits in _stated_cases(reading, preset):
-        conditions = read_conditions(network, case).with_open(optional)
+    cases, stated_limits = zip(*_stated_cases(reading, preset, general), strict=True)
+    for solved, limits in zip(read_all_conditions(network, cases), stated_limits, strict=True):
+        conditions, case = solved.with_open(optional), solved.case
         dry = ~conditions.supplied(network)
         thirsty = np.flatnonzero(dry & (conditions.demand > 0) & np.isfinite(limits.min_pressure))
         if len(thirsty) and case == LoadCase(BASE):
             raise network.inp.error(
                 network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
                 f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "
-                "every source, by closed or one-way links or an empty tank",
+                f"every source: {listing(conditions.barriers(network, thirsty[0]))}",
             )
         idle = np.flatnonzero(dry & (conditions.demand == 0)).tolist()
         if idle and case.name != STATIC:

@@ -12,7 +12,7 @@ from launch.study.catalogue_columns import (
 )
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
 from solver.errors import listing, suggest
-from solver.network.model import Formula
+from solver.network.model import ROUGHNESS_RANGES, Formula
 from solver.sizing.catalogue import Item
 
 MAX_SIZES = 250
@@ -21,11 +21,6 @@ _RANGES = {
     "unit_cost": (0.0, 1e12),
     "break_rate": (0.0, 1000.0),
     "repair_cost": (0.0, 1e15),
-}
-_ROUGHNESS = {
-    Formula.HAZEN_WILLIAMS: ("a Hazen-Williams C", (20.0, 200.0)),
-    Formula.DARCY_WEISBACH: ("a Darcy-Weisbach roughness in mm", (1e-6, 30.0)),
-    Formula.CHEZY_MANNING: ("a Manning n", (0.001, 0.1)),
 }
 _SURELY_MILLIMETRES = 100  # a list in inches has no size so large
 
@@ -97,8 +92,8 @@ def _item(sheet: Sheet, header: Line, line: Line, layout: Layout, formula: Formu
         if field in ("material", "nominal"):
             values[field] = line.text(at)
         elif field in ("diameter_mm", "unit_cost") or not is_empty(line.cell(at)):
-            meaning, (low, high) = (
-                _ROUGHNESS[formula] if field == "roughness" else ("", _RANGES[field])
+            meaning, low, high = (
+                ROUGHNESS_RANGES[formula] if field == "roughness" else ("", *_RANGES[field])
             )
             low, high = low / column.factor * column.sure, high / column.factor
             value = sheet.number(line, at, label, (low, high))

@@ -40,7 +40,9 @@ def _existing_mains(reading: Reading) -> dict[int, _Main]:
     for number, stated in enumerate(reading.spec.pipes.existing):
         key = ("pipes", "existing", number)
         main = reading.one("pipe", stated.pipe, (*key, "pipe"))
-        duplicate = stated.duplicate or twin_id(reading.network.links.ids[main])
+        duplicate = stated.duplicate or twin_id(
+            reading.network.inp, reading.network.links.ids[main]
+        )
         twin = reading.one("pipe", duplicate, (*key, "duplicate"))
         if main == twin or named & {main, twin}:
             raise reading.error(
@@ -49,6 +51,7 @@ def _existing_mains(reading: Reading) -> dict[int, _Main]:
         named |= {main, twin}
         cleaning = None
         if stated.clean_cost is not None and stated.clean_roughness is not None:
+            reading.note_if_odd(stated.clean_roughness, (*key, "clean_roughness"))
             cleaning = Cleaning(main, stated.clean_cost, stated.clean_roughness)
         mains[twin] = _Main(main, cleaning)
     return mains
@@ -68,7 +71,10 @@ def _sized_pipes(reading: Reading, twins: dict[int, _Main]) -> tuple[set[int], s
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         reading.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
-            "as it is; list it in [pipes] optional to let a design open it."
+            "as it is"
+            + "; list it in [pipes] optional to let a design open it"
+            * (not links.controlled[closed].all())
+            + "."
         )
     self_acting = links.controlled | (links.kind == LinkKind.CHECK_VALVE)
     if awkward := [links.ids[k] for k in sorted(optional) if self_acting[k]]:

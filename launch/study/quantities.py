@@ -1,6 +1,5 @@
 """Numbers with units, such as "40 psi", in the study's own: m, mm, L/s, m/s and m/km."""
 
-import math
 import re
 
 from solver.errors import suggest
@@ -46,7 +45,7 @@ def is_file_name(text: str) -> bool:
 def quantity(value: object, dimension: str) -> float:
     """Raises ValueError with the cause; the caller knows the place."""
     units = UNITS[dimension]
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
     if not (isinstance(value, str) and (parts := _QUANTITY.fullmatch(value))):
         raise ValueError(

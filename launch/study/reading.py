@@ -8,10 +8,11 @@ import numpy as np
 from launch.study.inputs import Inputs
 from launch.study.selection import select
 from launch.study.source import Source
-from launch.study.spec import PerElement, StudySpec
+from launch.study.spec import NO_LIMIT, PerElement, StudySpec
 from launch.study.value_table import read_values
 from solver.arrays import Flags
 from solver.errors import InputError
+from solver.network.cautions import odd_roughness
 from solver.network.model import Names, Network
 
 Key = tuple[str | int, ...]
@@ -28,6 +29,10 @@ class Reading:
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(f"{self.source.place(*key)}: {cause}")
 
+    def note_if_odd(self, roughness: float, key: Key) -> None:
+        if why := odd_roughness(self.network.formula, roughness):
+            self.notes.append(f"A {key[-1]} of {roughness:g} {why}.")
+
     def _elements(self, kind: str) -> tuple[Names, dict[int, str], Flags]:
         nodes, links = self.network.nodes, self.network.links
         if kind == "junction":
@@ -38,9 +43,11 @@ class Reading:
         """Junctions, pipes or links. A pattern passes over elements of another kind."""
         ids, tags, eligible = self._elements(kind)
         chosen: set[int] = set()
-        place = self.source.place(*key)
         for selector in selectors:
-            found = [k for k in select(ids, tags, [selector], place) if eligible[k]]
+            try:
+                found = [k for k in select(ids, tags, [selector], "") if eligible[k]]
+            except InputError as error:  # finding a key's line is slow, so it waits for an error
+                raise InputError(f"{self.source.place(*key)}{error}") from None
             if not found:
                 raise self.error(key, f'"{selector}" is not a {kind}')
             chosen.update(found)
@@ -55,8 +62,13 @@ class Reading:
     def values(
         self, kind: str, given: PerElement | None, dimension: str, key: Key
     ) -> dict[int, float]:
-        """A value for some junctions or pipes. In a table, later keys override earlier ones."""
+        """A value for some junctions or pipes. In a table, later keys override earlier ones.
+
+        The value of "none" is NaN.
+        """
         ids, _, eligible = self._elements(kind)
+        if given == NO_LIMIT:
+            given = {"*": NO_LIMIT}
         if isinstance(given, str):
             found = read_values(self.inputs.read(given), given, ids, str(key[-1]), dimension)
             if left_out := [ids[k] for k in found if not eligible[k]]:
@@ -66,6 +78,8 @@ class Reading:
             return {k: value for k, value in found.items() if eligible[k]}
         if isinstance(given, dict):
             return {
-                k: value for name, value in given.items() for k in self.select(kind, [name], key)
+                k: np.nan if isinstance(value, str) else value
+                for name, value in given.items()
+                for k in self.select(kind, [name], key)
             }
         return {} if given is None else dict.fromkeys(np.flatnonzero(eligible).tolist(), given)

@@ -9,12 +9,13 @@ from pydantic import BaseModel, ValidationError
 
 from solver.errors import InputError, suggest
 from solver.network.numerals import both_readings, reads_either_way
-from solver.network.text import decode
+from solver.network.text import bounded, decode
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
 _DECIMAL_COMMA = re.compile(r"(\s*[\w\"'.-]+\s*=\s*)([-+]?\d+,\d+)(\s*(?:#.*)?)")
 _WINDOWS_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.(?:inp|csv|xlsx|txt|tsv)"', re.IGNORECASE)
+_DEEPEST = 20  # tables and lists within one another
 _BOOLEAN = re.compile(r"(?<==)\s*(true|false)\b", re.IGNORECASE)
 
 
@@ -29,6 +30,13 @@ def _keys_at(model: Any, path: tuple[Any, ...]) -> list[str]:
     return _keys_at(field.annotation, tuple(names[1:])) if field else []
 
 
+def _too_deep(values: object, room: int = _DEEPEST) -> bool:
+    inner = list(values.values()) if isinstance(values, dict) else values
+    if not isinstance(inner, list | tuple):
+        return False
+    return not room or any(_too_deep(value, room - 1) for value in inner)
+
+
 @dataclass(frozen=True)
 class Source:
     """Where settings came from. The text is empty for those given in code or as options."""
@@ -38,7 +46,12 @@ class Source:
 
     @classmethod
     def read(cls, data: bytes, name: str) -> "Source":
-        return cls(name, "\n".join(line.rstrip("\r\n") for line in decode(data, name).lines()))
+        lines = bounded(decode(data, name), name).lines()
+        return cls(name, "\n".join(line.rstrip("\r\n") for line in lines))
+
+    @property
+    def _nested_too_deeply(self) -> InputError:
+        return InputError(f"{self.name}: its lists or tables are nested too deeply")
 
     def _as_toml(self, number: int, line: str) -> str:
         """Forgive what people type on a Portuguese or Spanish Windows machine."""
@@ -55,7 +68,11 @@ class Source:
         lines = [self._as_toml(*pair) for pair in enumerate(self.text.split("\n"), 1)]
         try:
             return tomllib.loads("\n".join(lines))
+        except RecursionError:
+            raise self._nested_too_deeply from None
         except tomllib.TOMLDecodeError as error:
+            if re.search(r"[\x00-\x08]", self.text[:1000]):
+                raise InputError(f"{self.name}: this is not a text file, as a study is") from None
             if re.search(r"(?im)^\s*\[(JUNCTIONS|RESERVOIRS)\]", self.text):
                 raise InputError(
                     f"{self.name}: this is a network, not a study; `atoll init {self.name}` "
@@ -67,6 +84,8 @@ class Source:
             raise InputError(
                 f"{self.name}, line {line}: {cause.lower()} in TOML: {shown}"
             ) from None
+        except ValueError:
+            raise InputError(f"{self.name}: a number has too many digits") from None
 
     def place(self, *path: str | int) -> str:
         """The file, the line if it can be found, and the key."""
@@ -87,6 +106,8 @@ class Source:
         return f"{where}: {key_name}" if key_name else where
 
     def validate(self, model: type[Settings], values: Any, *within: str) -> Settings:
+        if _too_deep(values):
+            raise self._nested_too_deeply
         try:
             return model.model_validate(values)
         except ValidationError as invalid:

@@ -1,5 +1,6 @@
 """What a study file may say. `docs/study.md` describes each key."""
 
+import math
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -17,16 +18,32 @@ from launch.study.quantities import is_file_name, quantity
 from solver.errors import suggest
 from solver.sizing.problem import OBJECTIVES
 
-PerElement = float | str | dict[str, float]  # one value, a file of them, or a table by ID
+NO_LIMIT = "none"
+PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
 
 
-def _per_element(dimension: str) -> PlainValidator:
+def _lifts(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.strip().lower() in (NO_LIMIT, "off")
+    return value is False or (isinstance(value, float) and math.isinf(value))
+
+
+def _per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
+    def one(value: Any) -> float | str:
+        if is_limit and _lifts(value):
+            return NO_LIMIT
+        try:
+            return quantity(value, dimension)
+        except ValueError as error:
+            hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
+            raise ValueError(f"{error}{hint}") from None
+
     def read(value: Any) -> PerElement | None:
         if isinstance(value, dict):
-            return {str(name): quantity(amount, dimension) for name, amount in value.items()}
+            return {str(name): one(amount) for name, amount in value.items()}
         if value is None or (isinstance(value, str) and is_file_name(value)):
             return value
-        return quantity(value, dimension)
+        return one(value)
 
     return PlainValidator(read)
 
@@ -47,7 +64,7 @@ Name = Annotated[str, BeforeValidator(_as_name)]
 Names = Annotated[list[Name], BeforeValidator(_as_list)]
 Pressures = Annotated[PerElement | None, _per_element("pressure")]
 Velocities = Annotated[PerElement | None, _per_element("velocity")]
-Flows = Annotated[PerElement | None, _per_element("flow")]
+Flows = Annotated[PerElement | None, _per_element("flow", is_limit=False)]
 Diameter = Annotated[float, BeforeValidator(partial(quantity, dimension="diameter")), Field(ge=0)]
 Length = Annotated[float, BeforeValidator(partial(quantity, dimension="length")), Field(ge=0)]
 

@@ -9,6 +9,7 @@ from string import Template
 import numpy as np
 
 from launch.store.atomic import writing
+from launch.study.made_up import REPAIR_COST, made_up_price
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
@@ -63,9 +64,10 @@ def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
         exempt=f"{'' if exempt else '# '}exempt = {_quoted(exempt or network.nodes.ids[:1])}",
         min_pressure=f"{_MIN_PRESSURE:g}",
         junction=_quoted(network.nodes.ids[network.junctions - 1]),
+        repair_cost=REPAIR_COST,
         pipe=_quoted(pipes[-1]),
     )
-    prices = "".join(f"{size},{8 + 0.025 * size**1.5:.2f}\n" for size in sizes)
+    prices = "".join(f"{size},{made_up_price(size):.2f}\n" for size in sizes)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         catalogue.write_text(f"diameter_mm,unit_cost\n{prices}", encoding="utf-8")

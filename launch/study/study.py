@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from launch.study.cases import build_cases, preset_of
+from launch.study.cases import build_cases, preset_of, study_limits
 from launch.study.decisions import build_decisions, monjus_pairs
 from launch.study.in_memory import catalogue_file, network_file
 from launch.study.inputs import Inputs, short_name
+from launch.study.made_up import has_made_up_prices
 from launch.study.reading import Reading
 from launch.study.source import Source
 from launch.study.spec import Search, StudySpec
@@ -24,6 +25,7 @@ from solver.network.edit import with_twins
 from solver.network.model import Formula
 from solver.network.read import read_network
 from solver.network.text import read_bytes
+from solver.review.reviewer import Pipes, Reviewer
 from solver.sizing.catalogue import Upkeep
 from solver.sizing.choices import Choices
 from solver.sizing.monjus import trim_decisions
@@ -102,7 +104,8 @@ class Study:
             reading.network = network = read_network(with_twins(network, mains), spec.network)
         preset, friction = preset_of(reading), _friction(reading)
         decisions, optional = build_decisions(reading, preset)
-        cases, limits = build_cases(reading, preset, optional)
+        self._general_limits = study_limits(reading, preset)
+        cases, limits = build_cases(reading, preset, self._general_limits, optional)
         pairs = monjus_pairs(reading, decisions, optional)
         upkeep = Upkeep(**spec.maintenance.model_dump())
         choices = Choices(network, friction, upkeep, trim_decisions(network, decisions, pairs))
@@ -119,12 +122,31 @@ class Study:
             reading.notes.append(
                 f"Because of {cause}, EPANET evaluates every design, and the run is slower for it."
             )
+        if has_made_up_prices(choices.items):
+            reading.notes.append(
+                f"The prices in {spec.catalogue} are the made-up ones of `atoll init`; put in "
+                "your own."
+            )
         self.title: str = spec.title or network.title or short_name(spec.network)
         self.pipes: list[str] = [network.links.ids[link] for link in choices.pipes]
         self.junctions: list[str] = network.nodes.ids[: network.junctions]
         self.load_cases: list[str] = [conditions.case.name for conditions in cases]
         self.sizes_mm: Floats = choices.sizes_mm
         self.notes: list[str] = list(dict.fromkeys(reading.notes))
+
+    @cached_property
+    def _reviewer(self) -> Reviewer:
+        sizing = self._sizing
+        diameter = sizing.original_diameter
+        original = Pipes(diameter, sizing.network.links.roughness, np.round(1000 * diameter, 6))
+        return Reviewer(
+            sizing.network,
+            sizing.friction,
+            sizing.cases,
+            self._general_limits,
+            sizing.choices.optional,
+            original,
+        )
 
     def __repr__(self) -> str:
         return (

@@ -16,6 +16,7 @@ from solver.network.text import decode
 
 MAX_ROWS = 1_000_000
 _MAX_COLUMNS = 200
+_MAX_CELLS = 20_000_000
 _DELIMITERS = ";\t,|"
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£])\s*|\s*[€£$]$")
 _EMPTY = ("", "-", "–", "—", "n/a", "na", "#n/a")
@@ -111,11 +112,15 @@ class Sheet:
         return cell
 
 
+def _too_long(name: str) -> InputError:
+    return InputError(f"{name}: the table has over {MAX_ROWS:,} rows, the limit")
+
+
 def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[Line]:
     lines = []
     for number, row in rows:
         if number > MAX_ROWS:
-            raise InputError(f"{name}: the table has over {MAX_ROWS:,} rows, the limit")
+            raise _too_long(name)
         cells: list[Cell] = [
             float(cell) if type(cell) in (int, float) else str("" if cell is None else cell).strip()  # type: ignore[arg-type]
             for cell in row
@@ -160,7 +165,12 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
         return _workbook(data, name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: this is an old .xls workbook; save it as .xlsx or CSV")
-    text = [line.rstrip("\r\n") + "\n" for line in decode(data, name).lines()]
+    whole = decode(data, name)
+    if whole.line_count > MAX_ROWS:
+        raise _too_long(name)
+    if max(map(whole.content.count, _DELIMITERS)) > _MAX_CELLS:
+        raise InputError(f"{name}: the table has over {_MAX_CELLS:,} cells, the limit")
+    text = [line.rstrip("\r\n") + "\n" for line in whole.lines()]
     if text and (declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0], re.IGNORECASE)):
         delimiter, text[0] = declared[1], "\n"
     else:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -139,12 +140,12 @@ def _link_device(network: Network, conditions: Conditions, link: int) -> dict[st
     return row
 
 
-def _emitter(network: Network, node: int) -> dict[str, float]:
+def _emitter(network: Network, conditions: Conditions, node: int) -> dict[str, float]:
     coefficient = network.nodes.emitter[node]
     exponent = network.emitter_exponent
     return {
         "law": EMITTER,
-        "status": OPEN,
+        "status": HELD_SHUT if conditions.case.at_rest else OPEN,
         "flow": coefficient * _FIRST_PRESSURE**exponent,
         "resistance": coefficient ** (-1 / exponent),
         "exponent": 1 / exponent,
@@ -161,17 +162,16 @@ def describe_devices(
 ) -> Devices:
     """`node_at` and `link_at` are (case, element); the emitters' links follow the network's."""
     rows: list[dict[str, float]] = []
-    switches, points = [], [np.empty((0, 2))]
+    switches, curves = [], network.links.curves
+    ends = dict(zip(curves, accumulate(map(len, curves.values())), strict=True))
     for conditions, nodes, links in zip(cases, node_at, link_at, strict=True):
         device_of = {}
         for link in np.flatnonzero(device_links(network, conditions)).tolist():
-            device_of[link], first = len(rows), sum(map(len, points))
-            if link in network.links.curves:
-                points.append(network.links.curves[link])
+            device_of[link], end = len(rows), ends.get(link, 0)
             place = {
                 "link": links[link],
-                "first_point": first,
-                "last_point": sum(map(len, points)) - 1,
+                "first_point": end - len(curves.get(link, ())),
+                "last_point": end - 1,
             }
             rows.append(_link_device(network, conditions, link) | place)
         outlets = zip(
@@ -179,8 +179,9 @@ def describe_devices(
             links[len(network.links.ids) :],
             strict=True,
         )
-        rows += [_emitter(network, node) | {"link": link} for node, link in outlets]
+        rows += [_emitter(network, conditions, node) | {"link": link} for node, link in outlets]
         for node, above, head, link, shut, setting in conditions.switches:
             trigger = {"node": nodes[node], "above": above, "head": head, "device": device_of[link]}
             switches.append(trigger | _state(network, link, shut, setting))
-    return Devices(_records(rows, DEVICE), _records(switches, SWITCH), np.concatenate(points))
+    points = np.concatenate([np.empty((0, 2)), *curves.values()])
+    return Devices(_records(rows, DEVICE), _records(switches, SWITCH), points)

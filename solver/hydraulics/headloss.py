@@ -69,6 +69,13 @@ class Friction:
         """About what the resistance is multiplied by in the law."""
         return TYPICAL_FRICTION if self.formula == Formula.DARCY_WEISBACH else 1.0
 
+    def for_epanet(self, diameter: Floats, roughness: Floats, flow: Floats) -> Floats:
+        """The roughness that gives EPANET these losses at these flows."""
+        if self.formula != Formula.HAZEN_WILLIAMS or self.hazen_williams == HazenWilliams():
+            return roughness
+        sized = np.where(diameter > 0, diameter, 1.0)
+        return self.hazen_williams.as_epanet_roughness(sized, roughness, flow)
+
     def impedance(self, terms: Coefficients) -> Floats:
         """About the head loss per squared flow, to compare the options of a link by."""
         friction = 1.0

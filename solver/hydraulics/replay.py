@@ -5,43 +5,54 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Flags, Floats
-from solver.hydraulics.headloss import Friction, HazenWilliams
+from solver.hydraulics.headloss import Friction
 from solver.hydraulics.solution import Solution
-from solver.network.load_case import LoadCase, open_case
-from solver.network.model import Formula, Network
-from solver.network.toolkit import EN
+from solver.network.load_case import LoadCase, State, by_state, drawing, open_state
+from solver.network.model import Network
+from solver.network.toolkit import EN, Project
 
 _MOST_ROUNDS = 50
+_MOST_OPEN = 128  # projects; each holds a file open, and a process may have only some hundreds
+_LEAKS = (EN.EN_LEAK_AREA, EN.EN_LEAK_EXPAN)
 
 
-class _Case:
-    def __init__(self, network: Network, case: LoadCase, optional: Flags) -> None:
-        self.network = network
-        self.case = case
-        self.project = open_case(network, case)
-        self.switchable = optional.copy()
-        self.switchable[list(case.out_of_service)] = False
-        self.sent = {
+class OpenNetwork:
+    """A project whose pipes can be changed. A diameter of zero shuts an optional pipe."""
+
+    def __init__(self, project: Project, network: Network, optional: Flags) -> None:
+        self.project, self._network, self._optional = project, network, optional
+        self._leaks = {what: project.links(what) for what in _LEAKS if network.links.leaky.any()}
+        self._sent = {
             EN.EN_DIAMETER: network.links.diameter.copy(),
             EN.EN_ROUGHNESS: network.links.roughness.copy(),
             EN.EN_INITSTATUS: np.full(len(optional), np.nan),
-        }
+        } | {what: leak.copy() for what, leak in self._leaks.items()}
 
-    def _send(self, what: int, values: Floats, links: Flags, unit: float) -> None:
-        for link in np.flatnonzero(links & (values != self.sent[what])).tolist():
+    def _send(self, what: int, values: Floats, links: Flags, unit: float = 1.0) -> None:
+        for link in np.flatnonzero(links & (values != self._sent[what])).tolist():
             self.project.api.setlinkvalue(link + 1, what, float(values[link] / unit))
-            self.sent[what][link] = values[link]
+            self._sent[what][link] = values[link]
 
-    def solve(self, diameter: Floats, roughness: Floats) -> Solution:
-        project, units = self.project, self.network.units
-        built = self.network.links.is_pipe & (diameter > 0)
+    def lay(self, diameter: Floats, roughness: Floats, out_of_service: Sequence[int] = ()) -> None:
+        units, switchable = self._network.units, self._optional.copy()
+        switchable[list(out_of_service)] = False
+        built = self._network.links.is_pipe & (diameter > 0)
         self._send(EN.EN_DIAMETER, diameter, built, units.diameter)
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
-        self._send(EN.EN_INITSTATUS, built, self.switchable, 1)
-        project.solve_finely()
-        head = project.nodes(EN.EN_HEAD) * units.length
-        flow = project.links(EN.EN_FLOW) * units.flow
-        return Solution(head, flow, project.links(EN.EN_STATUS) == 0, project.converged)
+        self._send(EN.EN_INITSTATUS, built, switchable)
+        for what, leak in self._leaks.items():  # EPANET lets a closed pipe leak
+            self._send(what, leak * built, self._optional)
+
+    def solution(self) -> Solution:
+        """As the project stands: by node or by link, with no axis of load cases."""
+        project, network, units = self.project, self._network, self._network.units
+        return Solution(
+            project.nodes(EN.EN_HEAD) * units.length,
+            project.links(EN.EN_FLOW) * units.flow,
+            project.links(EN.EN_STATUS) == 0,
+            project.converged,
+            project.nodes(EN.EN_DEMANDFLOW) * units.flow if network.pressure_driven else None,
+        )
 
 
 class Replay:
@@ -50,30 +61,42 @@ class Replay:
     def __init__(
         self, network: Network, cases: Sequence[LoadCase], friction: Friction, optional: Flags
     ) -> None:
-        self._cases = [_Case(network, case, optional) for case in cases]
-        self._is_pipe = network.links.is_pipe
-        custom = (
-            network.formula == Formula.HAZEN_WILLIAMS and friction.hazen_williams != HazenWilliams()
-        )
-        self._constants = friction.hazen_williams if custom else None
+        self._network, self._cases = network, cases
+        self._friction, self._optional = friction, optional
+        self._kept_open: dict[State, OpenNetwork] = {}
 
-    def _solve_case(self, case: _Case, diameter: Floats, roughness: Floats) -> Solution:
-        roughness = case.case.aged(np.where(self._is_pipe, roughness, 1.0))
-        if self._constants is None:
-            return case.solve(diameter, roughness)
+    def _open(self, state: State) -> OpenNetwork:
+        if (opened := self._kept_open.get(state)) is None:
+            opened = OpenNetwork(open_state(self._network, state), self._network, self._optional)
+            if len(self._kept_open) < _MOST_OPEN:
+                self._kept_open[state] = opened
+        return opened
+
+    def _solve_case(
+        self, opened: OpenNetwork, case: LoadCase, diameter: Floats, roughness: Floats
+    ) -> Solution:
+        roughness = case.aged(np.where(self._network.links.is_pipe, roughness, 1.0))
         # Under another flow exponent the equivalent C depends on the flow, so both are iterated.
-        sized = np.where(diameter > 0, diameter, 1.0)
-        equivalent = self._constants.as_epanet_roughness(sized, roughness, sized**2)
+        equivalent = self._friction.for_epanet(diameter, roughness, diameter**2)
         for _ in range(_MOST_ROUNDS):
-            solution = case.solve(diameter, equivalent)
-            before = equivalent
-            equivalent = self._constants.as_epanet_roughness(sized, roughness, solution.flow)
-            if np.allclose(before, equivalent, rtol=1e-7):
+            opened.lay(diameter, equivalent, case.out_of_service)
+            opened.project.solve_finely()
+            solution, before = opened.solution(), equivalent
+            equivalent = self._friction.for_epanet(diameter, roughness, solution.flow)
+            if before is equivalent or np.allclose(before, equivalent, rtol=1e-7):
                 break
         return solution
 
+    def solve_each(self, designs: Sequence[tuple[Floats, Floats]]) -> list[Solution]:
+        """Each design is every link's diameter and roughness."""
+        by_case: list[list[Solution]] = [[] for _ in self._cases]
+        for state, numbers in by_state(self._cases if designs else []).items():
+            opened = self._open(state)
+            for number in numbers:
+                case = self._cases[number]
+                with drawing(opened.project, self._network, case):
+                    by_case[number] = [self._solve_case(opened, case, *pipes) for pipes in designs]
+        return [Solution.stack(cases) for cases in zip(*by_case, strict=True)]
+
     def solve(self, diameter: Floats, roughness: Floats) -> Solution:
-        head, flow, shut, converged = zip(
-            *(self._solve_case(case, diameter, roughness) for case in self._cases), strict=True
-        )
-        return Solution(np.array(head), np.array(flow), np.array(shut), all(converged))
+        return self.solve_each([(diameter, roughness)])[0]

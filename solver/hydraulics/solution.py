@@ -1,5 +1,6 @@
 """The heads and flows of one design, whichever engine found them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from solver.arrays import Flags, Floats
 from solver.hydraulics.headloss import SHUT_GRADIENT
 from solver.hydraulics.system import Places, State
+from solver.network.graph import cut_off
 from solver.network.model import Network
 
-_TRICKLE = 1e-6  # m³/s; a regulating valve has a shut link's gradient, but real flow
+_TRICKLE = 1e-6  # m³/s
 
 
 class Solution(NamedTuple):
@@ -19,13 +21,24 @@ class Solution(NamedTuple):
     flow: Floats
     shut: Flags
     converged: bool
+    delivered: Floats | None = None  # the demand that is met, if pressure drives it
 
     @classmethod
     def from_lane(cls, state: State, places: Places, lane: int, converged: bool) -> "Solution":
+        flow, loss = state.flow[places.link, lane], state.loss[places.link, lane]
+        # A regulating valve has a shut link's gradient too, but its loss does not follow from it.
+        forced = np.isclose(loss, SHUT_GRADIENT * flow, rtol=1e-3, atol=0)
         shut = state.gradient[places.link, lane] >= SHUT_GRADIENT
-        shut &= np.abs(state.flow[places.link, lane]) < _TRICKLE
-        flow = np.where(shut, 0.0, state.flow[places.link, lane] * places.sign)
+        shut &= forced | (np.abs(flow) < _TRICKLE)
+        flow = np.where(shut, 0.0, flow * places.sign)
         return cls(state.head[places.node, lane], flow, shut, converged)
+
+    @classmethod
+    def stack(cls, cases: Sequence["Solution"]) -> "Solution":
+        """From solutions that have no axis of load cases."""
+        head, flow, shut, converged, delivered = zip(*cases, strict=True)
+        met = None if delivered[0] is None else np.array(delivered)
+        return cls(np.array(head), np.array(flow), np.array(shut), all(converged), met)
 
     def to_lane(self, network: Network, state: State, places: Places, lane: int) -> None:
         state.head[places.node, lane] = self.head
@@ -38,6 +51,10 @@ class Solution(NamedTuple):
 
     def pressure(self, network: Network) -> Floats:
         return self.head - network.nodes.elevation
+
+    def cut_off(self, network: Network, demand: Floats) -> Flags:
+        """The nodes whose heads mean nothing, because a demand is drawn through a shut link."""
+        return np.array([cut_off(network, *case) for case in zip(self.shut, demand, strict=True)])
 
     def velocity(self, diameter: Floats) -> Floats:
         area = np.pi * diameter**2 / 4

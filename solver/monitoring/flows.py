@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.network.load_case import LoadCase, open_case, simulate
+from solver.network.load_case import State, open_state, simulate
 from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 
@@ -26,7 +26,7 @@ def _period(project: Project, network: Network, duration: float) -> Period:
 def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[Period]:
     """Time zero under each multiplier of the demands, each lasting as long as the others."""
     for multiplier in multipliers:
-        project = open_case(network, LoadCase(multiplier=multiplier))
+        project = open_state(network, State(multiplier=multiplier))
         project.solve_finely()
         if not project.converged:
             cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"

@@ -7,6 +7,8 @@ from solver.monitoring.siting import Sites, Siting
 
 
 class SitingProblem:
+    like_costs = fallible = False
+
     def __init__(self, siting: Siting, count: int) -> None:
         self.siting = siting
         self.options: Ints = np.full(count, len(siting.candidates))
@@ -26,3 +28,6 @@ class SitingProblem:
         return uncovered[:, None], np.array(
             [len(self.options) - len(sites) for sites in sets], float
         )
+
+    def confirm(self, genes: Ints) -> Floats:
+        return self.evaluate(genes)[1]

@@ -1,5 +1,6 @@
 """The demands, water levels and link states of one load case, as EPANET works them out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,9 +8,9 @@ import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.network.graph import reached
-from solver.network.load_case import LoadCase, controls, link_states, open_case
+from solver.network.load_case import LoadCase, by_state, controls, drawing, link_states, open_state
 from solver.network.model import LinkKind, Network, NodeKind
-from solver.network.toolkit import EN
+from solver.network.toolkit import EN, Project
 
 
 class Switch(NamedTuple):
@@ -43,13 +44,39 @@ class Conditions:
         shut[list(self.case.out_of_service)] = True
         return replace(self, shut=shut)
 
-    def supplied(self, network: Network) -> Flags:
-        """The nodes that water can reach."""
+    def _ways(self, network: Network) -> tuple[Flags, Flags]:
+        """The links that can carry water, and those that carry it only forward."""
         kind = network.links.kind
         regulating = np.isin(kind, (LinkKind.PRV, LinkKind.PSV)) & ~np.isnan(self.setting)
-        one_way = regulating | np.isin(kind, (LinkKind.CHECK_VALVE, LinkKind.PUMP))
         usable = ~self.shut
         usable[[switch.link for switch in self.switches if not switch.shut]] = True
+        return usable, regulating | np.isin(kind, (LinkKind.CHECK_VALVE, LinkKind.PUMP))
+
+    def barriers(self, network: Network, node: int) -> list[str]:
+        """What keeps water from a node that it cannot reach, such as "pipe P1 is closed"."""
+        links, ids = network.links, network.nodes.ids
+        usable, _ = self._ways(network)
+        dry = ~self.supplied(network)
+        start = np.arange(len(dry)) == node
+        zone = reached(network, start, dry[links.start] & dry[links.end])
+        causes = []
+        for link in np.flatnonzero(zone[links.start] != zone[links.end]).tolist():
+            outside = links.end[link] if zone[links.start[link]] else links.start[link]
+            name = network.link_name(link)
+            if link in self.case.out_of_service:
+                causes.append(f"{name} is out of service")
+            elif not usable[link]:
+                by = "" if links.closed[link] else " by a control or a pattern"
+                causes.append(f"{name} is closed{by}")
+            elif self.empty[outside]:
+                causes.append(f"tank {ids[outside]} is empty")
+            else:
+                causes.append(f"{name} lets water flow only the other way")
+        return list(dict.fromkeys(causes))
+
+    def supplied(self, network: Network) -> Flags:
+        """The nodes that water can reach."""
+        usable, one_way = self._ways(network)
         fixed = network.is_source
         return fixed | reached(network, (fixed & ~self.empty) | (self.demand < 0), usable, one_way)
 
@@ -60,25 +87,57 @@ def _setting_units(network: Network) -> Floats:
     return np.where(by_pressure, units.pressure, np.where(kind == LinkKind.FCV, units.flow, 1.0))
 
 
+def _take_switches(project: Project, network: Network) -> list[Switch]:
+    """Take the controls on junctions' pressures out of the project, in the file's order."""
+    unit, switches = _setting_units(network), []
+    for number, trigger, link, value, node, level in controls(project):
+        if not 0 < node <= network.junctions:
+            continue
+        project.api.deletecontrol(number)
+        kind, held = network.links.kind[link - 1], abs(value) >= EN.EN_SET_OPEN
+        switch = Switch(
+            node=node - 1,
+            above=trigger == EN.EN_HILEVEL,
+            head=network.nodes.elevation[node - 1] + level * network.units.pressure,
+            link=link - 1,
+            shut=value < 0 if held else kind <= LinkKind.PUMP and value == 0,
+            setting=np.nan if held else value * unit[link - 1],
+        )
+        if kind != LinkKind.GPV:  # EPANET sees no change in one, whose setting is its curve
+            switches.append(switch)
+    return switches[::-1]
+
+
+def _as_epanet_sets(switch: Switch, project: Project, network: Network, setting: Floats) -> Switch:
+    """Such a control changes a PCV's setting, but not the loss that follows from it."""
+    if network.links.kind[switch.link] != LinkKind.PCV or np.isnan(switch.setting):
+        return switch
+    earlier = setting[switch.link]
+    if np.isnan(earlier):
+        earlier = project.api.getlinkvalue(switch.link + 1, EN.EN_INITSETTING)
+    return switch._replace(setting=earlier)
+
+
+def read_all_conditions(network: Network, cases: Sequence[LoadCase]) -> list[Conditions]:
+    found = {}
+    for state, numbers in by_state(cases).items():
+        project = open_state(network, state)
+        switches = _take_switches(project, network)
+        for number in numbers:
+            with drawing(project, network, cases[number]):
+                found[number] = _solved(project, network, cases[number], switches)
+    return [found[number] for number in range(len(cases))]
+
+
 def read_conditions(network: Network, case: LoadCase) -> Conditions:
-    project = open_case(network, case)
+    return read_all_conditions(network, [case])[0]
+
+
+def _solved(
+    project: Project, network: Network, case: LoadCase, switches: list[Switch]
+) -> Conditions:
     units = network.units
     unit = _setting_units(network)
-    switches: list[Switch] = []
-    for number, kind, link, value, node, level in controls(project):
-        if 0 < node <= network.junctions:
-            held = abs(value) >= EN.EN_SET_OPEN
-            is_pump = network.links.kind[link - 1] == LinkKind.PUMP
-            switch = Switch(
-                node=node - 1,
-                above=kind == EN.EN_HILEVEL,
-                head=network.nodes.elevation[node - 1] + level * units.pressure,
-                link=link - 1,
-                shut=value < 0 if held else is_pump and value == 0,
-                setting=np.nan if held else value * unit[link - 1],
-            )
-            switches.insert(0, switch)
-            project.api.deletecontrol(number)
     project.solve()
     shut, setting = link_states(project, network)
     junction, tank = (network.nodes.kind == kind for kind in (NodeKind.JUNCTION, NodeKind.TANK))
@@ -94,5 +153,5 @@ def read_conditions(network: Network, case: LoadCase) -> Conditions:
         setting=setting * unit,
         blocked=(project.links(EN.EN_STATUS) == 0) & ~shut & project.converged,
         drop=project.links(EN.EN_HEADLOSS) * units.length * project.converged,
-        switches=tuple(switches),
+        switches=tuple(_as_epanet_sets(s, project, network, setting) for s in switches),
     )

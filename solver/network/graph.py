@@ -20,6 +20,24 @@ def reached(network: Network, sources: Flags, usable: Flags, one_way: Flags | No
     return found[:count]
 
 
+def cut_off(network: Network, shut: Flags, demand: Floats) -> Flags:
+    """The parts of the network that have a demand, and no open way to any source."""
+    if not shut.any():
+        return np.zeros(len(demand), bool)
+    dry = ~reached(network, network.is_source | (demand < 0), ~shut)
+    return reached(network, dry & (demand > 0), ~shut) if dry.any() else dry
+
+
+def upstream_links(network: Network, node: int, flow: Floats) -> Flags:
+    """The links that carry water on its way to a node, from the last sources that it left."""
+    links = network.links
+    tail, head = np.where(flow > 0, (links.start, links.end), (links.end, links.start))
+    carrying = (np.abs(flow) > 1e-6) & ((head == node) | ~network.is_source[head])
+    count = len(network.nodes.ids)
+    graph = csr_array((np.ones(carrying.sum()), (head[carrying], tail[carrying])), (count, count))
+    return carrying & np.isin(head, breadth_first_order(graph, node, return_predecessors=False))
+
+
 def supply_tree(network: Network, usable: Flags) -> tuple[Floats, Ints]:
     """Each node's distance by pipe from its nearest source, and the last link on the way, or -1."""
     links, count = network.links, len(network.nodes.ids)

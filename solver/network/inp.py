@@ -6,11 +6,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.network.numerals import both_readings, decimal_marks, reads_either_way, with_point
-from solver.network.text import PADDING, decode
+from solver.network.numerals import (
+    both_readings,
+    decimal_marks,
+    in_ascii,
+    reads_either_way,
+    with_point,
+)
+from solver.network.text import PADDING, bounded, decode
 
 MAX_LINKS = 500_000
-MAX_ID = 31
+MAX_ID = 31  # bytes
+MAX_WORDS = 40  # EPANET drops the rest of a line
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
 LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 WORD = re.compile(r'"[^"\r\n]*"?|[^ \t\r\n]+')
@@ -19,11 +26,16 @@ _NAMING_SECTIONS = (*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
 # These bear on no result, and their free text and file names are what overflows EPANET's buffers.
 _WITHHELD_SECTIONS = ("", "TITLE", "LABELS", "BACKDROP", "REPORT", "TAGS")
 _FILE_OPTIONS = ("HYDR", "MAP", "VERI")
-_MAX_WORDS = 40  # EPANET drops the rest of a line
+_DRAWING_SECTIONS = ("COORDINATES", "VERTICES")
+# EPANET reads no number beyond so many words of a row.
+_COLUMNS = {"JUNCTIONS": 3, "PIPES": 7, "VALVES": 7, "DEMANDS": 2, "CURVES": 3, "EMITTERS": 2}
+_NAMING_OPTIONS = ("QUAL", "PATT")
 _MAX_WORD = 100
 _MAX_LINE = 1000
 _HEADER = re.compile(r"[ \t]*\[([^\]\s;]*)")
-_NOT_FINITE = re.compile(r"[-+]?(nan.*|inf|infinity|[\d.]+e\+?0*([3-9]\d|\d{3,}))", re.IGNORECASE)
+_NOT_FINITE = re.compile(
+    r"[-+]?(nan(\(.*)?|inf|infinity|[\d.]+e\+?0*([3-9]\d|\d{3,}))", re.IGNORECASE
+)
 
 
 class Row(NamedTuple):
@@ -31,11 +43,20 @@ class Row(NamedTuple):
     section: str
     words: list[str]
 
+    @property
+    def is_header(self) -> bool:
+        return self.words[0][:1] == "["
+
+    @property
+    def is_withheld(self) -> bool:
+        names_file = self.section == "OPTIONS" and self.words[0].upper().startswith(_FILE_OPTIONS)
+        return not self.is_header and (names_file or self.section in _WITHHELD_SECTIONS)
+
 
 class InpFile:
     def __init__(self, data: bytes, name: str) -> None:
         self.data, self.name = data, name
-        self.text = decode(data, name)
+        self.text = bounded(decode(data, name), name)
 
     def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
         return InpFile, (self.data, self.name)
@@ -69,7 +90,12 @@ class InpFile:
         ]
 
     def section(self, *names: str) -> list[Row]:
-        return [row for row in self.rows if row.section in names and row.words[0][:1] != "["]
+        return [row for row in self.rows if row.section in names and not row.is_header]
+
+    def option(self, name: str) -> Row | None:
+        """The row that last gives a value to the option whose name begins so."""
+        rows = (row for row in self.section("OPTIONS")[::-1] if len(row.words) > 1)
+        return next((row for row in rows if row.words[0].upper().startswith(name)), None)
 
     def line_of(self, name: str, sections: tuple[str, ...]) -> int | None:
         return next((row.line for row in self.section(*sections) if row.words[0] == name), None)
@@ -88,35 +114,45 @@ class InpFile:
         )
         return {name: f"~atoll~{number}" for number, name in enumerate(awkward)}
 
-    @cached_property
-    def _numerals(self) -> list[tuple[int, str]]:
-        return [
-            (row.line, word)
-            for row in self.rows
-            if row.section not in _WITHHELD_SECTIONS
-            for word in row.words[1:]
-            if ("," in word or "." in word) and word not in self._names
-        ]
+    def values(self, row: Row) -> list[str]:
+        """The words of a row that may be numbers which bear on a result."""
+        first = row.words[0].upper()
+        labelled = (row.section == "RULES" and first.startswith("RULE")) or (
+            row.section == "OPTIONS" and first.startswith(_NAMING_OPTIONS)
+        )
+        if labelled or row.is_header or row.is_withheld or row.section in _DRAWING_SECTIONS:
+            return []
+        words = row.words[1 : _COLUMNS.get(row.section, MAX_WORDS)]
+        return [word for word in words if word not in self._names]
 
     @cached_property
     def has_decimal_commas(self) -> bool:
-        with_comma = [word for _, word in self._numerals if "," in word]
+        """Outside the map, whose coordinates EPANET passes over if it cannot read them."""
+        numerals = [(row.line, word) for row in self.rows for word in self.values(row)]
+        with_comma = [word for _, word in numerals if "," in word]
         if not with_comma:
             return False
-        marks = decimal_marks(word for _, word in self._numerals)
-        for line, word in self._numerals:
-            if reads_either_way(word) and marks != {","} and "," in word:
+        marks = decimal_marks(word for _, word in numerals)
+        if doubtful := [(line, word) for line, word in numerals if reads_either_way(word)]:
+            # The map may settle a doubt, but it cannot cast one on a file that EPANET opens.
+            marks = marks or self.drawing_marks
+        for line, word in doubtful:
+            if ("." if marks == {","} else ",") in word:
                 raise self.error(line, both_readings(word))
-            if reads_either_way(word) and marks == {","} and "." in word:
-                raise self.error(line, both_readings(word))
-        return "," in decimal_marks(with_comma)
+        return "," in marks or "," in decimal_marks(with_comma)
+
+    @cached_property
+    def drawing_marks(self) -> set[str]:
+        return decimal_marks(w for row in self.section(*_DRAWING_SECTIONS) for w in row.words[1:])
 
     def plain(self, word: str) -> str:
         """The word as EPANET must see it."""
         if word in self._names:
             return self.aliases.get(word, word)
-        if "," in word and self.has_decimal_commas:
-            return with_point(word, ",") or word
+        if "," in word and self.has_decimal_commas and (number := with_point(word, ",")):
+            return number
+        if not word.isascii() and (number := in_ascii(word)):
+            return number
         return word.replace(" ", "_").replace("\t", "_") or "_"
 
     def _check(self, row: Row, words: list[str]) -> None:
@@ -125,17 +161,14 @@ class InpFile:
                 raise self.error(row.line, f'"{word[:20]}…" is too long for an ID or a number')
             if "\0" in word:
                 raise self.error(row.line, "there is a NUL byte here; is the file damaged?")
-            if word not in self._names and _NOT_FINITE.fullmatch(word):
+        for word in map(self.plain, self.values(row)):
+            if _NOT_FINITE.fullmatch(word):
                 raise self.error(row.line, f'"{word}" is not a usable number')
-            if row.section in ("TIMES", "CONTROLS", "RULES") and re.match(r"([\d.]*:){3}", word):
+        timed = row.section in ("TIMES", "CONTROLS", "RULES")
+        for word in words[2 if words[0].upper().startswith(("RULE", "LINK")) else 0 :] * timed:
+            if re.match(r"([\d.]*:){3}", word):
                 raise self.error(row.line, f'"{word}" is not a time; write hours:minutes:seconds')
-        if len(words) > _MAX_WORDS and row.section == "PATTERNS":
-            raise self.error(
-                row.line,
-                f"EPANET would ignore all but the first {_MAX_WORDS - 1} multipliers of this line; "
-                "split it into several",
-            )
-        if sum(len(word.encode()) + 1 for word in words[:_MAX_WORDS]) > _MAX_LINE:
+        if sum(len(word.encode()) + 1 for word in words) > _MAX_LINE:
             raise self.error(row.line, "the line is too long for EPANET")
 
     @cached_property
@@ -143,13 +176,23 @@ class InpFile:
         """The same network in plain UTF-8. Each row ends in its line number, as a comment."""
         lines = []
         for row in self.rows:
-            first = row.words[0]
-            if first[:1] == "[":
-                lines.append(f"{first[:40]} ;{row.line}")
-            elif row.section not in _WITHHELD_SECTIONS and not (
-                row.section == "OPTIONS" and first.upper().startswith(_FILE_OPTIONS)
-            ):
-                words = [self.plain(word) for word in row.words]
+            if row.is_header:
+                lines.append(f"{row.words[0][:40]} ;{row.line}")
+            elif not row.is_withheld and row.section not in _DRAWING_SECTIONS:
+                words = [self.plain(word) for word in row.words[:MAX_WORDS]]
                 self._check(row, words)
-                lines.append(f"{' '.join(words[:_MAX_WORDS])} ;{row.line}")
+                lines.append(f"{' '.join(words)} ;{row.line}")
         return "\n".join([*lines, "[END]", ""])
+
+    @cached_property
+    def has_quotes(self) -> bool:
+        lines = self._lines()
+        return any('"' in code for _, section, code in lines if section not in _WITHHELD_SECTIONS)
+
+    def as_saved(self) -> bytes:
+        """The user's own bytes, but for the rows that would make EPANET write files."""
+        lines = self.text.lines()
+        for row in self.rows:
+            if row.is_withheld and row.section in ("OPTIONS", "REPORT"):
+                lines[row.line - 1] = ";" + lines[row.line - 1][1:]
+        return self.text.encode("".join(lines))

@@ -1,8 +1,10 @@
 """A load case, and how to set EPANET to it."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,15 @@ from solver.network.toolkit import EN, Project
 
 _CLOSED, _OPEN, _ACTIVE = 2, 3, 2  # the first two as EN_PUMP_STATE, the last as EN_INITSTATUS
 _STEADY = "~atoll~steady"
+
+
+class State(NamedTuple):
+    """What load cases must have in common to share one EPANET project, which is slow to open."""
+
+    hour: float = 0.0
+    multiplier: float = 1.0
+    out_of_service: tuple[int, ...] = ()
+    at_rest: bool = False
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,11 @@ class LoadCase:
     out_of_service: tuple[int, ...] = ()
     roughness: float | None = None
     roughness_factor: float = 1.0
+    at_rest: bool = False  # nothing is drawn: no demand, emitter or leak
+
+    @property
+    def state(self) -> "State":
+        return State(self.hour, self.multiplier, self.out_of_service, self.at_rest)
 
     def aged(self, roughness: Floats) -> Floats:
         new = roughness if self.roughness is None else np.full_like(roughness, self.roughness)
@@ -76,10 +92,10 @@ def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
     yield time
 
 
-def _start_at_hour(project: Project, network: Network, case: LoadCase) -> None:
-    """Simulate the file as it stands up to the hour, and make that moment time zero."""
+def _start_at_hour(project: Project, network: Network, hour: float) -> None:
+    """Simulate the file with its own pipes up to the hour, and make that moment time zero."""
     api = project.api
-    for _ in simulate(project, network, case.hour):
+    for _ in simulate(project, network, hour):
         pass
     shut, setting = link_states(project, network)
     level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
@@ -99,7 +115,7 @@ def _start_at_hour(project: Project, network: Network, case: LoadCase) -> None:
     for number, _, _, _, node, _ in controls(project):
         if not 0 < node <= network.junctions:
             api.deletecontrol(number)
-    start = api.gettimeparam(EN.EN_PATTERNSTART) + round(case.hour * 3600)
+    start = api.gettimeparam(EN.EN_PATTERNSTART) + round(hour * 3600)
     api.settimeparam(EN.EN_PATTERNSTART, start)
 
 
@@ -115,19 +131,46 @@ def _set_level(project: Project, tank: int, level: float, low: float, high: floa
             project.api.setnodevalue(tank, EN.EN_MINLEVEL, inside)
 
 
-def _set_demands(project: Project, network: Network, case: LoadCase) -> None:
+def _scale_demands(project: Project, network: Network, multiplier: float) -> None:
+    """Each on its own: EPANET's multiplier cannot be zero, and would scale a fire flow too."""
     api = project.api
-    scale = case.multiplier * api.getoption(EN.EN_DEMANDMULT)
-    if scale != 1 or case.demand:
+    scale = multiplier * api.getoption(EN.EN_DEMANDMULT)
+    if scale != 1:
         api.setoption(EN.EN_DEMANDMULT, 1)
         for node in range(1, network.junctions + 1):
-            factor = 0 if node - 1 in case.demand else scale
             for category in range(1, api.getnumdemands(node) + 1):
-                api.setbasedemand(node, category, factor * api.getbasedemand(node, category))
-    if case.demand or case.fire_flow:
-        api.addpattern(_STEADY)  # a demand with no pattern would follow the default one
-    for node, flow in [*case.demand.items(), *case.fire_flow.items()]:
+                api.setbasedemand(node, category, scale * api.getbasedemand(node, category))
+
+
+def _stop_outflows(project: Project, network: Network) -> None:
+    for node in np.flatnonzero(network.nodes.emitter).tolist():
+        project.api.setnodevalue(node + 1, EN.EN_EMITTER, 0.0)
+    for link in np.flatnonzero(network.links.leaky).tolist():
+        for what in (EN.EN_LEAK_AREA, EN.EN_LEAK_EXPAN):
+            project.api.setlinkvalue(link + 1, what, 0.0)
+
+
+@contextmanager
+def drawing(project: Project, network: Network, case: LoadCase) -> Iterator[None]:
+    """Within this, a project in the case's state has the case's own demands and fire flows."""
+    api = project.api
+    replaced = {
+        (node + 1, category): api.getbasedemand(node + 1, category)
+        for node in case.demand
+        for category in range(1, api.getnumdemands(node + 1) + 1)
+    }
+    added = [*case.demand.items(), *case.fire_flow.items()]
+    for place in replaced:
+        api.setbasedemand(*place, 0.0)
+    for node, flow in added:
         api.adddemand(node + 1, flow / network.units.flow, _STEADY, "")
+    try:
+        yield
+    finally:
+        for node, _ in added:
+            api.deletedemand(node + 1, api.getnumdemands(node + 1))
+        for place, demand in replaced.items():
+            api.setbasedemand(*place, demand)
 
 
 def _take_out_of_service(project: Project, network: Network, link: int) -> None:
@@ -142,14 +185,25 @@ def _take_out_of_service(project: Project, network: Network, link: int) -> None:
     api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
 
 
-def open_case(network: Network, case: LoadCase) -> Project:
-    """EPANET, ready to solve the case as time zero. Roughness is left to whoever sets the pipes."""
+def open_state(network: Network, state: State) -> Project:
+    """EPANET, ready to solve the state as time zero. Whoever sets the pipes ages them."""
     project = Project(network.inp)
-    if case.hour:
-        _start_at_hour(project, network, case)
-    _set_demands(project, network, case)
-    for link in case.out_of_service:
+    _scale_demands(project, network, state.multiplier)
+    if state.at_rest:
+        _stop_outflows(project, network)
+    if state.hour:
+        _start_at_hour(project, network, state.hour)
+    project.api.addpattern(_STEADY)  # a demand with no pattern would follow the default one
+    for link in state.out_of_service:
         _take_out_of_service(project, network, link)
     project.api.settimeparam(EN.EN_DURATION, 0)
     project.api.openH()
     return project
+
+
+def by_state(cases: Sequence[LoadCase]) -> dict[State, list[int]]:
+    """The numbers of the cases that share each state."""
+    shared = defaultdict(list)
+    for number, case in enumerate(cases):
+        shared[case.state].append(number)
+    return shared

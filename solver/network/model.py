@@ -4,12 +4,14 @@ import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError, suggest
 from solver.network.inp import InpFile
+from solver.network.text import respellings
 from solver.network.units import Units
 
 
@@ -17,6 +19,19 @@ class Formula(IntEnum):
     HAZEN_WILLIAMS = 0
     DARCY_WEISBACH = 1
     CHEZY_MANNING = 2
+
+
+class RoughnessRange(NamedTuple):
+    meaning: str
+    low: float
+    high: float
+
+
+ROUGHNESS_RANGES = {
+    Formula.HAZEN_WILLIAMS: RoughnessRange("a Hazen-Williams C", 20.0, 200.0),
+    Formula.DARCY_WEISBACH: RoughnessRange("a Darcy-Weisbach roughness in mm", 1e-6, 30.0),
+    Formula.CHEZY_MANNING: RoughnessRange("a Manning n", 0.001, 0.1),
+}
 
 
 class NodeKind(IntEnum):
@@ -51,15 +66,23 @@ class Names(list[str]):
         self.kind = kind
 
     @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self)}
+
+    @cached_property
     def _positions(self) -> dict[str, int | None]:
         loose: dict[str, int | None] = {}
         for position, name in enumerate(self):
             loose[fold(name)] = None if fold(name) in loose else position
-        return loose | {name: position for position, name in enumerate(self)}
+        return loose | self._exact
 
     def position(self, name: str) -> int | None:
         """Letter case is ignored, unless it tells two IDs apart."""
-        return self._positions.get(name, self._positions.get(fold(name)))
+        found = self._positions.get(name, self._positions.get(fold(name)))
+        if found is None:
+            same_bytes = (self._exact.get(spelling) for spelling in respellings(name))
+            found = next((position for position in same_bytes if position is not None), None)
+        return found
 
     def find(self, name: str, place: str) -> int:
         if (position := self.position(name)) is None:
@@ -93,6 +116,7 @@ class Links:
     closed: Flags  # as the file leaves it, before any control acts
     controlled: Flags
     power: Floats  # of a constant-power pump, as head × flow
+    leaky: Flags
     curves: dict[int, Floats]  # (point, 2): flow and head, or a PCV's two percentages
     tags: dict[int, str]
     vertices: dict[int, Floats]
@@ -118,13 +142,35 @@ class Network:
     viscosity: float  # relative to water at 20 °C
     emitter_exponent: float
     emitter_backflow: bool
-    needs_epanet: tuple[str, ...]  # what our solver does not model
+    pressure_driven: bool
+    period_hours: float  # that a design is replayed for; zero if nothing changes with time
+    has_duration: bool  # if not, the period is one cycle of the patterns
     notes: tuple[str, ...]  # what the user should know of how the file was understood
 
     @property
     def is_source(self) -> Flags:
         """(node) reservoirs and tanks."""
         return self.nodes.kind != NodeKind.JUNCTION
+
+    @property
+    def needs_epanet(self) -> tuple[str, ...]:
+        """What it has that our solver does not model."""
+        has = {"pressure-driven demand": self.pressure_driven, "leakage": self.links.leaky.any()}
+        return tuple(feature for feature, found in has.items() if found)
+
+    def link_name(self, link: int) -> str:
+        """Such as "pump P1"."""
+        kind = self.links.kind[link]
+        noun = "pipe" if kind <= LinkKind.PIPE else "pump" if kind == LinkKind.PUMP else "valve"
+        return f"{noun} {self.links.ids[link]}"
+
+    def node_name(self, node: int) -> str:
+        """Such as "tank T1"."""
+        return f"{NodeKind(self.nodes.kind[node]).name.lower()} {self.nodes.ids[node]}"
+
+    @property
+    def tanks(self) -> Ints:
+        return np.flatnonzero(self.nodes.kind == NodeKind.TANK)
 
     @cached_property
     def junctions(self) -> int:

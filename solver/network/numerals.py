@@ -1,12 +1,16 @@
 """Numbers written with a decimal point or a decimal comma."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 # One mark and three digits: a thousand and sixteen, or one and a little?
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_GROUPING = {".": ", '\u00a0\u202f’", ",": ". '\u00a0\u202f’"}
+_SPACES = " '\u00a0\u2007\u2009\u202f’"
+_GROUPING = {".": f",{_SPACES}", ",": f".{_SPACES}"}
+_DASHES = dict.fromkeys(map(ord, "−–‐‑‒"), "-")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad"))
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -36,6 +40,13 @@ def with_point(word: str, mark: str) -> str | None:
     if not _FORMS[mark].fullmatch(word):
         return None
     return word.translate(dict.fromkeys(map(ord, _GROUPING[mark]))).replace(",", ".")
+
+
+def in_ascii(word: str) -> str | None:
+    """A number typed with typographic spaces, dashes or digits; None if it is no number."""
+    digits = (str(unicodedata.decimal(letter, letter)) for letter in word)
+    bare = "".join(digits).translate(_DASHES | _INVISIBLE).strip()
+    return with_point(bare, ".") or with_point(bare, ",")
 
 
 def both_readings(word: str) -> str:

@@ -1,15 +1,18 @@
 """From an `.inp` file to a `Network`, through EPANET's own parser."""
 
 from collections import defaultdict
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import listing
+from solver.network.cautions import cautions
 from solver.network.graph import reached
 from solver.network.inp import NODE_SECTIONS, InpFile
 from solver.network.model import Formula, LinkKind, Links, Names, Network, Nodes
+from solver.network.numerals import in_ascii, with_point
+from solver.network.obsolete import refuse_obsolete
 from solver.network.toolkit import EN, Project, check_opens
 from solver.network.units import CFS, FOOT, KW_PER_HP, Units
 
@@ -18,6 +21,7 @@ _HEAD_TIMES_FLOW_PER_HP = 8.814 * FOOT * CFS
 
 def read_network(data: bytes, name: str) -> Network:
     inp = InpFile(data, name)
+    refuse_obsolete(inp)
     check_opens(inp)
     project = Project(inp)
     option = project.api.getoption
@@ -28,23 +32,44 @@ def read_network(data: bytes, name: str) -> Network:
         option(EN.EN_SP_GRAVITY),
         formula == Formula.DARCY_WEISBACH,
     )
-    links = _links(project, inp, units)
+    duration = project.api.gettimeparam(EN.EN_DURATION)
     title = inp.section("TITLE")
     network = Network(
         inp=inp,
         title=inp.text.lines()[title[0].line - 1].strip() if title else "",
         units=units,
         nodes=_nodes(project, inp, units),
-        links=links,
+        links=_links(project, inp, units),
         formula=formula,
         viscosity=option(EN.EN_SP_VISCOS),
         emitter_exponent=option(EN.EN_EMITEXPON),
         emitter_backflow=bool(option(EN.EN_EMITBACKFLOW)),
-        needs_epanet=_beyond_our_solver(project),
-        notes=_notes(inp, units, links),
+        pressure_driven=project.api.getdemandmodel()[0] == EN.EN_PDA,
+        period_hours=(duration or _pattern_cycle(project)) / 3600,
+        has_duration=duration > 0,
+        notes=(),
     )
     _check_connected(network)
-    return network
+    return replace(network, notes=cautions(network))
+
+
+def _pattern_cycle(project: Project) -> int:
+    """The seconds that the longest pattern lasts, of those that are in use and vary."""
+    api = project.api
+    if not api.getcount(EN.EN_PATCOUNT):
+        return 0
+    junctions = api.getcount(EN.EN_NODECOUNT) - api.getcount(EN.EN_TANKCOUNT)
+    used = {*project.nodes(EN.EN_PATTERN)[junctions:], *project.links(EN.EN_LINKPATTERN)}
+    for node in range(1, junctions + 1):
+        for category in range(1, api.getnumdemands(node) + 1):
+            if api.getbasedemand(node, category):
+                used.add(api.getdemandpattern(node, category) or api.getoption(EN.EN_DEMANDPATTERN))
+    patterns = (
+        [api.getpatternvalue(number, k + 1) for k in range(api.getpatternlen(number))]
+        for number in map(int, used - {0})
+    )
+    longest = max((len(factors) for factors in patterns if len(set(factors)) > 1), default=0)
+    return longest * api.gettimeparam(EN.EN_PATTERNSTEP)
 
 
 def _true_names(inp: InpFile, seen: list[str], kind: str) -> Names:
@@ -52,13 +77,18 @@ def _true_names(inp: InpFile, seen: list[str], kind: str) -> Names:
     return Names([original.get(name, name) for name in seen], kind)
 
 
+def _coordinate(word: str) -> float:
+    number = with_point(word, "," if "," in word else ".") or in_ascii(word)
+    return float(number) if number else np.nan
+
+
 def _points(inp: InpFile, section: str, ids: Names) -> dict[int, Floats]:
     points = defaultdict(list)
     for row in inp.section(section):
         if (index := ids.position(row.words[0])) is not None:
-            with suppress(ValueError):
-                x, y = (float(inp.plain(word)) for word in row.words[1:3])
-                points[index].append((x, y))
+            place = [_coordinate(word) for word in row.words[1:3]]
+            if len(place) == 2 and np.isfinite(place).all():
+                points[index].append(place)
     return {index: np.array(path) for index, path in points.items()}
 
 
@@ -117,35 +147,11 @@ def _links(project: Project, inp: InpFile, units: Units) -> Links:
         closed=project.links(EN.EN_INITSTATUS) == 0,
         controlled=project.links(EN.EN_LINK_INCONTROL) > 0,
         power=horsepower * _HEAD_TIMES_FLOW_PER_HP,
+        leaky=(project.links(EN.EN_LEAK_AREA) > 0) | (project.links(EN.EN_LEAK_EXPAN) > 0),
         curves=_curves(project, units),
         tags=_tags(inp, ids),
         vertices=_points(inp, "VERTICES", ids),
     )
-
-
-def _beyond_our_solver(project: Project) -> tuple[str, ...]:
-    present = {
-        "pressure-driven demand": project.api.getdemandmodel()[0] == EN.EN_PDA,
-        "leakage": project.links(EN.EN_LEAK_AREA).any() or project.links(EN.EN_LEAK_EXPAN).any(),
-    }
-    return tuple(feature for feature, found in present.items() if found)
-
-
-def _notes(inp: InpFile, units: Units, links: Links) -> tuple[str, ...]:
-    notes = []
-    if inp.has_decimal_commas:
-        notes.append(f"{inp.name} has decimal commas, which EPANET itself will refuse.")
-    if units.metric and len(powered := np.flatnonzero(links.power)):
-        notes.append(
-            f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET "
-            "2.3, which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give "
-            "it a head curve to be safe."
-        )
-    if any(row.words[0].upper().startswith("HYDR") for row in inp.section("OPTIONS")):
-        notes.append("The HYDRAULICS file option is left out: the network is solved afresh.")
-    if inp.section("RULES"):
-        notes.append("As in EPANET, [RULES] do not act at time zero, but only in later hours.")
-    return tuple(notes)
 
 
 def _check_connected(network: Network) -> None:

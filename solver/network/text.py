@@ -2,12 +2,15 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from solver.errors import InputError
 
 MAX_FILE_BYTES = 200_000_000
+MAX_LINES = 5_000_000
 PADDING = "\0\x1a"  # what old programs leave at the end of a file
 
 _MARKS = {
@@ -16,6 +19,21 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_WESTERN = ("windows-1252", "latin-1")
+# Those of Windows first, then those of DOS.
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (1251, 1250, *range(1253, 1259), 874, 936, 950, 932, 949)),
+    *("cp850", "cp437", "cp852", "cp866", "koi8-r", "utf-8"),
+)
+_PROJECT_MARK = b"<EPANET2>"
+_BINARY_STARTS = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old Office document",
+    b"SQLite format": "a database",
+    b"%PDF-": "a PDF document",
+    b"\x1f\x8b": "a compressed archive",
+    b"\x89PNG": "a picture",
 }
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
@@ -28,6 +46,11 @@ class Text:
     encoding: str
     mark: bytes = b""
     tail: bytes = b""
+
+    @property
+    def line_count(self) -> int:
+        """Without making the lines, which takes many times the file's size in memory."""
+        return self.content.count("\n") or self.content.count("\r")
 
     def lines(self) -> list[str]:
         """Lines with their endings. Unlike `splitlines`, only CR and LF end one."""
@@ -55,10 +78,22 @@ def _likely_encodings(data: bytes) -> list[str]:
         return ["utf-16-le"]
     if start[::2].count(0) > len(start) / 4:
         return ["utf-16-be"]
-    return ["utf-8", "windows-1252", "latin-1"]
+    return ["utf-8", *_WESTERN]
+
+
+def _refuse_binary(data: bytes, name: str) -> None:
+    if 0 < data.find(_PROJECT_MARK, 0, 20) < 5:
+        raise InputError(
+            f"{name}: this is an EPANET project, which only EPANET reads. Open it there, and "
+            "export it as an .inp file with File > Export > Network"
+        )
+    for start, kind in _BINARY_STARTS.items():
+        if data.startswith(start):
+            raise InputError(f"{name}: this is {kind}, not a text file")
 
 
 def decode(data: bytes, name: str) -> Text:
+    _refuse_binary(data, name)
     mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
     body = data[len(mark) :]
     for encoding in [_MARKS[mark]] if mark else _likely_encodings(data):
@@ -70,3 +105,21 @@ def decode(data: bytes, name: str) -> Text:
         content = padded.rstrip(PADDING)
         return Text(content, encoding, mark, padded[len(content) :].encode(encoding) + stray)
     raise InputError(f"{name}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def bounded(text: Text, name: str) -> Text:
+    if text.line_count > MAX_LINES:
+        raise InputError(f"{name}: the file has over {MAX_LINES:,} lines, the limit")
+    return text
+
+
+def respellings(word: str) -> Iterator[str]:
+    """The word as it reads if its file, or the file that it must match, is in another code page.
+
+    Nothing marks a code page, so every file that is not Unicode is read as a Western one.
+    """
+    for page in () if word.isascii() else _CODE_PAGES:
+        for western in _WESTERN:
+            for written, read in ((page, western), (western, page)):
+                with suppress(UnicodeError):
+                    yield word.encode(written).decode(read)

@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 import tempfile
+import threading
 import weakref
+from contextlib import chdir
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,16 +16,23 @@ from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
 
 from solver.arrays import Floats
-from solver.errors import InputError
+from solver.errors import InputError, suggest
 from solver.network.inp import LINK_SECTIONS, NODE_SECTIONS, InpFile
 
-__all__ = ["EN", "Project", "check_opens"]
+__all__ = ["EN", "Project", "check_opens", "opens_as_saved"]
 
 _WARNINGS = [2, 3, 4, 5, 6]  # such as negative pressure; 1 is a failure to converge
 _OPTIONS = (EN.EN_ACCURACY, EN.EN_TRIALS, EN.EN_UNBALANCED)
 # Near zero flow, rounding can keep EPANET from the finest. The file's own options come last.
 _ATTEMPTS = [(1e-7, 200, -1), (1e-5, 200, -1)]
 _ERRORS_SHOWN = 5
+_SECTIONS = (
+    *NODE_SECTIONS,
+    *LINK_SECTIONS,
+    *("DEMANDS", "EMITTERS", "LEAKAGE", "STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES"),
+    *("ENERGY", "TIMES", "OPTIONS", "COORDINATES", "VERTICES", "QUALITY", "REACTIONS"),
+)
+_CHANGING_FOLDER = threading.Lock()
 _REPORTED_ERROR = re.compile(r"Error (\d+): *(.*)\n(?:(.*);(\d+) *\n)?")
 _TRIAL = """
 import sys
@@ -45,12 +54,12 @@ print(code)
 
 
 @lru_cache(maxsize=8)
-def _trial(text: str) -> tuple[int | None, str]:
-    """Open the text in another process, where a crash is harmless: the error code and report."""
+def _trial(data: bytes) -> tuple[int | None, str]:
+    """Open a file in another process, where a crash is harmless: the error code and report."""
     with tempfile.TemporaryDirectory() as folder:
         network = Path(folder, "network.inp")
         report = Path(folder, "report.txt")
-        network.write_text(text, encoding="utf-8")
+        network.write_bytes(data)
         command = [sys.executable, "-I", "-c", _TRIAL, network.name, report.name, *sys.path]
         child = subprocess.run(
             command,
@@ -76,6 +85,8 @@ def _explain(inp: InpFile, code: int, report: str) -> InputError:
                 sections = ("PUMPS",) if "pump" in cause else ("CURVES",)
             place = int(line) if line else inp.line_of(cause.split()[-1], sections)
             faults.append(str(inp.error(place, f"{cause} (EPANET error {number})")))
+            if section := re.search(r"keyword \[(\w+)", cause):
+                faults[-1] += suggest(section[1], _SECTIONS)
     if not faults:
         return inp.error(None, f"EPANET cannot open it: {EpanetAPI().geterror(code)}")
     rest = [f"… and {len(faults) - _ERRORS_SHOWN} more"] if len(faults) > _ERRORS_SHOWN else []
@@ -86,11 +97,26 @@ def check_opens(inp: InpFile) -> None:
     """Raise, with the line and the cause, unless EPANET can open the file."""
     if not inp.section("JUNCTIONS"):
         raise inp.error(None, "there is no [JUNCTIONS] section with rows; is this an EPANET file?")
-    code, report = _trial(inp.for_epanet)
+    code, report = _trial(inp.for_epanet.encode())
     if code is None:
         raise inp.error(None, "EPANET crashes on this file; open it in EPANET and save it again")
     if code > max(_WARNINGS):
         raise _explain(inp, code, report)
+
+
+def opens_as_saved(inp: InpFile) -> bool:
+    """Whether the user's own EPANET would open the file, without our mending."""
+    code, _ = _trial(inp.as_saved())
+    return code is not None and code <= max(_WARNINGS)
+
+
+def _open(project: EpanetAPI, path: Path) -> None:
+    if str(path).isascii():
+        project.open(str(path), os.devnull, "")
+        return
+    # On Windows, EPANET reads the UTF-8 of a path in the local code page, and finds no such file.
+    with _CHANGING_FOLDER, chdir(path.parent):
+        project.open(path.name, os.devnull, "")
 
 
 def _release(project: EpanetAPI) -> None:
@@ -107,7 +133,7 @@ class Project:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "network.inp")
             path.write_text(inp.for_epanet, encoding="utf-8")
-            self.api.open(str(path), os.devnull, "")
+            _open(self.api, path)
         self._attempts = [*_ATTEMPTS, tuple(map(self.api.getoption, _OPTIONS))]
         weakref.finalize(self, _release, self.api)
 

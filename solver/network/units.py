@@ -35,6 +35,7 @@ class Units:
     diameter: float
     pressure: float
     emitter_pressure: float
+    pressure_in_2_2: float  # EPANET 2.2 takes only some units, and uses them for emitters too
     roughness: float  # to millimetres under Darcy-Weisbach; otherwise 1
 
     @classmethod
@@ -50,5 +51,6 @@ class Units:
             diameter=0.001 if metric else INCH,
             pressure=(psi, psi / 6.895, 1.0, psi / 0.068948, FOOT)[pressure_code],
             emitter_pressure=1.0 if metric else psi,
+            pressure_in_2_2=(psi / 6.895 if pressure_code == 1 else 1 / gravity) if metric else psi,
             roughness=FOOT if darcy and not metric else 1.0,
         )

@@ -53,13 +53,16 @@ class Upkeep:
     repair_cost: float | None = None
     repair_length: float = 1000.0
 
+    def break_rate(self, item: Item) -> float:
+        """Per km per year."""
+        if item.break_rate is not None:
+            return item.break_rate
+        return float(np.interp(item.diameter_mm, list(BREAK_RATES), list(BREAK_RATES.values())))
+
     def per_metre(self, item: Item) -> float:
         """break rate × repair cost × Σ_t e^(growth·(t − 1)) / (1 + discount)^t, over the years."""
-        rate = item.break_rate
-        if rate is None:
-            rate = float(np.interp(item.diameter_mm, list(BREAK_RATES), list(BREAK_RATES.values())))
         stated = self.repair_cost if item.repair_cost is None else item.repair_cost
         repair = self.repair_length * item.unit_cost if stated is None else stated
         year = np.arange(1, self.years + 1)
         lifetime = np.exp(self.break_growth * (year - 1)) / (1.0 + self.discount_rate) ** year
-        return rate / 1000 * repair * float(lifetime.sum())
+        return self.break_rate(item) / 1000 * repair * float(lifetime.sum())

@@ -172,6 +172,18 @@ class Choices:
         np.add.at(total, self.gene_of_pipe, gap)
         return total.argmin(axis=1).astype(GENE)
 
+    def exactly(self, diameter: Floats, roughness: Floats) -> Ints | None:
+        """The design that gives every link this diameter and roughness, if there is one."""
+        cleaned = np.zeros(len(self.pipes), bool)
+        for twin, (option, cleaning) in self.cleanings.items():
+            relined = np.isclose(roughness[cleaning.main], cleaning.roughness)
+            changes = self.variants.roughness[cleaning.main, option - 1] != cleaning.roughness
+            cleaned[np.searchsorted(self.pipes, twin)] = relined and changes
+        genes = self.nearest(1000 * diameter[self.pipes], cleaned)
+        size, rough = self.links_of(genes)
+        same = np.isclose(size, diameter) & (np.isclose(rough, roughness) | (size == 0))
+        return genes if same.all() else None
+
     def genes_of(self, designs: Ints) -> Ints:
         """From (design, pipe) indices into `sizes_mm` to (design, gene) options."""
         # Read as unsigned, a negative index is too large, so one pass checks both ends.

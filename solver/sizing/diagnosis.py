@@ -1,6 +1,7 @@
 """Why no design meets the limits."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from solver.errors import listing
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
-from solver.sizing.limits import CHECK_TOLERANCE, KINDS, Limits
+from solver.sizing.limits import KINDS, ROUNDING, Limits
 from solver.sizing.sizing import Sizing
 
 _SHOWN = 5
@@ -26,7 +27,7 @@ def _others(network: Network, nodes: Ints) -> str:
 
 def _worst_first(excess: Floats) -> Ints:
     """Those that are beyond the tolerance."""
-    return np.argsort(-excess)[: np.count_nonzero(excess > CHECK_TOLERANCE)]
+    return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]
 
 
 def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
@@ -38,7 +39,8 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
             f"m{where}.{_others(network, clash)}"
         )
     if len(dry := np.flatnonzero(~case.supplied(network) & (case.demand > 0) & np.isfinite(low))):
-        yield f"No water can reach junction {listing(nodes.ids[k] for k in dry)}{where}."
+        names, causes = listing(nodes.ids[k] for k in dry), listing(case.barriers(network, dry[0]))
+        yield f"No water can reach junction {names}{where}: {causes}."
     lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV))
     boosted = lifts.any() or (case.demand < 0).any()
     top = case.head[network.junctions :].max()
@@ -53,7 +55,8 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
 
 def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
     """With no demand, and nothing but pipes, no head is below the lowest source's."""
-    flowing = case.demand.any() or network.nodes.emitter.any() or network.needs_epanet
+    outflows = network.nodes.emitter.any() or network.links.leaky.any()
+    flowing = case.demand.any() or (outflows and not case.case.at_rest)
     if flowing or (network.links.kind != LinkKind.PIPE).any():
         return
     least = case.head[network.junctions :].min() - network.nodes.elevation
@@ -76,18 +79,31 @@ def plain_impossibilities(sizing: Sizing) -> list[str]:
     ]
 
 
-def breaches(sizing: Sizing, margins: dict[str, Floats]) -> list[str]:
-    """A line for each limit that a design breaks, with the worst elements first."""
-    lines = []
+def amount(value: float) -> str:
+    """To the millimetre, or more finely if that would show nothing."""
+    return (
+        f"{value:,.3f}" if value >= 0.001 else f"{value:.2g}" if value >= 1e-4 else f"{value:.6f}"
+    )
+
+
+def breaches(sizing: Sizing, margins: dict[str, Floats], solution: Solution) -> list[str]:
+    """A line for each limit that a design breaks, with the worst elements first.
+
+    Each reads on from the word "the".
+    """
+    network, lines = sizing.network, []
+    dry = solution.cut_off(network, sizing.demand)
     for name, kind in KINDS.items():
-        ids = (sizing.network.nodes if kind.element == "junction" else sizing.network.links).ids
+        ids = (network.nodes if kind.element == "junction" else network.links).ids
         for case, spare in enumerate(margins[name]):
-            if len(worst := _worst_first(-spare)):
-                misses = (f"{ids[k]} by {-spare[k]:,.3f} {kind.unit}" for k in worst)
-                lines.append(
-                    f"{kind.label}{_where(sizing, case)} is missed at {kind.element} "
-                    f"{listing(misses, _SHOWN)}"
-                )
+            worst, missed = _worst_first(-spare), f"{kind.label}{_where(sizing, case)} is missed"
+            if kind.element == "junction" and (unfed := dry[case, worst]).any():
+                names = listing(ids[k] for k in worst[unfed])
+                lines.append(f"{missed}, because no water can reach junction {names}")
+                worst = worst[~unfed]
+            if len(worst):
+                misses = (f"{ids[k]} by {amount(-spare[k])} {kind.unit}" for k in worst)
+                lines.append(f"{missed} at {kind.element} {listing(misses, _SHOWN)}")
     return lines
 
 
@@ -99,17 +115,16 @@ def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> l
     known = np.zeros(len(sizing.model.bounds.low), bool)
     known[places.node[:, sizing.network.junctions :]] = True
     fixed[branches] = fixed[places.link[:, _bridges(sizing)]] = True
-    for link in branches:
-        known[topology.end[link]] = known[topology.start[link]]
-    margins = sizing.margins(largest, solution)
+    for link in branches:  # where water runs inward, a smaller pipe raises the heads beyond
+        known[topology.end[link]] = known[topology.start[link]] and topology.carried[link] >= 0
+    margins = sizing.settled_margins(largest, solution)
     certain = {
         "min_pressure": known[places.node],
         "max_velocity": fixed[places.link],
         "max_headloss": fixed[places.link],
     }
-    return breaches(
-        sizing, {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
-    )
+    sure = {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
+    return breaches(sizing, sure, solution)
 
 
 def _bridges(sizing: Sizing) -> Ints:
@@ -121,28 +136,34 @@ def _bridges(sizing: Sizing) -> Ints:
     return outlets if len(outlets) == 1 and not network.nodes.emitter.any() else outlets[:0]
 
 
-def prospects(sizing: Sizing) -> str:
+class Prospects(NamedTuple):
     """Whether any sizing could succeed."""
+
+    sentence: str
+    hopeless: bool = False  # proven so
+
+
+def prospects(sizing: Sizing) -> Prospects:
     largest = sizing.choices.count - 1
     solution = sizing.solve_in_epanet(largest)
-    missed = breaches(sizing, sizing.margins(largest, solution))
     if not solution.converged:
-        return (
+        return Prospects(
             "EPANET cannot balance this network even with every pipe at its largest, so check it "
             "there first."
         )
-    if not missed:
-        return (
+    if not (missed := breaches(sizing, sizing.settled_margins(largest, solution), solution)):
+        return Prospects(
             "With every pipe at its largest the limits hold, so a longer or guided search can "
             "succeed."
         )
     certain = [] if sizing.network.needs_epanet else _fixed_flow_breaches(sizing, largest, solution)
     if certain:
-        return (
+        return Prospects(
             "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "
-            f"{certain[0]}."
+            f"{certain[0]}.",
+            hopeless=True,
         )
-    return (
+    return Prospects(
         f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, "
         "though that is no proof: in loops a smaller pipe can help. Relax the limit, exempt the "
         "element, or add sizes."

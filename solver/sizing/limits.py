@@ -10,7 +10,9 @@ from solver.arrays import Floats
 from solver.hydraulics.solution import Solution
 from solver.network.model import Network
 
-CHECK_TOLERANCE = 1e-3  # m, m/s and m/km alike
+# In m, m/s and m/km alike.
+CHECK_TOLERANCE = 1e-3  # by which EPANET may differ from our solver, and still confirm a design
+ROUNDING = 1e-6  # a smaller miss of a limit is none
 
 
 class Kind(NamedTuple):

@@ -36,6 +36,8 @@ class SizingProblem:
         self._resilient = "resilience" in objectives
         self.tables: Floats = sizing.choices.cost[: len(objectives)].copy()
         self.tables[1:] *= not self._resilient
+        self.fallible = sizing.may_differ_from_epanet
+        self.like_costs = "maintenance" in objectives
         system = sizing.model.system
         self.size = len(system.topology.start) + len(system.plan.mesh) // 8
         self.size *= _SLOWER if sizing.use_epanet else 1
@@ -66,6 +68,9 @@ class SizingProblem:
         if self._resilient:
             objectives[:, 1] = -np.nan_to_num(verdicts.resilience)
         return objectives, verdicts.violation
+
+    def confirm(self, genes: Ints) -> Floats:
+        return self.sizing.violation_in_epanet(genes)
 
     @cached_property
     def _streets(self) -> Streets:

@@ -5,7 +5,7 @@ from pymoo.indicators.hv import HV
 
 from islands.archive import keep_best, updated
 from islands.history import extended, no_history, stalled_at
-from islands.pareto import covered, dominance_count, front_of, hypervolume, knee, thin
+from islands.pareto import covered, dominance_count, front_of, hypervolume, knee, thin, thin_costs
 from islands.population import Population
 
 clouds = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=40).map(
@@ -57,3 +57,13 @@ def test_a_search_stalls_once_its_latter_half_has_gained_nothing():
         history = extended(history, generation, 0.0, 0, designs([[max(200 - generation, 170)]]))
     assert (stalled_at(history, patience=10), stalled_at(history[:50], patience=10)) == (60, None)
     assert len(history) < 300
+
+
+def test_most_room_goes_to_the_stretch_worth_considering_and_weight_four_stays():
+    installation = np.linspace(1, 40, 20_000)
+    front = np.c_[installation, 2 / installation]
+    kept = front[thin_costs(front, 100)]
+    assert 95 <= len(kept) <= 100
+    assert (kept[:, 0] <= 2.001).sum() >= 70
+    for weight in (0, 1, 2, 4, 1e9):
+        assert (kept @ [1, weight]).min() == (front @ [1, weight]).min()

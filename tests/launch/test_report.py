@@ -173,3 +173,35 @@ def test_the_report_and_the_exports_agree_on_what_changed(visit, study_of, tmp_p
     changes = front.to_dataframe("cheapest").change.tolist()
     assert column(page, "pipes", 5) == [phrases("en")[word.replace(" ", "_")] for word in changes]
     assert {"smaller", "not built"} <= set(changes)
+
+
+def test_the_headline_names_the_tightest_load_case(visit, study_of, tmp_path):
+    study = study_of(load_case=[{"name": "fire", "fire_flow": {"D": 25}}])
+    front = atoll.optimize(study, objectives="installation", generations=3, out="run")
+    page = visit(tmp_path / "run/report.html")
+    worst = front.to_dataframe().worst_pressure_m[0]
+    assert page.text_content("#critical").endswith(f"{worst:.2f} m")
+    assert f'{worst - 25:.2f} m to spare in load case "fire"' in page.text_content("#totals")
+    assert page.input_value("#case") == "fire"
+
+
+def test_a_failure_in_the_period_heads_the_page(visit, study_of, tmp_path):
+    day = LOOP + "[PATTERNS]\n1 0.5 1 1.6\n[TIMES]\nDuration 3:00\n"
+    front = atoll.optimize(study_of(day), generations=3, out="run")
+    page = visit(tmp_path / "run/report.html")
+    page.click("[data-name=cheapest]")
+    assert front.review("cheapest")[0] in page.locator("main > section:visible").first.inner_text()
+    assert page.text_content("#verdict").startswith("✗")
+    page.check("#whole-front")
+    page.click(f"[data-design='{len(front) - 1}']", force=True)
+    assert "not replayed" in page.text_content("#verdict")
+
+
+def test_the_chart_opens_on_the_stretch_worth_considering(visit, taboado_run):
+    front = atoll.open_run(taboado_run)
+    last = (front.installation_cost + 2 * front.maintenance_cost).argmin()
+    page = visit(taboado_run / "report.html")
+    assert page.locator("[data-design]").count() == last + 1 < len(front)
+    assert front.index("knee") <= last
+    page.check("#whole-front")
+    assert page.locator("[data-design]").count() == len(front)

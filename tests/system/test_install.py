@@ -1,7 +1,9 @@
 """Atoll as others install it: outside the checkout, and with no MPI library."""
 
 import os
+import re
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,20 @@ def test_make_run_works_on_a_fresh_clone():
     assert execute("git", "clone", ROOT, "clone").status == 0
     result = execute("make", "-C", "clone", "run", timeout=900)
     assert result.status == 0 and "334,562" in result.out and "2 islands" in result.out, result.err
+
+
+def test_the_lowest_declared_versions_work():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lowest = [re.sub(r">=([\d.]+).*", r"==\1", wanted) for wanted in project["dependencies"]]
+    assert all("==" in wanted for wanted in lowest)
+    assert execute(sys.executable, "-m", "venv", "lowest").status == 0
+    python = Path("lowest/bin/python").absolute()
+    installed = execute(
+        python, "-m", "pip", "install", "pytest", "hypothesis", *lowest, timeout=900
+    )
+    assert installed.status == 0, installed.err
+    parts = ("faults", "islands", "launch/test_commands.py", "launch/test_monitor.py")
+    tests = [ROOT / "tests" / part for part in parts]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    result = execute(python, "-m", "pytest", "-q", "-x", *tests, timeout=900, env=environment)
+    assert result.status == 0, result.out[-3000:]

@@ -145,3 +145,46 @@ def test_separate_copies_from_the_wrong_srun_are_caught(slurm):
     assert result.status == 2
     assert result.err.count("started 3 copies") == 1
     assert not Path("run").exists()
+
+
+def test_an_interactive_shell_is_not_taken_for_a_launcher(slurm):
+    twice = f"for n in 1 2; do atoll run {TWO_LOOP} --generations 1 --out run-$n || exit; done"
+    shell = f"srun --mpi=pmi2 --pty bash -c '{twice}'"
+    result = slurm(require_tool("script"), "--quiet", "--return", "--command", shell, os.devnull)
+    assert result.status == 0, result.out
+    assert result.out.count("search on 3 islands") == 2
+
+
+def test_a_short_allocation_is_used_and_not_given_up_at_once(slurm):
+    options = ["--ntasks-per-node=1", "--time=2"]
+    job = submit(slurm, "run.sbatch", HANOI, "run", "--time-limit", 35, options=options)
+    wait_for(lambda: "Results are in" in log_of(job))
+    wait_for(lambda: state(slurm, job) in ("", "PD"))
+    assert atoll.open_run("run").ending == "time limit"
+
+
+def log_of(job):
+    log = Path(f"atoll-{job}.out")
+    return log.read_text() if log.exists() else ""
+
+
+def stand_in(script):
+    """Options that run a script in place of Atoll. Its fourth argument is the run folder."""
+    Path("stand-in").write_text(f"#!/bin/sh\n{script}\n")
+    Path("stand-in").chmod(0o755)
+    return ["--ntasks-per-node=1", f"--export=ALL,ATOLL={Path('stand-in').absolute()}"]
+
+
+def test_a_job_that_saved_nothing_is_not_requeued(slurm):
+    job = submit(slurm, "run.sbatch", HANOI, options=stand_in("exit 75"))
+    wait_for(lambda: "give it a longer --time" in log_of(job))
+    wait_for(lambda: not state(slurm, job), 30)
+
+
+def test_the_last_task_of_an_array_requeues_only_itself(slurm):
+    script = """[ $SLURM_ARRAY_TASK_ID = 1 ] && exec sleep 100
+mkdir -p "$4"; sleep 3; date +%N > "$4/checkpoint.zarr.zip"; exit 75"""
+    job = submit(slurm, "run.sbatch", HANOI, options=["--array=1-2", *stand_in(script)])
+    wait_for(lambda: "back into the queue" in log_of(job) and state(slurm, f"{job}_2") == "PD")
+    assert state(slurm, f"{job}_1") == "R"
+    slurm("scancel", job)

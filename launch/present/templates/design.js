@@ -15,6 +15,7 @@ function figuresOf(design, loadCase) {
   const change = (link) => data.changes[design.change[link]];
 
   return {
+    delivered: design.delivered && unpack("delivered", network.nodes.length),
     diameter, pressure, flow, velocity, headloss, change, limits,
     lowMargin: (node) => spare(limits.min_pressure[node], pressure[node], 1),
     highMargin: (node) => spare(limits.max_pressure[node], pressure[node], -1),

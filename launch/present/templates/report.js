@@ -1,21 +1,25 @@
 {% include "design.js" %}
 {% include "report_tables.js" %}
+{% include "verdict.js" %}
 // Choosing a design, and showing it.
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
 const CHANGES = ["larger", "smaller", "new", "clean"];
 const money = (value) => `${data.currency} ${number(value)}`.trim();
 const pointOf = (design) => [design.installation, data.resilient ? design.resilience : design.maintenance];
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
+const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(name)))].join(" · ");
+const metres = (pressure) => (Number.isNaN(pressure) ? say("no_water") : `${number(pressure, 2)} m`);
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
 let chosen = named(data.resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
 let figures;
+let pickedCase = null; // until the reader picks one, each design opens on its tightest
 
 const map = makeMap(byId("map"), (kind, k) =>
   kind === "node"
-    ? `${network.nodes[k]}: ${number(figures.pressure[k], 2)} m`
+    ? `${network.nodes[k]}: ${metres(figures.pressure[k])}`
     : `${network.links[k]}: ${network.isPipe[k] ? `${number(figures.diameter[k], 1, 0)} mm, ` : ""}${number(Math.abs(figures.flow[k]), 2)} L/s`);
 
-function showTotals(critical) {
+function showTotals() {
   const original = data.original;
   const card = (title, value, remark, id = title) =>
     html("div", {}, html("dt", {}, say(title)), html("dd", {}, html("b", { id }, value), html("small", {}, remark)));
@@ -23,37 +27,42 @@ function showTotals(critical) {
     const change = format(of(chosen) / of(original) - 1, { style: "percent", signDisplay: "exceptZero", maximumFractionDigits: 1 });
     return card(title, money(of(chosen)), chosen === original || !of(original) ? "" : say("against", { change }));
   };
-  const margin = Number.isFinite(figures.lowMargin(critical)) ? figures.lowMargin(critical) : figures.highMargin(critical);
-  byId("chosen").textContent = [titleOf(chosen), ...(chosen === original ? [] : chosen.names.map((name) => say(name)))].join(" · ");
-  byId("verdict").textContent = `${chosen.feasible ? "✓" : "✗"} ${say(chosen.feasible ? "meets" : "fails")}${chosen.inCatalogue ? "" : `; ${say("approximate")}`}`;
-  byId("verdict").className = chosen.feasible ? "good" : "bad";
+  const [tightest, critical] = [figuresOf(chosen, chosen.tightest), chosen.critical[chosen.tightest]];
+  const [low, high] = [tightest.lowMargin(critical), tightest.highMargin(critical)];
+  const margin = Number.isFinite(low) && high >= 0 ? low : high;
+  const where = data.cases.length > 1 ? ` ${say("in_case", tightest.limits)}` : "";
+  byId("chosen").textContent = headingOf(chosen);
   byId("totals").replaceChildren(
     cost("installation", (d) => d.installation),
     cost("maintenance", (d) => d.maintenance),
     cost("life_cycle_cost", (d) => d.installation + d.maintenance),
     card("resilience", number(chosen.resilience, 3), ""),
-    card("critical", `${network.nodes[critical]}: ${number(figures.pressure[critical], 2)} m`, say("margin_of", { margin: number(margin, 2) })),
+    card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
   byId("difference").textContent = say("difference", Object.fromEntries(counts));
 }
 
 function showFront() {
+  const beyond = (design) => Number(design.label) >= Math.max(data.stretch, 2);
+  byId("whole-front").parentNode.hidden = !data.designs.some(beyond);
+  if (beyond(chosen)) byId("whole-front").checked = true;
+  const shown = data.designs.filter((design) => byId("whole-front").checked || !beyond(design));
   // An original far from the front would squeeze it into a corner.
   const within = (axis) => {
-    const [low, high] = extent(data.designs.map((design) => pointOf(design)[axis]));
+    const [low, high] = extent(shown.map((design) => pointOf(design)[axis]));
     const [value, reach] = [pointOf(data.original)[axis], Math.max(high - low, high)];
     return value !== null && value > low - reach && value < high + reach;
   };
-  const plotted = within(0) && within(1) ? [...data.designs, data.original] : data.designs;
+  const plotted = within(0) && within(1) ? [...shown, data.original] : shown;
   const unit = data.currency && ` (${data.currency})`;
   const plot = chart(byId("front"), plotted.map(pointOf), {
     xTitle: say("installation") + unit,
     yTitle: data.resilient ? say("resilience") : say("maintenance") + unit,
   });
-  for (const design of data.designs) {
+  for (const design of shown) {
     const style = { fill: /^\d/.test(design.label) ? PALETTE[0] : "white", stroke: PALETTE[0], "stroke-width": 2, "data-design": design.label };
-    plot.mark(pointOf(design), "circle", data.designs.length > 100 ? 0.35 : 0.6, style, `${titleOf(design)}: ${money(design.installation)}`);
+    plot.mark(pointOf(design), "circle", shown.length > 100 ? 0.35 : 0.6, style, `${titleOf(design)}: ${money(design.installation)}`);
   }
   const marked = Object.keys(MARKS).filter(named);
   for (const name of marked.filter((name) => plotted.includes(named(name)))) {
@@ -72,8 +81,11 @@ function showFront() {
 
 function showMap(critical) {
   const limited = junctions.filter((k) => Number.isFinite(figures.lowMargin(k)) || Number.isFinite(figures.highMargin(k)));
-  const [low, high] = extent((limited.length ? limited : junctions).map((k) => figures.pressure[k]));
-  const colour = (nodes) => viridis((nodes.reduce((sum, k) => sum + figures.pressure[k], 0) / (nodes.length || 1) - low) / (high - low || 1));
+  const [low, high] = extent((limited.length ? limited : junctions).map((k) => figures.pressure[k]).filter(Number.isFinite));
+  const colour = (nodes) => {
+    const share = (nodes.reduce((sum, k) => sum + figures.pressure[k], 0) / (nodes.length || 1) - low) / (high - low || 1);
+    return Number.isNaN(share) ? PALETTE[1] : viridis(share);
+  };
   const [thinnest, widest] = extent(pipes.map((k) => figures.diameter[k]).filter(Boolean));
   const width = (diameter) => Math.round(10 * (0.6 + (map.boldest * Math.min(diameter, widest)) / widest)) / 10;
   map.links.forEach((path, k) => {
@@ -93,9 +105,11 @@ function showMap(critical) {
 }
 
 function choose(design) {
-  const loadCase = byId("case").selectedIndex;
+  const loadCase = (byId("case").selectedIndex = pickedCase ?? design.tightest);
   [chosen, figures] = [design, figuresOf(design, loadCase)];
-  showTotals(design.critical[loadCase]);
+  showWarnings(design, headingOf);
+  showVerdict(design);
+  showTotals();
   showFront();
   showMap(design.critical[loadCase]);
   showBill(design);
@@ -129,7 +143,9 @@ byId("cases").hidden = data.cases.length < 2;
 byId("weight").parentNode.hidden = data.designs.length < 2;
 byId("diagnosis").hidden = !data.diagnosis;
 byId("diagnosis").lastChild.textContent = data.diagnosis;
-byId("case").onchange = byId("only-changes").onchange = () => choose(chosen);
+byId("case").onchange = () => ((pickedCase = byId("case").selectedIndex), choose(chosen));
+byId("only-changes").onchange = () => choose(chosen);
+byId("whole-front").onchange = () => choose(Number(chosen.label) >= data.stretch ? named("knee") : chosen);
 byId("weight").oninput = () => choose(winner());
 byId("front").onkeydown = (event) => {
   const next = data.designs[data.designs.indexOf(chosen) + { ArrowRight: 1, ArrowLeft: -1 }[event.key]];

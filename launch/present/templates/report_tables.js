@@ -29,6 +29,7 @@ function showElements(figures, original) {
   ], pipes);
   drawJunctions([
     from("junction", network.nodes), from("elevation", data.elevation, 2), from("demand", figures.limits.demand, 2),
+    ...(figures.delivered ? [from("delivered", figures.delivered, 2)] : []),
     from("pressure", figures.pressure, 2),
     { title: "pressure_change", digits: 2, value: (k) => (original.pressure[k] > -1000 ? figures.pressure[k] - original.pressure[k] : null) },
     ...margins(junctions, { low_margin: figures.lowMargin, high_margin: figures.highMargin }),

@@ -1,0 +1,229 @@
+"""What the user should know of how a file was read: each a way to get a wrong answer unawares."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.errors import listing
+from solver.network.inp import MAX_WORDS, InpFile
+from solver.network.model import ROUGHNESS_RANGES, Formula, LinkKind, Network
+from solver.network.numerals import in_ascii, reads_either_way
+from solver.network.toolkit import opens_as_saved
+from solver.network.units import INCH
+
+# By section: the words below which EPANET 2.3 drops a row, and the values that should follow them.
+_ROWS = {
+    "JUNCTIONS": (1, ("elevation",)),
+    "PIPES": (3, ("length", "diameter", "roughness")),
+    "PUMPS": (3, ()),
+    "VALVES": (5, ("setting",)),
+}
+_LEADING_NUMBER = re.compile(r"[-+]?[\d.]*", re.ASCII)
+_WIDEST_USUAL = 60 * INCH
+_NARROWEST_USUAL = 0.02  # m
+_PLACEHOLDER = 2e-5  # m; files mark a pipe that is yet to be sized with such a diameter
+
+
+def _place(inp: InpFile, lines: list[int]) -> str:
+    return f"{inp.name}, line {listing(lines, 5)}"
+
+
+def _misread_numbers(inp: InpFile) -> Iterator[str]:
+    """EPANET stops reading a number at any letter beyond ASCII, and takes that for no error."""
+    misread = []
+    for row in inp.rows:
+        for word in inp.values(row):
+            start = _LEADING_NUMBER.match(word)
+            theirs = start[0] if start else ""
+            stops_early = not word[len(theirs) : len(theirs) + 1].isascii()
+            if stops_early and any(map(str.isdigit, word)) and in_ascii(word) != theirs:
+                misread.append((row.line, word, theirs.strip("+-.") and theirs))
+    if misread:
+        _, word, theirs = misread[0]
+        ours = f"Atoll reads it as {number}, but" if (number := in_ascii(word)) else "Atoll and"
+        yield (
+            f'{_place(inp, [line for line, *_ in misread])}: "{word}" holds a special space or '
+            f"sign. {ours} EPANET will read it as {theirs or 0}; write it with plain digits."
+        )
+
+
+def _short_and_long_rows(inp: InpFile) -> Iterator[str]:
+    for section, (least, values) in _ROWS.items():
+        rows = inp.section(section)
+        if dropped := [row.line for row in rows if len(row.words) < least]:
+            yield (
+                f"{_place(inp, dropped)}: this row of [{section}] is incomplete, so it is left "
+                "out, as in EPANET 2.3. EPANET 2.2 refuses it."
+            )
+        if short := [row for row in rows if least <= len(row.words) < least + len(values)]:
+            missing = " or ".join(values[len(short[0].words) - least :])
+            yield (
+                f"{_place(inp, [row.line for row in short])}: {short[0].words[0]} has no "
+                f"{missing}, so EPANET's default is used."
+            )
+    if long := [row.line for row in inp.section("PATTERNS") if len(row.words) > MAX_WORDS]:
+        yield (
+            f"{_place(inp, long)}: as in EPANET, only the first {MAX_WORDS - 1} multipliers of a "
+            "line are read. Split the line to use the rest."
+        )
+
+
+def _refusals(inp: InpFile) -> Iterator[str]:
+    text = inp.text
+    forms = {
+        "decimal commas": inp.has_decimal_commas,
+        "IDs in quotes": inp.has_quotes,
+        f"the encoding {text.encoding.upper()}": text.encoding.startswith(("utf-16", "utf-32")),
+        "a byte-order mark": text.encoding == "utf-8" and text.mark,
+        "IDs of over 31 bytes": text.encoding == "utf-8" and inp.aliases and not inp.has_quotes,
+        "old Macintosh line endings": "\n" not in text.content,
+    }
+    found = " and ".join(form for form, present in forms.items() if present)
+    if found and not opens_as_saved(inp):
+        yield (
+            f"{inp.name} has {found}, which EPANET itself will refuse, in this file and in its "
+            "exports. Atoll gives EPANET a mended copy."
+        )
+    elif inp.has_quotes:
+        yield f"{inp.name} has IDs in quotes, which EPANET often misreads; it is safer without."
+
+
+def _doubtful_coordinates(inp: InpFile) -> Iterator[str]:
+    rows = inp.section("COORDINATES", "VERTICES")
+    with_commas = [row for row in rows if any("," in word for word in row.words[1:3])]
+    if with_commas and not inp.has_decimal_commas:
+        doubt = any(reads_either_way(word) for row in with_commas for word in row.words[1:3])
+        yield (
+            f"{_place(inp, [row.line for row in with_commas])}: commas in coordinates are read "
+            f"as decimal marks{', though they could part thousands' * doubt}. That bears only on "
+            "the map. EPANET leaves such points off its own."
+        )
+
+
+def _units(network: Network) -> Iterator[str]:
+    inp, links = network.inp, network.links
+    sizes = links.diameter[links.is_pipe & (links.diameter > _PLACEHOLDER)]
+    usual = float(np.median(sizes)) if len(sizes) else 0.1
+    written = usual / network.units.diameter
+    if (row := inp.option("UNIT")) is None:
+        read_as = f"{inp.name} has no Units line, so it is read in GPM, feet and inches"
+    else:
+        read_as = f"{_place(inp, [row.line])}: the units are {network.units.name}"
+    if not network.units.metric and usual > _WIDEST_USUAL:
+        yield (
+            f"{read_as}. That looks wrong: a typical pipe is then {written:g} inches wide. If the "
+            'file is in metres and millimetres, write "Units LPS" under [OPTIONS].'
+        )
+    elif network.units.metric and usual < _NARROWEST_USUAL:
+        yield (
+            f"{read_as}, so a typical pipe is {written:g} mm wide. Unless that is a placeholder, "
+            "the units look wrong."
+        )
+    elif row is None:
+        yield f"{read_as}, as EPANET assumes."
+
+
+def odd_roughness(formula: Formula, value: float) -> str:
+    """Why a roughness, in Atoll's units, looks like that of another formula; or nothing."""
+    meaning, low, high = ROUGHNESS_RANGES[formula]
+    if low <= value <= high or (formula == Formula.DARCY_WEISBACH and value < low):
+        return ""
+    fitting = [
+        other.meaning
+        for other in ROUGHNESS_RANGES.values()
+        if other.meaning != meaning and other.low <= value <= other.high
+    ]
+    likeness = f"looks like {fitting[-1 if value < 0.03 else 0]}, but " if fitting else "is odd: "
+    return f"{likeness}the network takes {meaning}, which is usually from {low:g} to {high:g}"
+
+
+def _roughness(network: Network) -> Iterator[str]:
+    links, unit = network.links, network.units.roughness
+    values = np.unique(links.roughness[links.is_pipe])
+    # As written: in US units a C of 90 would pass for 27 mm.
+    odd = {v: why for v in values.tolist() if (why := odd_roughness(network.formula, v / unit))}
+    if odd:
+        pipes = np.flatnonzero(links.is_pipe & np.isin(links.roughness, list(odd)))
+        value = float(links.roughness[pipes[0]])
+        yield (
+            f"The roughness of pipe {listing(links.ids[k] for k in pipes)}, {value / unit:g}, "
+            f"{odd[value]}. Check it, and Headloss under [OPTIONS]."
+        )
+
+
+def _pressure_settings(network: Network) -> list[str]:
+    """What the file states in its unit of pressure."""
+    inp, links = network.inp, network.links
+    valves = np.flatnonzero(np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV)))
+    junctions = set(network.nodes.ids[: network.junctions])
+    in_rules = any("PRESSURE" in map(str.upper, row.words) for row in inp.section("RULES"))
+    in_controls = any(
+        len(row.words) > 7 and row.words[5] in junctions for row in inp.section("CONTROLS")
+    )
+    stated = {
+        f"the setting of valve {listing(links.ids[k] for k in valves)}": len(valves),
+        "the pressures in controls and rules": in_rules or in_controls,
+        "the pressures of pressure-driven demand": network.pressure_driven,
+    }
+    return [what for what, present in stated.items() if present]
+
+
+def _versions(network: Network) -> Iterator[str]:
+    links, units = network.links, network.units
+    if units.metric and len(powered := np.flatnonzero(links.power)):
+        yield (
+            f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET "
+            "2.3, which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give "
+            "it a head curve to be safe."
+        )
+    mend = f'State them in {"metres" if units.metric else "psi"}, with no "Pressure" option'
+    readings = {" and ".join(_pressure_settings(network)): units.pressure}
+    if network.nodes.emitter.any():
+        readings["the pressures in emitters' coefficients"] = units.emitter_pressure
+    for what, unit in readings.items():
+        if what and not np.isclose(unit, units.pressure_in_2_2, rtol=0.005):
+            yield (
+                f"For {what}, one unit is {unit:.3g} m in EPANET 2.3, which Atoll follows, but "
+                f"{units.pressure_in_2_2:.3g} m in EPANET 2.2, so their results differ. {mend} "
+                "and a specific gravity of 1, to be safe."
+            )
+
+
+def _ignored_controls(network: Network) -> Iterator[str]:
+    inp, links = network.inp, network.links
+    effects = {
+        LinkKind.GPV: "EPANET never opens or closes a GPV on a junction's pressure",
+        LinkKind.PCV: "on a junction's pressure, EPANET keeps the earlier loss of a PCV",
+    }
+    for row in inp.section("CONTROLS"):
+        if len(row.words) > 7 and (link := links.ids.position(row.words[1])) is not None:
+            node = network.nodes.ids.position(row.words[5])
+            at_junction = node is not None and node < network.junctions
+            stated = row.words[2].upper().startswith(("OPEN", "CLOSED"))
+            if at_junction and links.kind[link] == (LinkKind.GPV if stated else LinkKind.PCV):
+                yield (
+                    f"{_place(inp, [row.line])}: this control has no effect, because "
+                    f"{effects[links.kind[link]]}. Atoll does the same."
+                )
+
+
+def _left_out(network: Network) -> Iterator[str]:
+    if network.inp.option("HYDR"):
+        yield "The HYDRAULICS file option is left out: the network is solved afresh."
+    if network.inp.section("RULES"):
+        yield "As in EPANET, [RULES] do not act at time zero, but only in later hours."
+
+
+def misread_by_epanet(inp: InpFile) -> list[str]:
+    """Where the user's own EPANET reads a file, and so its exports, otherwise than Atoll does."""
+    return [*_refusals(inp), *_misread_numbers(inp)]
+
+
+def cautions(network: Network) -> tuple[str, ...]:
+    of_text = (misread_by_epanet, _short_and_long_rows, _doubtful_coordinates)
+    of_network = (_units, _roughness, _versions, _ignored_controls, _left_out)
+    return (
+        *(note for check in of_text for note in check(network.inp)),
+        *(note for check in of_network for note in check(network)),
+    )

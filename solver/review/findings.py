@@ -1,0 +1,182 @@
+"""A design's extremes as sentences: the element, the worst time, the value and the mend."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.errors import listing
+from solver.network.graph import upstream_links
+from solver.network.model import Network
+from solver.review.extremes import ABSURD_PRESSURE, TOLERANCE, Bounds, Extremes
+from solver.sizing.limits import KINDS
+
+_SHOWN = 3  # elements that get a sentence each
+_CHOKED = 0.5  # of the inflow that the file's own pipes give
+_LEAST_INFLOW = 1e-4  # m³/s
+_MUCH_LOWER = 0.1  # of a tank's range
+_MOST_MAINS = 5
+
+
+def _others(ids: Sequence[str], elements: Ints, noun: str) -> str:
+    rest = listing((ids[k] for k in elements[1:]), 5)
+    return f" The same goes for {noun} {rest}." if rest else ""
+
+
+class Findings:
+    """`own` are a design's extremes, and `original` those of the file's pipes at the same times."""
+
+    def __init__(
+        self,
+        network: Network,
+        bounds: Bounds,
+        own: Extremes,
+        original: Extremes,
+        diameters: tuple[Floats, Floats],
+    ) -> None:
+        self._network, self._bounds, self._own, self._original = network, bounds, own, original
+        self._diameter, self._before = diameters
+
+    def _also(self, happens: bool) -> str:
+        is_changed = not np.array_equal(self._diameter, self._before)
+        return " That is so with the file's own pipes too." * bool(happens and is_changed)
+
+    def _narrowed_mains(self, source: int) -> list[str]:
+        """Those on the way to a source that take most of the head that its inflow has lost."""
+        links, flow = self._network.links, self._original.peak_flows.get(source)
+        if flow is None:
+            return []
+        narrowed = links.is_pipe & (self._diameter < self._before)
+        pipes = np.flatnonzero(upstream_links(self._network, source, flow) & narrowed)
+        growth = np.maximum(self._diameter[pipes], 1e-3) ** -5.0 - self._before[pipes] ** -5.0
+        loss = links.length[pipes] * flow[pipes] ** 2 * growth
+        order = np.argsort(-loss)
+        enough = np.searchsorted(np.cumsum(loss[order]), 0.9 * loss.sum()) + 1
+        return [links.ids[k] for k in pipes[order[: min(enough, _MOST_MAINS)]]]
+
+    def _protect(self, source: int) -> str:
+        if not (mains := self._narrowed_mains(source)):
+            return "Keep the mains that supply its zone as they are, with keep under [pipes]."
+        return (
+            f"The design narrows pipe {', '.join(mains)} on the way to it; start by writing "
+            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes]."
+        )
+
+    def emptied_tanks(self) -> Iterator[str]:
+        worst, ids = self._own.emptied, self._network.nodes.ids
+        tanks = worst.beyond(0)
+        for place, tank in enumerate(tanks[:_SHOWN].tolist(), 1):
+            mend = self._protect(tank)
+            if self._original.emptied.excess[tank] > 0:
+                mend = f"Look to its supply and its controls.{self._also(True)}"
+            start = worst.figures[0, tank]
+            rest = _others(ids, tanks[_SHOWN - 1 :], "tank") * (place == _SHOWN)
+            yield (
+                f"Tank {ids[tank]} is empty {worst.when[tank]}: its level falls from "
+                f"{start:.2f} m to {self._bounds.lowest[tank]:.2f} m. {mend}{rest}"
+            )
+
+    def cut_off_customers(self) -> Iterator[str]:
+        worst, ids = self._own.cut_off, self._network.nodes.ids
+        if len(nodes := worst.beyond(0)):
+            first = nodes[0]
+            mend = "Keep a way open to it."
+            if self._original.cut_off.excess[first] > 0:
+                mend += self._also(True)
+            elif (self._own.emptied.hour[self._own.emptied.beyond(0)] <= worst.hour[first]).any():
+                mend = "Keep the tanks from emptying."
+            yield (
+                f"Junction {ids[first]} is cut off {worst.when[first]}, and gets none of its "
+                f"{1000 * worst.figures[0, first]:.3g} L/s. {mend}{_others(ids, nodes, 'junction')}"
+            )
+
+    def broken_limits(self) -> Iterator[str]:
+        for name, kind in KINDS.items():
+            worst, network = self._own.limits[name], self._network
+            if not len(elements := worst.beyond(TOLERANCE)):
+                continue
+            ids = (network.nodes if kind.element == "junction" else network.links).ids
+            first = elements[0]
+            value, bound = worst.figures[:, first]
+            has = f"{value:,.2f} {kind.unit}"
+            if value < ABSURD_PRESSURE:
+                has = f"no pressure at all (EPANET gives {value:,.0f} m)"
+            since = f" The limit is first missed {worst.first_when}."
+            count = f" In all, {len(elements):,} {kind.element}s miss it."
+            also = self._also(self._original.limits[name].excess[first] > TOLERANCE)
+            yield (
+                f"{kind.element.title()} {ids[first]} has {has} {worst.when[first]}, against a "
+                f"{kind.label} of {bound:.4g} {kind.unit}."
+                f"{since * (worst.first_when != worst.when[first])}{count * (len(elements) > 1)}"
+                f"{also} {self._cover(worst.hour[first])}"
+            )
+
+    def _cover(self, hour: float) -> str:
+        if len(self._own.emptied.beyond(0)):
+            return "Keep the tanks from emptying first."
+        if not hour:
+            return "Enlarge the pipes, relax the limit, or exempt the element."
+        hour = math.ceil(hour * 100) / 100
+        return f"Add a [[load_case]] with hour = {hour:g} to the study, and run it again."
+
+    def unbalanced(self) -> Iterator[str]:
+        if steps := self._own.unbalanced:
+            yield (
+                f"EPANET cannot balance the network {steps[0]}"
+                f"{f' and at {len(steps) - 1} later steps' * (len(steps) > 1)}, so nothing is "
+                "checked then. Run the export in EPANET, and read its status report."
+            )
+
+    def _choked(self) -> Ints:
+        own, original, bounds = self._own, self._original, self._bounds
+        lower = np.minimum(original.last_level, own.first_level) - own.last_level
+        ends_low = lower > np.maximum(_MUCH_LOWER * (bounds.highest - bounds.lowest), TOLERANCE)
+        starved = (original.inflow > _LEAST_INFLOW) & (own.inflow < _CHOKED * original.inflow)
+        if own.hours:  # a tank that is drawn on less needs less
+            tanks = self._network.tanks
+            behind = own.last_level < original.last_level - _MUCH_LOWER * bounds.highest
+            starved[tanks] = ((starved & behind) | ends_low)[tanks]
+        return np.flatnonzero(starved & (own.emptied.excess <= 0))
+
+    def choked_mains(self) -> Iterator[str]:
+        own, original, network = self._own, self._original, self._network
+        sources = self._choked()
+        for place, source in enumerate(sources[:_SHOWN].tolist(), 1):
+            name, when = network.node_name(source), "on average" if own.hours else "at time zero"
+            now, before = 1000 * own.inflow[source], 1000 * original.inflow[source]
+            losses = [f"takes in {now:,.2f} L/s {when}, against {before:,.2f} L/s"] * bool(
+                now < _CHOKED * before
+            )
+            if own.hours and source in network.tanks:
+                losses.append(
+                    f"has {own.last_level[source]:.2f} m left at hour {own.hours:g}, against "
+                    f"{original.last_level[source]:.2f} m"
+                )
+            text = f"{name[0].upper()}{name[1:]} {', and '.join(losses)} with the file's own pipes."
+            rest = _others(network.nodes.ids, sources[_SHOWN - 1 :], "source") * (place == _SHOWN)
+            yield f"{text} {self._protect(source)}{rest}"
+
+    def overrun_pumps(self) -> Iterator[str]:
+        worst, ids = self._own.overrun, self._network.links.ids
+        pumps = worst.beyond(0.001)
+        for place, pump in enumerate(pumps[:_SHOWN].tolist(), 1):
+            flow, end = 1000 * worst.figures[:, pump]
+            rest = _others(ids, pumps[_SHOWN - 1 :], "pump") * (place == _SHOWN)
+            yield (
+                f"Pump {ids[pump]} gives {flow:.4g} L/s {worst.when[pump]}, but its curve ends at "
+                f"{end:.4g} L/s. The pressures then rest on a head that the curve does not give; "
+                f"extend the curve from the maker's data, or choose a larger pump.{rest}"
+            )
+
+    def undelivered_demand(self) -> Iterator[str]:
+        worst, ids = self._own.undelivered, self._network.nodes.ids
+        if len(nodes := worst.beyond(0.001)):
+            met, asked = 1000 * worst.figures[:, nodes[0]]
+            yield (
+                f"Junction {ids[nodes[0]]} gets only {met:.3g} of its {asked:.3g} L/s "
+                f"{worst.when[nodes[0]]}, because its demand depends on pressure. Set min_pressure "
+                "to the file's Required Pressure to have it all delivered."
+                f"{_others(ids, nodes, 'junction')}"
+            )
