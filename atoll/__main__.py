@@ -1,9 +1,9 @@
 import sys
 
-from atoll import _refuse_namesakes
+from atoll.namesakes import refuse_namesakes
 
 try:
-    _refuse_namesakes()
+    refuse_namesakes()
 except ImportError as error:
     print(error, file=sys.stderr)
     sys.exit(2)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import atoll
+from launch.api.front import result_of
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -75,7 +76,7 @@ class Run(NamedTuple):
 
     @property
     def progress(self) -> dict[str, Any]:
-        return self.front._record.facts["progress"]
+        return result_of(self.front).facts["progress"]
 
     def value(self, weight: float) -> float:
         return (self.front.installation_cost + weight * self.front.maintenance_cost).min(

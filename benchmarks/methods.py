@@ -8,6 +8,7 @@ import numpy as np
 import atoll
 from benchmarks.harness import BIN, ROOT, run, scratch, table, timed
 from benchmarks.towns import town, write_study
+from launch.api.front import result_of
 
 # The study, the method, and its paper's result.
 PAPERS = [
@@ -77,7 +78,7 @@ def exact() -> str:
     )
     proven, guided = atoll.open_run(folder), run(study, 10)
     cost = proven.installation_cost[0]
-    gap = proven._record.front["optimality_gap"][0]
+    gap = result_of(proven).front["optimality_gap"][0]
     rows = [["`exact`", f"{usage.seconds:.0f} s", f"{cost:,.0f}", f"{gap:.3%} from its bound"]]
     rows.append(
         [

@@ -12,12 +12,14 @@ import numpy as np
 
 import atoll
 from benchmarks.harness import BIN, Run, median_and_worst, run, scratch, study_path, table, timed
-from islands.island import Charter, Island
+from islands.island import Island, SearchSetup
 from islands.strategies.guided import Guided
+from launch.api.study import model_of
+from launch.results.decision_table import DecisionTable
+from launch.results.record import Origin
 from launch.run.outcome import Outcome
-from launch.run.team import join_team
+from launch.run.ranks import join_ranks
 from launch.store.checkpoint import write_checkpoint
-from launch.store.groups import Origin
 from solver.sizing.problem import SizingProblem
 
 _ISLANDS_TIMED, _EXCHANGES, _PROJECTED = 20, 2000, 1000
@@ -67,13 +69,13 @@ def islands() -> str:
 
 def _time_the_ring() -> None:
     """On each of two ranks."""
-    team = join_team()
+    ranks = join_ranks()
     problem = SizingProblem(
-        atoll.load_study(study_path("kl"))._sizing, ["installation", "maintenance"]
+        model_of(atoll.load_study(study_path("kl"))).sizing, ["installation", "maintenance"]
     )
-    ring = team.ring(2)
+    ring = ranks.ring(2)
     assert ring is not None
-    island = Island(Charter(problem, Guided(), 2, 1), ring.own[0])
+    island = Island(SearchSetup(problem, Guided(), 2, 1), ring.own[0])
     seconds = {}
     for _ in range(8):
         began = time.perf_counter()
@@ -93,9 +95,10 @@ def _time_the_ring() -> None:
         outcome.absorb(ring.gather([island.snapshot()]))
     seconds["merge"] = (time.perf_counter() - began) / _ISLANDS_TIMED
     began = time.perf_counter()
-    if team.is_root:
+    if ranks.is_root:
+        decisions, snapshots = DecisionTable.of(problem.sizing.choices), [island.snapshot()]
         write_checkpoint(
-            scratch() / "c.zip", Origin({}, {}), {}, [island.snapshot()] * _ISLANDS_TIMED
+            scratch() / "c.zip", Origin({}, {}), decisions, {}, snapshots * _ISLANDS_TIMED
         )
         print(json.dumps(seconds | {"checkpoint": (time.perf_counter() - began) / _ISLANDS_TIMED}))
 

@@ -13,6 +13,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 import atoll
 from islands.strategies.nsga2 import integer_operators
+from launch.api.study import model_of
 from solver.arrays import Floats, Ints
 from solver.network.toolkit import EN, Project
 
@@ -23,7 +24,7 @@ class Toolkit:
     """For studies that size every pipe from one catalogue. Each solve starts from the last."""
 
     def __init__(self, study: atoll.Study) -> None:
-        self.network = study._sizing.network
+        self.network = model_of(study).sizing.network
         self.sizes = study.sizes_mm / 1000 / self.network.units.diameter
         self.project = Project(self.network.inp)
         self.project.api.openH()
@@ -46,21 +47,21 @@ class EpanetProblem(Problem):
             xu=len(study.sizes_mm) - 1,
             vtype=int,
         )
-        self.toolkit, self.sizing = Toolkit(study), study._sizing
+        self.toolkit, self.sizing = Toolkit(study), model_of(study).sizing
         self.feasible: list[Floats] = [np.empty((0, objectives))]
 
     def _violation(self, design: Ints) -> float:
         toolkit = self.toolkit
-        limits = self.sizing.limits[0]
+        limits = self.sizing.steady.limits[0]
         network = self.sizing.network
         toolkit.set_design(design)
         try:
             toolkit.solve()
         except RuntimeError:
             return 1e12
-        api, metre = toolkit.project.api, network.units.length
-        pressure = api.getnodevalues_numpy(EN.EN_HEAD) * metre - network.nodes.elevation
-        velocity = api.getlinkvalues_numpy(EN.EN_VELOCITY) * metre
+        metre = network.units.length
+        pressure = toolkit.project.nodes(EN.EN_HEAD) * metre - network.nodes.elevation
+        velocity = toolkit.project.links(EN.EN_VELOCITY) * metre
         excesses = (
             limits.min_pressure - pressure,
             pressure - limits.max_pressure,

@@ -11,12 +11,15 @@ import atoll
 from benchmarks.harness import BIN, run, scratch, study_path, table, timed
 from benchmarks.peer import Toolkit
 from benchmarks.towns import town_of, write_study
+from launch.api.front import result_of
+from solver.analyses.steady import analysis as steady
 from solver.arrays import Floats, Ints
+from solver.decisions import regions
 from solver.network.toolkit import EN
-from solver.sizing import problem, regions, sizing
+from solver.sizing import problem, sizing
 
 _BATCH, _ROUNDS = 512, 15
-_KERNELS = [(problem, "walk"), (sizing, "judge_batch"), (sizing, "price"), (regions, "_grow")]
+_KERNELS = [(problem, "walk"), (steady, "judge_batch"), (sizing, "price"), (regions, "_grow")]
 
 
 def _epanet(toolkit: Toolkit, designs: Ints) -> tuple[float, Floats]:
@@ -125,7 +128,7 @@ def _overheads() -> Iterator[list[str]]:
     waits = [_time_to_search([*small, "--out", scratch()]) for _ in range(3)]
     yield ["of which, up to the end of that generation", f"{np.median(waits):.1f} s"]
     kl = run(study_path("kl"), 5, objectives="installation,maintenance")
-    history = kl.front._record.history
+    history = result_of(kl.front).record.history
     yield [
         "KL: search time to the end of a generation with a feasible design",
         f"{history['seconds'][history['violation'] == 0].min():.1f} s",

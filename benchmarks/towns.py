@@ -35,8 +35,8 @@ repair_cost = 20000  # per break; illustrative, not a published figure
 """
 
 
-def _streets(rng: np.random.Generator, junctions: int, pipes: int) -> tuple[Floats, Ints]:
-    """A warped, roundish grid: a random tree of its streets, and enough others to make loops."""
+def _adjacency(rng: np.random.Generator, junctions: int, pipes: int) -> tuple[Floats, Ints]:
+    """A warped, roundish grid: a random tree of its adjacency, and enough others to make loops."""
     side = int(np.sqrt(junctions) * 1.6) + 3
     cells = np.argwhere(np.ones((side, side))) - side / 2
     angle = np.arctan2(*cells.T)
@@ -70,7 +70,7 @@ def town(
 ) -> str:
     """An `.inp` file. Each reservoir has one of the pipes; `demand` is the mean, in L/s."""
     rng = np.random.default_rng(seed)
-    points, ends = _streets(rng, junctions, pipes - reservoirs)
+    points, ends = _adjacency(rng, junctions, pipes - reservoirs)
     elevation = (
         100
         + 7 * np.sin(points[:, 0] / 600) * np.cos(points[:, 1] / 750)

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from islands.pareto import stretch_end
 from islands.population import GENE, Population
-from islands.problem import Array, Graded
+from islands.problem import Array, PricedWithRegions
 
 NOBODY = -1
 ENUMERABLE = 4_000_000  # designs
@@ -20,25 +20,27 @@ _LARGEST_ENLARGED = 30  # genes
 _STRETCH_WEIGHT = 2.0  # of the stretch worth considering, against the whole front
 
 
-def is_additive(problem: Graded) -> bool:
+def is_additive(problem: PricedWithRegions) -> bool:
     """Whether every objective is a sum over the genes."""
     return bool(problem.tables[-1].any())
 
 
-def _regions(problem: Graded, rng: Generator, count: int, least: float, most: float) -> Array:
+def _regions(
+    problem: PricedWithRegions, rng: Generator, count: int, least: float, most: float
+) -> Array:
     """Connected regions, their sizes spread evenly on a log scale."""
     sizes = np.ceil(least * (max(most, least) / least) ** rng.random(count))
     return problem.regions(rng.integers(len(problem.options), size=count), sizes.astype(int))
 
 
-def cheapest_options(problem: Graded, weights: Array) -> Array:
+def cheapest_options(problem: PricedWithRegions, weights: Array) -> Array:
     """For each weighting, the best design if there were no limits."""
     return np.array(
         [(row[:, None, None] * problem.tables).sum(axis=0).argmin(axis=1) for row in weights], GENE
     )
 
 
-def swept(problem: Graded, turn: int) -> Array:
+def swept(problem: PricedWithRegions, turn: int) -> Array:
     """If there are few enough designs to try them all, this turn's share of them."""
     total = math.prod(problem.options.tolist())
     count = _SWEEP_WORK // problem.size
@@ -50,7 +52,7 @@ def swept(problem: Graded, turn: int) -> Array:
 
 
 def offspring(
-    problem: Graded, rng: Generator, parents: Array, donors: Array
+    problem: PricedWithRegions, rng: Generator, parents: Array, donors: Array
 ) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
     children = parents.copy()
@@ -94,7 +96,7 @@ def _sparseness(front: Array) -> Array:
     return np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)
 
 
-def neighbours(problem: Graded, rng: Generator, front: Population, count: int) -> Array:
+def neighbours(problem: PricedWithRegions, rng: Generator, front: Population, count: int) -> Array:
     """Blends of near designs of the front, and small changes to them; most where it is sparse."""
     room = _sparseness(front.objectives)
     if problem.like_costs and (end := stretch_end(front.objectives) + 1) > 1:

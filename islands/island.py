@@ -9,12 +9,12 @@ import numpy as np
 from islands.archive import keep_best, updated
 from islands.history import extended, no_history
 from islands.population import GENE, Population
-from islands.problem import Array, Problem
+from islands.problem import Array, Ints, Problem
 from islands.strategy import Strategy
 
 
 @dataclass(frozen=True)
-class Charter:
+class SearchSetup:
     """What every island of a run has in common."""
 
     problem: Problem
@@ -23,6 +23,10 @@ class Charter:
     seed: int
     archive_size: int = 400
     migrate: bool = True
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.problem, needed := self.strategy.required_problem):
+            raise TypeError(f"{type(self.strategy).__name__} needs a {needed.__name__} problem")
 
 
 @dataclass
@@ -38,20 +42,35 @@ class Snapshot:
 
 
 class Island:
-    def __init__(self, charter: Charter, number: int, saved: Snapshot | None = None) -> None:
-        self.charter, self.problem, self.number = charter, charter.problem, number
-        self.rng = np.random.default_rng([charter.seed, number])
+    """What a `Strategy` works on: one population, with its archive and its random generator.
+
+    Attributes:
+        population: The designs of this generation.
+        archive: The best designs seen so far, in order of the first objective. It is the result.
+        problem: Its `options` give, for each gene, how many options it has.
+        rng: The only generator to draw from. It descends from the seed and `number`.
+        memory: Arrays that a strategy keeps between generations. Checkpoints hold them.
+        number: The island's place in the ring, from 0.
+        generation: How many generations have ended.
+        evaluations: How many designs have been judged.
+        last_generation: The run's limit on generations, if it has one.
+        time_share: The share of the time limit that is spent, if that alone ends the run.
+    """
+
+    def __init__(self, setup: SearchSetup, number: int, saved: Snapshot | None = None) -> None:
+        self.setup, self.problem, self.number = setup, setup.problem, number
+        self.rng = np.random.default_rng([setup.seed, number])
         self.generation = self.evaluations = 0
         self.finished, self.remark = False, ""
         self.last_generation: int | None = None
-        self.time_share: float | None = None  # of the run's time limit, if that alone ends it
+        self.time_share: float | None = None
         self.memory: dict[str, Array] = {}
         self.history = no_history()
         self._overruled = False  # once it is, every design that seems feasible is confirmed
         if saved is None:
             nobody = np.empty((0, len(self.problem.options)), GENE)
             self.population = self.archive = Population(nobody, *self.problem.evaluate(nobody))
-            self.population = charter.strategy.start(self)
+            self.population = setup.strategy.start(self)
         else:
             self.population, self.archive = saved.population, saved.archive
             self.history = saved.history
@@ -62,12 +81,35 @@ class Island:
                 saved.counters[name] for name in ("generation", "evaluations", "finished", "remark")
             )
 
-    def random_genes(self, count: int) -> Array:
+    @property
+    def charter(self) -> SearchSetup:
+        """Another name for `setup`: what every island of the run has in common."""
+        return self.setup
+
+    @property
+    def islands(self) -> int:
+        """How many there are in the ring."""
+        return self.setup.islands
+
+    @property
+    def archive_size(self) -> int:
+        """The most designs that the archive keeps."""
+        return self.setup.archive_size
+
+    def random_genes(self, count: int) -> Ints:
+        """A (count, gene) array of designs, with every option equally likely."""
         options = self.problem.options
         return self.rng.integers(0, options, (count, len(options))).astype(GENE)
 
-    def evaluate(self, genes: Array) -> Population:
-        """Repair and judge designs, and offer them to the archive."""
+    def evaluate(self, genes: Ints) -> Population:
+        """Repair and judge designs, and offer them to the archive.
+
+        Args:
+            genes: (design, gene) options, or one design.
+
+        Raises:
+            ValueError: If a gene is outside its options.
+        """
         genes = np.array(genes, GENE, order="C").reshape(-1, len(self.problem.options))
         if ((genes < 0) | (genes >= self.problem.options)).any():
             raise ValueError("a gene is outside its options")
@@ -89,7 +131,7 @@ class Island:
 
     def remember(self, designs: Population) -> Population:
         """Offer designs to the archive. Returns them, with any verdict that was overruled."""
-        room = self.charter.archive_size, self.problem.like_costs
+        room = self.setup.archive_size, self.problem.like_costs
         if self._overruled:
             designs = self._confirmed(designs)
         archive = updated(self.archive, designs, *room)
@@ -107,23 +149,30 @@ class Island:
             self.population = self._confirmed(self.population)
 
     def finish(self, population: Population, remark: str = "") -> Population:
-        """For a strategy that has nothing left to try."""
+        """End the search, when a strategy has nothing left to try. Returns `population`.
+
+        The user sees `remark` if no design is feasible.
+        """
         self.finished, self.remark = True, remark
         return population
 
     def emigrants(self) -> Population:
-        return self.charter.strategy.emigrants(self) if self._migrates else self.population[:0]
+        """The designs to send to the next island; none if the run has no migration."""
+        return self.setup.strategy.emigrants(self) if self._migrates else self.population[:0]
 
     def evolve(self) -> None:
+        """Have the strategy make one generation. The search calls this."""
         if not self.finished:
-            self._advance(lambda: self.charter.strategy.evolve(self))
+            self._advance(lambda: self.setup.strategy.evolve(self))
 
     def admit(self, migrants: Population) -> None:
+        """Have the strategy take in what the island before it sent. The search calls this."""
         if len(migrants):
             arrivals = self._confirmed(migrants) if self._overruled else migrants
-            self._advance(lambda: self.charter.strategy.admit(self, arrivals))
+            self._advance(lambda: self.setup.strategy.admit(self, arrivals))
 
     def end_generation(self, seconds: float) -> None:
+        """Count the generation, and record it at this time of the run. The search calls this."""
         self.generation += 1
         self.history = extended(
             self.history, self.generation, seconds, self.evaluations, self.archive
@@ -131,10 +180,11 @@ class Island:
 
     @property
     def _migrates(self) -> bool:
-        charter = self.charter
-        return charter.migrate and charter.islands > 1 and not charter.strategy.solitary
+        setup = self.setup
+        return setup.migrate and setup.islands > 1 and not setup.strategy.solitary
 
     def snapshot(self) -> Snapshot:
+        """All that a checkpoint needs of the island."""
         counters = {
             "generation": self.generation,
             "evaluations": self.evaluations,
@@ -143,7 +193,7 @@ class Island:
             "overruled": self._overruled,
             "random": self.rng.bit_generator.state,
         }
-        harvest = self.charter.strategy.harvest(self)
+        harvest = self.setup.strategy.harvest(self)
         return Snapshot(
             self.population, self.archive, harvest, self.history, dict(self.memory), counters
         )

@@ -7,10 +7,13 @@ rank; each answers with the generation it must finish, and all go on to the grea
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from islands.population import Population
 from islands.ring import Item, LocalRing
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
 
 _MIGRANTS, _REQUEST, _NOTICE, _ITEM, _TURN, FAILURE = range(1, 7)
 _EAGER_POLLS = 200
@@ -21,7 +24,7 @@ class RemoteError(Exception):
     """Another rank has failed. The arguments are its exit status and its message."""
 
 
-def wait_until(ready: Callable[[], Any]) -> None:
+def wait_until(ready: Callable[[], object]) -> None:
     """MPI's own waits spin, which starves the working ranks when there are more than cores."""
     polls = 0
     while not ready():
@@ -35,29 +38,29 @@ def wait_until(ready: Callable[[], Any]) -> None:
 class MpiRing(LocalRing):
     """`ranks` is a communicator of at most `size` ranks; failures are reported on `world`."""
 
-    def __init__(self, size: int, ranks: Any, world: Any) -> None:
+    def __init__(self, size: int, ranks: "MPI.Comm", world: "MPI.Comm") -> None:
         super().__init__(size)
         self._ranks = ranks
         self._world = world
         self._rank = ranks.rank
         self._count = ranks.size
         self.own = self._islands_of(self._rank)
-        self._sending: list[Any] = []
+        self._sending: list[MPI.Request] = []
         self._generation = 0
         self._halt_at: int | None = None
 
     def _islands_of(self, rank: int) -> range:
         return range(-(-rank * self.size // self._count), -(-(rank + 1) * self.size // self._count))
 
-    def _wait(self, ready: Callable[[], Any]) -> None:
-        def poll() -> Any:
+    def _wait(self, ready: Callable[[], object]) -> None:
+        def poll() -> object:
             if self._rank == 0 and (failure := self._world.improbe(tag=FAILURE)):
                 raise RemoteError(*failure.recv())
             return ready()
 
         wait_until(poll)
 
-    def _post(self, value: Any, rank: int, tag: int) -> None:
+    def _post(self, value: object, rank: int, tag: int) -> None:
         self._sending = [request for request in self._sending if not request.Test()]
         self._sending.append(self._ranks.isend(value, rank, tag))
 

@@ -1,7 +1,6 @@
 """Our problems as pymoo sees them."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem as Base
@@ -19,7 +18,7 @@ class PymooProblem(Base):
         super().__init__(n_var=len(top), n_obj=objectives, n_ieq_constr=1, xl=0, xu=top, vtype=int)
         self._problem, self._decode = problem, decode
 
-    def __deepcopy__(self, memo: Any) -> "PymooProblem":
+    def __deepcopy__(self, memo: object) -> "PymooProblem":
         return self  # pymoo copies whole algorithms, and a problem never changes
 
     def _genes(self, variables: Array) -> Array:
@@ -30,5 +29,5 @@ class PymooProblem(Base):
         """The designs that pymoo's solutions stand for."""
         return self._decode(self._genes(variables))
 
-    def _evaluate(self, x: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
+    def _evaluate(self, x: Array, out: dict[str, Array], *args: object, **kwargs: object) -> None:
         out["F"], out["G"] = self._problem.evaluate(self._genes(x))

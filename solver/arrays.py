@@ -5,9 +5,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats: TypeAlias = NDArray[Any]
-Ints: TypeAlias = NDArray[Any]
-Flags: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.floating]
+Ints: TypeAlias = NDArray[np.integer]
+Flags: TypeAlias = NDArray[np.bool_]
+Records: TypeAlias = NDArray[np.void]
+Record: TypeAlias = Any  # one of `Records`, whose fields a kernel reads as attributes
 
 
 def indices(values: ArrayLike) -> Ints:

@@ -9,15 +9,20 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the mend."""
+    """A file or an argument is at fault. The message names the place, the cause and the mend."""
 
 
 class InfeasibleError(Exception):
-    """No design meets the limits. The message says where, and by how much."""
+    """No design meets the limits. The message says where, and by how much.
+
+    Attributes:
+        front: After a search, an empty `Front` that holds the design "nearest". None if the
+            limits were plainly impossible, so that no search was made.
+    """
 
     def __init__(self, message: str, front: Any = None) -> None:
         super().__init__(message)
-        self.front = front  # after a search, it holds the design that came nearest
+        self.front = front
 
 
 class DesignWarning(UserWarning):

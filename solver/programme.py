@@ -5,9 +5,9 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
-from scipy.optimize import Bounds, LinearConstraint, milp
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 from solver.arrays import Floats
 
@@ -30,12 +30,12 @@ def _quiet() -> Iterator[None]:
 
 def solve_programme(
     cost: Floats,
-    integral: Any,
+    integral: ArrayLike,
     bounds: Bounds,
     rows: list[LinearConstraint],
     seconds: float,
     presolve: bool = True,
-) -> Any:
+) -> OptimizeResult:
     with _quiet():
         options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0, "presolve": presolve}
         return milp(cost, integrality=integral, bounds=bounds, constraints=rows, options=options)

@@ -1,18 +1,21 @@
 """The classic least-cost genetic algorithm, and the three published settings of it."""
 
-from typing import ClassVar, Literal, cast
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 from islands import operators
-from islands.island import Island
 from islands.population import Population
-from islands.problem import Array, Graded
+from islands.problem import Array, PricedWithSlack
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[PricedWithSlack]
 
 
-class Classic(Strategy):
+class Classic(Strategy[PricedWithSlack]):
+    required_problem: ClassVar[type] = PricedWithSlack
     least_cost: ClassVar[bool] = True
 
     population: int = Field(default=50, ge=4, le=100_000)
@@ -34,7 +37,7 @@ class Classic(Strategy):
 
     def penalised(self, island: Island, designs: Population) -> Array:
         """f = cost + φ·(generation / last generation)^growth · Σ violations."""
-        problem = cast(Graded, island.problem)
+        problem = island.problem
         factor = problem.tables[0].max(axis=1).sum() if self.penalty is None else self.penalty
         progress = min(
             (island.generation + 1) / (island.last_generation or self.last_generation), 1
@@ -50,7 +53,7 @@ class Classic(Strategy):
         """Lower is better. A tournament ranks by the junctions served, and then by cost."""
         if self.selection != "tournament":
             return self.penalised(island, designs)
-        served = (cast(Graded, island.problem).point_slack(designs.genes) >= 0).sum(axis=1)
+        served = (island.problem.point_slack(designs.genes) >= 0).sum(axis=1)
         return np.argsort(np.lexsort((designs.objectives[:, 0], -served)))
 
     def fitness(self, penalised: Array) -> Array:
@@ -105,7 +108,7 @@ class Classic(Strategy):
     def harvest(self, island: Island) -> Population:
         if not self.headloss_pass:
             return island.archive
-        problem = cast(Graded, island.problem)
+        problem = island.problem
         genes = island.population.genes[[self.standing(island, island.population).argmin()]]
         while (steep := (problem.gene_slack(genes) < 0) & (genes < problem.options - 1)).any():
             genes = problem.repair(genes + steep)

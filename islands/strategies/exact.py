@@ -5,20 +5,23 @@ that may still hide a design: the cheapest design under a cap on the second obje
 front, and rules out all between its own value and the cap.
 """
 
-from typing import ClassVar, cast
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
-from islands.island import Island
 from islands.population import Population
-from islands.problem import Array, Graded
+from islands.problem import Array, HasExactSolver
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[HasExactSolver]
 
 _RESOLUTION = 1e-6  # relative; finer than this, the solver's tolerances blur a cap
 
 
-class Exact(Strategy):
+class Exact(Strategy[HasExactSolver]):
+    required_problem: ClassVar[type] = HasExactSolver
     solitary: ClassVar[bool] = True
 
     seconds: float = Field(default=45.0, gt=0)  # for the solver, in all
@@ -30,7 +33,7 @@ class Exact(Strategy):
     def _solve(self, island: Island, objective: int, cap: float, share: float) -> Population | None:
         """Notes the proof: the design's value of the first objective, and its relative gap."""
         memory, left = island.memory, self.seconds - island.memory["spent"][0]
-        genes, gap, spent = cast(Graded, island.problem).solve_exactly(
+        genes, gap, spent = island.problem.solve_exactly(
             objective, cap, min(left, share * self.seconds)
         )
         memory["spent"] = memory["spent"] + spent
@@ -65,7 +68,7 @@ class Exact(Strategy):
                 memory["open"] = np.array([ends]) * [1 - _RESOLUTION, 1 - _RESOLUTION]
         else:
             memory["open"] = self._split(island, memory["open"])
-        full = len(island.archive) >= island.charter.archive_size
+        full = len(island.archive) >= island.archive_size
         if full or not len(memory["open"]) or memory["spent"][0] >= self.seconds:
             return island.finish(island.archive)
         return island.archive

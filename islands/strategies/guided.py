@@ -4,17 +4,25 @@ With two objectives an island tends several *niches*, each with its own weightin
 islands' weightings interleave, so a migrant is near one that its new island cares about.
 """
 
-from typing import ClassVar, cast
+from typing import ClassVar, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from pydantic import Field
 
 from islands.archive import would_enter
 from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring, swept
-from islands.island import Island
 from islands.population import Population
-from islands.problem import Array, Graded
+from islands.problem import Array, HasLocalSearch, PricedWithRegions
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+
+@runtime_checkable
+class Walkable(PricedWithRegions, HasLocalSearch, Protocol):
+    pass
+
+
+Island: TypeAlias = IslandView[Walkable]
 
 _NICHES = 4  # besides that of the cheap end, which every island tends
 _CHILDREN = (8, 96)  # in a generation: the fewer, the larger the problem
@@ -27,10 +35,6 @@ _FIRST_CYCLE = 16  # generations
 _LARGE = 2000  # a problem's size, at which there is no time to breed from all alike
 
 
-def _problem(island: Island) -> Graded:
-    return cast(Graded, island.problem)
-
-
 def _value(designs: Population, weights: Array) -> Array:
     """Not a matrix product, whose last digit depends on the CPU."""
     return (designs.objectives * weights).sum(axis=-1)
@@ -38,9 +42,9 @@ def _value(designs: Population, weights: Array) -> Array:
 
 def _shares(island: Island) -> Array:
     """Each niche's share of weight on the second objective."""
-    if len(_problem(island).tables) == 1:
+    if len(island.problem.tables) == 1:
         return np.zeros(1)
-    offset = (island.number + 1) / island.charter.islands
+    offset = (island.number + 1) / island.islands
     return np.r_[0, (np.arange(_NICHES) + offset) / (_NICHES + 0.5)]
 
 
@@ -48,7 +52,7 @@ def _weights(island: Island, shares: Array) -> Array:
     """A cost counts relative to the cheapest design's; an index, relative to its range."""
     known = island.archive.objectives
     scale, span = np.abs(known[0]), np.ptp(known, axis=0)
-    if not is_additive(_problem(island)) and span.all():
+    if not is_additive(island.problem) and span.all():
         scale = span
     return np.c_[1 - shares, shares][:, : len(scale)] / np.where(scale > 0, scale, 1)
 
@@ -74,7 +78,8 @@ def spaced_survivors(designs: Population, weights: Array, count: int, radius: fl
     return designs[chosen]
 
 
-class Guided(Strategy):
+class Guided(Strategy[Walkable]):
+    required_problem: ClassVar[type] = Walkable
     patience: ClassVar[int] = 3 * _FIRST_CYCLE
 
     population: int = Field(default=20, ge=4, le=1000)  # of each niche
@@ -88,7 +93,7 @@ class Guided(Strategy):
 
     def _breed(self, island: Island, niche: Array) -> tuple[Array, Array, Array]:
         """A child for each entry of `niche`: its genes, its weights and its frozen gene."""
-        problem = _problem(island)
+        problem = island.problem
         rng = island.rng
         shares = _shares(island)
         count = len(niche)
@@ -131,7 +136,7 @@ class Guided(Strategy):
         return Population.join(niches)
 
     def evolve(self, island: Island) -> Population:
-        problem = _problem(island)
+        problem = island.problem
         rng = island.rng
         niches = len(_shares(island))
         count = int(np.clip(_WORK / problem.size, *_CHILDREN))
@@ -145,10 +150,10 @@ class Guided(Strategy):
 
         # No weighting reaches a concave stretch of the front, but the neighbours of its ends do.
         near = neighbours(problem, rng, island.archive, _NEIGHBOURS_PER_CHILD * count)
-        turn = island.generation * island.charter.islands + island.number
+        turn = island.generation * island.islands + island.number
         genes = problem.repair(np.r_[near, swept(problem, turn)])
         island.evaluate(
-            genes[would_enter(island.archive, problem.bounds(genes), island.charter.archive_size)]
+            genes[would_enter(island.archive, problem.bounds(genes), island.archive_size)]
         )
         if island.generation == 0:  # unwalked designs are too far from any good one to breed from
             island.population = island.population[:0]

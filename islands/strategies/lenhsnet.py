@@ -1,28 +1,31 @@
 """LENHSNET, the deterministic pressure-gradient method, as Maia Júnior (2012) describes it."""
 
-from typing import ClassVar, cast
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from islands.island import Island
 from islands.population import Population
-from islands.problem import Graded
+from islands.problem import PricedWithSlack
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[PricedWithSlack]
 
 _LEAST_GAIN = 1e-6
 
 
-class Lenhsnet(Strategy):
+class Lenhsnet(Strategy[PricedWithSlack]):
     """A generation is one step: one pipe, one size up."""
 
+    required_problem: ClassVar[type] = PricedWithSlack
     solitary: ClassVar[bool] = True
     least_cost: ClassVar[bool] = True
 
     def start(self, island: Island) -> Population:
-        return island.evaluate(np.zeros((1, len(island.problem.options))))
+        return island.evaluate(np.zeros((1, len(island.problem.options)), int))
 
     def evolve(self, island: Island) -> Population:
-        problem = cast(Graded, island.problem)
+        problem = island.problem
         current = island.population
         growable = np.flatnonzero(current.genes[0] < problem.options - 1)
         if current.feasible[0] or not len(growable):

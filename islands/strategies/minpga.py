@@ -1,17 +1,19 @@
 """MINPGA (Pinnto, Castro, Barbosa and Maia Júnior, 2016)."""
 
-from typing import Literal, cast
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 from islands.archive import keep_best
-from islands.island import Island
 from islands.operators import pairs, redraw_one_gene, ring_crossover
 from islands.pareto import dominance_count, dominates
 from islands.population import GENE, Population
-from islands.problem import Array, Graded
+from islands.problem import Array, Priced
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[Priced]
 
 
 def niche_tournament(population: Population, a: Array, b: Array) -> Array:
@@ -25,7 +27,8 @@ def niche_tournament(population: Population, a: Array, b: Array) -> Array:
     return np.where((rank[b] < rank[a]) | ((rank[b] == rank[a]) & less_crowded), b, a)
 
 
-class Minpga(Strategy):
+class Minpga(Strategy[Priced]):
+    required_problem: ClassVar[type] = Priced
     crossover: float = Field(default=0.9, ge=0, le=1)
     mutation: float = Field(default=0.001, ge=0, le=1)  # for each gene
     check: Literal["search", "final"] = "search"  # when the limits are checked
@@ -39,7 +42,7 @@ class Minpga(Strategy):
         if self.check == "search":
             return island.evaluate(genes)
         genes = island.problem.repair(genes.astype(GENE))
-        return Population(genes, cast(Graded, island.problem).bounds(genes), np.zeros(len(genes)))
+        return Population(genes, island.problem.bounds(genes), np.zeros(len(genes)))
 
     def start(self, island: Island) -> Population:
         return self._judge(island, self.first_genes(island))
@@ -70,4 +73,4 @@ class Minpga(Strategy):
             return island.archive
         genes = island.population.genes[dominance_count(island.population) == 0]
         designs = Population(genes, *island.problem.evaluate(genes))
-        return keep_best(designs, island.charter.archive_size, island.problem.like_costs)
+        return keep_best(designs, island.archive_size, island.problem.like_costs)

@@ -1,6 +1,6 @@
 """NSGA-II (Deb et al., 2002): pymoo's own mating and survival, on each island."""
 
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -9,13 +9,16 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from islands.island import Island
 from islands.population import Population
+from islands.problem import Problem
 from islands.pymoo_problem import PymooProblem
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[Problem]
 
 
-def integer_operators(eta: float = 3.0) -> dict[str, Any]:
+def integer_operators(eta: float = 3.0) -> dict[str, SBX | PM]:
     """The operators that pymoo's manual gives for integer variables."""
     return {
         "crossover": SBX(prob=0.9, eta=eta, vtype=float, repair=RoundingRepair()),
@@ -23,10 +26,10 @@ def integer_operators(eta: float = 3.0) -> dict[str, Any]:
     }
 
 
-class Nsga2(Strategy):
+class Nsga2(Strategy[Problem]):
     """The algorithm is rebuilt each generation, so that all its state is the population."""
 
-    def _survivors(self, island: Island, algorithm: Any, designs: Population) -> Any:
+    def _survivors(self, island: Island, algorithm: NSGA2, designs: Population) -> Individuals:
         individuals = Individuals.new(
             X=designs.genes.astype(int),
             F=designs.objectives,

@@ -1,13 +1,17 @@
 """Suse's genetic algorithm, for designs that are sets: no gene may repeat."""
 
+from typing import TypeAlias
+
 import numpy as np
 from pydantic import Field
 
 from islands import operators
-from islands.island import Island
 from islands.population import Population
-from islands.problem import Array
+from islands.problem import Array, Problem
 from islands.strategy import Strategy
+from islands.view import IslandView
+
+Island: TypeAlias = IslandView[Problem]
 
 
 def unless_repeated(children: Array, parents: Array) -> Array:
@@ -16,7 +20,7 @@ def unless_repeated(children: Array, parents: Array) -> Array:
     return np.where(repeats[:, None], parents, children)
 
 
-class Suse(Strategy):
+class Suse(Strategy[Problem]):
     population: int = Field(default=20, ge=4, le=100_000)
     crossover: float = Field(default=0.9, ge=0, le=1)
     mutation: float = Field(default=0.06, ge=0, le=1)

@@ -1,7 +1,6 @@
 """`atoll compare`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -37,7 +36,12 @@ from launch.commands import options
     help="For the table and the plot. Default: a new one in runs/.",
 )
 def compare(
-    study: Path, strategies: str, more: tuple[str, ...], seeds: int, out: Path | None, **search: Any
+    study: Path,
+    strategies: str,
+    more: tuple[str, ...],
+    seeds: int,
+    out: Path | None,
+    **search: object,
 ) -> None:
     """Run several strategies over several seeds, and tabulate and plot their results."""
     from launch.run.compare import compare_strategies

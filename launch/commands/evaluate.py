@@ -19,8 +19,8 @@ from launch.commands import options
 @options.as_json
 def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
     """Solve one design: the network as it stands, or with other diameters."""
-    from launch.appraisal import appraise
-    from launch.present.appraisal_text import appraisal_text
+    from launch.present.evaluation_text import evaluation_text
+    from launch.results.evaluation import evaluate_design
 
-    result = appraise(source, design)
-    click.echo(json.dumps(result, allow_nan=False) if as_json else appraisal_text(result))
+    result = evaluate_design(source, design)
+    click.echo(json.dumps(result, allow_nan=False) if as_json else evaluation_text(result))

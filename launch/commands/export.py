@@ -6,6 +6,7 @@ import click
 
 from launch.commands import options
 from solver.errors import InputError
+from solver.terms import TERMS
 
 
 @click.command()
@@ -35,36 +36,33 @@ def export(
     run: Path, path: Path, design: str | None, budget: float | None, plot: str | None
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
-    from launch.front import NAMED
     from launch.present.advice import made_up_repairs
     from launch.present.exports import export_design
     from launch.present.summary import warning_block
-    from launch.run.reopen import open_run
+    from launch.results.result import NAMED
+    from launch.run.reopen import open_result
 
     if design is not None and budget is not None:
         raise InputError("give --design or --budget, not both")
-    front = open_run(run)
+    result = open_result(run)
     is_picture = path.suffix.lower() in (".png", ".svg")
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
-        from launch.present.figures import save_figure
+        from launch.present.figures import front_figure, save_figure
 
-        save_figure(front.plot(), path)
+        save_figure(front_figure(result), path)
         click.echo(f"Wrote the front to {path}.")
         return
-    chosen = front._design(design or "knee", budget)
+    chosen = result.design(design or "knee", budget)
     notes = export_design(chosen, path)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
-        notes += made_up_repairs(front, "en")
-    has_duration = front.study._sizing.network.has_duration
+        notes += made_up_repairs(result, "en")
+    has_duration = result.study.network.has_duration
     for line in warning_block(
         f"design {chosen.label}", **vars(chosen.review), has_duration=has_duration
     ):
         click.echo(line, err=True)
-    installation, maintenance = chosen.costs.sum(axis=1)
-    click.echo(
-        f"Wrote design {chosen.label} to {path}: installation {installation:,.0f}, maintenance "
-        f"{maintenance:,.0f}."
-    )
+    costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in TERMS if term.is_cost)
+    click.echo(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
     if chosen.review.hours and not chosen.review.warnings:
         click.echo(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
     for note in notes:

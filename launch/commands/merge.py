@@ -13,11 +13,14 @@ from solver.errors import InfeasibleError
 @click.option("--out", type=options.PATH, required=True, metavar="RUN", help="A new run folder.")
 def merge(runs: tuple[Path, ...], out: Path) -> None:
     """Join the fronts of several runs of one study."""
+    from launch.present.run_folder import write_run
     from launch.present.summary import closing_summary
     from launch.run.merge import merge_runs
+    from launch.store.folder import locked
 
-    front = merge_runs(runs)
-    front.save(out)
-    click.echo(f"{closing_summary(front)}\n\nResults are in {out}.")
-    if front.diagnosis:
-        raise InfeasibleError(front.diagnosis)
+    result = merge_runs(runs)
+    with locked(out):
+        write_run(result, out)
+    click.echo(f"{closing_summary(result)}\n\nResults are in {out}.")
+    if result.diagnosis:
+        raise InfeasibleError(result.diagnosis)

@@ -12,7 +12,8 @@ from launch.commands import options
 @options.language
 def report(run: Path, language: str | None) -> None:
     """Write RUN/report.html again."""
-    from launch.run.reopen import open_run
+    from launch.present.report import write_report
+    from launch.run.reopen import open_result
 
-    open_run(run).report(run / "report.html", language)
+    write_report(open_result(run), run / "report.html", language)
     click.echo(f"Wrote {run / 'report.html'}.")

@@ -1,7 +1,6 @@
 """`atoll run`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -34,31 +33,31 @@ from launch.run.interruption import Signals
 @click.option(
     "--resume", is_flag=True, help="Continue or extend the run, or begin it if there is none."
 )
-def run(study: Path, out: Path | None, resume: bool, **search: Any) -> int:
+def run(study: Path, out: Path | None, resume: bool, **search: object) -> int:
     """Search for the best designs of a study.
 
     With no limit on time or generations, the search stops when its front has stalled.
     """
     with Signals() as signals:  # from the start: a signal may come while the libraries load
-        from islands.voyage import INTERRUPTED
+        from islands.stopping import INTERRUPTED
         from launch.present.summary import closing_summary
         from launch.run.job import Job
-        from launch.run.team import join_team
+        from launch.run.ranks import join_ranks
         from launch.store.folder import default_folder
-        from launch.study.study import load_study
+        from launch.study.model import read_study
         from solver.errors import InfeasibleError
 
-        team = join_team()
-        job = Job(team, signals, shown=True)
+        ranks = join_ranks()
+        job = Job(ranks, signals, shown=True)
         ending, diagnosis = job.run(
-            lambda: load_study(study), lambda: out or default_folder(study, resume), resume, search
+            lambda: read_study(study), lambda: out or default_folder(study, resume), resume, search
         )
-        if team.is_root:
+        if ranks.is_root:
             click.echo(
-                f"{closing_summary(job.front)}\n\nResults are in {job.folder}. Open "
+                f"{closing_summary(job.result)}\n\nResults are in {job.folder}. Open "
                 f"{job.folder}/report.html to choose a design."
             )
-            if job.front.warnings:
+            if job.result.warnings:
                 click.echo("Before you use one, read the WARNING above.")
             if ending == INTERRUPTED:
                 click.echo(

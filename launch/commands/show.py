@@ -17,14 +17,16 @@ from launch.commands import options
 def show(run: Path, rows: int | None) -> None:
     """Print a run's front as a table. The run may be in progress."""
     from launch.present.summary import design_table, headline
-    from launch.run.reopen import open_run
+    from launch.run.reopen import open_result
 
-    front = open_run(run)
-    labels, named = list(front._rows()), front._names
+    result = open_result(run)
+    labels, named = list(result.rows), result.names
     stride = max(len(labels) // rows, 1) if rows else 1
     shown = [
         label
         for k, label in enumerate(labels)
         if k % stride == 0 or label in named or label == labels[-1]
     ]
-    click.echo(f"{headline(front)}\n\n{design_table(front, shown)}\n\n{front.diagnosis}".rstrip())
+    click.echo(
+        f"{headline(result)}\n\n{design_table(result, shown)}\n\n{result.diagnosis}".rstrip()
+    )

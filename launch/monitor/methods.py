@@ -4,15 +4,16 @@ import math
 import time
 from typing import NamedTuple
 
-from islands.island import Charter
+from islands.island import SearchSetup
+from islands.search import Search
+from islands.stopping import Budget
 from islands.strategies.suse import Suse
-from islands.voyage import Budget, Voyage
 from launch.monitor.request import Request
+from launch.run.checkpointer import Checkpointer
 from launch.run.interruption import Signals
-from launch.run.keeper import Keeper
 from launch.run.outcome import Outcome
 from launch.run.progress import Progress
-from launch.run.team import Solo
+from launch.run.ranks import Ranks
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
 from solver.monitoring.problem import SitingProblem
 from solver.monitoring.siting import TIE, Answer, Sites, Siting
@@ -61,24 +62,24 @@ def by_programme(siting: Siting, request: Request) -> Findings:
     return Findings(best, sets, all_ties, proven_fewest, curve(siting, best, clock.for_curve()))
 
 
-def evolved(team: Solo, siting: Siting, count: int, request: Request) -> list[Sites]:
+def evolved(ranks: Ranks, siting: Siting, count: int, request: Request) -> list[Sites]:
     """On every process, the best sets that the islands found."""
     if not count:
         return [frozenset()]
     problem, strategy = SitingProblem(siting, count), Suse()
     budget = Budget(request.generations or strategy.generations())
-    keeper = Keeper(Signals(), Progress(budget, shown=False), Outcome(request.ties))
-    with team.failing_together():
-        if (ring := team.ring(request.islands or team.default_islands)) is not None:
-            charter = Charter(problem, strategy, ring.size, request.seed, request.ties)
-            Voyage(charter, ring, budget, keeper).run()
-    best = team.from_root(lambda: keeper.outcome.best)
+    checkpointer = Checkpointer(Signals(), Progress(budget, shown=False), Outcome(request.ties))
+    with ranks.failing_together():
+        if (ring := ranks.ring(request.islands or ranks.default_islands)) is not None:
+            setup = SearchSetup(problem, strategy, ring.size, request.seed, request.ties)
+            Search(setup, ring, budget, checkpointer).run()
+    best = ranks.from_root(lambda: checkpointer.outcome.best)
     assert best is not None
     tied = best.objectives[:, 0] <= best.objectives[0, 0] + TIE
     return [problem.sites(genes) for genes in best.genes[tied]]
 
 
-def _appraised(siting: Siting, sets: list[Sites], request: Request) -> Findings:
+def _compared(siting: Siting, sets: list[Sites], request: Request) -> Findings:
     """The GA proves nothing, so the programme says how far short of the optimum it falls."""
     clock, count = _Clock(request.time_limit), len(sets[0])
     yardstick = optimum(siting, count, clock.after(0.5))
@@ -90,12 +91,12 @@ def _appraised(siting: Siting, sets: list[Sites], request: Request) -> Findings:
     return Findings(best, sets, not count, proven_fewest, points)
 
 
-def by_evolution(team: Solo, siting: Siting, request: Request) -> Findings:
+def by_evolution(ranks: Ranks, siting: Siting, request: Request) -> Findings:
     """Every process takes the same steps, so none of them may depend on the clock."""
     found: dict[Sites, list[Sites]] = {}
 
     def better(guess: Answer) -> Answer:
-        sets = evolved(team, siting, len(guess.sites), request)
+        sets = evolved(ranks, siting, len(guess.sites), request)
         found[sets[0]] = sets
         answer = siting.answer(sets[0])
         return answer if answer.value >= guess.value - TIE else guess
@@ -104,5 +105,5 @@ def by_evolution(team: Solo, siting: Siting, request: Request) -> Findings:
         sites = fewest(siting, request.coverage, better, math.inf)[0].sites
         sets = found.get(sites, [sites])
     else:
-        sets = evolved(team, siting, _new_stations(siting, request), request)
-    return team.from_root(lambda: _appraised(siting, sets, request))
+        sets = evolved(ranks, siting, _new_stations(siting, request), request)
+    return ranks.from_root(lambda: _compared(siting, sets, request))

@@ -1,6 +1,6 @@
 """What may be asked of `atoll monitor`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator, model_validator
 
@@ -24,7 +24,7 @@ class Request(Table):
 
     @field_validator("coverage", "fraction", mode="before")
     @classmethod
-    def _as_share(cls, value: Any) -> Any:
+    def _as_share(cls, value: object) -> object:
         if not isinstance(value, str):
             return value
         try:

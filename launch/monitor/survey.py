@@ -2,16 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from islands.population import GENE
-from launch.front import Choice, Front
+from launch.api.front import Front, result_of
 from launch.monitor.request import Request
-from launch.present.exports import inp_bytes
+from launch.results.result import Choice
 from launch.run.reopen import open_run
-from launch.study.in_memory import network_file
+from launch.study.in_memory import NetworkLike, network_file
 from launch.study.inputs import Inputs
 from launch.study.selection import select
 from solver.errors import InfeasibleError, InputError
@@ -28,12 +28,12 @@ class Survey(NamedTuple):
     notes: list[str]
 
 
-def _network(source: Any, design: Choice | None) -> Network:
+def _network(source: "NetworkLike | Front", design: Choice | None) -> Network:
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = open_run(source)
     if isinstance(source, Front):
-        chosen = source._design("knee" if design is None else design)
-        return read_network(inp_bytes(chosen), source.study._spec.network)
+        chosen = result_of(source).design("knee" if design is None else design)
+        return read_network(chosen.inp_bytes(), chosen.study.spec.network)
     if design is not None:
         raise InputError("design: a design is chosen from a run, but this is a network")
     inputs = Inputs()
@@ -59,7 +59,7 @@ def _check_counts(request: Request, existing: int, usable: int) -> None:
         )
 
 
-def take_survey(source: Any, design: Choice | None, request: Request) -> Survey:
+def take_survey(source: "NetworkLike | Front", design: Choice | None, request: Request) -> Survey:
     network = _network(source, design)
     nodes = network.nodes
     existing = select(nodes.ids, nodes.tags, request.existing, "existing")

@@ -4,16 +4,15 @@ import json
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
-from launch.study.study import Study
+from launch.study.model import StudyModel
+from solver.analyses.limits import KINDS, Limits
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
 from solver.network.conditions import Conditions
 from solver.network.model import Formula
-from solver.sizing.limits import KINDS, Limits
 
 LANGUAGES = ("en", "pt")
 
@@ -26,14 +25,14 @@ def phrases(language: str) -> dict[str, str]:
 
 
 class _Writer:
-    def __init__(self, study: Study, language: str) -> None:
+    def __init__(self, study: StudyModel, language: str) -> None:
         self.study, self.language = study, language
 
     def number(self, value: float) -> str:
         text = f"{value:,.4f}".rstrip("0").rstrip(".")
         return text.translate(str.maketrans(",.", ".,")) if self.language == "pt" else text
 
-    def say(self, phrase: str, **values: Any) -> str:
+    def say(self, phrase: str, **values: str | float) -> str:
         shown = {
             name: value if isinstance(value, str) else self.number(value)
             for name, value in values.items()
@@ -41,23 +40,23 @@ class _Writer:
         return phrases(self.language)[phrase].format(**shown)
 
     def _repairs(self, listed: list[bool]) -> str:
-        upkeep = self.study._upkeep
-        if upkeep.repair_cost is None:
-            otherwise = self.say("repair_by_length", length=upkeep.repair_length)
+        maintenance = self.study.choices.maintenance
+        if maintenance.repair_cost is None:
+            otherwise = self.say("repair_by_length", length=maintenance.repair_length)
         else:
-            cost = f"{self.study._spec.currency} {self.number(upkeep.repair_cost)}".strip()
+            cost = f"{self.study.spec.currency} {self.number(maintenance.repair_cost)}".strip()
             otherwise = self.say("repair_flat", cost=cost)
         if not any(listed):
             return otherwise
         return self.say("repair_listed" if all(listed) else "repair_partly", otherwise=otherwise)
 
     def costs(self) -> list[str]:
-        upkeep, items = self.study._upkeep, self.study._sizing.choices.items
-        growth, discount = 100 * upkeep.break_growth, 100 * upkeep.discount_rate
+        maintenance, items = self.study.choices.maintenance, self.study.choices.items
+        growth, discount = 100 * maintenance.break_growth, 100 * maintenance.discount_rate
         rates = [item.break_rate is not None for item in items]
         source = "listed" if all(rates) else "partly" if any(rates) else "published"
         return [
-            self.say("horizon", years=upkeep.years, growth=growth, discount=discount),
+            self.say("horizon", years=maintenance.years, growth=growth, discount=discount),
             self.say(f"rates_{source}"),
             self._repairs([item.repair_cost is not None for item in items]),
         ]
@@ -75,7 +74,7 @@ class _Writer:
         return parts
 
     def _terms(self, conditions: Conditions) -> Iterator[str]:
-        case, network = conditions.case, self.study._sizing.network
+        case, network = conditions.case, self.study.network
         yield self.say("demand_of", flow=round(1000 * float(conditions.demand.sum()), 1))
         if case.hour:
             yield self.say("at_hour", hour=case.hour)
@@ -99,7 +98,7 @@ class _Writer:
         )
 
     def hydraulics(self) -> Iterator[str]:
-        friction, limits = self.study._sizing.friction, self.study._spec.limits
+        friction, limits = self.study.sizing.friction, self.study.spec.limits
         yield self.say("formula", name=friction.formula.name.title().replace("_", "-"))
         law = friction.hazen_williams
         if friction.formula == Formula.HAZEN_WILLIAMS and law != HazenWilliams():
@@ -107,17 +106,17 @@ class _Writer:
             check = self.say("checked_equivalent" if exact else "checked_at_flow")
             yield f"{self.say('own_constants', **vars(law))} {check}"
         if limits.preset:
-            yield self.say("preset", name=self.study._preset.name)
+            yield self.say("preset", name=self.study.preset.name)
         if limits.exempt:
             yield self.say("exempt", nodes=listing(limits.exempt))
         if limits.monjus:
             yield self.say("monjus")
 
 
-def assumptions(study: Study, language: str) -> list[str]:
-    writer, sizing = _Writer(study, language), study._sizing
+def assumptions(study: StudyModel, language: str) -> list[str]:
+    writer, sizing = _Writer(study, language), study.sizing
     return [
-        *map(writer.load_case, sizing.cases, sizing.limits),
+        *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
         *writer.hydraulics(),
         *writer.costs(),
     ]

@@ -1,30 +1,31 @@
 """A comparison of strategies, as a table and a plot."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from islands.pareto import relative_hypervolumes
-from launch.front import Front
 from launch.present.figures import PALETTE, label_costs, new_axes, save_figure
 from launch.present.sheets import write_csv
-from launch.present.tables import Table
+from launch.present.tables import Cell, Table
 from launch.present.text import aligned
+from launch.results.result import Result
 from solver.arrays import Floats
+from solver.terms import as_term
 
 _FORMATS = {"strategy": "s", "feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
 _MARKERS = "os^Dv<>p"
 
 
-def _cheapest(front: Front) -> float:
-    return float(front.installation_cost.min(initial=np.inf))
+def _cheapest(result: Result) -> float:
+    return float(result.installation_cost.min(initial=np.inf))
 
 
-def _plot(fronts: dict[str, list[Front]], lead: Front) -> Any:
+def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
     """Each strategy's median front; or, with cost alone, every run's cost."""
-    axes = new_axes(lead._record.facts["title"][:90])
-    label_costs(axes, lead.objectives, lead._record.facts["currency"])
+    axes = new_axes(lead.facts["title"][:90])
+    label_costs(axes, as_term(lead.second_objective), lead.facts["currency"])
     for k, (name, runs) in enumerate(fronts.items()):
         style = {
             "color": PALETTE[k % len(PALETTE)],
@@ -34,12 +35,12 @@ def _plot(fronts: dict[str, list[Front]], lead: Front) -> Any:
             "label": name,
         }
         if len(lead.objectives) == 1:
-            axes.plot([_cheapest(front) for front in runs], [-k] * len(runs), ms=8, **style)
+            axes.plot([_cheapest(result) for result in runs], [-k] * len(runs), ms=8, **style)
         else:
             median = sorted(runs, key=_cheapest)[len(runs) // 2]
             axes.plot(
                 median.installation_cost,
-                np.abs(median._points[:, 1]),
+                np.abs(median.points()[:, 1]),
                 ms=4 if len(median) > 1 else 9,
                 **style,
             )
@@ -51,12 +52,12 @@ def _plot(fronts: dict[str, list[Front]], lead: Front) -> Any:
     return axes.figure
 
 
-def _table(fronts: dict[str, list[Front]], lead: Front) -> Table:
+def _table(fronts: dict[str, list[Result]], lead: Result) -> Table:
     """Every run is judged on the objectives of `lead`, whichever it sought itself."""
-    points = [f._points_for(lead.objectives) for runs in fronts.values() for f in runs]
+    points = [f.points(lead.second_objective) for runs in fronts.values() for f in runs]
     volumes = relative_hypervolumes([p[:, : len(lead.objectives)] for p in points])
-    costs = np.array([[_cheapest(front) for front in runs] for runs in fronts.values()])
-    progress = [[front._record.facts["progress"] for front in runs] for runs in fronts.values()]
+    costs = np.array([[_cheapest(result) for result in runs] for runs in fronts.values()])
+    progress = [[result.facts["progress"] for result in runs] for runs in fronts.values()]
 
     def median(measure: str) -> Floats:
         return np.median([[run[measure] for run in runs] for runs in progress], axis=1)
@@ -75,13 +76,13 @@ def _table(fronts: dict[str, list[Front]], lead: Front) -> Table:
     )
 
 
-def _cell(column: str, value: Any) -> str:
+def _cell(column: str, value: Cell) -> str:
     return "none" if value is None else format(value, _FORMATS.get(column, ",.0f"))
 
 
-def write_comparison(fronts: dict[str, list[Front]], folder: Path) -> str:
-    every = [front for runs in fronts.values() for front in runs]
-    lead = max(every, key=lambda front: len(front.objectives))
+def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
+    every = [result for runs in fronts.values() for result in runs]
+    lead = max(every, key=lambda result: len(result.objectives))
     table = _table(fronts, lead)
     write_csv(folder / "compare.csv", table)
     save_figure(_plot(fronts, lead), folder / "compare.png")

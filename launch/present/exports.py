@@ -5,36 +5,27 @@ import tempfile
 from collections.abc import Callable, Iterable
 from enum import Enum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from launch.design import Design
+from launch.atomic import publishing
+from launch.jsonish import Json
 from launch.present.assumptions import assumptions
 from launch.present.layout import is_schematic
 from launch.present.sheets import write_csv, write_workbook
-from launch.present.tables import Table, bill_of_quantities, junction_table, pipe_table
-from launch.store.atomic import publishing
+from launch.present.tables import Cell, Table, bill_of_quantities, junction_table, pipe_table
+from launch.results.design import Design
 from solver.arrays import Floats
 from solver.errors import InputError, listing
 from solver.network.cautions import misread_by_epanet
-from solver.network.edit import twin_id, with_design
 from solver.network.inp import InpFile
 from solver.network.model import LinkKind, NodeKind
 from solver.network.text import read_bytes
+from solver.terms import TERMS
 
-
-def inp_bytes(design: Design) -> bytes:
-    study, network = design.study, design.study._sizing.network
-    ids = network.links.ids
-    mains = (
-        ids[ids.find(main.pipe, "")]
-        for main in study._spec.pipes.existing
-        if main.duplicate is None
-    )
-    optional = np.flatnonzero(study._sizing.choices.optional).tolist()
-    twins = {twin_id(network.inp, main) for main in mains}
-    return with_design(network, design.diameter, design.roughness, optional, twins)
+if TYPE_CHECKING:
+    from wntr.network import WaterNetworkModel
 
 
 def _write_bytes(path: Path, data: bytes) -> None:
@@ -44,16 +35,16 @@ def _write_bytes(path: Path, data: bytes) -> None:
 
 def _write_workbook(design: Design, path: Path) -> None:
     study, bill = design.study, bill_of_quantities(design)
-    totals = [round(sum(row[column] for row in bill.rows), 6) for column in range(4, 8)]
-    summary: list[list[Any]] = [
+    totals = [
+        round(sum(row[column] for row in bill.rows), 6) for column in range(4, len(bill.columns))
+    ]
+    summary: list[list[Cell]] = [
         ["study", study.title],
         ["design", design.label],
-        ["currency", study._spec.currency],
-        ["installation cost", round(totals[2], 2)],
-        ["maintenance cost", round(totals[3], 2)],
-        ["network resilience", round(float(design.resilience), 4)],
+        ["currency", study.spec.currency],
+        *([term.label, round(design.terms[term.name], 2 if term.is_cost else 4)] for term in TERMS),
         ["meets every limit", "yes" if design.feasible and not design.review.failures else "no"],
-        *(["assumption", line] for line in assumptions(study, study._spec.language)),
+        *(["assumption", line] for line in assumptions(study, study.spec.language)),
     ]
     tables = {
         "Bill of quantities": Table(bill.columns, [*bill.rows, ["Total", "", "", None, *totals]]),
@@ -68,7 +59,7 @@ def _write_workbook(design: Design, path: Path) -> None:
 
 def _features(
     shape: str, ids: list[str], kinds: Iterable[Enum], places: Iterable[Floats], table: Table
-) -> list[dict[str, Any]]:
+) -> list[Json]:
     known = {row[0]: dict(zip(table.columns[1:], row[1:], strict=True)) for row in table.rows}
     return [
         {
@@ -83,7 +74,7 @@ def _features(
 
 
 def _geojson(design: Design) -> bytes:
-    network = design.study._sizing.network
+    network = design.study.network
     nodes = network.nodes
     links = network.links
     points = nodes.position
@@ -110,7 +101,7 @@ def _write_map(design: Design, path: Path) -> None:
 
 
 _WRITERS: dict[str, Callable[[Design, Path], None]] = {
-    ".inp": lambda design, path: _write_bytes(path, inp_bytes(design)),
+    ".inp": lambda design, path: _write_bytes(path, design.inp_bytes()),
     ".csv": lambda design, path: write_csv(path, pipe_table(design)),
     ".xlsx": _write_workbook,
     ".geojson": lambda design, path: _write_bytes(path, _geojson(design)),
@@ -120,7 +111,7 @@ _WRITERS: dict[str, Callable[[Design, Path], None]] = {
 
 
 def _notes(design: Design, ending: str) -> list[str]:
-    network = design.study._sizing.network
+    network = design.study.network
     unplaced = np.flatnonzero(np.isnan(network.nodes.position).any(axis=1))
     if ending == ".geojson" and len(unplaced):
         return [
@@ -134,7 +125,7 @@ def _notes(design: Design, ending: str) -> list[str]:
         "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a little."
     )
     return [
-        *[own_constants] * bool(design.study._spec.hydraulics.hazen_williams),
+        *[own_constants] * bool(design.study.spec.hydraulics.hazen_williams),
         *misread_by_epanet(network.inp),
     ]
 
@@ -143,13 +134,13 @@ def export_design(design: Design, path: Path) -> list[str]:
     """Returns what the user should know of the file."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
-    if path.is_file() and read_bytes(path) in design.study._inputs.files.values():
+    if path.is_file() and read_bytes(path) in design.study.inputs.files.values():
         raise InputError(f"{path}: this is one of the study's own inputs; choose another name")
     writer(design, path)
     return _notes(design, path.suffix.lower())
 
 
-def wntr_model(design: Design) -> Any:
+def wntr_model(design: Design) -> "WaterNetworkModel":
     try:
         import wntr
     except ImportError:
@@ -157,6 +148,6 @@ def wntr_model(design: Design) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.inp")
         path.write_text(
-            InpFile(inp_bytes(design), path.name).text.content, encoding="utf-8", newline=""
+            InpFile(design.inp_bytes(), path.name).text.content, encoding="utf-8", newline=""
         )
         return wntr.network.WaterNetworkModel(str(path))

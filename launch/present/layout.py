@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array, eye_array
 from scipy.sparse.csgraph import laplacian, shortest_path
 from scipy.sparse.linalg import spsolve
 
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats, Ints
 from solver.network.model import Network
 
 _PIVOTS = 40
@@ -21,7 +21,7 @@ class Drawing(NamedTuple):
     schematic: bool  # True if the positions are ours
 
 
-def _hops(graph: csr_array, origins: Floats) -> Floats:
+def _hops(graph: csr_array, origins: Ints) -> Floats:
     hops = np.atleast_2d(shortest_path(graph, unweighted=True, indices=origins))
     return np.where(np.isfinite(hops), hops, hops[np.isfinite(hops)].max() + 2)
 
@@ -49,7 +49,7 @@ def _by_distances(graph: csr_array) -> Floats:
     return points
 
 
-def _between_neighbours(graph: csr_array, points: Floats, placed: Floats) -> Floats:
+def _between_neighbours(graph: csr_array, points: Floats, placed: Flags) -> Floats:
     """Each node without a place goes to the mean of its neighbours, and a little aside."""
     matrix = csr_array(laplacian(graph.astype(float)))
     centre = points[placed].mean(axis=0)

@@ -1,27 +1,28 @@
 """A self-contained HTML page about a network."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader
 
+from launch.atomic import publishing
+from launch.jsonish import Json
 from launch.present.assumptions import LANGUAGES, phrases
 from launch.present.layout import layout
-from launch.store.atomic import publishing
+from solver.arrays import Floats
 from solver.errors import InputError
 from solver.network.model import Network
 
 _MAP_SIZE = 10_000
 
 
-def _map(network: Network) -> dict[str, Any]:
+def _map(network: Network) -> Json:
     drawing = layout(network)
     everything = np.concatenate([drawing.points, *drawing.paths])
     corner = np.array([everything[:, 0].min(), everything[:, 1].max()])
     scale = _MAP_SIZE / max(np.ptp(everything, axis=0).max(), 1e-12) * np.array([1, -1])
 
-    def on_screen(points: Any) -> Any:
+    def on_screen(points: Floats) -> list[list[float]]:
         return (((points - corner) * scale).round(1) + 0.0).tolist()
 
     return {
@@ -37,7 +38,7 @@ def _map(network: Network) -> dict[str, Any]:
 
 
 def write_page(
-    path: Path, kind: str, title: str, language: str, network: Network, data: dict[str, Any]
+    path: Path, kind: str, title: str, language: str, network: Network, data: Json
 ) -> None:
     """Users' text reaches the page only escaped, or as JSON that scripts put in text nodes."""
     if language not in LANGUAGES:

@@ -2,10 +2,10 @@
 
 import math
 from itertools import accumulate
-from typing import Any
 
-from launch.monitor.placement import Placement
+from launch.jsonish import Json
 from launch.present.text import aligned, bullets
+from launch.results.stations import Stations
 from solver.errors import listing
 
 _ROW_WIDTH, _NOTE_WIDTH = 50, 250  # characters of IDs
@@ -17,14 +17,14 @@ def _some(names: list[str], width: int) -> str:
     return listing(names, max(fitting, 1))
 
 
-def _flows(settings: dict[str, Any]) -> str:
+def _flows(settings: Json) -> str:
     if settings["hours"]:
         return f"over {settings['hours']:g} hours"
     factors = listing(f"{factor:g}" for factor in settings["multipliers"] or [])
     return f"at {factors} times the demand" if factors else "at time zero"
 
 
-def _headline(placement: Placement) -> list[str]:
+def _headline(placement: Stations) -> list[str]:
     count = len(placement.stations)
     settings = placement.settings
     claim = (
@@ -39,7 +39,7 @@ def _headline(placement: Placement) -> list[str]:
     return [claim, proof]
 
 
-def _stations(placement: Placement) -> str:
+def _stations(placement: Stations) -> str:
     solution = placement.solutions[0]
     rows = [
         [
@@ -52,7 +52,7 @@ def _stations(placement: Placement) -> str:
     return aligned([["station", "water", "junctions covered"], *rows], left=(0, 2))
 
 
-def _gaps(placement: Placement) -> list[str]:
+def _gaps(placement: Stations) -> list[str]:
     solution = placement.solutions[0]
     gaps = {
         "Not covered": solution["uncovered"],
@@ -62,7 +62,7 @@ def _gaps(placement: Placement) -> list[str]:
     return bullets("Gaps", lines)
 
 
-def _ties(placement: Placement) -> list[str]:
+def _ties(placement: Stations) -> list[str]:
     def swap(stations: list[str]) -> str:
         theirs = [name for name in stations if name not in placement.stations]
         ours = [name for name in placement.stations if name not in stations]
@@ -73,7 +73,7 @@ def _ties(placement: Placement) -> list[str]:
     return bullets(f"Sets that cover as much{more}", swaps)
 
 
-def _curve(placement: Placement) -> str:
+def _curve(placement: Stations) -> str:
     """A long curve is shown in round steps, and at the chosen count."""
     curve = placement.curve
     steps = (unit * 10**power for power in range(9) for unit in (1, 2, 5))
@@ -87,7 +87,7 @@ def _curve(placement: Placement) -> str:
     return aligned([["stations", "coverage", ""], *rows], left=[2])
 
 
-def _warnings(placement: Placement) -> list[str]:
+def _warnings(placement: Stations) -> list[str]:
     warnings = list(placement.notes)
     if stagnant := placement.stagnant:
         ends = f"dead end{'s' * (len(stagnant) > 1)} {_some(stagnant, _NOTE_WIDTH)}"
@@ -98,7 +98,7 @@ def _warnings(placement: Placement) -> list[str]:
     return bullets("Warning", warnings)
 
 
-def placement_text(placement: Placement) -> str:
+def placement_text(placement: Stations) -> str:
     return "\n".join(
         [
             *_headline(placement),

@@ -4,15 +4,14 @@ import csv
 import io
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from launch.present.tables import Table
-from launch.store.atomic import publishing
+from launch.atomic import publishing
+from launch.present.tables import Cell, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: Cell) -> Cell:
     is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell
 

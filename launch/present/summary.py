@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from launch.front import Front
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.text import aligned, bullets
+from launch.results.result import Result
 from solver.errors import printable
+from solver.terms import TERMS
 
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
@@ -37,60 +38,54 @@ def warning_block(
     return bullets(f"WARNING: {subject} {verdict}.", failures + cautions)[1:]
 
 
-def front_warnings(front: Front) -> list[str]:
-    lines, review = [], front._review
+def front_warnings(result: Result) -> list[str]:
+    lines, review = [], result.review
     for label, found in sorted(review["designs"].items(), key=lambda item: int(item[0])):
-        subject = f"design {label} ({', '.join(front._names[label])})"
+        subject = f"design {label} ({', '.join(result.names[label])})"
         if block := warning_block(subject, **found, has_duration=review["has_duration"]):
             lines += [*block, ""]
     return lines
 
 
-def _remarks(front: Front, label: str, cost: float, gap: float) -> list[str]:
-    found = front._review["designs"].get(label, {})
-    if found.get("failures"):
+def _remarks(result: Result, label: str, cost: float, gap: float) -> list[str]:
+    found = result.review["designs"].get(label)
+    if found and found["failures"]:
         return ["FAILS: see the warning"]
-    if found.get("cautions"):
+    if found and found["cautions"]:
         return ["see the warning"]
-    if np.isnan(gap) or not front._review["steady"]:
+    if np.isnan(gap) or not result.review["steady"]:
         return []
     if gap:
-        return [f"within {gap:.3%} of {'optimal' if len(front.objectives) == 1 else 'the front'}"]
-    cheapest = len(front.objectives) == 1 or cost <= front._record.facts.get("least_cost", 0)
+        return [f"within {gap:.3%} of {'optimal' if len(result.objectives) == 1 else 'the front'}"]
+    cheapest = len(result.objectives) == 1 or cost <= result.facts.get("least_cost", 0)
     return ["proven optimal" if cheapest else "proven on the front"]
 
 
-def design_table(front: Front, labels: Iterable[str]) -> str:
-    rows = front._rows()
-    names = front._names
-    currency = front._record.facts["currency"]
-    lines = [
-        [
-            "design",
-            f"installation {currency}".strip(),
-            "maintenance",
-            "life-cycle",
-            "resilience",
-            "worst pressure",
-            "",
-        ]
-    ]
+def design_table(result: Result, labels: Iterable[str]) -> str:
+    installation, *others = (term for term in TERMS if term.is_cost)
+    merits = [term for term in TERMS if not term.is_cost]
+    first = f"{installation.name} {result.facts['currency']}".strip()
+    headings = [first, *(term.name for term in others), "life-cycle", *(t.name for t in merits)]
+    lines = [["design", *headings, "worst pressure", ""]]
     for label in labels:
-        columns, row = rows[label]
-        installation, maintenance, gap = (
-            columns[name][row]
-            for name in ("installation_cost", "maintenance_cost", "optimality_gap")
+        columns, row = result.rows[label]
+        costs = [columns[term.column][row] for term in (installation, *others)]
+        remarks = _remarks(result, label, costs[0], columns["optimality_gap"][row])
+        lines.append(
+            [
+                label,
+                *(f"{cost:,.0f}" for cost in (*costs, sum(costs))),
+                *(f"{columns[term.column][row]:.3f}" for term in merits),
+                f"{columns['worst_pressure_m'][row]:.2f} m",
+                ", ".join(result.names.get(label, []) + remarks),
+            ]
         )
-        remarks = _remarks(front, label, installation, gap)
-        costs = (f"{cost:,.0f}" for cost in (installation, maintenance, installation + maintenance))
-        figures = f"{columns['resilience'][row]:.3f}", f"{columns['worst_pressure_m'][row]:.2f} m"
-        lines.append([label, *costs, *figures, ", ".join(names.get(label, []) + remarks)])
-    return aligned(lines, left=(0, 6))
+    return aligned(lines, left=(0, len(headings) + 2))
 
 
-def _scope(front: Front) -> tuple[str, list[str]]:
+def _scope(result: Result) -> tuple[str, list[str]]:
     """Where every design was checked, and a sentence on what else was or was not."""
-    review = front._review
+    review = result.review
     hours, cases = review["period_hours"], review["load_cases"]
     where = " at time zero" if cases == 1 else f" in {cases} load cases"
     if not hours:
@@ -100,17 +95,17 @@ def _scope(front: Front) -> tuple[str, list[str]]:
         name
         for label, found in review["designs"].items()
         if not found["failures"] + found["cautions"]
-        for name in front._names[label]
+        for name in result.names[label]
     ]
     period = _period(hours, review["has_duration"])
     held = f"These also hold through {period}: {', '.join(sound)}. " * bool(sound)
     return where, [f"{held}Any design is replayed over that time when it is exported."]
 
 
-def headline(front: Front) -> str:
-    facts, search = front._record.facts, front._record.origin.settings["search"]
-    progress, count = facts["progress"], len(front)
-    where, more = _scope(front)
+def headline(result: Result) -> str:
+    facts, search = result.facts, result.record.origin.search
+    progress, count = facts["progress"], len(result)
+    where, more = _scope(result)
     found = f"{count} design{'s' * (count > 1)}, checked in EPANET{where}"
     if not count:
         found, more = "no feasible design", []
@@ -120,34 +115,34 @@ def headline(front: Front) -> str:
         f"({search['strategy']}, seed {search['seed']}, "
         f"{search['islands']} island{'s' * (search['islands'] > 1)}, {progress['generations']:,} "
         "generations); "
-        f"{_ENDINGS.get(front.ending, front.ending)}."
+        f"{_ENDINGS.get(result.ending, result.ending)}."
     )
-    return "\n".join([*front_warnings(front), summary, *(textwrap.fill(s, 100) for s in more)])
+    return "\n".join([*front_warnings(result), summary, *(textwrap.fill(s, 100) for s in more)])
 
 
-def _proven_stretch(front: Front) -> list[str]:
-    proven = np.flatnonzero(front._record.front["optimality_gap"] == 0)
-    traded = "maintenance" in front.objectives and len(front) > 1
-    if not (traded and len(proven) and front._review["steady"]):
+def _proven_stretch(result: Result) -> list[str]:
+    proven = np.flatnonzero(result.front["optimality_gap"] == 0)
+    traded = "maintenance" in result.objectives and len(result) > 1
+    if not (traded and len(proven) and result.review["steady"]):
         return []
     meaning = "on the front: no design is cheaper both to install and to keep"
-    count = f"{len(proven)} of the {len(front)} designs {'are' if len(proven) > 1 else 'is'}"
+    count = f"{len(proven)} of the {len(result)} designs {'are' if len(proven) > 1 else 'is'}"
     return [f"{count} proven {meaning}. `atoll show` marks them."]
 
 
-def closing_summary(front: Front) -> str:
-    facts = front._record.facts
-    others = [label for label in front._rows() if not label.isdecimal()]
-    shown = sorted(front._names, key=int) + others[:3]
-    advice = made_up_repairs(front, "en") + conflict(front, "en")
+def closing_summary(result: Result) -> str:
+    facts = result.facts
+    others = [label for label in result.rows if not label.isdecimal()]
+    shown = sorted(result.names, key=int) + others[:3]
+    advice = made_up_repairs(result, "en") + conflict(result, "en")
     more = [f"  and {len(others) - 3} more near-best designs"] * (len(others) > 3)
     return "\n".join(
         [
-            headline(front),
+            headline(result),
             "",
-            design_table(front, shown),
+            design_table(result, shown),
             *more,
-            *bullets("Notes", [*advice, *_proven_stretch(front), *facts["notes"]]),
+            *bullets("Notes", [*advice, *_proven_stretch(result), *facts["notes"]]),
             *bullets("Assumptions", facts["assumptions"]),
         ]
     )

@@ -1,24 +1,28 @@
 """Results as rows and columns, for whichever file or frame will hold them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from launch.design import CHANGES, Design, original_diameters
-from launch.store.record import Columns
+from launch.results.design import CHANGES, Design
+from launch.results.record import Columns
+from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
-from solver.sizing.limits import KINDS
+from solver.decisions.decision import BillItem
+from solver.terms import PRICED, TERMS
+
+Cell: TypeAlias = Any  # text, a number, or None where there is no value
 
 
 class Table(NamedTuple):
     columns: list[str]
-    rows: list[list[Any]]  # text, numbers, or None where there is no value
+    rows: list[list[Cell]]
 
     @classmethod
-    def of(cls, columns: Sequence[tuple[str, Any]]) -> "Table":
-        def cells(values: Any) -> list[Any]:
+    def of(cls, columns: Sequence[tuple[str, Iterable[Cell]]]) -> "Table":
+        def cells(values: Iterable[Cell]) -> list[Cell]:
             if isinstance(values, np.ndarray) and values.dtype.kind == "f":
                 return plain_numbers(values)
             return list(values)
@@ -27,15 +31,15 @@ class Table(NamedTuple):
         return cls(list(names), [list(row) for row in zip(*map(cells, values), strict=True)])
 
 
-def front_table(pipes: list[str], designs: Columns, labels: list[Any]) -> Table:
+def front_table(pipes: list[str], designs: Columns, labels: Sequence[str | int]) -> Table:
     """A column for each pipe holds its diameter in mm."""
-    figures = ("installation_cost", "maintenance_cost", "resilience", "worst_pressure_m")
+    figures = *(term.column for term in TERMS), "worst_pressure_m"
     columns = [("design", labels), *((name, designs[name]) for name in figures)]
     return Table.of(columns + list(zip(pipes, designs["diameter_mm"].T, strict=True)))
 
 
 def _by_case(
-    design: Design, figures: dict[str, Floats], element: str, rows: Any
+    design: Design, figures: dict[str, Floats], element: str, rows: list[int] | slice
 ) -> list[tuple[str, Floats]]:
     spare = {
         f"{name}_margin": np.where(
@@ -53,10 +57,11 @@ def _by_case(
 
 
 def pipe_table(design: Design) -> Table:
-    network, solution = design.study._sizing.network, design.solution
+    network, solution = design.study.network, design.solution
     links = network.links
     nodes = network.nodes.ids
     pipes = np.flatnonzero(links.is_pipe).tolist()
+    bought = design.bought
     hydraulics = {
         "flow_lps": solution.flow * 1000,
         "velocity_m_s": solution.velocity(design.diameter),
@@ -66,30 +71,29 @@ def pipe_table(design: Design) -> Table:
         [
             ("pipe", [links.ids[k] for k in pipes]),
             ("diameter_mm", design.diameter[pipes] * 1000),
-            ("roughness", design.roughness[pipes]),
-            ("material", [design.works[k].material if k in design.works else "" for k in pipes]),
-            ("original_mm", original_diameters(design.study)[pipes] * 1000),
+            ("roughness", design.settings.roughness[pipes]),
+            ("material", [bought[k].material if k in bought else "" for k in pipes]),
+            ("original_mm", design.study.choices.original.diameter[pipes] * 1000),
             ("change", [CHANGES[change] for change in design.changes[pipes]]),
             ("from", [nodes[k] for k in links.start[pipes]]),
             ("to", [nodes[k] for k in links.end[pipes]]),
             ("length_m", links.length[pipes]),
-            ("installation_cost", design.costs[0, pipes]),
-            ("maintenance_cost", design.costs[1, pipes]),
+            *((term.column, row[pipes]) for term, row in zip(PRICED, design.costs, strict=True)),
             *_by_case(design, hydraulics, "pipe", pipes),
         ]
     )
 
 
 def junction_table(design: Design) -> Table:
-    sizing, solution = design.study._sizing, design.solution
+    sizing, solution = design.study.sizing, design.solution
     junctions = slice(sizing.network.junctions)
     hydraulics = {
-        "demand_lps": sizing.demand * 1000,
+        "demand_lps": sizing.steady.demand * 1000,
         **({} if solution.delivered is None else {"delivered_lps": solution.delivered * 1000}),
         "head_m": np.where(design.cut_off, np.nan, solution.head),
         "pressure_m": design.pressure,
     }
-    fixed = [
+    fixed: list[tuple[str, Iterable[Cell]]] = [
         ("junction", design.study.junctions),
         ("elevation_m", sizing.network.nodes.elevation[junctions]),
     ]
@@ -98,20 +102,11 @@ def junction_table(design: Design) -> Table:
 
 def bill_of_quantities(design: Design) -> Table:
     """By size and price; a diameter of zero is the cleaning of existing mains."""
-    length = design.study._sizing.network.links.length
+    length = design.study.network.links.length
     lots = defaultdict(list)
-    for link, item in design.works.items():
-        lots[item.diameter_mm, item.nominal, item.material, item.unit_cost].append(link)
-    columns = [
-        "diameter_mm",
-        "nominal",
-        "material",
-        "unit_cost",
-        "pipes",
-        "length_m",
-        "installation_cost",
-        "maintenance_cost",
-    ]
+    for link, item in design.bought.items():
+        lots[item].append(link)
+    columns = [*BillItem._fields, "pipes", "length_m", *(term.column for term in PRICED)]
     rows = [
         [
             *lot,

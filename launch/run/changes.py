@@ -1,6 +1,6 @@
 """What differs between two runs, and so bars resuming or merging."""
 
-from launch.store.groups import Origin
+from launch.results.record import Origin
 from solver.errors import InputError
 
 STOPPING = ("generations", "time_limit")
@@ -33,7 +33,7 @@ def study_changes(before: Origin, now: Origin) -> list[str]:
 
 
 def check_resumable(before: Origin, origin: Origin) -> None:
-    then, now = before.settings["search"], origin.settings["search"]
+    then, now = before.settings["search"], origin.search
     changes = study_changes(before, origin)
     for key in then:
         if key not in _FREE_TO_CHANGE and then[key] != now[key]:

@@ -3,44 +3,44 @@
 import logging
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
-from islands.voyage import INTERRUPTED
-from launch.front import Front
+from islands.stopping import INTERRUPTED
+from launch.jsonish import Json
 from launch.present.comparison import write_comparison
+from launch.results.result import Result
 from launch.run.interruption import Signals
 from launch.run.job import Job
 from launch.run.plan import make_plan
-from launch.run.team import join_team
-from launch.store.folder import default_folder, held
-from launch.study.study import Study, load_study
+from launch.run.ranks import join_ranks
+from launch.store.folder import default_folder, locked
+from launch.study.model import StudyModel, read_study
 from solver.errors import InputError
 
 
 def compare_strategies(
-    path: Path, names: list[str], seeds: int, out: Path | None, options: dict[str, Any]
+    path: Path, names: list[str], seeds: int, out: Path | None, options: Json
 ) -> str:
     """On the root, the table as text. Every run has the same islands, seeds and stopping rule."""
-    team = join_team()
-    studies: list[Study] = []
-    fronts: dict[str, list[Front]] = {name: [] for name in names}
+    ranks = join_ranks()
+    studies: list[StudyModel] = []
+    fronts: dict[str, list[Result]] = {name: [] for name in names}
 
     def prepare() -> Path:
         if not names:
             raise InputError("--strategies: name at least one")
-        studies.append(load_study(path))
+        studies.append(read_study(path))
         for name in names:  # so that a mistake in the last is not found an hour later
-            make_plan(studies[0], options | {"strategy": name}, team.default_islands, None)
+            make_plan(studies[0], options | {"strategy": name}, ranks.default_islands, None)
         folder = out or default_folder(path, resume=False, suffix="-compare")
-        resources.enter_context(held(folder))
+        resources.enter_context(locked(folder))
         return folder
 
     with Signals() as signals, ExitStack() as resources:
-        folder = team.from_root(prepare)
+        folder = ranks.from_root(prepare)
         for seed in range(1, seeds + 1):
             for name in names:
                 logging.getLogger("atoll").info(f"Seed {seed} of {seeds}: {name}")
-                job = Job(team, signals, shown=False)
+                job = Job(ranks, signals, shown=False)
                 ending, _ = job.run(
                     lambda: studies[0],
                     lambda: None,
@@ -49,6 +49,6 @@ def compare_strategies(
                 )
                 if ending == INTERRUPTED:
                     raise KeyboardInterrupt
-                if team.is_root:
-                    fronts[name].append(Front(job.front._record, {}))
-        return write_comparison(fronts, folder) if team.is_root else ""
+                if ranks.is_root:
+                    fronts[name].append(Result(job.result.record))
+        return write_comparison(fronts, folder) if ranks.is_root else ""

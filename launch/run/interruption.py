@@ -7,8 +7,8 @@ import signal
 import subprocess
 import threading
 import time
+from collections.abc import Callable
 from types import FrameType
-from typing import Any
 
 from launch.launcher import launched
 
@@ -24,7 +24,7 @@ class Signals:
 
     def __init__(self) -> None:
         self.caught = False
-        self._before: dict[int, Any] = {}
+        self._before: dict[int, Callable[[int, FrameType | None], object] | int | None] = {}
 
     def _note(self, number: int, _: FrameType | None) -> None:
         if self.caught and number == signal.SIGINT and launched() is None:

@@ -3,18 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from islands.population import GENE, Population
-from launch.front import Front
+from launch.jsonish import Json
+from launch.results.record import Origin
+from launch.results.result import Result
 from launch.run.changes import study_changes
 from launch.run.outcome import Outcome
-from launch.run.reopen import open_run
-from launch.run.results import make_record
-from launch.store.groups import Origin
-from launch.store.record import Record
+from launch.run.recording import make_result
+from launch.run.reopen import open_result
 from solver.errors import InputError
 from solver.sizing.problem import SizingProblem
 
@@ -30,36 +29,36 @@ def _check_same_study(first: Origin, other: Origin, names: tuple[Path, Path]) ->
         )
 
 
-def _fold(outcome: Outcome, problem: SizingProblem, record: Record) -> None:
-    nearest = problem.sizing.choices.nearest
-    for designs in (record.front, record.alternatives, record.nearest):
-        genes = np.array(list(map(nearest, designs["diameter_mm"], designs["cleaned"])), GENE)
-        if len(genes):
+def _fold(outcome: Outcome, problem: SizingProblem, result: Result) -> None:
+    for designs, labels in result.groups.values():
+        if labels:
+            genes = np.array([result.genes(str(label)) for label in labels], GENE)
             proofs = np.c_[designs["installation_cost"], designs["optimality_gap"]]
             proofs = proofs[np.isfinite(proofs[:, 1])]
             outcome.add(Population(genes, *problem.evaluate(genes)), proofs)
-    outcome.evaluations += record.facts["progress"]["evaluations"]
+    outcome.evaluations += result.facts["progress"]["evaluations"]
 
 
-def merge_runs(folders: Sequence[Path]) -> Front:
+def merge_runs(folders: Sequence[Path]) -> Result:
     """One run is in memory at a time. The islands of all are numbered on in the history."""
-    first = open_run(folders[0])
-    study, origin = first.study, first._record.origin
-    search = origin.settings["search"]
-    problem = SizingProblem(study._sizing, search["objectives"])
+    first = open_result(folders[0])
+    study, origin = first.study, first.record.origin
+    search = origin.search
+    problem = SizingProblem(study.sizing, search["objectives"])
     outcome = Outcome(search["front_size"], problem.like_costs)
-    progress: dict[str, Any] = {"generations": 0, "seconds": 0.0, "ending": "merged"}
+    progress: Json = {"generations": 0, "seconds": 0.0, "ending": "merged"}
     histories, islands = [], 0
     for folder in folders:
-        record = open_run(folder)._record
+        record = open_result(folder).record
         _check_same_study(origin, record.origin, (folders[0], folder))
-        _fold(outcome, problem, record)
+        _fold(outcome, problem, Result(record, study))
         histories.append(record.history | {"island": record.history["island"] + islands})
-        islands += record.origin.settings["search"]["islands"]
+        islands += record.origin.search["islands"]
         for measure in ("generations", "seconds"):
             progress[measure] = max(progress[measure], record.facts["progress"][measure])
     progress["runs"] = [str(folder) for folder in folders]
     origin = replace(origin, settings=origin.settings | {"search": search | {"islands": islands}})
-    record, solutions = make_record(study, origin, outcome, progress)
+    merged = make_result(study, origin, outcome, progress)
     history = {name: np.concatenate([part[name] for part in histories]) for name in histories[0]}
-    return Front(replace(record, history=history), solutions, study)
+    merged.record.history.update(history)
+    return merged

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from islands.strategy import Strategy
-from launch.front import Front
+from launch.api.front import Front
+from launch.api.study import Study, model_of
+from launch.results.result import Result
 from launch.run.interruption import Signals
 from launch.run.job import Job
-from launch.run.team import join_team
-from launch.study.study import Study
+from launch.run.ranks import join_ranks
 from solver.errors import DesignWarning, InfeasibleError, InputError
 
 
@@ -29,14 +30,32 @@ def optimize(
 ) -> Front:
     """Search for the best designs, and check them in EPANET.
 
-    The arguments are those of `atoll run`, and override the study's `[search]`. Files are written
-    only if `out` is given. Under `mpirun` every rank must make the call, and each gets the front.
-    Raises `InfeasibleError`, whose `front` holds the nearest design, if none meets the limits.
+    The arguments override the study's `[search]`. With no limit on time or generations, the search
+    stops when its front has stalled. Ctrl-C returns the front so far. Under `mpirun`, every rank
+    must make the call, and each gets the front. It gives a `DesignWarning` if `Front.warnings` has
+    any.
+
+    Args:
+        study: What to design.
+        objectives: "installation", alone or with "maintenance" or "resilience".
+        strategy: The name of a method, "FILE.py:CLASS", or a `Strategy` of your own.
+        islands: Default: one for each MPI rank, or three in one process.
+        generations: Stop after so many. Such a run repeats exactly.
+        time_limit: Stop after searching for so many seconds.
+        seed: Default: 1.
+        start: The folder of an earlier run, whose designs are tried first.
+        out: A new run folder. Without it, no file is written.
+        resume: Continue or extend the run in `out`, or begin it if there is none.
+
+    Raises:
+        InputError: If an argument is at fault, or `out` cannot be used.
+        InfeasibleError: If no design meets the limits.
     """
     if not isinstance(study, Study):
         raise InputError("study: give a Study, such as atoll.load_study returns")
     if resume and out is None:
         raise InputError("resume: say which run, with `out`")
+    model = model_of(study)
     own = strategy if isinstance(strategy, Strategy) else None
     options = {
         "objectives": objectives,
@@ -48,13 +67,13 @@ def optimize(
         "start": start and os.fspath(start),
     }
     with Signals() as signals:
-        team = join_team()
-        job = Job(team, signals, shown=False)
-        job.run(lambda: study, lambda: None if out is None else Path(out), resume, options, own)
-    record = team.from_root(lambda: job.front._record)
-    front = job.front if team.is_root else Front(record, {}, study)
+        ranks = join_ranks()
+        job = Job(ranks, signals, shown=False)
+        job.run(lambda: model, lambda: None if out is None else Path(out), resume, options, own)
+    record = ranks.from_root(lambda: job.result.upgraded())
+    front = Front(job.result if ranks.is_root else Result(record, model), study)
     if not len(front):
         raise InfeasibleError(front.diagnosis, front=front)
-    if front.warnings and team.is_root:
+    if front.warnings and ranks.is_root:
         warnings.warn("\n".join(front.warnings), DesignWarning, stacklevel=2)
     return front

@@ -3,20 +3,20 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from islands.breeding import ENUMERABLE
-from islands.island import Charter
+from islands.island import SearchSetup
 from islands.strategy import Strategy
+from launch.jsonish import Json
+from launch.results.record import Origin
 from launch.run.changes import STOPPING, check_resumable
 from launch.run.starts import starting_designs
 from launch.run.strategies import StrategyPlan, plan_strategy
 from launch.store.checkpoint import Checkpoint
-from launch.store.groups import Origin
 from launch.study.inputs import Inputs
-from launch.study.source import Source
-from launch.study.spec import Search
-from launch.study.study import Study
+from launch.study.model import StudyModel
+from launch.study.settings_text import SettingsText
+from launch.study.spec import SearchSettings
 from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
 from solver.sizing.diagnosis import plain_impossibilities
@@ -30,7 +30,7 @@ class Plan:
     """What the root hands to every rank."""
 
     sizing: Sizing
-    search: Search
+    search: SearchSettings
     strategy: StrategyPlan
     starts: Ints
     origin: Origin
@@ -38,32 +38,34 @@ class Plan:
 
 
 def _search_settings(
-    study: Study, options: dict[str, Any], checkpoint: Checkpoint | None
-) -> Search:
-    stated = study._spec.search.model_dump(exclude_unset=True)
+    study: StudyModel, options: Json, checkpoint: Checkpoint | None
+) -> SearchSettings:
+    stated = study.spec.search.model_dump(exclude_unset=True)
     if stated.get("start"):
-        stated["start"] = str(study._inputs.path(stated["start"]))
+        stated["start"] = str(study.inputs.path(stated["start"]))
     given = {name: value for name, value in options.items() if value is not None}
     if ".py:" in given.get("strategy", ""):  # an option's path is not relative to the study
         given["strategy"] = str(Path(given["strategy"]).absolute())
-    inherited = checkpoint.origin.settings["search"] if checkpoint else {}
-    settings: dict[str, Any] = {}
+    inherited = checkpoint.origin.search if checkpoint else {}
+    settings: Json = {}
     for layer in (inherited, stated, given):
         if any(layer.get(rule) for rule in STOPPING):  # a new stopping rule replaces the old whole
             settings |= dict.fromkeys(STOPPING)
         settings |= layer
-    return Source("options").validate(Search, settings)
+    return SettingsText("options").validate(SearchSettings, settings)
 
 
-def _settled(search: Search, study: Study, name: str, method: Strategy, islands: int) -> Search:
+def _settled(
+    search: SearchSettings, study: StudyModel, name: str, method: Strategy, islands: int
+) -> SearchSettings:
     """With the defaults that depend on the study and the strategy."""
-    settled: dict[str, Any] = {
+    settled: Json = {
         "strategy": name,
         "islands": search.islands or (1 if method.solitary else islands),
     }
     if search.front_size is None:
-        few = math.prod(study._sizing.choices.count.tolist()) <= ENUMERABLE
-        settled["front_size"] = _WHOLE_FRONT if few else Charter.archive_size
+        few = math.prod(study.choices.count.tolist()) <= ENUMERABLE
+        settled["front_size"] = _WHOLE_FRONT if few else SearchSetup.archive_size
     if method.least_cost:
         if "objectives" in search.model_fields_set and len(search.objectives) > 1:
             raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
@@ -73,7 +75,7 @@ def _settled(search: Search, study: Study, name: str, method: Strategy, islands:
     return search.model_copy(update=settled)
 
 
-def _check_possible(sizing: Sizing, search: Search) -> None:
+def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
     if impossible := plain_impossibilities(sizing):
         raise InfeasibleError("\n".join(impossible))
     if search.strategy == "exact":
@@ -85,28 +87,28 @@ def _check_possible(sizing: Sizing, search: Search) -> None:
 
 
 def make_plan(
-    study: Study,
-    options: dict[str, Any],
+    study: StudyModel,
+    options: Json,
     default_islands: int,
     checkpoint: Checkpoint | None,
     own: Strategy | None = None,
 ) -> Plan:
     """`own` is a strategy that the caller has built, in place of one named in the settings."""
     search = _search_settings(study, options, checkpoint)
-    inputs = Inputs(study._inputs.folder, dict(study._inputs.files))
+    inputs = Inputs(study.inputs.folder, dict(study.inputs.files))
     if own is None:
-        strategy = plan_strategy(search.strategy, study._spec.strategy, study._source, inputs)
+        strategy = plan_strategy(search.strategy, study.spec.strategy, study.text, inputs)
     else:
         strategy = StrategyPlan(type(own).__name__, own.model_dump(mode="json"))
     search = _settled(search, study, strategy.name, own or strategy.build(), default_islands)
-    _check_possible(study._sizing, search)
-    settings = study._spec.model_dump(mode="json", warnings=False) | {
+    _check_possible(study.sizing, search)
+    settings = study.spec.model_dump(mode="json", warnings=False) | {
         "search": search.model_dump(mode="json"),
         "strategy": {strategy.name.rpartition(":")[2]: strategy.settings},
     }
-    origin = Origin(settings, inputs.files, study._source.text)
+    origin = Origin(settings, inputs.files, study.text.text)
     if checkpoint is None:
-        return Plan(study._sizing, search, strategy, starting_designs(study, search.start), origin)
+        return Plan(study.sizing, search, strategy, starting_designs(study, search.start), origin)
     check_resumable(checkpoint.origin, origin)
     starts = starting_designs(study, None)
-    return Plan(study._sizing, search, strategy, starts, origin, checkpoint.progress["seconds"])
+    return Plan(study.sizing, search, strategy, starts, origin, checkpoint.progress["seconds"])

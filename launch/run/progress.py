@@ -3,10 +3,13 @@
 import logging
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING
 
 from islands.island import Island
-from islands.voyage import Budget
+from islands.stopping import Budget
+
+if TYPE_CHECKING:
+    from rich import progress
 
 _LONGEST_SILENCE = 60.0  # s
 
@@ -22,9 +25,9 @@ def _standing(island: Island) -> str:
 class Progress:
     def __init__(self, budget: Budget, shown: bool) -> None:
         self._budget, self._shown, self._due, self._pause = budget, shown, 0.0, 2.0
-        self._bar: Any = None
+        self._bar: progress.Progress | None = None
 
-    def _open_bar(self) -> None:
+    def _open_bar(self) -> "progress.Progress":
         from rich import progress
         from rich.console import Console
 
@@ -33,11 +36,12 @@ class Progress:
             progress.BarColumn(20),
             progress.TextColumn("{task.description}"),
         )
-        self._bar = progress.Progress(
+        bar = progress.Progress(
             *columns, console=Console(stderr=True), transient=True, auto_refresh=False
         )
-        self._task = self._bar.add_task("", total=None if self._budget == Budget() else 1.0)
-        self._bar.start()
+        self._task = bar.add_task("", total=None if self._budget == Budget() else 1.0)
+        bar.start()
+        return bar
 
     def show(self, island: Island, seconds: float) -> None:
         if not self._shown or time.monotonic() < self._due:
@@ -45,7 +49,7 @@ class Progress:
         line = f"{seconds:5.0f} s  generation {island.generation:,}: {_standing(island)}"
         if sys.stderr.isatty():
             if self._bar is None:
-                self._open_bar()
+                self._bar = self._open_bar()
             shares = (
                 seconds / (self._budget.seconds or 1e18),
                 island.generation / (self._budget.generations or 1e18),

@@ -3,45 +3,59 @@
 import os
 from pathlib import Path
 
-from launch.front import Front, study_of
+from launch.api.front import Front
+from launch.atomic import latest_whole
+from launch.results.decision_table import DecisionTable
+from launch.results.result import Result, study_of
 from launch.run.outcome import Outcome
-from launch.store.atomic import latest_whole
 from launch.store.checkpoint import open_checkpoint
 from launch.store.folder import CHECKPOINT, FRONT
 from launch.store.record import read_record
 from solver.errors import InputError
+from solver.terms import are_two_costs
 
 
-def _from_checkpoint(path: Path, newer_than: int) -> Front | None:
+def _from_checkpoint(path: Path, newer_than: int) -> Result | None:
     with open_checkpoint(path) as checkpoint:
         if checkpoint.progress["generations"] <= newer_than:
             return None
-        origin, progress = checkpoint.origin, checkpoint.progress
-        search = origin.settings["search"]
-        outcome = Outcome(search["front_size"], "maintenance" in search["objectives"])
-        outcome.absorb(checkpoint.islands())
-    from launch.run.results import make_record  # `atoll show` rarely needs the solver
+        from launch.run.recording import make_result  # `atoll show` rarely needs the solver
 
-    study = study_of(origin)
-    return Front(*make_record(study, origin, outcome, progress), study)
+        origin, study = checkpoint.origin, study_of(checkpoint.origin)
+        outcome = Outcome(origin.search["front_size"], are_two_costs(origin.search["objectives"]))
+        outcome.absorb(checkpoint.islands(DecisionTable.of(study.choices)))
+    return make_result(study, origin, outcome, checkpoint.progress)
 
 
-def open_run(folder: str | os.PathLike[str]) -> Front:
-    """A run folder's front. Of a run in progress, or killed, that of its latest checkpoint."""
+def open_result(folder: str | os.PathLike[str]) -> Result:
     folder = Path(folder)
     store = folder if (folder / "zarr.json").exists() else latest_whole(folder / FRONT)
-    front = Front(read_record(store), {}) if store else None
+    result = Result(read_record(store)) if store else None
     if (folder / CHECKPOINT).exists():
-        stored = -1 if front is None else front._record.facts["progress"]["generations"]
+        stored = -1 if result is None else result.facts["progress"]["generations"]
         try:
             newer = _from_checkpoint(folder / CHECKPOINT, stored)
         except InputError:
-            if front is None:
+            if result is None:
                 raise
             newer = None  # a damaged checkpoint takes nothing from a whole front
-        front = front if newer is None else newer
-    if front is not None:
-        return front
+        result = result if newer is None else newer
+    if result is not None:
+        return result
     if folder.is_dir():
         raise InputError(f"{folder}: there is no front or checkpoint here yet")
     raise InputError(f"{folder}: no such run folder")
+
+
+def open_run(folder: str | os.PathLike[str]) -> Front:
+    """Open a run folder, which any earlier Atoll may have written.
+
+    Of a run that is in progress, or was killed, it gives the front of the latest checkpoint.
+
+    Args:
+        folder: The run folder, or a `front.zarr` alone.
+
+    Raises:
+        InputError: If there is no run there, or it is damaged, or it is from a later Atoll.
+    """
+    return Front(open_result(folder))

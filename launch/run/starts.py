@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from launch.run.reopen import open_run
-from launch.study.study import Study
+from launch.run.reopen import open_result
+from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InputError
 
 
-def starting_designs(study: Study, earlier_run: str | None) -> Ints:
+def starting_designs(study: StudyModel, earlier_run: str | None) -> Ints:
     """The network's own diameters, and the designs of an earlier run."""
-    choices = study._sizing.choices
-    as_it_came = choices.nearest(study._sizing.network.links.built_diameter[choices.pipes] * 1000)
+    choices = study.choices
+    as_it_came = choices.nearest(study.network.links.built_diameter[choices.pipes] * 1000)
     if earlier_run is None:
         return as_it_came[None]
-    earlier = open_run(earlier_run)._record
+    earlier = open_result(earlier_run).record
     column = {pipe: k for k, pipe in enumerate(earlier.pipes)}
     if not (shared := [k for k, pipe in enumerate(study.pipes) if pipe in column]):
         raise InputError(f"{earlier_run}: that run sized none of this study's pipes")

@@ -4,12 +4,12 @@ import sys
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
-from typing import Any
 
 from islands.strategies import NAMES, built_in
 from islands.strategy import Strategy
+from launch.jsonish import Json
 from launch.study.inputs import Inputs
-from launch.study.source import Source
+from launch.study.settings_text import SettingsText
 from solver.errors import InputError, suggest
 from solver.network.text import decode
 
@@ -19,7 +19,7 @@ class StrategyPlan:
     """Plain data, so that the root can hand a user's own code to ranks that never read a file."""
 
     name: str
-    settings: dict[str, Any]
+    settings: Json
     code: str = ""
 
     def kind(self) -> type[Strategy]:
@@ -48,7 +48,7 @@ class StrategyPlan:
 
 
 def plan_strategy(
-    name: str, tables: dict[str, dict[str, Any]], source: Source, inputs: Inputs
+    name: str, tables: dict[str, Json], source: SettingsText, inputs: Inputs
 ) -> StrategyPlan:
     """`tables` are the study's `[strategy.NAME]`; for a user's own class, NAME is the class."""
     where, _, short = name.rpartition(":")

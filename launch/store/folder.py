@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from launch.store.atomic import latest_whole, writing
+from launch.atomic import latest_whole, writing
 from solver.errors import InputError
 
 FRONT, CHECKPOINT = "front.zarr", "checkpoint.zarr.zip"
@@ -66,7 +66,7 @@ def _refuse_if_taken(folder: Path, resume: bool) -> None:
 
 
 @contextmanager
-def held(folder: Path, resume: bool = False) -> Iterator[None]:
+def locked(folder: Path, resume: bool = False) -> Iterator[None]:
     """Make the folder ours. What is in it already is never overwritten, unless it is resumed."""
     with writing(folder):
         if not (folder / ".lock").exists():  # leave no lock file in a folder that is not ours

@@ -1,24 +1,32 @@
 """Arrays and a run's origins in zarr groups, in a form that xarray opens."""
 
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from launch.store.atomic import publishing
+from launch.atomic import publishing
+from launch.jsonish import Json
+from launch.results.decision_table import DecisionTable
+from launch.results.record import Columns, Origin
 from solver.errors import InputError
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:
+    from zarr import Group
+
+FORMAT_VERSION = 2
 _PACKAGES = ("atoll-wdn", "epanet-plus", "numba", "numpy", "scipy", "zarr")
 _CHUNK_ELEMENTS = 4_000_000
 
 
-def put(group: Any, name: str, values: Any, dimensions: Sequence[str] | None = None) -> None:
+def put(
+    group: "Group", name: str, values: ArrayLike, dimensions: Sequence[str] | None = None
+) -> None:
     array = np.asarray(values)
     if array.dtype.kind in "UO":
         array = array.astype(np.dtypes.StringDType())
@@ -27,7 +35,7 @@ def put(group: Any, name: str, values: Any, dimensions: Sequence[str] | None = N
     group.create_array(name, data=array, chunks=chunks, dimension_names=dimensions)
 
 
-def arrays_of(group: Any) -> dict[str, Any]:
+def arrays_of(group: "Group") -> Columns:
     return {name: array[...] for name, array in group.arrays()}
 
 
@@ -41,32 +49,36 @@ def package_versions() -> dict[str, str]:
     return {package: installed(package) for package in _PACKAGES}
 
 
-@dataclass(frozen=True)
-class Origin:
-    """All that a run was made from."""
+def write_origin(root: "Group", origin: Origin) -> None:
+    attributes = {"names": list(origin.files), "study_text": origin.study_text}
+    group = root.create_group("inputs", attributes=attributes)
+    for number, data in enumerate(origin.files.values()):
+        put(group, f"file_{number}", np.frombuffer(data, np.uint8), [f"byte_{number}"])
 
-    settings: dict[str, Any]  # the study's, with every default and option filled in
-    files: Mapping[str, bytes]
-    study_text: str = ""
 
-    def write(self, root: Any) -> None:
-        group = root.create_group(
-            "inputs", attributes={"names": list(self.files), "study_text": self.study_text}
-        )
-        for number, data in enumerate(self.files.values()):
-            put(group, f"file_{number}", np.frombuffer(data, np.uint8), [f"byte_{number}"])
+def read_origin(root: "Group") -> Origin:
+    group = root["inputs"]
+    files = {name: group[f"file_{k}"][...].tobytes() for k, name in enumerate(group.attrs["names"])}
+    return Origin(root.attrs["settings"], files, group.attrs["study_text"])
 
-    @classmethod
-    def read(cls, root: Any) -> "Origin":
-        group = root["inputs"]
-        files = {
-            name: group[f"file_{k}"][...].tobytes() for k, name in enumerate(group.attrs["names"])
-        }
-        return cls(root.attrs["settings"], files, group.attrs["study_text"])
+
+def write_decisions(root: "Group", table: DecisionTable) -> None:
+    group = root.create_group("decisions", attributes={"menus": table.menus})
+    for name, values in (("kind", table.kinds), ("elements", table.elements), ("menu", table.menu)):
+        put(group, name, values, ["gene"])
+
+
+def read_decisions(root: "Group") -> DecisionTable | None:
+    """None for format 1."""
+    if root.attrs["format_version"] < 2:
+        return None
+    group = root["decisions"]
+    kinds, elements, menu = (group[name][...].tolist() for name in ("kind", "elements", "menu"))
+    return DecisionTable(kinds, elements, menu, group.attrs["menus"])
 
 
 @contextmanager
-def created(path: Path, attributes: dict[str, Any]) -> Iterator[Any]:
+def created(path: Path, attributes: Json) -> Iterator["Group"]:
     """A new store, zipped if its name says so, that takes the place of `path` once it is whole."""
     import zarr  # only now: it is slow to load, and a search can begin without it
 
@@ -94,7 +106,7 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: it is damaged, or not Atoll's ({cause})") from None
 
 
-def open_store(path: Path) -> Any:
+def open_store(path: Path) -> "Group":
     """Its root, if it is of a format that we know. Call it, and use the root, within `reading`."""
     import zarr
 

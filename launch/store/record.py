@@ -1,43 +1,36 @@
 """`front.zarr`: a run's checked designs, and all that is known of how they were found."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING
 
+from launch.results.record import Columns, Record
 from launch.store.groups import (
-    Origin,
     arrays_of,
     created,
     open_store,
     package_versions,
     put,
+    read_decisions,
+    read_origin,
     reading,
+    write_decisions,
+    write_origin,
 )
-from solver.arrays import Floats
 
-Columns: TypeAlias = dict[str, Floats]  # each by design, or by design and pipe
+if TYPE_CHECKING:
+    from zarr import Group
 
 _SIDE_GROUPS = ("alternatives", "nearest")
 
 
-@dataclass(frozen=True)
-class Record:
-    origin: Origin
-    pipes: list[str]
-    front: Columns
-    alternatives: Columns  # near-best designs, when cost is the only objective
-    nearest: Columns  # the design that misses by least, when none is feasible
-    history: Columns  # each by row
-    facts: dict[str, Any]  # title, currency, progress, assumptions, notes, diagnosis
-
-
-def _write_designs(group: Any, pipes: list[str], designs: Columns) -> None:
+def _write_designs(group: "Group", pipes: list[str], designs: Columns) -> None:
     put(group, "pipe", pipes, ["pipe"])
     for name, values in designs.items():
-        put(group, name, values, ["design", "pipe"][: values.ndim])
+        put(group, name, values, ["design", "gene" if name == "genes" else "pipe"][: values.ndim])
 
 
 def write_record(path: Path, record: Record) -> None:
+    assert record.decisions is not None
     settings = record.origin.settings
     stamp = {
         "seed": settings["search"]["seed"],
@@ -52,7 +45,8 @@ def write_record(path: Path, record: Record) -> None:
         history = root.create_group("history")
         for name, values in record.history.items():
             put(history, name, values, ["row"])
-        record.origin.write(root)
+        write_origin(root, record.origin)
+        write_decisions(root, record.decisions)
 
 
 def read_record(path: Path) -> Record:
@@ -72,5 +66,12 @@ def read_record(path: Path) -> Record:
         alternatives, nearest = map(side, _SIDE_GROUPS)
         history = arrays_of(root["history"])
         return Record(
-            Origin.read(root), pipes, front, alternatives, nearest, history, dict(root.attrs)
+            read_origin(root),
+            pipes,
+            front,
+            alternatives,
+            nearest,
+            history,
+            dict(root.attrs),
+            read_decisions(root),
         )

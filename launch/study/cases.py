@@ -4,45 +4,45 @@ from dataclasses import replace
 
 import numpy as np
 
+from launch.study.context import Key, ReadContext
 from launch.study.presets import PRESETS, Preset, find_preset
-from launch.study.reading import Key, Reading
 from launch.study.spec import NO_LIMIT, CaseLimits, LoadCaseSpec
+from solver.analyses.limits import KINDS, Limits
 from solver.errors import listing
 from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.inp import NODE_SECTIONS
 from solver.network.load_case import LoadCase
-from solver.sizing.limits import KINDS, Limits
 
 BASE, STATIC = "base", "static"
 _DIMENSIONS = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient"}
 
 
-def preset_of(reading: Reading) -> Preset:
-    if (name := reading.spec.limits.preset) is None:
+def preset_of(context: ReadContext) -> Preset:
+    if (name := context.spec.limits.preset) is None:
         return Preset()
     if (preset := find_preset(name)) is None:
         known = " and ".join(f'"{preset.name}"' for preset in PRESETS)
-        raise reading.error(("limits", "preset"), f'there is no preset "{name}"; there are {known}')
+        raise context.error(("limits", "preset"), f'there is no preset "{name}"; there are {known}')
     return preset
 
 
-def _overridden(reading: Reading, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
+def _overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
     arrays = {}
     for name, kind in KINDS.items():
         dimension = _DIMENSIONS[name.partition("_")[2]]
-        values = reading.values(kind.element, getattr(stated, name), dimension, (*key, name))
+        values = context.values(kind.element, getattr(stated, name), dimension, (*key, name))
         least = min((value for value in values.values() if not np.isnan(value)), default=1)
         if kind.element == "pipe" and (least < 0 or (least == 0 and kind.sign < 0)):
-            raise reading.error(
+            raise context.error(
                 (*key, name), f'must be greater than 0, or "{NO_LIMIT}" for no limit'
             )
         if getattr(stated, name) == {}:
-            reading.notes.append(f'An empty {name} changes nothing; "{NO_LIMIT}" lifts the limit.')
+            context.notes.append(f'An empty {name} changes nothing; "{NO_LIMIT}" lifts the limit.')
         arrays[name] = getattr(limits, name).copy()
         arrays[name][list(values)] = list(values.values())
         arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
-    exempt = reading.select("junction", stated.exempt, (*key, "exempt"))
+    exempt = context.select("junction", stated.exempt, (*key, "exempt"))
     return _exempted(Limits(**arrays, headloss_below_mm=below), exempt)
 
 
@@ -53,31 +53,31 @@ def _exempted(limits: Limits, junctions: list[int]) -> Limits:
     return replace(limits, min_pressure=low, max_pressure=high)
 
 
-def study_limits(reading: Reading, preset: Preset) -> Limits:
-    stated, network = reading.spec.limits, reading.network
+def study_limits(context: ReadContext, preset: Preset) -> Limits:
+    stated, network = context.spec.limits, context.network
     defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
     if stated.min_pressure is None and not defaults:
-        reading.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
+        context.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
         defaults = {"min_pressure": 0.0}
     key = ("limits",)
-    limits = _overridden(reading, Limits.none(network), CaseLimits.model_validate(defaults), key)
+    limits = _overridden(context, Limits.none(network), CaseLimits.model_validate(defaults), key)
     limits = replace(limits, headloss_below_mm=preset.headloss_below_mm)
-    limits = _overridden(reading, limits, stated, key)
+    limits = _overridden(context, limits, stated, key)
     unlimited = np.isinf(limits.min_pressure) & ~network.is_source
-    unlimited[reading.select("junction", stated.exempt, (*key, "exempt"))] = False
+    unlimited[context.select("junction", stated.exempt, (*key, "exempt"))] = False
     if unlimited.any():
         names = listing(network.nodes.ids[k] for k in np.flatnonzero(unlimited))
-        reading.notes.append(f"No minimum pressure applies at junction {names}.")
+        context.notes.append(f"No minimum pressure applies at junction {names}.")
     return limits
 
 
-def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> LoadCase:
+def _load_case(context: ReadContext, stated: LoadCaseSpec, name: str, key: Key) -> LoadCase:
     def flows(setting: str) -> dict[int, float]:
-        litres = reading.values("junction", getattr(stated, setting), "flow", (*key, setting))
+        litres = context.values("junction", getattr(stated, setting), "flow", (*key, setting))
         return {node: flow / 1000 for node, flow in litres.items()}
 
     if stated.roughness:
-        reading.note_if_odd(stated.roughness, (*key, "roughness"))
+        context.note_if_odd(stated.roughness, (*key, "roughness"))
     return LoadCase(
         name=name,
         hour=stated.hour,
@@ -85,7 +85,7 @@ def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> L
         demand=flows("demands"),
         fire_flow=flows("fire_flow"),
         out_of_service=tuple(
-            reading.select("link", stated.out_of_service, (*key, "out_of_service"))
+            context.select("link", stated.out_of_service, (*key, "out_of_service"))
         ),
         roughness=stated.roughness,
         roughness_factor=stated.roughness_factor,
@@ -93,38 +93,38 @@ def _load_case(reading: Reading, stated: LoadCaseSpec, name: str, key: Key) -> L
 
 
 def _stated_cases(
-    reading: Reading, preset: Preset, limits: Limits
+    context: ReadContext, preset: Preset, limits: Limits
 ) -> list[tuple[LoadCase, Limits]]:
-    spec = reading.spec
+    spec = context.spec
     cases = {BASE: (LoadCase(BASE), limits)}
     names: set[str] = set()
     for number, stated in enumerate(spec.load_case):
         key, name = ("load_case", number), stated.name or f"case {number + 1}"
         if name in names or name == STATIC:
-            raise reading.error((*key, "name"), f'the name "{name}" is taken')
+            raise context.error((*key, "name"), f'the name "{name}" is taken')
         names.add(name)
         cases[name] = (
-            _load_case(reading, stated, name, key),
-            _overridden(reading, limits, stated.limits, (*key, "limits")),
+            _load_case(context, stated, name, key),
+            _overridden(context, limits, stated.limits, (*key, "limits")),
         )
     if (static := spec.limits.max_static_pressure) is None:
         static = preset.limits.get("max_static_pressure")
     if static not in (None, NO_LIMIT):
-        at_rest = Limits.none(reading.network)
-        values = reading.values("junction", static, "pressure", ("limits", "max_static_pressure"))
+        at_rest = Limits.none(context.network)
+        values = context.values("junction", static, "pressure", ("limits", "max_static_pressure"))
         at_rest.max_pressure[list(values)] = np.nan_to_num([*values.values()], nan=np.inf)
         cases[STATIC] = LoadCase(STATIC, multiplier=0.0, at_rest=True), at_rest
-    exempt = reading.select("junction", spec.limits.exempt, ("limits", "exempt"))
+    exempt = context.select("junction", spec.limits.exempt, ("limits", "exempt"))
     return [(case, _exempted(limits, exempt)) for case, limits in cases.values()]
 
 
 def build_cases(
-    reading: Reading, preset: Preset, general: Limits, optional: list[int]
+    context: ReadContext, preset: Preset, general: Limits, optional: list[int]
 ) -> tuple[list[Conditions], list[Limits]]:
     """A junction that no water can reach has no limits if it has no demand."""
-    network, all_conditions, all_limits = reading.network, [], []
+    network, all_conditions, all_limits = context.network, [], []
     ids = network.nodes.ids
-    cases, stated_limits = zip(*_stated_cases(reading, preset, general), strict=True)
+    cases, stated_limits = zip(*_stated_cases(context, preset, general), strict=True)
     for solved, limits in zip(read_all_conditions(network, cases), stated_limits, strict=True):
         conditions, case = solved.with_open(optional), solved.case
         dry = ~conditions.supplied(network)
@@ -138,7 +138,7 @@ def build_cases(
         idle = np.flatnonzero(dry & (conditions.demand == 0)).tolist()
         if idle and case.name != STATIC:
             names = listing(ids[k] for k in idle)
-            reading.notes.append(
+            context.notes.append(
                 f'In load case "{case.name}" no water reaches junction {names}, which has no '
                 "demand; its pressure is not limited."
             )

@@ -11,9 +11,9 @@ from launch.study.catalogue_columns import (
     recognise,
 )
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from solver.decisions.catalogue import Item
 from solver.errors import listing, suggest
 from solver.network.model import ROUGHNESS_RANGES, Formula
-from solver.sizing.catalogue import Item
 
 MAX_SIZES = 250
 _RANGES = {

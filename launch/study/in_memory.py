@@ -4,14 +4,22 @@ import csv
 import io
 import os
 import tempfile
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from launch.study.inputs import Inputs
 from solver.errors import InputError
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from wntr.network import WaterNetworkModel
 
-def network_file(network: Any, inputs: Inputs) -> str:
+NetworkLike: TypeAlias = "str | os.PathLike[str] | WaterNetworkModel"
+CatalogueLike: TypeAlias = "str | os.PathLike[str] | DataFrame | Mapping[str, Iterable[object]]"
+
+
+def network_file(network: NetworkLike, inputs: Inputs) -> str:
     """The name under which `inputs` has a network that was given as a path or a wntr model."""
     if isinstance(network, str | os.PathLike):
         return os.fspath(network)
@@ -32,7 +40,7 @@ def network_file(network: Any, inputs: Inputs) -> str:
     return path.name
 
 
-def catalogue_file(catalogue: Any, inputs: Inputs) -> str:
+def catalogue_file(catalogue: CatalogueLike, inputs: Inputs) -> str:
     if isinstance(catalogue, str | os.PathLike):
         return os.fspath(catalogue)
     try:

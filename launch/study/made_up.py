@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from solver.sizing.catalogue import Item
+from solver.decisions.catalogue import Item
 
 REPAIR_COST = 10_000
 

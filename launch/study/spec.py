@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import (
     BaseModel,
@@ -14,22 +14,23 @@ from pydantic import (
     model_validator,
 )
 
+from launch.jsonish import Json
 from launch.study.quantities import is_file_name, quantity
 from solver.errors import suggest
-from solver.sizing.problem import OBJECTIVES
+from solver.terms import OBJECTIVES
 
 NO_LIMIT = "none"
 PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
 
 
-def _lifts(value: Any) -> bool:
+def _lifts(value: object) -> bool:
     if isinstance(value, str):
         return value.strip().lower() in (NO_LIMIT, "off")
     return value is False or (isinstance(value, float) and math.isinf(value))
 
 
 def _per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
-    def one(value: Any) -> float | str:
+    def one(value: object) -> float | str:
         if is_limit and _lifts(value):
             return NO_LIMIT
         try:
@@ -38,7 +39,7 @@ def _per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
             hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
             raise ValueError(f"{error}{hint}") from None
 
-    def read(value: Any) -> PerElement | None:
+    def read(value: object) -> PerElement | None:
         if isinstance(value, dict):
             return {str(name): one(amount) for name, amount in value.items()}
         if value is None or (isinstance(value, str) and is_file_name(value)):
@@ -48,15 +49,15 @@ def _per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
     return PlainValidator(read)
 
 
-def _as_name(value: Any) -> Any:
+def _as_name(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
-def _as_list(value: Any) -> Any:
+def _as_list(value: object) -> object:
     return [value] if isinstance(value, str | int | dict) else value
 
 
-def _lower(value: Any) -> Any:
+def _lower(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
@@ -74,7 +75,7 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _in_any_case(cls, keys: Any) -> Any:
+    def _in_any_case(cls, keys: object) -> object:
         if not isinstance(keys, dict):
             return keys
         lowered = {str(key).lower(): value for key, value in keys.items()}
@@ -166,7 +167,7 @@ class LoadCaseSpec(Table):
         return flows
 
 
-class Search(Table):
+class SearchSettings(Table):
     objectives: tuple[str, ...] = ("installation", "maintenance")
     strategy: str = "guided"
     islands: int | None = Field(default=None, ge=1, le=100_000)
@@ -180,7 +181,7 @@ class Search(Table):
 
     @field_validator("objectives", mode="before")
     @classmethod
-    def _cost_and_one_more(cls, value: Any) -> Any:
+    def _cost_and_one_more(cls, value: object) -> object:
         words = value.split(",") if isinstance(value, str) else value
         if not isinstance(words, list | tuple):
             return value
@@ -190,7 +191,9 @@ class Search(Table):
                 f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}'
             )
         if "installation" not in names or len(names) > 2:
-            raise ValueError("choose installation, alone or with one of maintenance and resilience")
+            raise ValueError(
+                f"choose installation, alone or with one of {', '.join([*OBJECTIVES][1:])}"
+            )
         return tuple(name for name in OBJECTIVES if name in names)
 
 
@@ -205,5 +208,5 @@ class StudySpec(Table):
     hydraulics: Hydraulics = Hydraulics()
     pipes: Pipes = Pipes()
     load_case: Annotated[list[LoadCaseSpec], BeforeValidator(_as_list)] = []
-    search: Search = Search()
-    strategy: dict[str, dict[str, Any]] = {}
+    search: SearchSettings = SearchSettings()
+    strategy: dict[str, Json] = {}

@@ -8,7 +8,7 @@ from string import Template
 
 import numpy as np
 
-from launch.store.atomic import writing
+from launch.atomic import writing
 from launch.study.made_up import REPAIR_COST, made_up_price
 from solver.arrays import Ints
 from solver.errors import InputError

@@ -8,20 +8,23 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
 import numpy as np
+from numba.core.base import BaseContext
 from numba.core.caching import FunctionCache
+from numba.core.compiler import CompileResult
+from numba.core.typing import Signature
 
 from solver.compiled.cache import cache_folder, compiling
 from solver.compiled.link_only import LinkOnly
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # Casts for kernels. Numba compiles a function again for each literal or narrower type it is given.
-as_int: Callable[[Any], Any] = np.int64
-as_bool: Callable[[Any], Any] = np.bool_
+as_int: Callable[..., int] = np.int64  # type: ignore[assignment]
+as_bool: Callable[..., bool] = np.bool_  # type: ignore[assignment]
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
 
@@ -41,7 +44,7 @@ def inlined(function: Function) -> Function:
 class _ForgivingCache(FunctionCache):
     """A full disk or a damaged file costs a compilation, not the run."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, signature: Signature, context: BaseContext) -> CompileResult | None:
         try:
             return super().load_overload(signature, context)
         except Exception:
@@ -49,7 +52,7 @@ class _ForgivingCache(FunctionCache):
                 self.flush()
             return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
+    def save_overload(self, signature: Signature, result: CompileResult) -> None:
         with suppress(OSError):
             super().save_overload(signature, result)
 
@@ -66,7 +69,7 @@ def entry(function: Function) -> Function:
     dispatcher = numba.njit(function, **_OPTIONS)
     compile_signature = dispatcher.compile
 
-    def compile_in_turn(signature: Any) -> Any:
+    def compile_in_turn(signature: Signature) -> object:
         if (folder := cache_folder()) is None:
             return compile_signature(signature)
         # The setting is global, and other libraries' kernels must keep their own.

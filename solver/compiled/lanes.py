@@ -6,20 +6,24 @@ is its row i. No operation mixes lanes, so a design's result never depends on it
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-
-from solver.arrays import Floats
 
 LANES = 8
 
+# Only numba knows these two, and checks them when it compiles.
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
+Intrinsic: TypeAlias = tuple[
+    Signature, Callable[..., ir.Value]
+]  # its types, and what makes its code
 
 DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 SINGLES = ir.VectorType(ir.FloatType(), LANES)
@@ -27,7 +31,7 @@ INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _BITS = ir.VectorType(ir.IntType(1), LANES)
 
 
-def lane_array(*shape: int, dtype: type = np.float64) -> Floats:
+def lane_array(*shape: int, dtype: type = np.float64) -> np.ndarray:
     """Zeros of shape (*shape, LANES), aligned to a cache line."""
     size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
@@ -50,7 +54,7 @@ register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, k
 register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
 
-def call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
+def call_llvm(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:
     """Call one of LLVM's element-wise functions."""
     kind = vectors[0].type
     suffix = f"v{LANES}f{64 if kind == DOUBLES else 32}"
@@ -59,29 +63,38 @@ def call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
     return builder.call(function, vectors)
 
 
-def broadcast(builder: Any, number: Any) -> Any:
+def broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
     first = builder.insert_element(DOUBLES(None), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, INTEGERS(None))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+def _as_vector(
+    context: BaseContext, builder: ir.IRBuilder, value: ir.Value, kind: types.Type
+) -> ir.Value:
     if isinstance(kind, LanesType | MaskType):
         return value
     return broadcast(builder, context.cast(builder, value, kind, types.float64))
 
 
-def elementwise(result: Any, build: Callable[..., Any]) -> Callable[..., Any]:
+def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Callable[..., Any]:
     """Code generation for `build(builder, *vectors)`, with plain numbers spread to every lane."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         pairs = zip(values, signature.args, strict=True)
         return build(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
 
     return generate if result is None else lambda *kinds: (result(*kinds), generate)
 
 
-def _binary(operation: Any, operand: Any, result: Any, build: Callable[..., Any]) -> None:
-    def typer(left: Any, right: Any) -> Any:
+def _binary(
+    operation: object, operand: types.Type, result: types.Type, build: Callable[..., ir.Value]
+) -> None:
+    def typer(left: types.Type, right: types.Type) -> types.Type | None:
         plain = all(kind == operand or isinstance(kind, types.Number) for kind in (left, right))
         return result if plain and operand in (left, right) else None
 
@@ -91,7 +104,7 @@ def _binary(operation: Any, operand: Any, result: Any, build: Callable[..., Any]
         lower_builtin(operation, *kinds)(elementwise(None, build))
 
 
-def _unary(operation: Any, operand: Any, build: Callable[..., Any]) -> None:
+def _unary(operation: object, operand: types.Type, build: Callable[..., ir.Value]) -> None:
     type_callable(operation)(lambda _: lambda value: operand if value == operand else None)
     lower_builtin(operation, type(operand))(elementwise(None, build))
 
@@ -120,13 +133,13 @@ _register_operators()
 
 
 @intrinsic
-def every(_: Any, number: Any) -> Any:
+def every(_: Context, number: types.Type) -> Intrinsic:
     """The number in every lane."""
     return elementwise(lanes_type, lambda builder, vector: vector)(number)
 
 
 @intrinsic
-def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+def where(_: Context, mask: types.Type, chosen: types.Type, other: types.Type) -> Intrinsic:
     return elementwise(lanes_type, ir.IRBuilder.select)(mask, chosen, other)
 
 
@@ -137,30 +150,30 @@ def _extreme(comparison: str) -> Callable[..., Any]:
 
 
 @intrinsic
-def larger(_: Any, a: Any, b: Any) -> Any:
+def larger(_: Context, a: types.Type, b: types.Type) -> Intrinsic:
     """The larger of two; `b` if either is not a number."""
     return _extreme(">")(a, b)
 
 
 @intrinsic
-def smaller(_: Any, a: Any, b: Any) -> Any:
+def smaller(_: Context, a: types.Type, b: types.Type) -> Intrinsic:
     """The smaller of two; `b` if either is not a number."""
     return _extreme("<")(a, b)
 
 
 @intrinsic
-def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+def fma(_: Context, a: types.Type, b: types.Type, c: types.Type) -> Intrinsic:
     """a·b + c, rounded once."""
     return elementwise(lanes_type, lambda on, *terms: call_llvm(on, "fma", *terms))(a, b, c)
 
 
 @intrinsic
-def root(_: Any, value: Any) -> Any:
+def root(_: Context, value: types.Type) -> Intrinsic:
     return elementwise(lanes_type, lambda on, x: call_llvm(on, "sqrt", x))(value)
 
 
 @intrinsic
-def some(_: Any, mask: Any) -> Any:
+def some(_: Context, mask: types.Type) -> Intrinsic:
     """Whether the mask holds in any lane."""
     word = ir.IntType(LANES)
     return elementwise(
@@ -169,13 +182,15 @@ def some(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def at(_: Any, vector: Any, lane: Any) -> Any:
+def at(_: Context, vector: types.Type, lane: types.Type) -> Intrinsic:
     """One lane of a vector or a mask."""
     result = types.boolean if vector == mask_type else types.float64
     return result(vector, lane), lambda context, on, _, values: on.extract_element(*values)
 
 
-def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _row(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
     array_type, index_type = signature.args[:2]
     data = context.make_array(array_type)(context, builder, values[0]).data
     rows = builder.bitcast(
@@ -185,18 +200,28 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 @intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
+def load(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
     """A row of a lane array, of single or double precision."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         vector = builder.load(_row(context, builder, signature, values), align=4)
         return vector if vector.type == DOUBLES else builder.fpext(vector, DOUBLES)
 
     return lanes_type(array, row), generate
 
 
-def _writer(combine: Callable[..., Any]) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         pointer = _row(context, builder, signature, values)
         vector = _as_vector(context, builder, values[2], signature.args[2])
         if pointer.type.pointee == SINGLES:
@@ -208,12 +233,12 @@ def _writer(combine: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @intrinsic
-def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+def store(_: Context, array: types.Type, row: types.Type, value: types.Type) -> Intrinsic:
     return types.void(array, row, value), _writer(lambda builder, pointer, vector: vector)
 
 
 @intrinsic
-def add(_: Any, array: Any, row: Any, value: Any) -> Any:
+def add(_: Context, array: types.Type, row: types.Type, value: types.Type) -> Intrinsic:
     """Add to a row of a lane array."""
     return types.void(array, row, value), _writer(
         lambda builder, pointer, vector: builder.fadd(builder.load(pointer, align=4), vector)
@@ -221,10 +246,17 @@ def add(_: Any, array: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
-def pick(_: Any, table: Any, row: Any, columns: Any, column_row: Any) -> Any:
+def pick(
+    _: Context, table: types.Type, row: types.Type, columns: types.Type, column_row: types.Type
+) -> Intrinsic:
     """`table[row, columns[column_row, lane]]` in each lane."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         source, choices = (
             context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 2)
         )

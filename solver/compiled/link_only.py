@@ -5,16 +5,18 @@ caller, and every caller's caller. Leaving that to the outermost saves over a th
 """
 
 from types import SimpleNamespace
-from typing import Any
 
+from llvmlite.binding import ModuleRef
+from numba.core.base import BaseContext
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typing import Context
 
 _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
 
 
 class _Library(JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
+    def _optimize_functions(self, module: ModuleRef) -> None:
         module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
@@ -24,13 +26,15 @@ class _Library(JITCodeLibrary):
         self._finalized = True
 
     @property
-    def codegen(self) -> Any:
+    def codegen(self) -> SimpleNamespace:
         """With no machine code, there is nowhere to store the function's environment."""
         return SimpleNamespace(set_env=lambda *_: None)
 
 
 class LinkOnly(Compiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+    def __init__(
+        self, typing: Context, target: BaseContext, library: JITCodeLibrary | None, *rest: object
+    ) -> None:
         if all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS):  # else numba's own, slower way
             library = _Library(target.codegen(), "kernel")
         super().__init__(typing, target, library, *rest)

@@ -4,12 +4,14 @@ Numba passes a tuple field by field, which for a whole model is a thousand argum
 most of the time to compile. A kernel reads a packed tuple's fields just as it would the tuple's.
 """
 
-from typing import Any, TypeVar, cast
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.base import BaseContext
 from numba.core.types.containers import UniTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -21,25 +23,25 @@ from numba.extending import (
     unbox,
 )
 
-Fields = TypeVar("Fields", bound=tuple[Any, ...])
+Fields = TypeVar("Fields", bound=tuple[object, ...])
 
 _WORD = ir.IntType(64)
 
 
 class PackedType(types.Type):
-    def __init__(self, name: str, fields: tuple[tuple[str, Any, int], ...]) -> None:
+    def __init__(self, name: str, fields: tuple[tuple[str, types.Type, int], ...]) -> None:
         self.fields = fields  # name, type, and the first of its words
         super().__init__(name)
 
     @property
-    def key(self) -> Any:
+    def key(self) -> object:
         return self.name, self.fields
 
-    def field(self, name: str) -> tuple[Any, int]:
+    def field(self, name: str) -> tuple[types.Type | None, int]:
         return next(((kind, word) for field, kind, word in self.fields if field == name), (None, 0))
 
 
-def _lay_out(value: Any, words: list[int]) -> Any:
+def _lay_out(value: Any, words: list[int]) -> types.Type:
     """Append the value's words, and return its numba type."""
     if hasattr(value, "_fields"):
         start, fields = len(words), []
@@ -56,7 +58,7 @@ def _lay_out(value: Any, words: list[int]) -> Any:
 
 
 class _Packed:
-    def __init__(self, fields: tuple[Any, ...]) -> None:
+    def __init__(self, fields: tuple[object, ...]) -> None:
         words: list[int] = []
         self._numba_type_ = _lay_out(fields, words)
         self._alive = fields, np.array(words, np.int64)
@@ -65,7 +67,19 @@ class _Packed:
 
 def packed(fields: Fields) -> Fields:
     """For kernels only. Fields are contiguous arrays, floats, tuples of floats or named tuples."""
-    return cast(Fields, _Packed(fields))
+    return _Packed(fields)  # type: ignore[return-value]  # to a kernel, it is the tuple
+
+
+class Unpickled:
+    """Its cached properties hold addresses or EPANET projects, so each process makes its own."""
+
+    def __getstate__(self) -> dict[str, object]:
+        kind = type(self)
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(kind, name, None), cached_property)
+        }
 
 
 register_model(PackedType)(
@@ -74,7 +88,7 @@ register_model(PackedType)(
 
 
 @unbox(PackedType)
-def _unbox(kind: Any, value: Any, c: Any) -> Any:
+def _unbox(kind: PackedType, value: ir.Value, c: Any) -> NativeValue:
     address = c.pyapi.object_getattr_string(value, "address")
     pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
     c.pyapi.decref(address)
@@ -85,15 +99,17 @@ def _unbox(kind: Any, value: Any, c: Any) -> Any:
 class _Attributes(AttributeTemplate):
     key = PackedType
 
-    def generic_resolve(self, kind: PackedType, name: str) -> Any:
+    def generic_resolve(self, kind: PackedType, name: str) -> types.Type | None:
         return kind.field(name)[0]
 
 
 @lower_getattr_generic(PackedType)
-def _field(context: Any, builder: Any, owner: PackedType, pointer: Any, name: str) -> Any:
+def _field(
+    context: BaseContext, builder: ir.IRBuilder, owner: PackedType, pointer: ir.Value, name: str
+) -> ir.Value:
     kind, first = owner.field(name)
 
-    def word(offset: int, of: Any = _WORD) -> Any:
+    def word(offset: int, of: ir.Type = _WORD) -> ir.Value:
         value = builder.load(
             builder.bitcast(builder.gep(pointer, [_WORD(first + offset)]), of.as_pointer())
         )

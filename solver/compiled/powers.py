@@ -4,11 +4,14 @@ The C library's are scalar, and would be most of the solver's time. These split 
 number by its bits into 2^e·(1 + t), and take a short polynomial of t.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
-from numba.core import cgutils
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
@@ -17,6 +20,7 @@ from solver.compiled.lanes import (
     INTEGERS,
     LANES,
     SINGLES,
+    Intrinsic,
     broadcast,
     call_llvm,
     elementwise,
@@ -31,7 +35,9 @@ _FRACTIONS = (0.5**0.5 - 1, 2**0.5 - 1)
 _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest integer in the lowest bits
 
 
-def _fit(function: Callable[..., Any], degree: int, domain: tuple[float, float]) -> list[float]:
+def _fit(
+    function: Callable[[np.ndarray], np.ndarray], degree: int, domain: tuple[float, float]
+) -> list[float]:
     series = Chebyshev.interpolate(function, degree, domain=domain)
     coefficients = series.convert(kind=Polynomial).coef.astype(np.float32).tolist()
     return coefficients + [0.0] * (degree + 1 - len(coefficients))
@@ -46,15 +52,15 @@ _LOG2 = _fit(lambda t: np.log2(1 + t) / t, 7, _FRACTIONS)
 _EXP2 = _fit(np.exp2, 5, (-0.5, 0.5))
 
 
-def _single(number: float) -> Any:
+def _single(number: float) -> ir.Value:
     return SINGLES([float(np.float32(number))] * LANES)
 
 
-def _integer(number: int) -> Any:
+def _integer(number: int) -> ir.Value:
     return INTEGERS([number] * LANES)
 
 
-def _polynomial(builder: Any, terms: list[Any], x: Any) -> Any:
+def _polynomial(builder: ir.IRBuilder, terms: list[ir.Value], x: ir.Value) -> ir.Value:
     """Estrin's scheme: unlike Horner's, most of its products need not wait for one another."""
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)
@@ -64,11 +70,11 @@ def _polynomial(builder: Any, terms: list[Any], x: Any) -> Any:
     return terms[0]
 
 
-def _bits(builder: Any, doubles: Any) -> Any:
+def _bits(builder: ir.IRBuilder, doubles: ir.Value) -> ir.Value:
     return builder.bitcast(builder.fptrunc(doubles, SINGLES), INTEGERS)
 
 
-def _split(builder: Any, doubles: Any) -> tuple[Any, Any]:
+def _split(builder: ir.IRBuilder, doubles: ir.Value) -> tuple[ir.Value, ir.Value]:
     bits = _bits(builder, doubles)
     whole = builder.ashr(builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS)), _integer(_FRACTION_BITS))
     fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS)))
@@ -77,23 +83,28 @@ def _split(builder: Any, doubles: Any) -> tuple[Any, Any]:
     )
 
 
-def _log2(builder: Any, value: Any) -> Any:
+def _log2(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     whole, t = _split(builder, value)
     series = _polynomial(builder, [_single(term) for term in _LOG2], t)
     return builder.fpext(call_llvm(builder, "fma", series, t, whole), DOUBLES)
 
 
 @intrinsic
-def log2(_: Any, value: Any) -> Any:
+def log2(_: Context, value: types.Type) -> Intrinsic:
     """For a positive value."""
     return elementwise(lanes_type, _log2)(value)
 
 
 @intrinsic
-def power(_: Any, base: Any, prepared: Any) -> Any:
+def power(_: Context, base: types.Type, prepared: types.Type) -> Intrinsic:
     """For a base that is not negative; zero counts as 1e-38."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         numbers = cgutils.unpack_tuple(builder, values[1])
         p, *terms = (builder.fptrunc(broadcast(builder, number), SINGLES) for number in numbers)
         whole, t = _split(builder, values[0])
@@ -110,13 +121,13 @@ def power(_: Any, base: Any, prepared: Any) -> Any:
     return lanes_type(base, prepared), generate
 
 
-def _rough_power(builder: Any, base: Any, p: Any) -> Any:
+def _rough_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
     logarithm = builder.sitofp(builder.sub(_bits(builder, base), _integer(_ONE_BITS)), SINGLES)
     bits = builder.fptosi(builder.fmul(logarithm, builder.fptrunc(p, SINGLES)), INTEGERS)
     return builder.fpext(builder.bitcast(builder.add(bits, _integer(_ONE_BITS)), SINGLES), DOUBLES)
 
 
 @intrinsic
-def rough_power(_: Any, base: Any, p: Any) -> Any:
+def rough_power(_: Context, base: types.Type, p: types.Type) -> Intrinsic:
     """Within a few percent: a number's bits, read as an integer, are nearly its logarithm."""
     return elementwise(lanes_type, _rough_power)(base, p)

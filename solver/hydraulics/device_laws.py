@@ -1,9 +1,8 @@
 """Head loss across a device, and its gradient, for one design."""
 
 import math
-from typing import Any
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Record
 from solver.compiled.kernel import kernel
 from solver.hydraulics.devices import (
     ACTIVE,
@@ -24,7 +23,7 @@ _LEAST_FLOW = 1e-9
 
 
 @kernel
-def _segment(device: Any, points: Floats, flow: float) -> tuple[float, float]:
+def _segment(device: Record, points: Floats, flow: float) -> tuple[float, float]:
     """Intercept and slope of the device's curve at a flow; the end segments run on."""
     k = device.first_point
     while k + 1 < device.last_point and points[k + 1, 0] < flow:
@@ -35,7 +34,7 @@ def _segment(device: Any, points: Floats, flow: float) -> tuple[float, float]:
 
 @kernel
 def device_loss(
-    device: Any, points: Floats, status: int, setting: float, flow: float, drop: float
+    device: Record, points: Floats, status: int, setting: float, flow: float, drop: float
 ) -> tuple[float, float]:
     """`drop` is the present difference of heads. A pump's setting is its relative speed."""
     law, size = device.law, max(abs(flow), _LEAST_FLOW)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, Records
 from solver.hydraulics.headloss import SHUT_GRADIENT, minor_resistance
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -56,8 +56,8 @@ SWITCH = np.dtype(
 
 
 class Devices(NamedTuple):
-    rows: Floats  # of DEVICE
-    switches: Floats  # of SWITCH
+    rows: Records  # of DEVICE
+    switches: Records  # of SWITCH
     points: Floats  # (point, 2) of all curves
 
 
@@ -153,7 +153,7 @@ def _emitter(network: Network, conditions: Conditions, node: int) -> dict[str, f
     }
 
 
-def _records(rows: list[dict[str, float]], dtype: np.dtype) -> Floats:
+def _records(rows: list[dict[str, float]], dtype: np.dtype) -> Records:
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
 
 

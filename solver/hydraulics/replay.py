@@ -39,7 +39,7 @@ class OpenNetwork:
         built = self._network.links.is_pipe & (diameter > 0)
         self._send(EN.EN_DIAMETER, diameter, built, units.diameter)
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
-        self._send(EN.EN_INITSTATUS, built, switchable)
+        self._send(EN.EN_INITSTATUS, 1.0 * built, switchable)
         for what, leak in self._leaks.items():  # EPANET lets a closed pipe leak
             self._send(what, leak * built, self._optional)
 

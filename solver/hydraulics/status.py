@@ -1,8 +1,8 @@
 """When a device opens, shuts or starts to regulate. The rules and tolerances are EPANET's."""
 
 import math
-from typing import Any
 
+from solver.arrays import Record
 from solver.compiled.kernel import kernel
 from solver.hydraulics.devices import (
     ACTIVE,
@@ -26,7 +26,7 @@ _NO_FLOW = 1e-6 * CFS
 
 @kernel
 def pressure_valve_status(
-    device: Any, status: int, target: float, flow: float, upstream: float, downstream: float
+    device: Record, status: int, target: float, flow: float, upstream: float, downstream: float
 ) -> int:
     """A PSV is a PRV in a mirror: it keeps its upstream head up, not its downstream head down."""
     if device.law == PSV:
@@ -44,12 +44,12 @@ def pressure_valve_status(
 
 
 @kernel
-def is_pressure_valve(device: Any, setting: float) -> bool:
+def is_pressure_valve(device: Record, setting: float) -> bool:
     return (device.law == PRV or device.law == PSV) and not math.isnan(setting)
 
 
 @kernel
-def link_status(device: Any, status: int, setting: float, flow: float, drop: float) -> int:
+def link_status(device: Record, status: int, setting: float, flow: float, drop: float) -> int:
     """The next status of anything but a regulating PRV or PSV."""
     law = device.law
     backward = drop < -HEAD_TOLERANCE or flow < -_FLOW_TOLERANCE

@@ -58,7 +58,7 @@ class Places(NamedTuple):
     link: Ints
     sign: Floats
 
-    def spread(self, values: Floats, count: int, rest: float) -> Floats:
+    def spread(self, values: np.ndarray, count: int, rest: float) -> np.ndarray:
         """Values by (case, link, ...) or (link, ...), in the system's order of links."""
         cases = values.shape[1:] if values.ndim < 3 else values.shape[2:]
         result = np.full((count, *cases), rest, dtype=values.dtype)
@@ -189,7 +189,8 @@ def build_system(
     graphs = [_case_graph(network, conditions, k) for k, conditions in enumerate(cases)]
     reduction = reduce_graph(Graph(*map(np.concatenate, zip(*graphs, strict=True))))
     topology, plan = reduction.topology, reduction.plan
-    node_at, link_at, sign = (part.reshape(len(cases), -1) for part in reduction[2:])
+    node_at, link_at = (part.reshape(len(cases), -1) for part in reduction[2:4])
+    sign = reduction.link_sign.reshape(len(cases), -1)
     nodes = len(network.nodes.ids)
     links = len(network.links.ids)
     places = Places(

@@ -1,13 +1,12 @@
 """Changing fields of an `.inp` file while every other byte stays as its owner saved it."""
 
 import hashlib
+import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-import numpy as np
-
-from solver.arrays import Floats
 from solver.network.inp import MAX_ID, WORD, InpFile, Row
 from solver.network.model import Network
 from solver.network.toolkit import opens_as_saved
@@ -137,42 +136,48 @@ def _still_opening(inp: InpFile, lines: list[str]) -> bytes:
     return data
 
 
-def with_design(
-    network: Network,
-    diameter: Floats,
-    roughness: Floats,
-    optional: Collection[int],
-    twins: Collection[str],
-) -> bytes:
-    """An optional pipe is closed if its diameter is zero, or left out if it is one of our twins."""
-    inp = network.inp
-    links = network.links
-    units = network.units
-    lines = inp.text.lines()
-    status = {
-        links.ids[k]: "Open" if diameter[k] else "Closed"
-        for k in optional
-        if links.closed[k] == bool(diameter[k])
-    }
-    unbuilt = {links.ids[k] for k in optional if not diameter[k]}
-    left_out = unbuilt.intersection(twins)
-    status = _restate(inp, lines, {name: status[name] for name in status if name not in left_out})
-    for row in inp.section("LEAKAGE"):  # EPANET lets a closed pipe leak
-        if row.words[0] in unbuilt:
-            lines[row.line - 1] = _rewritten(lines[row.line - 1], {1: "0", 2: "0"})
-    resized = (diameter > 0) & ~np.isclose(diameter, links.diameter, rtol=1e-9, atol=0)
-    relined = (diameter > 0) & ~np.isclose(roughness, links.roughness, rtol=1e-9, atol=0)
-    for name, row in _pipe_rows(inp).items():
-        link = links.ids.find(name, inp.name)
-        changes = {_STATUS: status[name]} if name in status else {}
-        if resized[link]:
-            changes[_DIAMETER] = _number(inp, diameter[link] / units.diameter)
-        if relined[link]:
-            changes[_ROUGHNESS] = _number(inp, roughness[link] / units.roughness)
-        if name in left_out:
-            lines[row.line - 1] = ""
-        elif changes:
-            lines[row.line - 1] = _rewritten(
-                lines[row.line - 1], _pipe_fields(network, row, link, changes)
+@dataclass
+class Edits:
+    """What a design changes, by link. Diameters are in metres."""
+
+    network: Network
+    diameter: dict[int, float] = field(default_factory=dict)
+    roughness: dict[int, float] = field(default_factory=dict)
+    is_built: dict[int, bool] = field(default_factory=dict)  # a pipe that is not is closed
+    left_out: set[int] = field(default_factory=set)  # pipes whose rows go
+
+    def _changed_fields(self, link: int) -> dict[int, str]:
+        inp, links, units = self.network.inp, self.network.links, self.network.units
+        fields = (
+            (_DIAMETER, self.diameter.get(link), links.diameter[link], units.diameter),
+            (_ROUGHNESS, self.roughness.get(link), links.roughness[link], units.roughness),
+        )
+        return {
+            at: _number(inp, new / unit)
+            for at, new, old, unit in fields
+            if new is not None and not math.isclose(new, old)
+        }
+
+    def applied(self) -> bytes:
+        network = self.network
+        inp, links, lines = network.inp, network.links, network.inp.text.lines()
+        status = {
+            links.ids[link]: "Open" if built else "Closed"
+            for link, built in self.is_built.items()
+            if links.closed[link] == built and link not in self.left_out
+        }
+        status = _restate(inp, lines, status)
+        unbuilt = {links.ids[link] for link, built in self.is_built.items() if not built}
+        for row in inp.section("LEAKAGE"):  # EPANET lets a closed pipe leak
+            if row.words[0] in unbuilt:
+                lines[row.line - 1] = _rewritten(lines[row.line - 1], {1: "0", 2: "0"})
+        for name, row in _pipe_rows(inp).items():
+            link, at = links.ids.find(name, inp.name), row.line - 1
+            changes = self._changed_fields(link) | (
+                {_STATUS: status[name]} if name in status else {}
             )
-    return _still_opening(inp, lines)
+            if link in self.left_out:
+                lines[at] = ""
+            elif changes:
+                lines[at] = _rewritten(lines[at], _pipe_fields(network, row, link, changes))
+        return _still_opening(inp, lines)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,11 +69,22 @@ def link_states(project: Project, network: Network) -> tuple[Flags, Floats]:
     return shut, np.where(held, np.nan, setting)
 
 
-def controls(project: Project) -> list[tuple[Any, ...]]:
-    """Number, type, link, setting, node and level of each control; the last first."""
+class Control(NamedTuple):
+    """As EPANET numbers things, from 1, and in the file's units."""
+
+    number: int
+    trigger: int
+    link: int
+    setting: float
+    node: int  # 0 for a control on time
+    level: float
+
+
+def controls(project: Project) -> list[Control]:
+    """The last first, so that they can be deleted in turn."""
     api = project.api
     numbers = range(api.getcount(EN.EN_CONTROLCOUNT), 0, -1)
-    return [(number, *api.getcontrol(number)) for number in numbers]
+    return [Control(number, *api.getcontrol(number)) for number in numbers]
 
 
 def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:

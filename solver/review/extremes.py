@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.analyses.limits import KINDS, Limits, margins
 from solver.arrays import Flags, Floats, Ints
 from solver.network.graph import cut_off
 from solver.network.model import LinkKind, Network
 from solver.network.toolkit import EN, Project
 from solver.review.moments import Moment
-from solver.sizing.limits import KINDS, Limits, margins
 
 TOLERANCE = 0.01  # m, m/s and m/km: EPANET's own error over a period
 ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
 from solver.network.graph import upstream_links
 from solver.network.model import Network
 from solver.review.extremes import ABSURD_PRESSURE, TOLERANCE, Bounds, Extremes
-from solver.sizing.limits import KINDS
 
 _SHOWN = 3  # elements that get a sentence each
 _CHOKED = 0.5  # of the inflow that the file's own pipes give

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats
+from solver.decisions.choices import Settings
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
@@ -15,7 +17,6 @@ from solver.network.model import LinkKind, Network
 from solver.review.extremes import ABSURD_PRESSURE, Bounds, Extremes
 from solver.review.findings import Findings
 from solver.review.moments import at_hour, of_load_cases, of_period
-from solver.sizing.limits import Limits
 
 _MOST_STEPS = 20_000
 _MOST_WORK = 10_000_000  # steps × links: about ten seconds of EPANET
@@ -33,15 +34,6 @@ class Review:
 
 
 @dataclass(frozen=True)
-class Pipes:
-    """One design, by link."""
-
-    diameter: Floats
-    roughness: Floats
-    size_mm: Floats  # nominal, where the catalogue gives it
-
-
-@dataclass(frozen=True)
 class Reviewer:
     """`limits` are those that hold through the period, and `original` the file's own pipes."""
 
@@ -50,7 +42,7 @@ class Reviewer:
     cases: list[Conditions]
     limits: Limits
     optional: Flags
-    original: Pipes
+    original: Settings
 
     @property
     def is_steady(self) -> bool:
@@ -63,7 +55,7 @@ class Reviewer:
     def _bounds(self) -> Bounds:
         return Bounds.of(self.network)
 
-    def _in_load_cases(self, pipes: Pipes, solution: Solution) -> Extremes:
+    def _in_load_cases(self, pipes: Settings, solution: Solution) -> Extremes:
         extremes = Extremes(self.network, self._bounds, None, (pipes.diameter, pipes.size_mm))
         first, *rest = of_load_cases(self.cases, solution)
         extremes.follow(first._replace(hour=0.0))
@@ -71,10 +63,10 @@ class Reviewer:
             extremes.note(moment)
         return extremes
 
-    def _switchable(self, pipes: Pipes) -> Flags:
+    def _switchable(self, pipes: Settings) -> Flags:
         return self.optional | (self.network.links.is_pipe & (pipes.diameter == 0))
 
-    def _over_period(self, pipes: Pipes, flow: Floats, finely: bool = True) -> Extremes:
+    def _over_period(self, pipes: Settings, flow: Floats, finely: bool = True) -> Extremes:
         """`flow` is that of the base case, at which a study's own constants are matched."""
         network = self.network
         roughness = np.where(network.links.is_pipe, pipes.roughness, 1.0)
@@ -114,14 +106,14 @@ class Reviewer:
             and solution.pressure(self.network)[0, fed[0]].min() > ABSURD_PRESSURE
         )
 
-    def _findings(self, pipes: Pipes, own: Extremes, original: Extremes) -> Findings:
+    def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Findings:
         diameters = pipes.diameter, self.original.diameter
         return Findings(self.network, self._bounds, own, original, diameters)
 
     def _choked(self, findings: Findings) -> list[str]:
         return [*findings.choked_mains()] if self._original_is_sized else []
 
-    def of_load_cases(self, pipes: Pipes, solution: Solution, choking: bool = True) -> Review:
+    def of_load_cases(self, pipes: Settings, solution: Solution, choking: bool = True) -> Review:
         """Quick: it needs no more than the design's solution."""
         if not solution.converged:
             return Review()
@@ -131,13 +123,13 @@ class Reviewer:
         cautions = [*choked, *findings.undelivered_demand(), *findings.overrun_pumps()]
         return Review([*findings.cut_off_customers()], cautions)
 
-    def of(self, pipes: Pipes, solution: Solution) -> Review:
+    def of(self, pipes: Settings, solution: Solution) -> Review:
         """In the load cases, and through the file's period if it has one."""
         hours = self.network.period_hours
         steady = self.of_load_cases(pipes, solution, choking=not hours)
         if not hours:
             return steady
-        unchanged = all(map(np.array_equal, vars(pipes).values(), vars(self.original).values()))
+        unchanged = all(map(np.array_equal, pipes[:2], self.original[:2]))
         original = self.original_over_period
         own = original if unchanged else self._over_period(pipes, solution.flow[0])
         findings = self._findings(pipes, own, original)

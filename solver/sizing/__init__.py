@@ -1,1 +1,1 @@
-"""The pipe-sizing problem: choices, costs, limits and the guided walk."""
+"""A whole sizing problem: as the search sees it, solved exactly, and diagnosed."""

@@ -5,29 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.analyses.breaches import in_case, worst_first
+from solver.analyses.limits import KINDS, Limits
+from solver.arrays import Ints
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
-from solver.sizing.limits import KINDS, ROUNDING, Limits
 from solver.sizing.sizing import Sizing
-
-_SHOWN = 5
-
-
-def _where(sizing: Sizing, case: int) -> str:
-    return f' in load case "{sizing.cases[case].case.name}"' if len(sizing.cases) > 1 else ""
 
 
 def _others(network: Network, nodes: Ints) -> str:
     names = listing(network.nodes.ids[k] for k in nodes[1:])
     return f" The same holds for {names}." if names else ""
-
-
-def _worst_first(excess: Floats) -> Ints:
-    """Those that are beyond the tolerance."""
-    return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]
 
 
 def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
@@ -44,7 +34,7 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
     lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV))
     boosted = lifts.any() or (case.demand < 0).any()
     top = case.head[network.junctions :].max()
-    if not boosted and len(worst := _worst_first(nodes.elevation + low - top)):
+    if not boosted and len(worst := worst_first(nodes.elevation + low - top)):
         k = worst[0]
         yield (
             f"No design can give junction {nodes.ids[k]} its {low[k]:g} m{where}: it stands at "
@@ -60,7 +50,7 @@ def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> 
     if flowing or (network.links.kind != LinkKind.PIPE).any():
         return
     least = case.head[network.junctions :].min() - network.nodes.elevation
-    if len(worst := _worst_first(least - limits.max_pressure)):
+    if len(worst := worst_first(least - limits.max_pressure)):
         k = worst[0]
         yield (
             f"No design can keep junction {network.nodes.ids[k]} under "
@@ -71,60 +61,35 @@ def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> 
 
 def plain_impossibilities(sizing: Sizing) -> list[str]:
     """What no sizing can mend, found without solving anything."""
+    steady = sizing.steady
+    names = [conditions.case.name for conditions in steady.cases]
     return [
         sentence
-        for number, (case, limits) in enumerate(zip(sizing.cases, sizing.limits, strict=True))
+        for number, (case, limits) in enumerate(zip(steady.cases, steady.limits, strict=True))
         for check in (_beyond_reach, _at_rest)
-        for sentence in check(sizing.network, case, limits, _where(sizing, number))
+        for sentence in check(sizing.network, case, limits, in_case(names, number))
     ]
-
-
-def amount(value: float) -> str:
-    """To the millimetre, or more finely if that would show nothing."""
-    return (
-        f"{value:,.3f}" if value >= 0.001 else f"{value:.2g}" if value >= 1e-4 else f"{value:.6f}"
-    )
-
-
-def breaches(sizing: Sizing, margins: dict[str, Floats], solution: Solution) -> list[str]:
-    """A line for each limit that a design breaks, with the worst elements first.
-
-    Each reads on from the word "the".
-    """
-    network, lines = sizing.network, []
-    dry = solution.cut_off(network, sizing.demand)
-    for name, kind in KINDS.items():
-        ids = (network.nodes if kind.element == "junction" else network.links).ids
-        for case, spare in enumerate(margins[name]):
-            worst, missed = _worst_first(-spare), f"{kind.label}{_where(sizing, case)} is missed"
-            if kind.element == "junction" and (unfed := dry[case, worst]).any():
-                names = listing(ids[k] for k in worst[unfed])
-                lines.append(f"{missed}, because no water can reach junction {names}")
-                worst = worst[~unfed]
-            if len(worst):
-                misses = (f"{ids[k]} by {amount(-spare[k])} {kind.unit}" for k in worst)
-                lines.append(f"{missed} at {kind.element} {listing(misses, _SHOWN)}")
-    return lines
 
 
 def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> list[str]:
     """Breaches of the largest design that no other could mend: those on a fixed flow's path."""
-    topology, places = sizing.model.system.topology, sizing.places
+    steady = sizing.steady
+    topology, places = steady.model.system.topology, steady.places
     branches = np.arange(topology.first[-1], len(topology.start))
     fixed = np.zeros(len(topology.start), bool)
-    known = np.zeros(len(sizing.model.bounds.low), bool)
+    known = np.zeros(len(steady.model.bounds.low), bool)
     known[places.node[:, sizing.network.junctions :]] = True
     fixed[branches] = fixed[places.link[:, _bridges(sizing)]] = True
     for link in branches:  # where water runs inward, a smaller pipe raises the heads beyond
         known[topology.end[link]] = known[topology.start[link]] and topology.carried[link] >= 0
-    margins = sizing.settled_margins(largest, solution)
+    margins = steady.settled_margins(largest, solution)
     certain = {
         "min_pressure": known[places.node],
         "max_velocity": fixed[places.link],
         "max_headloss": fixed[places.link],
     }
     sure = {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
-    return breaches(sizing, sure, solution)
+    return steady.describe(sure, solution)
 
 
 def _bridges(sizing: Sizing) -> Ints:
@@ -136,6 +101,13 @@ def _bridges(sizing: Sizing) -> Ints:
     return outlets if len(outlets) == 1 and not network.nodes.emitter.any() else outlets[:0]
 
 
+def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
+    """By every analysis. `solution` is EPANET's of the load cases."""
+    steady, settings = sizing.steady, sizing.choices.settings(design)
+    beyond = [line for analysis in sizing.others for line in analysis.breaches(settings)]
+    return steady.describe(steady.settled_margins(design, solution), solution) + beyond
+
+
 class Prospects(NamedTuple):
     """Whether any sizing could succeed."""
 
@@ -145,13 +117,13 @@ class Prospects(NamedTuple):
 
 def prospects(sizing: Sizing) -> Prospects:
     largest = sizing.choices.count - 1
-    solution = sizing.solve_in_epanet(largest)
+    (solution,) = sizing.steady.replay(largest[None])
     if not solution.converged:
         return Prospects(
             "EPANET cannot balance this network even with every pipe at its largest, so check it "
             "there first."
         )
-    if not (missed := breaches(sizing, sizing.settled_margins(largest, solution), solution)):
+    if not (missed := all_breaches(sizing, largest, solution)):
         return Prospects(
             "With every pipe at its largest the limits hold, so a longer or guided search can "
             "succeed."

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array, csr_array, eye_array, hstack
 
+from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
+from solver.decisions.choices import GENE
 from solver.errors import InputError, listing
 from solver.network.graph import supply_tree
 from solver.network.model import LinkKind
 from solver.programme import solve_programme
-from solver.sizing.choices import GENE
-from solver.sizing.limits import KINDS
 from solver.sizing.sizing import Sizing
 
 _MARGIN = 1e-6  # m, against the solver's tolerance
@@ -30,10 +30,12 @@ def require_fixed_flows(sizing: Sizing) -> None:
 
     if network.needs_epanet or network.nodes.emitter.any():
         raise refuse(f"the network has {' and '.join(network.needs_epanet) or 'emitters'}")
+    if sizing.others:
+        raise refuse("the study has more than load cases")
     if sizing.choices.optional.any():
         raise refuse("some pipes are optional")
     regulators = np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV))
-    for case in sizing.cases:
+    for case in sizing.steady.cases:
         if case.switches or (regulators & ~np.isnan(case.setting)).any():
             raise refuse("regulating valves or pressure controls respond to the sizes")
         distance, feeder = supply_tree(network, ~case.shut)
@@ -55,10 +57,10 @@ class TreeProgramme:
         genes, width = self._shape = choices.cost.shape[1:]
         # With the flows fixed, one solve for each option gives every link's loss under it.
         uniform = np.minimum(np.arange(width)[:, None], choices.count - 1).astype(GENE)
-        solutions = sizing.solve(uniform)
+        solutions = sizing.steady.solve(uniform)
         allowed = np.r_[np.arange(width) < choices.count[:, None], np.ones((1, width), bool)]
         for option, (design, solution) in enumerate(zip(uniform, solutions, strict=True)):
-            for name, spare in sizing.margins(design, solution).items():
+            for name, spare in sizing.steady.margins(choices.settings(design), solution).items():
                 if KINDS[name].element == "pipe":
                     allowed[choices.variants.gene[(spare < 0).any(axis=0)], option] = False
         low, high = self._head_bounds(solutions[-1].head)
@@ -82,7 +84,7 @@ class TreeProgramme:
         ).tocsr()
 
     def _head_bounds(self, head: Floats) -> tuple[Floats, Floats]:
-        network, limits = self._sizing.network, self._sizing.limits
+        network, limits = self._sizing.network, self._sizing.steady.limits
         low = network.nodes.elevation + [case.min_pressure + _MARGIN for case in limits]
         high = network.nodes.elevation + [case.max_pressure for case in limits]
         low[:, network.junctions :] = high[:, network.junctions :] = head[:, network.junctions :]
@@ -93,30 +95,32 @@ class TreeProgramme:
         sizing, (genes, width) = self._sizing, self._shape
         links = sizing.network.links
         nodes = len(sizing.network.nodes.ids)
-        case, link = np.nonzero([~conditions.shut for conditions in sizing.cases])
+        case, link = np.nonzero([~conditions.shut for conditions in sizing.steady.cases])
         gene, loss = sizing.choices.variants.gene[link], drop[:, case, link].T
         sized = np.flatnonzero(gene < genes)
         columns = (gene[sized, None] * width + np.arange(width)).ravel()
         chosen = coo_array(
             (-loss[sized].ravel(), (sized.repeat(width), columns)), shape=(len(link), genes * width)
         )
-        heads = eye_array(len(sizing.cases) * nodes, format="csr")
+        heads = eye_array(len(sizing.steady.cases) * nodes, format="csr")
         across = heads[case * nodes + links.start[link]] - heads[case * nodes + links.end[link]]
         given = np.where(gene < genes, 0.0, loss[:, 0])
         return LinearConstraint(hstack([chosen, across]).tocsr(), given, given)
 
     def _monjus(self) -> coo_array:
-        rule, (genes, width) = self._sizing.model.monjus, self._shape
+        rule, (genes, width) = self._sizing.monjus, self._shape
         place = np.arange(genes).repeat(width), np.arange(genes * width)
         diameter = csr_array((rule.width.ravel(), place))
         return coo_array(
             diameter[rule.above] - diameter[np.arange(genes).repeat(np.diff(rule.first_above))]
         )
 
-    def solve(self, objective: int, cap: float, seconds: float) -> tuple[Ints | None, float, float]:
+    def solve(
+        self, tables: Floats, objective: int, cap: float, seconds: float
+    ) -> tuple[Ints | None, float, float]:
         began = time.monotonic()
-        cost = np.zeros((2, len(self._integral)))
-        cost[:, self._integral] = self._sizing.choices.cost.reshape(2, -1)
+        cost = np.zeros((len(tables), len(self._integral)))
+        cost[:, self._integral] = tables.reshape(len(tables), -1)
         capped = [LinearConstraint(cost[1:] / cap * 1e3, -np.inf, 1e3)] if 0 < cap < np.inf else []
         if not self._possible:
             return None, np.nan, 0.0

@@ -82,14 +82,14 @@ def test_a_choked_main_is_pointed_out_and_nothing_is_called_optimal(fault, say, 
     out = say("run").out
     assert f"{name} takes in 1.69 L/s at time zero, against 30.01 L/s" in out
     assert "proven" not in out
-    assert np.isnan(atoll.open_run("run")._record.front["optimality_gap"]).all()
+    assert np.isnan(atoll.open_run("run")._result.front["optimality_gap"]).all()
 
 
 def test_a_gravity_transfer_is_protected_too(study_of):
     network = "[JUNCTIONS]\nJ 0 0\n[RESERVOIRS]\nA 50\nB 40\n[PIPES]\n1 A J 900 300 120\n"
     front = atoll.optimize(study_of(network + "2 J B 100 300 120\n[OPTIONS]\nUnits LPS\n"))
     assert "Reservoir B takes in" in front.warnings[0]
-    assert np.isnan(front._record.front["optimality_gap"][0])
+    assert np.isnan(front._result.front["optimality_gap"][0])
 
 
 def test_demand_that_pressure_does_not_deliver_is_shown(fault, say):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from islands import operators
-from islands.island import Charter, Island
+from islands.island import Island, SearchSetup
 from islands.pareto import dominates
 from islands.population import Population
 from islands.strategies.classic import Classic, Gameiro, Ufc4
@@ -22,7 +22,10 @@ def rng():
 def island_of(study_of):
     def island_of(strategy, objectives=("installation",), islands=1, **tables):
         return Island(
-            Charter(SizingProblem(study_of(**tables)._sizing, objectives), strategy, islands, 1), 0
+            SearchSetup(
+                SizingProblem(study_of(**tables)._model.sizing, objectives), strategy, islands, 1
+            ),
+            0,
         )
 
     return island_of
@@ -100,7 +103,7 @@ def test_a_tie_goes_to_the_less_crowded_within_half_their_distance():
 def test_minpga_replaces_a_design_only_by_a_better_one(island_of):
     island = island_of(Minpga(mutation=0.2), ("installation", "maintenance"))
     before = island.population
-    after = island.charter.strategy.evolve(island)
+    after = island.setup.strategy.evolve(island)
     changed = (before.genes != after.genes).any(axis=1)
     assert changed.any()
     assert dominates(after[changed], before[changed]).all()

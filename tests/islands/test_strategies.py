@@ -1,5 +1,8 @@
 """Whole searches, against enumeration and known optima."""
 
+from contextlib import suppress
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -7,7 +10,13 @@ from pymoo.optimize import minimize
 
 import atoll
 from benchmarks.towns import town
+from islands.island import SearchSetup
 from islands.strategies import NAMES
+from islands.strategies.guided import Guided
+from launch.results.decision_table import DecisionTable
+from launch.run.checkpointer import Checkpointer
+from launch.store.checkpoint import open_checkpoint
+from tests.solver.test_walk import SIZES
 from tests.support import CONFIGS, HANOI, LOOP, TWO_LOOP, costs_of, every_design, true_front
 
 TREE = LOOP.replace("5 C D 520 150 120\n", "")
@@ -56,7 +65,7 @@ def test_guided_finds_the_best_known_least_cost_and_keeps_runners_up(name, cost)
     front = atoll.optimize(
         atoll.load_study(CONFIGS / f"{name}.toml"), objectives="installation", generations=30
     )
-    others = front._record.alternatives
+    others = front._result.record.alternatives
     assert front.installation_cost.tolist() == [pytest.approx(cost)]
     assert len(np.unique(others["diameter_mm"], axis=0)) == 20
     assert (others["installation_cost"] >= cost - 0.01).all()
@@ -65,21 +74,61 @@ def test_guided_finds_the_best_known_least_cost_and_keeps_runners_up(name, cost)
 def test_provably_optimal_designs_are_on_the_front_that_no_limit_binds(study_of):
     front = atoll.optimize(study_of(), generations=8)
     unlimited = true_front(study_of(limits={"min_pressure": -1e6}))
-    proven = costs_of(front)[front._record.front["optimality_gap"] == 0]
+    proven = costs_of(front)[front._result.front["optimality_gap"] == 0]
     assert 0 < len(proven) < len(front)
     assert set(map(tuple, proven)) <= set(map(tuple, unlimited))
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_every_strategy_finds_a_feasible_design_and_resumes_exactly(study_of, name):
+def test_every_strategy_finds_a_feasible_design(study_of, name):
     study = study_of(TREE)
-    whole = atoll.optimize(study, strategy=name, generations=12)
-    atoll.optimize(
-        study, strategy=name, generations=12 if name in ("lenhsnet", "gameiro") else 5, out="run"
+    front = atoll.optimize(study, strategy=name, generations=12)
+    assert front.installation_cost[0] <= 1.3 * true_front(study)[0, 0]
+
+
+def last_state(folder):
+    """Every array and counter of each island, but for those that depend on the clock."""
+    with open_checkpoint(Path(folder, "checkpoint.zarr.zip")) as checkpoint:
+        table = DecisionTable.of(atoll.open_run(folder)._result.study.choices)
+        return [
+            [vars(s.population), vars(s.archive), s.counters, s.memory | {"spent": 0}]
+            for s in checkpoint.islands(table)
+        ]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_strategy_resumes_exactly_from_the_middle_of_its_work(study_of, monkeypatch, name):
+    study = study_of(town(12, 12, 1, 5, demand=3), SIZES, limits={"min_pressure": 15})
+    options = {"strategy": name, "generations": 8, "islands": 2}
+
+    def run(**more):
+        with suppress(atoll.InfeasibleError):
+            atoll.optimize(study, **options, **more)
+        return last_state(more["out"])
+
+    whole = run(out="whole")
+    with monkeypatch.context() as patch:
+        seen = [0]
+        patch.setattr(Checkpointer, "observe", lambda _, island, __: seen.append(island.generation))
+        patch.setattr(Checkpointer, "interrupted", lambda _: seen[-1] >= 3)
+        halfway = run(out="parts")
+    assert [state[0][2]["generation"] for state in (halfway, whole)] == [3, 8]
+    assert halfway[0][2]["evaluations"] < whole[0][2]["evaluations"]
+    np.testing.assert_equal(run(out="parts", resume=True), whole)
+
+
+def test_guided_reaches_the_proven_optimum_of_a_study_too_large_to_sweep(study_of):
+    study = study_of(town(90, 90, 1, 2, demand=0.8), SIZES, limits={"min_pressure": 15})
+    exact, guided = (
+        atoll.optimize(study, objectives="installation", strategy=name, generations=10, islands=1)
+        for name in ("exact", "guided")
     )
-    resumed = atoll.optimize(study, generations=12, out="run", resume=True)
-    assert whole.installation_cost[0] <= 1.3 * true_front(study)[0, 0]
-    np.testing.assert_array_equal(resumed.diameter_mm, whole.diameter_mm)
+    assert guided.installation_cost[0] == pytest.approx(exact.installation_cost[0], rel=3e-4)
+
+
+def test_a_strategy_is_refused_a_problem_that_lacks_what_it_needs():
+    with pytest.raises(TypeError, match="Guided needs a Walkable problem"):
+        SearchSetup(object(), Guided(), islands=1, seed=1)
 
 
 def test_a_search_without_a_rule_stops_when_it_stalls(study_of):
@@ -101,7 +150,7 @@ def test_minpga_as_published_checks_only_the_main_islands_last_front(study_of):
     settings = {
         "minpga": {"population": 30, "check": "final", "front": "main", "stop": "published"}
     }
-    progress = atoll.optimize(study_of(strategy=settings), strategy="minpga")._record.facts[
+    progress = atoll.optimize(study_of(strategy=settings), strategy="minpga")._result.facts[
         "progress"
     ]
     assert (progress["generations"], progress["evaluations"]) == (28, 0)
@@ -141,7 +190,7 @@ def test_exact_equals_brute_force_on_trees(study_of, seed):
     )
     front = atoll.optimize(study, strategy="exact")
     np.testing.assert_array_equal(costs_of(front), true_front(study))
-    assert (front._record.front["optimality_gap"] == 0).all()
+    assert (front._result.front["optimality_gap"] == 0).all()
 
 
 def test_exact_refuses_loops_with_the_reason():

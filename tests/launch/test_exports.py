@@ -10,10 +10,9 @@ import openpyxl
 import pytest
 import wntr
 import xarray
-import zarr
 
 import atoll
-from tests.support import CONFIGS, LOOP, ROOT, TABOADO, costs_of, epanet
+from tests.support import CONFIGS, LOOP, TABOADO, costs_of, epanet
 
 HOSTILE = "[TITLE]\n=1+1\n" + LOOP.replace("\n2 A", "\n=1+1 A").replace(
     "\n3 A", "\n</script><b> A"
@@ -24,10 +23,7 @@ def test_xarray_opens_the_store(taboado_run):
     front = xarray.open_zarr(taboado_run / "front.zarr", consolidated=False)
     assert front.diameter_mm.dims == ("design", "pipe")
     assert front.diameter_mm.sel(pipe="15").size == front.sizes["design"]
-    assert (front.attrs["format_version"], front.attrs["seed"]) == (
-        1,
-        1,
-    )
+    assert (front.attrs["format_version"], front.attrs["seed"]) == (2, 1)
     assert "numba" in front.attrs["versions"]
     assert (np.diff(front.installation_cost) > 0).all()
     assert (front.worst_pressure_m >= 10 - 1e-3).all()
@@ -156,28 +152,3 @@ def test_a_moved_run_needs_none_of_its_inputs(command, study_file, write):
         == 0
     )
     assert Path("after.inp").read_bytes() == Path("before.inp").read_bytes()
-
-
-def test_a_run_stored_in_format_1_opens_exports_and_resumes(command, tmp_path):
-    shutil.unpack_archive(ROOT / "tests/stored/format-1.zip", tmp_path)
-    front = atoll.open_run("run")
-    assert (len(front), front.pipes, front.installation_cost[0]) == (
-        12,
-        ["1", "2", "3", "4", "5"],
-        100_525,
-    )
-    assert front.to_dataframe("cheapest").installation_cost.sum() == 100_525
-    assert (
-        command("report", "run").status
-        == command("run", "study.toml", "--out", "run", "--resume", "--generations", 5).status
-        == 0
-    )
-    assert atoll.open_run("run")._record.facts["progress"]["generations"] == 5
-
-
-def test_a_later_format_or_a_damaged_store_is_refused_plainly(command, taboado_run):
-    shutil.copytree(taboado_run / "front.zarr", "run/front.zarr")
-    zarr.open_group("run/front.zarr").attrs["format_version"] = 99
-    assert "from a later Atoll" in command("show", "run").err
-    Path("run/front.zarr/zarr.json").write_text("{")
-    assert "damaged" in command("show", "run").err

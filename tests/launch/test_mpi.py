@@ -65,8 +65,8 @@ def test_even_a_stalled_run_ends_alike(study_file):
     ranks = atoll.open_run("run")
     alone = atoll.optimize(atoll.load_study(study))
     assert (
-        ranks._record.facts["progress"]["evaluations"]
-        == alone._record.facts["progress"]["evaluations"]
+        ranks._result.facts["progress"]["evaluations"]
+        == alone._result.facts["progress"]["evaluations"]
     )
 
 
@@ -98,7 +98,7 @@ def test_a_signal_to_one_rank_ends_the_job_resumably(vendor, number):
     os.kill(pid_of(1), number)
     status = finish(job, timeout=10 if number == signal.SIGKILL else 60).status
     assert status == 75 if number == signal.SIGUSR1 else status != 0
-    generations = atoll.open_run("run")._record.facts["progress"]["generations"] + 1
+    generations = atoll.open_run("run")._result.facts["progress"]["generations"] + 1
     assert (
         atoll.optimize(
             atoll.load_study(HANOI), out="run", resume=True, generations=generations
@@ -136,8 +136,8 @@ def test_an_abort_that_returns_still_ends_the_rank_with_one_message():
     code = """
 from types import SimpleNamespace
 from atoll import InputError
-from launch.run.team import Ranks
-with Ranks(SimpleNamespace(rank=0, size=2, Abort=lambda status: None)).failing_together():
+from launch.run.ranks import MpiRanks
+with MpiRanks(SimpleNamespace(rank=0, size=2, Abort=lambda status: None)).failing_together():
     raise InputError("mishap")
 """
     result = execute(sys.executable, "-c", code)

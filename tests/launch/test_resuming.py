@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 
 import atoll
-from launch.store import atomic
-from launch.store.folder import held
+from launch import atomic
+from launch.store.folder import locked
 from tests.support import ATOLL, HANOI, execute, finish, spawn, wait_for
 
 CHECKPOINT = Path("run/checkpoint.zarr.zip")
 
 
 def progress():
-    return atoll.open_run("run")._record.facts["progress"]
+    return atoll.open_run("run")._result.facts["progress"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1, signal.SIGINT])
@@ -119,7 +119,7 @@ def test_a_full_disk_keeps_the_last_checkpoint_and_rescues_the_front(
     assert CHECKPOINT.read_bytes() == before
     assert progress()["generations"] == 1
     assert (
-        atoll.open_run(next(tmp_path.glob("atoll-*")))._record.facts["progress"]["generations"] == 3
+        atoll.open_run(next(tmp_path.glob("atoll-*")))._result.facts["progress"]["generations"] == 3
     )
 
 
@@ -135,7 +135,11 @@ def test_a_front_survives_where_folders_cannot_be_swapped(command, study_file, m
 
 
 def test_the_lock_is_released_with_its_holder():
-    with held(Path("run")), pytest.raises(atoll.InputError, match="another job"), held(Path("run")):
+    with (
+        locked(Path("run")),
+        pytest.raises(atoll.InputError, match="another job"),
+        locked(Path("run")),
+    ):
         pass
-    with held(Path("run")):
+    with locked(Path("run")):
         assert Path("run").is_dir()

@@ -48,10 +48,10 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
         return
     design = "nearest" if run.status else "cheapest"
     assert command("export", "run", "--design", design, "--to", "design.inp").status == 0
-    chosen = atoll.open_run("run")._design(design)
+    chosen = atoll.open_run("run")._result.design(design)
     exported = truth_of("design.inp", write, fine)
     limited = np.isfinite(chosen.margins["min_pressure"][0])
-    reported = chosen.solution.pressure(chosen.study._sizing.network)[0]
+    reported = chosen.solution.pressure(chosen.study.network)[0]
     np.testing.assert_allclose(
         np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01
     )

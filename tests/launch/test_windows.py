@@ -71,5 +71,9 @@ def test_the_run_folder_is_locked_without_flock(monkeypatch):
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
     monkeypatch.setitem(sys.modules, "fcntl", None)
     run = Path("run")
-    with folder.held(run), pytest.raises(atoll.InputError, match="another job"), folder.held(run):
+    with (
+        folder.locked(run),
+        pytest.raises(atoll.InputError, match="another job"),
+        folder.locked(run),
+    ):
         pass

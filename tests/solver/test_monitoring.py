@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from benchmarks.towns import town
 from launch.monitor.methods import evolved
 from launch.monitor.request import Request
-from launch.run.team import Solo
+from launch.run.ranks import Ranks
 from solver.monitoring.coverage import Coverage, join_rows
 from solver.monitoring.flows import Period, snapshots
 from solver.monitoring.fractions import water_fractions
@@ -67,7 +67,9 @@ def test_kumars_best_four_his_tie_at_seven_and_full_cover_at_ten(kumar):
 @pytest.mark.parametrize(("count", "covered"), [(4, 14_100), (7, 18_100), (10, 21_300)])
 def test_the_ga_reaches_kumars_optima(kumar, count, covered):
     request = Request.model_construct(generations=None, ties=10, islands=3, seed=1)
-    assert kumar.value(evolved(Solo(), kumar, count, request)[0]) * 21_300 == pytest.approx(covered)
+    assert kumar.value(evolved(Ranks(), kumar, count, request)[0]) * 21_300 == pytest.approx(
+        covered
+    )
 
 
 def test_without_the_programme_the_bound_still_holds_and_is_close(kumar, monkeypatch):

@@ -7,7 +7,7 @@ import pytest
 
 from solver.errors import InputError
 from solver.network import inp
-from solver.network.edit import with_design
+from solver.network.edit import Edits
 from solver.network.read import read_network
 from tests.support import LOOP
 
@@ -34,10 +34,9 @@ def test_every_way_of_saving_reads_alike_and_is_written_back_alike(form):
     links = network.links
     assert (network.title, network.nodes.ids[0]) == ("São João", "Açude")
     np.testing.assert_allclose(links.length, [500.5, 610, 430, 370, 520])
-    assert with_design(network, links.diameter, links.roughness, [], []) == SAVED_AS[form]
+    assert Edits(network, dict(enumerate(links.diameter))).applied() == SAVED_AS[form]
     old, new = (text.encode(network.inp.text.encoding) for text in ("610 200", "610 250"))
-    wider = np.where(np.arange(5) == 1, 0.25, links.diameter)
-    assert with_design(network, wider, links.roughness, [], []) == SAVED_AS[form].replace(old, new)
+    assert Edits(network, {1: 0.25}).applied() == SAVED_AS[form].replace(old, new)
 
 
 @pytest.mark.parametrize("name", ["ção" * 10, "Rua Nova"])

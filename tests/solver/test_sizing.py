@@ -157,7 +157,7 @@ def test_epanet_confirms_designs_under_ones_own_constants(study_of, flow_exponen
     study = study_of(hydraulics={"hazen_williams": constants})
     loss = 10.9 * 500 * (0.045 / 120) ** flow_exponent / 0.3**4.87
     assert study.evaluate(AS_DRAWN).pressure_m[0, 0] == pytest.approx(40 - loss, abs=1e-4)
-    assert atoll.optimize(study, generations=2)._record.front["epanet_difference_m"].max() < 1e-3
+    assert atoll.optimize(study, generations=2)._result.front["epanet_difference_m"].max() < 1e-3
 
 
 LOAD_CASES = [
@@ -200,7 +200,7 @@ def test_an_hour_has_the_levels_and_statuses_that_the_simulation_reaches(study_o
 
 def test_a_fire_flow_ignores_the_default_pattern(study_of):
     study = study_of(LOOP + "[PATTERNS]\n1 2\n", load_case=[{"fire_flow": {"D": 10}}])
-    assert study._sizing.cases[1].demand.sum() == pytest.approx(0.100)
+    assert study._model.steady.cases[1].demand.sum() == pytest.approx(0.100)
 
 
 def test_pipes_are_chosen_by_id_pattern_and_tag(study_of):
@@ -281,7 +281,7 @@ def test_monjus_rules_out_exactly_the_designs_that_widen(study_of, monjus):
 
 def test_a_preset_gives_limits_that_the_study_can_override(study_of):
     study = study_of(limits={"preset": "nbr 12218:1994", "max_velocity": 2, "exempt": ["C"]})
-    base, static = study._sizing.limits
+    base, static = study._model.steady.limits
     assert (
         base.min_pressure[0],
         base.max_velocity[0],
@@ -294,7 +294,7 @@ def test_a_preset_gives_limits_that_the_study_can_override(study_of):
     )
     assert (
         "advises at least 0.6 m/s"
-        in atoll.optimize(study, generations=2)._record.facts["notes"][-1]
+        in atoll.optimize(study, generations=2)._result.facts["notes"][-1]
     )
 
 

@@ -32,10 +32,10 @@ def test_a_failure_is_told_if_and_only_if_epanet_shows_one(command, write, path)
     exported = command("export", "run", *design, "--to", "design.inp")
     assert exported.status == 0
     front = atoll.open_run("run")
-    sizing = front.study._sizing
+    sizing = front.study._model.sizing
     plain = write("plain.inp", decode(Path("design.inp").read_bytes(), "").content)
     truth = epanet_period(plain, sizing.network.period_hours)
-    limited = np.flatnonzero(np.isfinite(sizing.limits[0].min_pressure))
+    limited = np.flatnonzero(np.isfinite(sizing.steady.limits[0].min_pressure))
     lowest = min(truth.lowest[sizing.network.nodes.ids[k]][0] for k in limited)
     if run.status:
         assert (run.status, "minimum pressure is missed" in run.err, lowest < 10) == (3, True, True)

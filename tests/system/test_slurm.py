@@ -118,7 +118,7 @@ def test_an_array_of_seeds_can_be_merged(slurm, command):
     job = submit(slurm, "seeds.sbatch", TWO_LOOP, options=["--array=1-2"])
     wait_for(lambda: not slurm("squeue", "--noheader").out.strip(), 300)
     runs = sorted(Path(f"runs/array-{job}").iterdir())
-    assert [atoll.open_run(run)._record.facts["seed"] for run in runs] == [1, 2]
+    assert [atoll.open_run(run)._result.facts["seed"] for run in runs] == [1, 2]
     assert "419,000" in command("merge", *runs, "--out", "merged").out
 
 

@@ -11,7 +11,7 @@ const PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9
 let language = data.language;
 
 function say(phrase, values = {}) {
-  return data.phrases[language][phrase].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return (data.phrases[language][phrase] ?? phrase).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
 const formats = new Map();

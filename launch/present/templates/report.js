@@ -5,12 +5,14 @@
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
 const CHANGES = ["larger", "smaller", "new", "clean"];
 const money = (value) => `${data.currency} ${number(value)}`.trim();
-const pointOf = (design) => [design.installation, data.resilient ? design.resilience : design.maintenance];
+const total = (design, terms) => terms.reduce((sum, term) => sum + design[term], 0);
+const resilient = data.merits.includes(data.second.name);
+const pointOf = (design) => [design.installation, total(design, data.second.terms)];
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
 const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(name)))].join(" · ");
 const metres = (pressure) => (Number.isNaN(pressure) ? say("no_water") : `${number(pressure, 2)} m`);
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
-let chosen = named(data.resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
+let chosen = named(resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
 let figures;
 let pickedCase = null; // until the reader picks one, each design opens on its tightest
 
@@ -33,10 +35,9 @@ function showTotals() {
   const where = data.cases.length > 1 ? ` ${say("in_case", tightest.limits)}` : "";
   byId("chosen").textContent = headingOf(chosen);
   byId("totals").replaceChildren(
-    cost("installation", (d) => d.installation),
-    cost("maintenance", (d) => d.maintenance),
-    cost("life_cycle_cost", (d) => d.installation + d.maintenance),
-    card("resilience", number(chosen.resilience, 3), ""),
+    ...data.costs.map((term) => cost(term, (design) => design[term])),
+    cost("life_cycle_cost", (design) => total(design, data.costs)),
+    ...data.merits.map((term) => card(term, number(chosen[term], 3), "")),
     card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
@@ -58,7 +59,7 @@ function showFront() {
   const unit = data.currency && ` (${data.currency})`;
   const plot = chart(byId("front"), plotted.map(pointOf), {
     xTitle: say("installation") + unit,
-    yTitle: data.resilient ? say("resilience") : say("maintenance") + unit,
+    yTitle: say(data.second.name) + (resilient ? "" : unit),
   });
   for (const design of shown) {
     const style = { fill: /^\d/.test(design.label) ? PALETTE[0] : "white", stroke: PALETTE[0], "stroke-width": 2, "data-design": design.label };
@@ -120,7 +121,7 @@ function choose(design) {
 function winner() {
   const at = byId("weight").value;
   const weight = Number((at / (101 - at) * (51 / 50)).toPrecision(2));
-  const best = least(data.designs, (design) => design.installation + weight * design.maintenance);
+  const best = least(data.designs, (design) => design.installation + weight * total(design, data.costs.slice(1)));
   byId("winner").textContent = say("winner", { weight: number(weight, 3, 0), label: best.label });
   return best;
 }

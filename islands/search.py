@@ -1,0 +1,51 @@
+"""The island loop."""
+
+import time
+from collections.abc import Callable
+
+from islands.island import Island, SearchSetup, Snapshot
+from islands.pauses import Observer, Pauses
+from islands.ring import Ring
+from islands.stopping import Budget, StoppingRule
+
+
+class Search:
+    """The islands of one process. `saved` gives an island's snapshot, if the run is resumed."""
+
+    def __init__(
+        self,
+        setup: SearchSetup,
+        ring: Ring,
+        budget: Budget,
+        observer: Observer,
+        saved: Callable[[int], Snapshot | None] = lambda island: None,
+        seconds_before: float = 0.0,
+    ) -> None:
+        self._ring, self._budget = ring, budget
+        snapshots = ring.scatter(saved)
+        self._origin = time.monotonic() - seconds_before
+        self.islands = [Island(setup, *pair) for pair in zip(ring.own, snapshots, strict=True)]
+        for island in self.islands:
+            island.last_generation = budget.generations
+        rule = StoppingRule(budget, self.islands[0])
+        self._pauses = Pauses(ring, self.islands, rule, observer, self.seconds)
+
+    def seconds(self) -> float:
+        return time.monotonic() - self._origin
+
+    def run(self) -> str:
+        """Each island sends its best on, evolves, and admits what it was sent. Returns the ending.
+
+        Sending comes first, so that migrants travel while the islands work.
+        """
+        while (ending := self._pauses.ending()) is None:
+            for island in self.islands:
+                self._ring.send(island.number, island.emigrants())
+            for island in self.islands:
+                island.time_share = self._budget.time_share(self.seconds())
+                island.evolve()
+            for island in self.islands:
+                island.admit(self._ring.receive(island.number))
+                island.end_generation(self.seconds())
+            self._pauses.request_if_needed()
+        return ending

@@ -1,0 +1,178 @@
+"""A study, as a program uses it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from launch.api.size_indices import SizeIndices
+from launch.study.in_memory import CatalogueLike, NetworkLike, catalogue_file, network_file
+from launch.study.inputs import Inputs
+from launch.study.model import StudyModel, build_study, read_study
+from launch.study.settings_text import SettingsText
+from launch.study.spec import SearchSettings
+from solver.analyses.steady.analysis import PRESSURE
+from solver.arrays import Flags, Floats, Ints
+from solver.errors import InputError
+from solver.sizing.problem import SizingProblem
+from solver.sizing.sizing import Sizing
+from solver.terms import RESILIENCE
+
+if TYPE_CHECKING:
+    from islands.pymoo_problem import PymooProblem
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `Study.evaluate` found. The first axis of each array is the design.
+
+    Attributes:
+        installation_cost: In the currency of the price list.
+        maintenance_cost: Over the study's years, discounted.
+        feasible: Whether it meets every limit. False too if it cannot be solved.
+        violation: Metres of pressure out of bounds, plus the shares by which pipes miss their
+            limits, plus one for each break of the monjus rule. Zero if it is feasible.
+        pressure_by_case_m: (design, load case, junction), in metres.
+    """
+
+    installation_cost: Floats
+    maintenance_cost: Floats
+    feasible: Flags
+    violation: Floats
+    pressure_by_case_m: Floats
+    _sizing: Sizing = field(repr=False)
+    _genes: Ints = field(repr=False)
+
+    @property
+    def pressure_m(self) -> Floats:
+        """(design, junction) pressures in metres, in the base load case."""
+        return self.pressure_by_case_m[:, 0]
+
+    @cached_property
+    def resilience(self) -> Floats:
+        """(design) network resilience in the base load case, worked out when it is first read."""
+        return self._sizing.steady.judge(self._genes, [RESILIENCE.name]).measures[RESILIENCE.name]
+
+
+class Study:
+    """A network, its price list and its design rules.
+
+    Read one from a file with `load_study`, or build it in code:
+
+        Study("town.inp", {"diameter_mm": [100, 150], "unit_cost": [24, 43]},
+              limits={"min_pressure": 10})
+
+    A study holds its solver's working arrays, so use it from one thread at a time.
+
+    Args:
+        network: The path of an `.inp` file, or a wntr model.
+        catalogue: The path of a price list, a DataFrame, or a dict of columns.
+        **tables: The keys and tables of a study file, such as `limits` and `load_case`.
+
+    Attributes:
+        title: The study's own, or else the network's.
+        pipes: The IDs of the pipes that are sized.
+        junctions: The IDs of the junctions.
+        load_cases: The names of the load cases. The base case is first.
+        sizes_mm: The internal diameters of all its price lists, ascending. It starts with 0 if
+            any pipe is optional.
+        notes: What to know of how the inputs were read.
+
+    Raises:
+        InputError: If an input is at fault. The message names the place and the cause.
+    """
+
+    def __init__(self, network: NetworkLike, catalogue: CatalogueLike, **tables: object) -> None:
+        inputs = Inputs()
+        files = {
+            "network": network_file(network, inputs),
+            "catalogue": catalogue_file(catalogue, inputs),
+        }
+        self._adopt(build_study(files | tables, SettingsText("study"), inputs))
+
+    def _adopt(self, model: StudyModel) -> None:
+        self._model, self._indices = model, SizeIndices(model.choices)
+        self.title: str = model.title
+        self.pipes: list[str] = model.pipes
+        self.junctions: list[str] = model.junctions
+        self.load_cases: list[str] = model.load_cases
+        self.sizes_mm: Floats = self._indices.sizes_mm
+        self.notes: list[str] = model.notes
+
+    def __repr__(self) -> str:
+        return (
+            f"<Study {self.title!r}: {len(self.pipes)} pipes to size, {len(self.sizes_mm)} sizes>"
+        )
+
+    def evaluate(self, designs: ArrayLike) -> Evaluation:
+        """Price and solve designs with Atoll's own solver. Large batches are fastest.
+
+        Args:
+            designs: Integers of shape (design, pipe), or one design. Each is an index into
+                `sizes_mm`. For the duplicate of an existing main, `atoll.CLEAN` cleans the main.
+
+        Raises:
+            InputError: If the shape is wrong, a size is not allowed for its pipe, or the pipes of
+                a group differ.
+        """
+        indices, sizing = np.atleast_2d(designs), self._model.sizing
+        if indices.shape[1:] != (len(self.pipes),) or indices.dtype.kind not in "iu":
+            raise InputError(
+                f"designs: give integers of shape (design, {len(self.pipes)}), "
+                f"not {indices.dtype} of shape {indices.shape}"
+            )
+        genes = self._indices.to_genes(indices)
+        violation, measures = sizing.judge(genes, [PRESSURE])
+        installation, maintenance = sizing.costs(genes).T[:2]
+        pressure = measures[PRESSURE].reshape(len(genes), len(self.load_cases), len(self.junctions))
+        return Evaluation(
+            installation, maintenance, violation == 0, violation, pressure, sizing, genes
+        )
+
+    def to_pymoo(self, objectives: str | Sequence[str] | None = None) -> "PymooProblem":
+        """A pymoo problem on Atoll's solver, with an integer variable for each decision.
+
+        It has one constraint, the violation. Its `designs(X)` turns solutions into the indices
+        that `evaluate` takes.
+
+        Args:
+            objectives: Such as "installation,maintenance". Default: the study's own. Resilience
+                is negated, because pymoo minimises.
+
+        Raises:
+            InputError: If there is no such objective.
+        """
+        from islands.pymoo_problem import PymooProblem
+
+        chosen = self._model.spec.search
+        if objectives is not None:
+            chosen = SettingsText("to_pymoo").validate(SearchSettings, {"objectives": objectives})
+        problem = SizingProblem(self._model.sizing, chosen.objectives)
+        return PymooProblem(problem, self._indices.of_genes)
+
+
+def study_from(model: StudyModel) -> Study:
+    study = Study.__new__(Study)
+    study._adopt(model)
+    return study
+
+
+def model_of(study: Study) -> StudyModel:
+    return study._model
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read a study file, and the network and tables that it names.
+
+    Args:
+        path: The TOML file. Paths in it are relative to it.
+
+    Raises:
+        InputError: If a file is missing or at fault. The message names the line and the cause.
+    """
+    return study_from(read_study(Path(path)))

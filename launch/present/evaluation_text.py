@@ -1,0 +1,56 @@
+"""An appraisal, for the terminal."""
+
+from launch.jsonish import Json
+from launch.present.text import aligned, bullets
+
+
+def _table(kind: str, elements: dict[str, Json]) -> str:
+    columns = [
+        name for name, value in next(iter(elements.values())).items() if not isinstance(value, bool)
+    ]
+
+    def remark(values: Json) -> str:
+        flags = {
+            "source": values.get("source"),
+            "not supplied": values.get("supplied") is False,
+            "closed": values.get("open") is False,
+        }
+        return ", ".join(word for word, holds in flags.items() if holds)
+
+    rows = [
+        [name, *("" if values[c] is None else f"{values[c]:,.2f}" for c in columns), remark(values)]
+        for name, values in elements.items()
+    ]
+    return aligned([[kind, *columns, ""], *rows], left=(0, len(columns) + 1))
+
+
+def evaluation_text(result: Json) -> str:
+    lines = []
+    for name, case in {"": result, **result["load_cases"]}.items():
+        if name:
+            lines.append(f'Load case "{name}"')
+        lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
+    engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
+    difference = result.get("epanet_difference_m")
+    agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"
+    lines.append(
+        f"Solved by {engine}{agreement}."
+        if result["converged"]
+        else "The network cannot be balanced: these figures mean nothing."
+    )
+    if "feasible" in result:
+        verdict = "It meets every limit." if result["feasible"] else "It does not meet the limits."
+        if result["feasible"] and result["warnings"]:
+            verdict = "It meets the limits in the load cases, but see the WARNING."
+        lines.append(
+            f"Installation {result['installation_cost']:,.2f}, maintenance "
+            f"{result['maintenance_cost']:,.2f}. {verdict}"
+        )
+    return "\n".join(
+        [
+            *lines,
+            *bullets("WARNING", result["warnings"]),
+            *bullets("Limits", (f"The {line}." for line in result.get("breaches", []))),
+            *bullets("Notes", result["notes"]),
+        ]
+    )

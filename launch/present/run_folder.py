@@ -1,0 +1,20 @@
+"""The files that a finished run leaves."""
+
+from pathlib import Path
+
+from launch.present.report import write_report
+from launch.present.sheets import write_csv
+from launch.present.tables import front_table
+from launch.results.result import Result
+from launch.store.folder import FRONT
+from launch.store.record import write_record
+
+
+def write_run(result: Result, folder: Path) -> None:
+    write_record(folder / FRONT, result.upgraded())
+    for name, (columns, labels) in result.groups.items():
+        if labels or name == "front":
+            write_csv(folder / f"{name}.csv", front_table(result.record.pipes, columns, labels))
+        else:
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+    write_report(result, folder / "report.html", None)

@@ -1,0 +1,172 @@
+"""One design of a study or of a bare network, solved and described as plain data."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from launch.jsonish import Json
+from launch.results.design import Design, price_diameters
+from launch.study.design_file import read_design
+from launch.study.model import StudyModel, read_study
+from solver.analyses.limits import Limits
+from solver.analyses.steady.analysis import solve_as_given
+from solver.arrays import Flags, Floats, plain_numbers
+from solver.decisions.choices import Settings
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.replay import Replay
+from solver.hydraulics.solution import Solution
+from solver.network.conditions import Conditions, read_conditions
+from solver.network.graph import cut_off, reached
+from solver.network.load_case import LoadCase
+from solver.network.model import Network
+from solver.network.read import read_network
+from solver.network.text import read_bytes
+from solver.review.reviewer import Reviewer
+from solver.terms import PRICED
+
+_AGREEMENT = 0.01  # m
+_AGREEMENT_UNDER_SUCTION = 1e-4  # of a head, which can be absurdly low in a failing design
+
+
+class _Subject(NamedTuple):
+    """A study, or a bare network with the defaults that a study would have."""
+
+    study: StudyModel | None
+    network: Network
+    cases: list[Conditions]
+    friction: Friction
+    optional: Flags
+    use_epanet: bool
+    notes: list[str]
+
+
+def _subject(source: Path) -> _Subject:
+    if source.suffix.lower() != ".inp":
+        study = read_study(source)
+        steady = study.steady
+        rules = steady.friction, steady.choices.optional, steady.use_epanet
+        return _Subject(study, steady.network, steady.cases, *rules, study.notes)
+    network = read_network(read_bytes(source), str(source))
+    notes = list(network.notes)
+    if features := " and ".join(network.needs_epanet):
+        notes.append(f"EPANET solved this network, because of {features}.")
+    return _Subject(
+        study=None,
+        network=network,
+        cases=[read_conditions(network, LoadCase())],
+        friction=Friction(network.formula, network.viscosity),
+        optional=np.zeros(len(network.links.ids), bool),
+        use_epanet=bool(features),
+        notes=notes,
+    )
+
+
+def _pipes(network: Network, study: StudyModel | None, path: Path | None) -> tuple[Floats, Floats]:
+    diameter = study.choices.original.diameter if study else network.links.diameter.copy()
+    roughness = network.links.roughness.copy()
+    if path is None:
+        return diameter, roughness
+    stated = read_design(network, path)
+    diameter[list(stated.diameter_mm)] = np.array(list(stated.diameter_mm.values())) / 1000
+    if study:
+        for link, action in price_diameters(study, diameter)[0].items():
+            if action.roughness and link in stated.diameter_mm:
+                roughness[link] = action.roughness
+    roughness[list(stated.roughness)] = list(stated.roughness.values())
+    return diameter, roughness
+
+
+def _by_id(ids: Sequence[str], columns: dict[str, np.ndarray]) -> dict[str, Json]:
+    cells = [x.tolist() if x.dtype == bool else plain_numbers(x) for x in columns.values()]
+    rows = zip(ids, *cells, strict=True)
+    return {name: dict(zip(columns, row, strict=True)) for name, *row in rows}
+
+
+def _supplied(network: Network, shut: Flags) -> Flags:
+    return reached(network, network.is_source, ~shut)
+
+
+def _case(
+    network: Network, conditions: Conditions, solution: Solution, case: int, diameter: Floats
+) -> Json:
+    dry = cut_off(network, solution.shut[case], conditions.demand)
+    idle = dry[network.links.start] | dry[network.links.end]
+    met = {} if solution.delivered is None else {"delivered_lps": solution.delivered[case] * 1000}
+    nodes = {
+        "head_m": np.where(dry, np.nan, solution.head[case]),
+        "pressure_m": np.where(dry, np.nan, solution.pressure(network)[case]),
+        "demand_lps": conditions.demand * 1000,
+        **met,
+        "supplied": _supplied(network, solution.shut[case]),
+        "source": network.is_source,
+    }
+    links = {
+        "flow_lps": np.where(idle, 0.0, solution.flow[case] * 1000),
+        "velocity_m_s": np.where(idle, 0.0, solution.velocity(diameter)[case]),
+        "headloss_m_km": np.where(idle, 0.0, solution.headloss_per_km(network)[case]),
+        "diameter_mm": diameter * 1000,
+        "open": ~solution.shut[case],
+    }
+    return {"nodes": _by_id(network.nodes.ids, nodes), "links": _by_id(network.links.ids, links)}
+
+
+def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solution, Json]:
+    """Our solver's answer, unless the network needs EPANET or the two disagree; and whose it is."""
+    network, friction = subject.network, subject.friction
+    switchable = subject.optional | (network.links.is_pipe & (diameter == 0))
+    replay = Replay(network, [c.case for c in subject.cases], friction, switchable)
+    theirs = replay.solve(diameter, roughness)
+    notes = list(subject.notes)
+    if subject.use_epanet:
+        return theirs, {"engine": "epanet", "notes": notes}
+    ours = solve_as_given(network, friction, subject.cases, diameter, roughness)
+    supplied = np.array([_supplied(network, shut) for shut in theirs.shut])
+    difference = np.abs(ours.head - theirs.head)[supplied]
+    leeway = _AGREEMENT_UNDER_SUCTION * np.abs(ours.head) * (ours.pressure(network) < 0)
+    agree = (difference <= _AGREEMENT + leeway[supplied]).all()
+    if ours.converged and (agree or not theirs.converged):
+        most = round(float(difference.max()), 6) if theirs.converged else None
+        return ours, {"engine": "atoll", "notes": notes, "epanet_difference_m": most}
+    notes.append(
+        "Atoll's solver and EPANET settle on different link statuses here; this is EPANET's answer."
+    )
+    return theirs, {"engine": "epanet", "notes": notes}
+
+
+def evaluate_design(source: Path, design_file: Path | None) -> Json:
+    """What `atoll evaluate --json` prints."""
+    subject = _subject(source)
+    network, study = subject.network, subject.study
+    diameter, roughness = _pipes(network, study, design_file)
+    solution, result = _solve(subject, diameter, roughness)
+    result["converged"] = solution.converged
+    if study:
+        design = Design.given(study, "", diameter, roughness, solution)
+        result |= {
+            **{term.column: round(design.terms[term.name], 6) for term in PRICED},
+            "feasible": design.feasible,
+            "breaches": design.breaches,
+        }
+        review = design.review
+        if not design.in_catalogue:
+            result["notes"].append(
+                "Some diameters are not in the catalogue; they are priced by interpolation."
+            )
+    else:
+        pipes = Settings(diameter, roughness, 1000 * diameter)
+        original = Settings(network.links.diameter, network.links.roughness, pipes.size_mm)
+        limits, optional = Limits.none(network), subject.optional
+        reviewer = Reviewer(network, subject.friction, subject.cases, limits, optional, original)
+        review = reviewer.of(pipes, solution)
+    result |= {"warnings": review.warnings, "replayed_hours": review.hours}
+    if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():
+        result["notes"].append(
+            "As in EPANET, the pipes that lead to a cut-off junction still carry its demand."
+        )
+    described = {
+        conditions.case.name: _case(network, conditions, solution, number, diameter)
+        for number, conditions in enumerate(subject.cases)
+    }
+    return result | described.pop(subject.cases[0].case.name) | {"load_cases": described}

@@ -1,0 +1,202 @@
+"""A run's record with its study: which design a name stands for, and that design in full."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from islands.pareto import knee, stretch_end
+from islands.population import GENE
+from launch.results.decision_table import DecisionTable
+from launch.results.record import Columns, Found, Origin, Record, RunReview
+from solver.arrays import Floats, Ints
+from solver.errors import InputError, suggest
+from solver.terms import OBJECTIVES, TERMS, are_two_costs
+
+if TYPE_CHECKING:  # they load the solver, which `atoll show` does without
+    from launch.results.design import Design
+    from launch.study.model import StudyModel
+    from solver.hydraulics.solution import Solution
+
+Choice: TypeAlias = str | int
+NAMED = ("cheapest", "knee", "life-cycle")
+
+
+def study_of(origin: Origin) -> "StudyModel":
+    from launch.study.inputs import Inputs
+    from launch.study.model import build_study
+    from launch.study.settings_text import SettingsText
+
+    text = SettingsText("the run's study", origin.study_text)
+    return build_study(origin.settings, text, Inputs(files=dict(origin.files)))
+
+
+def objective_values(designs: Columns, objective: str) -> Floats:
+    """As they are minimised."""
+    return np.sum([term.sign * designs[term.column] for term in OBJECTIVES[objective]], axis=0)
+
+
+def life_cycle_cost(designs: Columns) -> Floats:
+    return np.sum([designs[term.column] for term in TERMS if term.is_cost], axis=0)
+
+
+class Result:
+    """`solutions` are EPANET's, by the bytes of a design's genes, where they are at hand."""
+
+    def __init__(
+        self,
+        record: Record,
+        study: "StudyModel | None" = None,
+        solutions: "dict[bytes, Solution] | None" = None,
+    ) -> None:
+        self.record, self._study, self._solutions = record, study, solutions or {}
+        self.front, self.facts = record.front, record.facts
+        self.installation_cost: Floats = record.front["installation_cost"]
+        self.objectives: tuple[str, ...] = tuple(record.origin.search["objectives"])
+        self.ending: str = record.facts["progress"]["ending"] or "running"
+        self.diagnosis: str = record.facts["diagnosis"]
+
+    def __len__(self) -> int:
+        return len(self.installation_cost)
+
+    @cached_property
+    def study(self) -> "StudyModel":
+        """Rebuilt, if need be, from the inputs that the run keeps."""
+        return self._study or study_of(self.record.origin)
+
+    @property
+    def second_objective(self) -> str:
+        """With cost alone, maintenance stands in."""
+        return (*self.objectives, "maintenance")[1]
+
+    def points(self, second: str = "") -> Floats:
+        """(design, 2) installation and another objective, as they are minimised."""
+        other = objective_values(self.front, second or self.second_objective)
+        return np.c_[self.installation_cost, other]
+
+    @property
+    def stretch(self) -> int:
+        """How many of the first designs are worth considering."""
+        two_costs = are_two_costs(self.objectives) and len(self)
+        return stretch_end(self.points()) + 1 if two_costs else len(self)
+
+    def index(self, design: Choice, budget: float | None = None) -> int:
+        if not len(self):
+            raise InputError(
+                'this run found no feasible design; the one that came closest is "nearest"'
+            )
+        if budget is not None:
+            if not budget >= self.installation_cost[0]:
+                raise InputError(
+                    f"no design fits a budget of {budget:,.2f}: the cheapest costs "
+                    f"{self.installation_cost[0]:,.2f}"
+                )
+            return int(np.searchsorted(self.installation_cost, budget, side="right")) - 1
+        name = str(design).lower().replace("_", "-")
+        if name in NAMED:
+            life_cycle = int(life_cycle_cost(self.front).argmin())
+            return (0, knee(self.points()[: self.stretch]), life_cycle)[NAMED.index(name)]
+        if name.removeprefix("-").isdecimal() and -len(self) <= int(name) < len(self):
+            return int(name) % len(self)
+        choices = f"; choose {', '.join(NAMED)}, or an index from 0 to {len(self) - 1}"
+        raise InputError(f'there is no design "{design}"{suggest(name, NAMED) or choices}')
+
+    @cached_property
+    def names(self) -> dict[str, list[str]]:
+        """The names of the named designs, by their labels."""
+        names: dict[str, list[str]] = {}
+        for name in NAMED[: 3 if len(self) > 1 else len(self)]:
+            names.setdefault(str(self.index(name)), []).append(name)
+        return names
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[Columns, list[Choice]]]:
+        """The stored designs and their labels, by the name of their group."""
+        front, alternatives, nearest = self.record.groups
+        return {
+            "front": (front, list(range(len(self)))),
+            "alternatives": (
+                alternatives,
+                [f"alt{k + 1}" for k in range(len(alternatives["diameter_mm"]))],
+            ),
+            "nearest": (nearest, ["nearest"] * len(nearest["diameter_mm"])),
+        }
+
+    @cached_property
+    def rows(self) -> dict[str, tuple[Columns, int]]:
+        """Every stored design, by its label."""
+        return {
+            str(label): (columns, row)
+            for columns, labels in self.groups.values()
+            for row, label in enumerate(labels)
+        }
+
+    @cached_property
+    def _decisions(self) -> DecisionTable:
+        return DecisionTable.of(self.study.choices)
+
+    def genes(self, label: str) -> Ints:
+        """In the order of today's study."""
+        columns, row = self.rows[label]
+        if self.record.decisions is None:
+            return self.study.choices.nearest(columns["diameter_mm"][row], columns["cleaned"][row])
+        return self.record.decisions.translate(columns["genes"][row], self._decisions)
+
+    def upgraded(self) -> Record:
+        """The record as today's format holds it: with its review, genes and decision table."""
+        record = replace(self.record, facts=self.facts | {"review": self.review})
+        if record.decisions is not None:
+            return record
+        width = len(self._decisions.kinds)
+        front, alternatives, nearest = (
+            columns
+            | {"genes": np.array([self.genes(str(k)) for k in labels], GENE).reshape(-1, width)}
+            for columns, labels in self.groups.values()
+        )
+        return replace(
+            record,
+            front=front,
+            alternatives=alternatives,
+            nearest=nearest,
+            decisions=self._decisions,
+        )
+
+    def design(self, choice: Choice, budget: float | None = None) -> "Design":
+        from launch.results.design import Design
+
+        label = str(choice).lower()
+        if budget is not None or label not in self.rows:
+            label = str(self.index(choice, budget))
+        (columns, row), genes = self.rows[label], self.genes(label)
+        solution = self._solutions.get(genes.tobytes()) or self.study.steady.replay(genes[None])[0]
+        measured = {term.name: columns[term.column][row] for term in TERMS if term.is_measured}
+        return Design.chosen(self.study, label, genes, solution, measured)
+
+    @property
+    def review(self) -> RunReview:
+        """It is worked out once, and then kept in the record."""
+        if "review" not in self.facts:
+            study, reviews = self.study, {k: self.design(k).review for k in self.names}
+            self.facts["review"] = RunReview(
+                designs={
+                    label: Found(
+                        failures=found.failures, cautions=found.cautions, hours=found.hours
+                    )
+                    for label, found in reviews.items()
+                },
+                steady=study.reviewer.is_steady,
+                period_hours=study.network.period_hours,
+                has_duration=study.network.has_duration,
+                has_tanks=bool(len(study.network.tanks)),
+                load_cases=len(study.load_cases),
+            )
+        return self.facts["review"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"Design {label} ({', '.join(self.names.get(label, []))}): {warning}"
+            for label, found in self.review["designs"].items()
+            for warning in found["failures"] + found["cautions"]
+        ]

@@ -1,0 +1,133 @@
+"""A study as the rest of Atoll uses it, and how one is built from its settings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from launch.study.cases import build_cases, preset_of, study_limits
+from launch.study.context import ReadContext
+from launch.study.decisions import build_decisions, monjus_pairs, with_duplicates
+from launch.study.inputs import Inputs, short_name
+from launch.study.made_up import has_made_up_prices
+from launch.study.presets import Preset
+from launch.study.settings_text import SettingsText
+from launch.study.spec import StudySpec
+from solver.analyses.analysis import Analysis
+from solver.analyses.limits import Limits
+from solver.analyses.steady.analysis import SteadyCases
+from solver.decisions.catalogue import MaintenanceModel
+from solver.decisions.choices import Choices
+from solver.decisions.monjus import trim_decisions
+from solver.hydraulics.headloss import Friction, HazenWilliams
+from solver.network.model import Formula, Network
+from solver.network.read import read_network
+from solver.network.text import read_bytes
+from solver.review.reviewer import Reviewer
+from solver.sizing.sizing import Sizing
+
+# Besides the load cases. Each reads its own table of the study, and gives None without one.
+ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Analysis | None]] = []
+
+
+@dataclass(frozen=True)
+class StudyModel:
+    spec: StudySpec
+    text: SettingsText
+    inputs: Inputs
+    preset: Preset
+    limits: Limits  # those of `[limits]`, before any load case changes them
+    sizing: Sizing
+    notes: list[str]
+
+    @property
+    def network(self) -> Network:
+        return self.sizing.network
+
+    @property
+    def choices(self) -> Choices:
+        return self.sizing.choices
+
+    @property
+    def steady(self) -> SteadyCases:
+        return self.sizing.steady
+
+    @property
+    def title(self) -> str:
+        return self.spec.title or self.network.title or short_name(self.spec.network)
+
+    @cached_property
+    def pipes(self) -> list[str]:
+        return [self.network.links.ids[link] for link in self.choices.pipes]
+
+    @cached_property
+    def junctions(self) -> list[str]:
+        return self.network.nodes.ids[: self.network.junctions]
+
+    @cached_property
+    def load_cases(self) -> list[str]:
+        return [conditions.case.name for conditions in self.steady.cases]
+
+    @cached_property
+    def reviewer(self) -> Reviewer:
+        steady, choices = self.steady, self.choices
+        return Reviewer(
+            self.network,
+            steady.friction,
+            steady.cases,
+            self.limits,
+            choices.optional,
+            choices.original,
+        )
+
+
+def _friction(context: ReadContext) -> Friction:
+    network, stated = context.network, context.spec.hydraulics.hazen_williams
+    if stated is None:
+        return Friction(network.formula, network.viscosity)
+    if network.formula != Formula.HAZEN_WILLIAMS:
+        raise context.error(
+            ("hydraulics", "hazen_williams"), "the network does not use Hazen-Williams"
+        )
+    return Friction(
+        network.formula, network.viscosity, HazenWilliams(**stated.model_dump(exclude_none=True))
+    )
+
+
+def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
+    notes = list(context.notes)
+    if steady.use_epanet:
+        cause = " and ".join(context.network.needs_epanet) or 'engine = "epanet"'
+        notes.append(
+            f"Because of {cause}, EPANET evaluates every design, and the run is slower for it."
+        )
+    if has_made_up_prices(steady.choices.items):
+        notes.append(
+            f"The prices in {context.spec.catalogue} are the made-up ones of `atoll init`; put in "
+            "your own."
+        )
+    return list(dict.fromkeys(notes))
+
+
+def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inputs) -> StudyModel:
+    spec = text.validate(StudySpec, settings)
+    drawn = read_network(inputs.read(spec.network), spec.network)
+    context = ReadContext(spec, text, inputs, drawn, list(drawn.notes))
+    context.network = network = with_duplicates(context)
+    preset, friction = preset_of(context), _friction(context)
+    decisions = build_decisions(context, preset, friction)
+    optional = sorted(link for decision in decisions for link in decision.optional)
+    limits = study_limits(context, preset)
+    cases, case_limits = build_cases(context, preset, limits, optional)
+    pairs = monjus_pairs(context, decisions, optional)
+    maintenance = MaintenanceModel(**spec.maintenance.model_dump())
+    choices = Choices(network, maintenance, trim_decisions(network, decisions, pairs))
+    steady = SteadyCases(choices, friction, cases, case_limits, spec.hydraulics.engine == "epanet")
+    others = [analysis for read in ANALYSES if (analysis := read(context, steady, limits))]
+    sizing = Sizing(steady, others, pairs)
+    return StudyModel(spec, text, inputs, preset, limits, sizing, _closing_notes(context, steady))
+
+
+def read_study(path: Path) -> StudyModel:
+    text = SettingsText.read(read_bytes(path), str(path))
+    return build_study(text.parse(), text, Inputs(path.parent))

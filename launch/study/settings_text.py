@@ -1,0 +1,133 @@
+"""Reading a study file's TOML, and pointing at the line of a key that is at fault."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from launch.jsonish import Json
+from solver.errors import InputError, suggest
+from solver.network.numerals import both_readings, reads_either_way
+from solver.network.text import bounded, decode
+
+Settings = TypeVar("Settings", bound=BaseModel)
+
+_DECIMAL_COMMA = re.compile(r"(\s*[\w\"'.-]+\s*=\s*)([-+]?\d+,\d+)(\s*(?:#.*)?)")
+_WINDOWS_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.(?:inp|csv|xlsx|txt|tsv)"', re.IGNORECASE)
+_DEEPEST = 20  # tables and lists within one another
+_BOOLEAN = re.compile(r"(?<==)\s*(true|false)\b", re.IGNORECASE)
+
+
+def _keys_at(model: object, path: tuple[str | int, ...]) -> list[str]:
+    """The keys that the table at this path may have."""
+    if not (isinstance(model, type) and issubclass(model, BaseModel)):
+        return [key for inner in get_args(model) for key in _keys_at(inner, path)]
+    names = [step for step in path if isinstance(step, str)]
+    if not names:
+        return list(model.model_fields)
+    field = model.model_fields.get(names[0])
+    return _keys_at(field.annotation, tuple(names[1:])) if field else []
+
+
+def _too_deep(values: object, room: int = _DEEPEST) -> bool:
+    inner = list(values.values()) if isinstance(values, dict) else values
+    if not isinstance(inner, list | tuple):
+        return False
+    return not room or any(_too_deep(value, room - 1) for value in inner)
+
+
+@dataclass(frozen=True)
+class SettingsText:
+    """Where settings came from. The text is empty for those given in code or as options."""
+
+    name: str
+    text: str = ""
+
+    @classmethod
+    def read(cls, data: bytes, name: str) -> "SettingsText":
+        lines = bounded(decode(data, name), name).lines()
+        return cls(name, "\n".join(line.rstrip("\r\n") for line in lines))
+
+    @property
+    def _nested_too_deeply(self) -> InputError:
+        return InputError(f"{self.name}: its lists or tables are nested too deeply")
+
+    def _as_toml(self, number: int, line: str) -> str:
+        """Forgive what people type on a Portuguese or Spanish Windows machine."""
+        if assignment := _DECIMAL_COMMA.fullmatch(line):
+            if reads_either_way(assignment[2]):
+                raise InputError(f"{self.name}, line {number}: {both_readings(assignment[2])}")
+            return assignment[1] + assignment[2].replace(",", ".")
+        if '"' not in line and "'" not in line:
+            line = _BOOLEAN.sub(lambda word: word[0].lower(), re.sub("[“”]", '"', line))
+        line = _WINDOWS_PATH.sub(lambda path: re.sub(r"\\+", "/", path[0]), line)
+        return line.replace("\u00a0", " ")
+
+    def parse(self) -> Json:
+        lines = [self._as_toml(*pair) for pair in enumerate(self.text.split("\n"), 1)]
+        try:
+            return tomllib.loads("\n".join(lines))
+        except RecursionError:
+            raise self._nested_too_deeply from None
+        except tomllib.TOMLDecodeError as error:
+            if re.search(r"[\x00-\x08]", self.text[:1000]):
+                raise InputError(f"{self.name}: this is not a text file, as a study is") from None
+            if re.search(r"(?im)^\s*\[(JUNCTIONS|RESERVOIRS)\]", self.text):
+                raise InputError(
+                    f"{self.name}: this is a network, not a study; `atoll init {self.name}` "
+                    "writes one"
+                ) from None
+            cause, _, where = str(error).partition(" (at ")
+            line = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)
+            shown = lines[line - 1].strip()[:80]
+            raise InputError(
+                f"{self.name}, line {line}: {cause.lower()} in TOML: {shown}"
+            ) from None
+        except ValueError:
+            raise InputError(f"{self.name}: a number has too many digits") from None
+
+    def place(self, *path: str | int) -> str:
+        """The file, the line if it can be found, and the key."""
+        lines, at = self.text.lower().split("\n"), None
+        for depth, step in enumerate(path):
+            if isinstance(step, str):
+                key = re.compile(rf"(^|[\[.{{,])\s*[\"']?{re.escape(step.lower())}[\"']?\s*[=.\]]")
+                found = [
+                    n for n in range(at or 0, len(lines)) if key.search(lines[n].split("#")[0])
+                ]
+                repeat = next((k for k in path[depth + 1 : depth + 2] if isinstance(k, int)), 0)
+                headers = [
+                    n for n in found if re.search(rf"{re.escape(step.lower())}\]\]", lines[n])
+                ]
+                at = headers[repeat] if repeat < len(headers) else found[0] if found else at
+        key_name = ".".join(step for step in path if isinstance(step, str))
+        where = self.name if at is None else f"{self.name}, line {at + 1}"
+        return f"{where}: {key_name}" if key_name else where
+
+    def validate(self, model: type[Settings], values: object, *within: str) -> Settings:
+        if _too_deep(values):
+            raise self._nested_too_deeply
+        try:
+            return model.model_validate(values)
+        except ValidationError as invalid:
+            errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        error = errors[0]
+        path = error["loc"]
+        cause = error["msg"].removeprefix("Value error, ")
+        if error["type"] == "extra_forbidden":
+            known = _keys_at(model, path[:-1])
+            cause = "unknown key" + (
+                suggest(str(path[-1]), known) or f"; the keys here are {', '.join(known)}"
+            )
+        elif error["type"] == "missing":
+            cause = "this key is required"
+        elif "monjus" in path:
+            path = ("limits", "monjus")
+            cause = 'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]'
+        elif error["type"] == "model_type":
+            cause = f"should be a table of keys, not {error['input']!r}"
+        elif error["type"] != "value_error":
+            cause = f"{cause.removeprefix('Input ')}, not {error['input']!r}"
+        raise InputError(f"{self.place(*within, *path)}: {cause}")

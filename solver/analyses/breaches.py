@@ -1,0 +1,45 @@
+"""Missed limits, in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.analyses.limits import KINDS, ROUNDING
+from solver.arrays import Flags, Floats, Ints
+from solver.errors import listing
+from solver.network.model import Network
+
+_SHOWN = 5
+
+
+def in_case(names: Sequence[str], case: int) -> str:
+    return f' in load case "{names[case]}"' if len(names) > 1 else ""
+
+
+def worst_first(excess: Floats) -> Ints:
+    """Those that are beyond rounding."""
+    return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]
+
+
+def _amount(value: float) -> str:
+    """To the millimetre, or more finely if that would show nothing."""
+    return f"{value:,.3f}" if value >= 0.001 else f"{value:.6f}".rstrip("0")
+
+
+def breaches(
+    network: Network, cases: Sequence[str], margins: dict[str, Floats], cut_off: Flags
+) -> list[str]:
+    """A line for each limit that is missed, worst element first. Each reads on from "the"."""
+    lines = []
+    for name, kind in KINDS.items():
+        ids = (network.nodes if kind.element == "junction" else network.links).ids
+        for case, spare in enumerate(margins[name]):
+            worst, missed = worst_first(-spare), f"{kind.label}{in_case(cases, case)} is missed"
+            if kind.element == "junction" and (unfed := cut_off[case, worst]).any():
+                names = listing(ids[k] for k in worst[unfed])
+                lines.append(f"{missed}, because no water can reach junction {names}")
+                worst = worst[~unfed]
+            if len(worst):
+                misses = (f"{ids[k]} by {_amount(-spare[k])} {kind.unit}" for k in worst)
+                lines.append(f"{missed} at {kind.element} {listing(misses, _SHOWN)}")
+    return lines

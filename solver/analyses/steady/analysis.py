@@ -1,0 +1,203 @@
+"""Load cases: judged by our own solver, or by EPANET where the network needs it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.analyses.analysis import UNSOLVED, Verdicts
+from solver.analyses.breaches import breaches
+from solver.analyses.limits import CHECK_TOLERANCE, Limits, margins
+from solver.analyses.steady.batch import Model, Outputs, Workspace, judge_batch
+from solver.analyses.steady.bounds import Bounds
+from solver.analyses.steady.guide import SteadyGuide
+from solver.analyses.steady.resilience import Resilience
+from solver.analyses.steady.resilience_gain import Uniformity
+from solver.analyses.steady.resizing import Resizing
+from solver.arrays import Floats, Ints, indices
+from solver.compiled.lanes import LANES, lane_array
+from solver.compiled.packed import Unpickled, packed
+from solver.decisions.catalogue import MaintenanceModel
+from solver.decisions.choices import GENE, Choices, Settings
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.newton import TOLERANCE
+from solver.hydraulics.replay import Replay
+from solver.hydraulics.sensitivity import Adjoint
+from solver.hydraulics.solution import Solution
+from solver.hydraulics.system import build_system
+from solver.network.conditions import Conditions
+from solver.network.model import Network
+from solver.terms import RESILIENCE
+
+PRESSURE = "pressure"  # a measure: (design, load case × junction), in m
+_FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
+_SLOWER = 20  # about, through EPANET
+
+
+class SteadyCases(Unpickled):
+    """An `Analysis`. Every study has one, whose first case is the base case."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        friction: Friction,
+        cases: Sequence[Conditions],
+        limits: Sequence[Limits],
+        use_epanet: bool = False,
+    ) -> None:
+        network, variants = choices.network, choices.variants
+        self.network, self.friction, self.choices = network, friction, choices
+        self.cases, self.limits = list(cases), list(limits)
+        self.use_epanet = use_epanet or bool(network.needs_epanet)
+        system, self.places = build_system(network, self.cases, variants, friction)
+        self.model = Model(
+            system,
+            Bounds.of(network, limits, variants, choices.size_mm, system, self.places),
+            Resilience.of(network, self.cases[0], limits[0], variants, system, self.places),
+            indices(self.places.node[:, : network.junctions].ravel()),
+            np.tile(network.nodes.elevation[: network.junctions], len(cases)),
+        )
+        self.link_solves = len(system.topology.start)
+        self.size = self.link_solves + len(system.plan.mesh) // 8
+        self.size *= _SLOWER if self.use_epanet else 1
+        # The error is a sum, so it grows with the edges.
+        self.loose_tolerance = 0.05 * max(1.0, len(system.topology.edge_start) / 1000)
+        # Links with a status of their own can settle in more than one way.
+        switching = len(system.devices.rows) or network.links.controlled.any()
+        self.fallible = bool(switching) and not self.use_epanet
+
+    @cached_property
+    def _work(self) -> Workspace:
+        return Workspace.empty(self.model, len(self.choices.count))
+
+    @cached_property
+    def _packed(self) -> tuple[Model, Workspace]:
+        return packed(self.model), packed(self._work)
+
+    @cached_property
+    def epanet(self) -> Replay:
+        cases = [conditions.case for conditions in self.cases]
+        return Replay(self.network, cases, self.friction, self.choices.optional)
+
+    @property
+    def demand(self) -> Floats:
+        """(load case, node)."""
+        return np.array([case.demand for case in self.cases])
+
+    @property
+    def gene_order(self) -> Ints:
+        """By their links, so that a walk reads memory in sequence."""
+        gene = self.model.system.pipes.gene
+        return np.argsort(np.unique(gene[gene < len(self.choices.count)], return_index=True)[1])
+
+    def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
+        out = Outputs.empty(self.model, len(designs), RESILIENCE.name in wanted, PRESSURE in wanted)
+        if self.use_epanet:
+            for first in range(0, len(designs), LANES):
+                batch = slice(first, first + LANES)
+                part = Outputs(*(values[batch] for values in out))
+                self._judge_solved(designs[batch], self.replay(designs[batch]), part)
+        else:
+            judge_batch(*self._packed, designs, TOLERANCE, out)
+        known = {RESILIENCE.name: out.resilience, PRESSURE: out.pressure}
+        return Verdicts(out.violation, {name: known[name] for name in wanted if name in known})
+
+    def _judge_solved(self, designs: Ints, solutions: list[Solution], out: Outputs) -> None:
+        """At most `LANES` designs."""
+        for lane, solution in enumerate(solutions):
+            solution.to_lane(self.network, self._work.state, self.places, lane)
+        judge_batch(*self._packed, designs, 0.0, out)
+        out.violation[[not solution.converged for solution in solutions]] = UNSOLVED
+
+    def solve(self, designs: Ints, tolerance: float = _FINE_TOLERANCE) -> list[Solution]:
+        """Heads and flows; by default, finely converged."""
+        if self.use_epanet:
+            return self.replay(designs)
+        solutions = []
+        for first in range(0, len(designs), LANES):
+            batch = np.ascontiguousarray(designs[first : first + LANES], GENE)
+            out = Outputs.empty(self.model, len(batch), False, False)
+            judge_batch(*self._packed, batch, tolerance, out)
+            solutions += [
+                Solution.from_lane(self._work.state, self.places, lane, excess < UNSOLVED)
+                for lane, excess in enumerate(out.violation.tolist())
+            ]
+        return solutions
+
+    def replay(self, designs: Ints) -> list[Solution]:
+        """EPANET's heads and flows."""
+        return self.epanet.solve_each([self.choices.settings(design)[:2] for design in designs])
+
+    def margins(self, settings: Settings, solution: Solution) -> dict[str, Floats]:
+        return margins(self.network, self.limits, solution, settings.diameter, settings.size_mm)
+
+    def settled_margins(self, design: Ints, solution: Solution) -> dict[str, Floats]:
+        """With the search's own verdict wherever a solution is too close to a limit to call.
+
+        That way every command accepts the same designs.
+        """
+        settings = self.choices.settings(design)
+        spare = self.margins(settings, solution)
+        close = {name: np.abs(values) <= CHECK_TOLERANCE for name, values in spare.items()}
+        if not any(flags.any() for flags in close.values()):
+            return spare
+        ours = self.margins(settings, self.solve(design[None], TOLERANCE)[0])
+        return {
+            name: np.where(close[name], ours[name].clip(-CHECK_TOLERANCE, CHECK_TOLERANCE), values)
+            for name, values in spare.items()
+        }
+
+    def confirms(self, design: Ints, solution: Solution) -> bool:
+        """Whether EPANET's solution bears out that a design is feasible."""
+        spare = self.margins(self.choices.settings(design), solution)
+        return solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
+
+    def confirm(self, designs: Ints) -> Floats:
+        violation = np.zeros(len(designs))
+        for k, solution in enumerate(self.replay(designs)):
+            if not self.confirms(designs[k], solution):
+                out = Outputs.empty(self.model, 1, False, False)
+                self._judge_solved(designs[k : k + 1], [solution], out)
+                violation[k] = out.violation[0]
+        return violation
+
+    def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
+        """As `breaches`, from margins at hand."""
+        if not solution.converged:
+            return ["network cannot be balanced by EPANET"]
+        dry = solution.cut_off(self.network, self.demand)
+        return breaches(self.network, [case.case.name for case in self.cases], spare, dry)
+
+    def breaches(self, settings: Settings) -> list[str]:
+        solution = self.epanet.solve(settings.diameter, settings.roughness)
+        spare = self.margins(settings, solution)
+        return self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
+
+    def guide(self, order: Ints, wanted: Collection[str]) -> SteadyGuide:
+        model, state = self.model, self._work.state
+        pipes = model.system.pipes
+        return SteadyGuide(
+            model,
+            self._work,
+            Resizing.of(pipes, self.friction.impedance(pipes.tables), model.bounds.tables, order),
+            Uniformity.of(model, RESILIENCE.name in wanted),
+            Adjoint.empty(state),
+            lane_array(len(state.factor.share)),
+            lane_array(len(state.edges.flow)),
+            lane_array(len(state.edges.flow)),
+        )
+
+
+def solve_as_given(
+    network: Network,
+    friction: Friction,
+    cases: Sequence[Conditions],
+    diameter: Floats,
+    roughness: Floats,
+) -> Solution:
+    """Our own solver, if the network allows, on any diameters and with no limits."""
+    links = replace(network.links, diameter=diameter, roughness=roughness)
+    nothing = Choices(replace(network, links=links), MaintenanceModel(), [])
+    analysis = SteadyCases(nothing, friction, cases, [Limits.none(network)] * len(cases))
+    return analysis.solve(np.empty((1, 0), GENE))[0]

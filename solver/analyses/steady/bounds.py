@@ -1,0 +1,113 @@
+"""The limits as the kernels read them, and how far a solved design is beyond them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analyses.limits import Limits
+from solver.arrays import Floats, Ints, floats
+from solver.compiled.kernel import inlined, kernel
+from solver.compiled.lanes import Lanes, every, lane_array, larger, load, where
+from solver.hydraulics.headloss import SHUT_GRADIENT
+from solver.hydraulics.newton import look_up
+from solver.hydraulics.system import Places, State, System, Variants
+from solver.network.model import Network
+
+SLACK = 1e-7  # so that rounding cannot fail a design that is exactly at a limit
+
+
+class LimitScales(NamedTuple):
+    """By link: what its flow or loss is multiplied by to give 1 at the limit. Empty if unused."""
+
+    max_velocity: Floats
+    max_headloss: Floats
+    min_velocity: Floats
+
+    def lanes(self) -> "LimitScales":
+        return LimitScales(*(lane_array(len(table)) for table in self))
+
+
+class Bounds(NamedTuple):
+    low: Floats  # (node) heads
+    high: Floats
+    tables: LimitScales  # (link, option)
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        limits: Sequence[Limits],
+        variants: Variants,
+        size_mm: Floats,
+        system: System,
+        places: Places,
+    ) -> "Bounds":
+        links = len(system.topology.start)
+        nodes = len(system.first_head) + links - len(system.topology.edge_start)
+        low, high = np.full(nodes, -np.inf), np.full(nodes, np.inf)
+        low[places.node] = [network.nodes.elevation + case.min_pressure - SLACK for case in limits]
+        high[places.node] = [network.nodes.elevation + case.max_pressure + SLACK for case in limits]
+        built = network.links.is_pipe[:, None] & (variants.diameter > 0)
+        area = np.pi * variants.diameter**2 / 4
+        km = network.links.length[:, None] / 1000
+
+        def scale(limit: list[Floats], extent: Floats) -> Floats:
+            applies = built & np.isfinite(limit) & (np.array(limit) > 0)
+            table = applies / np.where(applies, limit, 1.0) / np.where(applies, extent, 1.0)
+            return floats(places.spread(table, links, 0.0)[: links if applies.any() else 0])
+
+        tables = LimitScales(
+            scale([case.max_velocity[:, None] for case in limits], area),
+            scale([case.headloss_for(size_mm) for case in limits], km),
+            scale([case.min_velocity[:, None] for case in limits], area),
+        )
+        return cls(low, high, tables)
+
+
+@kernel
+def read_scales(tables: LimitScales, gene: Ints, option: Ints, scales: LimitScales) -> None:
+    look_up(tables.max_velocity, gene, option, scales.max_velocity)
+    look_up(tables.max_headloss, gene, option, scales.max_headloss)
+    look_up(tables.min_velocity, gene, option, scales.min_velocity)
+
+
+@inlined
+def limited_links(scales: LimitScales) -> int:
+    """All of them, or none if there is no limit on pipes."""
+    return max(len(scales.max_velocity), len(scales.max_headloss), len(scales.min_velocity))
+
+
+@inlined
+def share_of_maximum(scales: LimitScales, state: State, link: int) -> Lanes:
+    """Velocity or head loss as a share of its maximum, whichever is greater."""
+    share = every(0.0)
+    if len(scales.max_velocity):
+        share = abs(load(state.flow, link)) * load(scales.max_velocity, link)
+    if len(scales.max_headloss):
+        steep = abs(load(state.loss, link)) * load(scales.max_headloss, link)
+        share = larger(share, where(load(state.gradient, link) == SHUT_GRADIENT, 0.0, steep))
+    return share
+
+
+@inlined
+def velocity_shortfall(scales: LimitScales, state: State, link: int) -> Lanes:
+    """The share of its minimum velocity that a link lacks."""
+    if not len(scales.min_velocity):
+        return every(0.0)
+    scale = load(scales.min_velocity, link)
+    exempt = (scale == 0.0) | (load(state.gradient, link) == SHUT_GRADIENT)
+    return where(exempt, 0.0, larger(1.0 - SLACK - abs(load(state.flow, link)) * scale, 0.0))
+
+
+@kernel
+def violation(bounds: Bounds, scales: LimitScales, state: State) -> Lanes:
+    """Metres of pressure out of bounds, plus the shares by which pipes miss their limits."""
+    total = every(0.0)
+    for node in range(len(bounds.low)):
+        head = load(state.head, node)
+        total += larger(larger(bounds.low[node] - head, head - bounds.high[node]), 0.0)
+    for link in range(limited_links(scales)):
+        total += larger(share_of_maximum(scales, state, link) - (1.0 + SLACK), 0.0)
+        total += velocity_shortfall(scales, state, link)
+    return total

@@ -1,0 +1,65 @@
+"""What can be bought, and what a metre of it costs to lay and to keep."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+# Breaks per km per year by internal diameter in mm, from Pinnto et al. (2016).
+BREAK_RATES = {
+    54.6: 0.25,
+    77.2: 0.22,
+    100.0: 0.19,
+    156.4: 0.16,
+    202.2: 0.13,
+    252.0: 0.10,
+    299.8: 0.07,
+    394.6: 0.04,
+    498.4: 0.01,
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    """A row of a price list."""
+
+    diameter_mm: float
+    unit_cost: float  # per metre
+    roughness: float | None = None  # C, millimetres or n
+    break_rate: float | None = None  # per km per year
+    repair_cost: float | None = None  # per break
+    material: str = ""
+    nominal: str = ""
+
+    @property
+    def nominal_mm(self) -> float:
+        """The bore, unless a nominal size is given in millimetres."""
+        stated = re.fullmatch(r"\D*(\d+)\s*(mm)?", self.nominal)
+        return (
+            float(stated[1])
+            if stated and float(stated[1]) > self.diameter_mm / 2
+            else self.diameter_mm
+        )
+
+
+@dataclass(frozen=True)
+class MaintenanceModel:
+    years: int = 20
+    break_growth: float = 0.0
+    discount_rate: float = 0.0
+    repair_cost: float | None = None
+    repair_length: float = 1000.0
+
+    def break_rate(self, item: Item) -> float:
+        """Per km per year."""
+        if item.break_rate is not None:
+            return item.break_rate
+        return float(np.interp(item.diameter_mm, list(BREAK_RATES), list(BREAK_RATES.values())))
+
+    def per_metre(self, item: Item) -> float:
+        """break rate × repair cost × Σ_t e^(growth·(t − 1)) / (1 + discount)^t, over the years."""
+        stated = self.repair_cost if item.repair_cost is None else item.repair_cost
+        repair = self.repair_length * item.unit_cost if stated is None else stated
+        year = np.arange(1, self.years + 1)
+        lifetime = np.exp(self.break_growth * (year - 1)) / (1.0 + self.discount_rate) ** year
+        return self.break_rate(item) / 1000 * repair * float(lifetime.sum())

@@ -1,0 +1,67 @@
+"""Connected parts of a network, as sets of genes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, grouped, indices
+from solver.compiled.kernel import entry
+from solver.decisions.choices import Choices
+from solver.network.model import Network
+
+
+class Adjacency(NamedTuple):
+    first: Ints  # (node + 1) into `links` and `onward`
+    links: Ints
+    onward: Ints
+    gene: Ints  # (link)
+    home: Ints  # (gene) a link of its own
+    ends: Ints  # (link, 2)
+
+    @classmethod
+    def of(cls, network: Network, choices: Choices) -> "Adjacency":
+        start = network.links.start
+        end = network.links.end
+        nodes = len(network.nodes.ids)
+        first, links = grouped(np.r_[start, end], np.tile(np.arange(len(start)), 2), nodes)
+        _, onward = grouped(np.r_[start, end], np.r_[end, start], nodes)
+        home = [decision.links[0] for decision in choices.decisions]
+        return cls(
+            first,
+            links,
+            onward,
+            indices(choices.variants.gene),
+            indices(home),
+            indices(np.c_[start, end]),
+        )
+
+    def regions(self, centres: Ints, sizes: Ints) -> Flags:
+        """(region, gene): the `size` genes fewest links away from each centre."""
+        inside = np.zeros((len(centres), len(self.home)), bool)
+        nodes = len(self.first) - 1
+        _grow(
+            self, indices(centres), indices(sizes), inside, np.full(nodes, -1), np.empty(nodes, int)
+        )
+        return inside
+
+
+@entry
+def _grow(
+    adjacency: Adjacency, centres: Ints, sizes: Ints, inside: Flags, seen: Ints, queue: Ints
+) -> None:
+    for region in range(len(centres)):
+        inside[region, centres[region]] = True
+        queue[0], queue[1] = adjacency.ends[adjacency.home[centres[region]]]
+        seen[queue[0]] = seen[queue[1]] = region
+        found, done, queued = 1, 0, 2
+        while done < queued and found < sizes[region]:
+            node = queue[done]
+            done += 1
+            for k in range(adjacency.first[node], adjacency.first[node + 1]):
+                gene, onward = adjacency.gene[adjacency.links[k]], adjacency.onward[k]
+                if gene < inside.shape[1] and found < sizes[region] and not inside[region, gene]:
+                    inside[region, gene] = True
+                    found += 1
+                if seen[onward] != region:
+                    seen[onward], queue[queued] = region, onward
+                    queued += 1

@@ -1,0 +1,80 @@
+"""For all lanes at once: what each design should do next, and its best moves for that."""
+
+import math
+
+from solver.analyses import guidance
+from solver.analyses.guidance import CLIMB, EASE, GROW, SHRINK, SLOW_DOWN, SPEED_UP
+from solver.compiled.kernel import kernel
+from solver.compiled.lanes import Mask, every, load, smaller, some, store, where
+from solver.walk.tables import BLOCK, Walks
+
+_OVERSHOOT = 1.5  # no gain counts beyond this many times the deficit
+
+
+@kernel
+def take_aim(walks: Walks, coin: Mask) -> None:
+    """Choose each lane's mode. Where either direction might mend a limit, `coin` picks."""
+    margins, aim = walks.margins, walks.aim
+    store(margins.slack, 0, math.inf)
+    for row in (margins.usage, margins.short, margins.over, margins.stuck):
+        store(row, 0, 0.0)
+    for row in (margins.too_fast, margins.too_slow, aim.needed, aim.merit):
+        store(row, 0, 0.0)
+    guidance.measure(walks.guide, margins)
+    short, over, stuck = load(margins.short, 0), load(margins.over, 0), load(margins.stuck, 0)
+    fast, slow = load(margins.too_fast, 0), load(margins.too_slow, 0)
+    mode = where(short + over + stuck > 0.0, GROW, SHRINK)
+    mode = where((over + stuck > 0.0) & coin, EASE, mode)
+    mode = where((slow > 0.0) & (coin | (mode == SHRINK)), SPEED_UP, mode)
+    mode = where(fast > 0.0, SLOW_DOWN, mode)
+    store(aim.mode, 0, where((mode == SHRINK) & (load(aim.term_weight, 0) > 0.0), CLIMB, mode))
+    store(walks.violation, 0, short + over + fast + slow + stuck)
+
+
+@kernel
+def rank_moves(walks: Walks) -> None:
+    """Find the best move of each block of genes: the most weighted margin for the money."""
+    guide, mode = walks.guide, load(walks.aim.mode, 0)
+    up, shrinking = (mode == GROW) | (mode == SLOW_DOWN), mode == SHRINK
+    direct = mode >= SLOW_DOWN
+    any_direct = some(direct)
+    enough = where(shrinking, math.inf, _OVERSHOOT * load(walks.aim.needed, 0))
+    floor = where(shrinking, -math.inf, 0.0)
+    for block in range(len(walks.best.score)):
+        best, best_position = floor, every(-1.0)
+        for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
+            gain, excess = guidance.gain(guide, position, up, any_direct)
+            worth = where(up, load(walks.up.worth, position), load(walks.down.worth, position))
+            worth = where(shrinking, worth, abs(worth))
+            score = where(worth > 0.0, smaller(enough, gain) * worth, -math.inf)
+            if any_direct:
+                score = where(direct, excess, score)
+            better = score > best
+            best = where(better, score, best)
+            best_position = where(better, position, best_position)
+        store(walks.best.score, block, best)
+        store(walks.best.position, block, best_position)
+        store(walks.best.up, block, where(up, 1.0, 0.0))
+
+
+@kernel
+def rank_climbs(walks: Walks, up: bool) -> None:
+    """In the lanes that climb, the moves by merit gained less money spent. Up comes first."""
+    climbing, moves = load(walks.aim.mode, 0) == CLIMB, walks.up if up else walks.down
+    for block in range(len(walks.best.score)):
+        best, best_position = load(walks.best.score, block), load(walks.best.position, block)
+        if up:
+            best = where(climbing, -math.inf, best)
+            best_position = where(climbing, -1.0, best_position)
+        direction = load(walks.best.up, block)
+        for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
+            worth, noise = load(moves.worth, position), load(walks.noise, position)
+            net = guidance.merit_gain(walks.guide, position, up) + (1.0 - 2.0 * up) * noise / worth
+            score = where(net > 0.0, net * noise, net / noise)
+            better = climbing & (abs(worth) > 0.0) & (score > best)
+            best = where(better, score, best)
+            best_position = where(better, position, best_position)
+            direction = where(better, 1.0 * up, direction)
+        store(walks.best.score, block, best)
+        store(walks.best.position, block, best_position)
+        store(walks.best.up, block, direction)

@@ -1,0 +1,199 @@
+"""The walks themselves: take up a child, step until it stops improving, hand back its best."""
+
+import math
+from typing import NamedTuple
+
+from solver.analyses import guidance
+from solver.analyses.guidance import CLIMB, EXACT
+from solver.arrays import Floats, Ints
+from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
+from solver.compiled.lanes import LANES, at, every, load, some
+from solver.compiled.rows import take_up
+from solver.walk.moves import (
+    ban,
+    draw_noise,
+    keep_monjus,
+    lift_bans,
+    refresh,
+    set_option,
+    uniform,
+    weighted_cost,
+)
+from solver.walk.ranking import rank_climbs, rank_moves, take_aim
+from solver.walk.tables import MEMORY, Walks
+
+_MOST_WAITS = 60  # rounds that a walk may spend on one solve
+_PATIENCE = 30  # steps without a better design that end a walk
+_SINGLE_STEPS = 6  # on one side of the boundary, before strides begin to lengthen
+_IDLE = -1
+
+# Ranges to draw from. Walks differ, so no one value has to suit the network.
+_NOISE = (0.05, 0.5)
+_SOFTNESS = (0.1, 3.0)  # m
+_BANNED_STEPS = (2.0, 12.0)
+_FROZEN_STEPS = (10.0, 30.0)
+
+
+class Children(NamedTuple):
+    genes: Ints  # (child, gene), replaced by the best design of its walk
+    weights: Floats  # (child, 3) of the two tables of costs, and of the measured term
+    frozen: Ints  # a gene that stays put for a while, or -1
+    seeds: Ints
+
+
+@inlined
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])
+
+
+@kernel
+def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
+    tables = walks.tables
+    walker = walks.walkers[lane]
+    walker.child, walker.random = child, children.seeds[child]
+    walker.first_weight = children.weights[child, 0]
+    walker.second_weight = children.weights[child, 1]
+    walks.aim.term_weight[0, lane] = children.weights[child, 2]
+    walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
+    walker.deadline = _PATIENCE
+    walker.best_cost = walker.best_violation = math.inf
+    walker.noise = _between(_NOISE, uniform(walker))
+    walks.aim.softness[0, lane] = _between(_SOFTNESS, uniform(walker) ** 2)
+    walks.tolerance[0, lane] = walks.tables.loose_tolerance
+    for place in range(MEMORY):
+        walks.ban_list[place, 1, lane] = 0
+    cost = 0.0
+    for position in range(len(tables.gene)):
+        gene = tables.gene[position]
+        option = as_int(children.genes[child, gene])
+        if option != walks.option[gene, lane]:
+            set_option(walks, position, lane, option)
+        cost += weighted_cost(tables, walker, gene, option)
+        walks.noise[position, lane] = draw_noise(walker)
+        walks.up.banned_until[position, lane] = walks.down.banned_until[position, lane] = 0
+    walker.cost = cost
+    if children.frozen[child] >= 0:
+        position = as_int(tables.position[children.frozen[child]])
+        steps = int(_between(_FROZEN_STEPS, uniform(walker)))
+        ban(walks, walks.up, position, lane, steps)
+        ban(walks, walks.down, position, lane, steps)
+    for position in range(len(tables.gene)):
+        refresh(walks, position, lane)
+    guidance.restart(walks.guide, lane)
+
+
+@kernel
+def _move(walks: Walks, position: int, lane: int, up: bool) -> None:
+    walker = walks.walkers[lane]
+    forward, backward = (walks.up, walks.down) if up else (walks.down, walks.up)
+    if forward.target[position, lane] < 0:
+        return
+    guidance.anticipate(walks.guide, position, lane, up)
+    set_option(walks, position, lane, as_int(forward.target[position, lane]))
+    walks.noise[position, lane] = draw_noise(walker)
+    ban(walks, backward, position, lane, int(_between(_BANNED_STEPS, uniform(walker))))
+    refresh(walks, position, lane)
+    if len(walks.tables.monjus.above):
+        keep_monjus(walks, position, lane)
+
+
+@inlined
+def _further_moves(streak: int, blocks: int, mode: float) -> int:
+    """None near the boundary; and the longer that takes to reach, the more."""
+    if mode == CLIMB:
+        return blocks // 4
+    run = max(streak - _SINGLE_STEPS, 0)
+    return min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
+
+
+@kernel
+def _stride(walks: Walks, lane: int) -> None:
+    """Make the best move of each of the best blocks."""
+    walker, mode = walks.walkers[lane], walks.aim.mode[0, lane]
+    feasible, blocks = mode <= CLIMB, len(walks.best.score)
+    walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
+    walker.feasible = feasible
+    for taken in range(1 + _further_moves(walker.streak, blocks, mode)):
+        best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
+        for block in range(blocks):
+            if walks.best.score[block, lane] > top and walks.best.position[block, lane] >= 0:
+                best, top = block, walks.best.score[block, lane]
+        if best < 0:
+            break
+        walks.best.score[best, lane] = -math.inf
+        position = as_int(walks.best.position[best, lane])
+        _move(walks, position, lane, walks.best.up[best, lane] > 0)
+
+
+@kernel
+def _advance(walks: Walks, children: Children, lane: int, error: float) -> bool:
+    """Take one step of a lane's walk, if its solve is good enough to. False once it is over."""
+    walker, loose = walks.walkers[lane], walks.tables.loose_tolerance
+    violation, merit = walks.violation[0, lane], walks.aim.merit[0, lane]
+    value = walker.cost - merit
+    record = violation < walker.best_violation or (violation == 0.0 and value < walker.best_cost)
+    slack = abs(walks.margins.slack[0, lane])
+    headroom = abs(walks.margins.usage[0, lane] - 1.0)
+    too_close_to_call = value < walker.best_cost and (slack < 2.0 * error or headroom < 0.1 * error)
+    needed = EXACT if too_close_to_call else max(loose, 0.1 * slack)
+    if not error <= needed:
+        walks.tolerance[0, lane] = needed
+        walker.waited += 1
+        return walker.waited < _MOST_WAITS and not math.isnan(error)
+    walks.tolerance[0, lane] = loose
+    walker.waited = 0
+    if record:
+        for gene in range(children.genes.shape[1]):
+            children.genes[walker.child, gene] = walks.option[gene, lane]
+        walker.best_violation = violation
+        patience = _PATIENCE // 2 if walks.aim.mode[0, lane] == CLIMB else _PATIENCE
+        walker.deadline = max(walker.deadline, walker.step + patience)
+        if violation == 0.0:
+            walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * merit
+    if walker.step >= min(walker.deadline, walks.tables.most_steps):
+        return False
+    _stride(walks, lane)
+    walker.step += 1
+    lift_bans(walks, lane)
+    return walker.bans > 0 or violation > 0.0  # a feasible start with nothing to save is the end
+
+
+@kernel
+def _assess(walks: Walks, rounds: int) -> None:
+    """From the solved designs to each one's best moves."""
+    take_aim(walks, every(rounds % 2) > 0.0)
+    guidance.differentiate(walks.guide, walks.aim)
+    rank_moves(walks)
+    if some(load(walks.aim.mode, 0) == CLIMB):
+        rank_climbs(walks, as_bool(True))
+        rank_climbs(walks, as_bool(False))
+
+
+@entry
+def walk(walks: Walks, children: Children) -> int:
+    """Walk every child. Returns the number of designs solved on the way."""
+    if not len(children.genes):
+        return 0
+    take_up(children.genes, as_int(0), walks.option)
+    guidance.start(walks.guide, walks.option, walks.tables.loose_tolerance)
+    started = busy = rounds = solved = as_int(0)
+    for lane in range(LANES):
+        walks.walkers[lane].child = _IDLE
+    while True:
+        for lane in range(LANES):
+            if walks.walkers[lane].child == _IDLE:
+                walks.tolerance[0, lane] = math.inf
+                if started < len(children.genes):
+                    _begin(walks, children, started, lane)
+                    started, busy = started + 1, busy + 1
+        if not busy:
+            return solved
+        error = guidance.solve(walks.guide, load(walks.tolerance, 0))
+        rounds += 1
+        _assess(walks, rounds)
+        for lane in range(LANES):
+            walker = walks.walkers[lane]
+            if walker.child != _IDLE and not _advance(walks, children, lane, at(error, lane)):
+                if walker.waited:
+                    guidance.recover(walks.guide, lane)
+                walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1

@@ -1,0 +1,110 @@
+"""What the walk knows of a study, and the state of the walks in the lanes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analyses.guidance import Aim, Guide, Margins
+from solver.arrays import Floats, Ints, Records, floats, indices
+from solver.compiled.lanes import LANES, lane_array
+from solver.decisions.monjus import Monjus
+
+BLOCK = 16  # genes; a step moves at most one of each block
+MEMORY = 32  # bans that a walk keeps track of
+_MOST_WORK = 400_000  # steps × links in a walk, so that a generation never takes long
+_FEWEST_STEPS = 100  # that this allows
+
+WALKER = np.dtype(
+    [
+        ("child", "i8"),  # -1 in an idle lane
+        ("step", "i8"),
+        ("deadline", "i8"),
+        ("streak", "i8"),  # steps on one side of the boundary
+        ("feasible", "i8"),
+        ("waited", "i8"),
+        ("bans", "i8"),
+        ("random", "u8"),
+        ("first_weight", "f8"),  # of each table of costs
+        ("second_weight", "f8"),
+        ("noise", "f8"),
+        ("cost", "f8"),
+        ("best_cost", "f8"),
+        ("best_violation", "f8"),
+    ]
+)
+
+
+class WalkTables(NamedTuple):
+    gene: Ints  # (position) genes are taken in the order that suits the analysis
+    position: Ints  # (gene)
+    options: Ints  # (gene) how many
+    cost: Floats  # (2, gene, option) the priced part of each objective
+    monjus: Monjus
+    loose_tolerance: float  # m
+    most_steps: float
+
+    @classmethod
+    def of(
+        cls, order: Ints, options: Ints, cost: Floats, monjus: Monjus, tolerance: float, links: int
+    ) -> "WalkTables":
+        both = np.concatenate([cost, np.zeros_like(cost)])[:2]
+        most_steps = max(_MOST_WORK // links, _FEWEST_STEPS)
+        places = indices(order), indices(np.argsort(order))
+        return cls(*places, indices(options), floats(both), monjus, tolerance, most_steps)
+
+
+class Moves(NamedTuple):
+    """For one direction, in each lane and by position: the move that each gene would make."""
+
+    target: Ints  # the option, or -1
+    worth: Floats  # noise over price; zero if the move is not allowed now
+    banned_until: Ints
+
+    @classmethod
+    def empty(cls, genes: int) -> "Moves":
+        return cls(*(lane_array(genes, dtype=kind) for kind in (np.int32, np.float32, np.int32)))
+
+
+class BestMoves(NamedTuple):
+    """Of each block of genes."""
+
+    score: Floats
+    position: Floats  # -1 if there is none
+    up: Floats
+
+
+class Walks(NamedTuple):
+    tables: WalkTables
+    guide: Guide
+    option: Ints  # (gene)
+    walkers: Records  # (lane) of WALKER
+    up: Moves
+    down: Moves
+    noise: Floats  # (position)
+    ban_list: Ints  # (MEMORY, 2, lane): position and step of release
+    margins: Margins
+    aim: Aim
+    violation: Floats  # one row
+    tolerance: Floats  # one row
+    best: BestMoves
+    pending: Ints  # genes that the monjus rule has yet to look upstream of
+
+    @classmethod
+    def of(cls, tables: WalkTables, guide: Guide) -> "Walks":
+        genes = len(tables.gene)
+        return cls(
+            tables,
+            guide,
+            lane_array(genes, dtype=np.int32),
+            np.zeros(LANES, WALKER),
+            Moves.empty(genes),
+            Moves.empty(genes),
+            lane_array(genes, dtype=np.float32),
+            lane_array(MEMORY, 2, dtype=np.int32),
+            Margins.empty(),
+            Aim.empty(),
+            lane_array(1),
+            lane_array(1),
+            BestMoves(*(lane_array(-(-genes // BLOCK)) for _ in BestMoves._fields)),
+            np.zeros(genes + len(tables.monjus.above), np.int64),
+        )
