@@ -49,17 +49,14 @@ def _subject(source: Path) -> _Subject:
         rules = steady.friction, steady.choices.optional, steady.use_epanet
         return _Subject(study, steady.network, steady.cases, *rules, study.notes)
     network = read_network(read_bytes(source), str(source))
-    notes = list(network.notes)
-    if features := " and ".join(network.needs_epanet):
-        notes.append(f"EPANET solved this network, because of {features}.")
     return _Subject(
         study=None,
         network=network,
         cases=[read_conditions(network, LoadCase())],
         friction=Friction(network.formula, network.viscosity),
         optional=np.zeros(len(network.links.ids), bool),
-        use_epanet=bool(features),
-        notes=notes,
+        use_epanet=False,
+        notes=list(network.notes),
     )
 
 
@@ -113,7 +110,7 @@ def _case(
 
 
 def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solution, Json]:
-    """Our solver's answer, unless the network needs EPANET or the two disagree; and whose it is."""
+    """Our solver's answer, unless the study asks for EPANET or they disagree; and whose it is."""
     network, friction = subject.network, subject.friction
     switchable = subject.optional | (network.links.is_pipe & (diameter == 0))
     replay = Replay(network, [c.case for c in subject.cases], friction, switchable)

@@ -97,9 +97,8 @@ def _friction(context: ReadContext) -> Friction:
 def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
     notes = list(context.notes)
     if steady.use_epanet:
-        cause = " and ".join(context.network.needs_epanet) or 'engine = "epanet"'
         notes.append(
-            f"Because of {cause}, EPANET evaluates every design, and the run is slower for it."
+            'Because of engine = "epanet", EPANET evaluates every design, and the run is slower.'
         )
     if has_made_up_prices(steady.choices.items):
         notes.append(

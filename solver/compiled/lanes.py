@@ -173,6 +173,19 @@ def root(_: Context, value: types.Type) -> Intrinsic:
 
 
 @intrinsic
+def floor(_: Context, value: types.Type) -> Intrinsic:
+    return elementwise(lanes_type, lambda on, x: call_llvm(on, "floor", x))(value)
+
+
+@intrinsic
+def everywhere(_: Context, truth: types.Type) -> Intrinsic:
+    """A mask that holds in every lane if a number is not zero, or else in none."""
+    return elementwise(mask_type, lambda on, x: on.fcmp_ordered("!=", x, DOUBLES([0.0] * LANES)))(
+        truth
+    )
+
+
+@intrinsic
 def some(_: Context, mask: types.Type) -> Intrinsic:
     """Whether the mask holds in any lane."""
     word = ir.IntType(LANES)

@@ -50,6 +50,7 @@ def exponent(value: float) -> Exponent:
 
 _LOG2 = _fit(lambda t: np.log2(1 + t) / t, 7, _FRACTIONS)
 _EXP2 = _fit(np.exp2, 5, (-0.5, 0.5))
+_FINE_EXP2 = _fit(np.exp2, 7, (-0.5, 0.5))
 
 
 def _single(number: float) -> ir.Value:
@@ -119,6 +120,24 @@ def power(_: Context, base: types.Type, prepared: types.Type) -> Intrinsic:
         return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
 
     return lanes_type(base, prepared), generate
+
+
+def _any_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
+    logarithm = builder.fmul(_log2(builder, base), p)
+    for bound, name in ((-120.0, "maxnum"), (120.0, "minnum")):
+        logarithm = call_llvm(builder, name, logarithm, DOUBLES([bound] * LANES))
+    whole = call_llvm(builder, "rint", logarithm)
+    rest = builder.fptrunc(builder.fsub(logarithm, whole), SINGLES)
+    near_one = _polynomial(builder, [_single(term) for term in _FINE_EXP2], rest)
+    scale = builder.shl(builder.fptosi(whole, INTEGERS), _integer(_FRACTION_BITS))
+    bits = builder.add(builder.bitcast(near_one, INTEGERS), scale)
+    return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
+
+
+@intrinsic
+def any_power(_: Context, base: types.Type, p: types.Type) -> Intrinsic:
+    """For a positive base, and an exponent that is not known in advance."""
+    return elementwise(lanes_type, _any_power)(base, p)
 
 
 def _rough_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:

@@ -9,16 +9,17 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Records
 from solver.hydraulics.headloss import SHUT_GRADIENT, minor_resistance
+from solver.hydraulics.outlets import Outlet
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.network.units import CFS, FOOT
 
 # Laws. The valves' numbers are those of LinkKind; a PCV is a TCV with another way to set it.
 CHECK_VALVE, PIPE, FORMULA_PUMP, PRV, PSV, PBV, FCV, TCV, GPV = range(9)
-TABLE_PUMP, POWER_PUMP, EMITTER = range(10, 13)
+TABLE_PUMP, POWER_PUMP, EMITTER, DEMAND = range(10, 14)
 
-# Statuses: shut by the file or a control, shut by the flow, open, and regulating.
-HELD_SHUT, BLOCKED, OPEN, ACTIVE = range(4)
+# Statuses: shut for good, shut by the file or a control, shut by the flow, open, and regulating.
+OUT_OF_SERVICE, HELD_SHUT, BLOCKED, OPEN, ACTIVE = range(-1, 4)
 
 _FIRST_VELOCITY = FOOT  # m/s, where Newton's method starts in a valve
 _FIRST_PRESSURE = 30.0  # m, at an emitter
@@ -34,11 +35,12 @@ DEVICE = np.dtype(
         ("status", "i8"),
         ("setting", "f8"),  # speed, head, flow or resistance; NaN if held open or shut
         ("flow", "f8"),  # the first guess
-        ("lift", "f8"),  # h = resistance·q^exponent − lift
+        ("lift", "f8"),  # h = resistance·q·(q / flow)^(exponent − 1) − lift
         ("resistance", "f8"),
         ("exponent", "f8"),
         ("first_point", "i8"),
         ("last_point", "i8"),
+        ("leaking_pipe", "i8"),  # the optional pipe whose leak it is, or -1
         ("no_forward", "i8"),  # a full or empty tank forbids flow that way
         ("no_backward", "i8"),
     ]
@@ -64,7 +66,7 @@ class Devices(NamedTuple):
 def device_links(network: Network, conditions: Conditions) -> Flags:
     links, at_limit = network.links, conditions.full | conditions.empty
     chosen = (links.kind != LinkKind.PIPE) | at_limit[links.start] | at_limit[links.end]
-    chosen[[switch.link for switch in conditions.switches]] = True
+    chosen[[*conditions.timed, *(switch.link for switch in conditions.switches)]] = True
     return chosen
 
 
@@ -78,7 +80,7 @@ def _pump_law(network: Network, link: int) -> dict[str, float]:
         return {"law": TABLE_PUMP, "lift": curve[0, 1], "flow": curve[[0, -1], 0].mean()}
     (_, lift), (q1, h1), (q2, h2) = curve
     exponent = math.log((lift - h2) / (lift - h1)) / math.log(q2 / q1)
-    resistance = (lift - h1) / q1**exponent
+    resistance = (lift - h1) / q1
     return {
         "law": FORMULA_PUMP,
         "lift": lift,
@@ -103,7 +105,8 @@ def _part_open_resistance(
     return min(open_resistance / np.clip(capacity / 100, 1e-6, 1) ** 2, most)
 
 
-def _state(network: Network, link: int, shut: bool, setting: float) -> dict[str, float]:
+def device_state(network: Network, link: int, shut: bool, setting: float) -> dict[str, float]:
+    """A link's status and setting, as its device holds them."""
     links, elevation = network.links, network.nodes.elevation
     kind, diameter = links.kind[link], links.diameter[link]
     if kind <= LinkKind.PIPE or kind == LinkKind.GPV:
@@ -127,6 +130,7 @@ def _link_device(network: Network, conditions: Conditions, link: int) -> dict[st
     row: dict[str, float] = {
         "law": TCV if kind == LinkKind.PCV else kind,
         "flow": _FIRST_VELOCITY * np.pi * links.diameter[link] ** 2 / 4,
+        "leaking_pipe": -1,
         "no_forward": conditions.empty[a] or conditions.full[b],
         "no_backward": conditions.full[a] or conditions.empty[b],
     }
@@ -134,33 +138,40 @@ def _link_device(network: Network, conditions: Conditions, link: int) -> dict[st
         row |= _pump_law(network, link)
     elif kind > LinkKind.PUMP:
         row["resistance"] = float(minor_resistance(links.minor_loss[link], links.diameter[link]))
-    row |= _state(network, link, conditions.shut[link], conditions.setting[link])
+    row |= device_state(network, link, conditions.shut[link], conditions.setting[link])
     if conditions.blocked[link]:  # where statuses allow two solutions, this leads to EPANET's
         row["status"] = BLOCKED
     return row
 
 
-def _emitter(network: Network, conditions: Conditions, node: int) -> dict[str, float]:
-    coefficient = network.nodes.emitter[node]
-    exponent = network.emitter_exponent
+def _outlet(network: Network, conditions: Conditions, outlet: Outlet) -> dict[str, float]:
+    if outlet.is_demand and (law := network.demand_law):
+        full = conditions.demand[outlet.node]
+        shape = {"lift": law.required - law.least, "exponent": 1 / outlet.exponent}
+        return {"law": DEMAND, "status": OPEN, "setting": full, "flow": full} | shape
+    flow = outlet.coefficient * _FIRST_PRESSURE**outlet.exponent
     return {
         "law": EMITTER,
         "status": HELD_SHUT if conditions.case.at_rest else OPEN,
-        "flow": coefficient * _FIRST_PRESSURE**exponent,
-        "resistance": coefficient ** (-1 / exponent),
-        "exponent": 1 / exponent,
-        "no_backward": not network.emitter_backflow,
+        "flow": flow,
+        "resistance": _FIRST_PRESSURE / flow,
+        "exponent": 1 / outlet.exponent,
+        "no_backward": not outlet.takes_in,
     }
 
 
-def _records(rows: list[dict[str, float]], dtype: np.dtype) -> Records:
+def records(rows: list[dict[str, float]], dtype: np.dtype) -> Records:
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
 
 
 def describe_devices(
-    network: Network, cases: Sequence[Conditions], node_at: Ints, link_at: Ints
+    network: Network,
+    cases: Sequence[Conditions],
+    outlets: list[Outlet],
+    node_at: Ints,
+    link_at: Ints,
 ) -> Devices:
-    """`node_at` and `link_at` are (case, element); the emitters' links follow the network's."""
+    """`node_at` and `link_at` are (case, element); the outlets' links follow the network's."""
     rows: list[dict[str, float]] = []
     switches, curves = [], network.links.curves
     ends = dict(zip(curves, accumulate(map(len, curves.values())), strict=True))
@@ -174,14 +185,11 @@ def describe_devices(
                 "last_point": end - 1,
             }
             rows.append(_link_device(network, conditions, link) | place)
-        outlets = zip(
-            np.flatnonzero(network.nodes.emitter).tolist(),
-            links[len(network.links.ids) :],
-            strict=True,
-        )
-        rows += [_emitter(network, conditions, node) | {"link": link} for node, link in outlets]
+        for outlet, link in zip(outlets, links[len(network.links.ids) :], strict=True):
+            place = {"link": link, "leaking_pipe": links[outlet.pipe] if outlet.pipe >= 0 else -1}
+            rows.append(_outlet(network, conditions, outlet) | place)
         for node, above, head, link, shut, setting in conditions.switches:
             trigger = {"node": nodes[node], "above": above, "head": head, "device": device_of[link]}
-            switches.append(trigger | _state(network, link, shut, setting))
+            switches.append(trigger | device_state(network, link, shut, setting))
     points = np.concatenate([np.empty((0, 2)), *curves.values()])
-    return Devices(_records(rows, DEVICE), _records(switches, SWITCH), points)
+    return Devices(records(rows, DEVICE), records(switches, SWITCH), points)

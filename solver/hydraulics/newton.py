@@ -128,7 +128,7 @@ def _finish_steps(topology: Topology, state: State) -> Lanes:
 
 
 @kernel
-def _find_step(system: System, state: State, rough: bool) -> Lanes:
+def find_step(system: System, state: State, rough: bool) -> Lanes:
     topology = system.topology
     if rough:
         _rough_losses(topology, system.pipes, state, first_branch(topology))
@@ -142,9 +142,9 @@ def _find_step(system: System, state: State, rough: bool) -> Lanes:
     scale = _assemble(topology, state)
     factorize(system.plan, state.factor)
     substitute(system.plan, state.factor, state.inflow, state.rise)
-    store(state.error, 0, _finish_steps(topology, state) - _RELATIVE_TOLERANCE * scale)
-    step_devices(system.devices, state, state.error[0])
-    return every(math.inf) if rough else load(state.error, 0)
+    error = _finish_steps(topology, state) - _RELATIVE_TOLERANCE * scale
+    error += step_devices(system.devices, state)
+    return every(math.inf) if rough else error
 
 
 @kernel
@@ -176,6 +176,15 @@ def _spread(topology: Topology, state: State) -> None:
 
 
 @kernel
+def solve_branches(system: System, state: State) -> None:
+    """Their flows are the demands beyond them."""
+    topology = system.topology
+    for link in range(first_branch(topology), len(topology.start)):
+        store(state.flow, link, topology.carried[link])
+    pipe_losses(topology, system.pipes, state, first_branch(topology), len(topology.start))
+
+
+@kernel
 def start_cold(system: System, state: State) -> None:
     """Take up the designs in `state.option`, forgetting every earlier solution."""
     pipes, topology = system.pipes, system.topology
@@ -189,34 +198,33 @@ def start_cold(system: System, state: State) -> None:
         store(state.edges.flow, edge, 0.0)
     for lane in range(LANES):
         reset_devices(system.devices, state, lane)
-    for link in range(first_branch(topology), len(topology.start)):
-        store(state.flow, link, topology.carried[link])
-    pipe_losses(topology, pipes, state, first_branch(topology), len(topology.start))
+    solve_branches(system, state)
     measure_curvature(topology, pipes, state, as_int(0), len(topology.edge_start))
 
 
 @kernel
-def converge(system: System, state: State, cold: bool, tolerance: Lanes, most: int) -> Lanes:
-    """Iterate until every lane is within its tolerance, or `most` times. Returns the errors.
+def converge(
+    system: System, state: State, cold: bool, tolerance: Lanes, most: int, lanes: Mask
+) -> Lanes:
+    """Iterate until each of some lanes is within its tolerance, or `most` times.
+
+    Returns the errors. The other lanes keep their flows in the edges, and their statuses.
 
     A solved lane holds its last step back until the end, so that waiting for the others only
     repeats the same arithmetic.
     """
-    error = every(math.inf)
-    unsolved = error > 0.0
+    error, unsolved = every(math.inf), lanes
     for iteration in range(most):
         if iteration:
             _take_step(state, unsolved)
-        error = _find_step(system, state, cold and iteration == 0)
+        error = find_step(system, state, cold and iteration == 0)
         state.iterations[0] += 1
         if len(system.devices.rows) and not (cold and iteration == 0):
-            store(state.error, 0, error)
             settled = error <= larger(tolerance, TOLERANCE)
-            review_statuses(system.devices, state, state.error[0], unsolved, settled, iteration)
-            error = load(state.error, 0)
-        unsolved = error > tolerance
+            error = review_statuses(system.devices, state, error, unsolved, settled, iteration)
+        unsolved = lanes & (error > tolerance)
         if not some(unsolved):
             break
-    _take_step(state, error == error)
+    _take_step(state, lanes & (error == error))
     _spread(system.topology, state)
     return error

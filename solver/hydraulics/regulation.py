@@ -1,22 +1,39 @@
-"""The devices' part in a Newton iteration, lane by lane."""
+"""The devices' part in a Newton iteration."""
 
 import math
 
-from solver.arrays import Floats
-from solver.compiled.kernel import kernel
-from solver.compiled.lanes import LANES, Mask, at
+from solver.arrays import Record
+from solver.compiled.kernel import inlined, kernel
+from solver.compiled.lanes import (
+    Lanes,
+    Mask,
+    add,
+    every,
+    everywhere,
+    larger,
+    load,
+    smaller,
+    some,
+    store,
+    where,
+)
 from solver.hydraulics.device_laws import device_loss
 from solver.hydraulics.devices import (
     ACTIVE,
     BLOCKED,
+    DEMAND,
+    FCV,
     HELD_SHUT,
+    OPEN,
     PIPE,
     POWER_PUMP,
     PRV,
     Devices,
 )
+from solver.hydraulics.headloss import SHUT_GRADIENT
 from solver.hydraulics.status import (
     HEAD_TOLERANCE,
+    is_barred,
     is_pressure_valve,
     link_status,
     pressure_valve_status,
@@ -26,6 +43,8 @@ from solver.hydraulics.system import State
 _HOLD = 1e6  # m²/s, the conductance that ties a regulated node to its set head
 _HEAD_PER_FLOW = 1e3  # s/m², to count a regulated flow's error as one of head
 _EARLY_ITERATIONS = 10
+_NOISE = 2e-6  # of a loss, from the rounding in a power
+_LONGEST_STEP = 0.4  # of a full demand; a longer one can leap from none to all and back for ever
 
 
 @kernel
@@ -34,102 +53,145 @@ def reset_devices(devices: Devices, state: State, lane: int) -> None:
         device = devices.rows[d]
         state.status[d, lane] = device.status
         state.setting[d, lane] = device.setting
+        state.no_forward[d, lane], state.no_backward[d, lane] = (
+            device.no_forward,
+            device.no_backward,
+        )
         state.edges.flow[device.edge, lane] = device.flow if device.status > BLOCKED else 0.0
+
+
+@inlined
+def _status(device: Record, state: State, d: int) -> Lanes:
+    """A pipe that is not built does not leak."""
+    if device.leaking_pipe < 0:
+        return load(state.status, d)
+    return where(
+        load(state.pipes.resistance, device.leaking_pipe) < 0.0, HELD_SHUT, load(state.status, d)
+    )
 
 
 @kernel
 def linearise_devices(devices: Devices, state: State) -> None:
     """Put each device's own law in place of the pipe's, and tie down the regulated nodes."""
-    edges = state.edges
     for d in range(len(devices.rows)):
         device = devices.rows[d]
-        for lane in range(LANES):
-            status, setting = state.status[d, lane], state.setting[d, lane]
-            if device.law <= PIPE and status > BLOCKED:
-                continue
-            drop = state.head[device.start, lane] - state.head[device.end, lane]
-            flow = edges.flow[device.edge, lane]
-            loss, gradient = device_loss(device, devices.points, status, setting, flow, drop)
-            state.loss[device.link, lane] = loss
-            state.gradient[device.link, lane] = gradient
-            if status == ACTIVE and is_pressure_valve(device, setting):
-                held = device.end if device.law == PRV else device.start
-                state.factor.share[device.ground_slot, lane] += _HOLD
-                state.inflow[held, lane] += _HOLD * (setting - state.head[held, lane])
+        status, setting = _status(device, state, d), load(state.setting, d)
+        flow, active = load(state.edges.flow, device.edge), status == ACTIVE
+        loss, gradient = load(state.loss, device.link), load(state.gradient, device.link)
+        if device.law > PIPE and some(status == OPEN):
+            loss, gradient = device_loss(device, devices.points, setting, flow)
+        if device.law == FCV:
+            loss = where(active, SHUT_GRADIENT * (flow - setting), loss)
+        elif is_pressure_valve(device):  # its flow comes from the node that it holds
+            loss = where(
+                active, load(state.head, device.start) - load(state.head, device.end), loss
+            )
+            held = device.end if device.law == PRV else device.start
+            add(state.factor.share, device.ground_slot, where(active, _HOLD, 0.0))
+            add(state.inflow, held, where(active, _HOLD * (setting - load(state.head, held)), 0.0))
+        store(state.loss, device.link, where(status <= BLOCKED, SHUT_GRADIENT * flow, loss))
+        store(state.gradient, device.link, where(status == OPEN, gradient, SHUT_GRADIENT))
+
+
+@inlined
+def _bounded_step(device: Record, state: State, d: int, flow: Lanes, step: Lanes) -> Lanes:
+    if device.law == POWER_PUMP:
+        return where(flow + step < 0.0, -0.5 * flow, step)
+    if device.law == DEMAND:
+        full = load(state.setting, d)
+        within = (flow >= 0.0) & (flow < full)
+        return where(
+            within, smaller(larger(step, -_LONGEST_STEP * full), _LONGEST_STEP * full), step
+        )
+    return step
 
 
 @kernel
-def step_devices(devices: Devices, state: State, error: Floats) -> None:
-    """Finish the devices' steps of flow, and add what they leave unsettled to each lane's error."""
-    edges = state.edges
+def step_devices(devices: Devices, state: State) -> Lanes:
+    """Finish the devices' steps of flow. Returns the error that they leave."""
+    edges, error = state.edges, every(0.0)
     for d in range(len(devices.rows)):
         device = devices.rows[d]
-        for lane in range(LANES):
-            status, setting = state.status[d, lane], state.setting[d, lane]
-            step, flow = edges.step[device.edge, lane], edges.flow[device.edge, lane]
-            if status == ACTIVE and is_pressure_valve(device, setting):
-                held = device.end if device.law == PRV else device.start
-                supplied = _HOLD * (setting - state.head[held, lane] - state.rise[held, lane])
-                step += supplied if device.law == PRV else -supplied
-                error[lane] += abs(step) * _HEAD_PER_FLOW
-            elif device.law > PIPE and status != ACTIVE and status > BLOCKED:
-                if device.law == POWER_PUMP and flow + step < 0.0:
-                    step = -flow / 2.0
-                loss, _ = device_loss(device, devices.points, status, setting, flow + step, 0.0)
-                expected = state.loss[device.link, lane] + state.gradient[device.link, lane] * step
-                error[lane] += abs(loss - expected)
-            edges.step[device.edge, lane] = step
+        if device.law <= PIPE:
+            continue
+        status, setting = _status(device, state, d), load(state.setting, d)
+        step, flow = load(edges.step, device.edge), load(edges.flow, device.edge)
+        if is_pressure_valve(device):
+            held = device.end if device.law == PRV else device.start
+            supplied = _HOLD * (setting - load(state.head, held) - load(state.rise, held))
+            step += where(status == ACTIVE, supplied if device.law == PRV else -supplied, 0.0)
+            error += where(status == ACTIVE, abs(step) * _HEAD_PER_FLOW, 0.0)
+        is_open = status == OPEN
+        if some(is_open):
+            bounded = _bounded_step(device, state, d, flow, step)
+            cut_short = where(bounded == step, 0.0, 1.0)
+            step = where(is_open, bounded, step)
+            loss, _ = device_loss(device, devices.points, setting, flow + step)
+            expected = load(state.loss, device.link) + load(state.gradient, device.link) * step
+            miss = larger(abs(loss - expected) - _NOISE * (abs(loss) + device.lift), 0.0)
+            error += where(is_open, miss + cut_short, 0.0)
+        store(edges.step, device.edge, step)
+    return error
+
+
+@inlined
+def differ(one: Lanes, other: Lanes) -> Mask:
+    """Settings; that of a valve held open or shut is NaN."""
+    return ~(one == other) & ((one == one) | (other == other))
 
 
 @kernel
-def _apply_switches(devices: Devices, state: State, lane: int) -> bool:
-    changed = False
+def _apply_switches(devices: Devices, state: State, lanes: Mask) -> Mask:
+    changed = everywhere(0)
     for s in range(len(devices.switches)):
         switch = devices.switches[s]
-        excess = state.head[switch.node, lane] + state.rise[switch.node, lane] - switch.head
-        if (excess if switch.above else -excess) < -HEAD_TOLERANCE:
-            continue
-        status = state.status[switch.device, lane]
-        setting = state.setting[switch.device, lane]
-        same = setting == switch.setting or (math.isnan(setting) and math.isnan(switch.setting))
-        if not same or (status == HELD_SHUT) != (switch.status == HELD_SHUT):
-            device = devices.rows[switch.device]
-            state.status[switch.device, lane] = switch.status
-            state.setting[switch.device, lane] = switch.setting
-            state.edges.step[device.edge, lane] = device.flow - state.edges.flow[device.edge, lane]
-            changed = True
+        d, device = switch.device, devices.rows[switch.device]
+        excess = load(state.head, switch.node) + load(state.rise, switch.node) - switch.head
+        status, setting = load(state.status, d), load(state.setting, d)
+        was_shut = status == HELD_SHUT
+        flips = ~was_shut if switch.status == HELD_SHUT else was_shut
+        acts = lanes & ((excess if switch.above else -excess) >= -HEAD_TOLERANCE)
+        acts = acts & (status >= HELD_SHUT) & (flips | differ(setting, every(switch.setting)))
+        store(state.status, d, where(acts, switch.status, status))
+        store(state.setting, d, where(acts, switch.setting, setting))
+        restart = device.flow - load(state.edges.flow, device.edge)
+        store(
+            state.edges.step, device.edge, where(acts, restart, load(state.edges.step, device.edge))
+        )
+        changed = changed | acts
     return changed
 
 
 @kernel
 def review_statuses(
-    devices: Devices, state: State, error: Floats, unsolved: Mask, settled: Mask, iteration: int
-) -> None:
-    """Change the statuses that the next step contradicts; such a lane's error becomes infinite.
+    devices: Devices, state: State, error: Lanes, unsolved: Mask, calm: Mask, iteration: int
+) -> Lanes:
+    """Change the statuses that the next step contradicts. Returns the errors: infinite if any did.
 
-    Reopening, and after the early iterations any change, waits for the flows to settle. That stops
-    statuses from flapping.
+    Reopening, and after the early iterations any change, waits for the flows to be `calm`. That
+    stops statuses from flapping.
     """
-    for lane in range(LANES):
-        calm = at(settled, lane)
-        early = iteration < _EARLY_ITERATIONS
-        if not at(unsolved, lane):
-            continue
-        for d in range(len(devices.rows)):
-            device = devices.rows[d]
-            status, setting = state.status[d, lane], state.setting[d, lane]
-            if status == BLOCKED and not calm:
-                continue
-            flow = state.edges.flow[device.edge, lane] + state.edges.step[device.edge, lane]
-            upstream = state.head[device.start, lane] + state.rise[device.start, lane]
-            downstream = state.head[device.end, lane] + state.rise[device.end, lane]
-            new = status
-            if is_pressure_valve(device, setting):
-                if calm or early or iteration % 4 == 0:
-                    new = pressure_valve_status(device, status, setting, flow, upstream, downstream)
-            elif calm or (early and iteration % 2):
-                new = link_status(device, status, setting, flow, upstream - downstream)
-            if new != status:
-                state.status[d, lane], error[lane] = new, math.inf
-        if calm and error[lane] < math.inf and _apply_switches(devices, state, lane):
-            error[lane] = math.inf
+    early = iteration < _EARLY_ITERATIONS
+    valves_due = calm | everywhere(early or iteration % 4 == 0)
+    others_due = calm | everywhere(early and iteration % 2 == 1)
+    changed = everywhere(0)
+    for d in range(len(devices.rows)):
+        device = devices.rows[d]
+        status, setting = load(state.status, d), load(state.setting, d)
+        flow = load(state.edges.flow, device.edge) + load(state.edges.step, device.edge)
+        upstream = load(state.head, device.start) + load(state.rise, device.start)
+        downstream = load(state.head, device.end) + load(state.rise, device.end)
+        new = link_status(device, status, setting, flow, upstream - downstream)
+        barred = load(state.no_forward, d), load(state.no_backward, d)
+        new = where(is_barred(device, status, flow, barred) & (status > HELD_SHUT), BLOCKED, new)
+        new = where(others_due, new, status)
+        if is_pressure_valve(device):
+            own = pressure_valve_status(device, status, setting, flow, upstream, downstream)
+            regulates = (setting == setting) & (status > HELD_SHUT)
+            new = where(regulates, where(valves_due, own, status), new)
+        changes = unsolved & (calm | ~(status == BLOCKED)) & ~(new == status)
+        store(state.status, d, where(changes, new, status))
+        changed = changed | changes
+    if len(devices.switches):
+        changed = changed | _apply_switches(devices, state, unsolved & calm & ~changed)
+    return where(changed, math.inf, error)

@@ -41,7 +41,7 @@ class OpenNetwork:
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
         self._send(EN.EN_INITSTATUS, 1.0 * built, switchable)
         for what, leak in self._leaks.items():  # EPANET lets a closed pipe leak
-            self._send(what, leak * built, self._optional)
+            self._send(what, leak * (built & switchable), self._optional)
 
     def solution(self) -> Solution:
         """As the project stands: by node or by link, with no axis of load cases."""

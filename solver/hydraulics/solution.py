@@ -31,7 +31,10 @@ class Solution(NamedTuple):
         shut = state.gradient[places.link, lane] >= SHUT_GRADIENT
         shut &= forced | (np.abs(flow) < _TRICKLE)
         flow = np.where(shut, 0.0, flow * places.sign)
-        return cls(state.head[places.node, lane], flow, shut, converged)
+        delivered = np.zeros(places.node.shape) if len(places.served) else None
+        if delivered is not None:
+            delivered[:, places.served] = state.flow[places.demand_link, lane]
+        return cls(state.head[places.node, lane], flow, shut, converged, delivered)
 
     @classmethod
     def stack(cls, cases: Sequence["Solution"]) -> "Solution":

@@ -1,9 +1,8 @@
 """When a device opens, shuts or starts to regulate. The rules and tolerances are EPANET's."""
 
-import math
-
 from solver.arrays import Record
-from solver.compiled.kernel import kernel
+from solver.compiled.kernel import inlined
+from solver.compiled.lanes import Lanes, Mask, every, where
 from solver.hydraulics.devices import (
     ACTIVE,
     BLOCKED,
@@ -24,49 +23,54 @@ _FLOW_TOLERANCE = 0.0001 * CFS
 _NO_FLOW = 1e-6 * CFS
 
 
-@kernel
+@inlined
+def is_pressure_valve(device: Record) -> bool:
+    return device.law == PRV or device.law == PSV
+
+
+@inlined
+def is_pump(device: Record) -> bool:
+    return device.law == FORMULA_PUMP or TABLE_PUMP <= device.law <= POWER_PUMP
+
+
+@inlined
 def pressure_valve_status(
-    device: Record, status: int, target: float, flow: float, upstream: float, downstream: float
-) -> int:
+    device: Record, status: Lanes, target: Lanes, flow: Lanes, upstream: Lanes, downstream: Lanes
+) -> Lanes:
     """A PSV is a PRV in a mirror: it keeps its upstream head up, not its downstream head down."""
     if device.law == PSV:
         target, upstream, downstream = -target, -downstream, -upstream
-    if status == BLOCKED:
-        if upstream >= target + HEAD_TOLERANCE and downstream < target - HEAD_TOLERANCE:
-            return ACTIVE
-        return OPEN if target - HEAD_TOLERANCE > upstream > downstream + HEAD_TOLERANCE else BLOCKED
-    if flow < -_FLOW_TOLERANCE:
-        return BLOCKED
-    if status == ACTIVE:
-        starved = upstream - device.resistance * flow * flow < target - HEAD_TOLERANCE
-        return OPEN if starved else ACTIVE
-    return ACTIVE if downstream >= target + HEAD_TOLERANCE else OPEN
+    above, below = target + HEAD_TOLERANCE, target - HEAD_TOLERANCE
+    passing = (upstream < below) & (upstream > downstream + HEAD_TOLERANCE)
+    from_blocked = where(
+        (upstream >= above) & (downstream < below), ACTIVE, where(passing, OPEN, BLOCKED)
+    )
+    from_active = where(upstream - device.resistance * flow * flow < below, OPEN, ACTIVE)
+    flowing = where(status == ACTIVE, from_active, where(downstream >= above, ACTIVE, OPEN))
+    return where(status == BLOCKED, from_blocked, where(flow < -_FLOW_TOLERANCE, BLOCKED, flowing))
 
 
-@kernel
-def is_pressure_valve(device: Record, setting: float) -> bool:
-    return (device.law == PRV or device.law == PSV) and not math.isnan(setting)
+@inlined
+def is_barred(device: Record, status: Lanes, flow: Lanes, barred: tuple[Lanes, Lanes]) -> Mask:
+    """Whether it would fill a full tank or drain an empty one. `barred` is forward and backward."""
+    least = where(status == BLOCKED, 0.0, _FLOW_TOLERANCE)
+    forward = (barred[0] > 0.0) if is_pump(device) else (barred[0] > 0.0) & (flow > least)
+    return forward | ((barred[1] > 0.0) & (flow < -least))
 
 
-@kernel
-def link_status(device: Record, status: int, setting: float, flow: float, drop: float) -> int:
-    """The next status of anything but a regulating PRV or PSV."""
-    law = device.law
-    backward = drop < -HEAD_TOLERANCE or flow < -_FLOW_TOLERANCE
-    if status == HELD_SHUT:
-        return status
-    is_pump = law == FORMULA_PUMP or TABLE_PUMP <= law <= POWER_PUMP
-    least = 0.0 if status == BLOCKED else _FLOW_TOLERANCE
-    if (device.no_forward and (is_pump or flow > least)) or (device.no_backward and flow < -least):
-        return BLOCKED
+@inlined
+def link_status(device: Record, status: Lanes, setting: Lanes, flow: Lanes, drop: Lanes) -> Lanes:
+    """The next status of anything but a regulating PRV or PSV, if no tank bars it."""
+    law, new = device.law, every(OPEN)
+    backward = (drop < -HEAD_TOLERANCE) | (flow < -_FLOW_TOLERANCE)
     if law == CHECK_VALVE:
-        return BLOCKED if backward else OPEN if drop > HEAD_TOLERANCE else status
-    if law == POWER_PUMP:
-        return BLOCKED if flow < _NO_FLOW else OPEN
-    if is_pump:
-        return BLOCKED if -drop > setting * setting * device.lift + HEAD_TOLERANCE else OPEN
-    if law == FCV and not math.isnan(setting):
-        if status == ACTIVE:
-            return OPEN if backward or drop < device.resistance * flow * flow else ACTIVE
-        return ACTIVE if flow >= setting and not backward else OPEN
-    return OPEN
+        new = where(backward, BLOCKED, where(drop > HEAD_TOLERANCE, OPEN, status))
+    elif law == POWER_PUMP:
+        new = where(flow < _NO_FLOW, BLOCKED, OPEN)
+    elif is_pump(device):
+        new = where(-drop > setting * setting * device.lift + HEAD_TOLERANCE, BLOCKED, OPEN)
+    elif law == FCV:
+        starved = drop < device.resistance * flow * flow
+        regulates = where(status == ACTIVE, where(starved, 0.0, 1.0), where(flow >= setting, 1, 0))
+        new = where((regulates > 0.0) & ~backward & (setting == setting), ACTIVE, OPEN)
+    return where(status <= HELD_SHUT, status, new)

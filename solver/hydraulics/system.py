@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, floats, indices
+from solver.arrays import Flags, Floats, Ints, floats, indices
 from solver.compiled.lanes import lane_array
 from solver.compiled.powers import Exponent, exponent
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
 from solver.hydraulics.elimination import Plan, slots_of
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
 from solver.hydraulics.linear import Factor
+from solver.hydraulics.outlets import Outlet, find_outlets
 from solver.hydraulics.topology import Graph, Topology, reduce_graph
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -57,6 +58,8 @@ class Places(NamedTuple):
     node: Ints
     link: Ints
     sign: Floats
+    served: Ints  # the junctions whose demand is driven by pressure
+    demand_link: Ints  # (case, one of those) its outlet
 
     def spread(self, values: np.ndarray, count: int, rest: float) -> np.ndarray:
         """Values by (case, link, ...) or (link, ...), in the system's order of links."""
@@ -86,9 +89,10 @@ class State(NamedTuple):
     inflow: Floats  # (core node)
     rise: Floats  # (core node) Newton's next change to its head
     factor: Factor
-    status: Ints  # (device)
+    status: Floats  # (device)
     setting: Floats
-    error: Floats  # one row, for kernels that work lane by lane
+    no_forward: Floats  # 1 where a full or empty tank forbids flow that way
+    no_backward: Floats
     iterations: Ints  # one running count
 
     @classmethod
@@ -109,31 +113,33 @@ class State(NamedTuple):
             lane_array(core),
             lane_array(core),
             Factor.empty(system.plan),
-            lane_array(devices, dtype=np.int32),
             lane_array(devices),
-            lane_array(1),
+            lane_array(devices),
+            lane_array(devices),
+            lane_array(devices),
             np.zeros(1, np.int64),
         )
 
 
-def _case_graph(network: Network, conditions: Conditions, offset: int) -> Graph:
-    """An emitter is one more link, to a fixed head at its junction's elevation."""
+def _case_graph(
+    network: Network, conditions: Conditions, outlets: list[Outlet], offset: int
+) -> Graph:
     links, count = network.links, len(network.nodes.ids)
-    emitters = np.flatnonzero(network.nodes.emitter)
-    nodes = np.arange(count + len(emitters))
+    drawn_at = np.array([outlet.node for outlet in outlets], int)
+    nodes = np.arange(count + len(outlets))
     held = np.r_[links.end[links.kind == LinkKind.PRV], links.start[links.kind == LinkKind.PSV]]
     return Graph(
-        start=np.r_[links.start, emitters] + offset * len(nodes),
+        start=np.r_[links.start, drawn_at] + offset * len(nodes),
         end=np.r_[links.end, nodes[count:]] + offset * len(nodes),
-        alone=np.r_[device_links(network, conditions), np.ones(len(emitters), bool)],
+        alone=np.r_[device_links(network, conditions), np.ones(len(outlets), bool)],
         fixed=nodes >= network.junctions,
         watched=np.isin(nodes, [switch.node for switch in conditions.switches]),
         grounded=np.isin(nodes, held),
-        demand=np.r_[conditions.demand, np.zeros(len(emitters))],
+        demand=np.r_[conditions.demand * (not network.pressure_driven), np.zeros(len(outlets))],
     )
 
 
-def _pipes(
+def describe_pipes(
     network: Network,
     cases: Sequence[Conditions],
     variants: Variants,
@@ -184,9 +190,17 @@ def _place_devices(devices: Devices, topology: Topology, plan: Plan) -> None:
 
 
 def build_system(
-    network: Network, cases: Sequence[Conditions], variants: Variants, friction: Friction
+    network: Network,
+    cases: Sequence[Conditions],
+    variants: Variants,
+    friction: Friction,
+    draws: Flags | None = None,
 ) -> tuple[System, Places]:
-    graphs = [_case_graph(network, conditions, k) for k, conditions in enumerate(cases)]
+    """`draws` marks junctions that have a demand at other times than those of the cases."""
+    ever = np.any([case.demand for case in cases], axis=0) | (False if draws is None else draws)
+    outlets = find_outlets(network, ever, (variants.diameter == 0).any(axis=1))
+    demands = np.flatnonzero([outlet.is_demand for outlet in outlets])
+    graphs = [_case_graph(network, conditions, outlets, k) for k, conditions in enumerate(cases)]
     reduction = reduce_graph(Graph(*map(np.concatenate, zip(*graphs, strict=True))))
     topology, plan = reduction.topology, reduction.plan
     node_at, link_at = (part.reshape(len(cases), -1) for part in reduction[2:4])
@@ -194,13 +208,17 @@ def build_system(
     nodes = len(network.nodes.ids)
     links = len(network.links.ids)
     places = Places(
-        indices(node_at[:, :nodes]), indices(link_at[:, :links]), floats(sign[:, :links])
+        indices(node_at[:, :nodes]),
+        indices(link_at[:, :links]),
+        floats(sign[:, :links]),
+        indices([outlets[k].node for k in demands]),
+        indices(link_at[:, links + demands]),
     )
-    devices = describe_devices(network, cases, node_at, link_at)
+    devices = describe_devices(network, cases, outlets, node_at, link_at)
     _place_devices(devices, topology, plan)
     head = np.empty(node_at.size)
     head[places.node] = [conditions.head for conditions in cases]
-    head[node_at[:, nodes:]] = network.nodes.elevation[network.nodes.emitter > 0]
+    head[node_at[:, nodes:]] = [outlet.head for outlet in outlets]
     head[node_at[:, : network.junctions]] = head[places.node[:, network.junctions :]].max()
-    pipes = _pipes(network, cases, variants, friction, places, len(topology.start))
+    pipes = describe_pipes(network, cases, variants, friction, places, len(topology.start))
     return System(topology, plan, pipes, devices, head[: len(topology.demand)].copy()), places

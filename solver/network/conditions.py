@@ -36,6 +36,7 @@ class Conditions:
     blocked: Flags  # shut by the flow, with the file's own diameters
     drop: Floats  # of head along each link, likewise
     switches: tuple[Switch, ...]
+    timed: tuple[int, ...] = ()  # links whose status changes as time goes on
 
     def with_open(self, links: list[int]) -> "Conditions":
         """With these links left to the design to open or shut, unless they are out of service."""

@@ -116,7 +116,7 @@ class Links:
     closed: Flags  # as the file leaves it, before any control acts
     controlled: Flags
     power: Floats  # of a constant-power pump, as head × flow
-    leaky: Flags
+    leak: Floats  # (link, 2) at one metre of pressure: through its fixed area, and its expansion
     curves: dict[int, Floats]  # (point, 2): flow and head, or a PCV's two percentages
     tags: dict[int, str]
     vertices: dict[int, Floats]
@@ -127,8 +127,20 @@ class Links:
         return np.where(self.closed, 0.0, self.diameter)
 
     @property
+    def leaky(self) -> Flags:
+        return self.leak.sum(axis=1) > 0
+
+    @property
     def is_pipe(self) -> Flags:
         return self.kind <= LinkKind.PIPE
+
+
+class DemandLaw(NamedTuple):
+    """The share that is delivered is ((p − least) / (required − least))^exponent, in metres."""
+
+    least: float
+    required: float
+    exponent: float
 
 
 @dataclass(frozen=True)
@@ -142,7 +154,7 @@ class Network:
     viscosity: float  # relative to water at 20 °C
     emitter_exponent: float
     emitter_backflow: bool
-    pressure_driven: bool
+    demand_law: DemandLaw | None  # if demand is driven by pressure
     period_hours: float  # that a design is replayed for; zero if nothing changes with time
     has_duration: bool  # if not, the period is one cycle of the patterns
     notes: tuple[str, ...]  # what the user should know of how the file was understood
@@ -153,10 +165,13 @@ class Network:
         return self.nodes.kind != NodeKind.JUNCTION
 
     @property
-    def needs_epanet(self) -> tuple[str, ...]:
-        """What it has that our solver does not model."""
-        has = {"pressure-driven demand": self.pressure_driven, "leakage": self.links.leaky.any()}
-        return tuple(feature for feature, found in has.items() if found)
+    def pressure_driven(self) -> bool:
+        return self.demand_law is not None
+
+    @property
+    def has_outlets(self) -> bool:
+        """Whether the water that leaves it depends on the pressures."""
+        return bool(self.pressure_driven or self.nodes.emitter.any() or self.links.leaky.any())
 
     def link_name(self, link: int) -> str:
         """Such as "pump P1"."""

@@ -10,12 +10,13 @@ from solver.errors import listing
 from solver.network.cautions import cautions
 from solver.network.graph import reached
 from solver.network.inp import NODE_SECTIONS, InpFile
-from solver.network.model import Formula, LinkKind, Links, Names, Network, Nodes
+from solver.network.model import DemandLaw, Formula, LinkKind, Links, Names, Network, Nodes
 from solver.network.numerals import in_ascii, with_point
 from solver.network.obsolete import refuse_obsolete
 from solver.network.toolkit import EN, Project, check_opens
 from solver.network.units import CFS, FOOT, KW_PER_HP, Units
 
+_LEAK_PER_MM2 = 4.8149766e-6 * CFS / FOOT**2.5  # m³/s at one metre: 0.6·√(2g)
 _HEAD_TIMES_FLOW_PER_HP = 8.814 * FOOT * CFS
 
 
@@ -44,7 +45,7 @@ def read_network(data: bytes, name: str) -> Network:
         viscosity=option(EN.EN_SP_VISCOS),
         emitter_exponent=option(EN.EN_EMITEXPON),
         emitter_backflow=bool(option(EN.EN_EMITBACKFLOW)),
-        pressure_driven=project.api.getdemandmodel()[0] == EN.EN_PDA,
+        demand_law=_demand_law(project, units),
         period_hours=(duration or _pattern_cycle(project)) / 3600,
         has_duration=duration > 0,
         notes=(),
@@ -129,6 +130,19 @@ def _curves(project: Project, units: Units) -> dict[int, Floats]:
     return curves
 
 
+def _demand_law(project: Project, units: Units) -> DemandLaw | None:
+    model, least, required, exponent = project.api.getdemandmodel()
+    law = DemandLaw(least * units.pressure, required * units.pressure, exponent)
+    return law if model == EN.EN_PDA else None
+
+
+def _leaks(project: Project, units: Units) -> Floats:
+    """EPANET takes areas in mm² for every 100 units of length, and works in feet."""
+    sizes = np.c_[project.links(EN.EN_LEAK_AREA), project.links(EN.EN_LEAK_EXPAN)]
+    hundreds = project.links(EN.EN_LENGTH) / 100
+    return sizes * hundreds[:, None] * _LEAK_PER_MM2
+
+
 def _links(project: Project, inp: InpFile, units: Units) -> Links:
     api = project.api
     numbers = range(1, api.getcount(EN.EN_LINKCOUNT) + 1)
@@ -147,7 +161,7 @@ def _links(project: Project, inp: InpFile, units: Units) -> Links:
         closed=project.links(EN.EN_INITSTATUS) == 0,
         controlled=project.links(EN.EN_LINK_INCONTROL) > 0,
         power=horsepower * _HEAD_TIMES_FLOW_PER_HP,
-        leaky=(project.links(EN.EN_LEAK_AREA) > 0) | (project.links(EN.EN_LEAK_EXPAN) > 0),
+        leak=_leaks(project, units),
         curves=_curves(project, units),
         tags=_tags(inp, ids),
         vertices=_points(inp, "VERTICES", ids),

@@ -49,7 +49,9 @@ class Reviewer:
         """Whether the load cases tell all that matters of a design, so that a proof covers it."""
         network = self.network
         has_pumps = (network.links.kind == LinkKind.PUMP).any()
-        return not (network.period_hours or len(network.tanks) or has_pumps or network.needs_epanet)
+        return not (
+            network.period_hours or len(network.tanks) or has_pumps or network.pressure_driven
+        )
 
     @cached_property
     def _bounds(self) -> Bounds:

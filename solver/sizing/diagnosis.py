@@ -98,7 +98,7 @@ def _bridges(sizing: Sizing) -> Ints:
     outlets = np.flatnonzero(
         np.maximum(network.links.start, network.links.end) >= network.junctions
     )
-    return outlets if len(outlets) == 1 and not network.nodes.emitter.any() else outlets[:0]
+    return outlets if len(outlets) == 1 else outlets[:0]
 
 
 def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
@@ -128,7 +128,7 @@ def prospects(sizing: Sizing) -> Prospects:
             "With every pipe at its largest the limits hold, so a longer or guided search can "
             "succeed."
         )
-    certain = [] if sizing.network.needs_epanet else _fixed_flow_breaches(sizing, largest, solution)
+    certain = [] if sizing.network.has_outlets else _fixed_flow_breaches(sizing, largest, solution)
     if certain:
         return Prospects(
             "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "

@@ -28,8 +28,8 @@ def require_fixed_flows(sizing: Sizing) -> None:
             f"but {reason}. Use the guided strategy."
         )
 
-    if network.needs_epanet or network.nodes.emitter.any():
-        raise refuse(f"the network has {' and '.join(network.needs_epanet) or 'emitters'}")
+    if network.has_outlets:
+        raise refuse("the network has emitters, leaks or pressure-driven demand")
     if sizing.others:
         raise refuse("the study has more than load cases")
     if sizing.choices.optional.any():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import atoll
-from launch.study import source
+from launch.study import settings_text
 from tests.support import ATOLL, execute
 
 NOTED = [
@@ -100,7 +100,7 @@ def test_a_users_own_module_is_named_and_not_run(write, package):
 def test_many_load_cases_cost_no_search_of_the_text_and_few_projects(fault, say, monkeypatch):
     fires = "".join(f"[[load_case]]\nfire_flow = {{ J1 = {k / 100} }}\n" for k in range(1, 300))
     fault("geojson-invented-places", study=fires)
-    monkeypatch.setattr(source.SettingsText, "place", None)
+    monkeypatch.setattr(settings_text.SettingsText, "place", None)
     study = atoll.load_study("study.toml")
     lowest = study.evaluate([1]).pressure_by_case_m[0, :, 0]
     assert (lowest[1:] < lowest[:-1]).all()

@@ -34,7 +34,7 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     fine = path.name != "pt_parras.inp"
     result = json.loads(evaluated.out)
     truth = truth_of(path, write, fine)
-    assert result["engine"] == ("epanet" if "pda" in path.name else "atoll")
+    assert result["engine"] == "atoll"
     for name, node in result["nodes"].items():
         if node["supplied"] and node["pressure_m"] > -1000:
             assert node["head_m"] == pytest.approx(truth.head[name], abs=0.01), name

@@ -1,4 +1,4 @@
-"""Load cases: judged by our own solver, or by EPANET where the network needs it."""
+"""Load cases: judged by our own solver, or by EPANET if the study says so."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -49,7 +49,7 @@ class SteadyCases(Unpickled):
         network, variants = choices.network, choices.variants
         self.network, self.friction, self.choices = network, friction, choices
         self.cases, self.limits = list(cases), list(limits)
-        self.use_epanet = use_epanet or bool(network.needs_epanet)
+        self.use_epanet = use_epanet
         system, self.places = build_system(network, self.cases, variants, friction)
         self.model = Model(
             system,
@@ -196,7 +196,7 @@ def solve_as_given(
     diameter: Floats,
     roughness: Floats,
 ) -> Solution:
-    """Our own solver, if the network allows, on any diameters and with no limits."""
+    """Our own solver on any diameters and with no limits."""
     links = replace(network.links, diameter=diameter, roughness=roughness)
     nothing = Choices(replace(network, links=links), MaintenanceModel(), [])
     analysis = SteadyCases(nothing, friction, cases, [Limits.none(network)] * len(cases))

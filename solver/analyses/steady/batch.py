@@ -9,7 +9,7 @@ from solver.analyses.steady.bounds import Bounds, LimitScales, read_scales, viol
 from solver.analyses.steady.resilience import Resilience, resilience
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry
-from solver.compiled.lanes import LANES, at, every, lane_array, where
+from solver.compiled.lanes import LANES, at, every, everywhere, lane_array, where
 from solver.compiled.rows import take_up
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
@@ -63,7 +63,12 @@ def judge_batch(
         if tolerance:
             start_cold(model.system, state)
             error = converge(
-                model.system, state, as_bool(True), every(tolerance), as_int(MOST_ITERATIONS)
+                model.system,
+                state,
+                as_bool(True),
+                every(tolerance),
+                as_int(MOST_ITERATIONS),
+                everywhere(1),
             )
         read_scales(model.bounds.tables, gene, state.option, work.scales)
         solved = error <= max(tolerance, TOLERANCE)

@@ -20,7 +20,18 @@ from solver.analyses.steady.resizing import (
 from solver.arrays import Floats, Ints
 from solver.compiled.dispatch import implements
 from solver.compiled.kernel import as_bool, as_int, inlined, kernel
-from solver.compiled.lanes import LANES, Lanes, Mask, add, at, every, larger, load, where
+from solver.compiled.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    add,
+    at,
+    every,
+    everywhere,
+    larger,
+    load,
+    where,
+)
 from solver.hydraulics.newton import MOST_ITERATIONS, converge, start_cold
 from solver.hydraulics.regulation import reset_devices
 from solver.hydraulics.sensitivity import Adjoint, adjoint_flow, loop_conductances, solve_adjoint
@@ -46,7 +57,7 @@ def _start(guide: SteadyGuide, option: Ints, tolerance: float) -> None:
             state.option[gene, lane] = option[gene, lane]
     start_cold(system, state)
     read_scales(guide.model.bounds.tables, system.pipes.gene, state.option, guide.work.scales)
-    converge(system, state, as_bool(True), every(tolerance), as_int(MOST_ITERATIONS))
+    converge(system, state, as_bool(True), every(tolerance), as_int(MOST_ITERATIONS), everywhere(1))
     for edge in range(len(system.topology.edge_start)):
         for lane in range(LANES):
             flow = state.edges.flow[edge, lane]
@@ -109,7 +120,7 @@ def _solve(guide: SteadyGuide, tolerance: Lanes) -> Lanes:
     system = guide.model.system
     # Statuses change only once the flows settle, so with devices each round solves in full.
     iterations = 30 if len(system.devices.rows) else 2
-    return converge(system, guide.work.state, as_bool(False), tolerance, iterations)
+    return converge(system, guide.work.state, as_bool(False), tolerance, iterations, everywhere(1))
 
 
 @implements(guidance.measure, SteadyGuide)
@@ -155,14 +166,15 @@ def _gain(guide: SteadyGuide, position: int, up: Mask, direct: bool) -> tuple[La
 def _merit_gain(guide: SteadyGuide, position: int, up: bool) -> Lanes:
     topology, work, resizing = guide.model.system.topology, guide.work, guide.resizing
     gain = every(0.0)
+    if not len(guide.uniformity.larger_size):
+        return gain
     for k in range(resizing.first[position], resizing.first[position + 1]):
         link = resizing.links[k]
         loop = load(guide.loops, topology.edge[link])
         change = load(resizing.up, link) if up else load(resizing.down, link)
         extra = extra_loss(resizing, work.state, link, loop, change)
         gain -= adjoint_flow(topology, guide.adjoint, link) * extra
-        if len(guide.uniformity.larger_size):
-            gain += uniformity_gain(guide.uniformity, work, link, up)
+        gain += uniformity_gain(guide.uniformity, work, link, up)
         if not up:
             gain = where(overloaded(resizing, work, link, loop, extra), -math.inf, gain)
     return gain
