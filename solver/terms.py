@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Term(NamedTuple):
     """A decision's actions price a term by its name, or an analysis measures it."""
@@ -27,14 +29,18 @@ class Term(NamedTuple):
 
 INSTALLATION = Term("installation")
 MAINTENANCE = Term("maintenance")
+ENERGY = Term("energy", is_measured=True)
 RESILIENCE = Term("resilience", is_cost=False, is_measured=True)
 
-TERMS = (INSTALLATION, MAINTENANCE, RESILIENCE)
+TERMS = (INSTALLATION, MAINTENANCE, ENERGY, RESILIENCE)
 PRICED = tuple(term for term in TERMS if not term.is_measured)
 MEASURED = tuple(term for term in TERMS if term.is_measured)
 
 # Each is the sum of its terms. The first is always sought, alone or with one other.
-OBJECTIVES: dict[str, tuple[Term, ...]] = {term.name: (term,) for term in TERMS}
+OBJECTIVES: dict[str, tuple[Term, ...]] = {
+    **{term.name: (term,) for term in TERMS if term != ENERGY},
+    "operation": (MAINTENANCE, ENERGY),
+}
 
 
 def is_cost(objective: str) -> bool:
@@ -48,3 +54,14 @@ def are_two_costs(objectives: list[str] | tuple[str, ...]) -> bool:
 def as_term(objective: str) -> Term:
     """To name it as a term is named."""
     return Term(objective, is_cost(objective))
+
+
+def with_operation(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The energy of designs that have none on record is nothing."""
+    maintenance = columns[MAINTENANCE.column]
+    energy = columns.get(ENERGY.column, 0.0 * maintenance)
+    return columns | {ENERGY.column: energy, as_term("operation").column: maintenance + energy}
+
+
+def shown_terms(has_energy: bool) -> tuple[Term, ...]:
+    return tuple(term for term in TERMS if has_energy or term != ENERGY)

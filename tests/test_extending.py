@@ -64,7 +64,7 @@ def test_a_new_decision_is_searched_priced_stored_and_exported(study_of, monkeyp
 def test_a_new_analysis_guides_the_walk_and_limits_the_front(study_of, monkeypatch):
     def peak(context, steady, limits):
         case = read_conditions(context.network, LoadCase("peak", multiplier=1.5))
-        return SteadyCases(steady.choices, steady.friction, [case], [limits])
+        return [SteadyCases(steady.choices, steady.friction, [case], [limits])]
 
     tables = {"limits": {"min_pressure": 20}}
     as_load_case = study_of(LOOPED, SIZES, load_case=[{"demand_multiplier": 1.5}], **tables)

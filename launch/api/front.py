@@ -34,6 +34,8 @@ class Front:
         diameter_mm: (design, pipe) internal diameters; 0 if a pipe is not built.
         installation_cost: (design), in the currency of the price list.
         maintenance_cost: (design), over the study's years, discounted.
+        energy_cost: (design), likewise. Zero without `[simulation]` or a price.
+        operation_cost: (design) maintenance plus energy.
         resilience: (design) network resilience in the base load case.
         objectives: Those that the search sought.
         ending: Why it stopped, such as "time limit" or "stalled".
@@ -46,6 +48,8 @@ class Front:
         self.diameter_mm: Floats = result.front["diameter_mm"]
         self.installation_cost: Floats = result.installation_cost
         self.maintenance_cost: Floats = result.front["maintenance_cost"]
+        self.energy_cost: Floats = result.front["energy_cost"]
+        self.operation_cost: Floats = result.front["operation_cost"]
         self.resilience: Floats = result.front["resilience"]
         self.objectives: tuple[str, ...] = result.objectives
         self.ending: str = result.ending

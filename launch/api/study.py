@@ -21,7 +21,7 @@ from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
-from solver.terms import RESILIENCE
+from solver.terms import ENERGY, RESILIENCE
 
 if TYPE_CHECKING:
     from islands.pymoo_problem import PymooProblem
@@ -36,8 +36,10 @@ class Evaluation:
         maintenance_cost: Over the study's years, discounted.
         feasible: Whether it meets every limit. False too if it cannot be solved.
         violation: Metres of pressure out of bounds, plus the shares by which pipes miss their
-            limits, plus one for each break of the monjus rule. Zero if it is feasible.
-        pressure_by_case_m: (design, load case, junction), in metres.
+            limits, plus one for each break of the monjus rule. Zero if it is feasible. Over a
+            period each element counts once, at its worst, and a metre in a tank counts as five.
+        pressure_by_case_m: (design, load case, junction), in metres. With `[simulation]`, the base
+            case is time zero, and a case with an `hour` has the tank levels of the file's pipes.
     """
 
     installation_cost: Floats
@@ -47,6 +49,17 @@ class Evaluation:
     pressure_by_case_m: Floats
     _sizing: Sizing = field(repr=False)
     _genes: Ints = field(repr=False)
+    _energy: Floats | None = field(default=None, repr=False)
+
+    @property
+    def energy_cost(self) -> Floats:
+        """(design) over the study's years, discounted. Zero without `[simulation]` or a price."""
+        return np.zeros(len(self._genes)) if self._energy is None else self._energy
+
+    @property
+    def operation_cost(self) -> Floats:
+        """(design) maintenance plus energy."""
+        return self.maintenance_cost + self.energy_cost
 
     @property
     def pressure_m(self) -> Floats:
@@ -130,8 +143,9 @@ class Study:
         violation, measures = sizing.judge(genes, [PRESSURE])
         installation, maintenance = sizing.costs(genes).T[:2]
         pressure = measures[PRESSURE].reshape(len(genes), len(self.load_cases), len(self.junctions))
+        energy = measures.get(ENERGY.name)
         return Evaluation(
-            installation, maintenance, violation == 0, violation, pressure, sizing, genes
+            installation, maintenance, violation == 0, violation, pressure, sizing, genes, energy
         )
 
     def to_pymoo(self, objectives: str | Sequence[str] | None = None) -> "PymooProblem":
@@ -152,7 +166,7 @@ class Study:
         chosen = self._model.spec.search
         if objectives is not None:
             chosen = SettingsText("to_pymoo").validate(SearchSettings, {"objectives": objectives})
-        problem = SizingProblem(self._model.sizing, chosen.objectives)
+        problem = SizingProblem(self._model.sizing, self._model.objectives(chosen))
         return PymooProblem(problem, self._indices.of_genes)
 
 

@@ -6,7 +6,6 @@ import click
 
 from launch.commands import options
 from solver.errors import InputError
-from solver.terms import TERMS
 
 
 @click.command()
@@ -61,7 +60,7 @@ def export(
         f"design {chosen.label}", **vars(chosen.review), has_duration=has_duration
     ):
         click.echo(line, err=True)
-    costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in TERMS if term.is_cost)
+    costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in result.terms if term.is_cost)
     click.echo(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
     if chosen.review.hours and not chosen.review.warnings:
         click.echo(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")

@@ -11,7 +11,8 @@ run = click.argument("run", type=PATH)
 objectives = click.option(
     "--objectives",
     metavar="NAMES",
-    help="installation, alone or with ,maintenance (the default) or ,resilience.",
+    help="installation, alone or with ,maintenance ,operation or ,resilience. Default: with "
+    "operation if energy has a price, or else maintenance.",
 )
 islands = click.option(
     "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."

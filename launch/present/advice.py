@@ -6,6 +6,7 @@ from launch.present.assumptions import phrases
 from launch.results.result import Result
 from launch.study.made_up import has_made_up_repair_cost
 from launch.study.model import StudyModel
+from solver.terms import are_two_costs
 
 _BARELY = 0.03  # of the maintenance cost
 _AFFORDABLE = 1.25  # times the cheapest design
@@ -48,7 +49,7 @@ def made_up_repairs(result: Result, language: str) -> list[str]:
     """A warning, if the user gave no repair cost and it bears on the choice of a design."""
     study = result.study
     unpriced = any(item.repair_cost is None for item in study.choices.items)
-    if "maintenance" not in result.objectives or len(result) < 2 or not unpriced:
+    if not are_two_costs(result.objectives) or len(result) < 2 or not unpriced:
         return []
     if has_made_up_repair_cost(result.record.origin.study_text):
         return [phrases(language)["made_up_repairs"]]

@@ -9,10 +9,12 @@ import numpy as np
 
 from launch.study.model import StudyModel
 from solver.analyses.limits import KINDS, Limits
+from solver.arrays import Floats
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
 from solver.network.conditions import Conditions
 from solver.network.model import Formula
+from solver.network.schedule import DAY
 
 LANGUAGES = ("en", "pt")
 
@@ -77,7 +79,7 @@ class _Writer:
         case, network = conditions.case, self.study.network
         yield self.say("demand_of", flow=round(1000 * float(conditions.demand.sum()), 1))
         if case.hour:
-            yield self.say("at_hour", hour=case.hour)
+            yield self.say("at_own_hour" if case.own_levels else "at_hour", hour=case.hour)
         if case.multiplier not in (0, 1):
             yield self.say("multiplied", factor=case.multiplier)
         for node, flow in case.fire_flow.items():
@@ -96,6 +98,32 @@ class _Writer:
             terms=", ".join(self._terms(conditions)),
             limits=", ".join(self._limits(limits)),
         )
+
+    def _levels(self, phrase: str, levels: Floats) -> list[str]:
+        network = self.study.network
+        tanks = zip(network.tanks.tolist(), levels.round(2).tolist(), strict=True)
+        each = [f"{self.number(x)} m ({network.nodes.ids[k]})" for k, x in tanks if np.isfinite(x)]
+        return [self.say(phrase, levels=listing(each, 12))] * bool(each)
+
+    def period(self) -> Iterator[str]:
+        sizing, price = self.study.sizing, self.study.spec.energy.price
+        if analysis := sizing.period:
+            yield self.say("period_line", hours=analysis.period.hours)
+            yield from self._levels("min_levels", analysis.limits.min_level)
+            yield from self._levels("final_levels", analysis.limits.final_level)
+        for link, direction, least, mean in (t for p in sizing.periods for t in p.limits.transfers):
+            links, ids = sizing.network.links, sizing.network.nodes.ids
+            way = {
+                "link": links.ids[link],
+                "node": ids[(links.start, links.end)[direction > 0][link]],
+            }
+            if least:
+                yield self.say("least_flow", flow=1000 * least, **way)
+            if mean:
+                yield self.say("least_volume", volume=DAY * mean, **way)
+        if sizing.prices_energy:
+            cost = f"{self.study.spec.currency} {self.number(price or 0)}".strip()
+            yield self.say("energy_as_file" if price is None else "energy_flat", cost=cost)
 
     def hydraulics(self) -> Iterator[str]:
         friction, limits = self.study.sizing.friction, self.study.spec.limits
@@ -117,6 +145,7 @@ def assumptions(study: StudyModel, language: str) -> list[str]:
     writer, sizing = _Writer(study, language), study.sizing
     return [
         *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
+        *writer.period(),
         *writer.hydraulics(),
         *writer.costs(),
     ]

@@ -2,6 +2,7 @@
 
 from launch.jsonish import Json
 from launch.present.text import aligned, bullets
+from solver.analyses.period.margins import LABELS
 
 
 def _table(kind: str, elements: dict[str, Json]) -> str:
@@ -24,12 +25,36 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
     return aligned([[kind, *columns, ""], *rows], left=(0, len(columns) + 1))
 
 
+def _period(period: Json) -> list[str]:
+    limits = [
+        [
+            LABELS[row["limit"]],
+            f"{row['kind']} {row['id']}",
+            *(f"{row[name]:,.2f}" for name in ("hour", "value", "bound", "spare")),
+            row["unit"] + ", MISSED" * row["missed"],
+        ]
+        for row in period["limits"]
+    ]
+    pumps = [
+        [name, *(f"{x:,.2f}" for x in (max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]))]
+        for name, pump in period["pumps"].items()
+    ]
+    heading = ["limit", "tightest at", "hour", "value", "bound", "spare", ""]
+    return [
+        f"Through {period['hours'][-1]:g} hours, in {len(period['hours']):,} steps of EPANET:",
+        aligned([heading, *limits], left=(0, 1, 6)),
+        *(["", aligned([["pump", "peak kW", "kWh", "cost"], *pumps], left=(0,))] if pumps else []),
+        "",
+    ]
+
+
 def evaluation_text(result: Json) -> str:
     lines = []
     for name, case in {"": result, **result["load_cases"]}.items():
         if name:
             lines.append(f'Load case "{name}"')
         lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
+    lines += _period(result["period"]) if "period" in result else []
     engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
     difference = result.get("epanet_difference_m")
     agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"
@@ -41,10 +66,12 @@ def evaluation_text(result: Json) -> str:
     if "feasible" in result:
         verdict = "It meets every limit." if result["feasible"] else "It does not meet the limits."
         if result["feasible"] and result["warnings"]:
-            verdict = "It meets the limits in the load cases, but see the WARNING."
+            where = "that the study sets" if "period" in result else "in the load cases"
+            verdict = f"It meets the limits {where}, but see the WARNING."
+        energy = f", energy {result['energy_cost']:,.2f}" * bool(result["energy_cost"])
         lines.append(
             f"Installation {result['installation_cost']:,.2f}, maintenance "
-            f"{result['maintenance_cost']:,.2f}. {verdict}"
+            f"{result['maintenance_cost']:,.2f}{energy}. {verdict}"
         )
     return "\n".join(
         [

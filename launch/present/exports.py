@@ -13,16 +13,18 @@ from launch.atomic import publishing
 from launch.jsonish import Json
 from launch.present.assumptions import assumptions
 from launch.present.layout import is_schematic
+from launch.present.period_tables import period_tables
 from launch.present.sheets import write_csv, write_workbook
 from launch.present.tables import Cell, Table, bill_of_quantities, junction_table, pipe_table
 from launch.results.design import Design
+from launch.results.timeline import timeline
 from solver.arrays import Floats
 from solver.errors import InputError, listing
 from solver.network.cautions import misread_by_epanet
 from solver.network.inp import InpFile
 from solver.network.model import LinkKind, NodeKind
 from solver.network.text import read_bytes
-from solver.terms import TERMS
+from solver.terms import shown_terms
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
@@ -42,7 +44,10 @@ def _write_workbook(design: Design, path: Path) -> None:
         ["study", study.title],
         ["design", design.label],
         ["currency", study.spec.currency],
-        *([term.label, round(design.terms[term.name], 2 if term.is_cost else 4)] for term in TERMS),
+        *(
+            [term.label, round(design.terms[term.name], 2 if term.is_cost else 4)]
+            for term in shown_terms(study.sizing.prices_energy)
+        ),
         ["meets every limit", "yes" if design.feasible and not design.review.failures else "no"],
         *(["assumption", line] for line in assumptions(study, study.spec.language)),
     ]
@@ -50,8 +55,10 @@ def _write_workbook(design: Design, path: Path) -> None:
         "Bill of quantities": Table(bill.columns, [*bill.rows, ["Total", "", "", None, *totals]]),
         "Pipes": pipe_table(design),
         "Junctions": junction_table(design),
-        "Summary": Table(["item", "value"], summary),
     }
+    if period := study.sizing.period:
+        tables |= period_tables(timeline(period, design.history), period.lifetime)
+    tables["Summary"] = Table(["item", "value"], summary)
     if warnings := design.review.warnings:
         tables = {"Warnings": Table(["warning"], [[line] for line in warnings])} | tables
     write_workbook(path, tables)

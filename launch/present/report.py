@@ -1,5 +1,6 @@
 """The data of a run's report."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -14,11 +15,14 @@ from launch.present.tables import bill_of_quantities
 from launch.results.design import CHANGES, Design
 from launch.results.record import Found
 from launch.results.result import Result
+from launch.results.timeline import timeline
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints, plain_numbers
-from solver.terms import OBJECTIVES, TERMS, are_two_costs
+from solver.hydraulics.solution import Solution
+from solver.terms import OBJECTIVES, are_two_costs, shown_terms
 
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
+_MOST_REPLAYED = 2_500_000  # steps × links
 _MOST_ISLANDS = 8
 _POINTS_PER_CURVE = 150
 
@@ -34,9 +38,49 @@ def _packed(values: Floats | Ints, scale: float) -> str:
     return ",".join(map(str, words))
 
 
+def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
+    network = design.study.network
+    return {
+        "delivered": "" if solution.delivered is None else _packed(solution.delivered, 1e5),
+        "pressure": _packed(pressure, 100),
+        "flow": _packed(solution.flow, 1e5),
+        "velocity": _packed(solution.velocity(design.diameter), 100),
+        "headloss": _packed(solution.headloss_per_km(network), 100),
+    }
+
+
+def _period(design: Design, with_frames: bool) -> Json:
+    if (analysis := design.study.sizing.period) is None:
+        return {}
+    shown: Json = {"period": timeline(analysis, design.history)}
+    if with_frames:
+        network, schedule, frames = (
+            analysis.network,
+            analysis.period.schedule,
+            design.history.frames,
+        )
+        solution = Solution.stack([*frames.values()])
+        intervals = np.array([schedule.interval(round(3600 * hour)) for hour in frames])
+        demand = schedule.demand(intervals, len(network.nodes.ids))
+        pressure = np.where(solution.cut_off(network, demand), np.nan, solution.pressure(network))
+        moments = {"hours": _finite([*frames]), "demand": _packed(demand, 1e5)}
+        shown["frames"] = moments | _states(design, solution, pressure)
+    return shown
+
+
+def _designs(result: Result) -> Iterator[Json]:
+    """The named ones have their period in full, and as many others as EPANET soon replays."""
+    names, reviews, period = result.names, result.review["designs"], result.study.sizing.period
+    room = _MOST_REPLAYED // period.replay_work if period else 0
+    for place, label in enumerate(_labels(result)):
+        design, is_named = result.design(label), label in names or label == "nearest"
+        shown = _period(design, is_named) if is_named or place < room else {}
+        yield _design(design, names.get(label, []), reviews.get(label)) | shown
+
+
 def _design(design: Design, names: list[str], review: Found | None) -> Json:
     """`review` is that over the period, for a design that has had one."""
-    network, solution = design.study.network, design.solution
+    solution = design.solution
     sizes, size = np.unique(
         np.c_[design.diameter * 1000, design.settings.size_mm].round(3), axis=0, return_inverse=True
     )
@@ -51,13 +95,9 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "tightest": design.tightest_case,
         "review": review or vars(design.steady_review),
-        "delivered": "" if solution.delivered is None else _packed(solution.delivered, 1e5),
         "sizes": sizes.tolist(),
         "size": _packed(size, 1),
-        "pressure": _packed(design.pressure, 100),
-        "flow": _packed(solution.flow, 1e5),
-        "velocity": _packed(solution.velocity(design.diameter), 100),
-        "headloss": _packed(solution.headloss_per_km(network), 100),
+        **_states(design, solution, design.pressure),
     }
 
 
@@ -87,7 +127,7 @@ def _history(result: Result) -> list[Json]:
 def write_report(result: Result, path: Path, language: str | None) -> None:
     study = result.study
     facts = result.facts
-    names, reviews = result.names, result.review["designs"]
+    original, terms = Design.original(study), shown_terms(study.sizing.prices_energy)
     sizing, network = study.sizing, study.network
     search = result.record.origin.search
     cases = [
@@ -101,24 +141,23 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
     ]
     data = {
         "currency": facts["currency"],
-        "costs": [term.name for term in TERMS if term.is_cost],
-        "merits": [term.name for term in TERMS if not term.is_cost],
+        "costs": [term.name for term in terms if term.is_cost],
+        "merits": [term.name for term in terms if not term.is_cost],
         "second": {
             "name": result.second_objective,
-            "terms": [term.name for term in OBJECTIVES[result.second_objective]],
+            "terms": [term.name for term in OBJECTIVES[result.second_objective] if term in terms],
         },
         "frontSize": len(result),
         "search": search | {"start": None, "seed": str(search["seed"])},  # too long for a double
         "progress": {
             name: facts["progress"][name] for name in ("generations", "seconds", "evaluations")
         },
-        "designs": [
-            _design(result.design(label), names.get(label, []), reviews.get(label))
-            for label in _labels(result)
-        ],
-        "original": _design(Design.original(study), ["original"], None),
+        "designs": [*_designs(result)],
+        "original": _design(original, ["original"], None) | _period(original, True),
         "stretch": result.stretch,
-        "periodHours": network.period_hours,
+        "periodHours": study.reviewer.hours,
+        "sizedHours": study.reviewer.sized_hours,
+        "lifetime": sizing.period.lifetime if sizing.period else 0,
         "originalMm": _finite(study.choices.original.diameter * 1000),
         "changes": [change.replace(" ", "_") for change in CHANGES],
         "sized": sizing.choices.pipes.tolist(),

@@ -4,9 +4,13 @@ import csv
 import io
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from launch.atomic import publishing
 from launch.present.tables import Cell, Table
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -29,8 +33,29 @@ def write_csv(path: Path, table: Table) -> None:
 def _number_format(heading: str) -> str:
     if "_cost" in heading or heading == "length_m":
         return "#,##0.00"
-    measured = any(part in heading for part in ("_lps", "_m_", "_margin", "head_m", "pressure_m"))
+    parts = "_lps", "_m_", "_margin", "head_m", "pressure_m", "level_m", "_kw"
+    measured = heading in ("hour", "bound", "spare") or any(p in heading for p in parts)
     return "0.00" if measured else "General"
+
+
+def _add_charts(sheet: "Worksheet", table: Table) -> None:
+    from openpyxl.chart import Reference, ScatterChart, Series
+
+    last = len(table.rows) + 1
+    for place, (title, columns) in enumerate(table.charts):
+        chart = ScatterChart()
+        chart.y_axis.title, chart.x_axis.title = title, table.columns[0]
+        chart.x_axis.delete = chart.y_axis.delete = False
+        chart.x_axis.scaling.max, chart.width = table.rows[-1][0], 22
+        for column in columns:
+            values, along = (
+                Reference(sheet, column + 1, 1, None, last),
+                Reference(sheet, 1, 2, 1, last),
+            )
+            series = Series(values, along, title_from_data=True)
+            series.smooth, series.marker.symbol = False, "none"
+            chart.series.append(series)
+        sheet.add_chart(chart, sheet.cell(2 + 16 * place, len(table.columns) + 2).coordinate)
 
 
 def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
@@ -59,5 +84,6 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             widest = max(len(str(value)) for value in cells)
             sheet.column_dimensions[cell.column_letter].width = min(widest + 3, 110)
         sheet.freeze_panes = "A2"
+        _add_charts(sheet, table)
     with publishing(path) as draft:
         book.save(draft)

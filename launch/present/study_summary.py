@@ -48,7 +48,8 @@ def _verdict(name: str, design: Design) -> str:
     failings = "; ".join(f"the {breach}" for breach in design.breaches)
     verdict = f"fails: {failings}" if failings else "meets every limit"
     if not (failings or design.study.reviewer.is_steady):
-        verdict += " in the load cases"
+        hours = design.study.reviewer.sized_hours
+        verdict += f" through {hours:g} hours" if hours else " in the load cases"
     return f"{name}, it costs {about}{design.costs[0].sum():,.0f} and {verdict}."
 
 

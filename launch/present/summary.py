@@ -9,7 +9,6 @@ from launch.present.advice import conflict, made_up_repairs
 from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.errors import printable
-from solver.terms import TERMS
 
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
@@ -62,8 +61,8 @@ def _remarks(result: Result, label: str, cost: float, gap: float) -> list[str]:
 
 
 def design_table(result: Result, labels: Iterable[str]) -> str:
-    installation, *others = (term for term in TERMS if term.is_cost)
-    merits = [term for term in TERMS if not term.is_cost]
+    installation, *others = (term for term in result.terms if term.is_cost)
+    merits = [term for term in result.terms if not term.is_cost]
     first = f"{installation.name} {result.facts['currency']}".strip()
     headings = [first, *(term.name for term in others), "life-cycle", *(t.name for t in merits)]
     lines = [["design", *headings, "worst pressure", ""]]
@@ -88,6 +87,13 @@ def _scope(result: Result) -> tuple[str, list[str]]:
     review = result.review
     hours, cases = review["period_hours"], review["load_cases"]
     where = " at time zero" if cases == 1 else f" in {cases} load cases"
+    if sized := review.get("sized_hours", 0):
+        where = (
+            f" at every step of {sized:g} hours"
+            + f" and in {cases - 1} more load case{'s' * (cases > 2)}" * (cases > 1)
+        )
+        if hours <= sized:
+            return where, []
     if not hours:
         untimed = "The file gives no duration, so no tank was followed through time."
         return where * review["has_tanks"], [untimed] * review["has_tanks"]

@@ -11,14 +11,22 @@ from launch.results.record import Columns
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.decision import BillItem
-from solver.terms import PRICED, TERMS
+from solver.terms import ENERGY, PRICED, shown_terms
 
 Cell: TypeAlias = Any  # text, a number, or None where there is no value
+
+
+class Chart(NamedTuple):
+    """Some columns of a table against its first."""
+
+    title: str
+    columns: range
 
 
 class Table(NamedTuple):
     columns: list[str]
     rows: list[list[Cell]]
+    charts: tuple[Chart, ...] = ()
 
     @classmethod
     def of(cls, columns: Sequence[tuple[str, Iterable[Cell]]]) -> "Table":
@@ -33,7 +41,9 @@ class Table(NamedTuple):
 
 def front_table(pipes: list[str], designs: Columns, labels: Sequence[str | int]) -> Table:
     """A column for each pipe holds its diameter in mm."""
-    figures = *(term.column for term in TERMS), "worst_pressure_m"
+    has_energy = bool(designs[ENERGY.column].any())
+    figures = [term.column for term in shown_terms(has_energy)]
+    figures += [*["operation_cost"] * has_energy, "worst_pressure_m"]
     columns = [("design", labels), *((name, designs[name]) for name in figures)]
     return Table.of(columns + list(zip(pipes, designs["diameter_mm"].T, strict=True)))
 

@@ -7,6 +7,9 @@ import numpy as np
 
 from launch.study.model import StudyModel
 from solver.analyses.limits import ROUNDING
+from solver.analyses.period.doubts import at_own_accuracy, overfilled_tanks
+from solver.analyses.period.history import History
+from solver.analyses.period.margins import breaches as period_breaches
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.choices import Settings
 from solver.decisions.decision import Action, BillItem, Menu
@@ -15,10 +18,11 @@ from solver.decisions.pipes import Lay, Omit
 from solver.hydraulics.solution import Solution
 from solver.network.edit import Edits
 from solver.review.reviewer import Review
-from solver.terms import MEASURED, PRICED
+from solver.terms import ENERGY, PRICED, shown_terms
 
 CHANGES = ("clean", "existing", "not built", "new", "larger", "smaller", "same")
 _SAME_MM = 0.05
+_FRAMES = 25  # moments of a period that are kept whole, for its map
 
 
 def _priced(menu: Menu, diameter_mm: float) -> tuple[Action, bool]:
@@ -67,6 +71,7 @@ class Design:
     genes: Ints | None  # if it is a design that the search could make
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
+    confirmed: bool = False  # whether EPANET is already known to bear it out over the period
 
     @classmethod
     def chosen(
@@ -129,8 +134,18 @@ class Design:
     def terms(self) -> dict[str, float]:
         """By name; NaN for one that was not measured."""
         priced = zip(PRICED, self.costs.sum(axis=1).tolist(), strict=True)
-        measured = {term.name: float(self.measured.get(term.name, np.nan)) for term in MEASURED}
-        return {term.name: total for term, total in priced} | measured
+        known, period = {term.name: total for term, total in priced}, self.study.sizing.period
+        if period and period.is_priced and ENERGY.name not in self.measured:
+            known[ENERGY.name] = period.energy_cost(self.history)
+        known |= self.measured
+        shown = shown_terms(self.study.sizing.prices_energy)
+        return {term.name: float(known.get(term.name, np.nan)) for term in shown}
+
+    @cached_property
+    def history(self) -> History:
+        """The study's period in EPANET, if it has `[simulation]`."""
+        period = self.study.sizing.period
+        return period.epanet.run(self.settings, frames=_FRAMES) if period else History()
 
     @cached_property
     def margins(self) -> dict[str, Floats]:
@@ -151,7 +166,13 @@ class Design:
     @cached_property
     def review(self) -> Review:
         """In the load cases and through the file's period."""
-        return self.study.reviewer.of(self.settings, self.solution)
+        review = self.study.reviewer.of(self.settings, self.solution)
+        if (period := self.study.sizing.period) is None:
+            return review
+        doubts = overfilled_tanks(period, self.history)
+        if not self.history.violation:
+            doubts += at_own_accuracy(period, self.settings)
+        return replace(review, cautions=review.cautions + doubts)
 
     @cached_property
     def steady_review(self) -> Review:
@@ -162,7 +183,13 @@ class Design:
         """What it fails in, each to follow the word "the"."""
         sizing, diameter = self.study.sizing, self.diameter
         missed = sizing.steady.describe(self.margins, self.solution)
-        missed += [line for other in sizing.others for line in other.breaches(self.settings)]
+        for other in sizing.others:
+            if other is not sizing.period:
+                missed += other.breaches(self.settings)
+            elif not self.confirmed:
+                through = period_breaches(sizing.network, sizing.period.limits, self.history)
+                # The period begins with the base case.
+                missed = through + missed * (len(sizing.steady.cases) > 1 or not through)
         widens = any(diameter[b] > diameter[a] + 1e-9 for a, b in sizing.pairs)
         return missed or ["monjus rule is broken"] * widens
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from launch.jsonish import Json
 from launch.results.design import Design, price_diameters
+from launch.results.timeline import timeline
 from launch.study.design_file import read_design
 from launch.study.model import StudyModel, read_study
 from solver.analyses.limits import Limits
+from solver.analyses.period.doubts import compare_levels
 from solver.analyses.steady.analysis import solve_as_given
 from solver.arrays import Flags, Floats, plain_numbers
 from solver.decisions.choices import Settings
@@ -24,7 +26,7 @@ from solver.network.model import Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
-from solver.terms import PRICED
+from solver.terms import ENERGY, MAINTENANCE, PRICED
 
 _AGREEMENT = 0.01  # m
 _AGREEMENT_UNDER_SUCTION = 1e-4  # of a head, which can be absurdly low in a failing design
@@ -119,6 +121,8 @@ def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solu
     if subject.use_epanet:
         return theirs, {"engine": "epanet", "notes": notes}
     ours = solve_as_given(network, friction, subject.cases, diameter, roughness)
+    for number in (k for k, conditions in enumerate(subject.cases) if conditions.case.own_levels):
+        ours.take_case(theirs, number)
     supplied = np.array([_supplied(network, shut) for shut in theirs.shut])
     difference = np.abs(ours.head - theirs.head)[supplied]
     leeway = _AGREEMENT_UNDER_SUCTION * np.abs(ours.head) * (ours.pressure(network) < 0)
@@ -143,10 +147,17 @@ def evaluate_design(source: Path, design_file: Path | None) -> Json:
         design = Design.given(study, "", diameter, roughness, solution)
         result |= {
             **{term.column: round(design.terms[term.name], 6) for term in PRICED},
+            "energy_cost": round(energy := design.terms.get(ENERGY.name, 0.0), 6),
+            "operation_cost": round(design.terms[MAINTENANCE.name] + energy, 6),
             "feasible": design.feasible,
             "breaches": design.breaches,
         }
         review = design.review
+        if period := study.sizing.period:
+            apart, parted = compare_levels(period, design.settings, design.history)
+            compared = {"epanet_difference_m": round(apart, 6)}
+            result["period"] = timeline(period, design.history) | compared
+            result["notes"] += parted
         if not design.in_catalogue:
             result["notes"].append(
                 "Some diameters are not in the catalogue; they are priced by interpolation."

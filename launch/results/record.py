@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias, TypedDict
+from typing import NotRequired, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class RunReview(TypedDict):
     designs: dict[str, Found]  # by label
     steady: bool  # whether a proof covers all that matters of a design
     period_hours: float
+    sized_hours: NotRequired[float]  # of `[simulation]`
     has_duration: bool
     has_tanks: bool
     load_cases: int

@@ -12,7 +12,7 @@ from launch.results.decision_table import DecisionTable
 from launch.results.record import Columns, Found, Origin, Record, RunReview
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
-from solver.terms import OBJECTIVES, TERMS, are_two_costs
+from solver.terms import ENERGY, OBJECTIVES, TERMS, Term, are_two_costs, shown_terms
 
 if TYPE_CHECKING:  # they load the solver, which `atoll show` does without
     from launch.results.design import Design
@@ -66,9 +66,14 @@ class Result:
         return self._study or study_of(self.record.origin)
 
     @property
+    def terms(self) -> tuple[Term, ...]:
+        """Those that are worth showing."""
+        return shown_terms(any(group[ENERGY.column].any() for group in self.record.groups))
+
+    @property
     def second_objective(self) -> str:
-        """With cost alone, maintenance stands in."""
-        return (*self.objectives, "maintenance")[1]
+        """With cost alone, what the designs cost to run stands in."""
+        return (*self.objectives, "operation" if ENERGY in self.terms else "maintenance")[1]
 
     def points(self, second: str = "") -> Floats:
         """(design, 2) installation and another objective, as they are minimised."""
@@ -171,7 +176,8 @@ class Result:
         (columns, row), genes = self.rows[label], self.genes(label)
         solution = self._solutions.get(genes.tobytes()) or self.study.steady.replay(genes[None])[0]
         measured = {term.name: columns[term.column][row] for term in TERMS if term.is_measured}
-        return Design.chosen(self.study, label, genes, solution, measured)
+        design = Design.chosen(self.study, label, genes, solution, measured)
+        return replace(design, confirmed=label != "nearest")
 
     @property
     def review(self) -> RunReview:
@@ -186,7 +192,8 @@ class Result:
                     for label, found in reviews.items()
                 },
                 steady=study.reviewer.is_steady,
-                period_hours=study.network.period_hours,
+                period_hours=study.reviewer.hours,
+                sized_hours=study.reviewer.sized_hours,
                 has_duration=study.network.has_duration,
                 has_tanks=bool(len(study.network.tanks)),
                 load_cases=len(study.load_cases),

@@ -25,10 +25,12 @@ def study_changes(before: Origin, now: Origin) -> list[str]:
     settings = []
     for table in now.settings.keys() & before.settings.keys() - set(_COSMETIC):
         then, here = before.settings[table], now.settings[table]
-        if isinstance(here, dict):
-            settings += [f"{table}.{key}" for key in here if key in then and here[key] != then[key]]
+        if isinstance(here, dict) and isinstance(then, dict):
+            settings += [f"{table}.{key}" for key in here if here[key] != then.get(key)]
         elif here != then:
             settings.append(table)
+    if ("simulation" in before.settings) != ("simulation" in now.settings):  # from an older Atoll
+        settings += ["simulation"] * any(o.settings.get("simulation") for o in (before, now))
     return files + sorted(settings)
 
 

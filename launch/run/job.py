@@ -28,6 +28,7 @@ from launch.run.recording import make_result
 from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
+from solver.arrays import Ints
 from solver.errors import InputError
 from solver.sizing.problem import SizingProblem
 
@@ -38,6 +39,7 @@ def _deadline(plan: Plan) -> float:
     """Early enough to check and write the front before the allocation ends."""
     end = allocation_end()
     links = len(plan.sizing.steady.cases) * len(plan.sizing.network.links.ids)
+    links += sum(period.replay_work for period in plan.sizing.periods) // 25
     needed = 30 + links / 200 + (plan.search.islands or 0) / 10
     return end - min(needed, (end - time.time()) / 2)
 
@@ -129,6 +131,19 @@ class Job:
         finally:
             progress.close()
 
+    def _check_together(self, plan: Plan) -> None:
+        """EPANET is slow over a period, so every process replays some of the best designs."""
+
+        def best() -> Ints:
+            designs = self._checkpointer.outcome.best
+            assert designs is not None
+            return designs.genes[designs.feasible]
+
+        if (period := plan.sizing.period) is not None:
+            verdicts = self._ranks.share(period.by_epanet, best)
+            if self._ranks.is_root:
+                period.remember(best(), verdicts)
+
     def _finish(self, plan: Plan) -> tuple[str, str]:
         checkpointer = self._checkpointer
         self.result = make_result(
@@ -157,4 +172,5 @@ class Job:
             plan = self._ranks.from_root(lambda: self._prepare(study, folder, resume, options, own))
             with self._ranks.failing_together():
                 self._search(plan, own)
+            self._check_together(plan)
             return self._ranks.from_root(lambda: self._finish(plan))

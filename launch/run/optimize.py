@@ -37,7 +37,7 @@ def optimize(
 
     Args:
         study: What to design.
-        objectives: "installation", alone or with "maintenance" or "resilience".
+        objectives: "installation", alone or with "maintenance", "operation" or "resilience".
         strategy: The name of a method, "FILE.py:CLASS", or a `Strategy` of your own.
         islands: Default: one for each MPI rank, or three in one process.
         generations: Stop after so many. Such a run repeats exactly.

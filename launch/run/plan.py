@@ -23,6 +23,8 @@ from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.sizing import Sizing
 
 _WHOLE_FRONT = 5000
+_SMALL_FRONT = 40
+_CHECKING = 6_000_000  # steps × links that EPANET may take to check a front: some seconds
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,13 @@ def _settled(
     settled: Json = {
         "strategy": name,
         "islands": search.islands or (1 if method.solitary else islands),
+        "objectives": study.objectives(search),
     }
     if search.front_size is None:
         few = math.prod(study.choices.count.tolist()) <= ENUMERABLE
         settled["front_size"] = _WHOLE_FRONT if few else SearchSetup.archive_size
+        if work := sum(period.replay_work for period in study.sizing.periods):
+            settled["front_size"] = min(settled["front_size"], max(_CHECKING // work, _SMALL_FRONT))
     if method.least_cost:
         if "objectives" in search.model_fields_set and len(search.objectives) > 1:
             raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
@@ -83,6 +88,10 @@ def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
 
         if "resilience" in search.objectives:
             raise InputError("objectives: the exact strategy cannot weigh resilience")
+        if sizing.periods:
+            raise InputError(
+                "strategy: exact cannot follow a period or a transfer; use the default, guided"
+            )
         require_fixed_flows(sizing)
 
 

@@ -8,10 +8,13 @@ from contextlib import contextmanager
 from importlib.metadata import distributions
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
 from islands.ring import LocalRing, Ring
 from launch import exits
 from launch.launcher import is_only_copy, launched
+from solver.arrays import Floats, Ints
 from solver.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
@@ -34,6 +37,10 @@ class Ranks:
     def from_root(self, work: Callable[[], Value]) -> Value:
         """Done on the root alone; all get its result, or its error."""
         return work()
+
+    def share(self, work: Callable[[Ints], Floats], rows: Callable[[], Ints]) -> Floats:
+        """The root has the rows, and each process works on some. Only the root gets the results."""
+        return work(rows())
 
     def ring(self, islands: int) -> Ring | None:
         """None on a process that has no island."""
@@ -66,6 +73,14 @@ class MpiRanks(Ranks):
         if failure is not None:
             raise failure
         return value
+
+    def share(self, work: Callable[[Ints], Floats], rows: Callable[[], Ints]) -> Floats:
+        world = self._world
+        own = np.array_split(self.from_root(rows), world.size)[world.rank]
+        with self.failing_together():
+            done = work(own)
+            self._meet()
+            return np.concatenate(world.gather(done) or [done])
 
     def _meet(self) -> None:
         barrier = self._world.Ibarrier()

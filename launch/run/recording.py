@@ -44,16 +44,20 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
         ]
         for design, solution in zip(genes, solutions, strict=True)
     ]
+    worst = pressure[:, limited].min(axis=1, initial=np.inf)
+    limited &= ~np.repeat(sizing.steady.elsewhere, network.junctions)
+    least = dict(zip(KINDS, np.reshape(margins, (-1, len(KINDS))).T, strict=True))
+    if sizing.period:
+        lowest, spare = sizing.period.extremes(genes)
+        worst = np.minimum(worst, lowest)
+        least = {name: np.minimum(column, spare[name]) for name, column in least.items()}
     return {
         "genes": genes,
         "diameter_mm": choices.by_pipe(choices.diameter_mm, genes),
         "cleaned": choices.by_pipe(choices.cleans, genes),
         **sizing.terms(genes),
-        "worst_pressure_m": pressure[:, limited].min(axis=1, initial=np.inf),
-        **{
-            f"{name}_margin": column
-            for name, column in zip(KINDS, np.reshape(margins, (-1, len(KINDS))).T, strict=True)
-        },
+        "worst_pressure_m": worst,
+        **{f"{name}_margin": column for name, column in least.items()},
         "epanet_difference_m": np.abs(pressure - ours)[:, limited].max(axis=1, initial=0),
     }
 
@@ -95,9 +99,10 @@ def _next_best(sizing: Sizing, objectives: list[str], rejected: Ints) -> Populat
 def _confirmed(sizing: Sizing, designs: Population) -> tuple[list[Solution], Ints]:
     solutions = sizing.steady.replay(designs.genes)
     holds = np.array(list(map(sizing.steady.confirms, designs.genes, solutions)), bool)
+    holds &= designs.feasible
     for analysis in sizing.others:
-        holds &= analysis.confirm(designs.genes) == 0
-    return solutions, np.flatnonzero(designs.feasible & holds)
+        holds[holds] = analysis.confirm(designs.genes[holds]) == 0
+    return solutions, np.flatnonzero(holds)
 
 
 def _least_cost(sizing: Sizing, strategy: str, proofs: Floats) -> float:

@@ -16,6 +16,7 @@ from launch.store.groups import (
     write_decisions,
     write_origin,
 )
+from solver.terms import with_operation
 
 if TYPE_CHECKING:
     from zarr import Group
@@ -63,12 +64,12 @@ def read_record(path: Path) -> Record:
             )
             return {name: arrays[name] for name in front}
 
-        alternatives, nearest = map(side, _SIDE_GROUPS)
+        alternatives, nearest = map(with_operation, map(side, _SIDE_GROUPS))
         history = arrays_of(root["history"])
         return Record(
             read_origin(root),
             pipes,
-            front,
+            with_operation(front),
             alternatives,
             nearest,
             history,

@@ -43,10 +43,10 @@ def _overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: K
         arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
     exempt = context.select("junction", stated.exempt, (*key, "exempt"))
-    return _exempted(Limits(**arrays, headloss_below_mm=below), exempt)
+    return exempted(Limits(**arrays, headloss_below_mm=below), exempt)
 
 
-def _exempted(limits: Limits, junctions: list[int]) -> Limits:
+def exempted(limits: Limits, junctions: list[int]) -> Limits:
     low = limits.min_pressure.copy()
     high = limits.max_pressure.copy()
     low[junctions], high[junctions] = -np.inf, np.inf
@@ -89,6 +89,7 @@ def _load_case(context: ReadContext, stated: LoadCaseSpec, name: str, key: Key) 
         ),
         roughness=stated.roughness,
         roughness_factor=stated.roughness_factor,
+        own_levels=context.spec.simulation is not None and round(3600 * stated.hour) > 0,
     )
 
 
@@ -115,7 +116,7 @@ def _stated_cases(
         at_rest.max_pressure[list(values)] = np.nan_to_num([*values.values()], nan=np.inf)
         cases[STATIC] = LoadCase(STATIC, multiplier=0.0, at_rest=True), at_rest
     exempt = context.select("junction", spec.limits.exempt, ("limits", "exempt"))
-    return [(case, _exempted(limits, exempt)) for case, limits in cases.values()]
+    return [(case, exempted(limits, exempt)) for case, limits in cases.values()]
 
 
 def build_cases(
@@ -143,5 +144,5 @@ def build_cases(
                 "demand; its pressure is not limited."
             )
         all_conditions.append(conditions)
-        all_limits.append(_exempted(limits, idle))
+        all_limits.append(exempted(limits, idle))
     return all_conditions, all_limits

@@ -13,7 +13,8 @@ from launch.study.value_table import read_values
 from solver.arrays import Flags
 from solver.errors import InputError
 from solver.network.cautions import odd_roughness
-from solver.network.model import Names, Network
+from solver.network.model import Names, Network, NodeKind
+from solver.network.period import Period
 
 Key = tuple[str | int, ...]
 
@@ -25,6 +26,7 @@ class ReadContext:
     inputs: Inputs
     network: Network
     notes: list[str] = field(default_factory=list)
+    period: Period | None = None
 
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(f"{self.text.place(*key)}: {cause}")
@@ -37,10 +39,12 @@ class ReadContext:
         nodes, links = self.network.nodes, self.network.links
         if kind == "junction":
             return nodes.ids, nodes.tags, ~self.network.is_source
+        if kind == "tank":
+            return nodes.ids, nodes.tags, nodes.kind == NodeKind.TANK
         return links.ids, links.tags, links.is_pipe | (kind == "link")
 
     def select(self, kind: str, selectors: Iterable[str], key: Key) -> list[int]:
-        """Junctions, pipes or links. A pattern passes over elements of another kind."""
+        """Junctions, tanks, pipes or links. A pattern passes over elements of another kind."""
         ids, tags, eligible = self._elements(kind)
         chosen: set[int] = set()
         for selector in selectors:

@@ -1,6 +1,6 @@
 """A study as the rest of Atoll uses it, and how one is built from its settings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +10,10 @@ from launch.study.context import ReadContext
 from launch.study.decisions import build_decisions, monjus_pairs, with_duplicates
 from launch.study.inputs import Inputs, short_name
 from launch.study.made_up import has_made_up_prices
+from launch.study.periods import build_periods, read_period
 from launch.study.presets import Preset
 from launch.study.settings_text import SettingsText
-from launch.study.spec import StudySpec
+from launch.study.spec import SearchSettings, StudySpec
 from solver.analyses.analysis import Analysis
 from solver.analyses.limits import Limits
 from solver.analyses.steady.analysis import SteadyCases
@@ -26,8 +27,8 @@ from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
 
-# Besides the load cases. Each reads its own table of the study, and gives None without one.
-ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Analysis | None]] = []
+# Besides the load cases. Each reads its own table of the study, and gives none without one.
+ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Sequence[Analysis]]] = [build_periods]
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,10 @@ class StudyModel:
     def title(self) -> str:
         return self.spec.title or self.network.title or short_name(self.spec.network)
 
+    def objectives(self, search: SearchSettings) -> tuple[str, ...]:
+        by_default = "objectives" not in search.model_fields_set and self.sizing.prices_energy
+        return ("installation", "operation") if by_default else search.objectives
+
     @cached_property
     def pipes(self) -> list[str]:
         return [self.network.links.ids[link] for link in self.choices.pipes]
@@ -78,6 +83,7 @@ class StudyModel:
             self.limits,
             choices.optional,
             choices.original,
+            self.sizing.period.period.hours if self.sizing.period else 0.0,
         )
 
 
@@ -113,6 +119,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     drawn = read_network(inputs.read(spec.network), spec.network)
     context = ReadContext(spec, text, inputs, drawn, list(drawn.notes))
     context.network = network = with_duplicates(context)
+    context.period = read_period(context)
     preset, friction = preset_of(context), _friction(context)
     decisions = build_decisions(context, preset, friction)
     optional = sorted(link for decision in decisions for link in decision.optional)
@@ -122,7 +129,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     maintenance = MaintenanceModel(**spec.maintenance.model_dump())
     choices = Choices(network, maintenance, trim_decisions(network, decisions, pairs))
     steady = SteadyCases(choices, friction, cases, case_limits, spec.hydraulics.engine == "epanet")
-    others = [analysis for read in ANALYSES if (analysis := read(context, steady, limits))]
+    others = [analysis for read in ANALYSES for analysis in read(context, steady, limits)]
     sizing = Sizing(steady, others, pairs)
     return StudyModel(spec, text, inputs, preset, limits, sizing, _closing_notes(context, steady))
 

@@ -32,6 +32,17 @@ UNITS = {
         "gpm": 3.785411784 / 60,
         "cfs": 1000 * FOOT**3,
     },
+    "volume": {  # a day's
+        f"{unit}{per}": cubic_metres
+        for unit, cubic_metres in {
+            "m3": 1.0,
+            "ml": 1e3,
+            "gal": 3.785411784e-3,
+            "mg": 3785.411784,
+        }.items()
+        for per in ("", "/d", "/day")
+    },
+    "time": {"h": 1.0, "hours": 1.0, "min": 1 / 60, "d": 24.0, "day": 24.0, "days": 24.0},
     "velocity": {"m/s": 1.0, "ft/s": FOOT, "fps": FOOT},
     "gradient": {"m/km": 1.0, "m/m": 1000.0, "ft/kft": 1.0, "%": 10.0},
 }

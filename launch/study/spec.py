@@ -19,7 +19,7 @@ from launch.study.quantities import is_file_name, quantity
 from solver.errors import suggest
 from solver.terms import OBJECTIVES
 
-NO_LIMIT = "none"
+NO_LIMIT, INITIAL = "none", "initial"
 PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
 
 
@@ -84,6 +84,47 @@ class Table(BaseModel):
         return lowered
 
 
+def _level(value: object) -> float | str:
+    """Metres, a percentage such as "10%", "initial" or "none"."""
+    if _lifts(value):
+        return NO_LIMIT
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word == INITIAL:
+        return word
+    try:
+        if not word.endswith("%"):
+            return quantity(value, "length")
+        percent = quantity(word[:-1], "length")
+    except ValueError as error:
+        hint = f', a share such as "10%", "{INITIAL}" or "{NO_LIMIT}"' * ("such as" in str(error))
+        raise ValueError(f"{error}{hint}") from None
+    if not 0 <= percent <= 100:
+        raise ValueError(f'"{value}" is not between 0% and 100%')
+    return f"{percent!r}%"
+
+
+def _levels(value: object) -> PerElement | None:
+    if isinstance(value, dict):
+        return {str(name): _level(level) for name, level in value.items()}
+    if value is None or (isinstance(value, str) and is_file_name(value)):
+        return value
+    return _level(value)
+
+
+Levels = Annotated[PerElement | None, PlainValidator(_levels)]
+Duration = Annotated[float, BeforeValidator(partial(quantity, dimension="time")), Field(gt=0)]
+
+
+class Simulation(Table):
+    hours: Duration | None = None
+    min_tank_level: Levels = None
+    final_tank_level: Levels = INITIAL
+
+
+class Energy(Table):
+    price: float | None = Field(default=None, ge=0)
+
+
 class CaseLimits(Table):
     min_pressure: Pressures = None
     max_pressure: Pressures = None
@@ -98,6 +139,15 @@ class StudyLimits(CaseLimits):
     max_static_pressure: Pressures = None
     min_diameter: Diameter | None = None
     monjus: Annotated[bool | list[Names], Field(union_mode="left_to_right")] = False
+    min_flow: Flows = None
+    min_volume: Annotated[PerElement | None, _per_element("volume", is_limit=False)] = None
+
+    @field_validator("min_flow", "min_volume")
+    @classmethod
+    def _names_its_links(cls, least: PerElement | None) -> PerElement | None:
+        if isinstance(least, float):
+            raise ValueError(f'name the link, as in {{ "P1" = {least:g} }}')
+        return least
 
 
 class Maintenance(Table):
@@ -206,6 +256,8 @@ class StudySpec(Table):
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()
+    simulation: Simulation | None = None
+    energy: Energy = Energy()
     pipes: Pipes = Pipes()
     load_case: Annotated[list[LoadCaseSpec], BeforeValidator(_as_list)] = []
     search: SearchSettings = SearchSettings()

@@ -1,6 +1,5 @@
 """A first study and catalogue for a network, for its owner to edit."""
 
-import json
 import os
 from importlib.resources import files
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 
 from launch.atomic import writing
 from launch.study.made_up import REPAIR_COST, made_up_price
+from launch.study.starter_period import best_trial, quoted
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
@@ -22,6 +22,7 @@ from solver.network.text import read_bytes
 
 _SIZES_MM = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
 _MIN_PRESSURE = 10.0
+_QUICK = 3000  # steps × links, beyond which a search takes long to stall
 _VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
 
 
@@ -41,12 +42,27 @@ def _low_by_nature(network: Network, conditions: Conditions, largest_mm: float) 
     return [network.nodes.ids[k] for k in np.flatnonzero(low & (conditions.demand <= 0))]
 
 
-def _quoted(text: object) -> str:
-    return json.dumps(text, ensure_ascii=False)  # JSON's strings and lists are TOML's too
+def _period(network: Network, data: bytes, prices: str) -> dict[str, str]:
+    """The parts of the study that a file with a duration changes."""
+    try:
+        trial = best_trial(network, data, prices, _MIN_PRESSURE)
+    except InputError:  # `atoll check` says what is wrong
+        return {}
+    if trial.failings[0]:
+        why = "EPANET cannot balance this network at every step, so this is left off"
+        return {"simulation": f"# [simulation]               # {why}\n"}
+    parts = {"simulation": trial.tables()}
+    if exempt := trial.exemptions():
+        parts["exempt"] = exempt
+    if lower := trial.lower_pressures():
+        parts |= {"one_pressure": "# ", "lower_pressures": lower}
+    if trial.period.steps * len(network.links.ids) > _QUICK:
+        parts["timed"] = ""
+    return parts
 
 
 def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
-    network = read_network(read_bytes(path), str(path))
+    network = read_network(data := read_bytes(path), str(path))
     study, catalogue = folder / "study.toml", folder / "catalogue.csv"
     for file in (study, catalogue):
         if file.exists():
@@ -59,17 +75,24 @@ def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
     pipes = [network.links.ids[k] for k in np.flatnonzero(network.links.is_pipe)] or ["P1"]
     if not path.is_absolute():
         path = Path(os.path.relpath(path.resolve(), folder.resolve()))
-    text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(
-        network=_quoted(path.as_posix()),
-        exempt=f"{'' if exempt else '# '}exempt = {_quoted(exempt or network.nodes.ids[:1])}",
-        min_pressure=f"{_MIN_PRESSURE:g}",
-        junction=_quoted(network.nodes.ids[network.junctions - 1]),
-        repair_cost=REPAIR_COST,
-        pipe=_quoted(pipes[-1]),
-    )
-    prices = "".join(f"{size},{made_up_price(size):.2f}\n" for size in sizes)
+    prices = "diameter_mm,unit_cost\n" + "".join(f"{x},{made_up_price(x):.2f}\n" for x in sizes)
+    parts = {
+        "network": quoted(path.as_posix()),
+        "exempt": f"{'' if exempt else '# '}exempt = {quoted(exempt or network.nodes.ids[:1])}",
+        "one_pressure": "",
+        "min_pressure": f"{_MIN_PRESSURE:g}",
+        "lower_pressures": "",
+        "simulation": "# [simulation]               # every limit at every step\n# hours = 24\n",
+        "junction": quoted(network.nodes.ids[network.junctions - 1]),
+        "repair_cost": str(REPAIR_COST),
+        "pipe": quoted(pipes[-1]),
+        "timed": "# ",
+    }
+    if network.has_duration:
+        parts |= _period(network, data, prices)
+    text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(parts)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        catalogue.write_text(f"diameter_mm,unit_cost\n{prices}", encoding="utf-8")
+        catalogue.write_text(prices, encoding="utf-8")
         study.write_text(text, encoding="utf-8")
     return study, catalogue

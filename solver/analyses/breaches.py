@@ -9,11 +9,15 @@ from solver.arrays import Flags, Floats, Ints
 from solver.errors import listing
 from solver.network.model import Network
 
-_SHOWN = 5
+SHOWN = 5
 
 
 def in_case(names: Sequence[str], case: int) -> str:
     return f' in load case "{names[case]}"' if len(names) > 1 else ""
+
+
+def at_hour(hour: float) -> str:
+    return f"at hour {round(hour, 2 if hour > 0.01 else 4):g}"
 
 
 def worst_first(excess: Floats) -> Ints:
@@ -21,7 +25,7 @@ def worst_first(excess: Floats) -> Ints:
     return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]
 
 
-def _amount(value: float) -> str:
+def amount(value: float) -> str:
     """To the millimetre, or more finely if that would show nothing."""
     return f"{value:,.3f}" if value >= 0.001 else f"{value:.6f}".rstrip("0")
 
@@ -40,6 +44,6 @@ def breaches(
                 lines.append(f"{missed}, because no water can reach junction {names}")
                 worst = worst[~unfed]
             if len(worst):
-                misses = (f"{ids[k]} by {_amount(-spare[k])} {kind.unit}" for k in worst)
-                lines.append(f"{missed} at {kind.element} {listing(misses, _SHOWN)}")
+                misses = (f"{ids[k]} by {amount(-spare[k])} {kind.unit}" for k in worst)
+                lines.append(f"{missed} at {kind.element} {listing(misses, SHOWN)}")
     return lines

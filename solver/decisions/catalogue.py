@@ -50,6 +50,11 @@ class MaintenanceModel:
     repair_cost: float | None = None
     repair_length: float = 1000.0
 
+    @property
+    def annuity(self) -> float:
+        """The present worth of 1 a year."""
+        return float(((1.0 + self.discount_rate) ** -np.arange(1.0, self.years + 1)).sum())
+
     def break_rate(self, item: Item) -> float:
         """Per km per year."""
         if item.break_rate is not None:

@@ -141,6 +141,22 @@ def differ(one: Lanes, other: Lanes) -> Mask:
 
 
 @kernel
+def command(
+    devices: Devices, state: State, d: int, lanes: Mask, status: Lanes, setting: float
+) -> Mask:
+    """Between solves: open, shut or set a device. Returns the lanes in which that changed it."""
+    device, before, old = devices.rows[d], load(state.status, d), load(state.setting, d)
+    opens = (before == HELD_SHUT) & (status > HELD_SHUT)
+    shuts = (before > HELD_SHUT) & (status == HELD_SHUT)
+    acts = lanes & (before >= HELD_SHUT) & (opens | shuts | differ(old, every(setting)))
+    store(state.status, d, where(acts, status, before))
+    store(state.setting, d, where(acts, setting, old))
+    flow = where(acts & (before <= BLOCKED), device.flow, load(state.edges.flow, device.edge))
+    store(state.edges.flow, device.edge, where(acts & (status == HELD_SHUT), 0.0, flow))
+    return acts
+
+
+@kernel
 def _apply_switches(devices: Devices, state: State, lanes: Mask) -> Mask:
     changed = everywhere(0)
     for s in range(len(devices.switches)):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Flags, Floats
+from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.solution import Solution
 from solver.network.load_case import LoadCase, State, by_state, drawing, open_state
@@ -87,6 +88,20 @@ class Replay:
                 break
         return solution
 
+    def _from_own_levels(self, case: LoadCase, diameter: Floats, roughness: Floats) -> Solution:
+        network = self._network
+        opened = OpenNetwork(Project(network.inp), network, self._optional)
+        aged = case.aged(np.where(network.links.is_pipe, roughness, 1.0))
+        opened.lay(diameter, self._friction.for_epanet(diameter, aged, diameter**2))
+        opened.project.refine()
+        try:
+            open_state(network, case.state, opened.project)
+        except InputError:
+            return opened.solution()._replace(converged=False)
+        with drawing(opened.project, network, case):
+            opened.project.solve_finely()
+            return opened.solution()
+
     def solve_each(self, designs: Sequence[tuple[Floats, Floats]]) -> list[Solution]:
         """Each design is every link's diameter and roughness."""
         by_case: list[list[Solution]] = [[] for _ in self._cases]
@@ -94,6 +109,9 @@ class Replay:
             opened = self._open(state)
             for number in numbers:
                 case = self._cases[number]
+                if case.own_levels:
+                    by_case[number] = [self._from_own_levels(case, *pipes) for pipes in designs]
+                    continue
                 with drawing(opened.project, self._network, case):
                     by_case[number] = [self._solve_case(opened, case, *pipes) for pipes in designs]
         return [Solution.stack(cases) for cases in zip(*by_case, strict=True)]

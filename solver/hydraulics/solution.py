@@ -43,6 +43,11 @@ class Solution(NamedTuple):
         met = None if delivered[0] is None else np.array(delivered)
         return cls(np.array(head), np.array(flow), np.array(shut), all(converged), met)
 
+    def take_case(self, other: "Solution", case: int) -> None:
+        for own, theirs in zip(self, other, strict=True):
+            if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
+                own[case] = theirs[case]
+
     def to_lane(self, network: Network, state: State, places: Places, lane: int) -> None:
         state.head[places.node, lane] = self.head
         state.flow[places.link, lane] = self.flow * places.sign

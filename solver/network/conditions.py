@@ -82,30 +82,32 @@ class Conditions:
         return fixed | reached(network, (fixed & ~self.empty) | (self.demand < 0), usable, one_way)
 
 
-def _setting_units(network: Network) -> Floats:
+def setting_units(network: Network) -> Floats:
     kind, units = network.links.kind, network.units
     by_pressure = np.isin(kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV))
     return np.where(by_pressure, units.pressure, np.where(kind == LinkKind.FCV, units.flow, 1.0))
 
 
+def commanded(network: Network, link: int, value: float) -> tuple[bool, float]:
+    """Whether a control with the toolkit's `value` shuts its link, and the setting it gives."""
+    if abs(value) >= EN.EN_SET_OPEN:
+        return value < 0, np.nan
+    shut = network.links.kind[link] <= LinkKind.PUMP and value == 0
+    return bool(shut), value * setting_units(network)[link]
+
+
 def _take_switches(project: Project, network: Network) -> list[Switch]:
     """Take the controls on junctions' pressures out of the project, in the file's order."""
-    unit, switches = _setting_units(network), []
+    switches = []
     for number, trigger, link, value, node, level in controls(project):
         if not 0 < node <= network.junctions:
             continue
+        # EPANET sees no change in a GPV, whose setting is its curve.
+        if project.api.getcontrolenabled(number) and network.links.kind[link - 1] != LinkKind.GPV:
+            head = network.nodes.elevation[node - 1] + level * network.units.pressure
+            command = commanded(network, link - 1, value)
+            switches.append(Switch(node - 1, trigger == EN.EN_HILEVEL, head, link - 1, *command))
         project.api.deletecontrol(number)
-        kind, held = network.links.kind[link - 1], abs(value) >= EN.EN_SET_OPEN
-        switch = Switch(
-            node=node - 1,
-            above=trigger == EN.EN_HILEVEL,
-            head=network.nodes.elevation[node - 1] + level * network.units.pressure,
-            link=link - 1,
-            shut=value < 0 if held else kind <= LinkKind.PUMP and value == 0,
-            setting=np.nan if held else value * unit[link - 1],
-        )
-        if kind != LinkKind.GPV:  # EPANET sees no change in one, whose setting is its curve
-            switches.append(switch)
     return switches[::-1]
 
 
@@ -138,7 +140,7 @@ def _solved(
     project: Project, network: Network, case: LoadCase, switches: list[Switch]
 ) -> Conditions:
     units = network.units
-    unit = _setting_units(network)
+    unit = setting_units(network)
     project.solve()
     shut, setting = link_states(project, network)
     junction, tank = (network.nodes.kind == kind for kind in (NodeKind.JUNCTION, NodeKind.TANK))

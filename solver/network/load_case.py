@@ -38,6 +38,7 @@ class LoadCase:
     roughness: float | None = None
     roughness_factor: float = 1.0
     at_rest: bool = False  # nothing is drawn: no demand, emitter or leak
+    own_levels: bool = False  # its hour is reached with each design's pipes, and not the file's
 
     @property
     def state(self) -> "State":
@@ -104,7 +105,7 @@ def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
 
 
 def _start_at_hour(project: Project, network: Network, hour: float) -> None:
-    """Simulate the file with its own pipes up to the hour, and make that moment time zero."""
+    """Simulate the project up to the hour, and make that moment time zero."""
     api = project.api
     for _ in simulate(project, network, hour):
         pass
@@ -196,9 +197,12 @@ def _take_out_of_service(project: Project, network: Network, link: int) -> None:
     api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
 
 
-def open_state(network: Network, state: State) -> Project:
-    """EPANET, ready to solve the state as time zero. Whoever sets the pipes ages them."""
-    project = Project(network.inp)
+def open_state(network: Network, state: State, project: Project | None = None) -> Project:
+    """EPANET, ready to solve the state as time zero. Whoever sets the pipes ages them.
+
+    A `project` that is given has the pipes with which the hour is to be reached.
+    """
+    project = project or Project(network.inp)
     _scale_demands(project, network, state.multiplier)
     if state.at_rest:
         _stop_outflows(project, network)

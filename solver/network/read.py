@@ -13,6 +13,7 @@ from solver.network.inp import NODE_SECTIONS, InpFile
 from solver.network.model import DemandLaw, Formula, LinkKind, Links, Names, Network, Nodes
 from solver.network.numerals import in_ascii, with_point
 from solver.network.obsolete import refuse_obsolete
+from solver.network.schedule import curve_points
 from solver.network.toolkit import EN, Project, check_opens
 from solver.network.units import CFS, FOOT, KW_PER_HP, Units
 
@@ -123,10 +124,7 @@ def _curves(project: Project, units: Units) -> dict[int, Floats]:
         scale = (1, 1) if what == EN.EN_PCV_CURVE else (units.flow, units.length)
         for link, curve in enumerate(project.links(what).astype(int).tolist()):
             if curve > 0:
-                points = range(1, project.api.getcurvelen(curve) + 1)
-                curves[link] = (
-                    np.array([project.api.getcurvevalue(curve, p) for p in points]) * scale
-                )
+                curves[link] = curve_points(project, curve) * scale
     return curves
 
 

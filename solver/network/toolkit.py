@@ -25,6 +25,8 @@ _WARNINGS = [2, 3, 4, 5, 6]  # such as negative pressure; 1 is a failure to conv
 _OPTIONS = (EN.EN_ACCURACY, EN.EN_TRIALS, EN.EN_UNBALANCED)
 # Near zero flow, rounding can keep EPANET from the finest. The file's own options come last.
 _ATTEMPTS = [(1e-7, 200, -1), (1e-5, 200, -1)]
+_PERIOD_ACCURACY = 1e-4  # as fine as EPANET reaches at every step of most real files
+_PERIOD_TRIALS = 200
 _ERRORS_SHOWN = 5
 _SECTIONS = (
     *NODE_SECTIONS,
@@ -155,6 +157,12 @@ class Project:
                 self.api.setoption(option, value)
             if self.solve():
                 return
+
+    def refine(self) -> None:
+        """For a simulation through time."""
+        option = self.api.getoption
+        self.api.setoption(EN.EN_ACCURACY, min(_PERIOD_ACCURACY, option(EN.EN_ACCURACY)))
+        self.api.setoption(EN.EN_TRIALS, max(_PERIOD_TRIALS, option(EN.EN_TRIALS)))
 
     def step(self) -> int:
         """Solve the current time of a simulation, and return it in seconds."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.limits import KINDS, Limits, margins
+from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.arrays import Flags, Floats, Ints
 from solver.network.graph import cut_off
 from solver.network.model import LinkKind, Network
@@ -12,7 +13,6 @@ from solver.network.toolkit import EN, Project
 from solver.review.moments import Moment
 
 TOLERANCE = 0.01  # m, m/s and m/km: EPANET's own error over a period
-ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all
 _EMPTY = 0.001  # m above a tank's lowest level
 _NOTICEABLE = 1e-4  # a later moment must be worse by this much to count as the worst
 

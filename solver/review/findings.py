@@ -1,7 +1,6 @@
 """A design's extremes as sentences: the element, the worst time, the value and the mend."""
 
 import json
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -35,7 +34,9 @@ class Findings:
         own: Extremes,
         original: Extremes,
         diameters: tuple[Floats, Floats],
+        sized_hours: float,
     ) -> None:
+        self._sized_hours = sized_hours
         self._network, self._bounds, self._own, self._original = network, bounds, own, original
         self._diameter, self._before = diameters
 
@@ -56,12 +57,20 @@ class Findings:
         enough = np.searchsorted(np.cumsum(loss[order]), 0.9 * loss.sum()) + 1
         return [links.ids[k] for k in pipes[order[: min(enough, _MOST_MAINS)]]]
 
+    @property
+    def _simulate(self) -> str:
+        if self._sized_hours:
+            return f"Set hours = {self._own.hours:g} under [simulation], and run it again."
+        return "Add [simulation] to the study, and run it again."
+
     def _protect(self, source: int) -> str:
+        if self._own.hours > self._sized_hours and source in self._network.tanks:
+            return self._simulate
         if not (mains := self._narrowed_mains(source)):
             return "Keep the mains that supply its zone as they are, with keep under [pipes]."
         return (
             f"The design narrows pipe {', '.join(mains)} on the way to it; start by writing "
-            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes]."
+            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes], or give it a min_flow."
         )
 
     def emptied_tanks(self) -> Iterator[str]:
@@ -116,10 +125,9 @@ class Findings:
     def _cover(self, hour: float) -> str:
         if len(self._own.emptied.beyond(0)):
             return "Keep the tanks from emptying first."
-        if not hour:
+        if hour <= self._sized_hours:
             return "Enlarge the pipes, relax the limit, or exempt the element."
-        hour = math.ceil(hour * 100) / 100
-        return f"Add a [[load_case]] with hour = {hour:g} to the study, and run it again."
+        return self._simulate
 
     def unbalanced(self) -> Iterator[str]:
         if steps := self._own.unbalanced:

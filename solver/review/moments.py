@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.analyses.breaches import at_hour
 from solver.arrays import Flags, Floats
 from solver.hydraulics.replay import OpenNetwork
 from solver.hydraulics.solution import Solution
@@ -13,9 +14,6 @@ from solver.network.load_case import simulate
 from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 
-ACCURACY = 1e-4  # as fine as EPANET reaches at every step of most real files
-_TRIALS = 200
-
 
 class Moment(NamedTuple):
     when: str  # such as "at hour 18"
@@ -23,10 +21,6 @@ class Moment(NamedTuple):
     solution: Solution  # of this one state
     demand: Floats  # (node)
     speed: Floats  # (link) of each pump
-
-
-def at_hour(hour: float) -> str:
-    return f"at hour {round(hour, 2 if hour > 0.01 else 4):g}"
 
 
 def of_load_cases(cases: Sequence[Conditions], solution: Solution) -> Iterator[Moment]:
@@ -43,16 +37,15 @@ def of_load_cases(cases: Sequence[Conditions], solution: Solution) -> Iterator[M
 
 
 def of_period(
-    network: Network, diameter: Floats, roughness: Floats, optional: Flags, finely: bool
+    network: Network, hours: float, pipes: tuple[Floats, Floats], optional: Flags, finely: bool
 ) -> Iterator[Moment]:
-    """Every step of EPANET's simulation, at `ACCURACY` or else at the file's own."""
+    """Every step of EPANET's simulation, at an accuracy of 1e-4 or else at the file's own."""
     project = Project(network.inp)
-    opened, api = OpenNetwork(project, network, optional), project.api
-    opened.lay(diameter, roughness)
+    opened = OpenNetwork(project, network, optional)
+    opened.lay(*pipes)
     if finely:
-        api.setoption(EN.EN_ACCURACY, min(ACCURACY, api.getoption(EN.EN_ACCURACY)))
-        api.setoption(EN.EN_TRIALS, max(_TRIALS, api.getoption(EN.EN_TRIALS)))
-    for time in simulate(project, network, network.period_hours):
+        project.refine()
+    for time in simulate(project, network, hours):
         demand = project.nodes(EN.EN_FULLDEMAND) * network.units.flow * ~network.is_source
         solution = Solution.stack([opened.solution()])
         hour = time / 3600

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.analyses.breaches import at_hour
 from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
@@ -16,7 +17,7 @@ from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.review.extremes import ABSURD_PRESSURE, Bounds, Extremes
 from solver.review.findings import Findings
-from solver.review.moments import at_hour, of_load_cases, of_period
+from solver.review.moments import of_load_cases, of_period
 
 _MOST_STEPS = 20_000
 _MOST_WORK = 10_000_000  # steps × links: about ten seconds of EPANET
@@ -43,15 +44,22 @@ class Reviewer:
     limits: Limits
     optional: Flags
     original: Settings
+    sized_hours: float = 0.0  # of the study's own simulation
+
+    @property
+    def hours(self) -> float:
+        """That a design is replayed for."""
+        own = self.network.period_hours
+        return max(
+            self.sized_hours, own if self.network.has_duration or not self.sized_hours else 0
+        )
 
     @property
     def is_steady(self) -> bool:
         """Whether the load cases tell all that matters of a design, so that a proof covers it."""
         network = self.network
         has_pumps = (network.links.kind == LinkKind.PUMP).any()
-        return not (
-            network.period_hours or len(network.tanks) or has_pumps or network.pressure_driven
-        )
+        return not (self.hours or len(network.tanks) or has_pumps or network.pressure_driven)
 
     @cached_property
     def _bounds(self) -> Bounds:
@@ -74,7 +82,9 @@ class Reviewer:
         roughness = np.where(network.links.is_pipe, pipes.roughness, 1.0)
         roughness = self.friction.for_epanet(pipes.diameter, roughness, flow)
         extremes = Extremes(network, self._bounds, self.limits, (pipes.diameter, pipes.size_mm))
-        moments = of_period(network, pipes.diameter, roughness, self._switchable(pipes), finely)
+        moments = of_period(
+            network, self.hours, (pipes.diameter, roughness), self._switchable(pipes), finely
+        )
         most = min(_MOST_STEPS, _MOST_WORK // len(network.links.ids))
         try:
             for _, moment in zip(range(most), moments, strict=False):
@@ -110,7 +120,7 @@ class Reviewer:
 
     def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Findings:
         diameters = pipes.diameter, self.original.diameter
-        return Findings(self.network, self._bounds, own, original, diameters)
+        return Findings(self.network, self._bounds, own, original, diameters, self.sized_hours)
 
     def _choked(self, findings: Findings) -> list[str]:
         return [*findings.choked_mains()] if self._original_is_sized else []
@@ -127,7 +137,7 @@ class Reviewer:
 
     def of(self, pipes: Settings, solution: Solution) -> Review:
         """In the load cases, and through the file's period if it has one."""
-        hours = self.network.period_hours
+        hours = self.hours
         steady = self.of_load_cases(pipes, solution, choking=not hours)
         if not hours:
             return steady
@@ -157,7 +167,7 @@ class Reviewer:
 
     def uncovered_peak(self) -> list[str]:
         """A warning, if the period has a greater demand than any load case without a fire."""
-        if not self.network.period_hours:
+        if self.sized_hours or not self.hours:
             return []
         period = self.original_over_period
         sized = max(
@@ -169,6 +179,6 @@ class Reviewer:
         return [
             f"Time zero is not the peak: the demand is {1000 * period.first_demand:,.1f} L/s then, "
             f"and {1000 * period.peak_demand:,.1f} L/s {at_hour(period.peak_hour)}. Pipes sized "
-            "for less can fail at the peak; add a [[load_case]] with hour = "
-            f"{np.ceil(100 * period.peak_hour) / 100:g} to the study."
+            "for less can fail at the peak; add [simulation] to the study, or a [[load_case]] with "
+            f"hour = {np.ceil(100 * period.peak_hour) / 100:g}."
         ]

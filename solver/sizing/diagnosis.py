@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.analyses.breaches import in_case, worst_first
 from solver.analyses.limits import KINDS, Limits
+from solver.analyses.period.impossibilities import impossibilities
 from solver.arrays import Ints
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
@@ -63,10 +64,11 @@ def plain_impossibilities(sizing: Sizing) -> list[str]:
     """What no sizing can mend, found without solving anything."""
     steady = sizing.steady
     names = [conditions.case.name for conditions in steady.cases]
-    return [
+    return (impossibilities(sizing.period) if sizing.period else []) + [
         sentence
         for number, (case, limits) in enumerate(zip(steady.cases, steady.limits, strict=True))
         for check in (_beyond_reach, _at_rest)
+        if not case.case.own_levels
         for sentence in check(sizing.network, case, limits, in_case(names, number))
     ]
 
@@ -128,12 +130,26 @@ def prospects(sizing: Sizing) -> Prospects:
             "With every pipe at its largest the limits hold, so a longer or guided search can "
             "succeed."
         )
-    certain = [] if sizing.network.has_outlets else _fixed_flow_breaches(sizing, largest, solution)
+    as_it_came = sizing.choices.nearest(
+        1000 * sizing.choices.original.diameter[sizing.choices.pipes]
+    )
+    if sizing.period and sizing.confirm(as_it_came[None])[0] == 0:
+        return Prospects(
+            "With the file's own sizes the limits hold, so a longer or guided search can succeed."
+        )
+    unsure = sizing.network.has_outlets or sizing.steady.elsewhere.any()
+    certain = [] if unsure else _fixed_flow_breaches(sizing, largest, solution)
     if certain:
         return Prospects(
             "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "
             f"{certain[0]}.",
             hopeless=True,
+        )
+    if sizing.period:
+        return Prospects(
+            f"With every pipe at its largest, the {missed[0]}. So pipes alone probably cannot mend "
+            "it, though that is no proof: a smaller pipe can hold water back for a tank. Look to "
+            "the pumps and their controls, or relax the limit."
         )
     return Prospects(
         f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, "

@@ -83,10 +83,11 @@ class SizingProblem:
     @cached_property
     def walks(self) -> Walks:
         sizing, order = self.sizing, self.sizing.steady.gene_order
-        tolerance = max(analysis.loose_tolerance for analysis in sizing.analyses)
+        tolerance = min(analysis.loose_tolerance for analysis in sizing.analyses)
         links = sum(analysis.link_solves for analysis in sizing.analyses)
+        tables = WalkTables.of(order, self.options, self.tables, sizing.monjus, tolerance, links)
         return Walks.of(
-            WalkTables.of(order, self.options, self.tables, sizing.monjus, tolerance, links),
+            tables._replace(term_is_cost=float(any(term.is_cost for term in self._measured))),
             combined([analysis.guide(order, self._wanted) for analysis in sizing.analyses]),
         )
 
@@ -111,14 +112,15 @@ class SizingProblem:
         """Metres of pressure, at each junction that has a limit."""
         sizing, junctions = self.sizing, self.sizing.network.junctions
         low, high = (
-            np.ravel([getattr(case, name)[:junctions] for case in sizing.steady.limits])
+            np.ravel([getattr(case, name)[:junctions] for case in sizing.steady.judged])
             for name in ("min_pressure", "max_pressure")
         )
         pressure = np.nan_to_num(
             sizing.steady.judge(np.ascontiguousarray(genes, GENE), [PRESSURE]).measures[PRESSURE],
             nan=-1e12,
         )
-        return np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
+        spare = np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
+        return np.hstack([spare, *(period.slack(genes)[0] for period in sizing.periods)])
 
     def gene_slack(self, genes: Ints) -> Floats:
         """m/km or m/s, in the pipes that each gene sizes."""
@@ -126,12 +128,15 @@ class SizingProblem:
         at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
         if any(len(table) for table in steady.model.bounds.tables):
             for spare, design, solution in zip(at_genes, genes, steady.solve(genes), strict=True):
-                margins = steady.margins(choices.settings(design), solution)
+                pipes = choices.settings(design)
+                margins = steady.margins(pipes, solution, steady.judged)
                 least = np.min(
                     [margins[name] for name, kind in KINDS.items() if kind.element == "pipe"],
                     axis=(0, 1),
                 )
                 np.minimum.at(spare, choices.variants.gene, least)
+        for period in self.sizing.periods:
+            np.minimum.at(at_genes.T, choices.variants.gene, period.slack(genes)[1].T)
         return at_genes[:, :-1]
 
     @cached_property

@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from solver.analyses.analysis import Analysis, Verdicts
+from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.kernel import entry
 from solver.decisions.choices import GENE
 from solver.decisions.monjus import Monjus, Pair, count_widenings, widen_upstream
-from solver.terms import MEASURED, PRICED
+from solver.terms import MEASURED, PRICED, with_operation
 
 _COST_DIGITS = 12
 
@@ -39,10 +40,21 @@ class Sizing:
         self.network, self.friction, self.choices = steady.network, steady.friction, steady.choices
         self.steady, self.others = steady, tuple(others)
         self.analyses: tuple[Analysis, ...] = (steady, *others)
+        self.periods = [other for other in others if isinstance(other, PeriodAnalysis)]
         self.pairs, self.monjus = list(pairs), Monjus.among(self.choices, pairs)
         self._cost = floats(self.choices.cost)
         dearest = np.maximum(self._cost.max(axis=2).sum(axis=1), 1)
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
+
+    @property
+    def period(self) -> PeriodAnalysis | None:
+        """The study's own simulation, if it has one."""
+        whole = (own for own in self.periods if own.period.seconds and not own.limits.only_at_end)
+        return next(whole, None)
+
+    @property
+    def prices_energy(self) -> bool:
+        return any(period.is_priced for period in self.periods)
 
     def costs(self, designs: Ints) -> Floats:
         """(design, priced term), rounded just enough that equal costs compare equal."""
@@ -77,6 +89,7 @@ class Sizing:
         """Every term by its column. One that no analysis measures is zero."""
         measures = self.judge(designs, [term.name for term in MEASURED]).measures
         priced = zip(PRICED, self.costs(designs).T, strict=True)
-        return {term.column: values for term, values in priced} | {
+        columns = {term.column: values for term, values in priced} | {
             term.column: measures.get(term.name, np.zeros(len(designs))) for term in MEASURED
         }
+        return with_operation(columns)

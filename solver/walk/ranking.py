@@ -4,10 +4,11 @@ import math
 
 from solver.analyses import guidance
 from solver.analyses.guidance import CLIMB, EASE, GROW, SHRINK, SLOW_DOWN, SPEED_UP
-from solver.compiled.kernel import kernel
-from solver.compiled.lanes import Mask, every, load, smaller, some, store, where
+from solver.compiled.kernel import as_bool, inlined, kernel
+from solver.compiled.lanes import Lanes, Mask, every, larger, load, smaller, some, store, where
 from solver.walk.tables import BLOCK, Walks
 
+_LEAST_PRICE = 0.05  # of its listed one, for a move up that pays for itself
 _OVERSHOOT = 1.5  # no gain counts beyond this many times the deficit
 
 
@@ -27,8 +28,21 @@ def take_aim(walks: Walks, coin: Mask) -> None:
     mode = where((over + stuck > 0.0) & coin, EASE, mode)
     mode = where((slow > 0.0) & (coin | (mode == SHRINK)), SPEED_UP, mode)
     mode = where(fast > 0.0, SLOW_DOWN, mode)
-    store(aim.mode, 0, where((mode == SHRINK) & (load(aim.term_weight, 0) > 0.0), CLIMB, mode))
+    if not walks.tables.term_is_cost:
+        mode = where((mode == SHRINK) & (load(aim.term_weight, 0) > 0.0), CLIMB, mode)
+    store(aim.mode, 0, mode)
     store(walks.violation, 0, short + over + fast + slow + stuck)
+
+
+@inlined
+def _net_worth(walks: Walks, position: int, up: Mask, worth: Lanes) -> Lanes:
+    """With the measured cost in the price. A move down that no longer saves has none."""
+    noise = load(walks.noise, position)
+    listed = noise / worth
+    saved = guidance.merit_gain(walks.guide, position, as_bool(True))
+    price = larger(listed - saved, _LEAST_PRICE * listed)
+    saving = listed + guidance.merit_gain(walks.guide, position, as_bool(False))
+    return where(worth == 0.0, 0.0, noise / where(up, price, saving))
 
 
 @kernel
@@ -45,6 +59,8 @@ def rank_moves(walks: Walks) -> None:
         for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
             gain, excess = guidance.gain(guide, position, up, any_direct)
             worth = where(up, load(walks.up.worth, position), load(walks.down.worth, position))
+            if walks.tables.term_is_cost:
+                worth = _net_worth(walks, position, up, worth)
             worth = where(shrinking, worth, abs(worth))
             score = where(worth > 0.0, smaller(enough, gain) * worth, -math.inf)
             if any_direct:
@@ -78,3 +94,21 @@ def rank_climbs(walks: Walks, up: bool) -> None:
         store(walks.best.score, block, best)
         store(walks.best.position, block, best_position)
         store(walks.best.up, block, direction)
+
+
+@kernel
+def rank_bargains(walks: Walks) -> None:
+    """In a feasible design, a move up that saves more than its price comes before any move down."""
+    shrinking = load(walks.aim.mode, 0) == SHRINK
+    for block in range(len(walks.best.score)):
+        best, best_position = every(0.0), load(walks.best.position, block)
+        for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
+            worth, noise = load(walks.up.worth, position), load(walks.noise, position)
+            net = guidance.merit_gain(walks.guide, position, as_bool(True)) - noise / worth
+            better = shrinking & (worth > 0.0) & (net * noise > best)
+            best = where(better, net * noise, best)
+            best_position = where(better, position, best_position)
+        found = best > 0.0
+        store(walks.best.score, block, where(found, best, load(walks.best.score, block)))
+        store(walks.best.position, block, best_position)
+        store(walks.best.up, block, where(found, 1.0, load(walks.best.up, block)))

@@ -19,7 +19,7 @@ from solver.walk.moves import (
     uniform,
     weighted_cost,
 )
-from solver.walk.ranking import rank_climbs, rank_moves, take_aim
+from solver.walk.ranking import rank_bargains, rank_climbs, rank_moves, take_aim
 from solver.walk.tables import MEMORY, Walks
 
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
@@ -149,7 +149,7 @@ def _advance(walks: Walks, children: Children, lane: int, error: float) -> bool:
         patience = _PATIENCE // 2 if walks.aim.mode[0, lane] == CLIMB else _PATIENCE
         walker.deadline = max(walker.deadline, walker.step + patience)
         if violation == 0.0:
-            walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * merit
+            walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * abs(merit)
     if walker.step >= min(walker.deadline, walks.tables.most_steps):
         return False
     _stride(walks, lane)
@@ -164,6 +164,8 @@ def _assess(walks: Walks, rounds: int) -> None:
     take_aim(walks, every(rounds % 2) > 0.0)
     guidance.differentiate(walks.guide, walks.aim)
     rank_moves(walks)
+    if walks.tables.term_is_cost:
+        rank_bargains(walks)
     if some(load(walks.aim.mode, 0) == CLIMB):
         rank_climbs(walks, as_bool(True))
         rank_climbs(walks, as_bool(False))

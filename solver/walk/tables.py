@@ -42,6 +42,7 @@ class WalkTables(NamedTuple):
     monjus: Monjus
     loose_tolerance: float  # m
     most_steps: float
+    term_is_cost: float = 0.0  # 1 if the measured term is money, and so part of a move's price
 
     @classmethod
     def of(

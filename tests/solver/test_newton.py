@@ -182,10 +182,10 @@ def test_statuses_follow_each_design_in_a_batch(study_of, feature):
 @pytest.mark.parametrize(
     "option", ["Demand Model PDA\nRequired Pressure 45\n", "[LEAKAGE]\n2 5 0.1\n"]
 )
-def test_what_our_solver_lacks_goes_through_epanet(write, study_of, option):
-    _, truth = assert_agrees(write("n.inp", LOOP + option), engine="epanet")
+def test_outflows_that_follow_the_pressure_need_no_epanet(write, study_of, option):
+    _, truth = assert_agrees(write("n.inp", LOOP + option))
     study = study_of(LOOP + option)
-    assert any("slower" in note for note in study.notes)
+    assert not any("slower" in note for note in study.notes)
     np.testing.assert_allclose(
         study.evaluate([3, 2, 2, 1, 1]).pressure_m[0],
         [truth.pressure[n] for n in "ABCD"],

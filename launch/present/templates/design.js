@@ -4,18 +4,21 @@ const sized = new Set(data.sized);
 const pipes = range(network.links.length).filter((link) => network.isPipe[link]);
 const junctions = range(network.junctions);
 
-function figuresOf(design, loadCase) {
-  const unpack = (name, count) => design[name].split(",").slice(loadCase * count, (loadCase + 1) * count).map((n) => n / 100);
+// With a `frame`, they are those of a moment in the period, under the limits of the base case.
+function figuresOf(design, loadCase, frame = null) {
+  const [source, row] = frame === null ? [design, loadCase] : [design.frames, frame];
+  const unpack = (name, count) => source[name].split(",").slice(row * count, (row + 1) * count).map((n) => n / 100);
   const [flow, velocity, headloss] = ["flow", "velocity", "headloss"].map((name) => unpack(name, network.links.length));
   const sizes = design.size.split(",").map((k) => design.sizes[k]);
   const pressure = unpack("pressure", network.nodes.length);
-  const limits = data.cases[loadCase];
+  const demand = () => unpack("demand", network.nodes.length);
+  const limits = frame === null ? data.cases[loadCase] : { ...data.cases[0], demand: demand() };
   const diameter = sizes.map(([bore]) => bore);
   const spare = (limit, value, sign) => (limit === null ? Infinity : sign * (value - limit));
   const change = (link) => data.changes[design.change[link]];
 
   return {
-    delivered: design.delivered && unpack("delivered", network.nodes.length),
+    delivered: source.delivered && unpack("delivered", network.nodes.length),
     diameter, pressure, flow, velocity, headloss, change, limits,
     lowMargin: (node) => spare(limits.min_pressure[node], pressure[node], 1),
     highMargin: (node) => spare(limits.max_pressure[node], pressure[node], -1),

@@ -1,6 +1,7 @@
 {% include "design.js" %}
 {% include "report_tables.js" %}
 {% include "verdict.js" %}
+{% include "period.js" %}
 // Choosing a design, and showing it.
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
 const CHANGES = ["larger", "smaller", "new", "clean"];
@@ -11,10 +12,12 @@ const pointOf = (design) => [design.installation, total(design, data.second.term
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
 const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(name)))].join(" · ");
 const metres = (pressure) => (Number.isNaN(pressure) ? say("no_water") : `${number(pressure, 2)} m`);
+const when = (hour) => say("at_time", { hour: number(hour, 2, 0) });
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
 let chosen = named(resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
 let figures;
 let pickedCase = null; // until the reader picks one, each design opens on its tightest
+let pickedFrame = null; // likewise, for a moment of the period
 
 const map = makeMap(byId("map"), (kind, k) =>
   kind === "node"
@@ -32,13 +35,16 @@ function showTotals() {
   const [tightest, critical] = [figuresOf(chosen, chosen.tightest), chosen.critical[chosen.tightest]];
   const [low, high] = [tightest.lowMargin(critical), tightest.highMargin(critical)];
   const margin = Number.isFinite(low) && high >= 0 ? low : high;
-  const where = data.cases.length > 1 ? ` ${say("in_case", tightest.limits)}` : "";
+  const where = data.cases.length > 1 ? ` ${say("in_case", tightest.limits)}` : data.sizedHours ? ` ${when(0)}` : "";
+  const lowest = chosen.period?.limits.find((row) => row.limit === "min_pressure" && (data.cases.length < 2 || row.spare <= margin));
   byId("chosen").textContent = headingOf(chosen);
   byId("totals").replaceChildren(
     ...data.costs.map((term) => cost(term, (design) => design[term])),
     cost("life_cycle_cost", (design) => total(design, data.costs)),
     ...data.merits.map((term) => card(term, number(chosen[term], 3), "")),
-    card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
+    lowest
+      ? card("critical", `${lowest.id}: ${metres(lowest.value)}`, `${say("margin_of", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
+      : card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
   byId("difference").textContent = say("difference", Object.fromEntries(counts));
@@ -105,16 +111,29 @@ function showMap(critical) {
   );
 }
 
+// The moment of the period that the map shows: at first, the one nearest to the lowest pressure.
+function frameOf({ frames, period }, loadCase) {
+  const shown = !(byId("time").parentNode.hidden = !frames || loadCase > 0);
+  if (!shown) return null;
+  const lowest = period.limits.find((row) => row.limit === "min_pressure")?.hour ?? 0;
+  const frame = Math.min(pickedFrame ?? least(range(frames.hours.length), (k) => Math.abs(frames.hours[k] - lowest)), frames.hours.length - 1);
+  Object.assign(byId("time"), { max: frames.hours.length - 1, value: frame });
+  byId("time-shown").textContent = number(frames.hours[frame], 2, 0);
+  return frame;
+}
+
 function choose(design) {
   const loadCase = (byId("case").selectedIndex = pickedCase ?? design.tightest);
-  [chosen, figures] = [design, figuresOf(design, loadCase)];
+  const frame = frameOf(design, loadCase);
+  [chosen, figures] = [design, figuresOf(design, loadCase, frame)];
   showWarnings(design, headingOf);
   showVerdict(design);
   showTotals();
   showFront();
-  showMap(design.critical[loadCase]);
+  showMap(frame === null ? design.critical[loadCase] : least(junctions, figures.lowMargin));
+  showPeriod(design, frame === null ? null : design.frames.hours[frame]);
   showBill(design);
-  showElements(figures, figuresOf(data.original, loadCase));
+  showElements(figures, figuresOf(data.original, loadCase, frame === null ? null : Math.min(frame, data.original.frames.hours.length - 1)));
 }
 
 // The slider runs from 0 through 1, at its middle, to about 100.
@@ -145,6 +164,7 @@ byId("weight").parentNode.hidden = data.designs.length < 2;
 byId("diagnosis").hidden = !data.diagnosis;
 byId("diagnosis").lastChild.textContent = data.diagnosis;
 byId("case").onchange = () => ((pickedCase = byId("case").selectedIndex), choose(chosen));
+byId("time").oninput = () => ((pickedFrame = Number(byId("time").value)), choose(chosen));
 byId("only-changes").onchange = () => choose(chosen);
 byId("whole-front").onchange = () => choose(Number(chosen.label) >= data.stretch ? named("knee") : chosen);
 byId("weight").oninput = () => choose(winner());
@@ -157,7 +177,7 @@ startPage(() => {
   const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
   const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
   const thinned = data.designs.length < data.frontSize ? ` ${say("thinned", { shown: data.designs.length })}` : "";
-  byId("overview").textContent = say("overview", counts) + thinned;
+  byId("overview").textContent = say(data.sizedHours ? "overview_period" : "overview", { ...counts, hours: number(data.sizedHours, 2, 0) }) + thinned;
   byId("assumptions").replaceChildren(
     ...data.assumptions[language].map((line) => html("li", {}, line)),
     ...data.notes.map((line) => html("li", { lang: "en" }, line)),

@@ -4,10 +4,11 @@ const warningsOf = ({ review }) => [...review.failures, ...review.cautions];
 function verdictOf(design) {
   const { failures, hours } = design.review;
   if (!design.feasible) return ["✗", say("fails")];
-  if (failures.length) return ["✗", say(hours ? "period_fails" : "steady_fails", { hours: number(hours, 2, 0) })];
-  const unchecked = data.periodHours && !hours;
-  const phrase = unchecked ? "not_replayed" : hours ? "period_holds" : "meets";
-  const words = say(phrase, { hours: number(hours || data.periodHours, 2, 0) });
+  const [fails, notReplayed, holds] = data.sizedHours ? ["sized_fails", "sized_not_replayed", "sized_holds"] : ["period_fails", "not_replayed", "period_holds"];
+  if (failures.length) return ["✗", say(hours ? fails : "steady_fails", { hours: number(hours, 2, 0) })];
+  const unchecked = data.periodHours > data.sizedHours && !hours;
+  const phrase = unchecked ? notReplayed : data.periodHours ? holds : "meets";
+  const words = say(phrase, { hours: number(hours || data.periodHours, 2, 0), sized: number(data.sizedHours, 2, 0) });
   if (warningsOf(design).length) return ["!", `${words}; ${say("see_warnings")}`];
   return [unchecked ? "?" : "✓", words];
 }

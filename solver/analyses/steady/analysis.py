@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from solver.analyses.analysis import UNSOLVED, Verdicts
+from solver.analyses.bounds import Bounds
 from solver.analyses.breaches import breaches
 from solver.analyses.limits import CHECK_TOLERANCE, Limits, margins
+from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
+from solver.analyses.resizing import Resizing
 from solver.analyses.steady.batch import Model, Outputs, Workspace, judge_batch
-from solver.analyses.steady.bounds import Bounds
 from solver.analyses.steady.guide import SteadyGuide
 from solver.analyses.steady.resilience import Resilience
 from solver.analyses.steady.resilience_gain import Uniformity
-from solver.analyses.steady.resizing import Resizing
 from solver.arrays import Floats, Ints, indices
 from solver.compiled.lanes import LANES, lane_array
 from solver.compiled.packed import Unpickled, packed
@@ -50,10 +51,16 @@ class SteadyCases(Unpickled):
         self.network, self.friction, self.choices = network, friction, choices
         self.cases, self.limits = list(cases), list(limits)
         self.use_epanet = use_epanet
+        # A case that starts from a design's own levels is judged by a period that leads up to it.
+        self.elsewhere = np.array([c.case.own_levels and not use_epanet for c in cases])
+        self.judged = [
+            Limits.none(network) if left else own
+            for left, own in zip(self.elsewhere, limits, strict=True)
+        ]
         system, self.places = build_system(network, self.cases, variants, friction)
         self.model = Model(
             system,
-            Bounds.of(network, limits, variants, choices.size_mm, system, self.places),
+            Bounds.of(network, self.judged, variants, choices.size_mm, system, self.places),
             Resilience.of(network, self.cases[0], limits[0], variants, system, self.places),
             indices(self.places.node[:, : network.junctions].ravel()),
             np.tile(network.nodes.elevation[: network.junctions], len(cases)),
@@ -64,7 +71,9 @@ class SteadyCases(Unpickled):
         # The error is a sum, so it grows with the edges.
         self.loose_tolerance = 0.05 * max(1.0, len(system.topology.edge_start) / 1000)
         # Links with a status of their own can settle in more than one way.
-        switching = len(system.devices.rows) or network.links.controlled.any()
+        switching = (
+            len(system.devices.rows) or network.links.controlled.any() or self.elsewhere.any()
+        )
         self.fallible = bool(switching) and not self.use_epanet
 
     @cached_property
@@ -129,8 +138,19 @@ class SteadyCases(Unpickled):
         """EPANET's heads and flows."""
         return self.epanet.solve_each([self.choices.settings(design)[:2] for design in designs])
 
-    def margins(self, settings: Settings, solution: Solution) -> dict[str, Floats]:
-        return margins(self.network, self.limits, solution, settings.diameter, settings.size_mm)
+    def margins(
+        self, settings: Settings, solution: Solution, limits: Sequence[Limits] = ()
+    ) -> dict[str, Floats]:
+        sizes = settings.diameter, settings.size_mm
+        return margins(self.network, limits or self.limits, solution, *sizes)
+
+    def _leniently(self, settings: Settings, solution: Solution) -> dict[str, Floats]:
+        """With the error that a simulation adds allowed for, in the cases that follow one."""
+        leeway = PERIOD_TOLERANCE * self.elsewhere[:, None]
+        return {
+            name: np.where((spare < 0) & (spare > -leeway), 0.0, spare)
+            for name, spare in self.margins(settings, solution).items()
+        }
 
     def settled_margins(self, design: Ints, solution: Solution) -> dict[str, Floats]:
         """With the search's own verdict wherever a solution is too close to a limit to call.
@@ -138,8 +158,8 @@ class SteadyCases(Unpickled):
         That way every command accepts the same designs.
         """
         settings = self.choices.settings(design)
-        spare = self.margins(settings, solution)
-        close = {name: np.abs(values) <= CHECK_TOLERANCE for name, values in spare.items()}
+        spare, here = self._leniently(settings, solution), ~self.elsewhere[:, None]
+        close = {name: here & (np.abs(values) <= CHECK_TOLERANCE) for name, values in spare.items()}
         if not any(flags.any() for flags in close.values()):
             return spare
         ours = self.margins(settings, self.solve(design[None], TOLERANCE)[0])
@@ -150,7 +170,7 @@ class SteadyCases(Unpickled):
 
     def confirms(self, design: Ints, solution: Solution) -> bool:
         """Whether EPANET's solution bears out that a design is feasible."""
-        spare = self.margins(self.choices.settings(design), solution)
+        spare = self._leniently(self.choices.settings(design), solution)
         return solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
 
     def confirm(self, designs: Ints) -> Floats:
@@ -159,7 +179,9 @@ class SteadyCases(Unpickled):
             if not self.confirms(designs[k], solution):
                 out = Outputs.empty(self.model, 1, False, False)
                 self._judge_solved(designs[k : k + 1], [solution], out)
-                violation[k] = out.violation[0]
+                spare = self.margins(self.choices.settings(designs[k]), solution).values()
+                beyond = sum(np.clip(-x[self.elsewhere], 0, None).sum() for x in spare)
+                violation[k] = out.violation[0] + beyond
         return violation
 
     def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
@@ -171,7 +193,7 @@ class SteadyCases(Unpickled):
 
     def breaches(self, settings: Settings) -> list[str]:
         solution = self.epanet.solve(settings.diameter, settings.roughness)
-        spare = self.margins(settings, solution)
+        spare = self._leniently(settings, solution)
         return self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
 
     def guide(self, order: Ints, wanted: Collection[str]) -> SteadyGuide:

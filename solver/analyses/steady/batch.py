@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.analysis import UNSOLVED
-from solver.analyses.steady.bounds import Bounds, LimitScales, read_scales, violation
+from solver.analyses.bounds import Bounds, LimitScales, read_scales, violation
 from solver.analyses.steady.resilience import Resilience, resilience
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry

@@ -4,19 +4,13 @@ import math
 from typing import NamedTuple
 
 from solver.analyses import guidance
+from solver.analyses.bounds import read_scales, share_of_maximum, velocity_shortfall
 from solver.analyses.guidance import Aim, Margins
+from solver.analyses.resizing import AT_LIMIT, Resizing, offer_sizes
 from solver.analyses.steady.batch import Model, Workspace
-from solver.analyses.steady.bounds import read_scales, share_of_maximum, velocity_shortfall
+from solver.analyses.steady.changes import extra_loss, overloaded, resize
 from solver.analyses.steady.margins import add_margins, weigh
 from solver.analyses.steady.resilience_gain import Uniformity, uniformity_gain, weigh_resilience
-from solver.analyses.steady.resizing import (
-    AT_LIMIT,
-    Resizing,
-    extra_loss,
-    offer_sizes,
-    overloaded,
-    resize,
-)
 from solver.arrays import Floats, Ints
 from solver.compiled.dispatch import implements
 from solver.compiled.kernel import as_bool, as_int, inlined, kernel

@@ -2,15 +2,15 @@
 
 import math
 
-from solver.analyses.guidance import CLIMB, EASE, GROW, Aim, Margins
-from solver.analyses.steady.batch import Workspace
-from solver.analyses.steady.bounds import (
+from solver.analyses.bounds import (
     Bounds,
     limited_links,
     share_of_maximum,
     velocity_shortfall,
 )
-from solver.analyses.steady.resizing import AT_LIMIT, Resizing
+from solver.analyses.guidance import CLIMB, EASE, GROW, Aim, Margins
+from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins
+from solver.analyses.steady.batch import Workspace
 from solver.arrays import Floats
 from solver.compiled.kernel import kernel
 from solver.compiled.lanes import Lanes, add, every, fma, larger, load, smaller, some, store, where
@@ -27,25 +27,16 @@ def add_margins(bounds: Bounds, work: Workspace, resizing: Resizing, margins: Ma
         slack = smaller(spare, slack)
         short -= smaller(spare, 0.0)
         over += larger(head - bounds.high[node], 0.0)
-    usage = fast = slow = stuck = every(0.0)
+    usage = every(0.0)
     for link in range(limited_links(scales)):
         share = share_of_maximum(scales, state, link)
         lack = velocity_shortfall(scales, state, link)
         usage = larger(share, usage)
-        if some((share > AT_LIMIT) | (lack > 0.0)):
-            excess = larger(share - AT_LIMIT, 0.0)
-            cannot_grow = load(resizing.up, link) == 0.0
-            cannot_shrink = load(resizing.down, link) == 0.0
-            fast += where(cannot_grow, 0.0, excess)
-            slow += where(cannot_shrink, 0.0, lack)
-            stuck += where(cannot_grow, excess, 0.0) + where(cannot_shrink, lack, 0.0)
+        add_pipe_margins(resizing, link, larger(share - AT_LIMIT, 0.0), lack, margins)
     store(margins.slack, 0, smaller(slack, load(margins.slack, 0)))
     store(margins.usage, 0, larger(usage, load(margins.usage, 0)))
     add(margins.short, 0, short)
     add(margins.over, 0, over)
-    add(margins.too_fast, 0, fast)
-    add(margins.too_slow, 0, slow)
-    add(margins.stuck, 0, stuck)
 
 
 @kernel

@@ -1,0 +1,52 @@
+// A design through the period: its courses, where its limits bind, and its energy bill.
+const [drawBinding, drawEnergy] = ["binding", "energy-bill"].map((id) => makeTable(byId(id).lastChild));
+
+// Power holds through a step, whereas levels and pressures are drawn from one step to the next.
+const held = (points) => points.flatMap(([hour, value], k) => (k + 1 < points.length ? [[hour, value], [points[k + 1][0], value]] : []));
+
+function showCourses(period, hour) {
+  const along = (values) => values.map((value, k) => [period.hours[k], value]).filter(([, value]) => value !== null);
+  const courses = [
+    ["tank_level", Object.entries(period.tanks).map(([id, tank]) => [id, along(tank.level_m)])],
+    ["critical_pressure", [[say("critical_hint"), along(period.critical_pressure_m)]]],
+    ["pump_power", Object.entries(period.pumps).map(([id, pump]) => [id, held(along(pump.power_kw))])],
+  ].filter(([, lines]) => lines.length);
+  const style = (k) => ({ stroke: PALETTE[k % PALETTE.length], "stroke-width": 2, "stroke-dasharray": ["", "6 3", "2 3"][Math.floor(k / PALETTE.length) % 3] });
+  const hosts = courses.map(() => html("div", { class: "chart" }));
+  byId("courses").replaceChildren(...courses.map(([, lines], k) =>
+    html("div", {}, hosts[k], html("div", { class: "legend" }, lines.map(([id], n) => key({ d: "M-9,0H9", ...style(n) }, id))))));
+  courses.forEach(([title, lines], k) => {
+    const points = lines.flatMap(([, line]) => line);
+    const plot = chart(hosts[k], points, { xTitle: say("hour"), yTitle: say(title), height: 240 });
+    if (hour !== null && points.length) plot.line(extent(points.map(([, y]) => y)).map((y) => [hour, y]), { stroke: "#7b8a93" });
+    lines.forEach(([, line], n) => plot.line(line, style(n)));
+  });
+}
+
+function showEnergy({ pumps, demand_charge: charge }) {
+  const rows = Object.entries(pumps).map(([id, pump]) => [id, extent(pump.power_kw)[1], pump.energy_kwh, pump.cost]);
+  if (charge) rows.push([say("demand_charge"), null, null, charge]);
+  const sum = (k) => rows.reduce((total, row) => total + row[k], 0);
+  const cell = (title, k, digits, times = 1) => ({ title, digits, value: (row) => (row[k] === null ? null : times * row[k]) });
+  drawEnergy(
+    [{ title: "pump", value: ([id]) => id }, cell("peak_kw", 1, 1), cell("period_kwh", 2, 1), cell("period_cost", 3, 2), cell("lifetime_cost", 3, 0, data.lifetime)],
+    rows,
+    [say("total"), "", sum(2), sum(3), sum(3) * data.lifetime],
+  );
+}
+
+// `hour` is the one that the map shows, or null.
+function showPeriod({ period }, hour) {
+  byId("period").hidden = !data.sizedHours;
+  byId("no-timeline").hidden = Boolean(period);
+  byId("binding").hidden = !period;
+  byId("energy-bill").hidden = !period || !Object.keys(period.pumps).length;
+  if (!period) return byId("courses").replaceChildren();
+  const figure = (title) => ({ title, digits: 2, margin: title === "spare", value: (row) => row[title] });
+  showCourses(period, hour);
+  drawBinding([
+    { title: "limit", value: (row) => say(row.limit) }, { title: "element", value: (row) => row.id },
+    ...["hour", "value", "bound", "spare"].map(figure), { title: "unit", value: (row) => row.unit },
+  ], period.limits);
+  showEnergy(period);
+}

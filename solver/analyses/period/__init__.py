@@ -1,0 +1,1 @@
+"""A period: limits that hold at every hydraulic step, and the energy that is used."""

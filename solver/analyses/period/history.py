@@ -1,0 +1,180 @@
+"""A design's period as EPANET simulates it, gathered step by step in bounded memory."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analyses.limits import KINDS, margins
+from solver.analyses.period.limits import LEVEL_WEIGHT, TOLERANCE, TRANSFER_WEIGHT, PeriodLimits
+from solver.arrays import Flags, Floats
+from solver.decisions.choices import Settings
+from solver.errors import InputError
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.replay import OpenNetwork
+from solver.hydraulics.solution import Solution
+from solver.network.load_case import simulate
+from solver.network.period import Period
+from solver.network.toolkit import EN, Project
+from solver.simulation.pumps import HIGHEST_LIFT
+from solver.simulation.stepping import most_steps
+
+# The limits that only a period has, and what a miss of each counts for.
+WEIGHTS = {
+    "min_tank_level": LEVEL_WEIGHT,
+    "final_tank_level": LEVEL_WEIGHT,
+    "min_flow": TRANSFER_WEIGHT,
+    "min_volume": TRANSFER_WEIGHT,
+}
+_NOTICEABLE_FLOW = 1e-4  # m³/s
+ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all
+
+
+class Least(NamedTuple):
+    """By node, link, tank or transfer. That of a transfer is a share of its limit."""
+
+    spare: Floats
+    hour: Floats
+
+    def note(self, spare: Floats, hour: float) -> None:
+        self.hour[spare < self.spare - 1e-4] = hour
+        np.minimum(self.spare, spare, out=self.spare)
+
+
+@dataclass
+class History:
+    """The lists are by step."""
+
+    least: dict[str, Least] = field(default_factory=dict)
+    hours: list[float] = field(default_factory=list)
+    level: list[Floats] = field(default_factory=list)  # by tank
+    power: list[Floats] = field(default_factory=list)  # kW, by pump
+    critical: list[tuple[int, float]] = field(default_factory=list)  # a junction and its pressure
+    frames: dict[float, Solution] = field(default_factory=dict)  # at some hours, if asked for
+    unbalanced: list[float] = field(default_factory=list)  # hours
+    overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
+    complete: bool = False
+
+    def note(self, name: str, spare: Floats, hour: float) -> None:
+        if name not in self.least:
+            self.least[name] = Least(np.full(len(spare), np.inf), np.zeros(len(spare)))
+        self.least[name].note(spare, hour)
+
+    @property
+    def violation(self) -> float:
+        """Zero if every limit holds, within EPANET's own error."""
+        misses = {name: np.clip(-least.spare, 0, 1e5) for name, least in self.least.items()}
+        total = sum(WEIGHTS.get(name, 1) * x[x > TOLERANCE].sum() for name, x in misses.items())
+        return float(total) + len(self.unbalanced) + (not self.complete)
+
+    def energy(self, period: Period) -> tuple[Floats, Floats, float]:
+        """Each pump's kWh and their cost, and the demand charge."""
+        hours, power = np.array(self.hours), np.array(self.power)[:-1]
+        intervals = np.array([period.schedule.interval(round(3600 * h)) for h in hours[:-1]], int)
+        used = power * np.diff(hours)[:, None]
+        cost = used * period.tariff.prices(period.schedule, intervals)
+        charge = period.tariff.demand_charge * power.sum(axis=1).max(initial=0)
+        return used.sum(axis=0), cost.sum(axis=0), float(charge)
+
+
+class PeriodReplay:
+    """`optional` marks the pipes that a diameter of zero shuts."""
+
+    def __init__(
+        self, period: Period, limits: PeriodLimits, friction: Friction, optional: Flags
+    ) -> None:
+        self._period, self._limits, self._friction = period, limits, friction
+        self._optional, self._network = optional, period.network
+        self._kept: dict[bool, OpenNetwork] = {}
+        general = limits.general
+        self._limited = [name for name in KINDS if np.isfinite(getattr(general, name)).any()]
+        self._of_pipes = any(KINDS[name].element == "pipe" for name in self._limited)
+
+    def _open(self, pipes: Settings, finely: bool) -> OpenNetwork:
+        network = self._network
+        switchable = self._optional | (network.links.is_pipe & (pipes.diameter == 0))
+        usual = np.array_equal(switchable, self._optional)
+        if not usual or (opened := self._kept.get(finely)) is None:
+            opened = OpenNetwork(Project(network.inp), network, switchable)
+            if finely:
+                opened.project.refine()
+            if usual:
+                self._kept[finely] = opened
+        roughness = self._period.case.aged(np.where(network.links.is_pipe, pipes.roughness, 1.0))
+        opened.lay(pipes.diameter, self._friction.for_epanet(pipes.diameter, roughness, roughness))
+        return opened
+
+    def _note_limits(self, history: History, opened: OpenNetwork, pipes: Settings) -> None:
+        network, limits, hour = self._network, self._limits, history.hours[-1]
+        general = limits.general
+        pressure = opened.project.nodes(EN.EN_HEAD) * network.units.length - network.nodes.elevation
+        spare = {
+            "min_pressure": pressure - general.min_pressure,
+            "max_pressure": general.max_pressure - pressure,
+        }
+        if self._of_pipes:
+            solution = Solution.stack([opened.solution()])
+            found = margins(network, [general], solution, pipes.diameter, pipes.size_mm)
+            spare = {name: values[0] for name, values in found.items()}
+        for name in self._limited:
+            history.note(name, spare[name], hour)
+        junction = int(spare["min_pressure"].argmin())
+        history.critical.append((junction, float(pressure[junction])))
+        history.level.append(pressure[network.tanks])
+        history.note("min_tank_level", history.level[-1] - limits.min_level, hour)
+
+    def _note_overfilling(self, history: History, project: Project) -> None:
+        """Rounding can leave EPANET's tank a hair below full, and still taking water in."""
+        for tank, level in zip(self._period.schedule.tanks, history.level[-1], strict=True):
+            if level > tank.highest - 1e-9 and not tank.overflows:
+                inflow = project.api.getnodevalue(tank.node + 1, EN.EN_DEMAND)
+                if inflow * self._network.units.flow > _NOTICEABLE_FLOW:
+                    history.overfilled.append((tank.node, history.hours[-1]))
+
+    def _power(self, project: Project) -> Floats:
+        """EPANET's is absurd where a pump feeds a junction that is cut off."""
+        value, metres = project.api.getlinkvalue, self._network.units.length
+        pumps = [pump.link + 1 for pump in self._period.tariff.pumps]
+        lift = np.abs([value(link, EN.EN_HEADLOSS) * metres for link in pumps])
+        drawn = np.array([value(link, EN.EN_ENERGY) for link in pumps])
+        return drawn * HIGHEST_LIFT / np.maximum(lift, HIGHEST_LIFT)
+
+    def _note_transfers(self, history: History, flows: Floats) -> None:
+        _, direction, least, mean = np.reshape(self._limits.transfers, (-1, 4)).T
+        flows, lasted = flows * direction, np.diff(history.hours)
+        passed = lasted @ flows[:-1] / lasted.sum() if lasted.any() else flows[0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for hour, flow in zip(history.hours, flows, strict=True):
+                history.note("min_flow", np.where(least > 0, flow / least - 1, np.inf), hour)
+            spare = np.where(mean > 0, passed / mean - 1, np.inf)
+        history.note("min_volume", spare, history.hours[-1])
+
+    def run(self, pipes: Settings, finely: bool = True, frames: int = 0) -> History:
+        """`finely` is at an accuracy of 1e-4, if EPANET can reach it, and not the file's own."""
+        period, opened, history = self._period, self._open(pipes, finely), History()
+        project, flows, unit = opened.project, [], self._network.units.flow
+        steps = simulate(project, self._network, period.hours)
+        try:
+            for _, time in zip(range(most_steps(period)), steps, strict=False):
+                history.hours.append(hour := time / 3600)
+                history.unbalanced += [hour] * (not project.converged)
+                self._note_limits(history, opened, pipes)
+                self._note_overfilling(history, project)
+                history.power.append(self._power(project))
+                links = (transfer.link + 1 for transfer in self._limits.transfers)
+                flows.append([project.api.getlinkvalue(k, EN.EN_FLOW) * unit for k in links])
+                if frames and hour * (frames - 1) >= len(history.frames) * period.hours - 1e-9:
+                    history.frames[hour] = opened.solution()
+            history.complete = history.hours[-1] == period.hours
+        except InputError:
+            history.complete = False
+        finally:
+            project.api.closeH()
+            project.api.settimeparam(EN.EN_HYDSTEP, int(period.schedule.times.hydraulic_step))
+        if finely and history.unbalanced:
+            return self.run(pipes, False, frames)
+        final = history.level[-1] - self._limits.final_level
+        history.note("final_tank_level", final, history.hours[-1])
+        if self._limits.transfers:
+            self._note_transfers(history, np.array(flows))
+        return history

@@ -1,0 +1,58 @@
+"""What no sizing can mend over a period, found without simulating it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.analyses.period.analysis import PeriodAnalysis
+from solver.network.model import LinkKind, NodeKind
+
+
+def _too_low_at_start(analysis: PeriodAnalysis) -> Iterator[str]:
+    for tank, least in zip(analysis.period.schedule.tanks, analysis.limits.min_level, strict=True):
+        if tank.initial < least - 1e-6:
+            yield (
+                f"No design can keep {analysis.network.node_name(tank.node)} at {least:.4g} m or "
+                f"more: the file starts it at {tank.initial:.4g} m. Lower its min_tank_level."
+            )
+
+
+def _no_supply(analysis: PeriodAnalysis) -> Iterator[str]:
+    """With tanks alone, all that is drawn comes out of them."""
+    network, period, limits = analysis.network, analysis.period, analysis.limits
+    if (network.nodes.kind == NodeKind.RESERVOIR).any() or network.has_outlets:
+        return
+    times = period.schedule.times
+    edges = (period.intervals[:-1] + 1) * times.pattern_step - times.pattern_start
+    lasts = np.diff(np.minimum(edges, period.seconds), prepend=0)
+    drawn = float(lasts @ period.demand[:-1].sum(axis=1))
+    lowest = np.maximum(limits.min_level, limits.final_level)
+    held = sum(
+        tank.volume(tank.initial) - tank.volume(max(level, tank.lowest))
+        for tank, level in zip(period.schedule.tanks, lowest, strict=True)
+    )
+    if np.isfinite(lowest).all() and drawn > 1.01 * held + 1 and not times.pattern_start:
+        yield (
+            f"No design can last {period.hours:g} hours: there is no reservoir, the junctions draw "
+            f"{drawn:,.0f} m³, and the tanks can give {max(held, 0):,.0f} m³ within their limits. "
+            'Lower final_tank_level under [simulation], or set it to "none".'
+        )
+
+
+def _too_high_to_fill(analysis: PeriodAnalysis) -> Iterator[str]:
+    network, period = analysis.network, analysis.period
+    lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV)).any()
+    if lifts or (period.demand < 0).any() or period.schedule.head_pattern:
+        return
+    top = analysis.start.head[network.junctions :].max()
+    for tank, final in zip(period.schedule.tanks, analysis.limits.final_level, strict=True):
+        if (head := network.nodes.elevation[tank.node] + final) > top + 1e-6:
+            yield (
+                f"No design can fill {network.node_name(tank.node)} to {final:.4g} m: that is a "
+                f"head of {head:.5g} m, the highest source is at {top:.5g} m, and there is no pump."
+            )
+
+
+def impossibilities(analysis: PeriodAnalysis) -> list[str]:
+    checks = _too_low_at_start, _no_supply, _too_high_to_fill
+    return [sentence for check in checks for sentence in check(analysis)]

@@ -1,0 +1,42 @@
+"""What must hold through a period."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analyses.limits import Limits
+from solver.arrays import Floats
+from solver.network.period import Period
+
+TOLERANCE = 0.005  # m, m/s and m/km, and as a share of a flow: EPANET's own error over a period
+RESERVE = 0.01  # m above its lowest level, below which a tank counts as empty
+
+# How a miss counts beside a metre of pressure.
+LEVEL_WEIGHT = 5.0  # a metre in a tank
+TRANSFER_WEIGHT = 10.0  # a whole transfer
+
+
+class Transfer(NamedTuple):
+    """Flows are in m³/s, and zero if there is no limit."""
+
+    link: int
+    direction: float  # -1 if against the link's own
+    least: float  # at every step
+    mean: float
+
+
+@dataclass(frozen=True)
+class PeriodLimits:
+    """Levels are by tank, in metres above its floor; -inf where there is no limit."""
+
+    general: Limits
+    min_level: Floats
+    final_level: Floats
+    transfers: list[Transfer] = field(default_factory=list)
+    only_at_end: bool = False
+
+    @classmethod
+    def at_end(cls, period: Period, limits: Limits) -> "PeriodLimits":
+        free = np.full(len(period.schedule.tanks), -np.inf)
+        return cls(limits, free, free, only_at_end=True)

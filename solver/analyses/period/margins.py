@@ -1,0 +1,80 @@
+"""Where and when each limit of a period binds or is missed, as figures and in words."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analyses.breaches import SHOWN, amount, at_hour
+from solver.analyses.limits import KINDS
+from solver.analyses.period.history import ABSURD_PRESSURE, History
+from solver.analyses.period.limits import TOLERANCE, PeriodLimits
+from solver.errors import listing
+from solver.network.model import Network
+from solver.network.schedule import DAY
+
+LABELS = {name: kind.label for name, kind in KINDS.items()} | {
+    "min_tank_level": "minimum tank level",
+    "final_tank_level": "final tank level",
+    "min_flow": "minimum flow",
+    "min_volume": "minimum daily volume",
+}
+
+
+class Margin(NamedTuple):
+    limit: str  # its key in a study
+    kind: str  # junction, pipe, tank or link
+    id: str
+    hour: float  # at which there was least to spare
+    bound: float
+    spare: float
+    unit: str
+    missed: bool
+
+    @property
+    def value(self) -> float:
+        return self.bound + (-self.spare if self.limit.startswith("max") else self.spare)
+
+
+def tightest(
+    network: Network, limits: PeriodLimits, history: History, name: str
+) -> Iterator[Margin]:
+    """The elements that have this limit, the one with least to spare first."""
+    spare, hour = history.least[name]
+    for k in np.argsort(spare, kind="stable")[: np.isfinite(spare).sum()].tolist():
+        scale = 1.0
+        if name in KINDS:
+            kind, unit = KINDS[name].element, KINDS[name].unit
+            ids = network.nodes.ids if kind == "junction" else network.links.ids
+            label, bound = ids[k], getattr(limits.general, name)[k]
+        elif name.endswith("level"):
+            kind, unit, label = "tank", "m", network.nodes.ids[network.tanks[k]]
+            bound = (limits.min_level if name == "min_tank_level" else limits.final_level)[k]
+        else:
+            link, _, least, mean = limits.transfers[k]
+            kind, label = "link", network.links.ids[link]
+            unit, scale = ("L/s", 1000 * least) if name == "min_flow" else ("m³/day", DAY * mean)
+            bound = scale
+        figures = float(hour[k]), float(bound), float(scale * spare[k])
+        yield Margin(name, kind, label, *figures, unit, bool(spare[k] < -TOLERANCE))
+
+
+def _miss(margin: Margin, timed: bool) -> str:
+    when = f" {at_hour(margin.hour)}" * (timed and margin.limit != "min_volume")
+    if margin.spare < ABSURD_PRESSURE and margin.kind == "junction":
+        return f"{margin.id} (no water{when})"
+    return f"{margin.id} by {amount(-margin.spare)} {margin.unit}{when}"
+
+
+def breaches(network: Network, limits: PeriodLimits, history: History) -> list[str]:
+    """Each reads on from "the"."""
+    lines = []
+    if history.unbalanced or not history.complete:
+        hour = (history.unbalanced or history.hours[-1:])[0]
+        lines.append(f"network cannot be balanced by EPANET {at_hour(hour)}")
+    for name in sorted(history.least, key=lambda name: not name.endswith("level")):
+        missed = [margin for margin in tightest(network, limits, history, name) if margin.missed]
+        if missed:
+            misses = listing((_miss(margin, history.hours[-1] > 0) for margin in missed), SHOWN)
+            lines.append(f"{LABELS[name]} is missed at {missed[0].kind} {misses}")
+    return lines

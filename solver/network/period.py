@@ -1,0 +1,81 @@
+"""A stretch of time to simulate, with all that the file says of it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.network.load_case import LoadCase
+from solver.network.model import Network
+from solver.network.operation import Operation, read_operation
+from solver.network.schedule import Schedule, read_schedule
+from solver.network.tariff import Tariff, read_tariff
+from solver.network.toolkit import Project
+
+MOST_STEPS = 20_000
+MOST_LINK_STEPS = 20_000_000  # steps × links, which bounds the memory
+
+
+@dataclass(frozen=True)
+class Period:
+    """The case's multiplier and roughness hold throughout; the rest of it happens at the end."""
+
+    network: Network
+    schedule: Schedule
+    operation: Operation
+    tariff: Tariff
+    seconds: int = 0
+    case: LoadCase = LoadCase()  # noqa: RUF009
+
+    @classmethod
+    def read(cls, network: Network, hours: float) -> "Period":
+        project = Project(network.inp)
+        schedule, operation = read_schedule(project, network), read_operation(project, network)
+        return cls(network, schedule, operation, read_tariff(project, network), round(3600 * hours))
+
+    def leading_to(self, case: LoadCase) -> "Period":
+        return replace(self, seconds=round(3600 * case.hour), case=case)
+
+    @property
+    def hours(self) -> float:
+        return self.seconds / 3600
+
+    @property
+    def steps(self) -> int:
+        """Without those that events add."""
+        return int(np.ceil(self.seconds / self.schedule.times.hydraulic_step)) + 1
+
+    @property
+    def most_hours(self) -> float:
+        steps = min(MOST_STEPS, MOST_LINK_STEPS // len(self.network.links.ids))
+        return steps * self.schedule.times.hydraulic_step / 3600
+
+    @property
+    def intervals(self) -> Ints:
+        """Those that it passes through; and last, whether again or not, that of its end."""
+        interval = self.schedule.interval
+        during = range(interval(0), interval(self.seconds - 1) + 1) if self.seconds else ()
+        return np.array([*during, interval(self.seconds)])
+
+    @cached_property
+    def demand(self) -> Floats:
+        """(interval, node)."""
+        case = self.case
+        demand = self.schedule.demand(self.intervals, len(self.network.nodes.ids)) * case.multiplier
+        demand[-1, list(case.demand)] = list(case.demand.values())
+        demand[-1, list(case.fire_flow)] += list(case.fire_flow.values())
+        return demand
+
+    @property
+    def draws(self) -> Flags:
+        """(node) whether it ever has a demand."""
+        return np.count_nonzero(self.demand, axis=0) > 0
+
+    @property
+    def timed_links(self) -> set[int]:
+        """Those whose status may change as time goes on."""
+        links, tanks = self.network.links, self.network.tanks
+        at_tanks = np.flatnonzero(np.isin(links.start, tanks) | np.isin(links.end, tanks)).tolist()
+        by_pattern = self.schedule.speed_pattern
+        return {*self.operation.links, *by_pattern, *at_tanks, *self.case.out_of_service}

@@ -1,0 +1,55 @@
+"""What it costs to run the pumps."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.network.model import LinkKind, Network
+from solver.network.schedule import Schedule, curve_points
+from solver.network.toolkit import EN, Project
+from solver.network.units import CFS, FOOT, KW_PER_HP
+
+
+class Pump(NamedTuple):
+    link: int
+    efficiency: Floats  # (point, 2) flow, and percent
+    varies_with_speed: bool  # only where the file gives a curve
+    price: float  # per kWh
+    pattern: int
+
+
+@dataclass(frozen=True)
+class Tariff:
+    pumps: list[Pump]
+    demand_charge: float  # per kW of the greatest power in the period
+    kilowatts: float  # to lift 1 m³/s by 1 m
+
+    @property
+    def is_priced(self) -> bool:
+        return any(pump.price > 0 or self.demand_charge > 0 for pump in self.pumps)
+
+    def flat(self, price: float) -> "Tariff":
+        pumps = [pump._replace(price=price, pattern=0) for pump in self.pumps]
+        return replace(self, pumps=pumps, demand_charge=0.0)
+
+    def prices(self, schedule: Schedule, intervals: Ints) -> Floats:
+        """(interval, pump)."""
+        each = [pump.price * schedule.factors(pump.pattern, intervals) for pump in self.pumps]
+        return np.reshape(each, (len(each), len(intervals))).T
+
+
+def read_tariff(project: Project, network: Network) -> Tariff:
+    api, pumps = project.api, []
+    for link in np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist():
+        own = (EN.EN_PUMP_ECURVE, EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
+        curve, price, pattern = (api.getlinkvalue(link + 1, what) for what in own)
+        efficiency = np.array([(0.0, api.getoption(EN.EN_GLOBALEFFIC))])
+        if curve:
+            efficiency = curve_points(project, int(curve)) * (network.units.flow, 1.0)
+        price = price or api.getoption(EN.EN_GLOBALPRICE)
+        pattern = pattern or api.getoption(EN.EN_GLOBALPATTERN)
+        pumps.append(Pump(link, efficiency, bool(curve), price, int(pattern)))
+    kilowatts = api.getoption(EN.EN_SP_GRAVITY) * KW_PER_HP / (8.814 * FOOT * CFS)
+    return Tariff(pumps, api.getoption(EN.EN_DEMANDCHARGE), kilowatts)

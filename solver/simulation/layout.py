@@ -1,0 +1,28 @@
+"""Where a network's elements are in the system that simulates it."""
+
+from typing import NamedTuple
+
+from solver.arrays import Floats, Ints
+from solver.hydraulics.devices import device_state
+from solver.hydraulics.system import Places, System
+from solver.network.model import Network
+from solver.network.operation import Command
+
+
+class Layout(NamedTuple):
+    network: Network
+    node: Ints
+    link: Ints
+    sign: Floats
+    devices: dict[int, int]  # by the system's link
+
+    @classmethod
+    def of(cls, network: Network, system: System, places: Places) -> "Layout":
+        devices = {link: d for d, link in enumerate(system.devices.rows["link"].tolist())}
+        return cls(network, places.node[0], places.link[0], places.sign[0], devices)
+
+    def device(self, link: int) -> int:
+        return self.devices[int(self.link[link])]
+
+    def command(self, command: Command) -> dict[str, float]:
+        return {"device": self.device(command.link)} | device_state(self.network, *command)

@@ -1,0 +1,229 @@
+"""Stepping through a period.
+
+Each lane has its own clock, since designs reach their events at different times. The lanes share
+their demands, so a *round* solves those lanes that are in the earliest interval of the patterns.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from solver.arrays import Flags, Floats, Records
+from solver.compiled.kernel import as_bool, as_int, kernel
+from solver.compiled.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    add,
+    at,
+    every,
+    floor,
+    lane_array,
+    larger,
+    load,
+    smaller,
+    some,
+    store,
+    where,
+)
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.newton import TOLERANCE, converge, start_cold
+from solver.hydraulics.system import Places, State, System, Variants, build_system
+from solver.network.conditions import Conditions
+from solver.network.period import Period
+from solver.network.schedule import Times
+from solver.simulation.controls import apply_controls, describe_controls, remainder, until_control
+from solver.simulation.layout import Layout
+from solver.simulation.pumps import Pumps, power
+from solver.simulation.rule_tables import Rules, describe_rules
+from solver.simulation.rules import Decisions, check_rules, take_actions
+from solver.simulation.tanks import (
+    Storage,
+    Tanks,
+    bar_links,
+    fill,
+    measure_inflows,
+    sooner,
+    start_tanks,
+    until_full_or_empty,
+)
+from solver.simulation.timetable import Timetable, set_demands, set_speeds
+
+_MOST_ITERATIONS = 100
+_BALANCED = 0.01  # m: a step that ends with a greater error is unbalanced
+
+
+class Simulation(NamedTuple):
+    system: System
+    times: Times
+    end: float  # s
+    most_steps: float  # beyond which a design's controls are taken to be chattering
+    timetable: Timetable
+    tanks: Tanks
+    controls: Records
+    rules: Rules
+    pumps: Pumps
+
+
+def build_simulation(
+    period: Period, start: Conditions, variants: Variants, friction: Friction, overdrawn: Flags
+) -> tuple[Simulation, Places]:
+    """`start` is the state at time zero."""
+    network = period.network
+    start = replace(start, timed=tuple(sorted(period.timed_links)))
+    system, places = build_system(network, [start], variants, friction, period.draws)
+    layout = Layout.of(network, system, places)
+    simulation = Simulation(
+        system,
+        period.schedule.times,
+        float(period.seconds),
+        most_steps(period),
+        Timetable.of(period, system, places, layout),
+        Tanks.of(period.schedule.tanks, layout, overdrawn),
+        describe_controls(period, layout),
+        describe_rules(period, layout),
+        Pumps.of(period, layout),
+    )
+    return simulation, places
+
+
+def most_steps(period: Period) -> int:
+    return 20 * period.steps + 1000
+
+
+class Progress(NamedTuple):
+    """One row each."""
+
+    time: Floats  # infinite once the lane has ended
+    steps: Floats
+    unbalanced: Floats  # steps; NaN if the simulation broke down
+    energy_cost: Floats  # without the demand charge
+    peak_power: Floats
+
+
+class Run(NamedTuple):
+    state: State
+    storage: Storage
+    decisions: Decisions
+    progress: Progress
+
+    @classmethod
+    def empty(cls, simulation: Simulation, genes: int) -> "Run":
+        state, rules = State.empty(simulation.system, genes), len(simulation.rules.premises)
+        return cls(
+            state,
+            Storage.empty(simulation.tanks),
+            Decisions(lane_array(rules), lane_array(len(state.status))),
+            Progress(*(lane_array(1) for _ in Progress._fields)),
+        )
+
+
+@kernel
+def begin(simulation: Simulation, run: Run) -> None:
+    """Take up the designs in `state.option`."""
+    progress = run.progress
+    start_cold(simulation.system, run.state)
+    start_tanks(simulation.tanks, run.storage, run.state)
+    for row in (progress.time, progress.steps, progress.unbalanced):
+        store(row, 0, 0.0)
+    for row in (progress.energy_cost, progress.peak_power):
+        store(row, 0, 0.0)
+
+
+@kernel
+def next_round(simulation: Simulation, run: Run) -> tuple[int, Mask]:
+    """Its interval and its lanes, of which there are none once all have ended."""
+    times, time = simulation.times, load(run.progress.time, 0)
+    passed = math.floor(times.pattern_start / times.pattern_step)
+    last = len(simulation.timetable.carried) - 1
+    own = floor((time + times.pattern_start) / times.pattern_step) - passed
+    own = where(time == simulation.end, last, own)
+    earliest = float(last)
+    for lane in range(LANES):
+        earliest = min(earliest, at(own, lane))
+    return as_int(earliest), own == earliest
+
+
+@kernel
+def solve_round(simulation: Simulation, run: Run, interval: int, lanes: Mask, before: int) -> None:
+    """`before` is the interval of the last round, or -1."""
+    system, state, time = simulation.system, run.state, load(run.progress.time, 0)
+    if interval != before:
+        set_demands(simulation.timetable, system, state, interval)
+    set_speeds(simulation.timetable, system, state, interval, lanes)
+    apply_controls(simulation.controls, simulation.times, run.storage, system, state, time, lanes)
+    bar_links(simulation.tanks, run.storage, state)
+    error = converge(
+        system, state, as_bool(before < 0), every(TOLERANCE), as_int(_MOST_ITERATIONS), lanes
+    )
+    failed = where(error == error, where(error > _BALANCED, 1.0, 0.0), math.nan)
+    add(run.progress.unbalanced, 0, where(lanes, failed, 0.0))
+    measure_inflows(simulation.tanks, run.storage, system, state, lanes)
+
+
+@kernel
+def _follow_rules(simulation: Simulation, run: Run, interval: int, step: Lanes) -> Lanes:
+    """Fill the tanks a rule step at a time, until a rule acts. Returns the time that passed."""
+    rules, times, system = simulation.rules, simulation.times, simulation.system
+    start = now = load(run.progress.time, 0)
+    going = step > 0.0
+    while some(going):
+        part = smaller(times.rule_step - remainder(now, times.rule_step), start + step - now)
+        part = where(going, part, 0.0)
+        fill(simulation.tanks, run.storage, run.state, part)
+        span = now + 1.0, now + part, times.clock_start
+        check_rules(
+            rules, simulation.tanks, run.storage, system, run.state, run.decisions, interval, span
+        )
+        now += part
+        acted = take_actions(rules, system, run.state, run.decisions, going)
+        going = going & ~acted & (now < start + step)
+    return now - start
+
+
+@kernel
+def power_and_cost(simulation: Simulation, state: State, interval: int) -> tuple[Lanes, Lanes]:
+    """In kW, and per hour."""
+    pumps, total, cost = simulation.pumps, every(0.0), every(0.0)
+    for p in range(len(pumps.rows)):
+        device = simulation.system.devices.rows[pumps.rows[p].device]
+        lift = load(state.head, device.end) - load(state.head, device.start)
+        drawn = power(pumps, p, state, load(state.edges.flow, device.edge), lift)
+        total, cost = total + drawn, cost + drawn * pumps.price[interval, p]
+    return total, cost
+
+
+@kernel
+def advance(simulation: Simulation, run: Run, interval: int, lanes: Mask) -> Lanes:
+    """Take the solved lanes to their next steps. Returns the seconds that this took."""
+    times, progress, state = simulation.times, run.progress, run.state
+    time = load(progress.time, 0)
+    drawn, cost = power_and_cost(simulation, state, interval)
+    # EPANET leaves the pattern start out of the time to the next interval.
+    following = floor((time + times.pattern_start) / times.pattern_step) + 1.0
+    step = sooner(every(times.hydraulic_step), following * times.pattern_step - time)
+    step = sooner(step, times.report_step - remainder(time, times.report_step))
+    step = until_full_or_empty(simulation.tanks, run.storage, step)
+    step = until_control(simulation.controls, times, run.storage, state, time, step)
+    step = where(lanes, smaller(step, simulation.end - time), 0.0)
+    if len(simulation.rules.actions):
+        step = _follow_rules(simulation, run, interval, step)
+    else:
+        fill(simulation.tanks, run.storage, state, step)
+    moved, peak = step > 0.0, load(progress.peak_power, 0)
+    add(progress.energy_cost, 0, where(moved, cost * step / 3600.0, 0.0))
+    store(progress.peak_power, 0, where(moved, larger(drawn, peak), peak))
+    add(progress.steps, 0, where(lanes, 1.0, 0.0))
+    unbalanced = load(progress.unbalanced, 0)
+    unbalanced = where(load(progress.steps, 0) > simulation.most_steps, math.nan, unbalanced)
+    store(progress.unbalanced, 0, unbalanced)
+    ended = (lanes & ~moved) | ~(unbalanced == unbalanced)
+    store(progress.time, 0, where(ended, math.inf, time + step))
+    return step
+
+
+@kernel
+def energy_cost(simulation: Simulation, run: Run) -> Lanes:
+    """Of the whole period, once it has ended."""
+    charge = simulation.pumps.demand_charge * load(run.progress.peak_power, 0)
+    return load(run.progress.energy_cost, 0) + charge
