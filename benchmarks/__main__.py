@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import methods, monitoring, parallel, quality, rules, speed
+from benchmarks import methods, monitoring, parallel, periods, quality, rules, speed
 from benchmarks.harness import SHARED, publish
 
 SECTIONS = {
@@ -14,6 +14,8 @@ SECTIONS = {
         quality.both_costs,
         quality.head_start,
         quality.resilience,
+        periods.period_speed,
+        periods.period_search,
         rules.design_rules,
         rules.exnet,
         parallel.islands,

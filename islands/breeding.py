@@ -71,6 +71,9 @@ def offspring(
     tries = rng.integers(genes, size=(len(opened), 8))
     not_least = (parents[opened[:, None], tries] > 0).argmax(axis=1)
     frozen[opened] = tries[np.arange(len(opened)), not_least]
+    for child, first in zip(opened, tries[:, 0], strict=True):  # most genes may be at their least
+        if not parents[child, frozen[child]] and len(larger := np.flatnonzero(parents[child])):
+            frozen[child] = larger[first % len(larger)]
     children[opened, frozen[opened]] = 0
 
     frozen[nudged] = gene = rng.integers(genes, size=len(nudged))

@@ -22,6 +22,7 @@ ATOLL = [sys.executable, "-m", "atoll"]
 TABOADO, TWO_LOOP, HANOI = (
     CONFIGS / name / "study.toml" for name in ("taboado", "two-loop", "hanoi")
 )
+HILLSIDE = CONFIGS / "hillside" / "study.toml"
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the public networks in ../shared are absent"
@@ -88,6 +89,42 @@ def epanet(path, hour=0, fine=True):
             for ids, x in ((nodes, head), (nodes, head - elevation), (links, flow))
         )
     )
+
+
+def epanet_course(path, hours=None, accuracy=1e-4):
+    """Every step of a file in L/s: seconds, and by ID the pressures, flows and pumps' kW."""
+    api = EpanetAPI(use_project=True, ignore_error_codes=[2, 3, 4, 5, 6])
+    api.createproject()
+    api.open(str(path), os.devnull, "")
+    api.setoption(EN.EN_ACCURACY, accuracy)
+    api.setoption(EN.EN_TRIALS, 200)
+    if hours is not None:
+        api.settimeparam(EN.EN_DURATION, round(3600 * hours))
+    nodes = [api.getnodeid(k + 1) for k in range(api.getcount(EN.EN_NODECOUNT))]
+    links = [api.getlinkid(k + 1) for k in range(api.getcount(EN.EN_LINKCOUNT))]
+    api.openH()
+    api.initH(10)
+    rows, going = [], True
+    while going:
+        time = api.runH()
+        head, elevation = (np.array(api.getnodevalues(k)) for k in (EN.EN_HEAD, EN.EN_ELEVATION))
+        rows.append((time, head - elevation, *map(api.getlinkvalues, (EN.EN_FLOW, EN.EN_ENERGY))))
+        going = api.nextH()
+    api.closeH()
+    api.deleteproject()
+    seconds, *series = map(np.array, zip(*rows, strict=True))
+    named = zip((nodes, links, links), series, strict=True)
+    return Course(seconds, *(dict(zip(ids, x.T, strict=True)) for ids, x in named))
+
+
+class Course(NamedTuple):
+    seconds: np.ndarray
+    pressure: dict
+    flow: dict
+    kilowatts: dict
+
+    def kwh(self, pump):
+        return self.kilowatts[pump][:-1] * np.diff(self.seconds) / 3600
 
 
 class Truth(NamedTuple):

@@ -6,6 +6,7 @@ most of the time to compile. A kernel reads a packed tuple's fields just as it w
 
 from functools import cached_property
 from typing import Any, TypeVar
+from zlib import crc32
 
 import numba
 import numpy as np
@@ -36,6 +37,12 @@ class PackedType(types.Type):
     @property
     def key(self) -> object:
         return self.name, self.fields
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """Tuples of one name can differ in what they hold, and each needs its own machine code."""
+        parts = [(name, kind.mangling_args[0], word) for name, kind, word in self.fields]
+        return f"{self.name}{crc32(repr(parts).encode())}", ()
 
     def field(self, name: str) -> tuple[types.Type | None, int]:
         return next(((kind, word) for field, kind, word in self.fields if field == name), (None, 0))

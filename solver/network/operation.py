@@ -8,6 +8,7 @@ import numpy as np
 from solver.network.conditions import commanded, setting_units
 from solver.network.load_case import controls
 from solver.network.model import LinkKind, Network
+from solver.network.numerals import in_ascii, with_point
 from solver.network.toolkit import EN, Project
 
 _OR = 3  # as EPANET numbers the words of a rule
@@ -87,19 +88,39 @@ def _commands(network: Network, actions: list[tuple[int, int, float]]) -> list[C
     return commands
 
 
-def _rule(project: Project, network: Network, number: int) -> Rule:
+def _then_settings(network: Network) -> list[list[float]]:
+    """By rule, from the text, because epanet-plus cuts them to whole numbers. -1 for a status."""
+    rules: list[list[float]] = []
+    clause = ""
+    for row in network.inp.section("RULES"):
+        word = row.words[0].upper()
+        if word.startswith("RULE"):
+            rules.append([])
+        clause = clause if word.startswith(("AND", "OR")) else word
+        if clause.startswith("THEN"):
+            number = with_point(row.words[5], "," if "," in row.words[5] else ".")
+            rules[-1].append(float(number or in_ascii(row.words[5]) or -1))
+    return rules
+
+
+def _rule(project: Project, network: Network, number: int, settings: list[float]) -> Rule:
     api = project.api
-    premises, then, otherwise, priority = api.getrule(number)
+    premises, _, otherwise, priority = api.getrule(number)
     stated = [api.getpremise(number, k + 1) for k in range(premises)]
+    actions = [api.getthenaction(number, k + 1) for k in range(len(settings))]
+    then = [(link, status, x) for (link, status, _), x in zip(actions, settings, strict=True)]
     return Rule(
         [Premise(word == _OR, subject, index - 1, *rest) for word, subject, index, *rest in stated],
-        _commands(network, [api.getthenaction(number, k + 1) for k in range(then)]),
+        _commands(network, then),
         _commands(network, [api.getelseaction(number, k + 1) for k in range(otherwise)]),
         priority,
     )
 
 
 def read_operation(project: Project, network: Network) -> Operation:
-    numbers = range(1, project.api.getcount(EN.EN_RULECOUNT) + 1)
-    rules = [_rule(project, network, k) for k in numbers if project.api.getruleenabled(k)]
+    rules = [
+        _rule(project, network, number, settings)
+        for number, settings in enumerate(_then_settings(network), 1)
+        if project.api.getruleenabled(number)
+    ]
     return Operation(_controls(project, network), rules)
