@@ -2,6 +2,7 @@
 
 import multiprocessing
 import re
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -29,9 +30,17 @@ from islands.strategies.nsga2 import integer_operators
 from launch.api.study import model_of
 from solver.arrays import Floats, Ints
 from solver.network.toolkit import EN, Project
+from solver.network.units import KW_PER_HP
 
 # The study, the weight of operation, and the seconds.
-SEARCHES = (("net3", 0, 10), ("bwsn-1", 0, 15), ("ky14", 0, 60), ("l-town", 0, 30), ("net3", 1, 15))
+SEARCHES = (
+    ("net3", 0, 10),
+    ("bwsn-1", 0, 10),
+    ("ky14", 0, 20),
+    ("ky14, stronger pumps", 0, 20),
+    ("l-town", 0, 20),
+    ("net3", 1, 10),
+)
 SEEDS = range(1, 6)
 _POPULATION = 50
 
@@ -134,18 +143,30 @@ def period_speed() -> str:
     return f"{table(header, map(_speed, ('net3', 'bwsn-1', 'ky14', 'l-town')))}\n\n{_week()}"
 
 
-def _judged(path: Path, weight: float, seconds: float, seed: int) -> float:
+def _as_the_judge_reads(path: Path) -> Path:
+    """It turns a file to SI units, in which EPANET's constant-power pumps are stronger."""
+    folder = shutil.copytree(path.parent, scratch() / "copy", copy_function=shutil.copyfile)
+    text = (folder / "network.inp").read_text()
+    stronger = re.sub(r"POWER (\d+)", lambda found: f"POWER {int(found[1]) / KW_PER_HP}", text)
+    (folder / "network.inp").write_text(stronger)
+    return folder / path.name
+
+
+def _judged(path: Path, original: Path, weight: float, seconds: float, seed: int) -> float:
     """The value that the independent judge gives the exported design. It raises if that fails."""
     result = run(path, seconds, seed, "installation,operation" if weight else "installation")
     export, design = result.folder / "design.inp", "life-cycle" if weight else "cheapest"
     timed(BIN / "atoll", "export", result.folder, "--design", design, "--to", export)
-    said = timed(sys.executable, SHARED / "judge_design.py", path, export, "--weight", weight).out
+    judge = SHARED / "judge_design.py"
+    said = timed(sys.executable, judge, original, export, "--weight", weight).out
     return float(said.split()[-2].replace(",", ""))
 
 
 def _search(name: str, weight: float, seconds: float) -> list[str]:
-    path, record = study_path(f"{name}/day"), records(f"{name}/day")[weight]
-    values = np.array([_judged(path, weight, seconds, seed) for seed in SEEDS])
+    study = f"{name.partition(',')[0]}/day"
+    original, record = study_path(study), records(study)[weight]
+    path = _as_the_judge_reads(original) if "," in name else original
+    values = np.array([_judged(path, original, weight, seconds, seed) for seed in SEEDS])
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         theirs = min(pool.starmap(peer, [(path, weight, seconds, seed) for seed in (1, 2)]))
     return [

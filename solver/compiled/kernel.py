@@ -59,9 +59,7 @@ class _ForgivingCache(FunctionCache):
 
 @cache
 def _announce() -> None:
-    logging.getLogger("atoll").info(
-        "Compiling the solver for this machine, once: up to half a minute."
-    )
+    logging.getLogger("atoll").info("Compiling the solver for this machine, once: up to a minute.")
 
 
 def entry(function: Function) -> Function:

@@ -14,7 +14,7 @@ from solver.hydraulics.system import State
 from solver.network.period import Period
 from solver.simulation.layout import Layout
 
-HIGHEST_LIFT = 2000.0  # m; more is the mark of a junction that is cut off
+HIGHEST_LIFT = 1e5  # m; more is the mark of a junction that is cut off
 
 PUMP = np.dtype(
     [("device", "i8"), ("first_point", "i8"), ("last_point", "i8"), ("varies_with_speed", "i8")]
