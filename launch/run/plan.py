@@ -23,6 +23,7 @@ from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.sizing import Sizing
 
 _WHOLE_FRONT = 5000
+_GENERATIONS = {100_000: 16, 2000: 48}  # by steps × links
 _SMALL_FRONT = 40
 _CHECKING = 6_000_000  # steps × links that EPANET may take to check a front: some seconds
 
@@ -57,6 +58,12 @@ def _search_settings(
     return SettingsText("options").validate(SearchSettings, settings)
 
 
+def _generations(sizing: Sizing) -> int | None:
+    """A search over a long period would take hours to stall."""
+    work = sum(period.link_solves for period in sizing.periods)
+    return next((count for least, count in _GENERATIONS.items() if work > least), None)
+
+
 def _settled(
     search: SearchSettings, study: StudyModel, name: str, method: Strategy, islands: int
 ) -> SearchSettings:
@@ -76,7 +83,7 @@ def _settled(
             raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
         settled["objectives"] = ("installation",)
     if search.generations is None and search.time_limit is None:
-        settled["generations"] = method.generations()
+        settled["generations"] = method.generations() or _generations(study.sizing)
     return search.model_copy(update=settled)
 
 

@@ -22,7 +22,6 @@ from solver.network.text import read_bytes
 
 _SIZES_MM = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
 _MIN_PRESSURE = 10.0
-_QUICK = 3000  # steps × links, beyond which a search takes long to stall
 _VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
 
 
@@ -56,8 +55,6 @@ def _period(network: Network, data: bytes, prices: str) -> dict[str, str]:
         parts["exempt"] = exempt
     if lower := trial.lower_pressures():
         parts |= {"one_pressure": "# ", "lower_pressures": lower}
-    if trial.period.steps * len(network.links.ids) > _QUICK:
-        parts["timed"] = ""
     return parts
 
 
@@ -86,7 +83,6 @@ def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
         "junction": quoted(network.nodes.ids[network.junctions - 1]),
         "repair_cost": str(REPAIR_COST),
         "pipe": quoted(pipes[-1]),
-        "timed": "# ",
     }
     if network.has_duration:
         parts |= _period(network, data, prices)

@@ -64,7 +64,7 @@ class Findings:
         return "Add [simulation] to the study, and run it again."
 
     def _protect(self, source: int) -> str:
-        if self._own.hours > self._sized_hours and source in self._network.tanks:
+        if 0 < self._sized_hours < self._own.hours and source in self._network.tanks:
             return self._simulate
         if not (mains := self._narrowed_mains(source)):
             return "Keep the mains that supply its zone as they are, with keep under [pipes]."
@@ -78,6 +78,8 @@ class Findings:
         tanks = worst.beyond(0)
         for place, tank in enumerate(tanks[:_SHOWN].tolist(), 1):
             mend = self._protect(tank)
+            if not self._sized_hours:
+                mend = f"{self._simulate} Or else: {mend[0].lower()}{mend[1:]}"
             if self._original.emptied.excess[tank] > 0:
                 mend = f"Look to its supply and its controls.{self._also(True)}"
             start = worst.figures[0, tank]
@@ -127,7 +129,10 @@ class Findings:
             return "Keep the tanks from emptying first."
         if hour <= self._sized_hours:
             return "Enlarge the pipes, relax the limit, or exempt the element."
-        return self._simulate
+        case = f"a [[load_case]] with hour = {math.ceil(hour * 100) / 100:g}"
+        return self._simulate + f" Or cover that moment alone, with {case}." * (
+            not self._sized_hours
+        )
 
     def unbalanced(self) -> Iterator[str]:
         if steps := self._own.unbalanced:

@@ -9,6 +9,7 @@ from solver.compiled.lanes import Lanes, Mask, every, larger, load, smaller, som
 from solver.walk.tables import BLOCK, Walks
 
 _LEAST_PRICE = 0.05  # of its listed one, for a move up that pays for itself
+_LEAST_LOSS = 1e-9
 _OVERSHOOT = 1.5  # no gain counts beyond this many times the deficit
 
 
@@ -61,6 +62,8 @@ def rank_moves(walks: Walks) -> None:
             worth = where(up, load(walks.up.worth, position), load(walks.down.worth, position))
             if walks.tables.term_is_cost:
                 worth = _net_worth(walks, position, up, worth)
+                # A move that saves next to nothing must not come first for the margin that it adds.
+                gain = where(shrinking, smaller(gain, -_LEAST_LOSS), gain)
             worth = where(shrinking, worth, abs(worth))
             score = where(worth > 0.0, smaller(enough, gain) * worth, -math.inf)
             if any_direct:

@@ -164,7 +164,7 @@ def _assess(walks: Walks, rounds: int) -> None:
     take_aim(walks, every(rounds % 2) > 0.0)
     guidance.differentiate(walks.guide, walks.aim)
     rank_moves(walks)
-    if walks.tables.term_is_cost:
+    if walks.tables.term_is_cost and rounds % 2:  # false bargains must not take every step
         rank_bargains(walks)
     if some(load(walks.aim.mode, 0) == CLIMB):
         rank_climbs(walks, as_bool(True))

@@ -7,7 +7,7 @@ from playwright.sync_api import sync_playwright
 import atoll
 from launch.present.assumptions import phrases
 from tests.launch.test_exports import HOSTILE
-from tests.support import CONFIGS, LOOP, require_tool
+from tests.support import CONFIGS, HILLSIDE, LOOP, epanet_course, require_tool
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +67,28 @@ def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, tabo
         )
         assert column(page, "pipes", 3) == [f"{size:g}" for size in sizes]
         np.testing.assert_allclose(widths(page), 0.6 + 10 * sizes / sizes.max(), atol=0.06)
+
+
+def test_the_map_moves_through_the_period_beside_its_charts(visit, tmp_path):
+    front = atoll.optimize(atoll.load_study(HILLSIDE), generations=2)
+    front.report(tmp_path / "report.html")
+    front.export("d.inp", "cheapest")
+    truth, page = epanet_course("d.inp"), visit(tmp_path / "report.html")
+    page.click("[data-name=cheapest]")
+    assert page.text_content("#energy") == f"R$ {front.energy_cost[0]:,.0f}"
+    assert page.text_content("#critical").endswith(
+        f"{front.to_dataframe().worst_pressure_m[0]:.2f} m"
+    )
+    assert page.locator("#courses .chart svg").count() == 3
+    assert column(page, "energy-bill", 3) == [f"{truth.kwh('Pump').sum():,.1f}"]
+    for hour in (3, 18):
+        page.fill("#time", str(hour))
+        shown = dict(zip(column(page, "junctions", 1), column(page, "junctions", 4), strict=True))
+        (step,) = np.flatnonzero(truth.seconds == 3600 * hour)
+        assert page.text_content("#time-shown") == str(hour)
+        assert float(shown["N"]) == pytest.approx(truth.pressure["N"][step], abs=0.01)
+    page.click("[data-language=pt]")
+    assert page.text_content("#period h2") == "Ao longo do período"
 
 
 def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run):

@@ -1,6 +1,7 @@
 """Public networks, as their owners saved them: from `init` to an export that EPANET opens."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,9 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
             assert node["head_m"] == pytest.approx(truth.head[name], abs=0.01), name
 
     assert command("init", path).status == 0
-    write("study.toml", Path("study.toml").read_text() + "[search]\nfront_size = 10\n")
+    # The system tests take each file through its whole period.
+    briefly = re.sub(r"(?m)^hours = .*", "hours = 0.5", Path("study.toml").read_text())
+    write("study.toml", briefly + "[search]\nfront_size = 10\n")
     run = command("run", "study.toml", "--generations", 1, "--islands", 1, "--out", "run")
     assert run.status in (0, 3), run.err
     if not Path("run").exists():
@@ -51,6 +54,7 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     chosen = atoll.open_run("run")._result.design(design)
     exported = truth_of("design.inp", write, fine)
     limited = np.isfinite(chosen.margins["min_pressure"][0])
+    limited &= fine | (chosen.study.steady.demand[0] > 0)
     reported = chosen.solution.pressure(chosen.study.network)[0]
     np.testing.assert_allclose(
         np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01

@@ -92,6 +92,7 @@ def test_a_transfer_is_protected_with_or_without_a_period(study_of):
         assert flows[0] < 19 < 19.99 < flows[1]
 
 
+@pytest.mark.system
 def test_a_load_case_with_an_hour_starts_from_each_designs_own_levels(study_of, write):
     fires = [
         {"hour": hour, "fire_flow": {"C": 30}, "limits": {"min_pressure": 31}} for hour in (9, 19)

@@ -8,6 +8,8 @@ from tests.periods.networks import SMALL, TOWN
 from tests.solver.probe import neighbours_of, predict
 from tests.solver.test_sensitivities import FINE, assert_close
 
+pytestmark = pytest.mark.system  # it compiles the walk once more
+
 NETWORKS = {
     "a pump that never stops": SMALL.replace("ABOVE 5.8", "ABOVE 50").replace("H 42", "H 28"),
     "a pump that the tank switches": SMALL,

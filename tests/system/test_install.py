@@ -58,5 +58,7 @@ def test_the_lowest_declared_versions_work():
     parts = ("faults", "islands", "launch/test_commands.py", "launch/test_monitor.py")
     tests = [ROOT / "tests" / part for part in parts]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    result = execute(python, "-m", "pytest", "-q", "-x", *tests, timeout=900, env=environment)
+    result = execute(
+        python, "-m", "pytest", "-q", "-x", "-m", "not system", *tests, timeout=900, env=environment
+    )
     assert result.status == 0, result.out[-3000:]

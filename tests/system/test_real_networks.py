@@ -20,7 +20,13 @@ def test_a_failure_is_told_if_and_only_if_epanet_shows_one(command, write, path)
     if path.name in REFUSED:
         assert (started.status, REFUSED[path.name] in started.err) == (2, True)
         return
-    write("study.toml", Path("study.toml").read_text() + "[search]\nfront_size = 20\n")
+
+    # At most a day is sized for, so that the rest of a longer period is left to the replay.
+    def a_day(found):
+        return f"hours = {min(float(found[1]), 24)}"
+
+    text = re.sub(r"(?m)^hours = (.*)", a_day, Path("study.toml").read_text())
+    write("study.toml", text + "[search]\nfront_size = 20\n")
     checked = command("check", "study.toml")
     run = command("run", "study.toml", "--generations", 2, "--islands", 1, "--out", "run")
     assert command("evaluate", "study.toml").status == 0
@@ -35,15 +41,18 @@ def test_a_failure_is_told_if_and_only_if_epanet_shows_one(command, write, path)
     sizing = front.study._model.sizing
     plain = write("plain.inp", decode(Path("design.inp").read_bytes(), "").content)
     truth = epanet_period(plain, sizing.network.period_hours)
-    limited = np.flatnonzero(np.isfinite(sizing.steady.limits[0].min_pressure))
-    lowest = min(truth.lowest[sizing.network.nodes.ids[k]][0] for k in limited)
+    low, ids = sizing.steady.limits[0].min_pressure, sizing.network.nodes.ids
+    spare = min(truth.lowest[ids[k]][0] - low[k] for k in np.flatnonzero(np.isfinite(low)))
     if run.status:
-        assert (run.status, "minimum pressure is missed" in run.err, lowest < 10) == (3, True, True)
+        assert (run.status, "is missed" in run.err) == (3, True)
+        assert "minimum pressure is missed" not in run.err or spare < 0
         return
     told = squeezed(exported.err)
-    assert ("FAILS" in told) == bool(truth.emptied or lowest < 9.99), told
+    assert ("FAILS" in told) == bool(truth.emptied or spare < -0.01), told
     assert set(re.findall(r"Tank (\S+) is empty", told)) <= truth.emptied
     for node, value in re.findall(r"Junction (\S+) has ([-\d.]+) m", told):
         assert float(value) >= truth.lowest[node][0] - 0.02
-        assert truth.emptied or float(value) == pytest.approx(lowest, abs=0.02)
+        assert truth.emptied or float(value) - low[ids.index(node)] == pytest.approx(
+            spare, abs=0.02
+        )
     assert front.installation_cost[front.index()] < 2.5 * front.installation_cost[0]
