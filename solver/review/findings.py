@@ -1,6 +1,7 @@
 """A design's extremes as sentences: the element, the worst time, the value and the mend."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -150,7 +151,8 @@ class Findings:
         if own.hours:  # a tank that is drawn on less needs less
             tanks = self._network.tanks
             behind = own.last_level < original.last_level - _MUCH_LOWER * bounds.highest
-            starved[tanks] = ((starved & behind) | ends_low)[tanks]
+            unlimited = own.hours > self._sized_hours  # or else the study says what a tank needs
+            starved[tanks] = ((starved & behind) | ends_low)[tanks] & unlimited
         return np.flatnonzero(starved & (own.emptied.excess <= 0))
 
     def choked_mains(self) -> Iterator[str]:

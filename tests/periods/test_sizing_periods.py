@@ -66,19 +66,19 @@ def test_the_published_strategies_size_for_the_period_too(study_of, strategy):
 
 
 @pytest.mark.parametrize("weight", [0, 1])
-def test_walks_alone_come_near_the_best_design(weight):
+def test_walks_alone_come_near_the_best_design(study_of, weight):
     """With no breeding, so that only the slopes through time can take them there."""
-    study = atoll.load_study(HILLSIDE)
-    front = atoll.optimize(study, generations=15)
+    study = study_of(TOWN, HILLSIDE.parent / "catalogue.csv", simulation={}, energy={"price": 0.3})
+    front = atoll.optimize(study, generations=6)
     best = (front.installation_cost + weight * front.operation_cost).min()
     problem = SizingProblem(study._model.sizing, ("installation", "operation"))
-    starts = np.repeat([[0], [8]], 8, axis=0) * np.ones(len(study.pipes), int)
+    genes = np.repeat([[0], [8]], 8, axis=0) * np.ones(len(study.pipes), int)
     weights = np.tile([1.0, weight], (16, 1))
-    genes, _ = problem.improve(starts, weights, np.full(16, -1), np.arange(16))
+    for turn in range(3):
+        genes, _ = problem.improve(genes, weights, np.full(16, -1), 16 * turn + np.arange(16))
     costs, violation = problem.evaluate(genes)
     assert not violation.any()
-    # From below, a pump that never stops only uses more energy with larger pipes.
-    assert np.median((costs @ weights[0])[8 * weight :]) < 1.08 * best
+    assert np.median(costs @ weights[0]) < 1.08 * best
 
 
 def test_a_transfer_is_protected_with_or_without_a_period(study_of):
