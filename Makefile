@@ -2,6 +2,8 @@ PYTHON ?= python3
 RANKS ?= 2
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The other system tests start many processes, and need the machine to themselves.
+SIDE_BY_SIDE := tests/system/test_real_networks.py tests/faults tests/periods tests/test_extending.py
 
 .PHONY: run test lint system-test benchmarks
 
@@ -18,7 +20,8 @@ lint: .venv/with-dev
 	$(BIN)/lint-imports
 
 system-test: .venv/with-dev
-	$(BIN)/pytest -m system
+	$(BIN)/pytest -m system -n 2 $(SIDE_BY_SIDE)
+	$(BIN)/pytest -m system $(addprefix --ignore=,$(SIDE_BY_SIDE))
 
 benchmarks: .venv/with-dev
 	$(BIN)/python -m benchmarks

@@ -226,7 +226,8 @@ def epanet_period(path, hours=None):
     api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
     api.createproject()
     api.open(str(path), os.devnull, "")
-    api.setflowunits(EN.EN_LPS)
+    # Not `setflowunits`, which would make constant-power pumps stronger.
+    metre = 1 if api.getflowunits() >= EN.EN_LPS else 0.3048
     api.setoption(EN.EN_ACCURACY, min(1e-4, api.getoption(EN.EN_ACCURACY)))
     api.setoption(EN.EN_TRIALS, 200)
     api.setoption(EN.EN_UNBALANCED, 10)
@@ -239,8 +240,8 @@ def epanet_period(path, hours=None):
         times.append(api.runH() / 3600)
         heads.append(api.getnodevalues(EN.EN_HEAD))
     ids = [api.getnodeid(k + 1) for k in range(api.getcount(EN.EN_NODECOUNT))]
-    level = np.array(heads) - api.getnodevalues(EN.EN_ELEVATION)
-    above = level - api.getnodevalues(EN.EN_MINLEVEL)
+    level = metre * (np.array(heads) - api.getnodevalues(EN.EN_ELEVATION))
+    above = level - metre * np.array(api.getnodevalues(EN.EN_MINLEVEL))
     fell = ((np.maximum.accumulate(above) > 0.01) & (above < 0.001)).any(axis=0)
     tanks = [api.getnodetype(k + 1) == EN.EN_TANK for k in range(len(ids))]
     api.closeH()

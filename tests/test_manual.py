@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import atoll
-from tests.support import BIN, ROOT, TABOADO, execute
+from tests.support import BIN, HILLSIDE, ROOT, TABOADO, execute
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -24,7 +24,10 @@ def blocks(page):
 )
 def test_the_commands_and_code_of_a_page_run(page):
     for name in ["network.inp", *["study.toml", "catalogue.csv"] * ("python" in page)]:
-        shutil.copy(TABOADO.parent / name, name)
+        shutil.copy(
+            (TABOADO if page.endswith(("python.md", "monitoring.md")) else HILLSIDE).parent / name,
+            name,
+        )
     names, ran = {}, 0
     for language, file, text in blocks(page):
         if file:
@@ -41,12 +44,16 @@ def test_the_commands_and_code_of_a_page_run(page):
 
 
 @pytest.mark.parametrize(
-    "text", [text for language, _, text in blocks("docs/study.md") if language == "toml"]
+    ("folder", "text"),
+    [
+        (example.parent, text)
+        for page, example in (("docs/study.md", TABOADO), ("docs/periods.md", HILLSIDE))
+        for language, _, text in blocks(page)
+        if language == "toml"
+    ],
 )
-def test_each_example_of_a_study_finds_a_design(text):
-    study = atoll.Study(
-        TABOADO.parent / "network.inp", TABOADO.parent / "catalogue.csv", **tomllib.loads(text)
-    )
+def test_each_example_of_a_study_finds_a_design(folder, text):
+    study = atoll.Study(folder / "network.inp", folder / "catalogue.csv", **tomllib.loads(text))
     assert len(atoll.optimize(study, generations=1, islands=1)) > 0
 
 

@@ -70,8 +70,8 @@ class Findings:
         if not (mains := self._narrowed_mains(source)):
             return "Keep the mains that supply its zone as they are, with keep under [pipes]."
         return (
-            f"The design narrows pipe {', '.join(mains)} on the way to it; start by writing "
-            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes], or give it a min_flow."
+            f"The design narrows pipe {', '.join(mains)} on the way to it; to prevent that, write "
+            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes], or set a min_flow."
         )
 
     def emptied_tanks(self) -> Iterator[str]:
@@ -80,7 +80,7 @@ class Findings:
         for place, tank in enumerate(tanks[:_SHOWN].tolist(), 1):
             mend = self._protect(tank)
             if not self._sized_hours:
-                mend = f"{self._simulate} Or else: {mend[0].lower()}{mend[1:]}"
+                mend = f"{self._simulate} {mend}"
             if self._original.emptied.excess[tank] > 0:
                 mend = f"Look to its supply and its controls.{self._also(True)}"
             start = worst.figures[0, tank]

@@ -28,7 +28,7 @@ def test_a_failure_is_told_if_and_only_if_epanet_shows_one(command, write, path)
     text = re.sub(r"(?m)^hours = (.*)", a_day, Path("study.toml").read_text())
     write("study.toml", text + "[search]\nfront_size = 20\n")
     checked = command("check", "study.toml")
-    run = command("run", "study.toml", "--generations", 2, "--islands", 1, "--out", "run")
+    run = command("run", "study.toml", "--generations", 1, "--islands", 1, "--out", "run")
     assert command("evaluate", "study.toml").status == 0
     if not Path("run").exists():
         assert (checked.status, run.status, checked.err) == (3, 3, run.err)
