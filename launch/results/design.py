@@ -171,7 +171,7 @@ class Design:
             return review
         doubts = overfilled_tanks(period, self.history)
         if not self.history.violation:
-            doubts += at_own_accuracy(period, self.settings)
+            doubts += at_own_accuracy(period, self.settings, self.history)
         return replace(review, cautions=review.cautions + doubts)
 
     @cached_property

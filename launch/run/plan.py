@@ -60,7 +60,7 @@ def _search_settings(
 
 def _generations(sizing: Sizing) -> int | None:
     """A search over a long period would take hours to stall."""
-    work = sum(period.link_solves for period in sizing.periods)
+    work = sum(own.link_solves for own in sizing.periods if own.period.seconds)
     return next((count for least, count in _GENERATIONS.items() if work > least), None)
 
 

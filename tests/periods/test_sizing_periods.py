@@ -197,3 +197,29 @@ def test_a_fault_in_a_period_is_named(command, study_file, text, words):
     result = command("run", study_file(text, SMALL))
     assert result.status == 2
     assert re.search(words, result.err)
+
+
+def test_a_design_that_holds_only_at_a_fine_accuracy_says_so(command, study_file, write):
+    network = TOWN.replace("Units LPS", "Units LPS\nAccuracy 0.1\nTrials 1\nUnbalanced Continue")
+    lowest = min(
+        x.min() for k, x in epanet_course(write("n.inp", network)).pressure.items() if k == "N"
+    )
+    study = study_file(f"[limits]\nmin_pressure = {{ N = {lowest} }}\n[simulation]\n", network)
+    result = json.loads(command("evaluate", study, "--json").out)
+    assert result["feasible"]
+    assert any("but at the file's own accuracy" in line for line in result["warnings"])
+
+
+def test_a_period_without_tanks_or_pumps_is_reported_too(command, study_file):
+    study = study_file("[limits]\nmin_pressure = 25\n[simulation]\nhours = 2\n")
+    assert (
+        "at every step of 2 hours" in command("run", study, "--generations", 1, "--out", "run").out
+    )
+    assert command("export", "run", "--to", "d.xlsx").status == 0
+    assert [row[0] for row in openpyxl.load_workbook("d.xlsx")["Period"].values] == [
+        "hour",
+        0,
+        1,
+        2,
+    ]
+    assert "Through 2 hours" in command("evaluate", study).out

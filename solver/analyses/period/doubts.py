@@ -15,7 +15,12 @@ from solver.decisions.choices import GENE, Choices, Settings
 _AGREEMENT = 0.01  # m
 
 
-def at_own_accuracy(analysis: PeriodAnalysis, pipes: Settings) -> list[str]:
+def at_own_accuracy(analysis: PeriodAnalysis, pipes: Settings, checked: History) -> list[str]:
+    if checked.is_coarse:
+        return [
+            "EPANET cannot balance every step at an accuracy of 0.0001, so it was checked only at "
+            "the file's own accuracy."
+        ]
     history = analysis.epanet.run(pipes, finely=False)
     return [
         "It holds in EPANET at an accuracy of 0.0001, but at the file's own accuracy the "

@@ -1,6 +1,6 @@
 """A design's period as EPANET simulates it, gathered step by step in bounded memory."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,7 @@ class History:
     unbalanced: list[float] = field(default_factory=list)  # hours
     overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
     complete: bool = False
+    is_coarse: bool = False  # EPANET could not reach the fine accuracy that was asked of it
 
     def note(self, name: str, spare: Floats, hour: float) -> None:
         if name not in self.least:
@@ -172,7 +173,7 @@ class PeriodReplay:
             project.api.closeH()
             project.api.settimeparam(EN.EN_HYDSTEP, int(period.schedule.times.hydraulic_step))
         if finely and history.unbalanced:
-            return self.run(pipes, False, frames)
+            return replace(self.run(pipes, False, frames), is_coarse=True)
         final = history.level[-1] - self._limits.final_level
         history.note("final_tank_level", final, history.hours[-1])
         if self._limits.transfers:
