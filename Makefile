@@ -3,7 +3,8 @@ RANKS ?= 2
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The other system tests start many processes, and need the machine to themselves.
-SIDE_BY_SIDE := tests/system/test_real_networks.py tests/faults tests/periods tests/test_extending.py
+SIDE_BY_SIDE := tests/system/test_real_networks.py tests/launch/test_wild.py tests/faults \
+	tests/periods tests/test_extending.py tests/test_manual.py
 
 .PHONY: run test lint system-test benchmarks
 

@@ -19,6 +19,7 @@ def blocks(page):
     return re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', (ROOT / page).read_text())
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/monitoring.md"]
 )
@@ -46,7 +47,7 @@ def test_the_commands_and_code_of_a_page_run(page):
 @pytest.mark.parametrize(
     ("folder", "text"),
     [
-        (example.parent, text)
+        pytest.param(example.parent, text, marks=[pytest.mark.system] * (example == HILLSIDE))
         for page, example in (("docs/study.md", TABOADO), ("docs/periods.md", HILLSIDE))
         for language, _, text in blocks(page)
         if language == "toml"

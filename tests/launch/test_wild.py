@@ -24,7 +24,13 @@ def truth_of(path, write, fine):
     return epanet(write("plain.inp", decode(Path(path).read_bytes(), "").content), fine=fine)
 
 
-@pytest.mark.parametrize("path", NETWORKS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def slow_if_large(path):
+    return pytest.param(path, marks=[pytest.mark.system] * (path.stat().st_size > 60_000))
+
+
+@pytest.mark.parametrize(
+    "path", [*map(slow_if_large, NETWORKS)], ids=lambda path: f"{path.parent.name}/{path.name}"
+)
 def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     evaluated = command("evaluate", path, "--json")
     if path.name in REFUSED:
