@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from islands.strategy import Strategy
     from launch.api.front import Front
     from launch.api.placement import Placement
-    from launch.api.size_indices import CLEAN
+    from launch.api.size_indices import CLEAN, LEAVE, LINE
     from launch.api.study import Evaluation, Study, load_study
     from launch.monitor.place import place_stations
     from launch.run.optimize import optimize
@@ -22,6 +22,8 @@ __version__ = "0.2.0"
 
 __all__ = [
     "CLEAN",
+    "LEAVE",
+    "LINE",
     "DesignWarning",
     "Evaluation",
     "Front",
@@ -50,7 +52,7 @@ _HOMES = {
     "launch.run.reopen": ("open_run",),
     "launch.api.study": ("Evaluation", "Study", "load_study"),
     "solver.errors": ("DesignWarning", "InfeasibleError", "InputError"),
-    "launch.api.size_indices": ("CLEAN",),
+    "launch.api.size_indices": ("CLEAN", "LEAVE", "LINE"),
 }
 
 

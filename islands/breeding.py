@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from islands.pareto import stretch_end
 from islands.population import GENE, Population
-from islands.problem import Array, PricedWithRegions
+from islands.problem import Array, District, PricedWithRegions
 
 NOBODY = -1
 ENUMERABLE = 4_000_000  # designs
@@ -20,13 +20,13 @@ _LARGEST_ENLARGED = 30  # genes
 _STRETCH_WEIGHT = 2.0  # of the stretch worth considering, against the whole front
 
 
-def is_additive(problem: PricedWithRegions) -> bool:
+def is_additive(problem: PricedWithRegions | District) -> bool:
     """Whether every objective is a sum over the genes."""
     return bool(problem.tables[-1].any())
 
 
-def _regions(
-    problem: PricedWithRegions, rng: Generator, count: int, least: float, most: float
+def random_regions(
+    problem: PricedWithRegions | District, rng: Generator, count: int, least: float, most: float
 ) -> Array:
     """Connected regions, their sizes spread evenly on a log scale."""
     sizes = np.ceil(least * (max(most, least) / least) ** rng.random(count))
@@ -52,7 +52,7 @@ def swept(problem: PricedWithRegions, turn: int) -> Array:
 
 
 def offspring(
-    problem: PricedWithRegions, rng: Generator, parents: Array, donors: Array
+    problem: PricedWithRegions | District, rng: Generator, parents: Array, donors: Array
 ) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
     children = parents.copy()
@@ -64,17 +64,18 @@ def offspring(
     )
     crossed, opened, nudged, enlarged, levelled = (np.flatnonzero(way == k) for k in range(5))
 
-    region = _regions(problem, rng, len(crossed), max(2, genes / 20), genes / 2)
+    region = random_regions(problem, rng, len(crossed), max(2, genes / 20), genes / 2)
     children[crossed] = np.where(region, donors[crossed], parents[crossed])
 
     # The least size all but cuts a pipe, which sends the water another way round its loop.
     tries = rng.integers(genes, size=(len(opened), 8))
-    not_least = (parents[opened[:, None], tries] > 0).argmax(axis=1)
+    least = problem.tables[0].argmin(axis=1)
+    not_least = (parents[opened[:, None], tries] != least[tries]).argmax(axis=1)
     frozen[opened] = tries[np.arange(len(opened)), not_least]
     for child, first in zip(opened, tries[:, 0], strict=True):  # most genes may be at their least
-        if not parents[child, frozen[child]] and len(larger := np.flatnonzero(parents[child])):
+        if frozen[child] not in (larger := np.flatnonzero(parents[child] != least)) and len(larger):
             frozen[child] = larger[first % len(larger)]
-    children[opened, frozen[opened]] = 0
+    children[opened, frozen[opened]] = least[frozen[opened]]
 
     frozen[nudged] = gene = rng.integers(genes, size=len(nudged))
     now = parents[nudged, gene]
@@ -82,11 +83,11 @@ def offspring(
     step = np.where(now == 0, abs(step), np.where(now == top[gene], -abs(step), step))
     children[nudged, gene] = np.clip(now + step, 0, top[gene])
 
-    region = _regions(problem, rng, len(enlarged), 2, min(genes / 2, _LARGEST_ENLARGED))
+    region = random_regions(problem, rng, len(enlarged), 2, min(genes / 2, _LARGEST_ENLARGED))
     steps = region * rng.integers(1, 3, (len(enlarged), 1))
     children[enlarged] = np.minimum(parents[enlarged] + steps, top)
 
-    region = _regions(problem, rng, len(levelled), 2, genes / 2)
+    region = random_regions(problem, rng, len(levelled), 2, genes / 2)
     sample = (region * rng.random(region.shape)).argmax(axis=1)
     level = parents[levelled, sample] + rng.integers(-1, 2, len(levelled))
     children[levelled] = np.where(region, np.clip(level[:, None], 0, top), parents[levelled])
@@ -112,7 +113,7 @@ def neighbours(problem: PricedWithRegions, rng: Generator, front: Population, co
     blends = count // 3
     reach = rng.geometric(0.3, blends) * rng.choice([-1, 1], blends)
     others = front.genes[np.clip(chosen[:blends] + reach, 0, len(front) - 1)]
-    region = _regions(problem, rng, blends, max(1, genes / 20), genes)
+    region = random_regions(problem, rng, blends, max(1, genes / 20), genes)
     children[:blends] = np.where(region, others, children[:blends])
 
     rows = np.repeat(np.arange(blends, count), rng.geometric(0.45, count - blends))

@@ -1,16 +1,21 @@
 """One island: a population, an archive, a random generator, and a strategy that drives them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from islands.active_set import ActiveSet
 from islands.archive import keep_best, updated
 from islands.history import extended, no_history
 from islands.population import GENE, Population
-from islands.problem import Array, Ints, Problem
+from islands.problem import Array, HasActiveSet, HasTunedGenes, Ints, Problem
 from islands.strategy import Strategy
+
+_ACTIVE_SET = "island_active_set"  # beside the strategy's arrays, in a snapshot's memory
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,12 @@ class Snapshot:
     counters: dict[str, Any] = field(default_factory=dict)  # as JSON can hold them
 
 
+def _active_set(problem: Problem, saved: Snapshot | None) -> ActiveSet | None:
+    if isinstance(problem, HasActiveSet) and problem.constraints:
+        return ActiveSet(problem, saved.memory[_ACTIVE_SET] if saved else None)
+    return None
+
+
 class Island:
     """What a `Strategy` works on: one population, with its archive and its random generator.
 
@@ -67,14 +78,16 @@ class Island:
         self.memory: dict[str, Array] = {}
         self.history = no_history()
         self._overruled = False  # once it is, every design that seems feasible is confirmed
+        self._active = _active_set(self.problem, saved)
         if saved is None:
             nobody = np.empty((0, len(self.problem.options)), GENE)
             self.population = self.archive = Population(nobody, *self.problem.evaluate(nobody))
-            self.population = setup.strategy.start(self)
+            with self._attending():
+                self.population = setup.strategy.start(self)
         else:
             self.population, self.archive = saved.population, saved.archive
             self.history = saved.history
-            self.memory = dict(saved.memory)
+            self.memory = {name: x for name, x in saved.memory.items() if name != _ACTIVE_SET}
             self._overruled = saved.counters.get("overruled", False)
             self.rng.bit_generator.state = saved.counters["random"]
             self.generation, self.evaluations, self.finished, self.remark = (
@@ -123,30 +136,50 @@ class Island:
         violation[designs.feasible] = self.problem.confirm(designs.genes[designs.feasible])
         return replace(designs, violation=violation)
 
-    def _has_false_lead(self, archive: Population) -> bool:
-        """Whether a new first design, which is the cheapest, fails when it is confirmed."""
+    def _false_lead(self, archive: Population) -> float:
+        """By how much a new first design, which is the cheapest, fails when it is confirmed."""
         lead = archive[:1]
         is_new = not np.array_equal(lead.genes, self.archive.genes[:1])
-        return bool(is_new and lead.feasible.any() and not self._confirmed(lead).feasible.any())
+        return float(self._confirmed(lead).violation[0]) if is_new and lead.feasible.any() else 0.0
+
+    def _without(self, genes: Ints, violation: float, designs: Population) -> Population:
+        """Overrule one design alone, in the archive and among these."""
+        self.archive = self.archive[(self.archive.genes != genes).any(axis=1)]
+        same = (designs.genes == genes).all(axis=1)
+        return replace(designs, violation=np.where(same, violation, designs.violation))
 
     def remember(self, designs: Population) -> Population:
         """Offer designs to the archive. Returns them, with any verdict that was overruled."""
         room = self.setup.archive_size, self.problem.like_costs
         if self._overruled:
             designs = self._confirmed(designs)
+        if self._active:
+            entering = partial(updated, self.archive, size=room[0], like_costs=room[1])
+            designs = self._active.audited(designs, self.archive, entering, self.generation)
         archive = updated(self.archive, designs, *room)
-        if self.problem.fallible and not self._overruled and self._has_false_lead(archive):
+        if self.problem.fallible and not self._overruled and (miss := self._false_lead(archive)):
+            if isinstance(self.problem, HasTunedGenes) and len(self.problem.tuned):
+                return self.remember(self._without(archive.genes[0], miss, designs))
             self._overruled = True
             self.archive = keep_best(self._confirmed(self.archive), *room)
             return self.remember(designs)
         self.archive = archive
         return designs
 
+    @contextmanager
+    def _attending(self) -> Iterator[None]:
+        if self._active:
+            self._active.take_turn(self.generation)
+        yield
+        if self._active:
+            self._active.renew(self.generation)
+
     def _advance(self, step: Callable[[], Population]) -> None:
         was_overruled = self._overruled
-        self.population = step()
-        if self._overruled and not was_overruled:
-            self.population = self._confirmed(self.population)
+        with self._attending():
+            self.population = step()
+            if self._overruled and not was_overruled:
+                self.population = self._confirmed(self.population)
 
     def finish(self, population: Population, remark: str = "") -> Population:
         """End the search, when a strategy has nothing left to try. Returns `population`.
@@ -168,8 +201,11 @@ class Island:
     def admit(self, migrants: Population) -> None:
         """Have the strategy take in what the island before it sent. The search calls this."""
         if len(migrants):
-            arrivals = self._confirmed(migrants) if self._overruled else migrants
-            self._advance(lambda: self.setup.strategy.admit(self, arrivals))
+            self._advance(
+                lambda: self.setup.strategy.admit(
+                    self, self._confirmed(migrants) if self._overruled else migrants
+                )
+            )
 
     def end_generation(self, seconds: float) -> None:
         """Count the generation, and record it at this time of the run. The search calls this."""
@@ -193,7 +229,9 @@ class Island:
             "overruled": self._overruled,
             "random": self.rng.bit_generator.state,
         }
+        memory = dict(self.memory)
+        if self._active:
+            memory[_ACTIVE_SET] = self._active.expiry.copy()
+            self._active.take_turn(self.generation)
         harvest = self.setup.strategy.harvest(self)
-        return Snapshot(
-            self.population, self.archive, harvest, self.history, dict(self.memory), counters
-        )
+        return Snapshot(self.population, self.archive, harvest, self.history, memory, counters)

@@ -6,7 +6,8 @@ rank; each answers with the generation it must finish, and all go on to the grea
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from islands.population import Population
@@ -15,7 +16,7 @@ from islands.ring import Item, LocalRing
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-_MIGRANTS, _REQUEST, _NOTICE, _ITEM, _TURN, FAILURE = range(1, 7)
+_MIGRANTS, _REQUEST, _NOTICE, _ITEM, FAILURE = range(1, 6)
 _EAGER_POLLS = 200
 _LONGEST_NAP = 0.005  # s
 
@@ -45,7 +46,7 @@ class MpiRing(LocalRing):
         self._rank = ranks.rank
         self._count = ranks.size
         self.own = self._islands_of(self._rank)
-        self._sending: list[MPI.Request] = []
+        self._sending: deque[MPI.Request] = deque()
         self._generation = 0
         self._halt_at: int | None = None
 
@@ -61,7 +62,8 @@ class MpiRing(LocalRing):
         wait_until(poll)
 
     def _post(self, value: object, rank: int, tag: int) -> None:
-        self._sending = [request for request in self._sending if not request.Test()]
+        while self._sending and self._sending[0].Test():
+            self._sending.popleft()
         self._sending.append(self._ranks.isend(value, rank, tag))
 
     def _take(self, rank: int, tag: int) -> Any:
@@ -137,19 +139,15 @@ class MpiRing(LocalRing):
         self._flush()
         return self._ranks.bcast(value)
 
-    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
-        if self._rank:
-            ready = list(items)
-            self._take(0, _TURN)  # unasked, every rank's items would queue in the root's memory
-            for item in ready:
-                self._post(item, 0, _ITEM)
-            self._flush()
-            return
-        yield from items
-        for rank in range(1, self._count):
-            self._post(None, rank, _TURN)
-            for _ in self._islands_of(rank):
-                yield self._take(rank, _ITEM)
+    def _rank_of(self, island: int) -> int:
+        return island * self._count // self.size
+
+    def _hand_over(self, item: Any, island: int) -> None:
+        self._post(item, self._rank_of(island), _ITEM)
+        self._flush()
+
+    def _take_over(self, island: int) -> Any:
+        return self._take(self._rank_of(island), _ITEM)
 
     def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
         if self._rank:

@@ -1,6 +1,7 @@
 """Pauses: where every process halts after the same generation, to save or to stop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from operator import or_
 from typing import Protocol
 
 from islands.island import Island, Snapshot
@@ -9,18 +10,18 @@ from islands.stopping import StoppingRule
 
 
 class Observer(Protocol):
-    """What the outside world wants of a search. Only `interrupted` is asked on every process."""
+    """What the outside world wants of a search. The first two are called on the root alone."""
 
     def observe(self, island: Island, seconds: float) -> None: ...
 
-    def interrupted(self) -> bool: ...
-
     def wants_save(self) -> bool: ...
 
+    def interrupted(self) -> bool: ...
+
     def save(
-        self, snapshots: Iterator[Snapshot], generation: int, seconds: float, ending: str | None
+        self, ring: Ring, snapshots: list[Snapshot], seconds: float, ending: str | None
     ) -> None:
-        """Called at the end too. It must not keep all the snapshots, if memory is to stay flat."""
+        """Each process gets the snapshots of its own islands. It is called at the end too."""
 
 
 class Pauses:
@@ -65,15 +66,11 @@ class Pauses:
 
     def _pause(self) -> str | None:
         ring, rule, observer = self._ring, self._rule, self._observer
-        interrupted = any([*ring.gather(observer.interrupted() for _ in self._islands)])
+        interrupted = bool(ring.reduce([observer.interrupted()] * len(self._islands), or_))
         rule.last = rule.last_generation()
         ending = rule.ending(self._clock(), interrupted)
         save = ending is not None or (self._is_root and observer.wants_save())
         ending, save, rule.last = ring.share((ending, save, rule.last))
         if save:
-            snapshots = ring.gather(island.snapshot() for island in self._islands)
-            if self._is_root:
-                observer.save(snapshots, self._islands[0].generation, self._clock(), ending)
-            for _ in snapshots:  # the other ranks wait to be asked, even if saving failed
-                pass
+            observer.save(ring, [x.snapshot() for x in self._islands], self._clock(), ending)
         return ending

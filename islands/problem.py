@@ -7,6 +7,7 @@ that it needs.
 from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 Array: TypeAlias = np.ndarray  # of any kind
@@ -44,6 +45,9 @@ class Priced(Problem, Protocol):
     def bounds(self, genes: Ints) -> Floats:
         """Objectives that the designs cannot beat, without evaluating them."""
 
+    def may_be_feasible(self, genes: Ints) -> Flags:
+        """False for those designs that it can rule out much faster than it can evaluate them."""
+
 
 @runtime_checkable
 class HasRegions(Problem, Protocol):
@@ -67,6 +71,70 @@ class HasSlack(Problem, Protocol):
 
     def gene_slack(self, genes: Ints) -> Floats:
         """(design, gene): likewise, against the limits on each gene itself."""
+
+
+@runtime_checkable
+class HasActiveSet(Problem, Protocol):
+    """It has too many constraints to test every design against them all, and few of them bind."""
+
+    constraints: int
+
+    def attend(self, constraints: Ints) -> None:
+        """From now on, judge and improve designs by these alone. The most pressing come first."""
+
+    def audit(self, genes: Ints) -> tuple[Floats, Floats]:
+        """The whole violations (design), and those of each constraint (design, constraint)."""
+
+    def binding(self) -> Flags:
+        """(constraint) those that have held a design back since this was last asked."""
+
+
+@runtime_checkable
+class HasTunedGenes(Problem, Protocol):
+    """Its local search cannot foresee what some genes do, so they are changed by trial.
+
+    Designs that differ in them are slow to confirm.
+    """
+
+    tuned: Ints
+
+    def foresee(self, genes: Ints, weights: Floats) -> list[Ints]:
+        """What `varied` needs to know of one design; it serves for designs near it too."""
+
+    def varied(self, genes: Ints, foreseen: list[Ints], rng: Generator) -> Ints:
+        """One design with a small change, to any kind of gene."""
+
+
+class District(Protocol):
+    """Some genes of one design, as a small problem. Its verdicts on other designs are estimates."""
+
+    genes: Ints  # of the whole problem
+    options: Ints
+    tables: Floats
+    size: int
+
+    def regions(self, centres: Ints, sizes: Ints) -> Flags: ...
+
+    def evaluate(self, genes: Ints) -> tuple[Floats, Floats]: ...
+
+    def improve(
+        self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints
+    ) -> tuple[Ints, int]: ...
+
+
+@runtime_checkable
+class HasDistricts(Problem, Protocol):
+    divisible: bool  # whether it is so large that districts pay, and of a kind that has them
+
+    @property
+    def tour(self) -> Ints:
+        """All the genes, in an order that keeps neighbours together."""
+
+    def district(self, design: Ints, centre: int, size: int, most: int) -> District | None:
+        """Of `size` genes around one; or of up to `most`, to reach a natural border."""
+
+    def district_at_fault(self, design: Ints, genes: Ints) -> District | None:
+        """These genes, and those that could mend the design."""
 
 
 @runtime_checkable

@@ -1,7 +1,7 @@
 """How islands talk: the protocol, and the ring within one process."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol, TypeVar
 
 from islands.population import Population
 
@@ -35,8 +35,11 @@ class Ring(Protocol):
     def share(self, value: Item) -> Item:
         """The root's value, on every process."""
 
-    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
-        """On the root, every process's items in island order, one at a time; elsewhere none."""
+    def reduce(self, items: Iterable[Item], join: Callable[[Item, Item], Item]) -> Item | None:
+        """One item for each island, joined in pairs up a tree. Only the root gets the result.
+
+        The tree is one of islands, so the result is the same on any number of processes.
+        """
 
     def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
         """The root's `item_of(island)` for each of this process's islands."""
@@ -67,8 +70,23 @@ class LocalRing:
     def share(self, value: Item) -> Item:
         return value
 
-    def gather(self, items: Iterable[Item]) -> Iterator[Item]:
-        yield from items
+    def _hand_over(self, item: Any, island: int) -> None:
+        """To an island of another process, which takes it with `_take_over`."""
+        raise NotImplementedError
+
+    def _take_over(self, island: int) -> Any:
+        raise NotImplementedError
+
+    def reduce(self, items: Iterable[Item], join: Callable[[Item, Item], Item]) -> Item | None:
+        held = dict(zip(self.own, items, strict=True))
+        for step in (1 << level for level in range((self.size - 1).bit_length())):
+            for island in [k for k in held if k & step and k - step not in self.own]:
+                self._hand_over(held.pop(island), island - step)
+            for island in [k for k in held if not k & step and k + step < self.size]:
+                other = island + step
+                theirs = held.pop(other) if other in held else self._take_over(other)
+                held[island] = join(held[island], theirs)
+        return held.get(0)
 
     def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
         return [item_of(island) for island in self.own]

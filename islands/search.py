@@ -1,7 +1,7 @@
 """The island loop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 
 from islands.island import Island, SearchSetup, Snapshot
 from islands.pauses import Observer, Pauses
@@ -10,7 +10,7 @@ from islands.stopping import Budget, StoppingRule
 
 
 class Search:
-    """The islands of one process. `saved` gives an island's snapshot, if the run is resumed."""
+    """The islands of one process. `saved` are their snapshots, if the run is resumed."""
 
     def __init__(
         self,
@@ -18,11 +18,11 @@ class Search:
         ring: Ring,
         budget: Budget,
         observer: Observer,
-        saved: Callable[[int], Snapshot | None] = lambda island: None,
+        saved: Sequence[Snapshot] = (),
         seconds_before: float = 0.0,
     ) -> None:
         self._ring, self._budget = ring, budget
-        snapshots = ring.scatter(saved)
+        snapshots: Sequence[Snapshot | None] = saved or [None] * len(ring.own)
         self._origin = time.monotonic() - seconds_before
         self.islands = [Island(setup, *pair) for pair in zip(ring.own, snapshots, strict=True)]
         for island in self.islands:

@@ -17,13 +17,16 @@ from launch.commands.init import init
 from launch.commands.merge import merge
 from launch.commands.monitor import monitor
 from launch.commands.report import report
+from launch.commands.resize import resize
 from launch.commands.run import run
 from launch.commands.show import show
+from launch.commands.speech import Translating
 from launch.launcher import THREAD_VARIABLES, launched, speaks
+from launch.present.language import LANGUAGES, speaking, translated
 
 
 @click.group(
-    commands=[run, init, check, evaluate, show, export, report, merge, compare, monitor],
+    commands=[run, init, check, evaluate, show, export, report, resize, merge, compare, monitor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="atoll-wdn", prog_name="atoll")
@@ -54,9 +57,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     log = logging.getLogger("atoll")
-    log.addHandler(logging.StreamHandler())
+    log.addHandler(handler := logging.StreamHandler())
+    handler.setFormatter(Translating())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
-    status, message = _dispatch()
+    with speaking(LANGUAGES[0]):
+        status, message = _dispatch()
+        message = translated(message)
     if launched():  # once one rank has left, the launcher hurries the rest; their status must stand
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
     if message and speaks():

@@ -36,10 +36,13 @@ TERMS = (INSTALLATION, MAINTENANCE, ENERGY, RESILIENCE)
 PRICED = tuple(term for term in TERMS if not term.is_measured)
 MEASURED = tuple(term for term in TERMS if term.is_measured)
 
-# Each is the sum of its terms. The first is always sought, alone or with one other.
+LIFE_CYCLE = "life-cycle"
+
+# Each is the sum of its terms. The first is sought alone or with one other; the last, only alone.
 OBJECTIVES: dict[str, tuple[Term, ...]] = {
     **{term.name: (term,) for term in TERMS if term != ENERGY},
     "operation": (MAINTENANCE, ENERGY),
+    LIFE_CYCLE: tuple(term for term in TERMS if term.is_cost),
 }
 
 

@@ -103,7 +103,7 @@ def test_a_new_term_reaches_the_search_the_store_and_the_tables():
     assert (np.diff(table["carbon_cost"]) < 0).all()
 
 
-@pytest.mark.parametrize("name", sorted(set(atoll.__all__) - {"CLEAN"}))
+@pytest.mark.parametrize("name", sorted(set(atoll.__all__) - {"CLEAN", "LEAVE", "LINE"}))
 def test_every_public_name_has_help(name):
     thing = getattr(atoll, name)
     members = [member for key, member in vars(thing).items() if not key.startswith("_")]

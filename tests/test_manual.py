@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import atoll
-from tests.support import BIN, HILLSIDE, ROOT, TABOADO, execute
+from tests.support import BIN, CONFIGS, HILLSIDE, ROOT, TABOADO, execute
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -47,13 +47,20 @@ def test_the_commands_and_code_of_a_page_run(page):
 @pytest.mark.parametrize(
     ("folder", "text"),
     [
-        pytest.param(example.parent, text, marks=[pytest.mark.system] * (example == HILLSIDE))
-        for page, example in (("docs/study.md", TABOADO), ("docs/periods.md", HILLSIDE))
+        pytest.param(example.parent, text, marks=[pytest.mark.system] * (example != TABOADO))
+        for page, example in (
+            ("docs/study.md", TABOADO),
+            ("docs/building.md", TABOADO),
+            ("docs/periods.md", HILLSIDE),
+            ("docs/emergencies.md", HILLSIDE),
+            ("docs/equipment.md", CONFIGS / "pumped-village" / "study.toml"),
+        )
         for language, _, text in blocks(page)
         if language == "toml"
     ],
 )
 def test_each_example_of_a_study_finds_a_design(folder, text):
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
     study = atoll.Study(folder / "network.inp", folder / "catalogue.csv", **tomllib.loads(text))
     assert len(atoll.optimize(study, generations=1, islands=1)) > 0
 

@@ -11,76 +11,102 @@ from pydantic import Field
 
 from islands.archive import would_enter
 from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring, swept
+from islands.districts import DistrictSearch
+from islands.niches import (
+    FIRST_CYCLE,
+    niche_shares,
+    niche_turn,
+    niche_weights,
+    phase,
+    spaced_survivors,
+    spacing,
+    weighted,
+)
 from islands.population import Population
-from islands.problem import Array, HasLocalSearch, PricedWithRegions
+from islands.problem import Array, HasDistricts, HasLocalSearch, HasTunedGenes, PricedWithRegions
+from islands.splicing import spliced
 from islands.strategy import Strategy
+from islands.tuning import anneal, retuned
 from islands.view import IslandView
 
 
 @runtime_checkable
-class Walkable(PricedWithRegions, HasLocalSearch, Protocol):
+class Walkable(PricedWithRegions, HasLocalSearch, HasTunedGenes, HasDistricts, Protocol):
     pass
 
 
 Island: TypeAlias = IslandView[Walkable]
 
-_NICHES = 4  # besides that of the cheap end, which every island tends
 _CHILDREN = (8, 96)  # in a generation: the fewer, the larger the problem
 _WORK = 200_000  # children × the problem's size
 _NEIGHBOURS_PER_CHILD = 4
 _ROVING = 0.25  # of the children start from the front, at any weighting, to serve all of it
 _MIXED = 0.2  # of the donors come from any niche
-_RADIUS_SHARE, _WIDEST_RADIUS = 0.3, 130  # of the genes, and in genes
-_FIRST_CYCLE = 16  # generations
+_RETUNED = 0.4  # of the children differ from a parent in its tuned genes alone
+_ROUNDS = (8, 40)  # of annealing in a generation
+_ANNEALING_WORK = 15_000_000  # rounds × the problem's size
+_FOLLOWING = 0.75  # the phase from which annealing goes on from the best design of any island
+_WALKED_SIZE = 20_000  # beyond which a problem that is annealed has children only now and then
+_ANNEALED = "annealed"
+_SMALL = 150  # a problem's size, below which there is time for a larger population
+_FEW_ISLANDS = 5
 _LARGE = 2000  # a problem's size, at which there is no time to breed from all alike
 
 
-def _value(designs: Population, weights: Array) -> Array:
-    """Not a matrix product, whose last digit depends on the CPU."""
-    return (designs.objectives * weights).sum(axis=-1)
+def _niche_size(island: Island) -> int:
+    return len(island.population) // len(niche_shares(island))
 
 
-def _shares(island: Island) -> Array:
-    """Each niche's share of weight on the second objective."""
-    if len(island.problem.tables) == 1:
-        return np.zeros(1)
-    offset = (island.number + 1) / island.islands
-    return np.r_[0, (np.arange(_NICHES) + offset) / (_NICHES + 0.5)]
+def _crowd(island: Island) -> float:
+    """In a long ring, generations are shorter and greedier, so that gains go round in time."""
+    return max(island.islands / _FEW_ISLANDS, 1)
 
 
-def _weights(island: Island, shares: Array) -> Array:
-    """A cost counts relative to the cheapest design's; an index, relative to its range."""
-    known = island.archive.objectives
-    scale, span = np.abs(known[0]), np.ptp(known, axis=0)
-    if not is_additive(island.problem) and span.all():
-        scale = span
-    return np.c_[1 - shares, shares][:, : len(scale)] / np.where(scale > 0, scale, 1)
+def _is_dear(island: Island) -> bool:
+    """Whether a good design must be checked again, in EPANET or against every emergency."""
+    return island.problem.fallible or bool(getattr(island.problem, "constraints", False))
 
 
-def _radius(island: Island) -> float:
-    """It shrinks to nothing over the time limit, or else over cycles that double in length."""
-    phase = island.time_share
-    if phase is None:
-        elapsed = island.generation + _FIRST_CYCLE
-        phase = elapsed / (1 << elapsed.bit_length() - 1) - 1
-    widest = min(_RADIUS_SHARE * len(island.problem.options), _WIDEST_RADIUS)
-    return widest * max(1 - phase / 0.9, 0)
+def _splices(island: Island) -> bool:
+    """In a small problem every region bears on every other, and a divisible one has districts."""
+    problem = island.problem
+    is_plain = is_additive(problem) and not (_is_dear(island) or len(problem.tuned))
+    return is_plain and problem.size >= _SMALL and not problem.divisible
 
 
-def spaced_survivors(designs: Population, weights: Array, count: int, radius: float) -> Population:
-    """The best designs that differ in more than `radius` genes; failing those, the most unlike."""
-    designs = designs[designs.order(_value(designs, weights))]
-    distance, chosen = np.full(len(designs), np.inf), []
-    for _ in range(count):
-        apart = distance > radius
-        chosen.append(apart.argmax() if apart.any() else distance.argmax())
-        distance = np.minimum(distance, (designs.genes != designs.genes[chosen[-1]]).sum(axis=1))
-    return designs[chosen]
+def _haste(island: Island) -> float:
+    """Splicing recovers what a hasty island loses, so then a long ring can be hastier still."""
+    return _crowd(island) if _splices(island) else 1
+
+
+def _children(island: Island) -> int:
+    if island.problem.divisible:
+        return _CHILDREN[0]
+    usual = min(_WORK / island.problem.size, _CHILDREN[1])
+    return int(max(usual / min(_crowd(island), 4) / min(_haste(island), 2), _CHILDREN[0]))
+
+
+def _annealed(island: Island) -> Population:
+    """The niches take turns, each with a design of its own. Returns the best that was tried."""
+    problem, niches, now = (
+        island.problem,
+        niche_weights(island, niche_shares(island)),
+        phase(island),
+    )
+    turn = niche_turn(island.generation, len(niches))
+    designs = island.memory.get(_ANNEALED, problem.starts[[0] * len(niches)]).copy()
+    if now > _FOLLOWING and island.archive.feasible.any() and island.generation % 8 == 0:
+        designs[turn] = island.archive.genes[weighted(island.archive, niches[turn]).argmin()]
+    rounds = int(np.clip(_ANNEALING_WORK / problem.size, *_ROUNDS))
+    designs[turn], tried = anneal(problem, island.rng, designs[turn], niches[turn], now, rounds)
+    island.memory[_ANNEALED] = designs
+    island.evaluations += len(tried)
+    return island.remember(tried[[tried.order(weighted(tried, niches[turn]))[0]]])
 
 
 class Guided(Strategy[Walkable]):
     required_problem: ClassVar[type] = Walkable
-    patience: ClassVar[int] = 3 * _FIRST_CYCLE
+    patience: ClassVar[int] = 3 * FIRST_CYCLE
 
     population: int = Field(default=20, ge=4, le=1000)  # of each niche
 
@@ -88,58 +114,84 @@ class Guided(Strategy[Walkable]):
         """Unwalked, so that a feasible design is known at once."""
         uniform = np.rint(np.linspace(1, 0, 8)[:, None] * (island.problem.options - 1))
         tried = island.evaluate(np.r_[island.problem.starts, uniform])
-        niches = _weights(island, _shares(island))
-        return Population.join([spaced_survivors(tried, w, self.population, 0) for w in niches])
+        niches = niche_weights(island, niche_shares(island))
+        size = self.population * (3 if len(niches) == 1 and island.problem.size < _SMALL else 1)
+        return Population.join([spaced_survivors(tried, w, size, 0) for w in niches])
 
     def _breed(self, island: Island, niche: Array) -> tuple[Array, Array, Array]:
         """A child for each entry of `niche`: its genes, its weights and its frozen gene."""
         problem = island.problem
         rng = island.rng
-        shares = _shares(island)
+        shares = niche_shares(island)
         count = len(niche)
-        rank = self.population * rng.random((2, count)) ** (1 + problem.size / _LARGE)
-        parents, donors = island.population.genes[niche * self.population + rank.astype(int)]
+        pressure = (1 + problem.size / _LARGE) * min(np.sqrt(_crowd(island)), 2)
+        rank = _niche_size(island) * rng.random((2, count)) ** pressure
+        parents, donors = island.population.genes[niche * _niche_size(island) + rank.astype(int)]
         aims = shares[niche]
         if len(shares) > 1:
             roving = np.flatnonzero((rng.random(count) < _ROVING) & (niche > 0))
             aims[roving] = np.clip(
                 aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999
             )
-            best = _value(island.archive, _weights(island, aims[roving])[:, None]).argmin(axis=1)
+            best = weighted(island.archive, niche_weights(island, aims[roving])[:, None]).argmin(
+                axis=1
+            )
             parents[roving] = island.archive.genes[best]
             mixed = np.flatnonzero(rng.random(count) < _MIXED)
             donors[mixed] = island.population.genes[
                 rng.integers(len(island.population), size=len(mixed))
             ]
-        weights = _weights(island, aims)
+        weights = niche_weights(island, aims)
         if island.generation == 0:
             from_below = np.flatnonzero(
                 (np.arange(count) // (len(shares) + 1) + island.number) % 2 == 0
             )
             parents[from_below] = cheapest_options(problem, weights[from_below])
+            if len(tuned := problem.tuned):
+                parents[:, tuned] = problem.starts[0, tuned]
+                parents[count // 4 :] = retuned(problem, rng, parents[count // 4 :])
             return parents, weights, np.full(count, NOBODY)
         genes, frozen = offspring(problem, rng, parents, donors)
+        if len(problem.tuned):
+            tried = rng.random(count) < _RETUNED
+            genes[tried], frozen[tried] = retuned(problem, rng, parents[tried]), NOBODY
         return genes, weights, frozen
 
-    def _select(self, island: Island, newcomers: list[Population]) -> Population:
+    def _select(
+        self, island: Island, newcomers: list[Population], afresh: bool = False
+    ) -> Population:
         """Each niche chooses among its members, its newcomers and the archive's best for it."""
-        size = self.population
-        radius = _radius(island)
+        size = _niche_size(island)
+        radius = spacing(island, len(island.problem.options)) / min(_haste(island), 4)
         archive = island.archive
         niches = []
-        for niche, weights in enumerate(_weights(island, _shares(island))):
-            members = island.population[niche * size : (niche + 1) * size]
+        for niche, weights in enumerate(niche_weights(island, niche_shares(island))):
+            members = island.population[niche * size : (niche + 1) * size][: size * (not afresh)]
             designs = Population.join(
-                [newcomers[niche], members, archive[[_value(archive, weights).argmin()]]]
+                [newcomers[niche], members, archive[[weighted(archive, weights).argmin()]]]
             )
             niches.append(spaced_survivors(designs, weights, size, radius))
         return Population.join(niches)
 
+    def _by_district(self, island: Island) -> DistrictSearch | None:
+        """Until each niche has a feasible design, the network is searched whole."""
+        ready = island.generation and island.population.feasible[:: _niche_size(island)].all()
+        return (
+            DistrictSearch(island, _niche_size(island))
+            if ready and island.problem.divisible
+            else None
+        )
+
     def evolve(self, island: Island) -> Population:
+        if search := self._by_district(island):
+            return search.evolve()
         problem = island.problem
         rng = island.rng
-        niches = len(_shares(island))
-        count = int(np.clip(_WORK / problem.size, *_CHILDREN))
+        niches = len(niche_shares(island))
+        annealed = _annealed(island) if len(problem.tuned) else island.population[:0]
+        if len(annealed) and (island.generation + 1) % (1 + problem.size // _WALKED_SIZE):
+            return self._select(island, [annealed] * niches)
+        count = _children(island)
         # The niches take turns at the children, the cheap end twice as often as the others.
         niche = (np.arange(count) + island.generation) % (niches + 1) % niches
         genes, weights, frozen = self._breed(island, niche)
@@ -149,19 +201,37 @@ class Guided(Strategy[Walkable]):
         children = island.evaluate(genes)
 
         # No weighting reaches a concave stretch of the front, but the neighbours of its ends do.
-        near = neighbours(problem, rng, island.archive, _NEIGHBOURS_PER_CHILD * count)
+        near = neighbours(
+            problem,
+            rng,
+            island.archive,
+            _NEIGHBOURS_PER_CHILD * round(count * np.sqrt(_crowd(island))),
+        )
         turn = island.generation * island.islands + island.number
         genes = problem.repair(np.r_[near, swept(problem, turn)])
-        island.evaluate(
-            genes[would_enter(island.archive, problem.bounds(genes), island.archive_size)]
-        )
-        if island.generation == 0:  # unwalked designs are too far from any good one to breed from
-            island.population = island.population[:0]
-        return self._select(island, [children[niche == k] for k in range(niches)])
+        genes = genes[would_enter(island.archive, problem.bounds(genes), island.archive_size)]
+        island.evaluate(genes[problem.may_be_feasible(genes) | ~island.archive.feasible.any()])
+        newcomers = [children[niche == k] + annealed for k in range(niches)]
+        # Unwalked designs are too far from any good one to breed from.
+        return self._select(island, newcomers, afresh=island.generation == 0)
 
     def emigrants(self, island: Island) -> Population:
-        return island.population[:: self.population]
+        """The best of each niche; in a long ring several, unless they are dear to check again."""
+        if search := self._by_district(island):
+            return search.emigrants()
+        rank = np.arange(len(island.population)) % _niche_size(island)
+        many = max(_niche_size(island) // len(niche_shares(island)), 1)
+        return island.population[
+            rank < (many if _crowd(island) > 1 and not _is_dear(island) else 1)
+        ]
 
     def admit(self, island: Island, migrants: Population) -> Population:
         island.remember(migrants)
-        return self._select(island, [migrants] * len(_shares(island)))
+        if search := self._by_district(island):
+            return search.admit(migrants)
+        weights = niche_weights(island, niche_shares(island))
+        newcomers = [migrants] * len(weights)
+        if _splices(island):
+            turn = niche_turn(island.generation, len(weights))
+            newcomers[turn] = migrants + spliced(island, island.population, migrants, weights[turn])
+        return self._select(island, newcomers)

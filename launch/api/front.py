@@ -7,6 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from launch.present.language import speaking
 from launch.results.result import Choice, Result
 from launch.store.folder import locked
 from solver.arrays import Floats
@@ -37,6 +40,7 @@ class Front:
         energy_cost: (design), likewise. Zero without `[simulation]` or a price.
         operation_cost: (design) maintenance plus energy.
         resilience: (design) network resilience in the base load case.
+        equipment: For each name in `Study.equipment`, the option that each design takes.
         objectives: Those that the search sought.
         ending: Why it stopped, such as "time limit" or "stalled".
         diagnosis: Why no design is feasible; empty if one is.
@@ -51,6 +55,7 @@ class Front:
         self.energy_cost: Floats = result.front["energy_cost"]
         self.operation_cost: Floats = result.front["operation_cost"]
         self.resilience: Floats = result.front["resilience"]
+        self.equipment: dict[str, list[str]] = result.equipment(result.front)
         self.objectives: tuple[str, ...] = result.objectives
         self.ending: str = result.ending
         self.diagnosis: str = result.diagnosis
@@ -112,7 +117,7 @@ class Front:
         from launch.present.tables import front_table, pipe_table
 
         if design is None:
-            table = front_table(self.pipes, *self._result.groups["front"])
+            table = front_table(self.pipes, *self._result.groups["front"], self.equipment)
         else:
             table = pipe_table(self._result.design(design))
         frame = pd.DataFrame([row[1:] for row in table.rows], columns=table.columns[1:])
@@ -124,10 +129,22 @@ class Front:
         Args:
             design: If given, the map of that design instead.
         """
-        from launch.present.figures import front_figure, map_figure
+        from launch.present.figures import front_figure
+        from launch.present.maps import map_figure
 
         result = self._result
-        return front_figure(result) if design is None else map_figure(result.design(design))
+        with speaking(result.language):
+            return front_figure(result) if design is None else map_figure(result.design(design))
+
+    def duty_points(self, design: Choice = "knee") -> dict[str, dict[str, Floats]]:
+        """For each pump with a curve, its "curve" and the "duty" points at which it works.
+
+        Both are (point, 2) arrays of flow in L/s and head in m, at full speed, from EPANET.
+        """
+        from launch.results.duties import duties
+
+        found = duties(self._result.design(design))
+        return {k: {x: np.reshape(own[x], (-1, 2)) for x in own} for k, own in found.items()}
 
     def to_wntr(self, design: Choice = "knee") -> "WaterNetworkModel":
         """The network with a design's sizes, as a wntr model.
@@ -142,15 +159,21 @@ class Front:
         return wntr_model(self._handed_over(design))
 
     def export(
-        self, path: str | os.PathLike[str], design: Choice = "knee", *, budget: float | None = None
+        self,
+        path: str | os.PathLike[str],
+        design: Choice = "knee",
+        *,
+        budget: float | None = None,
+        language: str | None = None,
     ) -> None:
         """Write one design to a file. It gives a `DesignWarning` if `review` finds anything.
 
         Args:
-            path: Ending in .inp, .csv, .xlsx or .geojson; or, for its map, in .png or .svg. An
-                earlier export is replaced.
+            path: Ending in .inp, .csv, .xlsx, .pdf, .dxf, .gpkg or .geojson; or, for its map, in
+                .png or .svg. An earlier export is replaced.
             design: Which design.
             budget: If given, choose the best design that costs no more than this to install.
+            language: Of a workbook, report or drawing: "en" or "pt". Default: the study's.
 
         Raises:
             InputError: If the ending is unknown, or the file is an input of the study or cannot
@@ -158,8 +181,10 @@ class Front:
         """
         from launch.present.exports import export_design
 
-        for note in export_design(self._handed_over(design, budget), Path(path)):
-            logging.getLogger("atoll").warning(note)
+        chosen = self._handed_over(design, budget)
+        with speaking(language or self._result.language):
+            for note in export_design(chosen, Path(path)):
+                logging.getLogger("atoll").warning(note)
 
     def report(self, path: str | os.PathLike[str], language: str | None = None) -> None:
         """Write the interactive report: one file that works offline.

@@ -1,7 +1,7 @@
 """A study, as a program uses it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from launch.api.equipment_options import to_options
 from launch.api.size_indices import SizeIndices
 from launch.study.in_memory import CatalogueLike, NetworkLike, catalogue_file, network_file
 from launch.study.inputs import Inputs
@@ -93,7 +94,9 @@ class Study:
         junctions: The IDs of the junctions.
         load_cases: The names of the load cases. The base case is first.
         sizes_mm: The internal diameters of all its price lists, ascending. It starts with 0 if
-            any pipe is optional.
+            any pipe is optional. A diameter is repeated for each product that has it.
+        products: The name of each of those, such as "PVC 110 PN 10".
+        equipment: The options of each decision on a pump, tank, source, valve or control.
         notes: What to know of how the inputs were read.
 
     Raises:
@@ -115,6 +118,10 @@ class Study:
         self.junctions: list[str] = model.junctions
         self.load_cases: list[str] = model.load_cases
         self.sizes_mm: Floats = self._indices.sizes_mm
+        self.products: list[str] = self._indices.products
+        self.equipment: dict[str, list[str]] = {
+            x.name: [*x.labels] for x in model.choices.plant.genes
+        }
         self.notes: list[str] = model.notes
 
     def __repr__(self) -> str:
@@ -122,24 +129,34 @@ class Study:
             f"<Study {self.title!r}: {len(self.pipes)} pipes to size, {len(self.sizes_mm)} sizes>"
         )
 
-    def evaluate(self, designs: ArrayLike) -> Evaluation:
+    def evaluate(
+        self, designs: ArrayLike, equipment: Mapping[str, ArrayLike] | None = None
+    ) -> Evaluation:
         """Price and solve designs with Atoll's own solver. Large batches are fastest.
 
         Args:
             designs: Integers of shape (design, pipe), or one design. Each is an index into
                 `sizes_mm`. For the duplicate of an existing main, `atoll.CLEAN` cleans the main.
+                A main that may be lined or replaced, or that has no duplicate, is itself among
+                the `pipes`, and takes a size, `atoll.LEAVE`, `atoll.CLEAN` or `atoll.LINE`.
+            equipment: By the names in `Study.equipment`: an option or its index, or one for each
+                design. What is left out is as the file draws it.
 
         Raises:
             InputError: If the shape is wrong, a size is not allowed for its pipe, or the pipes of
                 a group differ.
         """
         indices, sizing = np.atleast_2d(designs), self._model.sizing
-        if indices.shape[1:] != (len(self.pipes),) or indices.dtype.kind not in "iu":
+        if indices.shape[1:] != (len(self.pipes),) or (
+            indices.size and indices.dtype.kind not in "iu"
+        ):
             raise InputError(
                 f"designs: give integers of shape (design, {len(self.pipes)}), "
                 f"not {indices.dtype} of shape {indices.shape}"
             )
-        genes = self._indices.to_genes(indices)
+        genes = self._indices.to_genes(indices if indices.size else indices.astype(int))
+        if (plant := sizing.choices.plant) or equipment:
+            genes[:, sizing.choices.equipment] = to_options(plant, equipment or {}, len(genes))
         violation, measures = sizing.judge(genes, [PRESSURE])
         installation, maintenance = sizing.costs(genes).T[:2]
         pressure = measures[PRESSURE].reshape(len(genes), len(self.load_cases), len(self.junctions))

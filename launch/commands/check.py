@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak
 
 
 @click.command()
@@ -17,9 +19,10 @@ def check(study: Path) -> None:
     from solver.errors import InfeasibleError
     from solver.sizing.diagnosis import plain_impossibilities, prospects
 
-    loaded = read_study(study)
+    loaded = read_study(study, speak)
+    speak(loaded.spec.language, loaded.title)
     plan_strategy(loaded.spec.search.strategy, loaded.spec.strategy, loaded.text, loaded.inputs)
-    click.echo(study_summary(loaded))
+    say(study_summary(loaded))
     if impossible := plain_impossibilities(loaded.sizing):
         raise InfeasibleError("\n".join(impossible))
     if (outlook := prospects(loaded.sizing)).hopeless:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
 
 
 @click.command()
@@ -16,9 +17,13 @@ from launch.commands import options
     metavar="NAMES",
     help="Parted by commas.",
 )
+@click.option(
+    "--without", multiple=True, metavar="KEY", help="Price a rule or a limit, such as max_sizes."
+)
+@click.option("--vary", metavar="KEY=VALUES", help="Price each value, as in min_pressure=20,25,30.")
 @click.argument("more", nargs=-1, metavar="")
 @click.option(
-    "--seeds", type=click.IntRange(1), default=5, show_default=True, help="Runs of each strategy."
+    "--seeds", type=click.IntRange(1), help="Runs of each. Default: 5, or 2 in pricing a rule."
 )
 @click.option(
     "--time-limit",
@@ -39,13 +44,21 @@ def compare(
     study: Path,
     strategies: str,
     more: tuple[str, ...],
-    seeds: int,
+    without: tuple[str, ...],
+    vary: str | None,
+    seeds: int | None,
     out: Path | None,
     **search: object,
 ) -> None:
-    """Run several strategies over several seeds, and tabulate and plot their results."""
+    """Compare several strategies over several seeds; or put a price on a rule or a limit."""
+    if without or vary:
+        from launch.run.pricing import price_rules
+
+        if text := price_rules(study, without + more, vary, seeds or 2, out, search):
+            say(text)
+        return
     from launch.run.compare import compare_strategies
 
     names = [name for word in (strategies, *more) for name in word.replace(",", " ").split()]
-    if text := compare_strategies(study, list(dict.fromkeys(names)), seeds, out, search):
-        click.echo(text)
+    if text := compare_strategies(study, list(dict.fromkeys(names)), seeds or 5, out, search):
+        say(text)

@@ -6,6 +6,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak
 
 
 @click.command()
@@ -22,5 +24,8 @@ def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
     from launch.present.evaluation_text import evaluation_text
     from launch.results.evaluation import evaluate_design
 
-    result = evaluate_design(source, design)
-    click.echo(json.dumps(result, allow_nan=False) if as_json else evaluation_text(result))
+    result = evaluate_design(source, design, speak)
+    if as_json:
+        click.echo(json.dumps(result, allow_nan=False))
+    else:
+        say(evaluation_text(result))

@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak, spoken
 from solver.errors import InputError
 
 
@@ -16,7 +18,7 @@ from solver.errors import InputError
     type=options.PATH,
     required=True,
     metavar="FILE",
-    help="Ending in .inp, .csv, .xlsx, .geojson, .png or .svg.",
+    help="Ending in .inp, .csv, .xlsx, .pdf, .dxf, .gpkg, .geojson, .png or .svg.",
 )
 @click.option(
     "--design",
@@ -28,11 +30,17 @@ from solver.errors import InputError
 )
 @click.option(
     "--plot",
-    type=click.Choice(["map", "front"]),
+    type=click.Choice(["map", "front", "pumps"]),
     help="What a picture shows. Default: the map of a chosen design, or else the front.",
 )
+@options.language
 def export(
-    run: Path, path: Path, design: str | None, budget: float | None, plot: str | None
+    run: Path,
+    path: Path,
+    design: str | None,
+    budget: float | None,
+    plot: str | None,
+    language: str | None,
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
     from launch.present.advice import made_up_repairs
@@ -44,25 +52,33 @@ def export(
     if design is not None and budget is not None:
         raise InputError("give --design or --budget, not both")
     result = open_result(run)
+    speak(language or result.language, result.facts["title"])
     is_picture = path.suffix.lower() in (".png", ".svg")
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
         from launch.present.figures import front_figure, save_figure
 
         save_figure(front_figure(result), path)
-        click.echo(f"Wrote the front to {path}.")
+        say(f"Wrote the front to {path}.")
         return
     chosen = result.design(design or "knee", budget)
+    if plot == "pumps":
+        from launch.present.figures import duty_figure, save_figure
+        from launch.results.duties import duties
+
+        save_figure(duty_figure(chosen, duties(chosen)), path)
+        say(f"Wrote the pumps of design {chosen.label} to {path}.")
+        return
     notes = export_design(chosen, path)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
-        notes += made_up_repairs(result, "en")
+        notes += made_up_repairs(result, spoken())
     has_duration = result.study.network.has_duration
     for line in warning_block(
         f"design {chosen.label}", **vars(chosen.review), has_duration=has_duration
     ):
-        click.echo(line, err=True)
+        say(line, err=True)
     costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in result.terms if term.is_cost)
-    click.echo(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
+    say(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
     if chosen.review.hours and not chosen.review.warnings:
-        click.echo(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
+        say(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
     for note in notes:
-        click.echo(f"Note: {note}", err=True)
+        say(f"Note: {note}", err=True)

@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak
 from solver.errors import InfeasibleError
 
 
@@ -19,8 +21,9 @@ def merge(runs: tuple[Path, ...], out: Path) -> None:
     from launch.store.folder import locked
 
     result = merge_runs(runs)
+    speak(result.language, result.facts["title"])
     with locked(out):
         write_run(result, out)
-    click.echo(f"{closing_summary(result)}\n\nResults are in {out}.")
+    say(f"{closing_summary(result)}\n\nResults are in {out}.")
     if result.diagnosis:
         raise InfeasibleError(result.diagnosis)

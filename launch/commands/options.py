@@ -11,13 +11,11 @@ run = click.argument("run", type=PATH)
 objectives = click.option(
     "--objectives",
     metavar="NAMES",
-    help="installation, alone or with ,maintenance ,operation or ,resilience. Default: with "
-    "operation if energy has a price, or else maintenance.",
+    help="installation, alone or with ,maintenance ,operation or ,resilience; or life-cycle, the "
+    "sum of all costs. Default: with operation if energy has a price, or else maintenance.",
 )
 islands = click.option(
     "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."
 )
-language = click.option(
-    "--language", type=click.Choice(["en", "pt"]), help="The one that the page opens in."
-)
+language = click.option("--language", type=click.Choice(["en", "pt"]), help="Default: the study's.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")

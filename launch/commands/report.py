@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak
 
 
 @click.command()
@@ -15,5 +17,7 @@ def report(run: Path, language: str | None) -> None:
     from launch.present.report import write_report
     from launch.run.reopen import open_result
 
-    write_report(open_result(run), run / "report.html", language)
-    click.echo(f"Wrote {run / 'report.html'}.")
+    result = open_result(run)
+    speak(language or result.language, result.facts["title"])
+    write_report(result, run / "report.html", language)
+    say(f"Wrote {run / 'report.html'}.")

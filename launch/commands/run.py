@@ -1,12 +1,16 @@
 """`atoll run`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from launch import exits
 from launch.commands import options
-from launch.run.interruption import Signals
+from launch.commands.searching import search_and_report
+from launch.present.language import speak
+
+if TYPE_CHECKING:
+    from launch.study.model import StudyModel
 
 
 @click.command()
@@ -38,32 +42,10 @@ def run(study: Path, out: Path | None, resume: bool, **search: object) -> int:
 
     With no limit on time or generations, the search stops when its front has stalled.
     """
-    with Signals() as signals:  # from the start: a signal may come while the libraries load
-        from islands.stopping import INTERRUPTED
-        from launch.present.summary import closing_summary
-        from launch.run.job import Job
-        from launch.run.ranks import join_ranks
-        from launch.store.folder import default_folder
-        from launch.study.model import read_study
-        from solver.errors import InfeasibleError
 
-        ranks = join_ranks()
-        job = Job(ranks, signals, shown=True)
-        ending, diagnosis = job.run(
-            lambda: read_study(study), lambda: out or default_folder(study, resume), resume, search
-        )
-        if ranks.is_root:
-            click.echo(
-                f"{closing_summary(job.result)}\n\nResults are in {job.folder}. Open "
-                f"{job.folder}/report.html to choose a design."
-            )
-            if job.result.warnings:
-                click.echo("Before you use one, read the WARNING above.")
-            if ending == INTERRUPTED:
-                click.echo(
-                    f"Stopped early. Continue with: atoll run {study} --out {job.folder} --resume",
-                    err=True,
-                )
-        if ending != INTERRUPTED and diagnosis:
-            raise InfeasibleError(f'{diagnosis}\nIt is kept as the design "nearest".')
-        return exits.RESUMABLE if ending == INTERRUPTED else exits.DONE
+    def read() -> "StudyModel":
+        from launch.study.model import read_study
+
+        return read_study(study, speak)
+
+    return search_and_report(read, study, out, resume, search)

@@ -5,6 +5,8 @@ from pathlib import Path
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
+from launch.present.language import speak
 
 
 @click.command()
@@ -20,6 +22,7 @@ def show(run: Path, rows: int | None) -> None:
     from launch.run.reopen import open_result
 
     result = open_result(run)
+    speak(result.language, result.facts["title"])
     labels, named = list(result.rows), result.names
     stride = max(len(labels) // rows, 1) if rows else 1
     shown = [
@@ -27,6 +30,4 @@ def show(run: Path, rows: int | None) -> None:
         for k, label in enumerate(labels)
         if k % stride == 0 or label in named or label == labels[-1]
     ]
-    click.echo(
-        f"{headline(result)}\n\n{design_table(result, shown)}\n\n{result.diagnosis}".rstrip()
-    )
+    say(f"{headline(result)}\n\n{design_table(result, shown)}\n\n{result.diagnosis}".rstrip())

@@ -9,9 +9,9 @@ from islands.search import Search
 from islands.stopping import Budget
 from islands.strategies.suse import Suse
 from launch.monitor.request import Request
+from launch.results.outcome import Outcome
 from launch.run.checkpointer import Checkpointer
 from launch.run.interruption import Signals
-from launch.run.outcome import Outcome
 from launch.run.progress import Progress
 from launch.run.ranks import Ranks
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties

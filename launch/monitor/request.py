@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from launch.study.spec import Names, Table
+from launch.study.spec import Names
+from launch.study.spec_types import Table
 
 
 class Request(Table):

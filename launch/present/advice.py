@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from launch.present.assumptions import phrases
+from launch.present.wording import phrases
 from launch.results.result import Result
 from launch.study.made_up import has_made_up_repair_cost
 from launch.study.model import StudyModel

@@ -1,45 +1,27 @@
 """What a study's results rest on, in plain sentences of either language."""
 
-import json
 from collections.abc import Iterator
-from functools import cache
-from importlib.resources import files
+from dataclasses import replace
 
 import numpy as np
 
+from launch.present.wording import Wording
 from launch.study.model import StudyModel
-from solver.analyses.limits import KINDS, Limits
+from solver.analyses.emergency.family import Family
+from solver.analyses.limits import KINDS, STATED, Limits
 from solver.arrays import Floats
+from solver.decisions.equipment.pumps import Station
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
 from solver.network.conditions import Conditions
 from solver.network.model import Formula
 from solver.network.schedule import DAY
 
-LANGUAGES = ("en", "pt")
 
-
-@cache
-def phrases(language: str) -> dict[str, str]:
-    return json.loads(
-        (files("launch.present") / "templates" / f"{language}.json").read_text("utf-8")
-    )
-
-
-class _Writer:
+class _Writer(Wording):
     def __init__(self, study: StudyModel, language: str) -> None:
-        self.study, self.language = study, language
-
-    def number(self, value: float) -> str:
-        text = f"{value:,.4f}".rstrip("0").rstrip(".")
-        return text.translate(str.maketrans(",.", ".,")) if self.language == "pt" else text
-
-    def say(self, phrase: str, **values: str | float) -> str:
-        shown = {
-            name: value if isinstance(value, str) else self.number(value)
-            for name, value in values.items()
-        }
-        return phrases(self.language)[phrase].format(**shown)
+        super().__init__(language)
+        self.study = study
 
     def _repairs(self, listed: list[bool]) -> str:
         maintenance = self.study.choices.maintenance
@@ -52,20 +34,31 @@ class _Writer:
             return otherwise
         return self.say("repair_listed" if all(listed) else "repair_partly", otherwise=otherwise)
 
+    def _old_mains(self) -> Iterator[str]:
+        stated = self.study.spec.pipes.existing
+        if any(entry.break_rate is not None for entry in stated):
+            yield self.say("mains_listed")
+        for ageing in sorted({entry.ageing for entry in stated if entry.age is not None}):
+            yield self.say("mains_by_age", ageing=100 * ageing)
+
     def costs(self) -> list[str]:
         maintenance, items = self.study.choices.maintenance, self.study.choices.items
         growth, discount = 100 * maintenance.break_growth, 100 * maintenance.discount_rate
         rates = [item.break_rate is not None for item in items]
         source = "listed" if all(rates) else "partly" if any(rates) else "published"
+        years = self.say(
+            "one_year" if maintenance.years == 1 else "many_years", count=maintenance.years
+        )
         return [
-            self.say("horizon", years=maintenance.years, growth=growth, discount=discount),
+            self.say("horizon", years=years, growth=growth, discount=discount),
             self.say(f"rates_{source}"),
             self._repairs([item.repair_cost is not None for item in items]),
+            *self._old_mains(),
         ]
 
     def _limits(self, limits: Limits) -> list[str]:
         parts = []
-        for name, kind in KINDS.items():
+        for name, kind in ((name, KINDS[name]) for name in STATED):
             if len(values := getattr(limits, name)[np.isfinite(getattr(limits, name))]):
                 ends = dict.fromkeys(
                     self.number(round(float(end), 2)) for end in (values.min(), values.max())
@@ -96,7 +89,28 @@ class _Writer:
             "load_case_line",
             name=conditions.case.name,
             terms=", ".join(self._terms(conditions)),
-            limits=", ".join(self._limits(limits)),
+            limits=", ".join(self._limits(limits)) or self.say("only_rules"),
+        )
+
+    def emergencies(self, family: Family) -> str:
+        ends = 1000 * family.flow.min(), 1000 * family.flow.max()
+        flow = "–".join(dict.fromkeys(self.number(end, 2) for end in ends))
+        terms = [*self._terms(replace(family.conditions, case=replace(family.shared, hour=0.0)))]
+        if family.period:
+            terms.pop(0)  # the demand changes as time goes on
+        if len(family.starts) > 1:
+            terms.append(self.say("at_every_start", count=len(family.starts)))
+        elif hour := family.hour(0):
+            terms.append(self.say("at_own_hour" if family.period else "at_hour", hour=hour))
+        if family.duration:
+            terms.append(self.say("lasting", hours=family.duration / 3600))
+        return self.say(
+            f"{family.kind}_line",
+            name=family.name,
+            count=family.events,
+            flow=flow,
+            terms=", ".join(terms),
+            limits=", ".join(self._limits(family.limits)),
         )
 
     def _levels(self, phrase: str, levels: Floats) -> list[str]:
@@ -121,9 +135,31 @@ class _Writer:
                 yield self.say("least_flow", flow=1000 * least, **way)
             if mean:
                 yield self.say("least_volume", volume=DAY * mean, **way)
-        if sizing.prices_energy:
+        if sizing.prices_energy and sizing.period:
             cost = f"{self.study.spec.currency} {self.number(price or 0)}".strip()
             yield self.say("energy_as_file" if price is None else "energy_flat", cost=cost)
+
+    def equipment(self) -> Iterator[str]:
+        study, plant = self.study, self.study.choices.plant
+        stations = [piece for piece in plant.equipment if isinstance(piece, Station)]
+        if held := [station.element for station in stations if np.isfinite(station.top_speed)]:
+            yield self.say("within_curves", pumps=listing(held, 20))
+        for station in (station for station in stations if np.isfinite(station.most_starts)):
+            yield self.say("most_starts", pump=station.element, count=station.most_starts)
+        lifted = [source for source in study.spec.source if source.lift_from is not None]
+        for number, source in enumerate(lifted):
+            line = self.say(
+                "lift_line",
+                node=source.node,
+                head=source.lift_from or 0,
+                efficiency=source.efficiency,
+            )
+            if source.hours:
+                cost = (
+                    f"{study.spec.currency} {self.number(study.steady.lifts[number].price)}".strip()
+                )
+                line += " " + self.say("lift_hours", hours=source.hours, cost=cost)
+            yield line
 
     def hydraulics(self) -> Iterator[str]:
         friction, limits = self.study.sizing.friction, self.study.spec.limits
@@ -137,15 +173,30 @@ class _Writer:
             yield self.say("preset", name=self.study.preset.name)
         if limits.exempt:
             yield self.say("exempt", nodes=listing(limits.exempt))
+        stated = self.study.spec.pipes
+        if stated.max_sizes:
+            yield self.say("max_sizes", count=stated.max_sizes)
+        yield from (
+            self.say(rule) for rule in ("uniform_runs", "tapering") if getattr(stated, rule)
+        )
+        if stated.pin:
+            yield self.say("pinned", pipes=listing(stated.pin, 20))
+        if np.isfinite(self.study.limits.pressure_class).any():
+            metres, share = self.study.choices.surge
+            surge = f"{self.number(100 * share)}%" if share else f"{self.number(metres, 2)} m"
+            yield self.say("classes", surge=surge)
         if limits.monjus:
             yield self.say("monjus")
 
 
 def assumptions(study: StudyModel, language: str) -> list[str]:
+    study = study.parent or study
     writer, sizing = _Writer(study, language), study.sizing
     return [
         *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
         *writer.period(),
+        *(writer.emergencies(own.family) for own in sizing.emergencies),
+        *writer.equipment(),
         *writer.hydraulics(),
         *writer.costs(),
     ]

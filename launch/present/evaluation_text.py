@@ -1,8 +1,14 @@
 """An appraisal, for the terminal."""
 
 from launch.jsonish import Json
+from launch.present.holds import hold_sentence
+from launch.present.language import translated, translated_label
+from launch.present.tables import Cell, emergency_table
 from launch.present.text import aligned, bullets
+from launch.present.wording import Wording
 from solver.analyses.period.margins import LABELS
+from solver.errors import printable
+from solver.sizing.holds import Hold
 
 
 def _table(kind: str, elements: dict[str, Json]) -> str:
@@ -16,7 +22,7 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
             "not supplied": values.get("supplied") is False,
             "closed": values.get("open") is False,
         }
-        return ", ".join(word for word, holds in flags.items() if holds)
+        return ", ".join(translated(word) for word, holds in flags.items() if holds)
 
     rows = [
         [name, *("" if values[c] is None else f"{values[c]:,.2f}" for c in columns), remark(values)]
@@ -28,8 +34,8 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
 def _period(period: Json) -> list[str]:
     limits = [
         [
-            LABELS[row["limit"]],
-            f"{row['kind']} {row['id']}",
+            translated(LABELS[row["limit"]]),
+            f"{translated(row['kind'])} {row['id']}",
             *(f"{row[name]:,.2f}" for name in ("hour", "value", "bound", "spare")),
             row["unit"] + ", MISSED" * row["missed"],
         ]
@@ -48,6 +54,21 @@ def _period(period: Json) -> list[str]:
     ]
 
 
+def _emergencies(name: str, family: Json) -> list[str]:
+    def text(cell: Cell) -> str:
+        return "" if cell is None else f"{cell:,.2f}" if isinstance(cell, float) else str(cell)
+
+    columns, rows, *_ = emergency_table(family)
+    left = (0, columns.index("critical_junction"), len(columns) - 1)
+    table = aligned([columns, *([*map(text, row)] for row in rows)], left)
+    return [printable(f'Each {family["kind"]} of "{name}", in EPANET:'), table, ""]
+
+
+def _holds(holds: dict[str, Json]) -> list[str]:
+    rows = [[name, hold_sentence(Hold(**hold), Wording())] for name, hold in holds.items()]
+    return ["What holds each pipe at its size:", aligned([["pipe", ""], *rows], left=(0, 1)), ""]
+
+
 def evaluation_text(result: Json) -> str:
     lines = []
     for name, case in {"": result, **result["load_cases"]}.items():
@@ -55,6 +76,21 @@ def evaluation_text(result: Json) -> str:
             lines.append(f'Load case "{name}"')
         lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
     lines += _period(result["period"]) if "period" in result else []
+    for name, family in result.get("emergencies", {}).items():
+        lines += _emergencies(name, family)
+    if "equipment" in result:
+        lines += [
+            "Equipment:",
+            aligned(
+                [
+                    ["decision", "choice"],
+                    *([*map(translated_label, x)] for x in result["equipment"].items()),
+                ],
+                left=(0, 1),
+            ),
+            "",
+        ]
+    lines += _holds(result["holds"]) if "holds" in result else []
     engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
     difference = result.get("epanet_difference_m")
     agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"

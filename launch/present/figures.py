@@ -1,18 +1,16 @@
-"""The front and the map as pictures."""
+"""The front as a picture, and what all pictures share."""
 
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import StrMethodFormatter
+from matplotlib.ticker import FuncFormatter
 
 from launch.atomic import publishing
 from launch.jsonish import Json
-from launch.present.layout import layout
+from launch.present.language import translated
+from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.record import Columns
 from launch.results.result import Result, objective_values
@@ -34,10 +32,11 @@ def new_axes(title: str, size: tuple[float, float] = (8, 5)) -> Axes:
 
 def label_costs(axes: Axes, second: Term, currency: str) -> None:
     unit = f" ({currency})" * bool(currency)
-    axes.set_xlabel(f"Installation cost{unit}", parse_math=False)
-    axes.set_ylabel(second.label.capitalize() + unit * second.is_cost, parse_math=False)
+    words = Wording()
+    axes.set_xlabel(words.say("installation") + unit, parse_math=False)
+    axes.set_ylabel(words.say(second.name) + unit * second.is_cost, parse_math=False)
     for axis in [axes.xaxis] + [axes.yaxis] * second.is_cost:
-        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
     axes.locator_params(nbins=6)
     axes.grid(alpha=0.25)
 
@@ -57,7 +56,7 @@ def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:
     inset = axes.inset_axes((0.66, 0.6, 0.32, 0.33), xticks=[], yticks=[])
     inset.plot(*points.T, ".", ms=2, color=PALETTE[7])
     inset.plot(*points[:count].T, ".", ms=2, color=PALETTE[0])
-    inset.set_title("the whole front", fontsize=9)
+    inset.set_title(translated("the whole front"), fontsize=9)
 
 
 def front_figure(result: Result) -> Figure:
@@ -81,7 +80,7 @@ def front_figure(result: Result) -> Figure:
                 ms=4,
                 color=PALETTE[0],
                 fillstyle=fill,
-                label=label,
+                label=translated(label),
             )
     for label, names in result.names.items():
         point = result.installation_cost[int(label)], heights(record.front)[int(label)]
@@ -92,7 +91,7 @@ def front_figure(result: Result) -> Figure:
             ms=10,
             color=colour,
             mec="white",
-            label=f"{', '.join(names)} (design {label})",
+            label=f"{', '.join(map(translated, names))} ({translated('design')} {label})",
         )
     label_costs(axes, second, record.facts["currency"])
     if 1 < result.stretch < len(result):
@@ -101,67 +100,32 @@ def front_figure(result: Result) -> Figure:
     return axes.figure
 
 
-def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
-    """The sources and the critical junction; returns their keys for the legend."""
-    network, case = design.study.network, design.tightest_case
-    critical = design.critical(case)
-    name = network.nodes.ids[critical].replace("$", r"\$")
-    pressure = design.pressure[case, critical]
-    label = f"critical: {name}, {'no water' if np.isnan(pressure) else f'{pressure:.2f} m'}"
-    sources = points[network.is_source].T
-    return [
-        *axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label="source"),
-        *axes.plot(*points[critical], "o", ms=15, mfc="none", mew=2, color=PALETTE[1], label=label),
-    ]
-
-
-def map_figure(design: Design) -> Figure:
-    """Width shows diameter, and colour the pressure in the tightest load case."""
-    network = design.study.network
-    case, cases = design.tightest_case, design.study.load_cases
-    named = f', load case "{cases[case][:30]}"' * (len(cases) > 1)
-    axes = new_axes(
-        f"{design.study.title[: 75 - len(named)]}: design {design.label}{named}", (8, 7)
+def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
+    """Each pump's curve, with the points at which it works."""
+    if not duties:
+        raise InputError("the network has no pump with a curve")
+    words, columns = Wording(), min(len(duties), 3)
+    rows = -(-len(duties) // columns)
+    figure = Figure(
+        figsize=(max(2.9 * columns, 5.5), max(2.3 * rows, 3.2) + 0.7), layout="constrained"
     )
-    links = network.links
-    junctions = network.junctions
-    drawing = layout(network)
-    pressure = np.nan_to_num(design.pressure[case])
-    limited = np.isfinite(design.study.steady.limits[case].min_pressure)
-    shown = pressure[limited if limited.any() else slice(junctions)]
-    ends = np.c_[links.start, links.end]
-    along = pressure[np.where(ends < junctions, ends, ends[:, ::-1])].mean(axis=1)
-    boldest = float(np.clip(130 / np.sqrt(len(ends)), 2.5, 8))
-
-    def width(diameter: Floats) -> Floats:
-        return 0.4 + boldest * diameter / max(design.diameter.max(), 1e-9)
-
-    drawn = np.flatnonzero((design.diameter > 0) | ~links.is_pipe)
-    colours: Json = {"cmap": "viridis", "norm": Normalize(shown.min(), shown.max())}
-    lines = LineCollection(
-        [drawing.paths[k] for k in drawn],
-        array=along[drawn],
-        linewidths=width(design.diameter[drawn]),
-        capstyle="round",
-        **colours,
+    for place, (name, pump) in enumerate(duties.items(), 1):
+        axes = figure.add_subplot(rows, columns, place)
+        axes.plot(*np.transpose(pump["curve"]), color=PALETTE[0])
+        axes.plot(*np.reshape(pump["duty"], (-1, 2)).T, "o", ms=4, color=PALETTE[1])
+        axes.set_title(
+            name + f" ({words.say('idle')})" * (not pump["duty"]),
+            loc="left",
+            parse_math=False,
+            fontsize=10,
+        )
+        axes.set(xlim=(0, None), ylim=(0, None))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    figure.supxlabel(words.say("flow"), fontsize=10)
+    figure.supylabel(words.say("head"), fontsize=10)
+    figure.suptitle(
+        f"{words.say('design', label=design.label)}: {words.say('duty_points').lower()}",
+        fontsize=11,
     )
-    axes.add_collection(lines)
-    axes.scatter(
-        *drawing.points[:junctions].T,
-        c=pressure[:junctions],
-        s=boldest**2 * 1.3,
-        zorder=2,
-        edgecolors="white",
-        linewidths=boldest / 12,
-        **colours,
-    )
-    sizes = np.unique(design.diameter[links.is_pipe & (design.diameter > 0)])
-    keys = _mark_nodes(axes, design, drawing.points) + [
-        Line2D([], [], lw=width(size), color="grey", label=f"{1000 * size:g} mm")
-        for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
-    ]
-    axes.figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
-    axes.figure.colorbar(lines, label="Pressure (m)", shrink=0.6)
-    axes.set(aspect="equal")
-    axes.set_axis_off()
-    return axes.figure
+    return figure

@@ -7,8 +7,9 @@ from jinja2 import Environment, PackageLoader
 
 from launch.atomic import publishing
 from launch.jsonish import Json
-from launch.present.assumptions import LANGUAGES, phrases
+from launch.present.language import LANGUAGES
 from launch.present.layout import layout
+from launch.present.wording import phrases
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.network.model import Network

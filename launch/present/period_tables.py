@@ -1,6 +1,7 @@
 """A design's period as the sheets of a workbook."""
 
 from launch.jsonish import Json
+from launch.present.language import translated
 from launch.present.tables import Chart, Table
 from solver.analyses.period.margins import LABELS
 
@@ -30,7 +31,9 @@ def _energy(period: Json, lifetime: float) -> Table:
         [name, max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]]
         for name, pump in period["pumps"].items()
     ]
-    rows += [["Demand charge", None, None, period["demand_charge"]]] * bool(period["demand_charge"])
+    rows += [[translated("Demand charge"), None, None, period["demand_charge"]]] * bool(
+        period["demand_charge"]
+    )
     rows.append(["Total", None, sum(row[2] or 0 for row in rows), sum(row[3] for row in rows)])
     columns = ["pump", "peak_kw", "period_kwh", "period_cost", "lifetime_cost"]
     return Table(columns, [[*row, lifetime * row[3]] for row in rows])

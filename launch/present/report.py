@@ -9,20 +9,26 @@ import numpy as np
 from islands.pareto import thin, thin_costs
 from launch.jsonish import Json
 from launch.present.advice import conflict, made_up_repairs
-from launch.present.assumptions import LANGUAGES, assumptions
+from launch.present.assumptions import assumptions
+from launch.present.holds import hold_sentence
+from launch.present.language import LANGUAGES, translated, translated_label
 from launch.present.page import write_page
-from launch.present.tables import bill_of_quantities
+from launch.present.tables import bill_of_quantities, equipment_table
+from launch.present.wording import Wording
 from launch.results.design import CHANGES, Design
+from launch.results.duties import duties
+from launch.results.emergencies import emergencies
 from launch.results.record import Found
 from launch.results.result import Result
 from launch.results.timeline import timeline
-from solver.analyses.limits import KINDS
+from solver.analyses.limits import STATED
 from solver.arrays import Floats, Ints, plain_numbers
 from solver.hydraulics.solution import Solution
 from solver.terms import OBJECTIVES, are_two_costs, shown_terms
 
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
 _MOST_REPLAYED = 2_500_000  # steps × links
+_MOST_HOLDS_WORK = 1e7  # links × solves for each named design: about a second
 _MOST_ISLANDS = 8
 _POINTS_PER_CURVE = 150
 
@@ -52,7 +58,7 @@ def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
 def _period(design: Design, with_frames: bool) -> Json:
     if (analysis := design.study.sizing.period) is None:
         return {}
-    shown: Json = {"period": timeline(analysis, design.history)}
+    shown: Json = {"period": timeline(analysis, design.history, design.equipment.spares)}
     if with_frames:
         network, schedule, frames = (
             analysis.network,
@@ -68,6 +74,18 @@ def _period(design: Design, with_frames: bool) -> Json:
     return shown
 
 
+def _in_depth(design: Design) -> Json:
+    holds = design.holds(_MOST_HOLDS_WORK)
+    distinct = {hold: place for place, hold in enumerate(dict.fromkeys(holds.values()))}
+    sentences = {code: [hold_sentence(x, Wording(code)) for x in distinct] for code in LANGUAGES}
+    return {
+        "emergencies": [{"name": name} | own for name, own in emergencies(design).items()],
+        "duties": duties(design) if design.equipment.plant else {},
+        "holds": {link: distinct[hold] for link, hold in holds.items()},
+        "holdSentences": sentences,
+    }
+
+
 def _designs(result: Result) -> Iterator[Json]:
     """The named ones have their period in full, and as many others as EPANET soon replays."""
     names, reviews, period = result.names, result.review["designs"], result.study.sizing.period
@@ -75,7 +93,18 @@ def _designs(result: Result) -> Iterator[Json]:
     for place, label in enumerate(_labels(result)):
         design, is_named = result.design(label), label in names or label == "nearest"
         shown = _period(design, is_named) if is_named or place < room else {}
+        shown |= _in_depth(design) if is_named else {}
         yield _design(design, names.get(label, []), reviews.get(label)) | shown
+
+
+def _products(design: Design) -> Json:
+    """Only where a pipe's diameter does not tell its product."""
+    if not any(item.kind for item in design.study.choices.items):
+        return {}
+    number = np.zeros(len(design.diameter), int)
+    for place, links in enumerate(design.products.values(), 1):
+        number[links] = place
+    return {"products": ["", *design.products], "product": _packed(number, 1)}
 
 
 def _design(design: Design, names: list[str], review: Found | None) -> Json:
@@ -94,8 +123,11 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "change": "".join(map(str, design.changes.tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "tightest": design.tightest_case,
+        "equipment": equipment_table(design).rows if design.equipment.plant else [],
+        "absent": np.flatnonzero(design.absent[0]).tolist(),
         "review": review or vars(design.steady_review),
         "sizes": sizes.tolist(),
+        **_products(design),
         "size": _packed(size, 1),
         **_states(design, solution, design.pressure),
     }
@@ -136,10 +168,10 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
             "demand": _finite(conditions.demand * 1000),
             "headlossBelow": _finite(limits.headloss_below_mm),
         }
-        | {name: _finite(getattr(limits, name)) for name in KINDS}
+        | {name: _finite(getattr(limits, name)) for name in STATED}
         for conditions, limits in zip(sizing.steady.cases, sizing.steady.limits, strict=True)
     ]
-    data = {
+    data: Json = {
         "currency": facts["currency"],
         "costs": [term.name for term in terms if term.is_cost],
         "merits": [term.name for term in terms if not term.is_cost],
@@ -155,6 +187,7 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
         "designs": [*_designs(result)],
         "original": _design(original, ["original"], None) | _period(original, True),
         "stretch": result.stretch,
+        "emergencies": sum(sizing.events.values()),
         "periodHours": study.reviewer.hours,
         "sizedHours": study.reviewer.sized_hours,
         "lifetime": sizing.period.lifetime if sizing.period else 0,
@@ -171,5 +204,15 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
         },
         "notes": facts["notes"],
         "diagnosis": result.diagnosis,
+    }
+    shown = [*data["designs"], data["original"]]
+    texts = [*facts["notes"], result.diagnosis]
+    texts += [line for x in shown for line in x["review"]["failures"] + x["review"]["cautions"]]
+    labels = {cell for x in shown for row in x["equipment"] for cell in row[:2]}
+    labels |= {f"{name}: {choice}" for x in shown for name, choice, *_ in x["equipment"]}
+    data["translations"] = {
+        code: {x: translated(x, code) for x in dict.fromkeys(texts)}
+        | {x: translated_label(x, code) for x in sorted(labels)}
+        for code in LANGUAGES[1:]
     }
     write_page(path, "report", facts["title"], language or study.spec.language, network, data)

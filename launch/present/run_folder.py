@@ -14,7 +14,10 @@ def write_run(result: Result, folder: Path) -> None:
     write_record(folder / FRONT, result.upgraded())
     for name, (columns, labels) in result.groups.items():
         if labels or name == "front":
-            write_csv(folder / f"{name}.csv", front_table(result.record.pipes, columns, labels))
+            write_csv(
+                folder / f"{name}.csv",
+                front_table(result.record.pipes, columns, labels, result.equipment(columns)),
+            )
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
     write_report(result, folder / "report.html", None)

@@ -44,7 +44,7 @@ def _add_charts(sheet: "Worksheet", table: Table) -> None:
     last = len(table.rows) + 1
     for place, (title, columns) in enumerate(table.charts):
         chart = ScatterChart()
-        chart.y_axis.title, chart.x_axis.title = title, table.columns[0]
+        chart.y_axis.title, chart.x_axis.title = title, (table.headings or table.columns)[0]
         chart.x_axis.delete = chart.y_axis.delete = False
         chart.x_axis.scaling.max, chart.width = table.rows[-1][0], 22
         for column in columns:
@@ -61,6 +61,7 @@ def _add_charts(sheet: "Worksheet", table: Table) -> None:
 def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.drawing.image import Image
     from openpyxl.styles import Alignment, Font, PatternFill
 
     book = Workbook()
@@ -68,7 +69,7 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
     for title, table in tables.items():
         sheet = book.create_sheet(title)
         formats = list(map(_number_format, table.columns))
-        for number, row in enumerate([table.columns, *table.rows], 1):
+        for number, row in enumerate([table.headings or table.columns, *table.rows], 1):
             for column, value in enumerate(row):
                 cell = sheet.cell(number, column + 1)
                 if isinstance(value, str):
@@ -76,7 +77,7 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
                     cell.data_type = "s"
                 else:
                     cell.value, cell.number_format = value, formats[column]
-        columns = zip(table.columns, *table.rows[:200], strict=True)
+        columns = zip(table.headings or table.columns, *table.rows[:200], strict=True)
         for cell, cells in zip(sheet[1], columns, strict=True):
             cell.font = Font(bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor="17405C")
@@ -85,5 +86,8 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             sheet.column_dimensions[cell.column_letter].width = min(widest + 3, 110)
         sheet.freeze_panes = "A2"
         _add_charts(sheet, table)
+        if table.picture:
+            corner = sheet.cell(2, len(table.columns) + 2).coordinate
+            sheet.add_image(Image(io.BytesIO(table.picture)), corner)
     with publishing(path) as draft:
         book.save(draft)

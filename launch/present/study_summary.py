@@ -1,17 +1,43 @@
 """What Atoll made of a study, for the user to compare with what they meant."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import starmap
 
 import numpy as np
 
 from launch.present.assumptions import assumptions
+from launch.present.language import spoken, translated_label
 from launch.present.summary import warning_block
 from launch.present.text import aligned, bullets
 from launch.results.design import Design
+from launch.study.catalogue import headings
+from launch.study.catalogue.headings import Column
+from launch.study.catalogue.layout import PRICES
 from launch.study.model import StudyModel
-from solver.errors import printable
+from solver.errors import listing, printable
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.review.extremes import ABSURD_PRESSURE
+from solver.sizing.diagnosis import unserved_hydrants
+from solver.terms import INSTALLATION
+
+_MEANINGS = {
+    headings.BORE: "the internal diameter",
+    headings.OUTSIDE: "the outside diameter",
+    headings.WALL: "the wall thickness",
+    headings.RATIO: "the outside diameter over the wall thickness",
+    headings.RATING: "the pressure class",
+    headings.LENGTH: "the length of a piece",
+    headings.PRICE: "the price",
+    headings.SUPPLY: "the price of supply",
+    headings.WORKS: "a further price, added,",
+    headings.TOTAL: "the whole price",
+    "nominal": "the nominal size",
+    "material": "the material",
+    "roughness": "the roughness",
+    "break_rate": "the breaks a km a year",
+    "repair_cost": "the cost of one repair",
+}
 
 
 def census(network: Network) -> str:
@@ -34,13 +60,36 @@ def _price_list(study: StudyModel) -> str:
             f"{item.unit_cost:,.3f}",
             f"{study.choices.maintenance.per_metre(item):,.3f}",
             f"{item.roughness:g}" if item.roughness else "as in file",
-            item.material,
+            item.product if item.kind or item.nominal else "",
         ]
         for item in items
     ]
     return aligned(
         [["diameter mm", "installation /m", "maintenance /m", "roughness", ""], *rows], left=[4]
     )
+
+
+def _understood(heading: str, column: Column) -> str:
+    meaning, unit = _MEANINGS[column.field], ""
+    if column.field in PRICES:
+        unit = (
+            " for a piece of the row's length"
+            if column.per_piece
+            else f" for {1 / column.factor:g} m"
+        )
+    elif column.field.endswith(("_mm", "_m")):
+        base = column.field.rpartition("_")[2]
+        unit = f", in {base}" if column.factor == 1 else f", in units of {column.factor:.5g} {base}"
+    return f'"{heading}" is {meaning}{unit}.'
+
+
+def _equipment(study: StudyModel) -> Iterator[str]:
+    for gene in study.choices.plant.genes:
+        priced = zip(gene.labels, gene.costs, strict=True)
+        options = (
+            translated_label(label) + f" ({cost:,.0f})" * any(gene.costs) for label, cost in priced
+        )
+        yield f"{translated_label(gene.name)}: {listing(options, 12)}"
 
 
 def _verdict(name: str, design: Design) -> str:
@@ -50,15 +99,20 @@ def _verdict(name: str, design: Design) -> str:
     if not (failings or design.study.reviewer.is_steady):
         hours = design.study.reviewer.sized_hours
         verdict += f" through {hours:g} hours" if hours else " in the load cases"
-    return f"{name}, it costs {about}{design.costs[0].sum():,.0f} and {verdict}."
+        verdict += " and the emergencies" * bool(design.study.sizing.emergencies)
+    return f"{name}, it costs {about}{design.terms[INSTALLATION.name]:,.0f} and {verdict}."
 
 
 def _verdicts(study: StudyModel, original: Design) -> list[str]:
-    genes = study.choices.count - 1
+    genes = study.choices.largest
     largest = Design.chosen(study, "", genes, study.steady.replay(genes[None])[0], {})
     return [
         _verdict("As it came in", original),
-        _verdict("With every pipe at its largest", largest),
+        _verdict(
+            "With every pipe at its largest"
+            + ", and that equipment or the nearest to it" * bool(study.choices.plant),
+            largest,
+        ),
     ]
 
 
@@ -67,7 +121,9 @@ def study_summary(study: StudyModel) -> str:
     network, choices = sizing.network, sizing.choices
     optional = f", {choices.optional.sum():,} of them optional" * bool(choices.optional.any())
     original = Design.original(study)
-    warnings = bullets("WARNING", study.reviewer.uncovered_peak())[1:]
+    warnings = bullets(
+        "WARNING", original.study.reviewer.uncovered_peak() + unserved_hydrants(sizing)
+    )[1:]
     if original.solution.converged and np.nanmin(original.pressure) > ABSURD_PRESSURE:
         found = warning_block(
             "the network as it came in", **vars(original.review), has_duration=network.has_duration
@@ -84,7 +140,13 @@ def study_summary(study: StudyModel) -> str:
             f"in {len(choices.count):,} decisions",
             "",
             _price_list(study),
-            *bullets("Assumptions", assumptions(study, "en")),
+            *(
+                line
+                for name, own in study.price_lists.items()
+                for line in bullets(f"How {name} was read", starmap(_understood, own.columns))
+            ),
+            *bullets("Equipment", _equipment(study)),
+            *bullets("Assumptions", assumptions(study, spoken())),
             *bullets("Notes", study.notes),
             *bullets("The network", _verdicts(study, original)),
         ]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from launch.present.advice import conflict, made_up_repairs
+from launch.present.language import spoken, translated, translated_label
 from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.errors import printable
@@ -40,7 +40,7 @@ def warning_block(
 def front_warnings(result: Result) -> list[str]:
     lines, review = [], result.review
     for label, found in sorted(review["designs"].items(), key=lambda item: int(item[0])):
-        subject = f"design {label} ({', '.join(result.names[label])})"
+        subject = f"design {label} ({', '.join(map(translated, result.names[label]))})"
         if block := warning_block(subject, **found, has_duration=review["has_duration"]):
             lines += [*block, ""]
     return lines
@@ -63,7 +63,7 @@ def _remarks(result: Result, label: str, cost: float, gap: float) -> list[str]:
 def design_table(result: Result, labels: Iterable[str]) -> str:
     installation, *others = (term for term in result.terms if term.is_cost)
     merits = [term for term in result.terms if not term.is_cost]
-    first = f"{installation.name} {result.facts['currency']}".strip()
+    first = f"{translated(installation.name)} {result.facts['currency']}".strip()
     headings = [first, *(term.name for term in others), "life-cycle", *(t.name for t in merits)]
     lines = [["design", *headings, "worst pressure", ""]]
     for label in labels:
@@ -76,7 +76,7 @@ def design_table(result: Result, labels: Iterable[str]) -> str:
                 *(f"{cost:,.0f}" for cost in (*costs, sum(costs))),
                 *(f"{columns[term.column][row]:.3f}" for term in merits),
                 f"{columns['worst_pressure_m'][row]:.2f} m",
-                ", ".join(result.names.get(label, []) + remarks),
+                ", ".join(map(translated, result.names.get(label, []) + remarks)),
             ]
         )
     return aligned(lines, left=(0, len(headings) + 2))
@@ -104,14 +104,21 @@ def _scope(result: Result) -> tuple[str, list[str]]:
         for name in result.names[label]
     ]
     period = _period(hours, review["has_duration"])
-    held = f"These also hold through {period}: {', '.join(sound)}. " * bool(sound)
+    held = f"These also hold through {period}: {', '.join(map(translated, sound))}. " * bool(sound)
     return where, [f"{held}Any design is replayed over that time when it is exported."]
+
+
+def _emergencies(result: Result) -> str:
+    counts = result.review.get("emergencies", {})
+    return " and ".join(f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items())
 
 
 def headline(result: Result) -> str:
     facts, search = result.facts, result.record.origin.search
     progress, count = facts["progress"], len(result)
     where, more = _scope(result)
+    if emergencies := _emergencies(result):
+        where = f"{where or ' in the base case'}, and in {emergencies}"
     found = f"{count} design{'s' * (count > 1)}, checked in EPANET{where}"
     if not count:
         found, more = "no feasible design", []
@@ -123,7 +130,9 @@ def headline(result: Result) -> str:
         "generations); "
         f"{_ENDINGS.get(result.ending, result.ending)}."
     )
-    return "\n".join([*front_warnings(result), summary, *(textwrap.fill(s, 100) for s in more)])
+    return "\n".join(
+        [*front_warnings(result), summary, *(textwrap.fill(translated(s), 100) for s in more)]
+    )
 
 
 def _proven_stretch(result: Result) -> list[str]:
@@ -136,11 +145,25 @@ def _proven_stretch(result: Result) -> list[str]:
     return [f"{count} proven {meaning}. `atoll show` marks them."]
 
 
+def _equipment(result: Result, labels: list[str]) -> list[str]:
+    """But for the levels of controls, which are many."""
+    chosen = [(result.equipment(result.rows[label][0]), result.rows[label][1]) for label in labels]
+    names = [name for name in chosen[0][0] if not name.startswith("control ")] if chosen else []
+    rows = [
+        [*map(translated_label, (name, *(equipment[name][row] for equipment, row in chosen)))]
+        for name in names
+    ]
+    return ["", aligned([["design", *labels], *rows], left=range(len(labels) + 1))] if rows else []
+
+
 def closing_summary(result: Result) -> str:
+    from launch.present.advice import conflict, made_up_repairs  # `atoll show` needs no solver
+    from launch.present.assumptions import assumptions
+
     facts = result.facts
     others = [label for label in result.rows if not label.isdecimal()]
     shown = sorted(result.names, key=int) + others[:3]
-    advice = made_up_repairs(result, "en") + conflict(result, "en")
+    advice = made_up_repairs(result, spoken()) + conflict(result, spoken())
     more = [f"  and {len(others) - 3} more near-best designs"] * (len(others) > 3)
     return "\n".join(
         [
@@ -148,7 +171,8 @@ def closing_summary(result: Result) -> str:
             "",
             design_table(result, shown),
             *more,
+            *_equipment(result, shown),
             *bullets("Notes", [*advice, *_proven_stretch(result), *facts["notes"]]),
-            *bullets("Assumptions", facts["assumptions"]),
+            *bullets("Assumptions", assumptions(result.study, spoken())),
         ]
     )

@@ -1,17 +1,20 @@
 """Results as rows and columns, for whichever file or frame will hold them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from launch.jsonish import Json
 from launch.results.design import CHANGES, Design
 from launch.results.record import Columns
+from solver.analyses.emergency.family import FIRE
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.decision import BillItem
-from solver.terms import ENERGY, PRICED, shown_terms
+from solver.decisions.pipes import Omit
+from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
 
 Cell: TypeAlias = Any  # text, a number, or None where there is no value
 
@@ -27,6 +30,8 @@ class Table(NamedTuple):
     columns: list[str]
     rows: list[list[Cell]]
     charts: tuple[Chart, ...] = ()
+    picture: bytes = b""  # a PNG to set beside it
+    headings: Sequence[str] = ()  # to show in place of the names of the columns
 
     @classmethod
     def of(cls, columns: Sequence[tuple[str, Iterable[Cell]]]) -> "Table":
@@ -39,17 +44,20 @@ class Table(NamedTuple):
         return cls(list(names), [list(row) for row in zip(*map(cells, values), strict=True)])
 
 
-def front_table(pipes: list[str], designs: Columns, labels: Sequence[str | int]) -> Table:
-    """A column for each pipe holds its diameter in mm."""
+def front_table(
+    pipes: list[str], designs: Columns, labels: Sequence[str | int], equipment: dict[str, list[str]]
+) -> Table:
+    """A column for each pipe holds its diameter in mm. Those of the equipment come last."""
     has_energy = bool(designs[ENERGY.column].any())
     figures = [term.column for term in shown_terms(has_energy)]
     figures += [*["operation_cost"] * has_energy, "worst_pressure_m"]
     columns = [("design", labels), *((name, designs[name]) for name in figures)]
-    return Table.of(columns + list(zip(pipes, designs["diameter_mm"].T, strict=True)))
+    sizes = zip(pipes, designs["diameter_mm"].T, strict=True)
+    return Table.of([*columns, *sizes, *equipment.items()])
 
 
 def _by_case(
-    design: Design, figures: dict[str, Floats], element: str, rows: list[int] | slice
+    design: Design, figures: dict[str, Floats], element: str, rows: list[int]
 ) -> list[tuple[str, Floats]]:
     spare = {
         f"{name}_margin": np.where(
@@ -66,7 +74,13 @@ def _by_case(
     ]
 
 
-def pipe_table(design: Design) -> Table:
+def work(design: Design, link: int) -> str:
+    action = design.actions.get(link)
+    return "" if action is None or isinstance(action, Omit) else action.name
+
+
+def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Table:
+    """`held_by` says what holds some links at their sizes."""
     network, solution = design.study.network, design.solution
     links = network.links
     nodes = network.nodes.ids
@@ -86,17 +100,19 @@ def pipe_table(design: Design) -> Table:
             ("original_mm", design.study.choices.original.diameter[pipes] * 1000),
             ("change", [CHANGES[change] for change in design.changes[pipes]]),
             ("from", [nodes[k] for k in links.start[pipes]]),
-            ("to", [nodes[k] for k in links.end[pipes]]),
+            ("to", [nodes[k] for k in design.drawn_ends[pipes]]),
             ("length_m", links.length[pipes]),
             *((term.column, row[pipes]) for term, row in zip(PRICED, design.costs, strict=True)),
             *_by_case(design, hydraulics, "pipe", pipes),
+            *[("work", [work(design, k) for k in pipes])] * design.study.names_works,
+            *([("held_by", [held_by.get(k, "") for k in pipes])] if held_by else []),
         ]
     )
 
 
 def junction_table(design: Design) -> Table:
     sizing, solution = design.study.sizing, design.solution
-    junctions = slice(sizing.network.junctions)
+    junctions = np.flatnonzero(~design.absent[0][: sizing.network.junctions]).tolist()
     hydraulics = {
         "demand_lps": sizing.steady.demand * 1000,
         **({} if solution.delivered is None else {"delivered_lps": solution.delivered * 1000}),
@@ -104,28 +120,59 @@ def junction_table(design: Design) -> Table:
         "pressure_m": design.pressure,
     }
     fixed: list[tuple[str, Iterable[Cell]]] = [
-        ("junction", design.study.junctions),
+        ("junction", [sizing.network.nodes.ids[k] for k in junctions]),
         ("elevation_m", sizing.network.nodes.elevation[junctions]),
     ]
     return Table.of(fixed + _by_case(design, hydraulics, "junction", junctions))
 
 
 def bill_of_quantities(design: Design) -> Table:
-    """By size and price; a diameter of zero is the cleaning of existing mains."""
+    """By size and price; a diameter of zero is work on old mains at one price for all sizes,
+    or a piece of equipment.
+
+    The installation cost includes the fixed costs.
+    """
     length = design.study.network.links.length
     lots = defaultdict(list)
     for link, item in design.bought.items():
-        lots[item].append(link)
+        lots[item, work(design, link)].append(link)
     columns = [*BillItem._fields, "pipes", "length_m", *(term.column for term in PRICED)]
-    rows = [
-        [
-            *lot,
-            len(links),
-            *(
-                round(float(x), 6)
-                for x in (length[links].sum(), *design.costs[:, links].sum(axis=1))
-            ),
-        ]
-        for lot, links in sorted(lots.items())
+    rows = []
+    for (item, job), links in sorted(lots.items()):
+        fixed = sum(design.actions[k].lump_sums().get(INSTALLATION.name, 0.0) for k in links)
+        sums = plain_numbers([length[links].sum(), *design.costs[:, links].sum(axis=1)])
+        rows.append([*item, len(links), *sums, *[job, fixed] * design.study.names_works])
+    for (name, label), cost in zip(
+        design.equipment.labels.items(), design.equipment.costs.tolist(), strict=True
+    ):
+        sums = [cost, *[0.0] * (len(PRICED) - 1), *["install", 0.0] * design.study.names_works]
+        rows += [[0.0, "", f"{name}: {label}", None, 0, 0.0, *sums]] * bool(cost)
+    return Table(columns + ["work", "fixed_cost"] * design.study.names_works, rows)
+
+
+def equipment_table(design: Design) -> Table:
+    labels, costs = design.equipment.labels, design.equipment.costs
+    return Table.of(
+        [("decision", labels), ("choice", labels.values()), ("installation_cost", costs)]
+    )
+
+
+def duty_table(duties: dict[str, Json]) -> Table:
+    rows = [[name, *point] for name, pump in duties.items() for point in pump["duty"]]
+    return Table(["pump", "flow_lps", "head_m"], rows)
+
+
+def with_total(bill: Table, label: str) -> Table:
+    sums = [
+        "" if name == "work" else round(sum(row[at] for row in bill.rows), 6)
+        for at, name in enumerate(bill.columns)
+        if at >= len(BillItem._fields)
     ]
-    return Table(columns, rows)
+    return Table(bill.columns, [*bill.rows, [label, "", "", None, *sums]])
+
+
+def emergency_table(family: Json) -> Table:
+    """`family` is one of a design's `emergencies`."""
+    rows = [event | {"missed": ", ".join(event["missed"])} for event in family["events"]]
+    first = "hydrant" if family["kind"] == FIRE else "link"
+    return Table([first, *[*rows[0]][1:]], [[*row.values()] for row in rows])

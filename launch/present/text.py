@@ -3,13 +3,24 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
+from launch.present.language import local_number, spoken, translated
 from solver.errors import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
-    """Columns flush right, but for those in `left`."""
+    """Columns flush right, but for those in `left`. The first row has their headings."""
+    flush_left, language = set(left), spoken()
+    rows = [
+        [*map(translated, rows[0])],
+        *(
+            [
+                x if k in flush_left else local_number(translated(x), language)
+                for k, x in enumerate(row)
+            ]
+            for row in rows[1:]
+        ),
+    ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    flush_left = set(left)
     lines = (
         "  ".join(
             cell.ljust(widths[k]) if k in flush_left else cell.rjust(widths[k])
@@ -23,7 +34,9 @@ def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
 def bullets(heading: str, items: Iterable[str]) -> list[str]:
     """A heading and its items after a blank line; nothing if there are none."""
     lines = [
-        textwrap.fill(printable(item), 100, initial_indent="  - ", subsequent_indent="    ")
+        textwrap.fill(
+            printable(translated(item)), 100, initial_indent="  - ", subsequent_indent="    "
+        )
         for item in items
     ]
-    return ["", heading, *lines] if lines else []
+    return ["", translated(heading), *lines] if lines else []

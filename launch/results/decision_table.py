@@ -12,6 +12,8 @@ from solver.errors import InputError
 if TYPE_CHECKING:
     from solver.decisions.choices import Choices
 
+EQUIPMENT = "equipment"
+
 
 @dataclass(frozen=True)
 class DecisionTable:
@@ -25,13 +27,38 @@ class DecisionTable:
         ids, decisions = choices.network.links.ids, choices.decisions
         samples = {tuple(map(id, decision.menus)): decision for decision in decisions}
         names = {key: tuple(decision.option_names()) for key, decision in samples.items()}
-        places = {menu: place for place, menu in enumerate(dict.fromkeys(names.values()))}
+        plant = choices.plant
+        menus = [names[tuple(map(id, decision.menus))] for decision in decisions]
+        menus += [gene.labels for gene in plant.genes]
+        places = {menu: place for place, menu in enumerate(dict.fromkeys(menus))}
+        elements = [[ids[k] for k in d.links] for d in decisions] + [[x.name] for x in plant.genes]
         return cls(
-            [decision.kind for decision in decisions],
-            [json.dumps([ids[k] for k in d.links], ensure_ascii=False) for d in decisions],
-            [places[names[tuple(map(id, decision.menus))]] for decision in decisions],
+            [d.kind for d in decisions] + [EQUIPMENT] * len(plant.genes),
+            [json.dumps(own, ensure_ascii=False) for own in elements],
+            [places[menu] for menu in menus],
             [list(menu) for menu in places],
         )
+
+    def equipment(self, genes: Ints) -> dict[str, list[str]]:
+        """What some (design, gene) designs choose, by the name of each decision on equipment."""
+        return {
+            json.loads(self.elements[gene])[0]: [
+                self.menus[self.menu[gene]][k] for k in genes[:, gene]
+            ]
+            for gene, kind in enumerate(self.kinds)
+            if kind == EQUIPMENT
+        }
+
+    def carry(self, genes: Ints, into: "DecisionTable", designs: Ints) -> None:
+        """Give the `designs` of another table those options of `genes` that it has too."""
+        own = {key: gene for gene, key in enumerate(zip(self.kinds, self.elements, strict=True))}
+        for gene, key in enumerate(zip(into.kinds, into.elements, strict=True)):
+            if key in own:
+                place = {name: option for option, name in enumerate(into.menus[into.menu[gene]])}
+                options = np.array([place.get(x, -1) for x in self.menus[self.menu[own[key]]]])[
+                    genes[:, own[key]]
+                ]
+                designs[:, gene] = np.where(options < 0, designs[:, gene], options)
 
     def translate(self, genes: Ints, into: "DecisionTable") -> Ints:
         """The same (..., gene) designs, by the genes and options of another table."""

@@ -1,67 +1,58 @@
 """One design in full: what is laid where, what it costs, and how the water flows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from launch.jsonish import Json
+from launch.results.equipment import Installed
+from launch.results.given import SAME_MM, given_actions, in_catalogue
 from launch.study.model import StudyModel
+from solver.analyses.emergency.analysis import Emergencies
+from solver.analyses.emergency.family import FIRE
+from solver.analyses.emergency.fire_flow import available_flows
+from solver.analyses.emergency.replay import Outcomes
+from solver.analyses.emergency.wording import breaches as emergency_breaches
+from solver.analyses.emergency.wording import overrun_pumps
 from solver.analyses.limits import ROUNDING
 from solver.analyses.period.doubts import at_own_accuracy, overfilled_tanks
 from solver.analyses.period.history import History
 from solver.analyses.period.margins import breaches as period_breaches
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.choices import Settings
-from solver.decisions.decision import Action, BillItem, Menu
-from solver.decisions.mains import Clean
-from solver.decisions.pipes import Lay, Omit
+from solver.decisions.decision import Action, BillItem
+from solver.decisions.mains import Clean, Leave, Line, Replace
+from solver.decisions.pipes import Lay
 from solver.hydraulics.solution import Solution
 from solver.network.edit import Edits
+from solver.network.model import LinkKind
 from solver.review.reviewer import Review
-from solver.terms import ENERGY, PRICED, shown_terms
+from solver.sizing.holds import Hold, find_holds
+from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
 
-CHANGES = ("clean", "existing", "not built", "new", "larger", "smaller", "same")
-_SAME_MM = 0.05
+CHANGES = (
+    "lined",
+    "clean",
+    "replaced",
+    "existing",
+    "not built",
+    "new",
+    "larger",
+    "smaller",
+    "same",
+)
+_HOLDS_WORK = 1e9  # links × solves: about a minute
 _FRAMES = 25  # moments of a period that are kept whole, for its map
-
-
-def _priced(menu: Menu, diameter_mm: float) -> tuple[Action, bool]:
-    """The catalogue's pipe, or one priced between its neighbours; and whether it is the former."""
-    sizes = [action for action in menu if isinstance(action, Lay)]
-    if not diameter_mm or not sizes:
-        return Omit(), True
-    nearest = min(sizes, key=lambda size: abs(size.diameter_mm - diameter_mm))
-    if abs(nearest.diameter_mm - diameter_mm) <= _SAME_MM:
-        return nearest, True
-    diameters, costs = np.transpose([(size.diameter_mm, size.item.unit_cost) for size in sizes])
-    cost = float(np.interp(diameter_mm, diameters, costs))
-    unnamed = replace(nearest.item, material="", nominal="", roughness=None)
-    return Lay(replace(unnamed, diameter_mm=round(diameter_mm, 3), unit_cost=cost)), False
-
-
-def price_diameters(study: StudyModel, diameter: Floats) -> tuple[dict[int, Action], bool]:
-    """An action for each sized pipe, and whether all are in the catalogue."""
-    choices = study.choices
-    priced = {k: _priced(choices.menus[k], 1000 * diameter[k]) for k in choices.pipes.tolist()}
-    actions = {link: action for link, (action, _) in priced.items()}
-    return actions, all(listed for _, listed in priced.values())
-
-
-def _relinings(study: StudyModel, roughness: Floats) -> dict[int, Action]:
-    """The actions that account for the changed roughness of a link that keeps its size."""
-    choices, before = study.choices, study.network.links.roughness
-    return {
-        link: action
-        for link in choices.menus.keys() - set(choices.pipes.tolist())
-        for action in choices.menus[link]
-        if action.roughness not in (None, before[link])
-        and np.isclose(roughness[link], action.roughness)
-    }
 
 
 @dataclass(frozen=True)
 class Design:
-    """Arrays are by link, in the network's order, and in SI units."""
+    """Arrays are by link, in the network's order, and in SI units.
+
+    Its `study` and `genes` are those of the pipes alone, with its `equipment` in place.
+    """
 
     study: StudyModel
     label: str
@@ -69,9 +60,13 @@ class Design:
     actions: dict[int, Action]  # by the link that each is done to
     solution: Solution
     genes: Ints | None  # if it is a design that the search could make
+    equipment: Installed
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
-    confirmed: bool = False  # whether EPANET is already known to bear it out over the period
+    confirmed: bool = False  # whether EPANET is already known to bear it out beyond the load cases
+    provenance: Json = field(
+        default_factory=dict
+    )  # of its run: `search`, `progress` and `versions`
 
     @classmethod
     def chosen(
@@ -83,29 +78,60 @@ class Design:
         measured: dict[str, float],
     ) -> "Design":
         settings, actions = study.choices.settings(genes), dict(study.choices.actions(genes))
-        return cls(study, label, settings, actions, solution, genes, measured)
+        equipment, pipes = Installed.of(study.choices, genes), genes[: len(study.choices.decisions)]
+        return cls(
+            study.fitted(genes), label, settings, actions, solution, pipes, equipment, measured
+        )
 
     @classmethod
     def given(
-        cls, study: StudyModel, label: str, diameter: Floats, roughness: Floats, solution: Solution
+        cls,
+        study: StudyModel,
+        label: str,
+        pipes: tuple[Floats, Floats],
+        solution: Solution,
+        equipment: Installed,
+        remarks: Mapping[int, str],
     ) -> "Design":
-        """From any diameters, in the catalogue or not."""
-        sized, listed = price_diameters(study, diameter)
-        size_mm = np.round(diameter * 1000, 6)
-        size_mm[list(sized)] = [action.nominal_mm for action in sized.values()]
-        settings, genes = (
-            Settings(diameter, roughness, size_mm),
-            study.choices.exactly(diameter, roughness),
-        )
-        actions = sized | _relinings(study, roughness)
-        return cls(study, label, settings, actions, solution, genes, in_catalogue=listed)
+        """From any diameters and roughnesses, in the catalogue or not. The `study` is fitted."""
+        choices, (diameter, roughness) = study.choices, pipes
+        actions = given_actions(choices, diameter, roughness, remarks)
+        settings = Settings.plain(diameter, roughness)
+        for link, action in ((k, x) for k, x in actions.items() if isinstance(x, Lay)):
+            settings.size_mm[link], settings.rating[link] = (
+                action.nominal_mm,
+                action.rating or np.inf,
+            )
+        settings = settings._replace(rating=choices.surge.working(settings.rating))
+        genes = choices.exactly(settings)
+        listed = in_catalogue(choices, actions) and equipment.is_priced
+        return cls(study, label, settings, actions, solution, genes, equipment, in_catalogue=listed)
 
     @classmethod
     def original(cls, study: StudyModel) -> "Design":
         """The network as it came in."""
-        diameter, roughness, _ = study.choices.original
+        equipment, study = Installed.as_drawn(study.choices), study.fitted(None)
+        diameter, roughness, *_ = study.choices.original
         solution = study.steady.epanet.solve(diameter, roughness)
-        return cls.given(study, "original", diameter, roughness, solution)
+        return cls.given(study, "original", (diameter, roughness), solution, equipment, {})
+
+    @cached_property
+    def absent(self) -> tuple[Flags, Flags]:
+        """(node) and (link) that stand in for equipment which is not built."""
+        network, spares = self.study.network, self.equipment.spares
+        links = np.isin(
+            np.arange(len(network.links.ids)), [network.links.ids.find(k, "") for k in spares]
+        )
+        inlets = network.links.start[links & (network.links.kind > LinkKind.PUMP)]
+        return np.isin(np.arange(len(network.nodes.ids)), inlets), links
+
+    @cached_property
+    def drawn_ends(self) -> Ints:
+        """(link) its second node, or the one beyond a valve that is not built."""
+        links, (nodes, spares) = self.study.network.links, self.absent
+        beyond, passed = np.arange(len(nodes)), spares & nodes[links.start]
+        beyond[links.start[passed]] = links.end[passed]
+        return beyond[beyond[links.end]]
 
     @property
     def diameter(self) -> Floats:
@@ -118,17 +144,30 @@ class Design:
         return {link: item for link, a in self.actions.items() if (item := a.bill_item)}
 
     @cached_property
+    def products(self) -> dict[str, list[int]]:
+        """The links of each product that is laid, the narrowest first."""
+        laid = [(x.item, link) for link, x in self.actions.items() if isinstance(x, Lay)]
+        products: dict[str, list[int]] = {}
+        for item, link in sorted(laid, key=lambda pair: (pair[0].diameter_mm, pair[1])):
+            products.setdefault(item.product, []).append(link)
+        return products
+
+    @cached_property
     def costs(self) -> Floats:
         """(priced term, link)."""
         length, maintenance = self.study.network.links.length, self.study.choices.maintenance
         distinct = {id(action): action for action in self.actions.values()}
-        rates = {key: action.rates(maintenance) for key, action in distinct.items()}
-        per_metre = np.zeros((len(PRICED), len(length)))
-        for row, term in zip(per_metre, PRICED, strict=True):
-            row[list(self.actions)] = [
-                rates[id(a)].get(term.name, 0) for a in self.actions.values()
+        prices = {
+            key: [
+                [own.get(term.name, 0.0) for term in PRICED]
+                for own in (action.rates(maintenance), action.lump_sums())
             ]
-        return per_metre * length
+            for key, action in distinct.items()
+        }
+        by_link = np.zeros((len(length), 2, len(PRICED)))
+        for link, action in self.actions.items():
+            by_link[link] = prices[id(action)]
+        return by_link[:, 0].T * length + by_link[:, 1].T
 
     @property
     def terms(self) -> dict[str, float]:
@@ -137,6 +176,9 @@ class Design:
         known, period = {term.name: total for term, total in priced}, self.study.sizing.period
         if period and period.is_priced and ENERGY.name not in self.measured:
             known[ENERGY.name] = period.energy_cost(self.history)
+        if self.study.steady.lifts:
+            known[ENERGY.name] = self.study.steady.energy_cost(self.solution)
+        known[INSTALLATION.name] += float(self.equipment.costs.sum())
         known |= self.measured
         shown = shown_terms(self.study.sizing.prices_energy)
         return {term.name: float(known.get(term.name, np.nan)) for term in shown}
@@ -146,6 +188,27 @@ class Design:
         """The study's period in EPANET, if it has `[simulation]`."""
         period = self.study.sizing.period
         return period.epanet.run(self.settings, frames=_FRAMES) if period else History()
+
+    @cached_property
+    def emergencies(self) -> dict[str, Outcomes]:
+        """Every fire and outage in EPANET, by the name of its table."""
+        families = self.study.sizing.emergencies
+        return {own.family.name: own.outcomes(self.settings) for own in families}
+
+    @cached_property
+    def available_flows(self) -> dict[str, Floats]:
+        """(case) for each table of fires."""
+        fires = (own for own in self.study.sizing.emergencies if own.family.kind == FIRE)
+        return {own.family.name: available_flows(own, self.settings) for own in fires}
+
+    def holds(self, most_work: float = _HOLDS_WORK) -> dict[int, Hold]:
+        """By link, what keeps each pipe from being a size less. None for a design that fails."""
+        if self.genes is None or not self.feasible:
+            return {}
+        choices = self.study.choices
+        by_gene = find_holds(self.study.sizing, self.genes, most_work)
+        pipes = zip(choices.pipes.tolist(), choices.gene_of_pipe.tolist(), strict=True)
+        return {link: by_gene[gene] for link, gene in pipes if gene in by_gene}
 
     @cached_property
     def margins(self) -> dict[str, Floats]:
@@ -167,11 +230,14 @@ class Design:
     def review(self) -> Review:
         """In the load cases and through the file's period."""
         review = self.study.reviewer.of(self.settings, self.solution)
-        if (period := self.study.sizing.period) is None:
-            return review
-        doubts = overfilled_tanks(period, self.history)
-        if not self.history.violation:
-            doubts += at_own_accuracy(period, self.settings, self.history)
+        sizing, doubts = self.study.sizing, []
+        if period := sizing.period:
+            doubts += overfilled_tanks(period, self.history)
+            if not self.history.violation:
+                doubts += at_own_accuracy(period, self.settings, self.history)
+        if np.isfinite(sizing.network.links.curve_end).any():
+            for own in sizing.emergencies:
+                doubts += overrun_pumps(own.family, self.emergencies[own.family.name])
         return replace(review, cautions=review.cautions + doubts)
 
     @cached_property
@@ -184,12 +250,22 @@ class Design:
         sizing, diameter = self.study.sizing, self.diameter
         missed = sizing.steady.describe(self.margins, self.solution)
         for other in sizing.others:
-            if other is not sizing.period:
+            if self.confirmed:
+                break
+            if isinstance(other, Emergencies):
+                outcomes = self.emergencies[other.family.name]
+                missed += emergency_breaches(other.family, outcomes, other.tolerance)
+            elif other is not sizing.period:
                 missed += other.breaches(self.settings)
-            elif not self.confirmed:
+            else:
                 through = period_breaches(sizing.network, sizing.period.limits, self.history)
                 # The period begins with the base case.
                 missed = through + missed * (len(sizing.steady.cases) > 1 or not through)
+        missed += sizing.steady.widenings(self.settings, self.solution)
+        if sizing.max_sizes and len(self.products) > sizing.max_sizes:
+            missed.append(
+                f"design has {len(self.products)} products, and max_sizes is {sizing.max_sizes}"
+            )
         widens = any(diameter[b] > diameter[a] + 1e-9 for a, b in sizing.pairs)
         return missed or ["monjus rule is broken"] * widens
 
@@ -202,13 +278,20 @@ class Design:
         """What it does to each link, against the network as it came in: places in `CHANGES`."""
         before, now = self.study.choices.original.diameter * 1000, self.diameter * 1000
         links = np.arange(len(now))
+        unbuilt = self.absent[1] & (self.study.network.links.kind == LinkKind.PUMP)
+
+        def taking(kind: type[Action]) -> Flags:
+            return np.isin(links, [k for k, a in self.actions.items() if isinstance(a, kind)])
+
         holds = {
-            "clean": np.isin(links, [k for k, a in self.actions.items() if isinstance(a, Clean)]),
-            "existing": ~np.isin(links, self.study.choices.pipes),
-            "not built": now == 0,
+            "lined": taking(Line),
+            "clean": taking(Clean),
+            "replaced": taking(Replace),
+            "existing": (taking(Leave) | ~np.isin(links, self.study.choices.pipes)) & ~unbuilt,
+            "not built": (now == 0) | unbuilt,
             "new": before == 0,
-            "larger": now > before + _SAME_MM,
-            "smaller": now < before - _SAME_MM,
+            "larger": now > before + SAME_MM,
+            "smaller": now < before - SAME_MM,
             "same": links >= 0,
         }
         return np.argmax([holds[change] for change in CHANGES], axis=0)
@@ -229,7 +312,9 @@ class Design:
         return int(np.minimum(low, np.where(high < -ROUNDING, high, np.inf)).argmin())
 
     def inp_bytes(self) -> bytes:
-        edits = Edits(self.study.network)
+        edits, ids = Edits(drawn := self.equipment.plant.drawn), self.study.network.links.ids
         for link, action in self.actions.items():
-            action.write(edits, link)
-        return edits.applied()
+            action.write(edits, drawn.links.ids.find(ids[link], ""))
+        if not self.study.names_works:
+            edits.comment.clear()
+        return self.equipment.written(edits.applied())

@@ -1,26 +1,33 @@
 """One design of a study or of a bare network, solved and described as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from launch.jsonish import Json
-from launch.results.design import Design, price_diameters
+from launch.results.design import Design
+from launch.results.duties import duties
+from launch.results.emergencies import emergencies
+from launch.results.equipment import Installed, noted_options
+from launch.results.given import given_actions
 from launch.results.timeline import timeline
-from launch.study.design_file import read_design
+from launch.study.design_file import StatedDesign, read_design
 from launch.study.model import StudyModel, read_study
 from solver.analyses.limits import Limits
 from solver.analyses.period.doubts import compare_levels
 from solver.analyses.steady.analysis import solve_as_given
 from solver.arrays import Flags, Floats, plain_numbers
 from solver.decisions.choices import Settings
+from solver.decisions.pipes import Lay
+from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
-from solver.hydraulics.replay import Replay
+from solver.hydraulics.replay import Replay, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import cut_off, reached
+from solver.network.inp import InpFile
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
 from solver.network.read import read_network
@@ -28,6 +35,16 @@ from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.terms import ENERGY, MAINTENANCE, PRICED
 
+_EQUIPMENT_SECTIONS = (
+    "RESERVOIRS",
+    "TANKS",
+    "PUMPS",
+    "VALVES",
+    "CURVES",
+    "CONTROLS",
+    "RULES",
+    "ENERGY",
+)
 _AGREEMENT = 0.01  # m
 _AGREEMENT_UNDER_SUCTION = 1e-4  # of a head, which can be absurdly low in a failing design
 
@@ -44,12 +61,44 @@ class _Subject(NamedTuple):
     notes: list[str]
 
 
-def _subject(source: Path) -> _Subject:
-    if source.suffix.lower() != ".inp":
-        study = read_study(source)
-        steady = study.steady
-        rules = steady.friction, steady.choices.optional, steady.use_epanet
-        return _Subject(study, steady.network, steady.cases, *rules, study.notes)
+def _of_study(study: StudyModel) -> _Subject:
+    steady = study.steady
+    rules = steady.friction, steady.choices.optional, steady.use_epanet
+    return _Subject(study, steady.network, steady.cases, *rules, study.notes)
+
+
+def _equipment(
+    study: StudyModel, path: Path | None, stated: StatedDesign
+) -> tuple[StudyModel, Installed]:
+    """That which an exported `.inp` notes; or else the file's own."""
+    choices = study.choices
+    is_network = path is not None and path.suffix.lower() == ".inp"
+    options = (
+        noted_options(choices.plant, InpFile(read_bytes(path), str(path)))
+        if path and is_network and choices.plant
+        else None
+    )
+    if options is None:
+        return study.fitted(None), Installed.as_drawn(choices)
+    genes = choices.nearest(1000 * _pipes(study.network, study, stated)[0][choices.pipes])
+    genes[choices.equipment] = options
+    return study.fitted(genes), Installed.of(choices, genes)
+
+
+def _check_equipment(design: Design, path: Path) -> None:
+    """Only the pipes and the note of the options are read, so the rest must be as they imply."""
+
+    def rows(data: bytes) -> list[list[str]]:
+        return [row.words for row in InpFile(data, str(path)).section(*_EQUIPMENT_SECTIONS)]
+
+    if rows(design.inp_bytes()) != rows(read_bytes(path)):
+        raise InputError(
+            f"{path}: its pumps, tanks, sources, valves or controls are neither the network's own "
+            "nor those of an export of this study. Evaluate the file alone, without the study."
+        )
+
+
+def _of_network(source: Path) -> _Subject:
     network = read_network(read_bytes(source), str(source))
     return _Subject(
         study=None,
@@ -62,16 +111,17 @@ def _subject(source: Path) -> _Subject:
     )
 
 
-def _pipes(network: Network, study: StudyModel | None, path: Path | None) -> tuple[Floats, Floats]:
+def _pipes(
+    network: Network, study: StudyModel | None, stated: StatedDesign
+) -> tuple[Floats, Floats]:
     diameter = study.choices.original.diameter if study else network.links.diameter.copy()
     roughness = network.links.roughness.copy()
-    if path is None:
-        return diameter, roughness
-    stated = read_design(network, path)
     diameter[list(stated.diameter_mm)] = np.array(list(stated.diameter_mm.values())) / 1000
     if study:
-        for link, action in price_diameters(study, diameter)[0].items():
-            if action.roughness and link in stated.diameter_mm:
+        for link, action in given_actions(
+            study.choices, diameter, roughness, stated.remarks
+        ).items():
+            if isinstance(action, Lay) and action.roughness and link in stated.diameter_mm:
                 roughness[link] = action.roughness
     roughness[list(stated.roughness)] = list(stated.roughness.values())
     return diameter, roughness
@@ -114,7 +164,7 @@ def _case(
 def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solution, Json]:
     """Our solver's answer, unless the study asks for EPANET or they disagree; and whose it is."""
     network, friction = subject.network, subject.friction
-    switchable = subject.optional | (network.links.is_pipe & (diameter == 0))
+    switchable = switchable_pipes(network, subject.optional, diameter)
     replay = Replay(network, [c.case for c in subject.cases], friction, switchable)
     theirs = replay.solve(diameter, roughness)
     notes = list(subject.notes)
@@ -136,15 +186,26 @@ def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solu
     return theirs, {"engine": "epanet", "notes": notes}
 
 
-def evaluate_design(source: Path, design_file: Path | None) -> Json:
+def evaluate_design(
+    source: Path, design_file: Path | None, on_language: Callable[[str], None] | None = None
+) -> Json:
     """What `atoll evaluate --json` prints."""
-    subject = _subject(source)
+    whole = None if source.suffix.lower() == ".inp" else read_study(source, on_language)
+    subject = _of_study(whole) if whole else _of_network(source)
+    stated = read_design(subject.network, design_file) if design_file else StatedDesign({}, {}, {})
+    if whole:
+        fitted, equipment = _equipment(whole, design_file, stated)
+        subject = _of_study(fitted)
     network, study = subject.network, subject.study
-    diameter, roughness = _pipes(network, study, design_file)
+    diameter, roughness = _pipes(network, study, stated)
     solution, result = _solve(subject, diameter, roughness)
     result["converged"] = solution.converged
     if study:
-        design = Design.given(study, "", diameter, roughness, solution)
+        design = Design.given(study, "", (diameter, roughness), solution, equipment, stated.remarks)
+        if equipment.plant:
+            if design_file and design_file.suffix.lower() == ".inp":
+                _check_equipment(design, design_file)
+            result |= {"equipment": equipment.labels, "pumps": duties(design)}
         result |= {
             **{term.column: round(design.terms[term.name], 6) for term in PRICED},
             "energy_cost": round(energy := design.terms.get(ENERGY.name, 0.0), 6),
@@ -156,15 +217,23 @@ def evaluate_design(source: Path, design_file: Path | None) -> Json:
         if period := study.sizing.period:
             apart, parted = compare_levels(period, design.settings, design.history)
             compared = {"epanet_difference_m": round(apart, 6)}
-            result["period"] = timeline(period, design.history) | compared
+            result["period"] = timeline(period, design.history, design.equipment.spares) | compared
             result["notes"] += parted
+        if study.sizing.emergencies:
+            result["emergencies"] = emergencies(design)
+        if held := design.holds():
+            result["holds"] = {
+                network.links.ids[link]: hold._asdict() for link, hold in held.items()
+            }
         if not design.in_catalogue:
             result["notes"].append(
                 "Some diameters are not in the catalogue; they are priced by interpolation."
+                if equipment.is_priced
+                else "The file's equipment is not all among the options, so it is not all priced."
             )
     else:
-        pipes = Settings(diameter, roughness, 1000 * diameter)
-        original = Settings(network.links.diameter, network.links.roughness, pipes.size_mm)
+        pipes = Settings.plain(diameter, roughness)
+        original = Settings.plain(network.links.diameter, network.links.roughness)
         limits, optional = Limits.none(network), subject.optional
         reviewer = Reviewer(network, subject.friction, subject.cases, limits, optional, original)
         review = reviewer.of(pipes, solution)

@@ -43,6 +43,7 @@ class RunReview(TypedDict):
     has_duration: bool
     has_tanks: bool
     load_cases: int
+    emergencies: NotRequired[dict[str, int]]  # how many fires, and how many outages
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def study_of(origin: Origin) -> "StudyModel":
     from launch.study.settings_text import SettingsText
 
     text = SettingsText("the run's study", origin.study_text)
-    return build_study(origin.settings, text, Inputs(files=dict(origin.files)))
+    return build_study({"columns": None} | origin.settings, text, Inputs(files=dict(origin.files)))
 
 
 def objective_values(designs: Columns, objective: str) -> Floats:
@@ -51,10 +51,12 @@ class Result:
         solutions: "dict[bytes, Solution] | None" = None,
     ) -> None:
         self.record, self._study, self._solutions = record, study, solutions or {}
+        self._named: dict[str, Design] = {}
         self.front, self.facts = record.front, record.facts
         self.installation_cost: Floats = record.front["installation_cost"]
         self.objectives: tuple[str, ...] = tuple(record.origin.search["objectives"])
         self.ending: str = record.facts["progress"]["ending"] or "running"
+        self.language: str = record.origin.settings["language"]
         self.diagnosis: str = record.facts["diagnosis"]
 
     def __len__(self) -> int:
@@ -111,7 +113,8 @@ class Result:
     def names(self) -> dict[str, list[str]]:
         """The names of the named designs, by their labels."""
         names: dict[str, list[str]] = {}
-        for name in NAMED[: 3 if len(self) > 1 else len(self)]:
+        alone = NAMED[2:] if self.objectives == NAMED[2:] else NAMED[:1]
+        for name in NAMED if len(self) > 1 else alone * len(self):
             names.setdefault(str(self.index(name)), []).append(name)
         return names
 
@@ -136,6 +139,10 @@ class Result:
             for columns, labels in self.groups.values()
             for row, label in enumerate(labels)
         }
+
+    def equipment(self, designs: Columns) -> dict[str, list[str]]:
+        """What a group of the stored designs choose, by the name of each decision."""
+        return self.record.decisions.equipment(designs["genes"]) if self.record.decisions else {}
 
     @cached_property
     def _decisions(self) -> DecisionTable:
@@ -168,16 +175,24 @@ class Result:
         )
 
     def design(self, choice: Choice, budget: float | None = None) -> "Design":
-        from launch.results.design import Design
-
+        """The named ones are kept, since much is worked out for them and asked for again."""
         label = str(choice).lower()
         if budget is not None or label not in self.rows:
             label = str(self.index(choice, budget))
+        if label in self.names and label not in self._named:
+            self._named[label] = self._design(label)
+        return self._named.get(label) or self._design(label)
+
+    def _design(self, label: str) -> "Design":
+        from launch.results.design import Design
+
         (columns, row), genes = self.rows[label], self.genes(label)
         solution = self._solutions.get(genes.tobytes()) or self.study.steady.replay(genes[None])[0]
         measured = {term.name: columns[term.column][row] for term in TERMS if term.is_measured}
         design = Design.chosen(self.study, label, genes, solution, measured)
-        return replace(design, confirmed=label != "nearest")
+        known = {name: self.facts.get(name) for name in ("progress", "versions")}
+        provenance = known | {"search": self.record.origin.search}
+        return replace(design, confirmed=label != "nearest", provenance=provenance)
 
     @property
     def review(self) -> RunReview:
@@ -197,6 +212,7 @@ class Result:
                 has_duration=study.network.has_duration,
                 has_tanks=bool(len(study.network.tanks)),
                 load_cases=len(study.load_cases),
+                emergencies=study.sizing.events,
             )
         return self.facts["review"]
 

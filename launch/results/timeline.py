@@ -1,5 +1,6 @@
 """A design's period as plain data: its course, its energy bill, and where each limit binds."""
 
+from collections.abc import Collection
 from itertools import islice
 
 import numpy as np
@@ -25,13 +26,15 @@ def _limits(analysis: PeriodAnalysis, history: History) -> list[Json]:
     return rows
 
 
-def timeline(analysis: PeriodAnalysis, history: History) -> Json:
-    """As EPANET simulates it. The lists are by step."""
+def timeline(analysis: PeriodAnalysis, history: History, spares: Collection[str] = ()) -> Json:
+    """As EPANET simulates it. The lists are by step. `spares` are pumps to leave out."""
     network, period = analysis.network, analysis.period
     junctions, pressure = np.transpose(history.critical)
     kwh, cost, charge = history.energy(period)
     tanks = zip(period.schedule.tanks, np.transpose(history.level), strict=True)
-    pumps = zip(period.tariff.pumps, np.transpose(history.power), kwh, cost, strict=True)
+    names = [network.links.ids[pump.link] for pump in period.tariff.pumps]
+    names += [network.node_name(lift.node) for lift in period.tariff.lifts]
+    pumps = zip(names, np.transpose(history.power), kwh, cost, strict=True)
     return {
         "hours": plain_numbers(history.hours),
         "critical_junction": [network.nodes.ids[int(k)] for k in junctions],
@@ -43,12 +46,13 @@ def timeline(analysis: PeriodAnalysis, history: History) -> Json:
             for tank, levels in tanks
         },
         "pumps": {
-            network.links.ids[pump.link]: {
+            name: {
                 "power_kw": plain_numbers(power, 3),
                 "energy_kwh": plain_numbers(used),
                 "cost": plain_numbers(paid),
             }
-            for pump, power, used, paid in pumps
+            for name, power, used, paid in pumps
+            if name not in spares
         },
         "demand_charge": plain_numbers(charge),
         "limits": _limits(analysis, history),

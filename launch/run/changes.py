@@ -1,11 +1,41 @@
 """What differs between two runs, and so bars resuming or merging."""
 
+from dataclasses import replace
+
 from launch.results.record import Origin
+from launch.results.result import study_of
+from launch.study.spec import StudySpec
 from solver.errors import InputError
 
 STOPPING = ("generations", "time_limit")
 _FREE_TO_CHANGE = (*STOPPING, "checkpoint_every", "start")
-_COSMETIC = ("search", "strategy", "title", "currency", "language", "network", "catalogue")
+_COSMETIC = (
+    "search",
+    "strategy",
+    "title",
+    "currency",
+    "language",
+    "network",
+    "catalogue",
+    "crs",
+    "project",
+    "columns",
+)
+
+
+def _with_defaults(origin: Origin) -> Origin:
+    """An older Atoll stored no value for the keys that it did not know."""
+    settings = StudySpec.model_validate(origin.settings).model_dump(mode="json", warnings=False)
+    return replace(origin, settings=settings)
+
+
+def _read_differently(before: Origin, now: Origin) -> bool:
+    def products(origin: Origin) -> set[tuple[object, ...]]:
+        items = study_of(origin).choices.items
+        return {(item.diameter_mm, item.unit_cost, item.roughness, item.rating) for item in items}
+
+    differ = before.settings.get("columns") != now.settings.get("columns")
+    return differ and products(before) != products(now)
 
 
 def study_changes(before: Origin, now: Origin) -> list[str]:
@@ -20,18 +50,18 @@ def study_changes(before: Origin, now: Origin) -> list[str]:
             if not name.endswith(".py")
         }
 
+    reading = ["the reading of the price list"] * _read_differently(before, now)
+    before, now = _with_defaults(before), _with_defaults(now)
     old, new = named(before), named(now)
     files = [now.settings.get(name, name) for name in new if name in old and old[name] != new[name]]
     settings = []
-    for table in now.settings.keys() & before.settings.keys() - set(_COSMETIC):
+    for table in now.settings.keys() - set(_COSMETIC):
         then, here = before.settings[table], now.settings[table]
         if isinstance(here, dict) and isinstance(then, dict):
             settings += [f"{table}.{key}" for key in here if here[key] != then.get(key)]
         elif here != then:
             settings.append(table)
-    if ("simulation" in before.settings) != ("simulation" in now.settings):  # from an older Atoll
-        settings += ["simulation"] * any(o.settings.get("simulation") for o in (before, now))
-    return files + sorted(settings)
+    return (files or reading) + sorted(settings)
 
 
 def check_resumable(before: Origin, origin: Origin) -> None:

@@ -2,37 +2,39 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from islands.island import Island, Snapshot
+from islands.ring import Ring
 from launch.jsonish import Json
 from launch.results.decision_table import DecisionTable
+from launch.results.outcome import Outcome
 from launch.results.record import Origin
 from launch.run.interruption import Signals
-from launch.run.outcome import Outcome
 from launch.run.progress import Progress
-from launch.store.checkpoint import write_checkpoint
+from launch.store.checkpoint import Contents, new_parts, remove_parts, write_checkpoint, write_part
 from solver.errors import InputError
 
 _FIRST_CHECKPOINT = 2.0  # s; the interval then doubles up to the study's own
 
 
 class Checkpointer:
-    """An `Observer`. Without a checkpoint's path and origin, it only gathers the result."""
+    """An `Observer`. With no `path` it only gathers the result. The root alone has `about`."""
 
     def __init__(
         self,
         signals: Signals,
         progress: Progress,
         outcome: Outcome,
-        checkpoint: tuple[Path, Origin, DecisionTable] | None = None,
+        path: Path | None = None,
+        about: tuple[Origin, DecisionTable] | None = None,
         checkpoint_every: float = 0.0,
         deadline: float = float("inf"),
     ) -> None:
         self._signals = signals
         self._progress = progress
-        self._checkpoint = checkpoint
+        self._path, self._about = path, about
         self._every = checkpoint_every
         self._deadline = deadline
         self._interval = min(_FIRST_CHECKPOINT, checkpoint_every)
@@ -53,24 +55,45 @@ class Checkpointer:
         return self._signals.caught
 
     def wants_save(self) -> bool:
-        return self._checkpoint is not None and time.monotonic() - self._saved_at >= self._interval
+        return self._path is not None and time.monotonic() - self._saved_at >= self._interval
+
+    def _contents(self, ring: Ring, folder: str, snapshots: list[Snapshot]) -> Contents | None:
+        """On the root. A rank that cannot write its own part sends its islands there."""
+        own, part = dict(zip(ring.own, snapshots, strict=True)), None
+        if self._path and 0 not in own:
+            with suppress(InputError):
+                part = write_part(self._path, folder, own)
+        each = (
+            Contents(
+                self.outcome.of(snapshot),
+                {number: snapshot} if self._path and not part else {},
+                {number: part} if part else {},
+            )
+            for number, snapshot in own.items()
+        )
+        return ring.reduce(each, Contents.joined)
 
     def save(
-        self, snapshots: Iterator[Snapshot], generation: int, seconds: float, ending: str | None
+        self, ring: Ring, snapshots: list[Snapshot], seconds: float, ending: str | None
     ) -> None:
-        self.outcome, self.failure = Outcome(self.outcome.size, self.outcome.like_costs), None
+        needs_parts = 0 in ring.own and len(ring.own) < ring.size
+        folder = ring.share(new_parts(self._path) if self._path and needs_parts else "")
+        if (contents := self._contents(ring, folder, snapshots)) is None:
+            return
+        generation = snapshots[0].counters["generation"]
+        self.outcome, self.failure = contents.outcome, None
         self.progress = {"generations": generation, "seconds": round(seconds, 3), "ending": ending}
-        if self._checkpoint is not None:
+        if self._path and self._about:
             try:
-                write_checkpoint(
-                    *self._checkpoint, self.progress, self.outcome.absorbing(snapshots)
-                )
+                write_checkpoint(self._path, *self._about, self.progress, contents)
+                remove_parts(self._path, but=folder)
             except InputError as error:
                 self.failure = error
+                if folder:
+                    remove_parts(self._path, only=folder)
                 if ending is None:
                     logging.getLogger("atoll").warning(
                         f"{error}. The search goes on, and will try again."
                     )
-        self.outcome.absorb(snapshots)
         self._interval = min(2 * self._interval, self._every)
         self._saved_at = time.monotonic()

@@ -5,11 +5,15 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from operator import and_
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from islands.island import SearchSetup, Snapshot
+from islands.population import Population
+from islands.ring import Ring
 from islands.search import Search
 from islands.stopping import Budget
 from islands.strategies.guided import Guided
@@ -17,10 +21,10 @@ from islands.strategy import Strategy
 from launch.jsonish import Json
 from launch.present.run_folder import write_run
 from launch.results.decision_table import DecisionTable
+from launch.results.outcome import Outcome
 from launch.results.result import Result
 from launch.run.checkpointer import Checkpointer
 from launch.run.interruption import Signals, allocation_end
-from launch.run.outcome import Outcome
 from launch.run.plan import Plan, make_plan
 from launch.run.progress import Progress
 from launch.run.ranks import Ranks
@@ -28,8 +32,8 @@ from launch.run.recording import make_result
 from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
-from solver.arrays import Ints
 from solver.errors import InputError
+from solver.sizing.diagnosis import unserved_hydrants
 from solver.sizing.problem import SizingProblem
 
 log = logging.getLogger("atoll")
@@ -39,7 +43,7 @@ def _deadline(plan: Plan) -> float:
     """Early enough to check and write the front before the allocation ends."""
     end = allocation_end()
     links = len(plan.sizing.steady.cases) * len(plan.sizing.network.links.ids)
-    links += sum(period.replay_work for period in plan.sizing.periods) // 25
+    links += plan.sizing.replay_work // 25
     needed = 30 + links / 200 + (plan.search.islands or 0) / 10
     return end - min(needed, (end - time.time()) / 2)
 
@@ -52,7 +56,7 @@ def _rescue(result: Result) -> str:
 
 
 class Job:
-    """Every process runs the job. Only the root reads, writes, or has `study` and `result`."""
+    """Every process runs the job. Only the root has `study` and `result`, and writes the front."""
 
     def __init__(self, ranks: Ranks, signals: Signals, shown: bool) -> None:
         self._ranks, self._signals, self._shown = ranks, signals, shown
@@ -87,17 +91,23 @@ class Job:
     def _announce(self, plan: Plan) -> None:
         for note in self.study.notes:
             log.info(f"Note: {note}")
+        for line in unserved_hydrants(plan.sizing):
+            log.info(f"WARNING: {line}")
         islands = plan.search.islands or 1
         reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
         again = f", from generation {reached:,}" if reached else ""
+        equipment = (
+            f" and {len(x):,} choices of equipment"
+            if (x := plan.sizing.choices.plant.genes)
+            else ""
+        )
         log.info(
-            f"Sizing {len(self.study.pipes):,} pipes by {plan.search.strategy} search on "
-            f"{islands} island{'s' * (islands > 1)}{again}."
+            f"Sizing {len(self.study.pipes):,} pipes{equipment} by {plan.search.strategy} search "
+            f"on {islands} island{'s' * (islands > 1)}{again}."
         )
 
     def _search(self, plan: Plan, own: Strategy | None) -> None:
         search = plan.search
-        checkpoint = self._checkpoint
         is_root = self._ranks.is_root
         if (ring := self._ranks.ring(search.islands or 1)) is None:
             return
@@ -108,46 +118,64 @@ class Job:
         setup = SearchSetup(problem, strategy, ring.size, search.seed, front_size, search.migrate)
         budget = Budget(search.generations, search.time_limit)
         progress = Progress(budget, self._shown and is_root)
-        decisions = DecisionTable.of(plan.sizing.choices) if is_root else None
-        saving = (
-            (self.folder / CHECKPOINT, plan.origin, decisions)
-            if self.folder and decisions
-            else None
-        )
-        deadline = _deadline(plan) if is_root else float("inf")
-        outcome = Outcome(front_size, problem.like_costs)
+        path = self.folder / CHECKPOINT if self.folder else None
+        shared = ring.share(path and path.absolute())
+        path = path if is_root else shared
         self._checkpointer = Checkpointer(
-            self._signals, progress, outcome, saving, search.checkpoint_every, deadline
+            self._signals,
+            progress,
+            Outcome(front_size, problem.like_costs),
+            path,
+            (plan.origin, DecisionTable.of(plan.sizing.choices)) if is_root and path else None,
+            search.checkpoint_every,
+            _deadline(plan) if is_root else float("inf"),
         )
-
-        def saved(island: int) -> Snapshot | None:
-            return checkpoint.island(island, decisions) if checkpoint and decisions else None
-
         try:
-            running = Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before)
-            if checkpoint:
-                checkpoint.close()  # Windows cannot replace a file that is open
-            running.run()
+            saved = self._snapshots(plan, ring, path)
+            Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before).run()
         finally:
             progress.close()
 
+    def _snapshots(self, plan: Plan, ring: Ring, path: Path | None) -> list[Snapshot]:
+        """Each rank reads its own, unless some cannot see the root's checkpoint."""
+        checkpoint = self._checkpoint
+        if not (path and (progress := ring.share(checkpoint and checkpoint.progress))):
+            return []
+        decisions = DecisionTable.of(plan.sizing.choices)
+        with ExitStack() as opened:
+            if checkpoint:
+                opened.callback(checkpoint.close)  # Windows cannot replace a file that is open
+            else:
+                with suppress(InputError):
+                    checkpoint = opened.enter_context(open_checkpoint(path))
+
+            def read(island: int) -> Snapshot:
+                assert checkpoint is not None
+                return checkpoint.island(island, decisions)
+
+            is_seen = checkpoint is not None and checkpoint.progress == progress
+            all_see = ring.share(ring.reduce([is_seen] * len(ring.own), and_))
+            return [*map(read, ring.own)] if all_see else ring.scatter(read)
+
     def _check_together(self, plan: Plan) -> None:
-        """EPANET is slow over a period, so every process replays some of the best designs."""
+        """Every process has EPANET replay a share of the front."""
 
-        def best() -> Ints:
-            designs = self._checkpointer.outcome.best
-            assert designs is not None
-            return designs.genes[designs.feasible]
+        def best() -> Population:
+            assert self._checkpointer.outcome.best is not None
+            return self._checkpointer.outcome.best
 
-        if (period := plan.sizing.period) is not None:
-            verdicts = self._ranks.share(period.by_epanet, best)
+        self._solutions = self._ranks.share(plan.sizing.steady.replay, lambda: best().genes)
+        for analysis in plan.sizing.replayed:
+            verdicts = self._ranks.share(
+                analysis.checks.rows, lambda: best().genes[best().feasible]
+            )
             if self._ranks.is_root:
-                period.remember(best(), verdicts)
+                analysis.checks.remember(best().genes[best().feasible], np.array(verdicts))
 
     def _finish(self, plan: Plan) -> tuple[str, str]:
         checkpointer = self._checkpointer
         self.result = make_result(
-            self.study, plan.origin, checkpointer.outcome, checkpointer.progress
+            self.study, plan.origin, checkpointer.outcome, checkpointer.progress, self._solutions
         )
         try:
             if self.folder:

@@ -8,10 +8,10 @@ import numpy as np
 
 from islands.population import GENE, Population
 from launch.jsonish import Json
+from launch.results.outcome import Outcome
 from launch.results.record import Origin
 from launch.results.result import Result
 from launch.run.changes import study_changes
-from launch.run.outcome import Outcome
 from launch.run.recording import make_result
 from launch.run.reopen import open_result
 from solver.errors import InputError

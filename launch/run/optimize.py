@@ -37,7 +37,8 @@ def optimize(
 
     Args:
         study: What to design.
-        objectives: "installation", alone or with "maintenance", "operation" or "resilience".
+        objectives: "installation", alone or with "maintenance", "operation" or "resilience"; or
+            "life-cycle", the sum of all costs.
         strategy: The name of a method, "FILE.py:CLASS", or a `Strategy` of your own.
         islands: Default: one for each MPI rank, or three in one process.
         generations: Stop after so many. Such a run repeats exactly.

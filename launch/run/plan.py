@@ -21,10 +21,12 @@ from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
 from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.sizing import Sizing
+from solver.terms import LIFE_CYCLE
 
 _WHOLE_FRONT = 5000
 _GENERATIONS = {100_000: 16, 2000: 48}  # by steps × links
 _SMALL_FRONT = 40
+_KEPT_SIZES = 1_500_000  # designs × links of a front
 _CHECKING = 6_000_000  # steps × links that EPANET may take to check a front: some seconds
 
 
@@ -75,11 +77,12 @@ def _settled(
     }
     if search.front_size is None:
         few = math.prod(study.choices.count.tolist()) <= ENUMERABLE
-        settled["front_size"] = _WHOLE_FRONT if few else SearchSetup.archive_size
-        if work := sum(period.replay_work for period in study.sizing.periods):
+        room = max(_KEPT_SIZES // len(study.network.links.ids), _SMALL_FRONT)
+        settled["front_size"] = _WHOLE_FRONT if few else min(SearchSetup.archive_size, room)
+        if work := study.sizing.replay_work:
             settled["front_size"] = min(settled["front_size"], max(_CHECKING // work, _SMALL_FRONT))
     if method.least_cost:
-        if "objectives" in search.model_fields_set and len(search.objectives) > 1:
+        if "objectives" in search.model_fields_set and search.objectives != ("installation",):
             raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
         settled["objectives"] = ("installation",)
     if search.generations is None and search.time_limit is None:
@@ -93,11 +96,15 @@ def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
     if search.strategy == "exact":
         from solver.sizing.exact import require_fixed_flows  # scipy.optimize is slow to import
 
-        if "resilience" in search.objectives:
-            raise InputError("objectives: the exact strategy cannot weigh resilience")
+        if unfit := {"resilience", LIFE_CYCLE}.intersection(search.objectives):
+            raise InputError(f"objectives: the exact strategy cannot weigh {min(unfit)}")
         if sizing.periods:
             raise InputError(
                 "strategy: exact cannot follow a period or a transfer; use the default, guided"
+            )
+        if sizing.emergencies:
+            raise InputError(
+                "strategy: exact cannot weigh fires or outages; use the default, guided"
             )
         require_fixed_flows(sizing)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from islands.island import Island
 from islands.stopping import Budget
+from launch.present.language import translated
 
 if TYPE_CHECKING:
     from rich import progress
@@ -54,7 +55,9 @@ class Progress:
                 seconds / (self._budget.seconds or 1e18),
                 island.generation / (self._budget.generations or 1e18),
             )
-            self._bar.update(self._task, completed=max(shares), description=line, refresh=True)
+            self._bar.update(
+                self._task, completed=max(shares), description=translated(line), refresh=True
+            )
             self._due = time.monotonic() + 0.1
         else:
             logging.getLogger("atoll").info(line)

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import distributions
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -14,7 +14,7 @@ from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
 from islands.ring import LocalRing, Ring
 from launch import exits
 from launch.launcher import is_only_copy, launched
-from solver.arrays import Floats, Ints
+from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
@@ -38,9 +38,11 @@ class Ranks:
         """Done on the root alone; all get its result, or its error."""
         return work()
 
-    def share(self, work: Callable[[Ints], Floats], rows: Callable[[], Ints]) -> Floats:
+    def share(
+        self, work: Callable[[Ints], Iterable[Value]], rows: Callable[[], Ints]
+    ) -> list[Value]:
         """The root has the rows, and each process works on some. Only the root gets the results."""
-        return work(rows())
+        return [*work(rows())]
 
     def ring(self, islands: int) -> Ring | None:
         """None on a process that has no island."""
@@ -74,13 +76,15 @@ class MpiRanks(Ranks):
             raise failure
         return value
 
-    def share(self, work: Callable[[Ints], Floats], rows: Callable[[], Ints]) -> Floats:
+    def share(
+        self, work: Callable[[Ints], Iterable[Value]], rows: Callable[[], Ints]
+    ) -> list[Value]:
         world = self._world
         own = np.array_split(self.from_root(rows), world.size)[world.rank]
         with self.failing_together():
-            done = work(own)
+            done = [*work(own)]
             self._meet()
-            return np.concatenate(world.gather(done) or [done])
+            return [result for results in world.gather(done) or () for result in results]
 
     def _meet(self) -> None:
         barrier = self._world.Ibarrier()

@@ -9,9 +9,9 @@ from islands.population import Population
 from launch.jsonish import Json
 from launch.present.assumptions import assumptions
 from launch.results.decision_table import DecisionTable
+from launch.results.outcome import Outcome
 from launch.results.record import Columns, Origin, Record
 from launch.results.result import Result
-from launch.run.outcome import Outcome
 from launch.study.model import StudyModel
 from solver.analyses.limits import KINDS
 from solver.analyses.steady.analysis import PRESSURE
@@ -19,18 +19,18 @@ from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
-from solver.sizing.diagnosis import all_breaches, prospects
+from solver.sizing.diagnosis import all_breaches, prospects, unserved_hydrants
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
-from solver.terms import OBJECTIVES, as_term
+from solver.terms import LIFE_CYCLE, OBJECTIVES, as_term
 
 _MOST_SINGLE_STEPS = 200
 
 
 def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
     choices, network = sizing.choices, sizing.network
-    ours = sizing.judge(genes, [PRESSURE]).measures[PRESSURE]
+    ours = sizing.judge(genes, [PRESSURE], emergencies=False).measures[PRESSURE]
     limited = np.isfinite(
         [case.min_pressure[: network.junctions] for case in sizing.steady.limits]
     ).ravel()
@@ -47,8 +47,8 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
     worst = pressure[:, limited].min(axis=1, initial=np.inf)
     limited &= ~np.repeat(sizing.steady.elsewhere, network.junctions)
     least = dict(zip(KINDS, np.reshape(margins, (-1, len(KINDS))).T, strict=True))
-    if sizing.period:
-        lowest, spare = sizing.period.extremes(genes)
+    for analysis in sizing.replayed:
+        lowest, spare = analysis.checks.extremes(genes)
         worst = np.minimum(worst, lowest)
         least = {name: np.minimum(column, spare[name]) for name, column in least.items()}
     return {
@@ -72,7 +72,7 @@ def _gaps(
     """NaN wherever a proof would cover less than a reader takes it to."""
     sizing, reviewer = study.sizing, study.reviewer
     gap, cost = np.full(len(best), np.nan), best.objectives[:, 0]
-    if not reviewer.is_steady:
+    if not reviewer.is_steady or sizing.choices.plant or LIFE_CYCLE in objectives:
         return gap
     tables = SizingProblem(sizing, objectives if outcome.like_costs else [*OBJECTIVES][:2]).tables
     for proven_cost, proven_gap in outcome.proofs:
@@ -90,14 +90,17 @@ def _next_best(sizing: Sizing, objectives: list[str], rejected: Ints) -> Populat
     problem, top = SizingProblem(sizing, objectives), sizing.choices.count - 1
     singly = np.eye(min(len(top), _MOST_SINGLE_STEPS), len(top), dtype=GENE)
     together = np.arange(1, top.max() + 1, dtype=GENE)[:, None] * np.ones_like(top)
+    together[:, sizing.choices.equipment] = 0
     genes = problem.repair(np.minimum(rejected + np.r_[singly, together], top))
     designs = Population(genes, *problem.evaluate(genes)).distinct()
     designs = designs[designs.feasible]
     return designs[sizing.confirm(designs.genes) == 0]
 
 
-def _confirmed(sizing: Sizing, designs: Population) -> tuple[list[Solution], Ints]:
-    solutions = sizing.steady.replay(designs.genes)
+def _confirmed(
+    sizing: Sizing, designs: Population, solutions: list[Solution] | None = None
+) -> tuple[list[Solution], Ints]:
+    solutions = solutions or sizing.steady.replay(designs.genes)
     holds = np.array(list(map(sizing.steady.confirms, designs.genes, solutions)), bool)
     holds &= designs.feasible
     for analysis in sizing.others:
@@ -133,7 +136,7 @@ def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) ->
         [
             f"No feasible design was found{stopped}. In the nearest one,",
             *lines,
-            prospects(sizing).sentence,
+            *(unserved_hydrants(sizing) or [prospects(sizing).sentence]),
         ]
     )
 
@@ -152,13 +155,20 @@ def _slow_pipes(study: StudyModel, design: Ints, solution: Solution) -> list[str
     ]
 
 
-def make_result(study: StudyModel, origin: Origin, outcome: Outcome, progress: Json) -> Result:
+def make_result(
+    study: StudyModel,
+    origin: Origin,
+    outcome: Outcome,
+    progress: Json,
+    replayed: list[Solution] | None = None,
+) -> Result:
+    """`replayed` are EPANET's solutions of the outcome's designs, if they are at hand."""
     assert outcome.best is not None
     sizing = study.sizing
     best = outcome.best
     objectives = origin.search["objectives"]
     strategy = "merge" if "runs" in progress else origin.search["strategy"]
-    solutions, passed = _confirmed(sizing, best)
+    solutions, passed = _confirmed(sizing, best, replayed)
     rejected = int(best.feasible.sum()) - len(passed)
     seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
     is_empty = seemed_feasible and not len(passed)

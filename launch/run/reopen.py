@@ -7,12 +7,10 @@ from launch.api.front import Front
 from launch.atomic import latest_whole
 from launch.results.decision_table import DecisionTable
 from launch.results.result import Result, study_of
-from launch.run.outcome import Outcome
 from launch.store.checkpoint import open_checkpoint
 from launch.store.folder import CHECKPOINT, FRONT
 from launch.store.record import read_record
 from solver.errors import InputError
-from solver.terms import are_two_costs
 
 
 def _from_checkpoint(path: Path, newer_than: int) -> Result | None:
@@ -22,8 +20,7 @@ def _from_checkpoint(path: Path, newer_than: int) -> Result | None:
         from launch.run.recording import make_result  # `atoll show` rarely needs the solver
 
         origin, study = checkpoint.origin, study_of(checkpoint.origin)
-        outcome = Outcome(origin.search["front_size"], are_two_costs(origin.search["objectives"]))
-        outcome.absorb(checkpoint.islands(DecisionTable.of(study.choices)))
+        outcome = checkpoint.outcome(DecisionTable.of(study.choices))
     return make_result(study, origin, outcome, checkpoint.progress)
 
 

@@ -2,28 +2,49 @@
 
 import numpy as np
 
+from launch.results.decision_table import DecisionTable
+from launch.results.record import Record
 from launch.run.reopen import open_result
 from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InputError
 
 
-def starting_designs(study: StudyModel, earlier_run: str | None) -> Ints:
-    """The network's own diameters, and the designs of an earlier run."""
+def _as_it_came(study: StudyModel) -> Ints:
     choices = study.choices
-    as_it_came = choices.nearest(study.network.links.built_diameter[choices.pipes] * 1000)
-    if earlier_run is None:
-        return as_it_came[None]
-    earlier = open_result(earlier_run).record
+    return choices.nearest(study.network.links.built_diameter[choices.pipes] * 1000)
+
+
+def designs_of(study: StudyModel, earlier: Record, most: int | None = None) -> Ints:
+    """The designs of a run of another study, as nearly as this one allows."""
+    choices, table = study.choices, DecisionTable.of(study.choices)
     column = {pipe: k for k, pipe in enumerate(earlier.pipes)}
-    if not (shared := [k for k, pipe in enumerate(study.pipes) if pipe in column]):
+    shared = [k for k, pipe in enumerate(study.pipes) if pipe in column]
+    theirs, own, starts = [column[study.pipes[k]] for k in shared], _as_it_came(study), []
+    rows = [(designs, k) for designs in earlier.groups for k in range(len(designs["cleaned"]))]
+    for designs, row in rows[:most]:
+        diameter, cleaned = (
+            choices.by_pipe(choices.diameter_mm, own),
+            np.zeros(len(study.pipes), bool),
+        )
+        diameter[shared], cleaned[shared] = (
+            designs["diameter_mm"][row, theirs],
+            designs["cleaned"][row, theirs],
+        )
+        starts.append(choices.nearest(diameter, cleaned))
+    genes = np.array(starts)
+    if earlier.decisions:
+        earlier.decisions.carry(
+            np.vstack([x["genes"] for x in earlier.groups])[:most], table, genes
+        )
+    return genes
+
+
+def starting_designs(study: StudyModel, earlier_run: str | None) -> Ints:
+    """The designs of an earlier run, and the network's own diameters."""
+    if earlier_run is None:
+        return _as_it_came(study)[None]
+    earlier = open_result(earlier_run).record
+    if study.pipes and not set(study.pipes) & set(earlier.pipes):
         raise InputError(f"{earlier_run}: that run sized none of this study's pipes")
-    theirs = [column[study.pipes[k]] for k in shared]
-    starts = []
-    for designs in (earlier.front, earlier.alternatives, earlier.nearest):
-        for diameters, cleanings in zip(designs["diameter_mm"], designs["cleaned"], strict=True):
-            diameter = choices.by_pipe(choices.diameter_mm, as_it_came)
-            cleaned = np.zeros(len(study.pipes), bool)
-            diameter[shared], cleaned[shared] = diameters[theirs], cleanings[theirs]
-            starts.append(choices.nearest(diameter, cleaned))
-    return np.array([*starts, as_it_came])
+    return np.vstack([designs_of(study, earlier), _as_it_came(study)])

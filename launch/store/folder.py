@@ -10,11 +10,12 @@ from pathlib import Path
 from launch.atomic import latest_whole, writing
 from solver.errors import InputError
 
-FRONT, CHECKPOINT = "front.zarr", "checkpoint.zarr.zip"
+FRONT, CHECKPOINT, PARTS = "front.zarr", "checkpoint.zarr.zip", "checkpoint.parts"
 
 
 def _in_use(folder: Path) -> bool:
-    return folder.is_dir() and any(not entry.name.startswith(".") for entry in folder.iterdir())
+    names = (entry.name for entry in folder.iterdir()) if folder.is_dir() else ()
+    return any(name != PARTS and not name.startswith(".") for name in names)
 
 
 def default_folder(study: Path, resume: bool, suffix: str = "") -> Path:

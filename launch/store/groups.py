@@ -19,7 +19,7 @@ from solver.errors import InputError
 if TYPE_CHECKING:
     from zarr import Group
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 2  # of a front; checkpoints have their own
 _PACKAGES = ("atoll-wdn", "epanet-plus", "numba", "numpy", "scipy", "zarr")
 _CHUNK_ELEMENTS = 4_000_000
 
@@ -78,7 +78,7 @@ def read_decisions(root: "Group") -> DecisionTable | None:
 
 
 @contextmanager
-def created(path: Path, attributes: Json) -> Iterator["Group"]:
+def created(path: Path, attributes: Json, version: int = FORMAT_VERSION) -> Iterator["Group"]:
     """A new store, zipped if its name says so, that takes the place of `path` once it is whole."""
     import zarr  # only now: it is slow to load, and a search can begin without it
 
@@ -89,9 +89,7 @@ def created(path: Path, attributes: Json) -> Iterator["Group"]:
             if zipped
             else zarr.storage.LocalStore(draft) as store
         ):
-            yield zarr.create_group(
-                store, attributes=attributes | {"format_version": FORMAT_VERSION}
-            )
+            yield zarr.create_group(store, attributes=attributes | {"format_version": version})
 
 
 @contextmanager
@@ -106,12 +104,12 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: it is damaged, or not Atoll's ({cause})") from None
 
 
-def open_store(path: Path) -> "Group":
+def open_store(path: Path, newest: int = FORMAT_VERSION) -> "Group":
     """Its root, if it is of a format that we know. Call it, and use the root, within `reading`."""
     import zarr
 
     store = zarr.storage.ZipStore(path, mode="r") if path.is_file() else path
     root = zarr.open_group(store, mode="r")
-    if (found := root.attrs["format_version"]) > FORMAT_VERSION:
+    if (found := root.attrs["format_version"]) > newest:
         raise InputError(f"{path}: its format, {found}, is from a later Atoll; upgrade to open it")
     return root

@@ -1,19 +1,21 @@
 """From a study's settings to its load cases and their limits."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from launch.study.context import Key, ReadContext
 from launch.study.presets import PRESETS, Preset, find_preset
-from launch.study.spec import NO_LIMIT, CaseLimits, LoadCaseSpec
-from solver.analyses.limits import KINDS, Limits
+from launch.study.spec import CaseLimits, CaseSpec
+from launch.study.spec_types import NO_LIMIT
+from solver.analyses.limits import KINDS, STATED, Limits
 from solver.errors import listing
 from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.inp import NODE_SECTIONS
 from solver.network.load_case import LoadCase
 
-BASE, STATIC = "base", "static"
+BASE, STATIC, PEAK = "base", "static", "peak"
 _DIMENSIONS = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient"}
 
 
@@ -26,9 +28,9 @@ def preset_of(context: ReadContext) -> Preset:
     return preset
 
 
-def _overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
-    arrays = {}
-    for name, kind in KINDS.items():
+def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
+    arrays: dict[str, Any] = {}
+    for name, kind in ((name, KINDS[name]) for name in STATED):
         dimension = _DIMENSIONS[name.partition("_")[2]]
         values = context.values(kind.element, getattr(stated, name), dimension, (*key, name))
         least = min((value for value in values.values() if not np.isnan(value)), default=1)
@@ -43,7 +45,7 @@ def _overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: K
         arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
     exempt = context.select("junction", stated.exempt, (*key, "exempt"))
-    return exempted(Limits(**arrays, headloss_below_mm=below), exempt)
+    return exempted(replace(limits, **arrays, headloss_below_mm=below), exempt)
 
 
 def exempted(limits: Limits, junctions: list[int]) -> Limits:
@@ -53,6 +55,12 @@ def exempted(limits: Limits, junctions: list[int]) -> Limits:
     return replace(limits, min_pressure=low, max_pressure=high)
 
 
+def _only_classes(context: ReadContext) -> Limits:
+    limits = Limits.none(context.network)
+    limits.pressure_class[context.network.links.is_pipe & context.is_rated] = 0.0
+    return limits
+
+
 def study_limits(context: ReadContext, preset: Preset) -> Limits:
     stated, network = context.spec.limits, context.network
     defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
@@ -60,10 +68,10 @@ def study_limits(context: ReadContext, preset: Preset) -> Limits:
         context.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
         defaults = {"min_pressure": 0.0}
     key = ("limits",)
-    limits = _overridden(context, Limits.none(network), CaseLimits.model_validate(defaults), key)
+    limits = overridden(context, _only_classes(context), CaseLimits.model_validate(defaults), key)
     limits = replace(limits, headloss_below_mm=preset.headloss_below_mm)
-    limits = _overridden(context, limits, stated, key)
-    unlimited = np.isinf(limits.min_pressure) & ~network.is_source
+    limits = overridden(context, limits, stated, key)
+    unlimited = np.isinf(limits.min_pressure) & context.junctions
     unlimited[context.select("junction", stated.exempt, (*key, "exempt"))] = False
     if unlimited.any():
         names = listing(network.nodes.ids[k] for k in np.flatnonzero(unlimited))
@@ -71,7 +79,7 @@ def study_limits(context: ReadContext, preset: Preset) -> Limits:
     return limits
 
 
-def _load_case(context: ReadContext, stated: LoadCaseSpec, name: str, key: Key) -> LoadCase:
+def load_case(context: ReadContext, stated: CaseSpec, name: str, hour: float, key: Key) -> LoadCase:
     def flows(setting: str) -> dict[int, float]:
         litres = context.values("junction", getattr(stated, setting), "flow", (*key, setting))
         return {node: flow / 1000 for node, flow in litres.items()}
@@ -80,7 +88,7 @@ def _load_case(context: ReadContext, stated: LoadCaseSpec, name: str, key: Key) 
         context.note_if_odd(stated.roughness, (*key, "roughness"))
     return LoadCase(
         name=name,
-        hour=stated.hour,
+        hour=hour,
         multiplier=stated.demand_multiplier,
         demand=flows("demands"),
         fire_flow=flows("fire_flow"),
@@ -89,8 +97,17 @@ def _load_case(context: ReadContext, stated: LoadCaseSpec, name: str, key: Key) 
         ),
         roughness=stated.roughness,
         roughness_factor=stated.roughness_factor,
-        own_levels=context.spec.simulation is not None and round(3600 * stated.hour) > 0,
+        own_levels=context.spec.simulation is not None and round(3600 * hour) > 0,
     )
+
+
+def _peak_hour(context: ReadContext) -> float:
+    """Of the period, if there is one."""
+    if (period := context.period) is None or not period.seconds:
+        return 0.0
+    times = period.schedule.times
+    interval = period.intervals[period.demand.clip(0).sum(axis=1).argmax()]
+    return max(float(interval * times.pattern_step - times.pattern_start), 0.0) / 3600
 
 
 def _stated_cases(
@@ -105,13 +122,17 @@ def _stated_cases(
             raise context.error((*key, "name"), f'the name "{name}" is taken')
         names.add(name)
         cases[name] = (
-            _load_case(context, stated, name, key),
-            _overridden(context, limits, stated.limits, (*key, "limits")),
+            load_case(context, stated, name, stated.hour, key),
+            overridden(context, limits, stated.limits, (*key, "limits")),
         )
     if (static := spec.limits.max_static_pressure) is None:
         static = preset.limits.get("max_static_pressure")
-    if static not in (None, NO_LIMIT):
-        at_rest = Limits.none(context.network)
+    if spec.pipes.tapering and (hour := _peak_hour(context)):
+        if PEAK in names:
+            raise context.error(("load_case",), f'the name "{PEAK}" is taken')
+        cases[PEAK] = LoadCase(PEAK, hour), Limits.none(context.network)
+    if static not in (None, NO_LIMIT) or context.is_rated:
+        at_rest = _only_classes(context)
         values = context.values("junction", static, "pressure", ("limits", "max_static_pressure"))
         at_rest.max_pressure[list(values)] = np.nan_to_num([*values.values()], nan=np.inf)
         cases[STATIC] = LoadCase(STATIC, multiplier=0.0, at_rest=True), at_rest

@@ -5,16 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from launch.study.catalogue.read import PriceList, read_price_list
 from launch.study.inputs import Inputs
 from launch.study.selection import select
 from launch.study.settings_text import SettingsText
-from launch.study.spec import NO_LIMIT, PerElement, StudySpec
+from launch.study.spec import StudySpec
+from launch.study.spec_types import NO_LIMIT, PerElement
 from launch.study.value_table import read_values
 from solver.arrays import Flags
+from solver.decisions.catalogue import Item
+from solver.decisions.equipment.plant import Plant
+from solver.decisions.equipment.valves import NewValve
 from solver.errors import InputError
 from solver.network.cautions import odd_roughness
-from solver.network.model import Names, Network, NodeKind
+from solver.network.model import LinkKind, Names, Network, NodeKind
 from solver.network.period import Period
+from solver.network.tariff import Lift
 
 Key = tuple[str | int, ...]
 
@@ -27,24 +33,50 @@ class ReadContext:
     network: Network
     notes: list[str] = field(default_factory=list)
     period: Period | None = None
+    mains: dict[str, int] = field(default_factory=dict)  # by ID: its entry among the existing
+    plant: Plant | None = None
+    lifts: tuple[Lift, ...] = ()
+    price_lists: dict[str, PriceList] = field(default_factory=dict)  # those read, by name
+    is_rated: bool = False  # whether any pipe may have a pressure class
 
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(f"{self.text.place(*key)}: {cause}")
+
+    def price_list(self, name: str) -> tuple[Item, ...]:
+        if name not in self.price_lists:
+            data, formula = self.inputs.read(name), self.network.formula
+            self.price_lists[name] = read_price_list(
+                data, name, formula, self.notes, self.spec.columns
+            )
+        return self.price_lists[name].items
 
     def note_if_odd(self, roughness: float, key: Key) -> None:
         if why := odd_roughness(self.network.formula, roughness):
             self.notes.append(f"A {key[-1]} of {roughness:g} {why}.")
 
+    @property
+    def junctions(self) -> Flags:
+        """(node) the file's own: the inlet of a new valve has no limits."""
+        junctions = ~self.network.is_source
+        for piece in self.plant.equipment if self.plant else ():
+            if isinstance(piece, NewValve):
+                junctions[[self.network.nodes.ids.find(node, "") for node in piece.nodes]] = False
+        return junctions
+
     def _elements(self, kind: str) -> tuple[Names, dict[int, str], Flags]:
         nodes, links = self.network.nodes, self.network.links
         if kind == "junction":
-            return nodes.ids, nodes.tags, ~self.network.is_source
-        if kind == "tank":
-            return nodes.ids, nodes.tags, nodes.kind == NodeKind.TANK
+            return nodes.ids, nodes.tags, self.junctions
+        if kind in ("tank", "reservoir"):
+            return nodes.ids, nodes.tags, nodes.kind == NodeKind[kind.upper()]
+        if kind == "valve":
+            return links.ids, links.tags, links.kind > LinkKind.PUMP
+        if kind == "pump":
+            return links.ids, links.tags, links.kind == LinkKind.PUMP
         return links.ids, links.tags, links.is_pipe | (kind == "link")
 
     def select(self, kind: str, selectors: Iterable[str], key: Key) -> list[int]:
-        """Junctions, tanks, pipes or links. A pattern passes over elements of another kind."""
+        """Elements of one kind, or any links. A pattern passes over those of another kind."""
         ids, tags, eligible = self._elements(kind)
         chosen: set[int] = set()
         for selector in selectors:
@@ -62,6 +94,12 @@ class ReadContext:
         if more:
             raise self.error(key, f'"{selector}" names several {kind}s; name one')
         return first
+
+    def one_or_more(self, kind: str, stated: object, name: str, key: Key) -> list[int]:
+        """Those that a table names under a key such as `link`, or else under `links`."""
+        if (one := getattr(stated, name)) is not None:
+            return [self.one(kind, one, (*key, name))]
+        return self.select(kind, getattr(stated, f"{name}s"), (*key, f"{name}s"))
 
     def values(
         self, kind: str, given: PerElement | None, dimension: str, key: Key

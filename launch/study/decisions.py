@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from launch.study.catalogue import read_catalogue
 from launch.study.context import ReadContext
+from launch.study.mains import existing_mains
+from launch.study.pins import pinned
 from launch.study.presets import Preset
 from solver.decisions.decision import Decision, Menu
-from solver.decisions.mains import Clean, Main, existing_main
+from solver.decisions.equipment.tanks import Tank
+from solver.decisions.mains import Leave, Main, existing_main
 from solver.decisions.monjus import Pair, derive_pairs
 from solver.decisions.pipes import Lay, Omit, new_pipes
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
-from solver.network.edit import twin_id, with_twins
-from solver.network.model import LinkKind, Network
-from solver.network.read import read_network
+from solver.network.graph import unbranched_runs
+from solver.network.model import LinkKind
 
 _SAME_MM = 0.01
 
@@ -31,53 +32,20 @@ class _Terms(NamedTuple):
     most_mm: float
 
 
-def with_duplicates(context: ReadContext) -> Network:
-    """The network with a closed pipe beside each existing main that has none drawn."""
-    mains = [
-        context.one("pipe", stated.pipe, ("pipes", "existing", number, "pipe"))
-        for number, stated in enumerate(context.spec.pipes.existing)
-        if stated.duplicate is None
-    ]
-    if not mains:
-        return context.network
-    return read_network(with_twins(context.network, mains), context.spec.network)
-
-
-def _existing_mains(context: ReadContext) -> dict[int, Main]:
-    """By the duplicate's link."""
-    mains: dict[int, Main] = {}
-    named: set[int] = set()
-    for number, stated in enumerate(context.spec.pipes.existing):
-        key = ("pipes", "existing", number)
-        main = context.one("pipe", stated.pipe, (*key, "pipe"))
-        duplicate = stated.duplicate or twin_id(
-            context.network.inp, context.network.links.ids[main]
-        )
-        twin = context.one("pipe", duplicate, (*key, "duplicate"))
-        if main == twin or named & {main, twin}:
-            raise context.error(
-                key, "a pipe can be named only once among the existing mains and their duplicates"
-            )
-        named |= {main, twin}
-        cleaning = None
-        if stated.clean_cost is not None and stated.clean_roughness is not None:
-            context.note_if_odd(stated.clean_roughness, (*key, "clean_roughness"))
-            cleaning = Clean(stated.clean_cost, stated.clean_roughness)
-        mains[twin] = Main(main, twin, stated.duplicate is not None, cleaning)
-    return mains
-
-
-def _sized_pipes(context: ReadContext, twins: dict[int, Main]) -> tuple[set[int], set[int]]:
+def _sized_pipes(context: ReadContext, mains: list[Main]) -> tuple[set[int], set[int]]:
     """All that are sized, and those of them that may be left unbuilt."""
     stated, links = context.spec.pipes, context.network.links
 
     def listed(key: str) -> set[int]:
         return set(context.select("pipe", getattr(stated, key), ("pipes", key)))
 
-    kept = listed("keep") | {main.link for main in twins.values()}
-    optional = (listed("optional") - kept) | set(twins)
+    kept = listed("keep") | {main.link for main in mains}
+    optional = (listed("optional") - kept) | {main.twin for main in mains if main.twin is not None}
     every_pipe = set(np.flatnonzero(links.is_pipe).tolist())
     sized = (every_pipe if stated.size is None else listed("size")) - kept
+    for piece in context.plant.equipment if context.plant else ():
+        if isinstance(piece, Tank):  # they go if it does
+            optional |= sized & {links.ids.find(name, "") for name in piece.pipes}
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         context.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
@@ -92,19 +60,23 @@ def _sized_pipes(context: ReadContext, twins: dict[int, Main]) -> tuple[set[int]
             ("pipes", "optional"),
             f"pipe {listing(awkward)} has a check valve or a control, so it cannot be optional",
         )
-    if not (sized := (sized - set(closed)) | optional):
-        raise context.error(("pipes",), "there is no pipe to size")
-    return sized, optional
+    return (sized - set(closed)) | optional, optional
 
 
-def _terms(context: ReadContext, preset: Preset, sized: set[int]) -> dict[int, _Terms]:
+def _terms(
+    context: ReadContext, preset: Preset, sized: set[int], mains: list[Main]
+) -> dict[int, _Terms]:
+    """A rule on a main holds for its duplicate too."""
+    twins = {main.link: main.twin for main in mains if main.twin is not None}
     spec = context.spec
     if (least := spec.limits.min_diameter) is None:
         least = preset.limits.get("min_diameter", 0.0)
     terms = dict.fromkeys(sorted(sized), _Terms(spec.catalogue, least, np.inf))
     for number, rule in enumerate(spec.pipes.rule):
         key = ("pipes", "rule", number, "pipes")
-        if not (chosen := sized.intersection(context.select("pipe", rule.pipes, key))):
+        named = context.select("pipe", rule.pipes, key)
+        by_main = [twins[link] for link in named if link in twins and link in sized]
+        if not (chosen := sized.intersection(named + by_main)):
             raise context.error(key, "none of these pipes is sized")
         for link in chosen:
             terms[link] = _Terms(
@@ -116,14 +88,13 @@ def _terms(context: ReadContext, preset: Preset, sized: set[int]) -> dict[int, _
 
 
 def _menus(
-    context: ReadContext, preset: Preset, sized: set[int], optional: set[int]
+    context: ReadContext, preset: Preset, sized: set[int], optional: set[int], mains: list[Main]
 ) -> dict[int, Menu]:
     spec, network = context.spec, context.network
 
     @cache
     def price_list(name: str) -> tuple[Lay, ...]:
-        items = read_catalogue(context.inputs.read(name), name, network.formula, context.notes)
-        return tuple(map(Lay, items))
+        return tuple(map(Lay, context.price_list(name)))
 
     @cache
     def menu(terms: _Terms, may_be_unbuilt: bool) -> Menu:
@@ -133,7 +104,7 @@ def _menus(
 
     price_list(spec.catalogue)  # read and kept, even if rules give every pipe another
     menus = {}
-    for link, terms in _terms(context, preset, sized).items():
+    for link, terms in _terms(context, preset, sized, mains).items():
         menus[link] = menu(terms, link in optional)
         if not menus[link]:
             raise context.error(
@@ -144,32 +115,70 @@ def _menus(
     return menus
 
 
+def _common(menus: list[Menu]) -> tuple[Menu, ...]:
+    """Each with only the options that all have; none if they share none."""
+    distinct = {id(menu): menu for menu in menus}
+    shared = (
+        set.intersection(*({*map(str, menu)} for menu in distinct.values())) if menus else set()
+    )
+    trimmed = {key: tuple(x for x in menu if str(x) in shared) for key, menu in distinct.items()}
+    same = {
+        key: distinct[key] if len(menu) == len(distinct[key]) else menu
+        for key, menu in trimmed.items()
+    }
+    return tuple(same[id(menu)] for menu in menus) if shared else ()
+
+
+def _runs(context: ReadContext, menus: dict[int, Menu]) -> list[Decision]:
+    """It takes their pipes out of `menus`. An optional pipe is a run of its own."""
+    plain = [link for link, menu in menus.items() if not isinstance(menu[0], Omit)]
+    decisions, ids = [], context.network.links.ids
+    for run in unbranched_runs(context.network, plain):
+        if not (common := _common([menus.pop(link) for link in run])):
+            cause = f"pipe {listing(ids[k] for k in run)} is one run, but has no size in common"
+            raise context.error(("pipes", "uniform_runs"), cause)
+        decisions.append(new_pipes(run, common))
+    return decisions
+
+
+def _renewal(
+    context: ReadContext, friction: Friction, main: Main, menus: dict[int, Menu]
+) -> Decision:
+    """It takes the main and its duplicate out of `menus`."""
+    own, beside = menus.pop(main.link, ()), () if main.twin is None else menus.pop(main.twin)
+    sizes = tuple(size for size in beside or own if isinstance(size, Lay))
+    if main.works.may_replace and not (main.works.new_roughness or all(x.roughness for x in sizes)):
+        raise context.error(
+            ("pipes", "existing", context.mains[context.network.links.ids[main.link]], "replace"),
+            "a new pipe would be as rough as the old one; give new_roughness here, or a roughness "
+            "for every size in the price list",
+        )
+    return existing_main(context.network, friction, main, sizes)
+
+
 def _pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) -> list[Decision]:
-    twins = _existing_mains(context)
-    sized, optional = _sized_pipes(context, twins)
-    menus = _menus(context, preset, sized, optional)
-    ids = context.network.links.ids
-    decisions, key = [], ("pipes", "groups")
+    mains = existing_mains(context)
+    sized, optional = _sized_pipes(context, mains)
+    renewed = {main.link for main in mains if main.is_sized}
+    menus = _menus(context, preset, sized | renewed, optional, mains)
+    decisions = [_renewal(context, friction, main, menus) for main in mains]
+    ids, key = context.network.links.ids, ("pipes", "groups")
     for selectors in context.spec.pipes.groups:
         group = context.select("pipe", selectors, key)
-        if unfit := [link for link in group if link not in menus or link in twins]:
+        if unfit := [link for link in group if link not in menus]:
             raise context.error(
-                key, f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups"
+                key,
+                f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups",
             )
         own = [menus.pop(link) for link in group]
-        sizes = [{item.diameter_mm for item in menu} for menu in own]
-        if not (shared := set.intersection(*sizes) if sizes else set()):
+        if not (common := _common(own)):
             raise context.error(
                 key, f"the group [{listing(selectors)}] has no size that all its pipes may take"
             )
-        common = tuple(tuple(item for item in menu if item.diameter_mm in shared) for menu in own)
         decisions.append(new_pipes(group, common))
-    for link, menu in menus.items():
-        if link in twins:
-            decisions.append(existing_main(context.network, friction, twins[link], menu))
-        else:
-            decisions.append(new_pipes([link], [menu]))
-    return decisions
+    if context.spec.pipes.uniform_runs:
+        decisions += _runs(context, menus)
+    return decisions + [new_pipes([link], [menu]) for link, menu in menus.items()]
 
 
 # Each reads its own table of the study.
@@ -179,6 +188,9 @@ DECISIONS: list[Callable[[ReadContext, Preset, Friction], list[Decision]]] = [_p
 def build_decisions(context: ReadContext, preset: Preset, friction: Friction) -> list[Decision]:
     """In the order of their first links."""
     decisions = [decision for read in DECISIONS for decision in read(context, preset, friction)]
+    if not (decisions or context.plant):
+        raise context.error(("pipes",), "there is no pipe to size")
+    decisions = pinned(context, decisions)
     return sorted(decisions, key=lambda decision: decision.links)
 
 
@@ -191,16 +203,23 @@ def monjus_pairs(
     if routes is True:
         usable = ~links.closed
         usable[optional] = False
-        sized = {link for decision in decisions for link in decision.pipes}
+        sized = {link for d in decisions if d.kind != "main" for link in d.pipes}
         return [pair for pair in derive_pairs(context.network, usable) if sized.issuperset(pair)]
     pairs = [
         pair
         for route in routes or []
         for pair in pairwise(context.one("pipe", name, key) for name in route)
     ]
-    cleaned = {d.links[0] for d in decisions if d.kind == "main" and len(d.links) > 1}
-    if unfit := sorted(cleaned.intersection(link for pair in pairs for link in pair)):
+    renewed = {
+        link
+        for decision in decisions
+        if any(isinstance(action, Leave) for menu in decision.menus for action in menu)
+        for link in decision.pipes
+    }
+    if unfit := sorted(renewed.intersection(link for pair in pairs for link in pair)):
         raise context.error(
-            key, f"pipe {links.ids[unfit[0]]} is the duplicate of a main that may be cleaned"
+            key,
+            f"pipe {links.ids[unfit[0]]} is a main that may be cleaned or renewed, or is the "
+            "duplicate of one",
         )
     return pairs

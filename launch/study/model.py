@@ -1,15 +1,19 @@
 """A study as the rest of Atoll uses it, and how one is built from its settings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from launch.study.cases import build_cases, preset_of, study_limits
+from launch.study.catalogue.read import PriceList
 from launch.study.context import ReadContext
-from launch.study.decisions import build_decisions, monjus_pairs, with_duplicates
+from launch.study.decisions import build_decisions, monjus_pairs
+from launch.study.emergencies import build_emergencies
+from launch.study.equipment.plant import equip
 from launch.study.inputs import Inputs, short_name
 from launch.study.made_up import has_made_up_prices
+from launch.study.mains import with_duplicates
 from launch.study.periods import build_periods, read_period
 from launch.study.presets import Preset
 from launch.study.settings_text import SettingsText
@@ -17,8 +21,9 @@ from launch.study.spec import SearchSettings, StudySpec
 from solver.analyses.analysis import Analysis
 from solver.analyses.limits import Limits
 from solver.analyses.steady.analysis import SteadyCases
+from solver.arrays import Ints
 from solver.decisions.catalogue import MaintenanceModel
-from solver.decisions.choices import Choices
+from solver.decisions.choices import Choices, Surge
 from solver.decisions.monjus import trim_decisions
 from solver.hydraulics.headloss import Friction, HazenWilliams
 from solver.network.model import Formula, Network
@@ -28,7 +33,10 @@ from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
 
 # Besides the load cases. Each reads its own table of the study, and gives none without one.
-ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Sequence[Analysis]]] = [build_periods]
+ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Sequence[Analysis]]] = [
+    build_periods,
+    build_emergencies,
+]
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,8 @@ class StudyModel:
     limits: Limits  # those of `[limits]`, before any load case changes them
     sizing: Sizing
     notes: list[str]
+    price_lists: dict[str, PriceList]
+    parent: "StudyModel | None" = None  # the whole study, if this one is fitted
 
     @property
     def network(self) -> Network:
@@ -56,6 +66,21 @@ class StudyModel:
     @property
     def title(self) -> str:
         return self.spec.title or self.network.title or short_name(self.spec.network)
+
+    @property
+    def names_works(self) -> bool:
+        """Whether exports say what is done to each main. Without a renewal, its row tells that."""
+        plain = {"pipe", "duplicate", "clean_cost", "clean_roughness"}
+        entries = (entry.model_dump(exclude_defaults=True) for entry in self.spec.pipes.existing)
+        return any(entry.keys() - plain or entry.get("duplicate") is False for entry in entries)
+
+    def fitted(self, design: Ints | None) -> "StudyModel":
+        """That of the pipes alone, with a design's equipment in place, or with the file's own."""
+        return (
+            replace(self, sizing=self.sizing.fitted(design), parent=self)
+            if self.choices.plant
+            else self
+        )
 
     def objectives(self, search: SearchSettings) -> tuple[str, ...]:
         by_default = "objectives" not in search.model_fields_set and self.sizing.prices_energy
@@ -100,6 +125,10 @@ def _friction(context: ReadContext) -> Friction:
     )
 
 
+def _surge(stated: float | str) -> Surge:
+    return Surge(share=float(stated[:-1]) / 100) if isinstance(stated, str) else Surge(stated)
+
+
 def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
     notes = list(context.notes)
     if steady.use_epanet:
@@ -118,22 +147,57 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     spec = text.validate(StudySpec, settings)
     drawn = read_network(inputs.read(spec.network), spec.network)
     context = ReadContext(spec, text, inputs, drawn, list(drawn.notes))
-    context.network = network = with_duplicates(context)
+    context.network = with_duplicates(context)
+    plant, network = equip(context), context.network
     context.period = read_period(context)
     preset, friction = preset_of(context), _friction(context)
     decisions = build_decisions(context, preset, friction)
+    menus = {id(menu): menu for decision in decisions for menu in decision.menus}
+    context.is_rated = any(action.rating for menu in menus.values() for action in menu)
+    if spec.limits.surge and not context.is_rated:
+        raise context.error(
+            ("limits", "surge"), "it is allowed for in a pipe's class, and the price list has none"
+        )
     optional = sorted(link for decision in decisions for link in decision.optional)
     limits = study_limits(context, preset)
     cases, case_limits = build_cases(context, preset, limits, optional)
     pairs = monjus_pairs(context, decisions, optional)
     maintenance = MaintenanceModel(**spec.maintenance.model_dump())
-    choices = Choices(network, maintenance, trim_decisions(network, decisions, pairs))
-    steady = SteadyCases(choices, friction, cases, case_limits, spec.hydraulics.engine == "epanet")
+    choices = Choices(
+        network,
+        maintenance,
+        trim_decisions(network, decisions, pairs),
+        plant,
+        _surge(spec.limits.surge),
+    )
+    lifts = context.lifts if spec.simulation is None else ()
+    steady = SteadyCases(
+        choices,
+        friction,
+        cases,
+        case_limits,
+        spec.hydraulics.engine == "epanet",
+        lifts,
+        spec.pipes.tapering,
+    )
     others = [analysis for read in ANALYSES for analysis in read(context, steady, limits)]
-    sizing = Sizing(steady, others, pairs)
-    return StudyModel(spec, text, inputs, preset, limits, sizing, _closing_notes(context, steady))
+    sizing = Sizing(steady, others, pairs, spec.pipes.max_sizes)
+    return StudyModel(
+        spec,
+        text,
+        inputs,
+        preset,
+        limits,
+        sizing,
+        _closing_notes(context, steady),
+        context.price_lists,
+    )
 
 
-def read_study(path: Path) -> StudyModel:
+def read_study(path: Path, on_language: Callable[[str], None] | None = None) -> StudyModel:
+    """`on_language` hears the study's language at once, in time for any error in the rest."""
     text = SettingsText.read(read_bytes(path), str(path))
-    return build_study(text.parse(), text, Inputs(path.parent))
+    settings = text.parse()
+    if on_language and str(settings.get("language")).lower() == "pt":
+        on_language("pt")
+    return build_study(settings, text, Inputs(path.parent))

@@ -6,12 +6,14 @@ import numpy as np
 
 from launch.study.cases import exempted
 from launch.study.context import Key, ReadContext
-from launch.study.spec import INITIAL, NO_LIMIT, PerElement, Simulation
+from launch.study.spec import Simulation
+from launch.study.spec_types import INITIAL, NO_LIMIT, PerElement
 from solver.analyses.limits import Limits
 from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.limits import RESERVE, PeriodLimits, Transfer
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats
+from solver.decisions.equipment.pumps import Station
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.load_case import LoadCase
 from solver.network.model import LinkKind
@@ -24,7 +26,7 @@ _DEFAULT_HOURS = 24.0  # where nothing in the file changes with time
 _ONE_WAY = (LinkKind.CHECK_VALVE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
 
 
-def _check_length(context: ReadContext, period: Period, hours: float, key: Key) -> None:
+def check_length(context: ReadContext, period: Period, hours: float, key: Key) -> None:
     if hours > period.most_hours:
         step = period.schedule.times.hydraulic_step
         raise context.error(
@@ -40,15 +42,15 @@ def read_period(context: ReadContext) -> Period | None:
     """With no `[simulation]`, a limit on a transfer still has a period, of no length."""
     spec, network = context.spec, context.network
     if spec.simulation is None:
-        if spec.energy.price is not None:
+        if spec.energy.price is not None and not context.lifts:
             raise context.error(("energy",), "energy is counted over a period; add [simulation]")
         has_transfers = spec.limits.min_flow or spec.limits.min_volume
         return Period.read(network, 0) if has_transfers else None
     hours = spec.simulation.hours or network.period_hours or _DEFAULT_HOURS
     period = Period.read(network, 0)
-    _check_length(context, period, hours, ("simulation", "hours"))
+    check_length(context, period, hours, ("simulation", "hours"))
     for number, case in enumerate(spec.load_case):
-        _check_length(context, period, case.hour, ("load_case", number, "hour"))
+        check_length(context, period, case.hour, ("load_case", number, "hour"))
     constants = spec.hydraulics.hazen_williams
     if constants and constants.flow_exponent != type(constants)().flow_exponent:
         raise context.error(
@@ -56,6 +58,7 @@ def read_period(context: ReadContext) -> Period | None:
             "EPANET cannot check a period with another flow_exponent; leave out one or the other",
         )
     tariff = period.tariff if spec.energy.price is None else period.tariff.flat(spec.energy.price)
+    tariff = replace(tariff, lifts=context.lifts)
     if tariff.pumps and not tariff.is_priced and spec.energy.price is None:
         context.notes.append("Energy has no price, so it costs nothing; give one under [energy].")
     return replace(period, seconds=max(round(3600 * hours), 1), tariff=tariff)
@@ -127,7 +130,7 @@ def _transfers(context: ReadContext, period: Period, steady: SteadyCases) -> lis
     ]
 
 
-def _needs_epanet(context: ReadContext, period: Period) -> bool:
+def needs_epanet(context: ReadContext, period: Period) -> bool:
     asked = (unreadable(context.network, premise) for premise in period.operation.premises)
     if what := next(filter(None, asked), ""):
         context.notes.append(
@@ -136,13 +139,17 @@ def _needs_epanet(context: ReadContext, period: Period) -> bool:
     return bool(what)
 
 
+def time_zero(steady: SteadyCases, case: LoadCase) -> Conditions:
+    """Of a period that leads up to a load case."""
+    start = read_conditions(steady.network, case.throughout)
+    return start.with_open(np.flatnonzero(steady.choices.optional).tolist())
+
+
 def _leading_to(
     steady: SteadyCases, period: Period, conditions: Conditions, limits: Limits
 ) -> PeriodAnalysis:
     case, choices = conditions.case, steady.choices
-    aged = LoadCase(multiplier=case.multiplier, roughness=case.roughness)
-    start = read_conditions(steady.network, replace(aged, roughness_factor=case.roughness_factor))
-    start = start.with_open(np.flatnonzero(choices.optional).tolist())
+    start = time_zero(steady, case)
     at_end = PeriodLimits.at_end(period, limits)
     return PeriodAnalysis(choices, steady.friction, period.leading_to(case), start, at_end)
 
@@ -161,13 +168,19 @@ def build_periods(
         )
     transfers = _transfers(context, period, steady)
     if stated is None:
-        held = replace(PeriodLimits.at_end(period, Limits.none(network)), only_at_end=False)
+        held = PeriodLimits.with_free_tanks(period, Limits.none(network))
     else:
         idle = np.flatnonzero(~base.supplied(network) & ~period.draws).tolist()
         lowest, final = _tank_levels(context, period.schedule.tanks, stated)
         held = PeriodLimits(exempted(limits, idle), lowest, final)
-    by_epanet = steady.use_epanet or (stated is not None and _needs_epanet(context, period))
-    held = replace(held, transfers=transfers)
+    by_epanet = steady.use_epanet or (stated is not None and needs_epanet(context, period))
+    starts = {
+        network.links.ids.find(unit, ""): piece.most_starts
+        for piece in steady.choices.plant.equipment
+        if isinstance(piece, Station) and np.isfinite(piece.most_starts)
+        for unit in piece.units
+    }
+    held = replace(held, transfers=transfers, most_starts=starts)
     later = [
         _leading_to(steady, period, steady.cases[k], steady.limits[k])
         for k in np.flatnonzero(steady.elsewhere)

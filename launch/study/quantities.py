@@ -43,6 +43,17 @@ UNITS = {
         for per in ("", "/d", "/day")
     },
     "time": {"h": 1.0, "hours": 1.0, "min": 1 / 60, "d": 24.0, "day": 24.0, "days": 24.0},
+    "capacity": {
+        "m3": 1.0,
+        "l": 1e-3,
+        "ml": 1e3,
+        "gal": 3.785411784e-3,
+        "mg": 3785.411784,
+        "ft3": FOOT**3,
+    },
+    "number": {"%": 1.0},
+    "age": {"years": 1.0, "y": 1.0, "anos": 1.0},
+    "break rate": {"/km": 1.0, "/km/year": 1.0, "/100km": 0.01, "/mile": 1 / 1.609344},
     "velocity": {"m/s": 1.0, "ft/s": FOOT, "fps": FOOT},
     "gradient": {"m/km": 1.0, "m/m": 1000.0, "ft/kft": 1.0, "%": 10.0},
 }

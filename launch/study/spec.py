@@ -5,88 +5,45 @@ from functools import partial
 from typing import Annotated, Literal
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainValidator,
+    StrictBool,
     field_validator,
     model_validator,
 )
 
 from launch.jsonish import Json
 from launch.study.quantities import is_file_name, quantity
+from launch.study.spec_equipment import ControlSpec, PumpSpec, SourceSpec, TankSpec, ValveSpec
+from launch.study.spec_types import (
+    INITIAL,
+    NO_LIMIT,
+    WORST,
+    Diameter,
+    Flows,
+    Length,
+    Name,
+    Names,
+    PerElement,
+    Pressures,
+    Table,
+    Velocities,
+    as_list,
+    in_lower_case,
+    lifts_limit,
+    per_element,
+)
 from solver.errors import suggest
-from solver.terms import OBJECTIVES
+from solver.network.numerals import with_point
+from solver.terms import LIFE_CYCLE, OBJECTIVES
 
-NO_LIMIT, INITIAL = "none", "initial"
-PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
-
-
-def _lifts(value: object) -> bool:
-    if isinstance(value, str):
-        return value.strip().lower() in (NO_LIMIT, "off")
-    return value is False or (isinstance(value, float) and math.isinf(value))
-
-
-def _per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
-    def one(value: object) -> float | str:
-        if is_limit and _lifts(value):
-            return NO_LIMIT
-        try:
-            return quantity(value, dimension)
-        except ValueError as error:
-            hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
-            raise ValueError(f"{error}{hint}") from None
-
-    def read(value: object) -> PerElement | None:
-        if isinstance(value, dict):
-            return {str(name): one(amount) for name, amount in value.items()}
-        if value is None or (isinstance(value, str) and is_file_name(value)):
-            return value
-        return one(value)
-
-    return PlainValidator(read)
-
-
-def _as_name(value: object) -> object:
-    return str(value) if type(value) is int else value
-
-
-def _as_list(value: object) -> object:
-    return [value] if isinstance(value, str | int | dict) else value
-
-
-def _lower(value: object) -> object:
-    return value.lower() if isinstance(value, str) else value
-
-
-Name = Annotated[str, BeforeValidator(_as_name)]
-Names = Annotated[list[Name], BeforeValidator(_as_list)]
-Pressures = Annotated[PerElement | None, _per_element("pressure")]
-Velocities = Annotated[PerElement | None, _per_element("velocity")]
-Flows = Annotated[PerElement | None, _per_element("flow", is_limit=False)]
-Diameter = Annotated[float, BeforeValidator(partial(quantity, dimension="diameter")), Field(ge=0)]
-Length = Annotated[float, BeforeValidator(partial(quantity, dimension="length")), Field(ge=0)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _in_any_case(cls, keys: object) -> object:
-        if not isinstance(keys, dict):
-            return keys
-        lowered = {str(key).lower(): value for key, value in keys.items()}
-        if len(lowered) < len(keys):
-            raise ValueError("a key is given twice, in different letter case")
-        return lowered
+_LAST_HOUR = 24 * 366
 
 
 def _level(value: object) -> float | str:
     """Metres, a percentage such as "10%", "initial" or "none"."""
-    if _lifts(value):
+    if lifts_limit(value):
         return NO_LIMIT
     word = value.strip().lower() if isinstance(value, str) else ""
     if word == INITIAL:
@@ -125,12 +82,32 @@ class Energy(Table):
     price: float | None = Field(default=None, ge=0)
 
 
+def _surge(value: object) -> float | str:
+    """Metres, or a percentage of the working pressure."""
+    is_share = isinstance(value, str) and value.strip().endswith("%")
+    if (amount := quantity(value, "number" if is_share else "pressure")) < 0:
+        raise ValueError("must be at least 0")
+    return f"{amount!r}%" if is_share else amount
+
+
+class Project(Table):
+    """For the title page of the calculation report."""
+
+    name: Name = ""
+    client: Name = ""
+    location: Name = ""
+    reference: Name = ""
+    engineer: Name = ""
+    registration: Name = ""
+    company: Name = ""
+
+
 class CaseLimits(Table):
     min_pressure: Pressures = None
     max_pressure: Pressures = None
     min_velocity: Velocities = None
     max_velocity: Velocities = None
-    max_headloss: Annotated[PerElement | None, _per_element("gradient")] = None
+    max_headloss: Annotated[PerElement | None, per_element("gradient")] = None
     exempt: Names = []
 
 
@@ -138,9 +115,10 @@ class StudyLimits(CaseLimits):
     preset: str | None = None
     max_static_pressure: Pressures = None
     min_diameter: Diameter | None = None
+    surge: Annotated[float | str, PlainValidator(_surge)] = 0.0
     monjus: Annotated[bool | list[Names], Field(union_mode="left_to_right")] = False
     min_flow: Flows = None
-    min_volume: Annotated[PerElement | None, _per_element("volume", is_limit=False)] = None
+    min_volume: Annotated[PerElement | None, per_element("volume", is_limit=False)] = None
 
     @field_validator("min_flow", "min_volume")
     @classmethod
@@ -166,7 +144,7 @@ class HazenWilliamsConstants(Table):
 
 class Hydraulics(Table):
     hazen_williams: HazenWilliamsConstants | None = None
-    engine: Annotated[Literal["auto", "epanet"], BeforeValidator(_lower)] = "auto"
+    engine: Annotated[Literal["auto", "epanet"], BeforeValidator(in_lower_case)] = "auto"
 
 
 class PipeRule(Table):
@@ -176,16 +154,57 @@ class PipeRule(Table):
     catalogue: str | None = None
 
 
+def _by_diameter(value: object) -> float | str | dict[str, float] | None:
+    """One price, a table by diameter, or the name of a price list."""
+
+    def price(given: object) -> float:
+        if isinstance(given, str) and (plain := with_point(given.strip(), ".")):
+            given = float(plain)
+        if isinstance(given, bool) or not isinstance(given, int | float):
+            raise ValueError(f"{given!r} is not a number, a table by diameter, or a file of prices")
+        if not 0 <= given < math.inf:
+            raise ValueError("must be at least 0")
+        return float(given)
+
+    if isinstance(value, dict):
+        if any(isinstance(cost, dict) for cost in value.values()):
+            raise ValueError('put a diameter with a decimal point in quotes, as in "152.4" = 30')
+        if not value:
+            raise ValueError("give a price for some diameters, as in { 100 = 30, 200 = 45 }")
+        return {f"{quantity(str(size), 'diameter'):.10g}": price(x) for size, x in value.items()}
+    is_file = isinstance(value, str) and is_file_name(value)
+    return value if value is None or (isinstance(value, str) and is_file) else price(value)
+
+
+PriceByDiameter = Annotated[float | str | dict[str, float] | None, PlainValidator(_by_diameter)]
+
+
 class ExistingMain(Table):
-    pipe: Name
-    duplicate: Name | None = None
-    clean_cost: float | None = Field(default=None, ge=0)
+    pipe: Name | None = None
+    pipes: Names = []
+    duplicate: Annotated[StrictBool | Name | None, Field(union_mode="left_to_right")] = None
+    replace: bool = False
+    new_roughness: float | None = Field(default=None, gt=0)
+    clean_cost: PriceByDiameter = None
     clean_roughness: float | None = Field(default=None, gt=0)
+    line_cost: PriceByDiameter = None
+    line_roughness: float | None = Field(default=None, gt=0)
+    fixed_cost: float = Field(default=0.0, ge=0)
+    break_rate: Annotated[PerElement | None, per_element("break rate", is_limit=False)] = None
+    age: Annotated[PerElement | None, per_element("age", is_limit=False)] = None
+    ageing: float = Field(default=0.02, ge=0, le=0.5)
 
     @model_validator(mode="after")
-    def _cleaning_is_whole(self) -> "ExistingMain":
-        if (self.clean_cost is None) != (self.clean_roughness is None):
-            raise ValueError("cleaning needs both clean_cost and clean_roughness")
+    def _is_whole(self) -> "ExistingMain":
+        if (self.pipe is None) == (not self.pipes):
+            raise ValueError('name the mains, as in pipes = ["*"], or one of them as pipe')
+        if self.pipes and isinstance(self.duplicate, str):
+            raise ValueError("a duplicate that is drawn belongs to one main; name that as pipe")
+        for job, name in (("clean", "cleaning"), ("line", "lining")):
+            if (getattr(self, f"{job}_cost") is None) != (
+                getattr(self, f"{job}_roughness") is None
+            ):
+                raise ValueError(f"{name} needs both {job}_cost and {job}_roughness")
         return self
 
 
@@ -194,13 +213,16 @@ class Pipes(Table):
     keep: Names = []
     optional: Names = []
     groups: list[Names] = []
-    rule: Annotated[list[PipeRule], BeforeValidator(_as_list)] = []
-    existing: Annotated[list[ExistingMain], BeforeValidator(_as_list)] = []
+    max_sizes: int | None = Field(default=None, ge=1)
+    uniform_runs: bool = False
+    tapering: bool = False
+    pin: dict[str, float | str] = {}
+    rule: Annotated[list[PipeRule], BeforeValidator(as_list)] = []
+    existing: Annotated[list[ExistingMain], BeforeValidator(as_list)] = []
 
 
-class LoadCaseSpec(Table):
+class CaseSpec(Table):
     name: Name | None = None
-    hour: float = Field(default=0.0, ge=0, le=24 * 366)
     demand_multiplier: float = Field(default=1.0, ge=0, le=1000)
     demands: Flows = None
     fire_flow: Flows = None
@@ -215,6 +237,46 @@ class LoadCaseSpec(Table):
         if isinstance(flows, float):
             raise ValueError(f'name the junction, as in {{ "J1" = {flows:g} }}')
         return flows
+
+
+class LoadCaseSpec(CaseSpec):
+    hour: float = Field(default=0.0, ge=0, le=_LAST_HOUR)
+
+
+def _hour_or_worst(value: object) -> float | str | None:
+    if value is None or (isinstance(value, str) and value.strip().lower() == WORST):
+        return value and WORST
+    try:
+        hour = quantity(value, "time")
+    except ValueError as error:
+        raise ValueError(f'{error}, or "{WORST}"') from None
+    if not 0 <= hour <= _LAST_HOUR:
+        raise ValueError(f"must be from 0 to {_LAST_HOUR:,}")
+    return hour
+
+
+class EmergencySpec(CaseSpec):
+    hour: Annotated[float | str | None, PlainValidator(_hour_or_worst)] = None
+    duration: Annotated[
+        float, BeforeValidator(partial(quantity, dimension="time")), Field(ge=0)
+    ] = 0.0
+
+
+class FireSpec(EmergencySpec):
+    hydrants: Names | None = None
+    flow: Annotated[PerElement, per_element("flow", is_limit=False)]
+
+
+class OutageSpec(EmergencySpec):
+    pipes: Names = []
+    pumps: Names = []
+    links: Names = []
+
+    @model_validator(mode="after")
+    def _names_some(self) -> "OutageSpec":
+        if not (self.pipes or self.pumps or self.links):
+            raise ValueError('say what fails, as in pipes = ["*"], or pumps = ["*"]')
+        return self
 
 
 class SearchSettings(Table):
@@ -235,14 +297,15 @@ class SearchSettings(Table):
         words = value.split(",") if isinstance(value, str) else value
         if not isinstance(words, list | tuple):
             return value
-        names = {str(word).strip().lower() for word in words}
+        names = {str(word).strip().lower().replace("_", "-") for word in words}
         if unknown := sorted(names - set(OBJECTIVES)):
             raise ValueError(
                 f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}'
             )
-        if "installation" not in names or len(names) > 2:
+        others = [name for name in [*OBJECTIVES][1:] if name != LIFE_CYCLE]
+        if names not in ({LIFE_CYCLE}, {"installation"}, *({"installation", x} for x in others)):
             raise ValueError(
-                f"choose installation, alone or with one of {', '.join([*OBJECTIVES][1:])}"
+                f"choose installation, alone or with one of {', '.join(others)}; or {LIFE_CYCLE}"
             )
         return tuple(name for name in OBJECTIVES if name in names)
 
@@ -252,13 +315,23 @@ class StudySpec(Table):
     catalogue: str
     title: str = ""
     currency: str = ""
-    language: Annotated[Literal["en", "pt"], BeforeValidator(_lower)] = "en"
+    language: Annotated[Literal["en", "pt"], BeforeValidator(in_lower_case)] = "en"
+    crs: Name | None = None
+    project: Project = Project()
+    columns: dict[str, str] | None = {}  # None in a stored run that knows no products
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()
     simulation: Simulation | None = None
     energy: Energy = Energy()
     pipes: Pipes = Pipes()
-    load_case: Annotated[list[LoadCaseSpec], BeforeValidator(_as_list)] = []
+    load_case: Annotated[list[LoadCaseSpec], BeforeValidator(as_list)] = []
+    fire: Annotated[list[FireSpec], BeforeValidator(as_list)] = []
+    outage: Annotated[list[OutageSpec], BeforeValidator(as_list)] = []
+    pump: Annotated[list[PumpSpec], BeforeValidator(as_list)] = []
+    tank: Annotated[list[TankSpec], BeforeValidator(as_list)] = []
+    source: Annotated[list[SourceSpec], BeforeValidator(as_list)] = []
+    valve: Annotated[list[ValveSpec], BeforeValidator(as_list)] = []
+    control: Annotated[list[ControlSpec], BeforeValidator(as_list)] = []
     search: SearchSettings = SearchSettings()
     strategy: dict[str, Json] = {}

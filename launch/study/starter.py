@@ -16,12 +16,18 @@ from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.load_case import LoadCase
-from solver.network.model import Network
+from solver.network.model import Formula, Network
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 
 _SIZES_MM = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
 _MIN_PRESSURE = 10.0
+_NEW_AND_LINED = {  # roughnesses
+    Formula.HAZEN_WILLIAMS: (140, 125),
+    Formula.DARCY_WEISBACH: (0.02, 0.2),
+    Formula.CHEZY_MANNING: (0.009, 0.012),
+}
+_LINING_SHARE = 0.5  # of the price of a new pipe
 _VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
 
 
@@ -58,7 +64,28 @@ def _period(network: Network, data: bytes, prices: str) -> dict[str, str]:
     return parts
 
 
-def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
+def _renewal(network: Network, sizes: Ints) -> str:
+    def prices(share: float) -> str:
+        return ", ".join(f"{size} = {share * made_up_price(size):.0f}" for size in sizes)
+
+    new, lined = _NEW_AND_LINED[network.formula]
+    return f"""
+[[pipes.existing]]           # each main is left, lined, replaced or duplicated
+pipes = ["*"]                # a later entry overrides this one for its own pipes
+replace = true
+new_roughness = {new:<12g} # of a new pipe
+line_roughness = {lined:g}
+# Per metre, by the main's diameter. These prices and the age are MADE UP: put in your own.
+line_cost = {{ {prices(_LINING_SHARE)} }}
+fixed_cost = 1000            # of each job
+age = 40                     # years; or a file of pipe and age; or give break_rate
+# clean_cost = 10
+# clean_roughness = {lined:g}
+# duplicate = false
+"""
+
+
+def write_starter(path: Path, folder: Path, existing: bool = False) -> tuple[Path, Path]:
     network = read_network(data := read_bytes(path), str(path))
     study, catalogue = folder / "study.toml", folder / "catalogue.csv"
     for file in (study, catalogue):
@@ -80,7 +107,7 @@ def write_starter(path: Path, folder: Path) -> tuple[Path, Path]:
         "min_pressure": f"{_MIN_PRESSURE:g}",
         "lower_pressures": "",
         "simulation": "# [simulation]               # every limit at every step\n# hours = 24\n",
-        "junction": quoted(network.nodes.ids[network.junctions - 1]),
+        "mains": _renewal(network, sizes) if existing else "",
         "repair_cost": str(REPAIR_COST),
         "pipe": quoted(pipes[-1]),
     }

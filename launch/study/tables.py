@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.errors import InputError
 from solver.network.numerals import both_readings, decimal_marks, reads_either_way, with_point
@@ -19,7 +19,10 @@ _MAX_COLUMNS = 200
 _MAX_CELLS = 20_000_000
 _DELIMITERS = ";\t,|"
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£])\s*|\s*[€£$]$")
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|totais|totales|sum|soma|suma)( geral| general)?")
 _EMPTY = ("", "-", "–", "—", "n/a", "na", "#n/a")
+
+UNSAVED = "=…"  # in place of a formula that no spreadsheet has worked out
 
 Cell = str | float
 
@@ -67,6 +70,17 @@ class Sheet:
             f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}"
         )
 
+    def without_totals(self, rows: list[Line], notes: list[str]) -> list[Line]:
+        """A row that adds up the others would pass for one more option."""
+        kept = []
+        for line in rows:
+            first = next(cell for cell in line.cells if cell != "")
+            if _TOTAL.fullmatch(" ".join(header_words(first))):
+                notes.append(f"{self.name}, line {line.number} is taken as a total.")
+            else:
+                kept.append(line)
+        return kept
+
     def learn_decimal_mark(self, lines: list[Line], columns: Iterable[int]) -> None:
         cells = (line.cell(column) for column in columns for line in lines)
         self.marks = frozenset(
@@ -99,6 +113,11 @@ class Sheet:
         if isinstance(cell, str):
             word = _bare(cell)
             marks = self._settle(line, label, word, plausible) if reads_either_way(word) else ".,"
+            if cell == UNSAVED:
+                raise self.error(
+                    line,
+                    f"{label} is a formula with no saved value; open the workbook, and save it",
+                )
             plain = next(filter(None, (with_point(word, mark) for mark in marks)), None)
             if plain is None:
                 example = re.search(r"(?a)\d+(?:[.,]\d+)?", "" if cell[:1] == "#" else cell)
@@ -132,17 +151,32 @@ def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[Line
     return lines
 
 
-def _workbook(data: bytes, name: str) -> list[Sheet]:
+def _values(page: Any) -> Iterable[tuple[object, ...]]:
+    """A formula whose saved value is empty text gives that, and one with none gives None."""
+    page.reset_dimensions()  # some programs record them wrongly
+    for row in page.iter_rows(max_col=_MAX_COLUMNS):
+        yield tuple("" if x.value is None and x.data_type == "str" else x.value for x in row)
+
+
+def _workbook(data: bytes, name: str, marks_unsaved: bool) -> list[Sheet]:
     import openpyxl
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles that we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+                for only in (True, False)
+            )
             sheets = []
-            for page in book.worksheets:
-                page.reset_dimensions()  # some programs record them wrongly
-                rows = page.iter_rows(max_col=_MAX_COLUMNS, values_only=True)
+            for page, written in zip(book.worksheets, formulas.worksheets, strict=True):
+                rows = (
+                    [
+                        UNSAVED if x is None and y is not None and marks_unsaved else x
+                        for x, y in zip(*pair, strict=True)
+                    ]
+                    for pair in zip(_values(page), _values(written), strict=True)
+                )
                 label = f'{name}, sheet "{page.title}"' if len(book.worksheets) > 1 else name
                 sheets.append(Sheet(label, _lines(enumerate(rows, 1), name)))
     except InputError:
@@ -159,10 +193,10 @@ def _delimiter(lines: list[str]) -> str:
     return next(mark for mark in _DELIMITERS if rows[mark] >= 0.6 * max(rows.values()))
 
 
-def read_sheets(data: bytes, name: str) -> list[Sheet]:
+def read_sheets(data: bytes, name: str, marks_unsaved: bool = True) -> list[Sheet]:
     """A CSV file is one sheet."""
     if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, name)
+        return _workbook(data, name, marks_unsaved)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: this is an old .xls workbook; save it as .xlsx or CSV")
     whole = decode(data, name)

@@ -2,7 +2,8 @@
 
 import re
 
-from launch.study.catalogue_columns import any_of, recognise
+from launch.study.catalogue.headings import any_of
+from launch.study.catalogue.plain_headings import recognise
 from launch.study.quantities import UNITS
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
 from solver.network.model import Names
@@ -15,6 +16,10 @@ _PLAUSIBLE = {
     "flow": 1e6,
     "diameter": 2e4,
     "roughness": 200.0,
+    "length": 1000.0,
+    "volume": 1e8,
+    "age": 500.0,
+    "break rate": 100.0,
 }
 
 

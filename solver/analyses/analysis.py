@@ -7,6 +7,8 @@ from solver.arrays import Floats, Ints
 from solver.decisions.choices import Settings
 
 UNSOLVED = 1e30  # the violation of a design that cannot be solved
+EPANET_SLOWER = 20  # about, than our own solver
+LINKS_PER_READING = 200  # whose solving takes EPANET as long as it takes to read a solution from it
 
 
 class Verdicts(NamedTuple):

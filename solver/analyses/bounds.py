@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.limits import Limits
-from solver.arrays import Floats, Ints, floats
+from solver.arrays import Floats, Ints, floats, indices
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, every, lane_array, larger, load, where
 from solver.hydraulics.headloss import SHUT_GRADIENT
@@ -23,9 +23,18 @@ class LimitScales(NamedTuple):
     max_velocity: Floats
     max_headloss: Floats
     min_velocity: Floats
+    pressure_class: Floats  # for the pressure at either end
+    ends: Ints  # (link, 2) nodes, if there are classes
+    ground: Floats  # their elevations
+
+    @property
+    def links(self) -> int:
+        return max(map(len, self))
 
     def lanes(self) -> "LimitScales":
-        return LimitScales(*(lane_array(len(table)) for table in self))
+        return self._replace(
+            **{name: lane_array(len(getattr(self, name))) for name in self._fields[:4]}
+        )
 
 
 class Bounds(NamedTuple):
@@ -42,7 +51,9 @@ class Bounds(NamedTuple):
         size_mm: Floats,
         system: System,
         places: Places,
+        judged: Sequence[bool] = (),
     ) -> "Bounds":
+        """The end of a pump's curve counts as its greatest velocity, in the cases `judged`."""
         links = len(system.topology.start)
         nodes = len(system.first_head) + links - len(system.topology.edge_start)
         low, high = np.full(nodes, -np.inf), np.full(nodes, np.inf)
@@ -57,10 +68,23 @@ class Bounds(NamedTuple):
             table = applies / np.where(applies, limit, 1.0) / np.where(applies, extent, 1.0)
             return floats(places.spread(table, links, 0.0)[: links if applies.any() else 0])
 
+        speeds = scale([case.max_velocity[:, None] for case in limits], area)
+        if np.isfinite(most_flow := variants.most_flow).any():
+            pumps = 1 / most_flow * np.reshape(judged or [True] * len(limits), (-1, 1, 1))
+            speeds = places.spread(pumps, links, 0.0) + (speeds if len(speeds) else 0.0)
+        rated = scale(
+            [case.pressure_class[:, None] + variants.rating for case in limits], np.ones(1)
+        )
+        ends = indices(np.c_[system.topology.start, system.topology.end][: len(rated)])
+        ground = np.zeros(nodes)
+        ground[places.node] = network.nodes.elevation
         tables = LimitScales(
-            scale([case.max_velocity[:, None] for case in limits], area),
+            speeds,
             scale([case.headloss_for(size_mm) for case in limits], km),
             scale([case.min_velocity[:, None] for case in limits], area),
+            rated,
+            ends,
+            ground[ends],
         )
         return cls(low, high, tables)
 
@@ -70,20 +94,38 @@ def read_scales(tables: LimitScales, gene: Ints, option: Ints, scales: LimitScal
     look_up(tables.max_velocity, gene, option, scales.max_velocity)
     look_up(tables.max_headloss, gene, option, scales.max_headloss)
     look_up(tables.min_velocity, gene, option, scales.min_velocity)
+    look_up(tables.pressure_class, gene, option, scales.pressure_class)
 
 
 @inlined
 def limited_links(scales: LimitScales) -> int:
     """All of them, or none if there is no limit on pipes."""
-    return max(len(scales.max_velocity), len(scales.max_headloss), len(scales.min_velocity))
+    most = max(len(scales.max_velocity), len(scales.max_headloss))
+    return max(most, len(scales.min_velocity), len(scales.pressure_class))
+
+
+@inlined
+def _pressure(scales: LimitScales, state: State, link: int, end: int) -> Lanes:
+    """A source's own is taken from its floor, wherever the design puts that."""
+    node = scales.ends[link, end]
+    raised = load(state.raised, node) if node < len(state.raised) else every(0.0)
+    return load(state.head, node) - raised - scales.ground[link, end]
+
+
+@inlined
+def share_of_class(scales: LimitScales, state: State, link: int) -> Lanes:
+    if not len(scales.pressure_class):
+        return every(0.0)
+    highest = larger(_pressure(scales, state, link, 0), _pressure(scales, state, link, 1))
+    return larger(highest, 0.0) * load(scales.pressure_class, link)
 
 
 @inlined
 def share_of_maximum(scales: LimitScales, state: State, link: int) -> Lanes:
-    """Velocity or head loss as a share of its maximum, whichever is greater."""
-    share = every(0.0)
+    """Velocity, head loss or pressure as a share of its maximum, whichever is greatest."""
+    share = share_of_class(scales, state, link)
     if len(scales.max_velocity):
-        share = abs(load(state.flow, link)) * load(scales.max_velocity, link)
+        share = larger(share, abs(load(state.flow, link)) * load(scales.max_velocity, link))
     if len(scales.max_headloss):
         steep = abs(load(state.loss, link)) * load(scales.max_headloss, link)
         share = larger(share, where(load(state.gradient, link) == SHUT_GRADIENT, 0.0, steep))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
+from solver.decisions.choices import Settings
 from solver.hydraulics.solution import Solution
 from solver.network.model import Network
 
@@ -22,13 +23,16 @@ class Kind(NamedTuple):
     sign: int  # +1 for a lower limit
 
 
+CLASS = "pressure_class"
 KINDS = {
     "min_pressure": Kind("minimum pressure", "m", "junction", 1),
     "max_pressure": Kind("maximum pressure", "m", "junction", -1),
     "min_velocity": Kind("minimum velocity", "m/s", "pipe", 1),
     "max_velocity": Kind("maximum velocity", "m/s", "pipe", -1),
     "max_headloss": Kind("maximum head loss", "m/km", "pipe", -1),
+    CLASS: Kind("pressure class", "m", "pipe", -1),
 }
+STATED = [name for name in KINDS if name != CLASS]  # those that a study gives a value for
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Limits:
     min_velocity: Floats
     max_velocity: Floats
     max_headloss: Floats
+    pressure_class: Floats  # zero where it applies: each design's own ratings are added
     headloss_below_mm: float = np.inf  # wider pipes have no limit on head loss
 
     @classmethod
@@ -60,21 +65,24 @@ def margins(
     network: Network,
     limits: Sequence[Limits],
     solution: Solution,
-    diameter: Floats,
-    size_mm: Floats,
+    pipes: Settings,
 ) -> dict[str, Floats]:
     """For each kind of limit, (load case, element): how much there is to spare."""
     pressure = solution.pressure(network)
-    velocity = solution.velocity(diameter)
+    velocity = solution.velocity(pipes.diameter)
     bound = {name: np.array([getattr(case, name) for case in limits]) for name in KINDS}
-    bound["max_headloss"] = np.array([case.headloss_for(size_mm) for case in limits])
+    bound["max_headloss"] = np.array([case.headloss_for(pipes.size_mm) for case in limits])
     value = {
         "pressure": pressure,
         "velocity": velocity,
         "headloss": solution.headloss_per_km(network),
     }
-    spare = {name: kind.sign * (value[name[4:]] - bound[name]) for name, kind in KINDS.items()}
-    for name, kind in KINDS.items():
-        if kind.element == "pipe":
-            spare[name][solution.shut | ~network.links.is_pipe] = np.inf
-    return spare
+    spare = {
+        name: kind.sign * (value[name[4:]] - bound[name])
+        for name, kind in KINDS.items()
+        if name != CLASS
+    }
+    for name in (name for name in spare if KINDS[name].element == "pipe"):
+        spare[name][solution.shut | ~network.links.is_pipe] = np.inf
+    highest = np.maximum(pressure[:, network.links.start], pressure[:, network.links.end])
+    return spare | {CLASS: bound[CLASS] + pipes.rating - highest}

@@ -13,7 +13,7 @@ from typing import TypeVar
 import numba
 import numpy as np
 from numba.core.base import BaseContext
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler import CompileResult
 from numba.core.typing import Signature
 
@@ -24,6 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # Casts for kernels. Numba compiles a function again for each literal or narrower type it is given.
 as_int: Callable[..., int] = np.int64  # type: ignore[assignment]
+as_index: Callable[..., int] = np.uint64  # type: ignore[assignment]  # needs no test for < 0
 as_bool: Callable[..., bool] = np.bool_  # type: ignore[assignment]
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
@@ -41,8 +42,31 @@ def inlined(function: Function) -> Function:
     )
 
 
+class _LabelledFiles:
+    """Keeps each key with its code, since numba's index can name the code of another.
+
+    Numba writes the index first and uses old file names again, so a rank that reads between the
+    two writes, or after the second has failed, would run code made for other types.
+    """
+
+    def __init__(self, files: IndexDataCacheFile) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def save(self, key: object, code: object) -> None:
+        self._files.save(key, (key, code))
+
+    def load(self, key: object) -> object:
+        label, code = self._files.load(key) or (None, None)
+        return code if label == key else None
+
+
 class _ForgivingCache(FunctionCache):
     """A full disk or a damaged file costs a compilation, not the run."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        self._cache_file: IndexDataCacheFile = _LabelledFiles(self._cache_file)
 
     def load_overload(self, signature: Signature, context: BaseContext) -> CompileResult | None:
         try:

@@ -2,6 +2,8 @@
 
 Kernels use it as they would a float. A lane array has the shape (..., LANES), and `load(array, i)`
 is its row i. No operation mixes lanes, so a design's result never depends on its neighbours.
+
+Arithmetic is in double precision, unless `fetch` or `like` made all of its vectors single.
 """
 
 import math
@@ -40,8 +42,13 @@ def lane_array(*shape: int, dtype: type = np.float64) -> np.ndarray:
 
 
 class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        super().__init__(f"Lanes{bits}")
+
+    @property
+    def vector(self) -> ir.VectorType:
+        return SINGLES if self.bits == 32 else DOUBLES
 
 
 class MaskType(types.Type):
@@ -49,8 +56,8 @@ class MaskType(types.Type):
         super().__init__("Mask")
 
 
-lanes_type, mask_type = LanesType(), MaskType()
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, DOUBLES))
+lanes_type, singles_type, mask_type = LanesType(64), LanesType(32), MaskType()
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
 
@@ -64,16 +71,25 @@ def call_llvm(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:
 
 
 def broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
-    first = builder.insert_element(DOUBLES(None), number, ir.IntType(32)(0))
+    first = builder.insert_element(
+        ir.VectorType(number.type, LANES)(None), number, INTEGERS.element(0)
+    )
     return builder.shuffle_vector(first, first, INTEGERS(None))
 
 
+def _precision(kinds: Sequence[types.Type]) -> LanesType:
+    return singles_type if singles_type in kinds and lanes_type not in kinds else lanes_type
+
+
 def _as_vector(
-    context: BaseContext, builder: ir.IRBuilder, value: ir.Value, kind: types.Type
+    context: BaseContext, builder: ir.IRBuilder, value: ir.Value, kind: types.Type, to: LanesType
 ) -> ir.Value:
-    if isinstance(kind, LanesType | MaskType):
+    if isinstance(kind, MaskType):
         return value
-    return broadcast(builder, context.cast(builder, value, kind, types.float64))
+    if isinstance(kind, LanesType):
+        return (builder.fpext if to.bits > kind.bits else builder.fptrunc)(value, to.vector)
+    number = types.float32 if to == singles_type else types.float64
+    return broadcast(builder, context.cast(builder, value, kind, number))
 
 
 def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Callable[..., Any]:
@@ -85,27 +101,35 @@ def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Ca
         signature: Signature,
         values: Sequence[ir.Value],
     ) -> ir.Value:
-        pairs = zip(values, signature.args, strict=True)
-        return build(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+        pairs, to = zip(values, signature.args, strict=True), _precision(signature.args)
+        return build(builder, *(_as_vector(context, builder, *pair, to) for pair in pairs))
 
-    return generate if result is None else lambda *kinds: (result(*kinds), generate)
+    return generate if result is None else lambda *kinds: (_gives(result, kinds)(*kinds), generate)
+
+
+def _gives(result: types.Type, kinds: Sequence[types.Type]) -> types.Type:
+    return _precision(kinds) if result == lanes_type else result
 
 
 def _binary(
     operation: object, operand: types.Type, result: types.Type, build: Callable[..., ir.Value]
 ) -> None:
+    vector = type(operand)
+
     def typer(left: types.Type, right: types.Type) -> types.Type | None:
-        plain = all(kind == operand or isinstance(kind, types.Number) for kind in (left, right))
-        return result if plain and operand in (left, right) else None
+        plain = all(isinstance(kind, vector | types.Number) for kind in (left, right))
+        ours = plain and vector in (type(left), type(right))
+        return _gives(result, (left, right)) if ours else None
 
     type_callable(operation)(lambda _: typer)
-    vector = type(operand)
     for kinds in ((vector, vector), (vector, types.Number), (types.Number, vector)):
         lower_builtin(operation, *kinds)(elementwise(None, build))
 
 
 def _unary(operation: object, operand: types.Type, build: Callable[..., ir.Value]) -> None:
-    type_callable(operation)(lambda _: lambda value: operand if value == operand else None)
+    type_callable(operation)(
+        lambda _: lambda value: value if type(value) is type(operand) else None
+    )
     lower_builtin(operation, type(operand))(elementwise(None, build))
 
 
@@ -136,6 +160,15 @@ _register_operators()
 def every(_: Context, number: types.Type) -> Intrinsic:
     """The number in every lane."""
     return elementwise(lanes_type, lambda builder, vector: vector)(number)
+
+
+@intrinsic
+def like(_: Context, array: types.Type, value: types.Type) -> Intrinsic:
+    """A number or a vector, in the precision of a lane array."""
+    kind = LanesType(array.dtype.bitwidth)
+    return kind(array, value), lambda context, on, _, values: _as_vector(
+        context, on, values[1], value, kind
+    )
 
 
 @intrinsic
@@ -197,7 +230,8 @@ def some(_: Context, mask: types.Type) -> Intrinsic:
 @intrinsic
 def at(_: Context, vector: types.Type, lane: types.Type) -> Intrinsic:
     """One lane of a vector or a mask."""
-    result = types.boolean if vector == mask_type else types.float64
+    number = types.float32 if vector == singles_type else types.float64
+    result = types.boolean if vector == mask_type else number
     return result(vector, lane), lambda context, on, _, values: on.extract_element(*values)
 
 
@@ -212,20 +246,23 @@ def _row(
     return builder.gep(rows, [context.cast(builder, values[1], index_type, types.intp)])
 
 
+def _read(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+) -> ir.Value:
+    vector = builder.load(_row(context, builder, signature, values), align=4)
+    return builder.fpext(vector, signature.return_type.vector)
+
+
 @intrinsic
 def load(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
-    """A row of a lane array, of single or double precision."""
+    """A row of a lane array, in double precision."""
+    return lanes_type(array, row), _read
 
-    def generate(
-        context: BaseContext,
-        builder: ir.IRBuilder,
-        signature: Signature,
-        values: Sequence[ir.Value],
-    ) -> ir.Value:
-        vector = builder.load(_row(context, builder, signature, values), align=4)
-        return vector if vector.type == DOUBLES else builder.fpext(vector, DOUBLES)
 
-    return lanes_type(array, row), generate
+@intrinsic
+def fetch(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
+    """A row of a lane array, in the array's own precision."""
+    return LanesType(array.dtype.bitwidth)(array, row), _read
 
 
 def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
@@ -236,9 +273,8 @@ def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
         values: Sequence[ir.Value],
     ) -> ir.Value:
         pointer = _row(context, builder, signature, values)
-        vector = _as_vector(context, builder, values[2], signature.args[2])
-        if pointer.type.pointee == SINGLES:
-            vector = builder.fptrunc(vector, SINGLES)
+        kind = LanesType(signature.args[0].dtype.bitwidth)
+        vector = _as_vector(context, builder, values[2], signature.args[2], kind)
         builder.store(combine(builder, pointer, vector), pointer, align=4)
         return context.get_dummy_value()
 

@@ -4,9 +4,9 @@ Numba passes a tuple field by field, which for a whole model is a thousand argum
 most of the time to compile. A kernel reads a packed tuple's fields just as it would the tuple's.
 """
 
-from functools import cached_property
-from typing import Any, TypeVar
-from zlib import crc32
+from functools import cache, cached_property
+from hashlib import sha256
+from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
@@ -25,6 +25,7 @@ from numba.extending import (
 )
 
 Fields = TypeVar("Fields", bound=tuple[object, ...])
+Layout: TypeAlias = tuple[Any, Any]  # a tuple's class and fields, or an array's type and axes
 
 _WORD = ir.IntType(64)
 
@@ -40,34 +41,49 @@ class PackedType(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        """Tuples of one name can differ in what they hold, and each needs its own machine code."""
-        parts = [(name, kind.mangling_args[0], word) for name, kind, word in self.fields]
-        return f"{self.name}{crc32(repr(parts).encode())}", ()
+        """Tuples of one name can differ in what they hold, and each needs its own machine code.
+
+        Code cached by different runs is linked by this name, so it covers every field's whole type.
+        """
+        parts = [
+            (name, kind.mangling_args[0] if isinstance(kind, PackedType) else str(kind), word)
+            for name, kind, word in self.fields
+        ]
+        return f"{self.name}_{sha256(repr(parts).encode()).hexdigest()[:16]}", ()
 
     def field(self, name: str) -> tuple[types.Type | None, int]:
         return next(((kind, word) for field, kind, word in self.fields if field == name), (None, 0))
 
 
-def _lay_out(value: Any, words: list[int]) -> types.Type:
-    """Append the value's words, and return its numba type."""
-    if hasattr(value, "_fields"):
-        start, fields = len(words), []
-        for name, field in value._asdict().items():
-            offset = len(words) - start
-            fields.append((name, _lay_out(field, words), offset))
-        return PackedType(type(value).__name__, tuple(fields))
+def _lay_out(value: Any, words: list[int]) -> Layout:
+    """Append the value's words."""
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous
         words += [value.ctypes.data, *value.shape]
-        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+        return value.dtype, value.ndim
+    if hasattr(value, "_fields"):
+        start = len(words)
+        return type(value), tuple((len(words) - start, _lay_out(x, words)) for x in value)
     words += np.array(value, np.float64, ndmin=1).view(np.int64).tolist()
-    return UniTuple(types.float64, len(value)) if isinstance(value, tuple) else types.float64
+    return None, len(value) if isinstance(value, tuple) else None
+
+
+@cache
+def _numba_type(kind: Any, parts: Any) -> types.Type:
+    if kind is None:
+        return types.float64 if parts is None else UniTuple(types.float64, parts)
+    if isinstance(kind, np.dtype):
+        return types.Array(numba.from_dtype(kind), parts, "C")
+    fields = zip(kind._fields, parts, strict=True)
+    return PackedType(
+        kind.__name__, tuple((name, _numba_type(*own), word) for name, (word, own) in fields)
+    )
 
 
 class _Packed:
     def __init__(self, fields: tuple[object, ...]) -> None:
         words: list[int] = []
-        self._numba_type_ = _lay_out(fields, words)
+        self._numba_type_ = _numba_type(*_lay_out(fields, words))
         self._alive = fields, np.array(words, np.int64)
         self.address = self._alive[1].ctypes.data
 

@@ -87,7 +87,7 @@ def _split(builder: ir.IRBuilder, doubles: ir.Value) -> tuple[ir.Value, ir.Value
 def _log2(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     whole, t = _split(builder, value)
     series = _polynomial(builder, [_single(term) for term in _LOG2], t)
-    return builder.fpext(call_llvm(builder, "fma", series, t, whole), DOUBLES)
+    return builder.fpext(call_llvm(builder, "fma", series, t, whole), value.type)
 
 
 @intrinsic
@@ -117,9 +117,9 @@ def power(_: Context, base: types.Type, prepared: types.Type) -> Intrinsic:
         )
         scale = builder.shl(builder.bitcast(rounded, INTEGERS), _integer(_FRACTION_BITS))
         bits = builder.add(builder.bitcast(near_one, INTEGERS), scale)
-        return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
+        return builder.fpext(builder.bitcast(bits, SINGLES), values[0].type)
 
-    return lanes_type(base, prepared), generate
+    return base(base, prepared), generate
 
 
 def _any_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
@@ -143,7 +143,9 @@ def any_power(_: Context, base: types.Type, p: types.Type) -> Intrinsic:
 def _rough_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
     logarithm = builder.sitofp(builder.sub(_bits(builder, base), _integer(_ONE_BITS)), SINGLES)
     bits = builder.fptosi(builder.fmul(logarithm, builder.fptrunc(p, SINGLES)), INTEGERS)
-    return builder.fpext(builder.bitcast(builder.add(bits, _integer(_ONE_BITS)), SINGLES), DOUBLES)
+    return builder.fpext(
+        builder.bitcast(builder.add(bits, _integer(_ONE_BITS)), SINGLES), base.type
+    )
 
 
 @intrinsic

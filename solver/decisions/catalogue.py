@@ -30,6 +30,19 @@ class Item:
     repair_cost: float | None = None  # per break
     material: str = ""
     nominal: str = ""
+    rating: float | None = None  # m of pressure that its class holds
+    pressure_class: str = ""  # as the price list names it
+    variant: str = ""  # its `kind`, if the price list has other products of its bore
+
+    @property
+    def kind(self) -> str:
+        return " ".join(filter(None, (self.material, self.pressure_class)))
+
+    @property
+    def product(self) -> str:
+        """Such as "PVC 110 PN 10"."""
+        size = self.nominal or f"{self.diameter_mm:.6g}"
+        return " ".join(filter(None, (self.material, size, self.pressure_class)))
 
     @property
     def nominal_mm(self) -> float:
@@ -60,6 +73,10 @@ class MaintenanceModel:
         if item.break_rate is not None:
             return item.break_rate
         return float(np.interp(item.diameter_mm, list(BREAK_RATES), list(BREAK_RATES.values())))
+
+    def aged_rate(self, diameter_mm: float, age: float, ageing: float) -> float:
+        """Per km per year: that of a new pipe of its size, grown by `ageing` a year."""
+        return self.break_rate(Item(diameter_mm, 0.0)) * float(np.exp(ageing * age))
 
     def per_metre(self, item: Item) -> float:
         """break rate × repair cost × Σ_t e^(growth·(t − 1)) / (1 + discount)^t, over the years."""

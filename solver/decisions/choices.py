@@ -1,7 +1,8 @@
 """The decisions of a study, as tables by gene and option."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,19 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import Action, Decision, Menu
+from solver.decisions.equipment.base import Surcharge
+from solver.decisions.equipment.plant import Plant
 from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay
+from solver.hydraulics.fittings import Change
 from solver.hydraulics.system import Variants
+from solver.network.inp import InpFile
 from solver.network.model import Network
+from solver.network.read import read_trusted
 from solver.terms import PRICED
 
 GENE = np.int16
+_LEAST_RATING = 1e-3  # m
 _PLACEHOLDER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
 
 
@@ -25,16 +32,34 @@ class Settings(NamedTuple):
     diameter: Floats  # m; zero if not built
     roughness: Floats
     size_mm: Floats  # nominal, where the catalogue gives it
+    rating: Floats  # m of pressure that it may have, surge allowed for; infinite if unknown
+
+    @classmethod
+    def plain(cls, diameter: Floats, roughness: Floats) -> "Settings":
+        """Of pipes that are no products."""
+        return cls(
+            diameter, roughness, np.round(1000 * diameter, 6), np.full(len(diameter), np.inf)
+        )
+
+
+class Surge(NamedTuple):
+    """What a pipe's class must hold beyond its working pressure."""
+
+    metres: float = 0.0
+    share: float = 0.0
+
+    def working(self, rating: Floats) -> Floats:
+        return np.maximum((rating - self.metres) / (1 + self.share), _LEAST_RATING)
 
 
 def _tabulate(menus: Sequence[Menu], maintenance: MaintenanceModel, width: int) -> Floats:
-    """(column, menu, option): bore, nominal size and roughness, or NaN; then each term's rate."""
+    """(column, menu, option): bore, nominal size, roughness and rating, or NaN; then prices."""
 
     @cache
     def columns(action: Action) -> list[float | None]:
-        rates = action.rates(maintenance)
-        settings = action.diameter_mm, action.nominal_mm, action.roughness
-        return [*settings, *(rates.get(term.name, 0.0) for term in PRICED)]
+        prices = action.rates(maintenance), action.lump_sums()
+        settings = action.diameter_mm, action.nominal_mm, action.roughness, action.rating
+        return [*settings, *(own.get(term.name, 0.0) for own in prices for term in PRICED)]
 
     rows: dict[int, Floats] = {}  # most links share one menu
     for menu in menus:
@@ -42,18 +67,30 @@ def _tabulate(menus: Sequence[Menu], maintenance: MaintenanceModel, width: int) 
             padded = [columns(menu[min(k, len(menu) - 1)]) for k in range(width)]
             rows[id(menu)] = np.array(padded, float)
     table = np.array([rows[id(menu)] for menu in menus])
-    return table.reshape(len(menus), width, 3 + len(PRICED)).transpose(2, 0, 1)
+    return table.reshape(len(menus), width, 4 + 2 * len(PRICED)).transpose(2, 0, 1)
 
 
 class Choices:
-    """Tables are padded to one width by repeating each gene's last option."""
+    """Tables are padded to one width by repeating each gene's last option.
+
+    The genes of the `decisions` come first, and then those of the `plant`.
+    """
 
     def __init__(
-        self, network: Network, maintenance: MaintenanceModel, decisions: Sequence[Decision]
+        self,
+        network: Network,
+        maintenance: MaintenanceModel,
+        decisions: Sequence[Decision],
+        plant: Plant | None = None,
+        surge: Surge = Surge(),  # noqa: B008
     ) -> None:
         self.network, self.maintenance, self.decisions = network, maintenance, list(decisions)
-        self.count: Ints = np.array([len(decision.menus[0]) for decision in decisions], GENE)
-        links, genes, width = network.links, len(decisions), int(self.count.max(initial=1))
+        self.surge = surge
+        self.plant = plant = plant or Plant(network)
+        counts = [len(d.menus[0]) for d in decisions] + [len(own.labels) for own in plant.genes]
+        self.count: Ints = np.array(counts, GENE)
+        self.equipment = slice(len(decisions), len(counts))  # of a design
+        links, genes, width = network.links, len(counts), int(self.count.max(initial=1))
         gene = np.full(len(links.ids), genes)
         self.menus: dict[int, Menu] = {}  # by link
         for number, decision in enumerate(decisions):
@@ -72,16 +109,75 @@ class Choices:
             by_link(links.diameter, table[0] / 1000),
             by_link(links.roughness, table[2]),
             genes,
+            tuple(
+                fit
+                for piece, first in zip(plant.equipment, plant.first, strict=False)
+                for fit in piece.fits(network, len(decisions) + first)
+            ),
+            rating=surge.working(by_link(np.full(len(gene), np.inf), table[3])),
         )
+        for fit in self.variants.of_kind(Change.MOST_FLOW):
+            gene[fit.element] = fit.gene
         self.size_mm = by_link(np.round(links.diameter * 1000, 6), table[1])  # (link, option)
         is_sized = ~np.isnan(table[0, :, 0])
         self.pipes: Ints = decided[is_sized]  # the links whose size is chosen
         self.gene_of_pipe: Ints = gene[self.pipes]
         self.diameter_mm: Floats = table[0, is_sized]  # (pipe, option)
         self.cost: Floats = np.zeros((len(PRICED), genes, width))
-        costs = table[3:] * links.length[decided, None]
+        rates, lump_sums = np.split(table[4:], 2)
+        costs = rates * links.length[decided, None] + lump_sums
         np.add.at(self.cost.swapaxes(0, 1), gene[decided], costs.swapaxes(0, 1))
-        self.cleans: Flags = self._takes(Clean)[self.gene_of_pipe]  # (pipe, option) its main
+        for row, own in zip(self.cost[0, self.equipment], plant.genes, strict=True):
+            row[:] = np.pad(own.costs, (0, width - len(own.costs)), "edge")
+        self.surcharges = [
+            surcharge._replace(gene=len(decisions) + first + surcharge.gene)
+            for piece, first in zip(plant.equipment, plant.first, strict=False)
+            for surcharge in piece.surcharges(network, self.variants.diameter)
+        ]
+        self.cleans: Flags = self._takes(Clean)[self.gene_of_pipe]  # (pipe, option) or lines
+
+    @classmethod
+    def none(cls, network: Network, pipes: Settings) -> "Choices":
+        """Nothing to choose: the network with these pipes."""
+        links = replace(network.links, diameter=pipes.diameter, roughness=pipes.roughness)
+        nothing = cls(replace(network, links=links), MaintenanceModel(), [])
+        nothing.size_mm = pipes.size_mm[:, None]
+        nothing.variants = nothing.variants._replace(rating=pipes.rating[:, None])
+        return nothing
+
+    def fitted(self, options: Ints | None) -> "Choices":
+        """Those of the pipes alone, in the network that has this equipment, or that as drawn."""
+        inp = self.plant.drawn.inp
+        network = read_trusted(InpFile(self.plant.written(inp, options, spares=True), inp.name))
+        fitted = Choices(network, self.maintenance, self.decisions, surge=self.surge)
+        limits = tuple(
+            fit._replace(
+                gene=len(self.decisions),
+                values=(fit.values[options[fit.gene - self.equipment.start]],),
+            )
+            for fit in self.variants.of_kind(Change.MOST_FLOW)
+            if options is not None
+        )
+        fitted.variants = fitted.variants._replace(fits=limits)
+        return fitted
+
+    def equipment_costs(self, designs: Ints) -> Floats:
+        """(design, gene of the equipment) of installation, with any surcharges."""
+        genes = np.arange(len(self.count))[self.equipment]
+        costs = self.cost[0, genes, designs[:, genes]]
+        for surcharge in self.surcharges:
+            costs[:, surcharge.gene - genes[0]] += self.surcharge(surcharge, designs)
+        return costs
+
+    def surcharge(self, surcharge: Surcharge, designs: Ints) -> Floats:
+        gene = self.variants.gene[surcharge.link]
+        size = designs[:, gene] if gene < len(self.count) else 0
+        return surcharge.costs[designs[:, surcharge.gene], size]
+
+    @property
+    def largest(self) -> Ints:
+        """Every pipe at its largest, with the equipment that is nearest to the file's."""
+        return np.r_[self.count[: len(self.decisions)] - 1, self.plant.usual].astype(GENE)
 
     def _takes(self, kind: type[Action]) -> Flags:
         """(gene, option) where an action of this kind is taken."""
@@ -103,7 +199,7 @@ class Choices:
         menus = {id(menu): menu for menu in self.menus.values()}  # most pipes share one
         return {a.item for menu in menus.values() for a in menu if isinstance(a, Lay)}
 
-    @property
+    @cached_property
     def optional(self) -> Flags:
         """(link) the pipes that a design may leave unbuilt."""
         flags = np.zeros(len(self.variants.gene), bool)
@@ -116,7 +212,7 @@ class Choices:
         links = self.network.links
         unbuilt = self.optional & (links.built_diameter < _PLACEHOLDER)
         diameter = np.where(unbuilt, 0.0, links.diameter)
-        return Settings(diameter, links.roughness, np.round(1000 * diameter, 6))
+        return Settings.plain(diameter, links.roughness)
 
     def by_pipe(self, table: np.ndarray, genes: Ints) -> np.ndarray:
         """A (..., pipe, option) table read at one design or at many."""
@@ -125,7 +221,12 @@ class Choices:
     def settings(self, genes: Ints) -> Settings:
         variants = self.variants
         chosen = np.arange(len(variants.gene)), np.append(genes, 0)[variants.gene]
-        return Settings(variants.diameter[chosen], variants.roughness[chosen], self.size_mm[chosen])
+        return Settings(
+            variants.diameter[chosen],
+            variants.roughness[chosen],
+            self.size_mm[chosen],
+            variants.rating[chosen],
+        )
 
     def actions(self, genes: Ints) -> Iterator[tuple[int, Action]]:
         """What one design does, and to which link."""
@@ -139,13 +240,18 @@ class Choices:
         gap += 1e6 * (self.cleans != wanted[:, None])
         total = np.zeros(self.cost.shape[1:])
         np.add.at(total, self.gene_of_pipe, gap)
-        return total.argmin(axis=1).astype(GENE)
+        least = total <= total.min(axis=1, keepdims=True)
+        genes = np.where(least, self.cost[0], np.inf).argmin(axis=1).astype(GENE)
+        genes[self.equipment] = self.plant.usual
+        return genes
 
-    def exactly(self, diameter: Floats, roughness: Floats) -> Ints | None:
-        """The design that gives every link this diameter and roughness, if there is one."""
-        variants = self.variants
+    def exactly(self, pipes: Settings) -> Ints | None:
+        """The cheapest design that gives every link these settings, if any does."""
+        variants, (diameter, roughness, _, rating) = self.variants, pipes
         fits = np.isclose(variants.diameter, diameter[:, None])
         fits &= np.isclose(variants.roughness, roughness[:, None]) | (variants.diameter == 0)
+        fits &= np.isclose(variants.rating, rating[:, None])
         all_fit = np.ones((variants.genes + 1, fits.shape[1]), bool)
         np.logical_and.at(all_fit, variants.gene, fits)
-        return all_fit[:-1].argmax(axis=1).astype(GENE) if all_fit.any(axis=1).all() else None
+        cheapest = np.where(all_fit[:-1], self.cost[0], np.inf).argmin(axis=1)
+        return cheapest.astype(GENE) if all_fit.any(axis=1).all() else None

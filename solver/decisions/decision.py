@@ -37,12 +37,21 @@ class Action(ABC):
         return None
 
     @property
+    def rating(self) -> float | None:
+        """The metres of pressure that the link then holds; None if that is not known."""
+        return None
+
+    @property
     def bill_item(self) -> BillItem | None:
         """None if nothing is bought."""
         return None
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         """Its cost for each metre of the link, by the name of a term."""
+        return {}
+
+    def lump_sums(self) -> dict[str, float]:
+        """What it costs whatever the length, by the name of a term."""
         return {}
 
     @abstractmethod
@@ -78,7 +87,7 @@ class Decision:
     def optional(self) -> list[int]:
         """The links that it may leave unbuilt."""
         pairs = zip(self.links, self.menus, strict=True)
-        return [link for link, menu in pairs if menu[0].diameter_mm == 0]
+        return [link for link, menu in pairs if any(a.diameter_mm == 0 for a in menu)]
 
     def option_names(self) -> list[str]:
         return [" + ".join(dict.fromkeys(map(str, row))) for row in zip(*self.menus, strict=True)]

@@ -1,37 +1,81 @@
-"""Existing mains: leave one, clean it, or lay a duplicate beside it."""
+"""Existing mains: leave one, clean or line it, replace it, or lay a duplicate beside it."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from solver.decisions.catalogue import MaintenanceModel
+from solver.arrays import Floats
+from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import Action, BillItem, Decision, Menu
 from solver.decisions.pipes import Lay, Omit
 from solver.hydraulics.headloss import Friction
 from solver.network.edit import Edits
 from solver.network.model import Network
-from solver.terms import INSTALLATION
+from solver.terms import INSTALLATION, MAINTENANCE
+
+REPLACED = "Atoll: replaced"  # the comment on such a main in an exported file
 
 
 @dataclass(frozen=True)
-class Duplicate(Lay):
+class _NewPipe(Lay):
+    fixed_cost: float = 0.0
+
+    def lump_sums(self) -> dict[str, float]:
+        return {INSTALLATION.name: self.fixed_cost}
+
+
+@dataclass(frozen=True)
+class Duplicate(_NewPipe):
     name: ClassVar[str] = "duplicate"
+
+    def write(self, edits: Edits, link: int) -> None:
+        super().write(edits, link)
+        edits.comment[link] = "Atoll: duplicate"
+
+
+@dataclass(frozen=True)
+class Replace(_NewPipe):
+    name: ClassVar[str] = "replace"
+
+    def write(self, edits: Edits, link: int) -> None:
+        super().write(edits, link)
+        edits.comment[link] = REPLACED
 
 
 @dataclass(frozen=True)
 class Leave(Action):
+    """The old pipe stays in the ground."""
+
     name: ClassVar[str] = "leave"
+    bore_mm: float | None = None  # stated if the main is itself among the pipes of a design
+    upkeep: Item | None = None  # its size and break rate, if its breaks count
+
+    @property
+    def diameter_mm(self) -> float | None:
+        return self.bore_mm
+
+    @property
+    def bill_item(self) -> BillItem | None:
+        return BillItem(self.upkeep.diameter_mm, "", "", 0.0) if self.upkeep else None
+
+    def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
+        return {MAINTENANCE.name: maintenance.per_metre(self.upkeep)} if self.upkeep else {}
 
     def write(self, edits: Edits, link: int) -> None:
         pass
 
 
 @dataclass(frozen=True)
-class Clean(Action):
+class Clean(Leave):
     name: ClassVar[str] = "clean"
-    unit_cost: float
-    new_roughness: float
+    done: ClassVar[str] = "cleaned"
+    job: ClassVar[str] = "cleaning"
+    unit_cost: float = 0.0
+    new_roughness: float = 0.0
+    fixed_cost: float = 0.0
+    priced_mm: float = 0.0  # the diameter, if the price goes by it
 
     @property
     def roughness(self) -> float:
@@ -39,42 +83,101 @@ class Clean(Action):
 
     @property
     def bill_item(self) -> BillItem:
-        return BillItem(0.0, "", "cleaning", self.unit_cost)
+        return BillItem(self.priced_mm, "", self.job, self.unit_cost)
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
-        return {INSTALLATION.name: self.unit_cost}
+        return super().rates(maintenance) | {INSTALLATION.name: self.unit_cost}
+
+    def lump_sums(self) -> dict[str, float]:
+        return {INSTALLATION.name: self.fixed_cost}
 
     def write(self, edits: Edits, link: int) -> None:
-        edits.roughness[link] = self.new_roughness
+        edits.roughness[link], edits.comment[link] = self.new_roughness, f"Atoll: {self.done}"
+
+
+@dataclass(frozen=True)
+class Line(Clean):
+    name: ClassVar[str] = "line"
+    done: ClassVar[str] = "lined"
+    job: ClassVar[str] = "lining"
+
+
+class Works(NamedTuple):
+    """What may be done to a main."""
+
+    relinings: tuple[Clean, ...] = ()
+    may_replace: bool = False
+    fixed_cost: float = 0.0
+    upkeep: Item | None = None
+    new_roughness: float | None = None  # of a new pipe for which the price list has none
 
 
 @dataclass(frozen=True)
 class Main:
     link: int
-    twin: int  # the link of its duplicate
+    twin: int | None  # the link of its duplicate
     twin_is_drawn: bool
-    cleaning: Clean | None
+    works: Works
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether a design names it. If not, its duplicate's entry says all that is done."""
+        lined = any(isinstance(action, Line) for action in self.works.relinings)
+        return self.twin is None or self.works.may_replace or lined
 
 
-def _conveyance(network: Network, friction: Friction, link: int, action: Action) -> float:
-    """In proportion to the flow that the link then carries under a given head."""
-    links = network.links
-    diameter = links.diameter[link] if action.diameter_mm is None else action.diameter_mm / 1000
-    if not diameter:
-        return 0.0
-    size, roughness = np.array([[[diameter]], [[action.roughness or links.roughness[link]]]])
-    terms = friction.coefficients(links.length[link], size, roughness, np.zeros(1))
-    return friction.impedance(terms).item() ** (-1 / friction.exponent)
+class _Pipe(NamedTuple):
+    length: float  # as a share of the main's
+    diameter_mm: float
+    roughness: float
+
+
+def _conveyances(friction: Friction, pipe: _Pipe, actions: Menu) -> Floats:
+    """In proportion to the flow that the pipe then carries under a given head."""
+    size = np.array([[(action.diameter_mm or pipe.diameter_mm) / 1000 for action in actions]])
+    roughness = np.array([[action.roughness or pipe.roughness for action in actions]])
+    terms = friction.coefficients(np.array([[1000 * pipe.length]]), size, roughness, np.zeros(1))
+    return friction.impedance(terms)[0] ** (-1 / friction.exponent)
+
+
+@lru_cache(maxsize=1024)  # many mains are alike, and then share their menus
+def _menus(
+    friction: Friction, old: _Pipe, twin: _Pipe | None, main: Main, sizes: Menu
+) -> tuple[Menu, Menu]:
+    """For the duplicate and for the main. Options rank by the flow that they add."""
+    works, none = main.works, Omit(main.twin_is_drawn)
+    leave = Leave(old.diameter_mm if main.is_sized else None, works.upkeep)
+    items = [
+        replace(size.item, roughness=size.roughness or works.new_roughness)
+        for size in sizes
+        if isinstance(size, Lay)
+    ]
+    twins = tuple(Duplicate(item, works.fixed_cost) for item in items if twin)
+    relinings = [replace(x, **vars(leave), fixed_cost=works.fixed_cost) for x in works.relinings]
+    own = (*relinings, *(Replace(item, works.fixed_cost) for item in items if works.may_replace))
+    before, *after = _conveyances(friction, old, (leave, *own))
+    added = np.array(after) - before
+    added[: len(relinings)] = added[: len(relinings)].clip(0)
+    beside = (
+        np.maximum.accumulate(_conveyances(friction, twin, twins)) if twin and twins else added[:0]
+    )
+    options = [(none, leave), *((x, leave) for x in twins), *((none, x) for x in own)]
+    ranked = [options[k] for k in np.argsort([0.0, *beside, *added], kind="stable")]
+    return tuple(pair[0] for pair in ranked), tuple(pair[1] for pair in ranked)
 
 
 def existing_main(network: Network, friction: Friction, main: Main, sizes: Menu) -> Decision:
-    """Cleaning ranks among the duplicates by the flow that it adds."""
-    none = Omit(main.twin_is_drawn)
-    twins: Menu = (none, *(Duplicate(size.item) for size in sizes if isinstance(size, Lay)))
-    if main.cleaning is None:
-        return Decision("main", (main.twin,), (twins,))
-    old, new = (_conveyance(network, friction, main.link, a) for a in (Leave(), main.cleaning))
-    place = sum(_conveyance(network, friction, main.twin, a) <= max(new - old, 0) for a in twins)
-    beside = (*twins[:place], none, *twins[place:])
-    itself = tuple(main.cleaning if k == place else Leave() for k in range(len(beside)))
+    links = network.links
+
+    def pipe(link: int) -> _Pipe:
+        share = float(links.length[link] / links.length[main.link])
+        return _Pipe(share, round(1000 * float(links.diameter[link]), 6), links.roughness[link])
+
+    twin = None if main.twin is None else pipe(main.twin)
+    anywhere = replace(main, link=0, twin=None if main.twin is None else 0)
+    beside, itself = _menus(friction, pipe(main.link), twin, anywhere, sizes)
+    if main.twin is None:
+        return Decision("main", (main.link,), (itself,))
+    if set(itself) == {Leave()}:
+        return Decision("main", (main.twin,), (beside,))
     return Decision("main", (main.twin, main.link), (beside, itself))

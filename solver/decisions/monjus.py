@@ -37,6 +37,11 @@ class Monjus(NamedTuple):
         width[choices.gene_of_pipe] = choices.diameter_mm
         return cls(*grouped(lower, upper, genes), *grouped(upper, lower, genes), floats(width))
 
+    @classmethod
+    def none(cls, genes: int) -> "Monjus":
+        nobody = grouped([], [], genes)
+        return cls(*nobody, *nobody, np.empty((0, 1)))
+
 
 def derive_pairs(network: Network, usable: Flags) -> list[Pair]:
     """Each pipe follows the last pipe on the shortest way from a source to its nearer end."""

@@ -28,9 +28,13 @@ class Lay(Action):
         return self.item.roughness
 
     @property
+    def rating(self) -> float | None:
+        return self.item.rating
+
+    @property
     def bill_item(self) -> BillItem:
         item = self.item
-        return BillItem(item.diameter_mm, item.nominal, item.material, item.unit_cost)
+        return BillItem(item.diameter_mm, item.nominal, item.kind, item.unit_cost)
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         return {
@@ -42,9 +46,11 @@ class Lay(Action):
         edits.diameter[link], edits.is_built[link] = self.diameter_mm / 1000, True
         if self.roughness:
             edits.roughness[link] = self.roughness
+        if self.item.variant:
+            edits.product[link] = self.item.variant
 
     def __str__(self) -> str:
-        return f"{self.name} {self.diameter_mm:.10g} mm"
+        return f"{self.name} {self.diameter_mm:.10g} mm {self.item.variant}".strip()
 
 
 @dataclass(frozen=True)

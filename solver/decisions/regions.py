@@ -14,23 +14,32 @@ class Adjacency(NamedTuple):
     first: Ints  # (node + 1) into `links` and `onward`
     links: Ints
     onward: Ints
-    gene: Ints  # (link)
+    first_gene: Ints  # (link + 1) into `genes`
+    genes: Ints
     home: Ints  # (gene) a link of its own
     ends: Ints  # (link, 2)
 
     @classmethod
     def of(cls, network: Network, choices: Choices) -> "Adjacency":
-        start = network.links.start
-        end = network.links.end
-        nodes = len(network.nodes.ids)
+        home = [decision.links[0] for decision in choices.decisions]
+        home += [piece.home(network) for piece in choices.plant.equipment for _ in piece.genes]
+        decided = np.flatnonzero(choices.variants.gene < len(choices.decisions))
+        equipment = np.arange(len(home))[choices.equipment]
+        at = np.r_[decided, np.array(home)[equipment]]
+        genes = np.r_[choices.variants.gene[decided], equipment]
+        return cls.among(network.links.start, network.links.end, at, genes, np.array(home))
+
+    @classmethod
+    def among(cls, start: Ints, end: Ints, at: Ints, genes: Ints, home: Ints) -> "Adjacency":
+        """Each of `genes` is on its link of `at`."""
+        nodes = int(max(start.max(), end.max())) + 1
         first, links = grouped(np.r_[start, end], np.tile(np.arange(len(start)), 2), nodes)
         _, onward = grouped(np.r_[start, end], np.r_[end, start], nodes)
-        home = [decision.links[0] for decision in choices.decisions]
         return cls(
             first,
             links,
             onward,
-            indices(choices.variants.gene),
+            *grouped(at, genes, len(start)),
             indices(home),
             indices(np.c_[start, end]),
         )
@@ -58,10 +67,11 @@ def _grow(
             node = queue[done]
             done += 1
             for k in range(adjacency.first[node], adjacency.first[node + 1]):
-                gene, onward = adjacency.gene[adjacency.links[k]], adjacency.onward[k]
-                if gene < inside.shape[1] and found < sizes[region] and not inside[region, gene]:
-                    inside[region, gene] = True
-                    found += 1
+                link, onward = adjacency.links[k], adjacency.onward[k]
+                for g in range(adjacency.first_gene[link], adjacency.first_gene[link + 1]):
+                    if found < sizes[region] and not inside[region, adjacency.genes[g]]:
+                        inside[region, adjacency.genes[g]] = True
+                        found += 1
                 if seen[onward] != region:
                     seen[onward], queue[queued] = region, onward
                     queued += 1

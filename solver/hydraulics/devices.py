@@ -43,6 +43,8 @@ DEVICE = np.dtype(
         ("leaking_pipe", "i8"),  # the optional pipe whose leak it is, or -1
         ("no_forward", "i8"),  # a full or empty tank forbids flow that way
         ("no_backward", "i8"),
+        ("first_model", "i8"),  # if the design chooses a pump, the range of `Devices.models`
+        ("last_model", "i8"),
     ]
 )
 SWITCH = np.dtype(
@@ -61,6 +63,7 @@ class Devices(NamedTuple):
     rows: Records  # of DEVICE
     switches: Records  # of SWITCH
     points: Floats  # (point, 2) of all curves
+    models: Records  # of DEVICE
 
 
 def device_links(network: Network, conditions: Conditions) -> Flags:
@@ -73,6 +76,10 @@ def device_links(network: Network, conditions: Conditions) -> Flags:
 def _pump_law(network: Network, link: int) -> dict[str, float]:
     if (curve := network.links.curves.get(link)) is None:
         return {"law": POWER_PUMP, "resistance": network.links.power[link], "flow": CFS}
+    return curve_law(curve)
+
+
+def curve_law(curve: Floats) -> dict[str, float]:
     if len(curve) == 1:
         flow, head = curve[0]
         curve = np.array([(0, 1.33334 * head), (flow, head), (2 * flow, 0)])
@@ -192,4 +199,4 @@ def describe_devices(
             trigger = {"node": nodes[node], "above": above, "head": head, "device": device_of[link]}
             switches.append(trigger | device_state(network, link, shut, setting))
     points = np.concatenate([np.empty((0, 2)), *curves.values()])
-    return Devices(records(rows, DEVICE), records(switches, SWITCH), points)
+    return Devices(records(rows, DEVICE), records(switches, SWITCH), points, records([], DEVICE))

@@ -13,6 +13,8 @@ from scipy.sparse.linalg import splu
 
 from solver.arrays import Ints, indices
 
+LARGE_STAR = 6  # neighbours
+
 
 class Plan(NamedTuple):
     first: Ints  # node j's slots are first[j]:first[j + 1]
@@ -50,7 +52,13 @@ def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
     for node, star in enumerate(stars):
         if star:
             depth[star[0]] = max(depth[star[0]], depth[node] + 1)
-    return np.argsort(np.lexsort(([len(star) for star in stars], depth)))[rank]
+    # But nested stars stay together, to be removed in one pass.
+    last, inner = np.arange(count), np.zeros(count, bool)
+    for node, star in reversed(list(enumerate(stars))):
+        if len(star) >= LARGE_STAR and len(star) == len(stars[star[0]]) + 1 and not inner[star[0]]:
+            last[node], inner[star[0]] = last[star[0]], True
+    keys = np.array([range(count), [len(star) for star in stars], depth])
+    return np.argsort(np.lexsort(keys[:, last]))[rank]
 
 
 def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:

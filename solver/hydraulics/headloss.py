@@ -69,6 +69,11 @@ class Friction:
         """About what the resistance is multiplied by in the law."""
         return TYPICAL_FRICTION if self.formula == Formula.DARCY_WEISBACH else 1.0
 
+    @property
+    def depends_on_flow(self) -> bool:
+        """Whether the roughness that EPANET needs does."""
+        return self.hazen_williams.flow_exponent != HazenWilliams().flow_exponent
+
     def for_epanet(self, diameter: Floats, roughness: Floats, flow: Floats) -> Floats:
         """The roughness that gives EPANET these losses at these flows."""
         if self.formula != Formula.HAZEN_WILLIAMS or self.hazen_williams == HazenWilliams():

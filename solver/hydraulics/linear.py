@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.arrays import Floats
-from solver.compiled.kernel import kernel
-from solver.compiled.lanes import add, every, fma, lane_array, load, store
-from solver.hydraulics.elimination import Plan
+from solver.compiled.kernel import as_index, as_int, inlined, kernel
+from solver.compiled.lanes import Lanes, add, every, fetch, fma, lane_array, load, store
+from solver.hydraulics.elimination import LARGE_STAR, Plan
 
 
 class Factor(NamedTuple):
@@ -13,9 +15,77 @@ class Factor(NamedTuple):
     resistance: Floats  # (node) the inverse of the node's total conductance
 
     @classmethod
-    def empty(cls, plan: Plan) -> "Factor":
+    def empty(cls, plan: Plan, dtype: type = np.float64) -> "Factor":
         slots = len(plan.neighbour) + 1
-        return cls(lane_array(slots), lane_array(len(plan.first)))
+        return cls(lane_array(slots, dtype=dtype), lane_array(len(plan.first), dtype=dtype))
+
+
+@inlined
+def _size(plan: Plan, node: int) -> int:
+    return as_int(plan.first[as_index(node + 1)]) - plan.first[as_index(node)]
+
+
+@inlined
+def _remove(plan: Plan, factor: Factor, node: int, size: int, slots: int, pair: int) -> None:
+    """Deal with the first so many of the node's slots. Its pairs start at `pair`."""
+    conductance, first = factor.share, plan.first[as_index(node)]
+    total = fetch(conductance, first)
+    for k in range(1, size):
+        total += fetch(conductance, first + k)
+    resistance = 1.0 / total
+    store(factor.resistance, node, resistance)
+    for k in range(slots):
+        share = fetch(conductance, first + k) * resistance
+        store(conductance, first + k, share)
+        for other in range(k + 1, size):
+            joint = plan.mesh[as_index(pair)]
+            joined = fma(share, fetch(conductance, first + other), fetch(conductance, joint))
+            store(conductance, joint, joined)
+            pair += 1
+
+
+@inlined
+def _nested(plan: Plan, node: int, size: int) -> int:
+    """How many nodes in a row, up to four, have just the next and its neighbours for theirs."""
+    count = 1
+    while (
+        count < 4
+        and plan.neighbour[plan.first[as_index(node + count - 1)]] == node + count
+        and _size(plan, node + count) == size - count
+    ):
+        count += 1
+    return count
+
+
+@inlined
+def _make_share(factor: Factor, node: int, slot: int) -> Lanes:
+    share = fetch(factor.share, slot) * fetch(factor.resistance, node)
+    store(factor.share, slot, share)
+    return share
+
+
+@inlined
+def _join_common(plan: Plan, factor: Factor, node: int, count: int, size: int, pair: int) -> None:
+    """Join the `size` neighbours that two to four nested nodes have in common."""
+    conductance = factor.share
+    a = plan.first[as_index(node + 1)] - size
+    b = a + size + count - 2
+    c = b + size + count - 3
+    d = c + size
+    for k in range(size):
+        of_a, of_b = _make_share(factor, node, a + k), _make_share(factor, node + 1, b + k)
+        of_c = _make_share(factor, node + 2, c + k) if count > 2 else of_b
+        of_d = _make_share(factor, node + 3, d + k) if count > 3 else of_b
+        for other in range(k + 1, size):
+            joint = plan.mesh[as_index(pair)]
+            joined = fma(of_a, fetch(conductance, a + other), fetch(conductance, joint))
+            joined = fma(of_b, fetch(conductance, b + other), joined)
+            if count > 2:
+                joined = fma(of_c, fetch(conductance, c + other), joined)
+            if count > 3:
+                joined = fma(of_d, fetch(conductance, d + other), joined)
+            store(conductance, joint, joined)
+            pair += 1
 
 
 @kernel
@@ -24,39 +94,78 @@ def factorize(plan: Plan, factor: Factor) -> None:
 
     Nothing is subtracted, so conductances many orders of magnitude apart lose no precision.
     """
-    first, mesh = plan.first, plan.mesh
-    conductance, resistances = factor.share, factor.resistance
-    pair = 0
-    for node in range(len(first) - 1):
-        last = first[node + 1]
-        total = every(0.0)
-        for slot in range(first[node], last):
-            total += load(conductance, slot)
-        resistance = 1.0 / total
-        store(resistances, node, resistance)
-        for slot in range(first[node], last):
-            share = load(conductance, slot) * resistance
-            store(conductance, slot, share)
-            for other in range(slot + 1, last):
-                joint = mesh[pair]
-                joined = fma(share, load(conductance, other), load(conductance, joint))
-                store(conductance, joint, joined)
-                pair += 1
+    node = pair = as_int(0)
+    while node < len(plan.first) - 1:
+        size, count = _size(plan, node), as_int(1)
+        # Told a size or a count, the compiler writes its loops out.
+        if size == 3:
+            _remove(plan, factor, node, as_int(3), as_int(3), pair)
+        elif size == 2:
+            _remove(plan, factor, node, as_int(2), as_int(2), pair)
+        elif size == 4:
+            _remove(plan, factor, node, as_int(4), as_int(4), pair)
+        elif size == 5:
+            _remove(plan, factor, node, as_int(5), as_int(5), pair)
+        elif size:
+            count = _nested(plan, node, size) if size >= LARGE_STAR else 1
+            for k in range(count):
+                if k:
+                    pair += size * (size - 1) // 2
+                    size -= 1
+                _remove(plan, factor, node + k, size, size if count == 1 else count - 1 - k, pair)
+            if count == 4:
+                _join_common(plan, factor, node, as_int(4), size, pair)
+            elif count > 1:
+                _join_common(plan, factor, node, count, size, pair)
+        else:
+            store(factor.resistance, node, np.inf)
+        node, pair = node + count, pair + size * (size - 1) // 2
+
+
+@inlined
+def _pass_on(plan: Plan, factor: Factor, inflow: Floats, node: int, first: int, size: int) -> None:
+    passed_on = fetch(inflow, node)
+    for k in range(size):
+        slot = as_index(first + k)
+        add(inflow, plan.neighbour[slot], fetch(factor.share, slot) * passed_on)
+
+
+@inlined
+def _mean(plan: Plan, factor: Factor, head: Floats, total: Lanes, first: int, size: int) -> Lanes:
+    for k in range(size):
+        slot = as_index(first + k)
+        total = fma(fetch(factor.share, slot), fetch(head, plan.neighbour[slot]), total)
+    return total
 
 
 @kernel
 def substitute(plan: Plan, factor: Factor, inflow: Floats, head: Floats) -> None:
     """The heads that the inflows raise, with the ground's at zero. `inflow` is consumed."""
-    first, neighbour = plan.first, plan.neighbour
-    count = len(first) - 1
+    count, first = len(plan.first) - 1, as_int(0)
     for node in range(count):
-        passed_on = load(inflow, node)
-        for slot in range(first[node], first[node + 1]):
-            add(inflow, neighbour[slot], load(factor.share, slot) * passed_on)
-    for node in range(count - 1, -1, -1):
-        total = load(inflow, node) * load(factor.resistance, node)
-        for slot in range(first[node], first[node + 1]):
-            total = fma(load(factor.share, slot), load(head, neighbour[slot]), total)
+        size = plan.first[as_index(node + 1)] - first
+        if size == 3:
+            _pass_on(plan, factor, inflow, node, first, as_int(3))
+        elif size == 2:
+            _pass_on(plan, factor, inflow, node, first, as_int(2))
+        elif size == 4:
+            _pass_on(plan, factor, inflow, node, first, as_int(4))
+        else:
+            _pass_on(plan, factor, inflow, node, first, size)
+        first += size
+    for back in range(count):
+        node = as_index(count - 1 - back)
+        size = first - plan.first[node]
+        first -= size
+        total = fetch(inflow, node) * fetch(factor.resistance, node)
+        if size == 3:
+            total = _mean(plan, factor, head, total, first, as_int(3))
+        elif size == 2:
+            total = _mean(plan, factor, head, total, first, as_int(2))
+        elif size == 4:
+            total = _mean(plan, factor, head, total, first, as_int(4))
+        else:
+            total = _mean(plan, factor, head, total, first, size)
         store(head, node, total)
 
 

@@ -1,21 +1,13 @@
-"""Newton's method on flows and heads together (the global gradient method), a design to a lane.
-
-With h the loss along an edge from a to b and p = 1/(dh/dq), each iteration finds the changes
-
-    δq = p·(Ha − Hb − h) + p·(δHa − δHb)
-
-that balance the flows at every core junction: one symmetric linear system in δH.
-"""
+"""Newton's method on flows and heads together (the global gradient method), a design to a lane."""
 
 import math
 
 from solver.arrays import Floats, Ints
-from solver.compiled.kernel import as_int, inlined, kernel
+from solver.compiled.kernel import as_index, as_int, inlined, kernel
 from solver.compiled.lanes import (
     LANES,
     Lanes,
     Mask,
-    add,
     every,
     fma,
     larger,
@@ -23,35 +15,27 @@ from solver.compiled.lanes import (
     pick,
     some,
     store,
-    where,
 )
-from solver.compiled.powers import rough_power
-from solver.hydraulics.headloss import LEAST_GRADIENT, SHUT_GRADIENT
-from solver.hydraulics.linear import factorize, substitute
-from solver.hydraulics.pipe_laws import link_flow, pipe_losses
+from solver.hydraulics.equipping import reset_devices
+from solver.hydraulics.headloss import LEAST_GRADIENT
+from solver.hydraulics.pipe_laws import carried, pipe_losses
 from solver.hydraulics.regulation import (
     linearise_devices,
-    reset_devices,
     review_statuses,
     step_devices,
 )
+from solver.hydraulics.step import first_branch, linearise_pipes, solve_linear, take_step
 from solver.hydraulics.system import Pipes, State, System
 from solver.hydraulics.topology import Topology
 
 TOLERANCE = 4e-4  # m, on the sum of the errors of head loss that a step leaves
 MOST_ITERATIONS = 200
-_RELATIVE_TOLERANCE = 1e-9  # of the summed losses; it matters only for absurdly small pipes
-
-
-@inlined
-def first_branch(topology: Topology) -> int:
-    return as_int(topology.first[len(topology.edge_start)])
 
 
 @kernel
 def look_up(table: Floats, gene: Ints, option: Ints, values: Floats) -> None:
     """Fill a lane array from a (link, option) table."""
-    for link in range(len(table)):
+    for link in range(as_index(len(table))):
         store(values, link, pick(table, link, option, gene[link]))
 
 
@@ -70,107 +54,35 @@ def choose(pipes: Pipes, state: State, link: int, lane: int, option: int) -> Non
 def measure_curvature(topology: Topology, pipes: Pipes, state: State, begin: int, end: int) -> None:
     """For a range of edges."""
     for edge in range(begin, end):
-        total = every(0.0)
-        for link in range(topology.first[edge], topology.first[edge + 1]):
-            total = fma(abs(load(state.pipes.resistance, link)), pipes.curvature[link], total)
-            if len(state.pipes.minor):
-                total += load(state.pipes.minor, link)
+        store(state.edges.curvature, edge, 0.0)
+    for link in range(as_index(topology.first[begin]), as_index(topology.first[end])):
+        edge, resistance = topology.edge[link], abs(load(state.pipes.resistance, link))
+        total = fma(resistance, pipes.curvature[link], load(state.edges.curvature, edge))
+        if len(state.pipes.minor):
+            total += load(state.pipes.minor, link)
         store(state.edges.curvature, edge, total)
 
 
 @kernel
-def _rough_losses(topology: Topology, pipes: Pipes, state: State, end: int) -> None:
-    """Treat every pipe as a linear resistance, which needs no guess of the flows."""
-    for link in range(end):
-        resistance = load(state.pipes.resistance, link)
-        secant = pipes.first_secant[link] * rough_power(abs(resistance), 1 / pipes.exponent)
-        secant = where(resistance < 0.0, SHUT_GRADIENT, secant)
-        store(state.loss, link, secant * link_flow(topology, state.edges.flow, link))
-        store(state.gradient, link, secant)
-
-
-@kernel
-def _assemble(topology: Topology, state: State) -> Lanes:
-    """Returns the sum of the edges' losses, as a scale for errors."""
-    edges, scale = state.edges, every(0.0)
-    for edge in range(len(topology.edge_start)):
-        a = topology.edge_start[edge]
-        b = topology.edge_end[edge]
-        first = topology.first[edge]
-        loss = load(state.loss, first)
-        gradient = load(state.gradient, first)
-        for link in range(first + 1, topology.first[edge + 1]):
-            loss += load(state.loss, link)
-            gradient += load(state.gradient, link)
-        scale += abs(loss)
-        conductance = 1.0 / larger(gradient, LEAST_GRADIENT)
-        step = conductance * (load(state.head, a) - load(state.head, b) - loss)
-        store(edges.conductance, edge, conductance)
-        store(edges.step, edge, step)
-        add(state.factor.share, topology.edge_slot[edge], conductance)
-        flow = load(edges.flow, edge) + step
-        store(state.inflow, a, load(state.inflow, a) - flow)
-        add(state.inflow, b, flow)
-    return scale
-
-
-@kernel
-def _finish_steps(topology: Topology, state: State) -> Lanes:
-    """Returns the error that the steps will leave: the law's second-order term, summed."""
-    edges, error = state.edges, every(0.0)
-    for edge in range(len(topology.edge_start)):
-        a, b = topology.edge_start[edge], topology.edge_end[edge]
-        rise = load(state.rise, a) - load(state.rise, b)
-        step = fma(load(edges.conductance, edge), rise, load(edges.step, edge))
-        store(edges.step, edge, step)
-        error = fma(load(edges.curvature, edge) * step, step, error)
-    return error
-
-
-@kernel
 def find_step(system: System, state: State, rough: bool) -> Lanes:
-    topology = system.topology
-    if rough:
-        _rough_losses(topology, system.pipes, state, first_branch(topology))
-    else:
-        pipe_losses(topology, system.pipes, state, as_int(0), first_branch(topology))
-    for slot in range(len(state.factor.share)):
-        store(state.factor.share, slot, 0.0)
-    for node in range(len(topology.demand)):
-        store(state.inflow, node, -topology.demand[node])
+    linearise_pipes(system, state, rough)
     linearise_devices(system.devices, state)
-    scale = _assemble(topology, state)
-    factorize(system.plan, state.factor)
-    substitute(system.plan, state.factor, state.inflow, state.rise)
-    error = _finish_steps(topology, state) - _RELATIVE_TOLERANCE * scale
+    error = solve_linear(system, state, LEAST_GRADIENT)
     error += step_devices(system.devices, state)
     return every(math.inf) if rough else error
 
 
 @kernel
-def _take_step(state: State, lanes: Mask) -> None:
-    for edge in range(len(state.edges.flow)):
-        add(state.edges.flow, edge, where(lanes, load(state.edges.step, edge), 0.0))
-    for node in range(len(state.rise)):
-        add(state.head, node, where(lanes, load(state.rise, node), 0.0))
-
-
-@kernel
 def _spread(topology: Topology, state: State) -> None:
     """From the core to the flow in every link and the head at every node."""
-    for edge in range(len(topology.edge_start)):
-        flow = load(state.edges.flow, edge)
-        step = load(state.edges.step, edge)
-        head = load(state.head, topology.edge_start[edge])
-        last = topology.first[edge + 1] - 1
-        for link in range(topology.first[edge], last + 1):
-            loss = fma(load(state.gradient, link), step, load(state.loss, link))
-            store(state.loss, link, loss)
-            store(state.flow, link, flow + topology.carried[link])
-            if link < last:
-                head -= loss
-                store(state.head, topology.end[link], head)
-    for link in range(first_branch(topology), len(topology.start)):
+    for link in range(as_index(first_branch(topology))):
+        edge, end = topology.edge[link], topology.end[link]
+        loss = fma(load(state.gradient, link), load(state.edges.step, edge), load(state.loss, link))
+        store(state.loss, link, loss)
+        store(state.flow, link, load(state.edges.flow, edge) + carried(topology, state, link))
+        if end >= len(topology.demand):  # outside the core
+            store(state.head, end, load(state.head, topology.start[link]) - loss)
+    for link in range(as_index(first_branch(topology)), as_index(len(topology.start))):
         head = load(state.head, topology.start[link]) - load(state.loss, link)
         store(state.head, topology.end[link], head)
 
@@ -180,26 +92,32 @@ def solve_branches(system: System, state: State) -> None:
     """Their flows are the demands beyond them."""
     topology = system.topology
     for link in range(first_branch(topology), len(topology.start)):
-        store(state.flow, link, topology.carried[link])
+        store(state.flow, link, carried(topology, state, link))
     pipe_losses(topology, system.pipes, state, first_branch(topology), len(topology.start))
 
 
 @kernel
-def start_cold(system: System, state: State) -> None:
-    """Take up the designs in `state.option`, forgetting every earlier solution."""
+def read_options(system: System, state: State) -> None:
+    """Give the pipes the sizes of the designs in `state.option`."""
     pipes, topology = system.pipes, system.topology
     look_up(pipes.tables.resistance, pipes.gene, state.option, state.pipes.resistance)
     look_up(pipes.tables.minor, pipes.gene, state.option, state.pipes.minor)
     look_up(pipes.tables.roughness, pipes.gene, state.option, state.pipes.roughness)
     look_up(pipes.tables.reynolds, pipes.gene, state.option, state.pipes.reynolds)
+    measure_curvature(topology, pipes, state, as_int(0), len(topology.edge_start))
+
+
+@kernel
+def start_cold(system: System, state: State) -> None:
+    """Take up the designs in `state.option`, forgetting every earlier solution."""
+    read_options(system, state)
     for node in range(len(system.first_head)):
         store(state.head, node, system.first_head[node])
     for edge in range(len(state.edges.flow)):
         store(state.edges.flow, edge, 0.0)
     for lane in range(LANES):
-        reset_devices(system.devices, state, lane)
+        reset_devices(system, state, lane)
     solve_branches(system, state)
-    measure_curvature(topology, pipes, state, as_int(0), len(topology.edge_start))
 
 
 @kernel
@@ -216,7 +134,7 @@ def converge(
     error, unsolved = every(math.inf), lanes
     for iteration in range(most):
         if iteration:
-            _take_step(state, unsolved)
+            take_step(state, unsolved)
         error = find_step(system, state, cold and iteration == 0)
         state.iterations[0] += 1
         if len(system.devices.rows) and not (cold and iteration == 0):
@@ -225,6 +143,6 @@ def converge(
         unsolved = lanes & (error > tolerance)
         if not some(unsolved):
             break
-    _take_step(state, lanes & (error == error))
+    take_step(state, lanes & (error == error))
     _spread(system.topology, state)
     return error

@@ -7,11 +7,8 @@ Each term has a loop of its own, short enough to stay in the processor's registe
 
 import math
 
-import numpy as np
-
-from solver.arrays import Floats
-from solver.compiled.kernel import inlined, kernel
-from solver.compiled.lanes import Lanes, add, fma, larger, load, some, store, where
+from solver.compiled.kernel import as_index, inlined, kernel
+from solver.compiled.lanes import Lanes, add, fetch, fma, larger, like, some, store, where
 from solver.compiled.powers import exponent, log2, power
 from solver.hydraulics.headloss import SHUT_GRADIENT
 from solver.hydraulics.system import Pipes, State
@@ -39,10 +36,14 @@ def _dunlop(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes) -> tuple[Lanes, Lanes]:
+def _viscous_term(reynolds: Lanes) -> Lanes:
+    return 5.74 * power(larger(reynolds, _LAMINAR), _VISCOUS_POWER)
+
+
+@inlined
+def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes, viscous: Lanes) -> tuple[Lanes, Lanes]:
     """f·|q| and d(f·q²)/dq, where f = 0.25 / log10(ε/3.7D + 5.74/Re^0.9)² in turbulent flow."""
     reynolds = size * per_flow
-    viscous = 5.74 * power(larger(reynolds, _LAMINAR), _VISCOUS_POWER)
     argument = roughness + viscous
     inverse_root = -_TWO_LOG10_PER_LOG2 * log2(argument)
     inverse = 1.0 / (argument * inverse_root)
@@ -62,39 +63,54 @@ def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes) -> tuple[Lanes, Lanes
 
 
 @inlined
-def link_flow(topology: Topology, edge_flow: Floats, link: int) -> Lanes:
-    return load(edge_flow, topology.edge[link]) + topology.carried[link]
+def carried(topology: Topology, state: State, link: int) -> Lanes:
+    return (
+        fetch(state.carried, link)
+        if len(state.carried)
+        else like(state.loss, topology.carried[link])
+    )
+
+
+@inlined
+def link_flow(topology: Topology, state: State, link: int) -> Lanes:
+    return fetch(state.edges.flow, topology.edge[link]) + carried(topology, state, link)
 
 
 @kernel
 def pipe_losses(topology: Topology, pipes: Pipes, state: State, begin: int, end: int) -> None:
     """Set the loss and the gradient of a range of links, from the flows in their edges."""
-    terms, edge_flow = state.pipes, state.edges.flow
-    links = range(np.uint64(begin), np.uint64(end))
+    terms = state.pipes
+    links = range(as_index(begin), as_index(end))
     if len(terms.reynolds):
         for link in links:
-            flow = link_flow(topology, edge_flow, link)
-            resistance = load(terms.resistance, link)
+            reynolds = abs(link_flow(topology, state, link)) * fetch(terms.reynolds, link)
+            store(state.loss, link, _viscous_term(reynolds))
+        for link in links:
+            flow = link_flow(topology, state, link)
+            resistance = fetch(terms.resistance, link)
             secant, gradient = _darcy(
-                abs(flow), load(terms.roughness, link), load(terms.reynolds, link)
+                abs(flow),
+                fetch(terms.roughness, link),
+                fetch(terms.reynolds, link),
+                fetch(state.loss, link),
             )
             store(state.loss, link, resistance * secant * flow)
             store(state.gradient, link, resistance * gradient)
     else:
         for link in links:
-            flow = link_flow(topology, edge_flow, link)
-            secant = load(terms.resistance, link) * power(abs(flow), pipes.secant_power)
+            flow = link_flow(topology, state, link)
+            secant = fetch(terms.resistance, link) * power(abs(flow), pipes.secant_power)
             store(state.loss, link, secant * flow)
             store(state.gradient, link, secant * pipes.exponent)
     if len(terms.minor):
         for link in links:
-            flow = link_flow(topology, edge_flow, link)
-            secant = load(terms.minor, link) * abs(flow)
+            flow = link_flow(topology, state, link)
+            secant = fetch(terms.minor, link) * abs(flow)
             add(state.loss, link, secant * flow)
             add(state.gradient, link, secant + secant)
     for link in pipes.shuttable:
         if begin <= link < end:
-            shut = load(terms.resistance, link) < 0.0
-            flow = link_flow(topology, edge_flow, link)
-            store(state.loss, link, where(shut, SHUT_GRADIENT * flow, load(state.loss, link)))
-            store(state.gradient, link, where(shut, SHUT_GRADIENT, load(state.gradient, link)))
+            shut = fetch(terms.resistance, link) < 0.0
+            flow = link_flow(topology, state, link)
+            store(state.loss, link, where(shut, SHUT_GRADIENT * flow, fetch(state.loss, link)))
+            store(state.gradient, link, where(shut, SHUT_GRADIENT, fetch(state.gradient, link)))

@@ -47,17 +47,20 @@ _NOISE = 2e-6  # of a loss, from the rounding in a power
 _LONGEST_STEP = 0.4  # of a full demand; a longer one can leap from none to all and back for ever
 
 
-@kernel
-def reset_devices(devices: Devices, state: State, lane: int) -> None:
-    for d in range(len(devices.rows)):
-        device = devices.rows[d]
-        state.status[d, lane] = device.status
-        state.setting[d, lane] = device.setting
-        state.no_forward[d, lane], state.no_backward[d, lane] = (
-            device.no_forward,
-            device.no_backward,
-        )
-        state.edges.flow[device.edge, lane] = device.flow if device.status > BLOCKED else 0.0
+@inlined
+def _loss(devices: Devices, state: State, d: int, flow: Lanes) -> tuple[Lanes, Lanes]:
+    """By its own law, or by that of each lane's model."""
+    device, setting = devices.rows[d], load(state.setting, d)
+    if device.first_model == device.last_model:
+        return device_loss(device, devices.points, setting, flow)
+    loss = gradient = every(1.0)
+    is_open = load(state.status, d) == OPEN
+    for model in range(device.first_model, device.last_model):
+        here = is_open & (load(state.model, d) == model)
+        if some(here):
+            own, slope = device_loss(devices.models[model], devices.points, setting, flow)
+            loss, gradient = where(here, own, loss), where(here, slope, gradient)
+    return loss, gradient
 
 
 @inlined
@@ -79,7 +82,7 @@ def linearise_devices(devices: Devices, state: State) -> None:
         flow, active = load(state.edges.flow, device.edge), status == ACTIVE
         loss, gradient = load(state.loss, device.link), load(state.gradient, device.link)
         if device.law > PIPE and some(status == OPEN):
-            loss, gradient = device_loss(device, devices.points, setting, flow)
+            loss, gradient = _loss(devices, state, d, flow)
         if device.law == FCV:
             loss = where(active, SHUT_GRADIENT * (flow - setting), loss)
         elif is_pressure_valve(device):  # its flow comes from the node that it holds
@@ -126,7 +129,7 @@ def step_devices(devices: Devices, state: State) -> Lanes:
             bounded = _bounded_step(device, state, d, flow, step)
             cut_short = where(bounded == step, 0.0, 1.0)
             step = where(is_open, bounded, step)
-            loss, _ = device_loss(device, devices.points, setting, flow + step)
+            loss, _ = _loss(devices, state, d, flow + step)
             expected = load(state.loss, device.link) + load(state.gradient, device.link) * step
             miss = larger(abs(loss - expected) - _NOISE * (abs(loss) + device.lift), 0.0)
             error += where(is_open, miss + cut_short, 0.0)
@@ -151,7 +154,8 @@ def command(
     acts = lanes & (before >= HELD_SHUT) & (opens | shuts | differ(old, every(setting)))
     store(state.status, d, where(acts, status, before))
     store(state.setting, d, where(acts, setting, old))
-    flow = where(acts & (before <= BLOCKED), device.flow, load(state.edges.flow, device.edge))
+    flow = load(state.edges.flow, device.edge)
+    flow = where(acts & (before <= BLOCKED), load(state.first_flow, d), flow)
     store(state.edges.flow, device.edge, where(acts & (status == HELD_SHUT), 0.0, flow))
     return acts
 
@@ -170,7 +174,7 @@ def _apply_switches(devices: Devices, state: State, lanes: Mask) -> Mask:
         acts = acts & (status >= HELD_SHUT) & (flips | differ(setting, every(switch.setting)))
         store(state.status, d, where(acts, switch.status, status))
         store(state.setting, d, where(acts, switch.setting, setting))
-        restart = device.flow - load(state.edges.flow, device.edge)
+        restart = load(state.first_flow, d) - load(state.edges.flow, device.edge)
         store(
             state.edges.step, device.edge, where(acts, restart, load(state.edges.step, device.edge))
         )
@@ -197,7 +201,7 @@ def review_statuses(
         flow = load(state.edges.flow, device.edge) + load(state.edges.step, device.edge)
         upstream = load(state.head, device.start) + load(state.rise, device.start)
         downstream = load(state.head, device.end) + load(state.rise, device.end)
-        new = link_status(device, status, setting, flow, upstream - downstream)
+        new = link_status(device, status, setting, flow, upstream - downstream, load(state.lift, d))
         barred = load(state.no_forward, d), load(state.no_backward, d)
         new = where(is_barred(device, status, flow, barred) & (status > HELD_SHUT), BLOCKED, new)
         new = where(others_due, new, status)

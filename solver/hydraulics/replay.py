@@ -13,8 +13,13 @@ from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 
 _MOST_ROUNDS = 50
-_MOST_OPEN = 128  # projects; each holds a file open, and a process may have only some hundreds
+MOST_OPEN = 128  # projects; each holds a file open, and a process may have only some hundreds
 _LEAKS = (EN.EN_LEAK_AREA, EN.EN_LEAK_EXPAN)
+
+
+def switchable_pipes(network: Network, optional: Flags, diameter: Floats) -> Flags:
+    """A design from a file may leave out a pipe that is not optional."""
+    return optional | (network.links.is_pipe & (diameter == 0))
 
 
 class OpenNetwork:
@@ -44,6 +49,22 @@ class OpenNetwork:
         for what, leak in self._leaks.items():  # EPANET lets a closed pipe leak
             self._send(what, leak * (built & switchable), self._optional)
 
+    def solve(
+        self, friction: Friction, case: LoadCase, diameter: Floats, roughness: Floats
+    ) -> Solution:
+        """Time zero of a project in the case's state."""
+        roughness = case.aged(np.where(self._network.links.is_pipe, roughness, 1.0))
+        # Under another flow exponent the equivalent C depends on the flow, so both are iterated.
+        equivalent = friction.for_epanet(diameter, roughness, diameter**2)
+        for _ in range(_MOST_ROUNDS):
+            self.lay(diameter, equivalent, case.out_of_service)
+            self.project.solve_finely()
+            solution, before = self.solution(), equivalent
+            equivalent = friction.for_epanet(diameter, roughness, solution.flow)
+            if before is equivalent or np.allclose(before, equivalent, rtol=1e-7):
+                break
+        return solution
+
     def solution(self) -> Solution:
         """As the project stands: by node or by link, with no axis of load cases."""
         project, network, units = self.project, self._network, self._network.units
@@ -69,24 +90,9 @@ class Replay:
     def _open(self, state: State) -> OpenNetwork:
         if (opened := self._kept_open.get(state)) is None:
             opened = OpenNetwork(open_state(self._network, state), self._network, self._optional)
-            if len(self._kept_open) < _MOST_OPEN:
+            if len(self._kept_open) < MOST_OPEN:
                 self._kept_open[state] = opened
         return opened
-
-    def _solve_case(
-        self, opened: OpenNetwork, case: LoadCase, diameter: Floats, roughness: Floats
-    ) -> Solution:
-        roughness = case.aged(np.where(self._network.links.is_pipe, roughness, 1.0))
-        # Under another flow exponent the equivalent C depends on the flow, so both are iterated.
-        equivalent = self._friction.for_epanet(diameter, roughness, diameter**2)
-        for _ in range(_MOST_ROUNDS):
-            opened.lay(diameter, equivalent, case.out_of_service)
-            opened.project.solve_finely()
-            solution, before = opened.solution(), equivalent
-            equivalent = self._friction.for_epanet(diameter, roughness, solution.flow)
-            if before is equivalent or np.allclose(before, equivalent, rtol=1e-7):
-                break
-        return solution
 
     def _from_own_levels(self, case: LoadCase, diameter: Floats, roughness: Floats) -> Solution:
         network = self._network
@@ -113,7 +119,9 @@ class Replay:
                     by_case[number] = [self._from_own_levels(case, *pipes) for pipes in designs]
                     continue
                 with drawing(opened.project, self._network, case):
-                    by_case[number] = [self._solve_case(opened, case, *pipes) for pipes in designs]
+                    by_case[number] = [
+                        opened.solve(self._friction, case, *pipes) for pipes in designs
+                    ]
         return [Solution.stack(cases) for cases in zip(*by_case, strict=True)]
 
     def solve(self, diameter: Floats, roughness: Floats) -> Solution:

@@ -15,7 +15,7 @@ from solver.arrays import Floats
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, add, every, fma, lane_array, larger, load, store
 from solver.hydraulics.linear import effective_resistances, substitute
-from solver.hydraulics.newton import first_branch
+from solver.hydraulics.step import first_branch
 from solver.hydraulics.system import State, System
 from solver.hydraulics.topology import Topology
 

@@ -20,7 +20,7 @@ from solver.network.units import CFS, FOOT
 
 HEAD_TOLERANCE = 0.0005 * FOOT
 _FLOW_TOLERANCE = 0.0001 * CFS
-_NO_FLOW = 1e-6 * CFS
+NO_FLOW = 1e-6 * CFS
 
 
 @inlined
@@ -59,16 +59,18 @@ def is_barred(device: Record, status: Lanes, flow: Lanes, barred: tuple[Lanes, L
 
 
 @inlined
-def link_status(device: Record, status: Lanes, setting: Lanes, flow: Lanes, drop: Lanes) -> Lanes:
+def link_status(
+    device: Record, status: Lanes, setting: Lanes, flow: Lanes, drop: Lanes, lift: Lanes
+) -> Lanes:
     """The next status of anything but a regulating PRV or PSV, if no tank bars it."""
     law, new = device.law, every(OPEN)
     backward = (drop < -HEAD_TOLERANCE) | (flow < -_FLOW_TOLERANCE)
     if law == CHECK_VALVE:
         new = where(backward, BLOCKED, where(drop > HEAD_TOLERANCE, OPEN, status))
     elif law == POWER_PUMP:
-        new = where(flow < _NO_FLOW, BLOCKED, OPEN)
+        new = where(flow < NO_FLOW, BLOCKED, OPEN)
     elif is_pump(device):
-        new = where(-drop > setting * setting * device.lift + HEAD_TOLERANCE, BLOCKED, OPEN)
+        new = where(-drop > setting * setting * lift + HEAD_TOLERANCE, BLOCKED, OPEN)
     elif law == FCV:
         starved = drop < device.resistance * flow * flow
         regulates = where(status == ACTIVE, where(starved, 0.0, 1.0), where(flow >= setting, 1, 0))

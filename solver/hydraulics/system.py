@@ -4,7 +4,9 @@ Load cases are laid side by side as one network of several unconnected parts, so
 nothing of them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,11 @@ from solver.compiled.lanes import lane_array
 from solver.compiled.powers import Exponent, exponent
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
 from solver.hydraulics.elimination import Plan, slots_of
+from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
 from solver.hydraulics.linear import Factor
 from solver.hydraulics.outlets import Outlet, find_outlets
+from solver.hydraulics.refits import Refits, describe_refits
 from solver.hydraulics.topology import Graph, Topology, reduce_graph
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -32,6 +36,24 @@ class Variants(NamedTuple):
     diameter: Floats  # (link, option) zero if not built
     roughness: Floats
     genes: int
+    fits: tuple[Fit, ...] = ()  # what the genes of equipment change
+    merged: Mapping[int, int] = {}  # links that are one in the system with another
+    rating: Floats = np.full((1, 1), np.inf)  # (link, option) as in `Settings`
+
+    @property
+    def width(self) -> int:
+        return self.diameter.shape[1]
+
+    def of_kind(self, change: Change) -> list[Fit]:
+        return [fit for fit in self.fits if fit.change == change]
+
+    @property
+    def most_flow(self) -> Floats:
+        """(link, option) at the end of the curve of a pump that must stay within it."""
+        table = np.full(self.diameter.shape, np.inf)
+        for fit in self.of_kind(Change.MOST_FLOW):
+            table[fit.element] = fit.padded(self.width)
+        return table
 
 
 class Pipes(NamedTuple):
@@ -50,6 +72,7 @@ class System(NamedTuple):
     pipes: Pipes
     devices: Devices
     first_head: Floats  # (core node)
+    refits: Refits
 
 
 class Places(NamedTuple):
@@ -94,30 +117,45 @@ class State(NamedTuple):
     no_forward: Floats  # 1 where a full or empty tank forbids flow that way
     no_backward: Floats
     iterations: Ints  # one running count
+    carried: Floats  # (link) in place of the topology's, if the lanes' demands differ; else empty
+    demand: Floats  # (node) likewise
+    model: Floats  # (device) the row of `Devices.models` that a pump is
+    lift: Floats  # (device) as in its row, or in that of its model
+    first_flow: Floats
+    raised: Floats  # (core node) m that the design raises a source by
 
     @classmethod
-    def empty(cls, system: System, genes: int) -> "State":
+    def empty(
+        cls, system: System, genes: int, own_demands: bool = False, dtype: type = np.float64
+    ) -> "State":
         topology = system.topology
         devices = len(system.devices.rows)
         links = len(topology.start)
         edges = len(topology.edge_start)
         core = len(topology.demand)
+        rows = partial(lane_array, dtype=dtype)
         return cls(
             lane_array(genes + 1, dtype=np.int32),
-            Coefficients(*(lane_array(len(table)) for table in system.pipes.tables)),
-            lane_array(core + links - edges),
-            lane_array(links),
-            lane_array(links),
-            lane_array(links),
-            Edges(*(lane_array(edges + 1) for _ in Edges._fields)),
-            lane_array(core),
-            lane_array(core),
-            Factor.empty(system.plan),
-            lane_array(devices),
-            lane_array(devices),
-            lane_array(devices),
-            lane_array(devices),
+            Coefficients(*(rows(len(table)) for table in system.pipes.tables)),
+            rows(core + links - edges),
+            rows(links),
+            rows(links),
+            rows(links),
+            Edges(*(rows(edges + 1) for _ in Edges._fields)),
+            rows(core),
+            rows(core),
+            Factor.empty(system.plan, dtype),
+            rows(devices),
+            rows(devices),
+            rows(devices),
+            rows(devices),
             np.zeros(1, np.int64),
+            rows(links * own_demands),
+            rows((core + links - edges) * own_demands),
+            rows(devices),
+            rows(devices),
+            rows(devices),
+            rows(core),
         )
 
 
@@ -197,14 +235,20 @@ def build_system(
     draws: Flags | None = None,
 ) -> tuple[System, Places]:
     """`draws` marks junctions that have a demand at other times than those of the cases."""
+    fitted = [fit.element for fit in variants.fits if fit.change in (Change.ABSENT, Change.LEVEL)]
+    cases = [replace(case, timed=(*case.timed, *fitted)) for case in cases]
     ever = np.any([case.demand for case in cases], axis=0) | (False if draws is None else draws)
     outlets = find_outlets(network, ever, (variants.diameter == 0).any(axis=1))
     demands = np.flatnonzero([outlet.is_demand for outlet in outlets])
     graphs = [_case_graph(network, conditions, outlets, k) for k, conditions in enumerate(cases)]
+    same = np.arange(len(graphs[0].start))
+    same[[*variants.merged]] = [*variants.merged.values()]
+    kept, place = np.unique(same, return_inverse=True)
+    graphs = [g._replace(start=g.start[kept], end=g.end[kept], alone=g.alone[kept]) for g in graphs]
     reduction = reduce_graph(Graph(*map(np.concatenate, zip(*graphs, strict=True))))
     topology, plan = reduction.topology, reduction.plan
     node_at, link_at = (part.reshape(len(cases), -1) for part in reduction[2:4])
-    sign = reduction.link_sign.reshape(len(cases), -1)
+    link_at, sign = link_at[:, place], reduction.link_sign.reshape(len(cases), -1)[:, place]
     nodes = len(network.nodes.ids)
     links = len(network.links.ids)
     places = Places(
@@ -221,4 +265,8 @@ def build_system(
     head[node_at[:, nodes:]] = [outlet.head for outlet in outlets]
     head[node_at[:, : network.junctions]] = head[places.node[:, network.junctions :]].max()
     pipes = describe_pipes(network, cases, variants, friction, places, len(topology.start))
-    return System(topology, plan, pipes, devices, head[: len(topology.demand)].copy()), places
+    devices, refits = describe_refits(
+        network, cases, variants.fits, devices, *places[:2], variants.width
+    )
+    first_head = head[: len(topology.demand)].copy()
+    return System(topology, plan, pipes, devices, first_head, refits), places

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats
-from solver.network.graph import reached
+from solver.network.graph import fed_only_through, reached
 from solver.network.load_case import LoadCase, by_state, controls, drawing, link_states, open_state
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.toolkit import EN, Project
@@ -75,11 +75,16 @@ class Conditions:
                 causes.append(f"{name} lets water flow only the other way")
         return list(dict.fromkeys(causes))
 
+    def _sources(self, network: Network) -> Flags:
+        return (network.is_source & ~self.empty) | (self.demand < 0)
+
     def supplied(self, network: Network) -> Flags:
         """The nodes that water can reach."""
-        usable, one_way = self._ways(network)
-        fixed = network.is_source
-        return fixed | reached(network, (fixed & ~self.empty) | (self.demand < 0), usable, one_way)
+        return network.is_source | reached(network, self._sources(network), *self._ways(network))
+
+    def cut_off_by(self, network: Network) -> dict[int, list[int]]:
+        """For each link that is the only way to some junctions, those junctions."""
+        return fed_only_through(network, self._sources(network), *self._ways(network))
 
 
 def setting_units(network: Network) -> Floats:

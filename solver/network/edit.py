@@ -1,61 +1,39 @@
-"""Changing fields of an `.inp` file while every other byte stays as its owner saved it."""
+"""Writing the sizes of pipes, and their duplicates, into an `.inp` file."""
 
-import hashlib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import lru_cache
 
-from solver.network.inp import MAX_ID, WORD, InpFile, Row
+from solver.network.draft import as_word, derived_id, followed_by, numeral, rewritten, still_opening
+from solver.network.inp import InpFile, Row
 from solver.network.model import Network
-from solver.network.toolkit import opens_as_saved
 
 _LENGTH, _DIAMETER, _ROUGHNESS, _MINOR_LOSS, _STATUS = range(3, 8)
+_LONGEST_ROW = 200  # characters, so that a comment never takes it past what EPANET reads
 _STATUS_WORDS = ("OPEN", "CLOSED", "CV")
 
 
 def twin_id(inp: InpFile, main: str) -> str:
-    """The ID of the duplicate that Atoll lays beside a main. EPANET's limit is in bytes."""
-    size = (lambda name: len(name.encode())) if inp.text.encoding == "utf-8" else len
-    if size(main) + 4 <= MAX_ID:
-        return f"{main}-dup"
-    start = next(main[:end] for end in range(20, 0, -1) if size(main[:end]) <= 20)
-    return f"{start}-{hashlib.sha256(main.encode()).hexdigest()[:6]}-dup"
+    """The ID of the duplicate that Atoll lays beside a main."""
+    return derived_id(inp, main, "dup")
 
 
-def _as_word(name: str) -> str:
-    return f'"{name}"' if re.search(r"[ \t]", name) else name
+def product_note(product: str) -> str:
+    """In letters that any encoding has."""
+    return "Atoll: product " + re.sub(r"[^ -:<-~]", "?", product)[:60]
 
 
-def _followed_by(line: str, row: str) -> str:
-    ending = found[0] if (found := re.search(r"[\r\n]+$", line)) else "\n"
-    return line.rstrip("\r\n") + ending + row + ending
+def _commented(line: str, comment: str) -> str:
+    """The comment of an earlier export gives way. A row that `_restate` added stays below."""
+    row, *rest = re.split(r"(?=[\r\n])", line, maxsplit=1)
+    row = re.sub(r"[ \t]*;Atoll: [^;]*", "", row)
+    return "".join([row, f" ;{comment}" * (len(row) < _LONGEST_ROW), *rest])
 
 
 def _pipe_rows(inp: InpFile) -> dict[str, Row]:
     """EPANET passes over a row without both its nodes."""
     return {row.words[0]: row for row in inp.section("PIPES") if len(row.words) >= _LENGTH}
-
-
-@lru_cache(maxsize=4)
-def _decimal_mark(inp: InpFile) -> str:
-    """Commas that EPANET passes over are no reason to write one that it would refuse."""
-    return "," if inp.has_decimal_commas and not opens_as_saved(inp) else "."
-
-
-def _number(inp: InpFile, value: float) -> str:
-    return f"{value:.10g}".replace(".", _decimal_mark(inp))
-
-
-def _rewritten(line: str, fields: Mapping[int, str]) -> str:
-    """Fields beyond the row's last are appended, so none may be skipped."""
-    spans = [word.span() for word in WORD.finditer(line.partition(";")[0])]
-    added = "".join(f" {fields[at]}" for at in sorted(fields) if at >= len(spans))
-    line = line[: spans[-1][1]] + added + line[spans[-1][1] :]
-    for at in sorted((at for at in fields if at < len(spans)), reverse=True):
-        line = line[: spans[at][0]] + fields[at] + line[spans[at][1] :]
-    return line
 
 
 def _pipe_fields(network: Network, row: Row, link: int, changes: dict[int, str]) -> dict[int, str]:
@@ -70,7 +48,7 @@ def _pipe_fields(network: Network, row: Row, link: int, changes: dict[int, str])
         _MINOR_LOSS: 0.0,
     }
     return {
-        at: _number(network.inp, defaults[at]) for at in range(len(words), max(changes))
+        at: numeral(network.inp, defaults[at]) for at in range(len(words), max(changes))
     } | changes
 
 
@@ -84,12 +62,12 @@ def with_twins(network: Network, mains: Iterable[int]) -> bytes:
         row, name = rows[links.ids[link]], twin_id(inp, links.ids[link])
         if links.ids.position(name) is not None:
             raise inp.error(row.line, f'there is a link "{name}" already; name it as the duplicate')
-        start = " ".join(map(_as_word, [name, *row.words[1:3]]))
-        twin = _rewritten(
+        start = " ".join(map(as_word, [name, *row.words[1:3]]))
+        twin = rewritten(
             start,
             _pipe_fields(network, row._replace(words=row.words[:3]), link, {_STATUS: "Closed"}),
         )
-        lines[row.line - 1] = _followed_by(lines[row.line - 1], twin)
+        lines[row.line - 1] = followed_by(lines[row.line - 1], twin)
     return inp.text.encode("".join(lines))
 
 
@@ -111,29 +89,12 @@ def _restate(inp: InpFile, lines: list[str], status: dict[str, str]) -> dict[str
     for row in inp.section("STATUS"):
         at = row.line - 1
         if len(row.words) == 2 and row.words[0] in status:
-            lines[at] = _rewritten(lines[at], {1: status[row.words[0]]})
+            lines[at] = rewritten(lines[at], {1: status[row.words[0]]})
             rest.pop(row.words[0], None)
         for name in status if len(row.words) > 2 else ():
             if pipes[name].line < row.line and _in_range(row, name):
-                lines[at] = _followed_by(lines[at], f"{_as_word(name)} {status[name]}")
+                lines[at] = followed_by(lines[at], f"{as_word(name)} {status[name]}")
     return rest
-
-
-def _padded(line: str) -> str:
-    """EPANET miscounts the length of a row with quotes; spaces around its end absorb that."""
-    row = line.rstrip("\r\n")
-    code, _, comment = row.partition(";")
-    if '"' not in code:
-        return line
-    room = " " * min(len(code), 100)
-    return f"{code}{room};{room}{comment}{line[len(row) :]}"
-
-
-def _still_opening(inp: InpFile, lines: list[str]) -> bytes:
-    data = inp.text.encode("".join(lines))
-    if inp.has_quotes and opens_as_saved(inp) and not opens_as_saved(InpFile(data, inp.name)):
-        return inp.text.encode("".join(map(_padded, lines)))
-    return data
 
 
 @dataclass
@@ -145,6 +106,8 @@ class Edits:
     roughness: dict[int, float] = field(default_factory=dict)
     is_built: dict[int, bool] = field(default_factory=dict)  # a pipe that is not is closed
     left_out: set[int] = field(default_factory=set)  # pipes whose rows go
+    comment: dict[int, str] = field(default_factory=dict)  # added to a pipe's row
+    product: dict[int, str] = field(default_factory=dict)  # likewise
 
     def _changed_fields(self, link: int) -> dict[int, str]:
         inp, links, units = self.network.inp, self.network.links, self.network.units
@@ -153,7 +116,7 @@ class Edits:
             (_ROUGHNESS, self.roughness.get(link), links.roughness[link], units.roughness),
         )
         return {
-            at: _number(inp, new / unit)
+            at: numeral(inp, new / unit)
             for at, new, old, unit in fields
             if new is not None and not math.isclose(new, old)
         }
@@ -170,7 +133,7 @@ class Edits:
         unbuilt = {links.ids[link] for link, built in self.is_built.items() if not built}
         for row in inp.section("LEAKAGE"):  # EPANET lets a closed pipe leak
             if row.words[0] in unbuilt:
-                lines[row.line - 1] = _rewritten(lines[row.line - 1], {1: "0", 2: "0"})
+                lines[row.line - 1] = rewritten(lines[row.line - 1], {1: "0", 2: "0"})
         for name, row in _pipe_rows(inp).items():
             link, at = links.ids.find(name, inp.name), row.line - 1
             changes = self._changed_fields(link) | (
@@ -179,5 +142,11 @@ class Edits:
             if link in self.left_out:
                 lines[at] = ""
             elif changes:
-                lines[at] = _rewritten(lines[at], _pipe_fields(network, row, link, changes))
-        return _still_opening(inp, lines)
+                lines[at] = rewritten(lines[at], _pipe_fields(network, row, link, changes))
+            comments = [
+                self.comment.get(link),
+                link in self.product and product_note(self.product[link]),
+            ]
+            if any(comments):
+                lines[at] = _commented(lines[at], " ;".join(x for x in comments if x))
+        return still_opening(inp, lines)

@@ -1,8 +1,10 @@
 """Questions about how a network is joined up."""
 
+import itertools
+
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, dijkstra
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from solver.arrays import Flags, Floats, Ints
 from solver.network.model import Network
@@ -51,3 +53,63 @@ def supply_tree(network: Network, usable: Flags) -> tuple[Floats, Ints]:
     sources = np.arange(network.junctions, count)
     distance, before, _ = dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
     return distance, np.array([shortest.get((a, b), -1) for b, a in enumerate(before.tolist())])
+
+
+def _dominators(graph: csr_array, root: int) -> list[int]:
+    """For each vertex, the last one that every way to it passes; -1 if there is no way.
+
+    It is the meeting point, in that same tree, of all the vertices that lead to it.
+    """
+    order, before = breadth_first_order(graph, root)
+    above, rank = np.maximum(before, -1).tolist(), dict(zip(order.tolist(), itertools.count()))
+    inward = graph.T.tolil().rows
+    changed = True
+    while changed:
+        changed = False
+        for vertex in order[1:].tolist():
+            meeting = above[vertex]
+            for other in filter(rank.__contains__, inward[vertex]):
+                while other != meeting:
+                    if rank[other] > rank[meeting]:
+                        other = above[other]
+                    else:
+                        meeting = above[meeting]
+            changed |= meeting != above[vertex]
+            above[vertex] = meeting
+    return above
+
+
+def fed_only_through(
+    network: Network, sources: Flags, usable: Flags, one_way: Flags
+) -> dict[int, list[int]]:
+    """For each link whose loss would leave some nodes with no way from a source, those nodes."""
+    links, root = network.links, len(sources)
+    forward, backward = np.flatnonzero(usable), np.flatnonzero(usable & ~one_way)
+    through = root + 1 + np.r_[forward, backward]  # a link is a vertex too
+    entries = np.r_[links.start[forward], links.end[backward]]
+    exits = np.r_[links.end[forward], links.start[backward]]
+    tails = np.r_[entries, through, np.full(sources.sum(), root)]
+    heads = np.r_[through, exits, np.flatnonzero(sources)]
+    size = root + 1 + len(usable)
+    above = _dominators(csr_array((np.ones(len(tails)), (tails, heads)), (size, size)), root)
+    behind: dict[int, list[int]] = {}
+    for node in range(network.junctions):
+        vertex = node
+        while (vertex := above[vertex]) >= 0:
+            if vertex > root:
+                behind.setdefault(vertex - root - 1, []).append(node)
+    return behind
+
+
+def unbranched_runs(network: Network, pipes: list[int]) -> list[list[int]]:
+    """Those of two pipes or more, joined at junctions where no other link meets them."""
+    links, count = network.links, len(network.links.ids)
+    ends, both = np.r_[links.start, links.end], np.tile(np.arange(count), 2)
+    is_plain = (np.bincount(ends, minlength=len(network.nodes.ids)) == 2) & ~network.is_source
+    meeting = both[is_plain[ends]][np.argsort(ends[is_plain[ends]], kind="stable")].reshape(-1, 2)
+    meeting = meeting[np.isin(meeting, pipes).all(axis=1)]
+    joined = coo_array((np.ones(len(meeting)), tuple(meeting.T)), shape=(count, count))
+    runs: dict[int, list[int]] = {}
+    for link, run in enumerate(connected_components(joined, directed=False)[1].tolist()):
+        runs.setdefault(run, []).append(link)
+    return [run for run in runs.values() if len(run) > 1]

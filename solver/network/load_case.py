@@ -1,15 +1,16 @@
 """A load case, and how to set EPANET to it."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats
-from solver.network.model import LinkKind, Network, NodeKind
+from solver.network.model import LinkKind, Network
 from solver.network.toolkit import EN, Project
 
 _CLOSED, _OPEN, _ACTIVE = 2, 3, 2  # the first two as EN_PUMP_STATE, the last as EN_INITSTATUS
@@ -43,6 +44,12 @@ class LoadCase:
     @property
     def state(self) -> "State":
         return State(self.hour, self.multiplier, self.out_of_service, self.at_rest)
+
+    @property
+    def throughout(self) -> "LoadCase":
+        """The part of it that holds from time zero, and not only at its hour."""
+        aged = LoadCase(roughness=self.roughness, roughness_factor=self.roughness_factor)
+        return replace(aged, multiplier=self.multiplier)
 
     def aged(self, roughness: Floats) -> Floats:
         new = roughness if self.roughness is None else np.full_like(roughness, self.roughness)
@@ -88,20 +95,61 @@ def controls(project: Project) -> list[Control]:
     return [Control(number, *api.getcontrol(number)) for number in numbers]
 
 
-def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
-    """Yields the time of each of EPANET's steps, once solved; the last is the end exactly."""
-    api, end = project.api, round(hours * 3600)
-    api.settimeparam(EN.EN_DURATION, end)
+def follow(project: Project, network: Network, start: int, stops: Sequence[int]) -> Iterator[int]:
+    """Yields the time of each of EPANET's steps, once solved; each stop is one, and the last ends.
+
+    Times are in seconds. The project's initial levels and statuses are those at `start`.
+    """
+    api = project.api
+    usual, report = map(api.gettimeparam, (EN.EN_HYDSTEP, EN.EN_REPORTSTEP))
+    api.settimeparam(EN.EN_DURATION, stops[-1])
     api.setoption(EN.EN_UNBALANCED, 10)
-    api.openH()
     api.initH(EN.EN_INITFLOW)
-    while (time := project.step()) < end:
+    api.settimeparam(EN.EN_HTIME, start)
+    while (time := project.step()) < stops[-1]:
         yield time
-        if time + api.gettimeparam(EN.EN_HYDSTEP) > end:
-            api.settimeparam(EN.EN_HYDSTEP, end - time)
-        if not api.nextH():
+        # After a late start, EPANET does not know when the next report is due.
+        step = min(usual, stops[bisect_right(stops, time)] - time, report - time % report)
+        api.settimeparam(EN.EN_HYDSTEP, step)
+        moved = api.nextH()
+        api.settimeparam(EN.EN_HYDSTEP, usual)
+        if not moved:
             raise network.inp.error(None, f"EPANET cannot simulate it beyond hour {time / 3600:g}")
     yield time
+
+
+def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
+    """From time zero, in a project whose solver is not yet open."""
+    project.api.openH()
+    return follow(project, network, 0, [round(hours * 3600)])
+
+
+class Standing(NamedTuple):
+    """How tanks and links stand at some moment of a simulation, in the file's units."""
+
+    levels: Floats  # (tank, 3) its own, its lowest and its highest
+    shut: Flags
+    setting: Floats
+
+    @classmethod
+    def of(cls, project: Project, network: Network) -> "Standing":
+        level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
+        levels = np.c_[level, project.nodes(EN.EN_MINLEVEL), project.nodes(EN.EN_MAXLEVEL)]
+        return cls(levels[network.tanks], *link_states(project, network))
+
+    def impose(self, project: Project, network: Network, but: Sequence[int] = ()) -> None:
+        """Make it the project's initial state, `but` for some links."""
+        api, links = project.api, network.links
+        for tank, levels in zip(network.tanks.tolist(), self.levels.tolist(), strict=True):
+            _set_level(project, tank + 1, *levels)
+        changing = np.flatnonzero(links.controlled | ~links.is_pipe)
+        for link in np.setdiff1d(changing, but).astype(int).tolist():
+            kind, setting = links.kind[link], self.setting[link]
+            adjustable = kind >= LinkKind.PUMP and kind != LinkKind.GPV and not np.isnan(setting)
+            if adjustable:
+                api.setlinkvalue(link + 1, EN.EN_INITSETTING, setting)
+            if kind == LinkKind.PUMP or not (adjustable or kind == LinkKind.CHECK_VALVE):
+                api.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(not self.shut[link]))
 
 
 def _start_at_hour(project: Project, network: Network, hour: float) -> None:
@@ -109,21 +157,11 @@ def _start_at_hour(project: Project, network: Network, hour: float) -> None:
     api = project.api
     for _ in simulate(project, network, hour):
         pass
-    shut, setting = link_states(project, network)
-    level = project.nodes(EN.EN_HEAD) - project.nodes(EN.EN_ELEVATION)
-    low = project.nodes(EN.EN_MINLEVEL)
-    high = project.nodes(EN.EN_MAXLEVEL)
+    standing = Standing.of(project, network)
     api.closeH()
-    for tank in np.flatnonzero(network.nodes.kind == NodeKind.TANK).tolist():
-        _set_level(project, tank + 1, level[tank], low[tank], high[tank])
-    for link, kind in enumerate(network.links.kind.tolist()):
-        if kind == LinkKind.PUMP:
-            api.setlinkvalue(link + 1, EN.EN_LINKPATTERN, 0)
-        adjustable = kind >= LinkKind.PUMP and kind != LinkKind.GPV and not np.isnan(setting[link])
-        if adjustable:
-            api.setlinkvalue(link + 1, EN.EN_INITSETTING, setting[link])
-        if kind == LinkKind.PUMP or not (adjustable or kind == LinkKind.CHECK_VALVE):
-            api.setlinkvalue(link + 1, EN.EN_INITSTATUS, float(not shut[link]))
+    standing.impose(project, network)
+    for link in np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist():
+        api.setlinkvalue(link + 1, EN.EN_LINKPATTERN, 0)
     for number, _, _, _, node, _ in controls(project):
         if not 0 < node <= network.junctions:
             api.deletecontrol(number)
@@ -190,6 +228,12 @@ def _take_out_of_service(project: Project, network: Network, link: int) -> None:
     for number, _, controlled, *_ in controls(project):
         if controlled == link + 1:
             api.deletecontrol(number)
+    for rule in range(1, api.getcount(EN.EN_RULECOUNT) + 1):
+        clauses = (api.getthenaction, api.setthenaction), (api.getelseaction, api.setelseaction)
+        for count, (read, write) in zip(api.getrule(rule)[1:3], clauses, strict=True):
+            for action in range(1, count + 1):
+                if read(rule, action)[0] == link + 1:
+                    write(rule, action, link + 1, EN.EN_R_IS_CLOSED, EN.EN_MISSING)
     if network.links.kind[link] == LinkKind.CHECK_VALVE:
         api.setlinktype(link + 1, EN.EN_PIPE, EN.EN_UNCONDITIONAL)
     if network.links.kind[link] == LinkKind.PUMP:

@@ -103,6 +103,11 @@ class Nodes:
     tags: dict[int, str]
 
 
+def curve_end(curve: Floats) -> float:
+    """The last flow of a pump's curve. One point stands for a curve twice as long."""
+    return float(curve[-1, 0] * (2 if len(curve) == 1 else 1))
+
+
 @dataclass(frozen=True)
 class Links:
     ids: Names
@@ -125,6 +130,15 @@ class Links:
     def built_diameter(self) -> Floats:
         """Zero for a closed pipe."""
         return np.where(self.closed, 0.0, self.diameter)
+
+    @property
+    def curve_end(self) -> Floats:
+        """The last flow of a pump's curve; infinite for any other link."""
+        end = np.full(len(self.ids), np.inf)
+        for link, curve in self.curves.items():
+            if self.kind[link] == LinkKind.PUMP:
+                end[link] = curve_end(curve)
+        return end
 
     @property
     def leaky(self) -> Flags:

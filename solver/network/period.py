@@ -34,6 +34,15 @@ class Period:
         schedule, operation = read_schedule(project, network), read_operation(project, network)
         return cls(network, schedule, operation, read_tariff(project, network), round(3600 * hours))
 
+    def in_network(self, network: Network) -> "Period":
+        """The same time at the same prices, where the equipment differs."""
+        other = Period.read(network, 0)
+        pairs = zip(other.tariff.pumps, self.tariff.pumps, strict=True)
+        pumps = [pump._replace(price=own.price, pattern=own.pattern) for pump, own in pairs]
+        return replace(
+            other, tariff=replace(self.tariff, pumps=pumps), seconds=self.seconds, case=self.case
+        )
+
     def leading_to(self, case: LoadCase) -> "Period":
         return replace(self, seconds=round(3600 * case.hour), case=case)
 

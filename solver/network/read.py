@@ -15,16 +15,22 @@ from solver.network.numerals import in_ascii, with_point
 from solver.network.obsolete import refuse_obsolete
 from solver.network.schedule import curve_points
 from solver.network.toolkit import EN, Project, check_opens
-from solver.network.units import CFS, FOOT, KW_PER_HP, Units
+from solver.network.units import CFS, FOOT, HEAD_TIMES_FLOW_PER_HP, KW_PER_HP, Units
 
 _LEAK_PER_MM2 = 4.8149766e-6 * CFS / FOOT**2.5  # m³/s at one metre: 0.6·√(2g)
-_HEAD_TIMES_FLOW_PER_HP = 8.814 * FOOT * CFS
 
 
 def read_network(data: bytes, name: str) -> Network:
     inp = InpFile(data, name)
     refuse_obsolete(inp)
     check_opens(inp)
+    network = read_trusted(inp)
+    _check_connected(network)
+    return replace(network, notes=cautions(network))
+
+
+def read_trusted(inp: InpFile) -> Network:
+    """A file that has passed, or that differs from one only by our own edits."""
     project = Project(inp)
     option = project.api.getoption
     formula = Formula(int(option(EN.EN_HEADLOSSFORM)))
@@ -36,7 +42,7 @@ def read_network(data: bytes, name: str) -> Network:
     )
     duration = project.api.gettimeparam(EN.EN_DURATION)
     title = inp.section("TITLE")
-    network = Network(
+    return Network(
         inp=inp,
         title=inp.text.lines()[title[0].line - 1].strip() if title else "",
         units=units,
@@ -51,8 +57,6 @@ def read_network(data: bytes, name: str) -> Network:
         has_duration=duration > 0,
         notes=(),
     )
-    _check_connected(network)
-    return replace(network, notes=cautions(network))
 
 
 def _pattern_cycle(project: Project) -> int:
@@ -158,7 +162,7 @@ def _links(project: Project, inp: InpFile, units: Units) -> Links:
         minor_loss=project.links(EN.EN_MINORLOSS),
         closed=project.links(EN.EN_INITSTATUS) == 0,
         controlled=project.links(EN.EN_LINK_INCONTROL) > 0,
-        power=horsepower * _HEAD_TIMES_FLOW_PER_HP,
+        power=horsepower * HEAD_TIMES_FLOW_PER_HP,
         leak=_leaks(project, units),
         curves=_curves(project, units),
         tags=_tags(inp, ids),

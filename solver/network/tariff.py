@@ -9,7 +9,7 @@ from solver.arrays import Floats, Ints
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import Schedule, curve_points
 from solver.network.toolkit import EN, Project
-from solver.network.units import CFS, FOOT, KW_PER_HP
+from solver.network.units import HEAD_TIMES_FLOW_PER_HP, KW_PER_HP
 
 
 class Pump(NamedTuple):
@@ -20,23 +20,41 @@ class Pump(NamedTuple):
     pattern: int
 
 
+class Lift(NamedTuple):
+    """A reservoir whose water is pumped up to its head."""
+
+    node: int
+    suction: float  # the head that it is lifted from
+    kilowatts: float  # drawn, to lift 1 m³/s by 1 m
+    price: float
+    pattern: int = 0
+    hours: float = 24.0  # a day, where no period is simulated
+
+
 @dataclass(frozen=True)
 class Tariff:
     pumps: list[Pump]
     demand_charge: float  # per kW of the greatest power in the period
     kilowatts: float  # to lift 1 m³/s by 1 m
+    efficiency: float  # percent, of a pump that has no curve of it
+    usual: tuple[float, int] = 0.0, 0  # the price and pattern of whatever has none of its own
+    lifts: tuple[Lift, ...] = ()
+
+    @property
+    def consumers(self) -> list[Pump | Lift]:
+        return [*self.pumps, *self.lifts]
 
     @property
     def is_priced(self) -> bool:
-        return any(pump.price > 0 or self.demand_charge > 0 for pump in self.pumps)
+        return any(pump.price > 0 or self.demand_charge > 0 for pump in self.consumers)
 
     def flat(self, price: float) -> "Tariff":
         pumps = [pump._replace(price=price, pattern=0) for pump in self.pumps]
-        return replace(self, pumps=pumps, demand_charge=0.0)
+        return replace(self, pumps=pumps, demand_charge=0.0, usual=(price, 0))
 
     def prices(self, schedule: Schedule, intervals: Ints) -> Floats:
-        """(interval, pump)."""
-        each = [pump.price * schedule.factors(pump.pattern, intervals) for pump in self.pumps]
+        """(interval, consumer)."""
+        each = [pump.price * schedule.factors(pump.pattern, intervals) for pump in self.consumers]
         return np.reshape(each, (len(each), len(intervals))).T
 
 
@@ -51,5 +69,8 @@ def read_tariff(project: Project, network: Network) -> Tariff:
         price = price or api.getoption(EN.EN_GLOBALPRICE)
         pattern = pattern or api.getoption(EN.EN_GLOBALPATTERN)
         pumps.append(Pump(link, efficiency, bool(curve), price, int(pattern)))
-    kilowatts = api.getoption(EN.EN_SP_GRAVITY) * KW_PER_HP / (8.814 * FOOT * CFS)
-    return Tariff(pumps, api.getoption(EN.EN_DEMANDCHARGE), kilowatts)
+    kilowatts = api.getoption(EN.EN_SP_GRAVITY) * KW_PER_HP / HEAD_TIMES_FLOW_PER_HP
+    usual = api.getoption(EN.EN_GLOBALPRICE), int(api.getoption(EN.EN_GLOBALPATTERN))
+    return Tariff(
+        pumps, api.getoption(EN.EN_DEMANDCHARGE), kilowatts, api.getoption(EN.EN_GLOBALEFFIC), usual
+    )

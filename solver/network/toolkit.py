@@ -145,18 +145,19 @@ class Project:
     def links(self, what: int) -> Floats:
         return np.array(self.api.getlinkvalues(what))
 
-    def solve(self) -> bool:
+    def solve(self, from_last_flows: bool = False) -> bool:
         """Solve time zero, once `openH` has been called. True if it converged."""
-        self.api.initH(EN.EN_INITFLOW)
+        self.api.initH(EN.EN_NOSAVE if from_last_flows else EN.EN_INITFLOW)
         self.step()
         return self.converged
 
-    def solve_finely(self) -> None:
+    def solve_finely(self, from_last_flows: bool = False) -> None:
         for attempt in self._attempts:
             for option, value in zip(_OPTIONS, attempt, strict=True):
                 self.api.setoption(option, value)
-            if self.solve():
+            if self.solve(from_last_flows):
                 return
+            from_last_flows = False
 
     def refine(self) -> None:
         """For a simulation through time."""

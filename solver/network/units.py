@@ -7,6 +7,7 @@ INCH = 0.0254  # m
 CFS = 0.028317  # m³/s
 PSI_PER_FOOT = 0.4333
 KW_PER_HP = 0.7457
+HEAD_TIMES_FLOW_PER_HP = 8.814 * FOOT * CFS
 
 # In the order of EPANET's codes.
 FLOW_UNITS_PER_CFS = {

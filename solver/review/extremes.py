@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.limits import KINDS, Limits, margins
+from solver.analyses.limits import CLASS, KINDS, Limits, margins
 from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.arrays import Flags, Floats, Ints
+from solver.decisions.choices import Settings
 from solver.network.graph import cut_off
-from solver.network.model import LinkKind, Network
+from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 from solver.review.moments import Moment
 
@@ -50,22 +51,18 @@ class Bounds(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "Bounds":
-        project, links = Project(network.inp), network.links
-        end = np.full(len(links.ids), np.inf)
-        for link, curve in links.curves.items():
-            if links.kind[link] == LinkKind.PUMP:  # one point stands for a curve twice as long
-                end[link] = curve[-1, 0] * (2 if len(curve) == 1 else 1)
+        project, end = Project(network.inp), network.links.curve_end
         low, high = (project.nodes(what) for what in (EN.EN_MINLEVEL, EN.EN_MAXLEVEL))
         return cls(low * network.units.length, high * network.units.length, end)
 
 
 class Extremes:
-    """Of one design. `sizes` are its diameters and nominal sizes; `limits` may be left out."""
+    """Of one design. `limits` may be left out."""
 
     def __init__(
-        self, network: Network, bounds: Bounds, limits: Limits | None, sizes: tuple[Floats, Floats]
+        self, network: Network, bounds: Bounds, limits: Limits | None, pipes: Settings
     ) -> None:
-        self._network, self._bounds, self._limits, self._sizes = network, bounds, limits, sizes
+        self._network, self._bounds, self._limits, self._pipes = network, bounds, limits, pipes
         nodes, links = len(network.nodes.ids), len(network.links.ids)
         count = {"junction": nodes, "pipe": links}
         self.limits = {name: Worst(count[kind.element]) for name, kind in KINDS.items()}
@@ -95,13 +92,13 @@ class Extremes:
 
     def _note_limits(self, moment: Moment, limits: Limits, dry: Flags) -> None:
         network, links = self._network, self._network.links
-        spare = margins(network, [limits], moment.solution, *self._sizes)
+        spare = margins(network, [limits], moment.solution, self._pipes)
         # Still water behind shut links has no pressure to speak of.
         shut_in = np.ones(len(dry), bool)
         is_open = ~moment.solution.shut[0]
         shut_in[links.start[is_open]] = shut_in[links.end[is_open]] = False
         for name, kind in KINDS.items():
-            bound = getattr(limits, name)
+            bound = getattr(limits, name) + (self._pipes.rating if name == CLASS else 0.0)
             if np.isfinite(bound).any():
                 meaningless = dry | shut_in if kind.element == "junction" else dry[links.start]
                 excess = np.where(meaningless, -np.inf, -spare[name][0])

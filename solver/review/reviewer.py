@@ -11,7 +11,7 @@ from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
-from solver.hydraulics.replay import Replay
+from solver.hydraulics.replay import Replay, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -66,26 +66,25 @@ class Reviewer:
         return Bounds.of(self.network)
 
     def _in_load_cases(self, pipes: Settings, solution: Solution) -> Extremes:
-        extremes = Extremes(self.network, self._bounds, None, (pipes.diameter, pipes.size_mm))
+        extremes = Extremes(self.network, self._bounds, None, pipes)
         first, *rest = of_load_cases(self.cases, solution)
         extremes.follow(first._replace(hour=0.0))
         for moment in rest:
             extremes.note(moment)
         return extremes
 
-    def _switchable(self, pipes: Settings) -> Flags:
-        return self.optional | (self.network.links.is_pipe & (pipes.diameter == 0))
-
     def _over_period(self, pipes: Settings, flow: Floats, finely: bool = True) -> Extremes:
         """`flow` is that of the base case, at which a study's own constants are matched."""
         network = self.network
         roughness = np.where(network.links.is_pipe, pipes.roughness, 1.0)
         roughness = self.friction.for_epanet(pipes.diameter, roughness, flow)
-        extremes = Extremes(network, self._bounds, self.limits, (pipes.diameter, pipes.size_mm))
-        moments = of_period(
-            network, self.hours, (pipes.diameter, roughness), self._switchable(pipes), finely
+        extremes = Extremes(network, self._bounds, self.limits, pipes)
+        switchable = switchable_pipes(network, self.optional, pipes.diameter)
+        moments = of_period(network, self.hours, (pipes.diameter, roughness), switchable, finely)
+        # What a study has simulated is replayed whole, with the steps that its events add.
+        most = min(_MOST_STEPS, _MOST_WORK // len(network.links.ids)) * (
+            4 if self.sized_hours else 1
         )
-        most = min(_MOST_STEPS, _MOST_WORK // len(network.links.ids))
         try:
             for _, moment in zip(range(most), moments, strict=False):
                 if finely and not moment.solution.converged:

@@ -1,17 +1,32 @@
 """Simple controls on tank levels and on time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solver.arrays import Records
+from solver.arrays import Floats, Records, floats
 from solver.compiled.kernel import inlined, kernel
-from solver.compiled.lanes import Lanes, Mask, every, everywhere, floor, load, some, store, where
-from solver.hydraulics.devices import records
+from solver.compiled.lanes import (
+    Lanes,
+    Mask,
+    every,
+    everywhere,
+    floor,
+    load,
+    pick,
+    some,
+    store,
+    where,
+)
+from solver.hydraulics.devices import OUT_OF_SERVICE, records
+from solver.hydraulics.fittings import Change
 from solver.hydraulics.regulation import command, differ
-from solver.hydraulics.system import State, System
+from solver.hydraulics.status import NO_FLOW
+from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import DAY, Times
 from solver.simulation.layout import Layout
-from solver.simulation.tanks import NO_FLOW, Storage, rounded, sooner
+from solver.simulation.tanks import Storage, rounded, sooner
 
 # The first four are EPANET's. It takes a control on a reservoir's level always to hold.
 BELOW, ABOVE, AT_TIME, AT_CLOCK, ALWAYS = range(5)
@@ -20,7 +35,7 @@ CONTROL = np.dtype(
     [
         ("trigger", "i8"),
         ("tank", "i8"),
-        ("value", "f8"),  # a volume or a time
+        ("gene", "i8"),  # that chooses its value
         ("device", "i8"),
         ("status", "i8"),
         ("setting", "f8"),
@@ -28,16 +43,38 @@ CONTROL = np.dtype(
 )
 
 
-def describe_controls(period: Period, layout: Layout) -> Records:
-    tanks = period.schedule.tanks
-    number_of = {tank.node: number for number, tank in enumerate(tanks)}
-    rows = []
-    for trigger, node, value, action in period.operation.controls:
-        row = {"trigger": ALWAYS if node >= 0 else trigger, "value": value}
-        if (t := number_of.get(node)) is not None:
-            row = {"trigger": trigger, "tank": t, "value": tanks[t].volume(value)}
-        rows.append(row | layout.command(action))
-    return records(rows, CONTROL)
+class Controls(NamedTuple):
+    rows: Records  # of CONTROL
+    values: Floats  # (control, option) a volume or a time
+
+    @classmethod
+    def of(cls, period: Period, layout: Layout, variants: Variants) -> "Controls":
+        tanks = period.schedule.tanks
+        number_of = {tank.node: number for number, tank in enumerate(tanks)}
+        stated = [
+            (trigger, node, variants.genes, [value] * variants.width, action)
+            for trigger, node, value, action in period.operation.controls
+        ]
+        for fit in variants.of_kind(Change.LEVEL):
+            node, _, action, bands = fit.values[0]
+            levels = [own.level for own in fit.padded(variants.width)]
+            stated += [(ABOVE if action.shut else BELOW, node, fit.gene, levels, action)] * (
+                not bands
+            )
+        rows, table = [], []
+        for trigger, node, gene, values, action in stated:
+            row = {"trigger": ALWAYS if node >= 0 else trigger, "gene": gene}
+            if (t := number_of.get(node)) is not None:
+                row, values = row | {"trigger": trigger, "tank": t}, [*map(tanks[t].volume, values)]
+            rows.append(row | layout.command(action))
+            table.append(values)
+        return cls(records(rows, CONTROL), floats(np.reshape(table, (len(rows), variants.width))))
+
+
+@kernel
+def read_values(controls: Controls, state: State, values: Floats) -> None:
+    for c in range(len(controls.rows)):
+        store(values, c, pick(controls.values, c, state.option, controls.rows[c].gene))
 
 
 @inlined
@@ -48,6 +85,7 @@ def remainder(seconds: Lanes, cycle: float) -> Lanes:
 @kernel
 def apply_controls(
     controls: Records,
+    values: Floats,
     times: Times,
     storage: Storage,
     system: System,
@@ -55,16 +93,17 @@ def apply_controls(
     time: Lanes,
     lanes: Mask,
 ) -> None:
-    for control in controls:
+    for c in range(len(controls)):
+        control, value = controls[c], load(values, c)
         holds = everywhere(1)
         if control.trigger <= ABOVE:  # within a second's flow counts
-            excess = load(storage.volume, control.tank) - control.value
+            excess = load(storage.volume, control.tank) - value
             excess = excess if control.trigger == ABOVE else -excess
             holds = excess >= -abs(load(storage.inflow, control.tank)) - 1e-9
         elif control.trigger == AT_TIME:
-            holds = time == control.value
+            holds = time == value
         elif control.trigger == AT_CLOCK:
-            holds = remainder(time + times.clock_start, DAY) == control.value
+            holds = remainder(time + times.clock_start, DAY) == value
         if some(lanes & holds):
             status = every(control.status)
             command(system.devices, state, control.device, lanes & holds, status, control.setting)
@@ -72,22 +111,30 @@ def apply_controls(
 
 @kernel
 def until_control(
-    controls: Records, times: Times, storage: Storage, state: State, time: Lanes, step: Lanes
+    controls: Records,
+    values: Floats,
+    times: Times,
+    storage: Storage,
+    state: State,
+    time: Lanes,
+    step: Lanes,
 ) -> Lanes:
     """Shorten a step to the first control that would change something."""
-    for control in controls:
-        changes = ~(load(state.status, control.device) == control.status)
-        changes = changes | differ(load(state.setting, control.device), every(control.setting))
+    for c in range(len(controls)):
+        control, value = controls[c], load(values, c)
+        status, setting = load(state.status, control.device), load(state.setting, control.device)
+        changes = ~(status == control.status) | differ(setting, every(control.setting))
+        changes = changes & (status > OUT_OF_SERVICE)
         due = every(0.0)
         if control.trigger <= ABOVE:
             inflow = load(storage.inflow, control.tank)
             towards = inflow if control.trigger == ABOVE else -inflow
-            due = rounded((control.value - load(storage.volume, control.tank)) / inflow)
+            due = rounded((value - load(storage.volume, control.tank)) / inflow)
             due = where(changes & (towards > NO_FLOW), due, 0.0)
             store(storage.due, control.tank, sooner(load(storage.due, control.tank), due))
         elif control.trigger == AT_TIME:
-            due = control.value - time
+            due = value - time
         elif control.trigger == AT_CLOCK:
-            due = remainder(control.value - time - times.clock_start, DAY)
+            due = remainder(value - time - times.clock_start, DAY)
         step = sooner(step, where(changes, due, 0.0))
     return step

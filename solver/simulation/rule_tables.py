@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Records, floats
+from solver.arrays import Floats, Ints, Records, floats
 from solver.hydraulics.devices import records
 from solver.hydraulics.headloss import minor_resistance
 from solver.network.conditions import setting_units
@@ -14,8 +14,11 @@ from solver.network.period import Period
 from solver.network.toolkit import EN
 from solver.simulation.layout import Layout
 
-# What a premise reads. DEMAND is one that is known beforehand.
+TOLERANCE = 1e-3  # of a comparison, in the file's units
+
+# What a premise reads. DEMAND is one that is known beforehand, and LEVEL is that of a source.
 NOTHING, TIME, CLOCK, STATUS, HEAD, FLOW, SETTING, DEMAND, INFLOW, FILL_TIME, DRAIN_TIME = range(11)
+LEVEL = 11
 
 PREMISE = np.dtype(
     [
@@ -45,6 +48,7 @@ class Rules(NamedTuple):
     premises: Records  # of PREMISE, rule by rule
     actions: Records  # of ACTION; of those on one device, the first that is called for counts
     demand: Floats  # (interval, column)
+    node: Ints  # (column) whose demand it is, or -1 for that of all
 
 
 def unreadable(network: Network, premise: Premise) -> str:
@@ -84,7 +88,7 @@ def _of_node(layout: Layout, premise: Premise) -> dict[str, float]:
     units = network.units
     if variable in (EN.EN_R_HEAD, EN.EN_R_GRADE, EN.EN_R_LEVEL, EN.EN_R_PRESSURE):
         return {
-            "reads": HEAD,
+            "reads": LEVEL if network.is_source[node] and variable >= EN.EN_R_LEVEL else HEAD,
             "place": layout.node[node],
             "offset": network.nodes.elevation[node] * (variable >= EN.EN_R_LEVEL),
             "unit": units.pressure if variable == EN.EN_R_PRESSURE else units.length,
@@ -100,6 +104,7 @@ def _of_node(layout: Layout, premise: Premise) -> dict[str, float]:
 def describe_rules(period: Period, layout: Layout) -> Rules:
     network, premises, actions = period.network, [], []
     demands: list[Floats] = []
+    nodes: list[int] = []
     for number, rule in enumerate(sorted(period.operation.rules, key=lambda own: -own.priority)):
         for premise in rule.premises:
             row = {"rule": number, "is_or": premise.is_or, "relation": premise.relation}
@@ -116,6 +121,7 @@ def describe_rules(period: Period, layout: Layout) -> Rules:
                 reading = {"reads": DEMAND, "place": len(demands), "unit": network.units.flow}
                 demand = period.demand
                 demands.append(demand.clip(0).sum(axis=1) if whole else demand[:, premise.element])
+                nodes.append(-1 if whole else int(layout.node[premise.element]))
             else:
                 reading = _of_node(layout, premise)
             premises.append({"value": premise.value, "unit": 1.0, **row, **reading})
@@ -126,4 +132,9 @@ def describe_rules(period: Period, layout: Layout) -> Rules:
                 for action in commands
             ]
     columns = np.reshape(demands, (len(demands), len(period.intervals))).T
-    return Rules(records(premises, PREMISE), records(actions, ACTION), floats(columns))
+    return Rules(
+        records(premises, PREMISE),
+        records(actions, ACTION),
+        floats(columns),
+        np.array(nodes, np.int64),
+    )

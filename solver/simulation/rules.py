@@ -17,14 +17,14 @@ from solver.simulation.tanks import NO_FLOW, Storage, Tanks
 
 _EQ, _NE, _LE, _GE, _LT, _GT = range(6)
 _IS_OPEN, _IS_CLOSED, _IS_ACTIVE = 1, 2, 3
-_TOLERANCE = 1e-3
 
 
 class Decisions(NamedTuple):
-    """Lane arrays of 0 and 1."""
+    """Lane arrays."""
 
-    holds: Floats  # (rule)
+    holds: Floats  # (rule) 0 or 1
     claimed: Floats  # (device) by a rule of higher priority
+    drawn: Floats  # (column of `Rules.demand`) what an emergency adds to it
 
 
 @inlined
@@ -32,10 +32,10 @@ def _compare(premise: Record, reading: Lanes) -> Mask:
     """EPANET's "<" allows for the tolerance, and its "<=" does not."""
     excess = (reading - premise.offset) / premise.unit - premise.value
     if premise.relation == _EQ:
-        return abs(excess) <= _TOLERANCE
+        return abs(excess) <= tables.TOLERANCE
     if premise.relation == _NE:
-        return abs(excess) >= _TOLERANCE
-    margin = _TOLERANCE if premise.relation >= _LT else -_TOLERANCE
+        return abs(excess) >= tables.TOLERANCE
+    margin = tables.TOLERANCE if premise.relation >= _LT else -tables.TOLERANCE
     below = premise.relation == _LT or premise.relation == _LE
     return (excess if below else -excess) <= margin
 
@@ -68,7 +68,7 @@ def _of_tank(premise: Record, tanks: Tanks, storage: Storage) -> Lanes:
     tank, inflow = tanks.rows[premise.place], load(storage.inflow, premise.place)
     volume = load(storage.volume, premise.place)
     if premise.reads == tables.INFLOW:
-        return inflow
+        return inflow * load(storage.area, premise.place)
     if premise.reads == tables.FILL_TIME:
         return where(inflow > NO_FLOW, (tank.most - volume) / inflow, math.nan)
     return where(inflow < -NO_FLOW, (tank.bottom - volume) / inflow, math.nan)
@@ -99,12 +99,14 @@ def check_rules(
             true = _has_status(premise, system, state)
         elif reads == tables.HEAD:
             true = _compare(premise, load(state.head, place))
+        elif reads == tables.LEVEL:
+            true = _compare(premise, load(state.head, place) - load(state.raised, place))
         elif reads == tables.FLOW:
             true = _compare(premise, abs(load(state.flow, system.devices.rows[place].link)))
         elif reads == tables.SETTING:
             true = _compare(premise, load(state.setting, place))
         elif reads == tables.DEMAND:
-            true = _compare(premise, every(rules.demand[interval, place]))
+            true = _compare(premise, rules.demand[interval, place] + load(decisions.drawn, place))
         elif reads != tables.NOTHING:
             true = _compare(premise, _of_tank(premise, tanks, storage))
         if k == 0 or premise.rule != rules.premises[k - 1].rule:
@@ -114,6 +116,20 @@ def check_rules(
         else:  # an AND after something false ends the rule, whatever ORs follow
             holds, settled = true, settled | ~holds
         store(decisions.holds, premise.rule, where(holds & ~settled, 1.0, 0.0))
+
+
+@inlined
+def take_action(action: Record, system: System, state: State, called: Mask) -> Mask:
+    """Returns the lanes in which it changed anything."""
+    d, status = action.device, load(state.status, action.device)
+    if action.sets:
+        called = called & ~(load(state.setting, d) == action.setting)
+    else:  # EPANET takes a link that the flow has shut for a closed one
+        called = called & (status > BLOCKED if action.status == HELD_SHUT else status <= BLOCKED)
+    called = called & (status >= HELD_SHUT)
+    if some(called):
+        command(system.devices, state, d, called, every(action.status), action.setting)
+    return called
 
 
 @kernel
@@ -131,13 +147,5 @@ def take_actions(
         if not some(called):
             continue
         store(decisions.claimed, d, where(called | ~free, 1.0, 0.0))
-        status = load(state.status, d)
-        if action.sets:
-            called = called & ~(load(state.setting, d) == action.setting)
-        else:  # EPANET takes a link that the flow has shut for a closed one
-            called = called & (
-                status > BLOCKED if action.status == HELD_SHUT else status <= BLOCKED
-            )
-        command(system.devices, state, d, called, every(action.status), action.setting)
-        acted = acted | called
+        acted = acted | take_action(action, system, state, called)
     return acted

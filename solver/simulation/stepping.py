@@ -8,7 +8,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from solver.arrays import Flags, Floats, Records
+import numpy as np
+
+from solver.arrays import Flags, Floats, indices
 from solver.compiled.kernel import as_bool, as_int, kernel
 from solver.compiled.lanes import (
     LANES,
@@ -26,31 +28,44 @@ from solver.compiled.lanes import (
     store,
     where,
 )
+from solver.hydraulics.devices import records
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.lifting import lifting_power
 from solver.hydraulics.newton import TOLERANCE, converge, start_cold
 from solver.hydraulics.system import Places, State, System, Variants, build_system
 from solver.network.conditions import Conditions
 from solver.network.period import Period
-from solver.network.schedule import Times
-from solver.simulation.controls import apply_controls, describe_controls, remainder, until_control
+from solver.network.schedule import DAY, Times
+from solver.simulation.banded import SWITCHING, Banded, read_heads, switch
+from solver.simulation.controls import (
+    CONTROL,
+    Controls,
+    apply_controls,
+    read_values,
+    remainder,
+    until_control,
+)
 from solver.simulation.layout import Layout
 from solver.simulation.pumps import Pumps, power
-from solver.simulation.rule_tables import Rules, describe_rules
+from solver.simulation.rule_tables import ACTION, PREMISE, Rules, describe_rules
 from solver.simulation.rules import Decisions, check_rules, take_actions
 from solver.simulation.tanks import (
+    PORT,
+    TANK,
     Storage,
     Tanks,
     bar_links,
     fill,
     measure_inflows,
+    size_tanks,
     sooner,
     start_tanks,
     until_full_or_empty,
 )
-from solver.simulation.timetable import Timetable, set_demands, set_speeds
+from solver.simulation.timetable import Series, Timetable, set_demands, set_speeds
 
-_MOST_ITERATIONS = 100
-_BALANCED = 0.01  # m: a step that ends with a greater error is unbalanced
+MOST_ITERATIONS = 100
+BALANCED = 0.01  # m: a step that ends with a greater error is unbalanced
 
 
 class Simulation(NamedTuple):
@@ -60,18 +75,24 @@ class Simulation(NamedTuple):
     most_steps: float  # beyond which a design's controls are taken to be chattering
     timetable: Timetable
     tanks: Tanks
-    controls: Records
+    controls: Controls
+    banded: Banded
     rules: Rules
     pumps: Pumps
 
 
 def build_simulation(
-    period: Period, start: Conditions, variants: Variants, friction: Friction, overdrawn: Flags
+    period: Period,
+    start: Conditions,
+    variants: Variants,
+    friction: Friction,
+    overdrawn: Flags,
+    draws: Flags | None = None,
 ) -> tuple[Simulation, Places]:
-    """`start` is the state at time zero."""
-    network = period.network
-    start = replace(start, timed=tuple(sorted(period.timed_links)))
-    system, places = build_system(network, [start], variants, friction, period.draws)
+    """`start` is the state at time zero. `draws` marks more junctions that may have a demand."""
+    network, draws = period.network, period.draws | (False if draws is None else draws)
+    start = replace(start, timed=tuple(sorted({*period.timed_links, *start.timed})))
+    system, places = build_system(network, [start], variants, friction, draws)
     layout = Layout.of(network, system, places)
     simulation = Simulation(
         system,
@@ -79,12 +100,31 @@ def build_simulation(
         float(period.seconds),
         most_steps(period),
         Timetable.of(period, system, places, layout),
-        Tanks.of(period.schedule.tanks, layout, overdrawn),
-        describe_controls(period, layout),
+        Tanks.of(period.schedule.tanks, layout, overdrawn, variants),
+        Controls.of(period, layout, variants),
+        Banded.of(period, layout, variants),
         describe_rules(period, layout),
-        Pumps.of(period, layout),
+        Pumps.of(period, layout, places, variants),
     )
     return simulation, places
+
+
+def standing_still(system: System) -> Simulation:
+    """A steady state, as a simulation in which no time passes."""
+    topology, none = system.topology, Series.of({}, 1)
+    demands = topology.carried[None].copy(), topology.demand[None].copy()
+    return Simulation(
+        system,
+        Times(DAY, DAY, 0.0, DAY, DAY, 0.0),
+        0.0,
+        math.inf,
+        Timetable(*demands, none, none, none, none, indices([])),
+        Tanks(records([], TANK), records([], PORT), np.empty((0, 2)), np.empty((0, 1))),
+        Controls(records([], CONTROL), np.empty((0, 1))),
+        Banded(records([], SWITCHING), np.empty((0, 1)), np.empty((2, 0))),
+        Rules(records([], PREMISE), records([], ACTION), np.empty((1, 0)), np.empty(0, np.int64)),
+        Pumps.none(),
+    )
 
 
 def most_steps(period: Period) -> int:
@@ -95,6 +135,7 @@ class Progress(NamedTuple):
     """One row each."""
 
     time: Floats  # infinite once the lane has ended
+    stop: Floats  # the time at which it ends
     steps: Floats
     unbalanced: Floats  # steps; NaN if the simulation broke down
     energy_cost: Floats  # without the demand charge
@@ -106,16 +147,33 @@ class Run(NamedTuple):
     storage: Storage
     decisions: Decisions
     progress: Progress
+    control_values: Floats  # of the lanes' own designs
+    banded_heads: Floats
 
     @classmethod
-    def empty(cls, simulation: Simulation, genes: int) -> "Run":
-        state, rules = State.empty(simulation.system, genes), len(simulation.rules.premises)
+    def empty(cls, simulation: Simulation, genes: int, own_demands: bool = False) -> "Run":
+        state = State.empty(simulation.system, genes, own_demands)
+        rules = len(simulation.rules.premises)
         return cls(
             state,
             Storage.empty(simulation.tanks),
-            Decisions(lane_array(rules), lane_array(len(state.status))),
+            Decisions(
+                lane_array(rules),
+                lane_array(len(state.status)),
+                lane_array(len(simulation.rules.node)),
+            ),
             Progress(*(lane_array(1) for _ in Progress._fields)),
+            lane_array(len(simulation.controls.rows)),
+            lane_array(len(simulation.banded.rows)),
         )
+
+
+@kernel
+def read_equipment(simulation: Simulation, run: Run) -> None:
+    """The tanks and controls of the designs in `state.option`, once their devices are equipped."""
+    size_tanks(simulation.tanks, run.storage, run.state)
+    read_values(simulation.controls, run.state, run.control_values)
+    read_heads(simulation.banded, run.state, run.banded_heads)
 
 
 @kernel
@@ -123,11 +181,13 @@ def begin(simulation: Simulation, run: Run) -> None:
     """Take up the designs in `state.option`."""
     progress = run.progress
     start_cold(simulation.system, run.state)
+    read_equipment(simulation, run)
     start_tanks(simulation.tanks, run.storage, run.state)
     for row in (progress.time, progress.steps, progress.unbalanced):
         store(row, 0, 0.0)
     for row in (progress.energy_cost, progress.peak_power):
         store(row, 0, 0.0)
+    store(progress.stop, 0, simulation.end)
 
 
 @kernel
@@ -145,18 +205,26 @@ def next_round(simulation: Simulation, run: Run) -> tuple[int, Mask]:
 
 
 @kernel
+def operate(simulation: Simulation, run: Run, interval: int, lanes: Mask) -> None:
+    """Set the links as the patterns, the controls and the tanks have them now."""
+    system, state, time = simulation.system, run.state, load(run.progress.time, 0)
+    set_speeds(simulation.timetable, system, state, interval, lanes)
+    controls = simulation.controls.rows, run.control_values
+    apply_controls(*controls, simulation.times, run.storage, system, state, time, lanes)
+    bar_links(simulation.tanks, run.storage, state)
+
+
+@kernel
 def solve_round(simulation: Simulation, run: Run, interval: int, lanes: Mask, before: int) -> None:
     """`before` is the interval of the last round, or -1."""
-    system, state, time = simulation.system, run.state, load(run.progress.time, 0)
+    system, state = simulation.system, run.state
     if interval != before:
         set_demands(simulation.timetable, system, state, interval)
-    set_speeds(simulation.timetable, system, state, interval, lanes)
-    apply_controls(simulation.controls, simulation.times, run.storage, system, state, time, lanes)
-    bar_links(simulation.tanks, run.storage, state)
+    operate(simulation, run, interval, lanes)
     error = converge(
-        system, state, as_bool(before < 0), every(TOLERANCE), as_int(_MOST_ITERATIONS), lanes
+        system, state, as_bool(before < 0), every(TOLERANCE), as_int(MOST_ITERATIONS), lanes
     )
-    failed = where(error == error, where(error > _BALANCED, 1.0, 0.0), math.nan)
+    failed = where(error == error, where(error > BALANCED, 1.0, 0.0), math.nan)
     add(run.progress.unbalanced, 0, where(lanes, failed, 0.0))
     measure_inflows(simulation.tanks, run.storage, system, state, lanes)
 
@@ -177,6 +245,9 @@ def _follow_rules(simulation: Simulation, run: Run, interval: int, step: Lanes) 
         )
         now += part
         acted = take_actions(rules, system, run.state, run.decisions, going)
+        acted = acted | switch(
+            simulation.banded, run.banded_heads, times, system, run.state, (interval, now), going
+        )
         going = going & ~acted & (now < start + step)
     return now - start
 
@@ -190,6 +261,12 @@ def power_and_cost(simulation: Simulation, state: State, interval: int) -> tuple
         lift = load(state.head, device.end) - load(state.head, device.start)
         drawn = power(pumps, p, state, load(state.edges.flow, device.edge), lift)
         total, cost = total + drawn, cost + drawn * pumps.price[interval, p]
+    for outlet in pumps.outlets:
+        drawn = lifting_power(outlet, state)
+        total, cost = (
+            total + drawn,
+            cost + drawn * pumps.price[interval, len(pumps.rows) + outlet.lift],
+        )
     return total, cost
 
 
@@ -204,9 +281,11 @@ def advance(simulation: Simulation, run: Run, interval: int, lanes: Mask) -> Lan
     step = sooner(every(times.hydraulic_step), following * times.pattern_step - time)
     step = sooner(step, times.report_step - remainder(time, times.report_step))
     step = until_full_or_empty(simulation.tanks, run.storage, step)
-    step = until_control(simulation.controls, times, run.storage, state, time, step)
-    step = where(lanes, smaller(step, simulation.end - time), 0.0)
-    if len(simulation.rules.actions):
+    step = until_control(
+        simulation.controls.rows, run.control_values, times, run.storage, state, time, step
+    )
+    step = where(lanes, smaller(step, load(progress.stop, 0) - time), 0.0)
+    if len(simulation.rules.actions) + len(simulation.banded.rows):
         step = _follow_rules(simulation, run, interval, step)
     else:
         fill(simulation.tanks, run.storage, state, step)

@@ -7,15 +7,25 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Records, floats
 from solver.compiled.kernel import inlined, kernel
-from solver.compiled.lanes import Lanes, Mask, add, floor, lane_array, larger, load, store, where
+from solver.compiled.lanes import (
+    Lanes,
+    Mask,
+    add,
+    floor,
+    lane_array,
+    larger,
+    load,
+    pick,
+    store,
+    where,
+)
 from solver.hydraulics.device_laws import segment
 from solver.hydraulics.devices import BLOCKED, records
-from solver.hydraulics.system import State, System
+from solver.hydraulics.fittings import Change
+from solver.hydraulics.status import NO_FLOW
+from solver.hydraulics.system import State, System, Variants
 from solver.network.schedule import Tank
-from solver.network.units import CFS
 from solver.simulation.layout import Layout
-
-NO_FLOW = 1e-6 * CFS
 
 TANK = np.dtype(
     [
@@ -27,6 +37,7 @@ TANK = np.dtype(
         ("least", "f8"),  # the same, or -inf if it may be overdrawn
         ("most", "f8"),
         ("initial", "f8"),
+        ("gene", "i8"),  # that chooses its area
     ]
 )
 PORT = np.dtype([("tank", "i8"), ("device", "i8"), ("inward", "f8")])
@@ -36,13 +47,18 @@ class Tanks(NamedTuple):
     rows: Records  # of TANK
     ports: Records  # of PORT: each link of each tank
     points: Floats  # (point, 2) volume and head
+    area: Floats  # (tank, option) as a multiple of the file's
 
     @classmethod
-    def of(cls, tanks: list[Tank], layout: Layout, overdrawn: Flags) -> "Tanks":
+    def of(cls, tanks: list[Tank], layout: Layout, overdrawn: Flags, variants: Variants) -> "Tanks":
         """A tank that must not empty anyway may be `overdrawn`, which shows by how much it does."""
         links, elevation = layout.network.links, layout.network.nodes.elevation
         rows, ports, points = [], [], np.empty((0, 2))
+        fits = {fit.element: fit for fit in variants.of_kind(Change.AREA)}
+        area = np.ones((len(tanks), variants.width))
         for number, tank in enumerate(tanks):
+            if fit := fits.get(tank.node):
+                area[number] = fit.padded(variants.width)
             level, volume = tank.curve.T
             rows.append(
                 {
@@ -54,6 +70,7 @@ class Tanks(NamedTuple):
                     "least": -math.inf if overdrawn[number] else tank.volume(tank.lowest),
                     "most": tank.volume(tank.highest),
                     "initial": tank.volume(tank.initial),
+                    "gene": fit.gene if fit else variants.genes,
                 }
             )
             points = np.r_[points, np.c_[volume, level + elevation[tank.node]]]
@@ -62,15 +79,16 @@ class Tanks(NamedTuple):
                     {"tank": number, "device": layout.device(link), "inward": inward}
                     for link in np.flatnonzero(ends == tank.node).tolist()
                 ]
-        return cls(records(rows, TANK), records(ports, PORT), floats(points))
+        return cls(records(rows, TANK), records(ports, PORT), floats(points), area)
 
 
 class Storage(NamedTuple):
-    """Lane arrays, by tank."""
+    """Lane arrays, by tank. Volumes and flows are over `area`, as if it had the file's size."""
 
     volume: Floats
     inflow: Floats
     due: Floats  # seconds until its level brings about an event
+    area: Floats  # as in `Tanks`
 
     @classmethod
     def empty(cls, tanks: Tanks) -> "Storage":
@@ -88,6 +106,17 @@ def sooner(step: Lanes, event: Lanes) -> Lanes:
 
 
 @inlined
+def head_at(tanks: Tanks, t: int, state: State, volume: Lanes) -> Lanes:
+    return head_and_slope(tanks, t, volume)[0] + load(state.raised, tanks.rows[t].node)
+
+
+@inlined
+def over_area(storage: Storage, t: int, flow: Lanes) -> Lanes:
+    area = load(storage.area, t)
+    return where(area > 0.0, flow / area, 0.0)
+
+
+@inlined
 def head_and_slope(tanks: Tanks, t: int, volume: Lanes) -> tuple[Lanes, Lanes]:
     tank = tanks.rows[t]
     intercept, slope = segment(tanks.points, tank.first_point, tank.last_point, volume)
@@ -95,11 +124,17 @@ def head_and_slope(tanks: Tanks, t: int, volume: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @kernel
+def size_tanks(tanks: Tanks, storage: Storage, state: State) -> None:
+    for t in range(len(tanks.rows)):
+        store(storage.area, t, pick(tanks.area, t, state.option, tanks.rows[t].gene))
+
+
+@kernel
 def start_tanks(tanks: Tanks, storage: Storage, state: State) -> None:
     for t in range(len(tanks.rows)):
         store(storage.volume, t, tanks.rows[t].initial)
         store(storage.inflow, t, 0.0)
-        store(state.head, tanks.rows[t].node, head_and_slope(tanks, t, load(storage.volume, t))[0])
+        store(state.head, tanks.rows[t].node, head_at(tanks, t, state, load(storage.volume, t)))
 
 
 @kernel
@@ -124,7 +159,7 @@ def measure_inflows(
     for port in tanks.ports:
         flow = port.inward * load(state.edges.flow, system.devices.rows[port.device].edge)
         flowing = lanes & (load(state.status, port.device) > BLOCKED)
-        add(storage.inflow, port.tank, where(flowing, flow, 0.0))
+        add(storage.inflow, port.tank, where(flowing, over_area(storage, port.tank, flow), 0.0))
 
 
 @kernel
@@ -148,4 +183,4 @@ def fill(tanks: Tanks, storage: Storage, state: State, seconds: Lanes) -> None:
         volume = where(volume + inflow >= tank.most, tank.most, emptied)
         volume = where((abs(inflow) > NO_FLOW) & (seconds > 0.0), volume, before)
         store(storage.volume, t, volume)
-        store(state.head, tank.node, head_and_slope(tanks, t, volume)[0])
+        store(state.head, tank.node, head_at(tanks, t, state, volume))

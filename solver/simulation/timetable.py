@@ -29,6 +29,7 @@ class Timetable(NamedTuple):
     carried: Floats  # (interval, link) as in `Topology`
     demand: Floats  # (interval, core node)
     head: Series  # of nodes
+    raising: Series  # of nodes: what a design adds to the head, as a multiple of that at first
     speed: Series  # of devices
     full_demand: Series  # of devices, where pressure drives it
     outages: Ints  # devices that fail at the end
@@ -48,6 +49,7 @@ class Timetable(NamedTuple):
             layout.node[node]: elevation[node] * schedule.factors(pattern, intervals)
             for node, pattern in schedule.head_pattern.items()
         }
+        raising = {node: head / (head[0] or 1.0) for node, head in heads.items()}
         speeds = {
             layout.device(link): schedule.factors(pattern, intervals)
             for link, pattern in schedule.speed_pattern.items()
@@ -58,6 +60,7 @@ class Timetable(NamedTuple):
             floats(carried.T),
             floats(demand[:core].T),
             Series.of(heads, len(intervals)),
+            Series.of(raising, len(intervals)),
             Series.of(speeds, len(intervals)),
             Series.of(full, len(intervals)),
             indices([layout.device(link) for link in period.case.out_of_service]),
@@ -73,7 +76,9 @@ def set_demands(timetable: Timetable, system: System, state: State, interval: in
     for node in range(len(topology.demand)):
         topology.demand[node] = timetable.demand[interval, node]
     for k in range(len(timetable.head.place)):
-        store(state.head, timetable.head.place[k], timetable.head.values[interval, k])
+        node = timetable.head.place[k]
+        raised = timetable.raising.values[interval, k] * load(state.raised, node)
+        store(state.head, node, timetable.head.values[interval, k] + raised)
     for k in range(len(timetable.full_demand.place)):
         d, full = timetable.full_demand.place[k], timetable.full_demand.values[interval, k]
         edge, before = system.devices.rows[d].edge, load(state.setting, d)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.breaches import in_case, worst_first
+from solver.analyses.emergency.family import FIRE
+from solver.analyses.emergency.fire_flow import available_flows
 from solver.analyses.limits import KINDS, Limits
 from solver.analyses.period.impossibilities import impossibilities
 from solver.arrays import Ints
@@ -62,6 +64,8 @@ def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> 
 
 def plain_impossibilities(sizing: Sizing) -> list[str]:
     """What no sizing can mend, found without solving anything."""
+    if sizing.choices.plant:  # it can raise a head, lower one, or stop a tank
+        return []
     steady = sizing.steady
     names = [conditions.case.name for conditions in steady.cases]
     return (impossibilities(sizing.period) if sizing.period else []) + [
@@ -105,9 +109,39 @@ def _bridges(sizing: Sizing) -> Ints:
 
 def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
     """By every analysis. `solution` is EPANET's of the load cases."""
+    sizing, design = sizing.fitted(design), design[: len(sizing.choices.decisions)]
     steady, settings = sizing.steady, sizing.choices.settings(design)
     beyond = [line for analysis in sizing.others for line in analysis.breaches(settings)]
-    return steady.describe(steady.settled_margins(design, solution), solution) + beyond
+    return (
+        steady.describe(steady.settled_margins(design, solution), solution)
+        + steady.widenings(settings, solution)
+        + beyond
+    )
+
+
+def unserved_hydrants(sizing: Sizing) -> list[str]:
+    """Those that cannot have their fire flow even with every pipe at its largest."""
+    largest, lines = sizing.choices.largest, []
+    fires = [own for own in sizing.emergencies if own.family.kind == FIRE]
+    for own in () if sizing.choices.plant else fires:
+        family = own.family
+        failed = own.violations(largest[None], own.all_cases).reshape(-1, family.events).any(axis=0)
+        if not failed.any():
+            continue
+        flows = available_flows(own, sizing.choices.settings(largest))
+        flows = np.floor(1e4 * flows.reshape(-1, family.events).min(axis=0)) / 10
+        events = np.flatnonzero(failed & (flows < 1000 * family.flow))
+        each = [
+            f"{family.element_id(k)} ({flows[k]:g} of {1000 * family.flow[k]:g} L/s)"
+            for k in events[np.argsort(flows[events], kind="stable")].tolist()
+        ]
+        if each:
+            lines.append(
+                f"Even with every pipe at its largest, hydrant {listing(each, 20)} cannot have its "
+                "fire flow within the limits. Give it a flow of its own under [[fire]], or leave "
+                "it out of the hydrants."
+            )
+    return lines
 
 
 class Prospects(NamedTuple):
@@ -118,7 +152,16 @@ class Prospects(NamedTuple):
 
 
 def prospects(sizing: Sizing) -> Prospects:
-    largest = sizing.choices.count - 1
+    if (
+        sizing.choices.plant
+        or sizing.steady.tapers
+        or np.isfinite(sizing.choices.variants.rating).any()
+    ):
+        return Prospects(
+            "That is no proof that none exists. Search for longer, offer more options, or relax "
+            "the limit."
+        )
+    largest = sizing.choices.largest
     (solution,) = sizing.steady.replay(largest[None])
     if not solution.converged:
         return Prospects(

@@ -30,6 +30,13 @@ def require_fixed_flows(sizing: Sizing) -> None:
 
     if network.has_outlets:
         raise refuse("the network has emitters, leaks or pressure-driven demand")
+    if sizing.choices.plant:
+        raise refuse("the study chooses equipment too")
+    if sizing.max_sizes or sizing.steady.tapers:
+        raise refuse("the study has max_sizes or tapering")
+    boosted = (links.kind == LinkKind.PUMP).any() or (sizing.steady.demand < 0).any()
+    if boosted and np.isfinite(sizing.choices.variants.rating).any():
+        raise refuse("with water pumped in, the class that a pipe needs depends on the other sizes")
     if sizing.others:
         raise refuse("the study has more than load cases")
     if sizing.choices.optional.any():
@@ -60,6 +67,7 @@ class TreeProgramme:
         solutions = sizing.steady.solve(uniform)
         allowed = np.r_[np.arange(width) < choices.count[:, None], np.ones((1, width), bool)]
         for option, (design, solution) in enumerate(zip(uniform, solutions, strict=True)):
+            # No pressure is then above that at rest, which no size changes.
             for name, spare in sizing.steady.margins(choices.settings(design), solution).items():
                 if KINDS[name].element == "pipe":
                     allowed[choices.variants.gene[(spare < 0).any(axis=0)], option] = False

@@ -1,25 +1,34 @@
 """A sizing study as the search sees it: genes, objectives and violations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.analyses.both import combined
+from solver.analyses.emergency.guide import EmergencyGuide
+from solver.analyses.guidance import Guide
 from solver.analyses.limits import KINDS
 from solver.analyses.steady.analysis import PRESSURE
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE
 from solver.decisions.regions import Adjacency
+from solver.sizing.active_cases import ActiveCases
+from solver.sizing.districts import District, Districts, is_divisible
 from solver.sizing.sizing import Sizing
+from solver.sizing.trials import Slopes, Trials
 from solver.terms import OBJECTIVES, PRICED, are_two_costs
-from solver.walk.steps import Children, walk
+from solver.walk.steps import Children, survey, walk
 from solver.walk.tables import Walks, WalkTables
 
 if TYPE_CHECKING:
     from solver.sizing.exact import TreeProgramme
+
+_WHOLE_WALK = 800_000  # steps × links, where districts do most of the work
 
 
 class SizingProblem:
@@ -39,6 +48,12 @@ class SizingProblem:
         self.size = sum(analysis.size for analysis in sizing.analyses)
         self.fallible = any(analysis.fallible for analysis in sizing.analyses)
         self.like_costs = are_two_costs(self.objectives)
+        self._cases = ActiveCases(sizing.emergencies)
+        self.constraints = self._cases.count
+        choices = sizing.choices
+        self.tuned: Ints = np.arange(len(self.options))[choices.equipment]
+        self.fallible |= bool(choices.plant) and not sizing.steady.use_epanet
+        self.divisible = is_divisible(sizing) and not self._measured
 
     def compile(self, walking: bool) -> None:
         """Have the kernels ready, so that the wait is not taken from a time limit."""
@@ -48,6 +63,8 @@ class SizingProblem:
             nothing = np.zeros(0, int)
             self.regions(nothing, nothing)
             self.improve(none, np.zeros((0, len(self.objectives))), nothing, nothing)
+            if len(self.tuned):
+                self._survey(none, np.zeros((0, len(self.objectives))))
 
     def repair(self, genes: Ints) -> Ints:
         return self.sizing.repair(genes)
@@ -65,13 +82,32 @@ class SizingProblem:
 
     def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
         objectives = self._priced_part(genes)
-        violation, measures = self.sizing.judge(genes, self._wanted)
+        violation, measures = self.sizing.judge(genes, self._wanted, emergencies=False)
         for term in self._measured:
             objectives[:, -1] += term.sign * np.nan_to_num(measures.get(term.name, 0.0))
-        return objectives, violation
+        return objectives, violation + self._cases.screen(genes)
 
     def confirm(self, genes: Ints) -> Floats:
-        return self.sizing.confirm(genes)
+        return self.sizing.confirm(genes, emergencies=False) + self._cases.confirm(genes)
+
+    def may_be_feasible(self, genes: Ints) -> Flags:
+        if not self.constraints:
+            return np.ones(len(genes), bool)
+        passes = self.sizing.judge(genes, emergencies=False).violation == 0
+        passes[passes] = self._cases.passing(genes[passes])
+        return passes
+
+    def attend(self, constraints: Ints) -> None:
+        self._cases.attend(constraints)
+
+    def audit(self, genes: Ints) -> tuple[Floats, Floats]:
+        each = self._cases.audit(genes)
+        return self.sizing.judge(genes, emergencies=False).violation + each.sum(
+            axis=1
+        ), self._cases.worst_hours(each)
+
+    def binding(self) -> Flags:
+        return self._cases.binding()
 
     @cached_property
     def _adjacency(self) -> Adjacency:
@@ -81,32 +117,139 @@ class SizingProblem:
         return self._adjacency.regions(centres, sizes)
 
     @cached_property
+    def _guides(self) -> list[Guide]:
+        order = self.sizing.steady.gene_order
+        return [analysis.guide(order, self._wanted) for analysis in self.sizing.analyses]
+
+    @property
+    def _held(self) -> Flags:
+        """Emergencies, and lifting through a period, have no slopes for the height of a source."""
+        sizing, held = self.sizing, np.zeros(len(self.options), bool)
+        blind = bool(sizing.emergencies) or any(own.period.tariff.lifts for own in sizing.periods)
+        held[self.tuned] = [blind or not gene.is_guided for gene in sizing.choices.plant.genes]
+        return held
+
+    @cached_property
+    def _usable(self) -> Flags:
+        """(gene, option) all but too weak a class, or the lack of a duplicate that an outage needs.
+
+        The first is judged from a few designs, so this only steers the walk.
+        """
+        steady, choices = self.sizing.steady, self.sizing.choices
+        usable, rating = (
+            np.ones((len(self.options) + 1, choices.variants.width), bool),
+            choices.variants.rating,
+        )
+        if np.isfinite(rating).any() and not choices.plant:
+            samples = np.rint(np.linspace(0.3, 1, 4)[:, None] * choices.largest).astype(GENE)
+            pressure = np.array(
+                [x.pressure(steady.network).max(axis=0) for x in steady.solve(samples)]
+            )
+            ends = pressure[:, steady.network.links.start], pressure[:, steady.network.links.end]
+            np.logical_and.at(
+                usable,
+                choices.variants.gene,
+                rating >= np.maximum(*ends).min(axis=0)[:, None] - 1e-4,
+            )
+        for own in self.sizing.emergencies:
+            for link in own.family.needed_duplicates(choices.optional):
+                usable[choices.variants.gene[link]] &= choices.variants.diameter[link] > 0
+        usable = usable[:-1] & self.sizing.products.exists
+        return np.ascontiguousarray(
+            usable | (~usable.any(axis=1, keepdims=True) & self.sizing.products.exists)
+        )
+
+    @cached_property
     def walks(self) -> Walks:
         sizing, order = self.sizing, self.sizing.steady.gene_order
         tolerance = min(analysis.loose_tolerance for analysis in sizing.analyses)
         links = sum(analysis.link_solves for analysis in sizing.analyses)
-        tables = WalkTables.of(order, self.options, self.tables, sizing.monjus, tolerance, links)
+        tables = WalkTables.of(
+            order,
+            self.options,
+            self.tables,
+            sizing.monjus,
+            tolerance,
+            links,
+            (self._held, self._usable, sizing.products.of_option),
+        )
+        if self.divisible:
+            tables = tables._replace(most_steps=min(tables.most_steps, _WHOLE_WALK // links + 4))
         return Walks.of(
             tables._replace(term_is_cost=float(any(term.is_cost for term in self._measured))),
-            combined([analysis.guide(order, self._wanted) for analysis in sizing.analyses]),
+            combined(self._guides),
         )
 
     @cached_property
     def _packed_walks(self) -> Walks:
         return packed(self.walks)
 
-    def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
+    def _children(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> Children:
         parts = np.zeros((len(genes), 3))  # of the two tables, and of the measured term
         parts[:, : len(self.tables)] = weights * [bool(terms) for terms in self._priced]
         parts[:, 2] = weights[:, -1] * bool(self._measured)
         parts /= parts[:, :2].sum(axis=1, keepdims=True)
-        children = Children(
-            np.array(genes, GENE, order="C"),
-            parts,
-            frozen.astype(np.int64),
-            seeds.astype(np.uint64),
+        frozen, seeds = frozen.astype(np.int64), seeds.astype(np.uint64)
+        genes, products = np.array(genes, GENE, order="C"), self.sizing.products
+        palettes = np.ones((len(genes), len(products.names) + 1), bool)
+        for k in range(
+            len(genes) if products.most or not self._usable[products.exists].all() else 0
+        ):
+            if products.most:
+                palettes[k] = products.palette(genes[k], np.random.default_rng(seeds[k]))
+            genes[k] = products.within(genes[k], self._usable & palettes[k][products.of_option])
+        return Children(genes, parts, frozen, seeds, palettes)
+
+    @contextmanager
+    def _following(self) -> Iterator[None]:
+        followed = [guide.tracked for guide in self._guides if isinstance(guide, EmergencyGuide)]
+        self._cases.lend(followed)
+        yield
+        self._cases.take_back(followed)
+
+    def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
+        children = self._children(genes, weights, frozen, seeds)
+        with self._following():
+            solved = walk(self._packed_walks, packed(children))
+        return children.genes, solved
+
+    def _districts(self, design: Ints) -> Districts:
+        return Districts(self.sizing.steady, self.walks.tables, len(self.tables), design)
+
+    @cached_property
+    def tour(self) -> Ints:
+        return self._districts(self.sizing.choices.largest).tour()
+
+    def district(self, design: Ints, centre: int, size: int, most: int) -> District | None:
+        return self._districts(design).near(centre, size, most)
+
+    def district_at_fault(self, design: Ints, genes: Ints) -> District | None:
+        return self._districts(design).at_fault(genes)
+
+    @cached_property
+    def _trials(self) -> Trials:
+        return Trials(self.sizing.choices)
+
+    def _survey(self, designs: Ints, weights: Floats) -> Floats:
+        child = self._children(
+            designs, weights, np.full(len(designs), -1), np.ones(len(designs), int)
         )
-        return children.genes, walk(self._packed_walks, packed(children))
+        out = np.empty((2, 3, len(self.options)))
+        with self._following():
+            survey(self._packed_walks, packed(child), out)
+        return out
+
+    def foresee(self, genes: Ints, weights: Floats) -> list[Ints]:
+        option, margin, merit = self._survey(genes[None], weights[None]).swapaxes(0, 1)
+        table, every = (weights[:, None, None] * self.tables).sum(axis=0), np.arange(len(genes))
+        price = table[every, option.astype(int)] - table[every, genes]
+        # The walk scales the weights of the priced objectives to a sum of one.
+        saved = np.nan_to_num(merit, neginf=0.0) * weights[[*map(bool, self._priced)]].sum()
+        margin = np.nan_to_num(margin, neginf=-1e30, posinf=1e30)
+        return self._trials.ranked(genes, Slopes(option >= 0, margin, price, saved))
+
+    def varied(self, genes: Ints, foreseen: list[Ints], rng: Generator) -> Ints:
+        return self._trials.varied(genes, foreseen, rng)
 
     def point_slack(self, genes: Ints) -> Floats:
         """Metres of pressure, at each junction that has a limit."""
@@ -120,13 +263,14 @@ class SizingProblem:
             nan=-1e12,
         )
         spare = np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
-        return np.hstack([spare, *(period.slack(genes)[0] for period in sizing.periods)])
+        through = [period.slack(genes)[0] for period in sizing.periods]
+        return np.hstack([spare, *through, *self._cases.slack(genes)])
 
     def gene_slack(self, genes: Ints) -> Floats:
         """m/km or m/s, in the pipes that each gene sizes."""
         steady, choices = self.sizing.steady, self.sizing.choices
         at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
-        if any(len(table) for table in steady.model.bounds.tables):
+        if steady.model.bounds.tables.links:
             for spare, design, solution in zip(at_genes, genes, steady.solve(genes), strict=True):
                 pipes = choices.settings(design)
                 margins = steady.margins(pipes, solution, steady.judged)

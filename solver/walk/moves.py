@@ -36,6 +36,13 @@ def weighted_cost(tables: WalkTables, walker: Record, gene: int, option: int) ->
     return first + walker.second_weight * tables.cost[1, gene, option]
 
 
+@inlined
+def _is_offered(walks: Walks, gene: int, option: int, lane: int) -> bool:
+    return (
+        walks.tables.usable[gene, option] & walks.palette[lane, walks.tables.product[gene, option]]
+    )
+
+
 @kernel
 def refresh(walks: Walks, position: int, lane: int) -> None:
     """Find the gene's next option each way, passing over those that a larger one undercuts."""
@@ -48,27 +55,32 @@ def refresh(walks: Walks, position: int, lane: int) -> None:
     up, price = -1, math.inf
     for other in range(option + 1, tables.options[gene]):
         extra = weighted_cost(tables, walker, gene, other) - cost
-        if extra < price:
+        if extra < price and _is_offered(walks, gene, other, lane):
             up, price = other, extra
-    down, saving = option - 1, -_CHEAPEST
+    down, saving = -1, -_CHEAPEST
     for other in range(option - 1, -1, -1):
+        if not _is_offered(walks, gene, other, lane):
+            continue
         less = cost - weighted_cost(tables, walker, gene, other)
         if less > 0.0:
             down, saving = other, less
             break
-        if other == option - 1:
-            saving = min(less, saving)
+        if down < 0:
+            down, saving = other, min(less, saving)
     for k in range(rule.first_below[gene], rule.first_below[gene + 1]):
         lower = rule.below[k]
         if down >= 0 and rule.width[gene, down] < rule.width[lower, options[lower, lane]]:
             down = -1
+    if tables.held[gene]:
+        up = down = -1
     noise = walks.noise[position, lane]
     can_grow = up >= 0 and walker.step >= walks.up.banned_until[position, lane]
     can_shrink = down >= 0 and walker.step >= walks.down.banned_until[position, lane]
     walks.up.worth[position, lane] = noise / max(price, _CHEAPEST) if can_grow else 0.0
     walks.down.worth[position, lane] = noise / saving if can_shrink else 0.0
     walks.up.target[position, lane], walks.down.target[position, lane] = up, down
-    guidance.offer(walks.guide, position, lane, option, down, up)
+    # A pipe that is too fast, and may not grow yet, must be relieved by others.
+    guidance.offer(walks.guide, position, lane, option, down, up if can_grow else -1)
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from solver.analyses import guidance
 from solver.analyses.guidance import CLIMB, EXACT
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
-from solver.compiled.lanes import LANES, at, every, load, some
+from solver.compiled.lanes import LANES, at, every, everywhere, load, some
 from solver.compiled.rows import take_up
 from solver.walk.moves import (
     ban,
@@ -39,6 +39,7 @@ class Children(NamedTuple):
     weights: Floats  # (child, 3) of the two tables of costs, and of the measured term
     frozen: Ints  # a gene that stays put for a while, or -1
     seeds: Ints
+    palettes: Flags  # (child, product)
 
 
 @inlined
@@ -62,6 +63,8 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
     walks.tolerance[0, lane] = walks.tables.loose_tolerance
     for place in range(MEMORY):
         walks.ban_list[place, 1, lane] = 0
+    for product in range(walks.palette.shape[1]):
+        walks.palette[lane, product] = children.palettes[child, product]
     cost = 0.0
     for position in range(len(tables.gene)):
         gene = tables.gene[position]
@@ -106,21 +109,46 @@ def _further_moves(streak: int, blocks: int, mode: float) -> int:
     return min((run * run + blocks // 16) * (1 + blocks // 128) // 8, blocks // 2)
 
 
+@inlined
+def _comes_before(walks: Walks, block: int, other: int, lane: int) -> bool:
+    score, rival = walks.best.score[block, lane], walks.best.score[other, lane]
+    return score > rival or (score == rival and block < other)
+
+
+@kernel
+def _sift(walks: Walks, lane: int, place: int, count: int) -> None:
+    """Restore the heap of blocks below one place."""
+    heap = walks.heap
+    while 2 * place + 1 < count:
+        child = 2 * place + 1
+        child += child + 1 < count and _comes_before(walks, heap[child + 1], heap[child], lane)
+        if not _comes_before(walks, heap[child], heap[place], lane):
+            break
+        heap[place], heap[child], place = heap[child], heap[place], child
+
+
 @kernel
 def _stride(walks: Walks, lane: int) -> None:
     """Make the best move of each of the best blocks."""
-    walker, mode = walks.walkers[lane], walks.aim.mode[0, lane]
+    walker, mode, heap = walks.walkers[lane], walks.aim.mode[0, lane], walks.heap
     feasible, blocks = mode <= CLIMB, len(walks.best.score)
     walker.streak = walker.streak + 1 if feasible == walker.feasible else 0
     walker.feasible = feasible
-    for taken in range(1 + _further_moves(walker.streak, blocks, mode)):
-        best, top = -1, 0.0 if taken and mode == CLIMB else -math.inf
-        for block in range(blocks):
-            if walks.best.score[block, lane] > top and walks.best.position[block, lane] >= 0:
-                best, top = block, walks.best.score[block, lane]
-        if best < 0:
+    further, count = _further_moves(walker.streak, blocks, mode), as_int(0)
+    for block in range(blocks):
+        if walks.best.score[block, lane] > -math.inf and walks.best.position[block, lane] >= 0:
+            if further or not count:
+                heap[count], count = block, count + 1
+            elif walks.best.score[block, lane] > walks.best.score[heap[0], lane]:
+                heap[0] = block
+    for place in range(count // 2 - 1, -1, -1):
+        _sift(walks, lane, place, count)
+    for taken in range(min(1 + further, count)):
+        best = heap[0]
+        if taken and mode == CLIMB and walks.best.score[best, lane] <= 0.0:
             break
-        walks.best.score[best, lane] = -math.inf
+        heap[0] = heap[count - taken - 1]
+        _sift(walks, lane, as_int(0), count - taken - 1)
         position = as_int(walks.best.position[best, lane])
         _move(walks, position, lane, walks.best.up[best, lane] > 0)
 
@@ -199,3 +227,29 @@ def walk(walks: Walks, children: Children) -> int:
                 if walker.waited:
                     guidance.recover(walks.guide, lane)
                 walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1
+
+
+@entry
+def survey(walks: Walks, children: Children, out: Floats) -> None:
+    """What each gene's moves would do to one design, without making any.
+
+    `out` is (direction, figure, gene), down first: the option, its gain in the weighted margins,
+    and its gain in merit.
+    """
+    if not len(children.genes):
+        return
+    take_up(children.genes, as_int(0), walks.option)
+    guidance.start(walks.guide, walks.option, walks.tables.loose_tolerance)
+    for lane in range(LANES):
+        _begin(walks, children, as_int(0), lane)
+    guidance.solve(walks.guide, load(walks.tolerance, 0))
+    _assess(walks, as_int(0))
+    for position, gene in enumerate(walks.tables.gene):
+        for direction in range(2):
+            up, moves = direction > 0, walks.up if direction else walks.down
+            gain, _ = guidance.gain(
+                walks.guide, as_int(position), everywhere(direction), as_bool(False)
+            )
+            out[direction, 0, gene] = moves.target[position, 0]
+            out[direction, 1, gene] = at(gain, 0)
+            out[direction, 2, gene] = at(guidance.merit_gain(walks.guide, as_int(position), up), 0)

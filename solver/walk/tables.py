@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.guidance import Aim, Guide, Margins
-from solver.arrays import Floats, Ints, Records, floats, indices
+from solver.arrays import Flags, Floats, Ints, Records, floats, indices
 from solver.compiled.lanes import LANES, lane_array
 from solver.decisions.monjus import Monjus
 
@@ -42,16 +42,29 @@ class WalkTables(NamedTuple):
     monjus: Monjus
     loose_tolerance: float  # m
     most_steps: float
+    held: Flags  # (gene) those whose moves no analysis can foresee
+    usable: Flags  # (gene, option) those worth walking to
+    product: Ints  # (gene, option) its place in a palette
     term_is_cost: float = 0.0  # 1 if the measured term is money, and so part of a move's price
 
     @classmethod
     def of(
-        cls, order: Ints, options: Ints, cost: Floats, monjus: Monjus, tolerance: float, links: int
+        cls,
+        order: Ints,
+        options: Ints,
+        cost: Floats,
+        monjus: Monjus,
+        tolerance: float,
+        links: int,
+        offered: tuple[Flags, Flags, Ints],
     ) -> "WalkTables":
+        """`offered` is `held`, `usable` and `product`."""
         both = np.concatenate([cost, np.zeros_like(cost)])[:2]
         most_steps = max(_MOST_WORK // links, _FEWEST_STEPS)
         places = indices(order), indices(np.argsort(order))
-        return cls(*places, indices(options), floats(both), monjus, tolerance, most_steps)
+        held, usable, product = offered
+        costs = indices(options), floats(both)
+        return cls(*places, *costs, monjus, tolerance, most_steps, held, usable, product)
 
 
 class Moves(NamedTuple):
@@ -88,7 +101,9 @@ class Walks(NamedTuple):
     violation: Floats  # one row
     tolerance: Floats  # one row
     best: BestMoves
+    heap: Ints  # of blocks, by their scores in one lane
     pending: Ints  # genes that the monjus rule has yet to look upstream of
+    palette: Flags  # (lane, product) those that its walk may use
 
     @classmethod
     def of(cls, tables: WalkTables, guide: Guide) -> "Walks":
@@ -107,5 +122,7 @@ class Walks(NamedTuple):
             lane_array(1),
             lane_array(1),
             BestMoves(*(lane_array(-(-genes // BLOCK)) for _ in BestMoves._fields)),
+            np.zeros(-(-genes // BLOCK), np.int64),
             np.zeros(genes + len(tables.monjus.above), np.int64),
+            np.ones((LANES, tables.product.max() + 1), bool),
         )

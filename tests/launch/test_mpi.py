@@ -2,6 +2,8 @@
 
 import json
 import os
+import shlex
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -142,3 +144,46 @@ with MpiRanks(SimpleNamespace(rank=0, size=2, Abort=lambda status: None)).failin
 """
     result = execute(sys.executable, "-c", code)
     assert (result.status, result.err) == (2, "mishap\n")
+
+
+def test_each_rank_writes_its_own_part_and_only_the_latest_are_kept(command, in_one_process):
+    execute(*mpirun(3), *RUN, "--generations", 4, "--checkpoint-every", 0)
+    (folder,) = Path("run/checkpoint.parts").iterdir()
+    assert sorted(part.name for part in folder.iterdir()) == ["1.zarr.zip", "2.zarr.zip"]
+    shutil.copytree("run", "torn")
+    next(Path("torn").rglob("2.zarr.zip")).unlink()
+    shutil.rmtree("torn/front.zarr")
+    assert command("show", "torn").status == 0
+    assert "2.zarr.zip: it is damaged" in command("run", HANOI, "--out", "torn", "--resume").err
+    shutil.copytree(folder, folder.with_name("unfinished"))
+    assert command("run", HANOI, "--out", "run", "--resume", "--generations", 8).status == 0
+    np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, in_one_process)
+    assert not folder.parent.exists()
+
+
+@pytest.mark.system
+def test_a_rank_that_cannot_see_the_run_folder_goes_through_the_root(in_one_process):
+    Path("run").mkdir()
+    for generations in (4, 8):
+        run = [*map(str, RUN), "--resume", "--islands", "3", "--generations", str(generations)]
+        blind = ["unshare", "--mount", "sh", "-c", f"mount -t tmpfs none run && {shlex.join(run)}"]
+        result = execute(*mpirun(1), *run, ":", "-n", 1, *blind)
+        assert result.status == 0, result.err
+    assert not [*Path("run").rglob("?.zarr.zip")]
+    np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, in_one_process)
+
+
+@pytest.mark.system
+def test_a_rank_killed_as_it_writes_its_part_loses_nothing():
+    words = [*mpirun(2), *RUN, "--resume", "--checkpoint-every", 0, "--generations"]
+    for _ in range(4):
+        old = {*Path("run").glob("checkpoint.parts/*")}
+        job = spawn(*words, 1000)
+        wait_for(Path("run/checkpoint.zarr.zip").exists)
+        wait_for(lambda old=old: {*Path("run").glob("checkpoint.parts/*")} - old, pause=0.002)
+        os.kill(pid_of(1), signal.SIGKILL)
+        finish(job)
+    generations = atoll.open_run("run")._result.facts["progress"]["generations"] + 2
+    assert execute(*words, generations).status == 0
+    unbroken = atoll.optimize(atoll.load_study(HANOI), islands=2, generations=generations)
+    np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, unbroken.diameter_mm)

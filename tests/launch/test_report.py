@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import atoll
-from launch.present.assumptions import phrases
+from launch.present.wording import phrases
 from tests.launch.test_exports import HOSTILE
 from tests.support import CONFIGS, HILLSIDE, LOOP, epanet_course, require_tool
 
@@ -227,3 +227,34 @@ def test_the_chart_opens_on_the_stretch_worth_considering(visit, taboado_run):
     assert front.index("knee") <= last
     page.check("#whole-front")
     assert page.locator("[data-design]").count() == len(front)
+
+
+def test_printing_shows_every_row_and_the_map_can_label_the_sizes(visit, tmp_path):
+    study = atoll.load_study(CONFIGS / "town" / "study.toml")
+    atoll.optimize(study, generations=1, islands=1, objectives="installation").report("r.html")
+    page = visit(tmp_path / "r.html")
+    assert len(column(page, "pipes", 1)) == 100
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert sorted(column(page, "pipes", 1)) == sorted(study.pipes)
+    page.check("#size-labels")
+    labels = page.locator("#map .labels text").all_text_contents()
+    assert len(labels) > 30
+    assert set(labels) <= {product.split()[-1] for product in study.products}
+
+
+def test_fires_outages_and_equipment_are_shown(visit, tmp_path):
+    tables = {"fire": {"flow": 8, "limits": {"min_pressure": 5}}, "outage": {"pipes": "P1*"}}
+    study = atoll.Study(
+        HILLSIDE.parent / "network.inp", HILLSIDE.parent / "catalogue.csv", **tables
+    )
+    atoll.optimize(study, generations=1, islands=1).report("fires.html")
+    page = visit(tmp_path / "fires.html")
+    assert sorted(column(page, "families .family:first-child", 1)) == sorted(study.junctions)
+    assert len(column(page, "families .family:last-child", 1)) == 11
+    assert "one size less" in page.text_content("#pipes")
+    village = atoll.load_study(CONFIGS / "pumped-village" / "study.toml")
+    atoll.optimize(village, generations=16).report("village.html", "pt")
+    page = visit(tmp_path / "village.html")
+    assert column(page, "choices", 1) == ["bomba PUMP", "reservatório TANK"]
+    assert column(page, "choices", 2) == ["2 x M2", "6 m"]
+    assert page.locator("#duties .chart svg").count() == 2

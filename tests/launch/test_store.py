@@ -15,7 +15,7 @@ from launch.results.decision_table import DecisionTable
 from launch.study import decisions
 from tests.support import ROOT
 
-SAMPLES = ["format-1-mains", "format-2-mains"]
+SAMPLES = ["format-1-mains", "format-2-mains", "format-3-mains"]
 
 
 def unpack(sample):

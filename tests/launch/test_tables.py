@@ -7,12 +7,16 @@ import openpyxl
 import pytest
 
 import atoll
-from launch.study.catalogue import read_catalogue
+from launch.study.catalogue.read import read_price_list
 from launch.study.value_table import read_values
 from solver.network.model import Formula, Names
 
 CLEAN = "diameter_mm,unit_cost\n101.6,24.08\n304.8,137.5\n1016,1250.75\n"
 LOCAL = "Diâmetro interno (mm);Preço (R$/m)\n101,6;24,08\n304,8;137,5\n1016;1.250,75\n"
+
+
+def read_catalogue(data, name, formula, notes, answers=None):
+    return read_price_list(data, name, formula, notes, answers or {}).items
 
 
 def workbook(*rows):

@@ -221,3 +221,15 @@ def test_random_designs_of_the_public_benchmarks_agree(name):
         study.evaluate(designs).pressure_m + sizing.network.nodes.elevation[: len(study.junctions)]
     )
     np.testing.assert_allclose(heads, truth, atol=1e-3, rtol=1e-4)
+
+
+@pytest.mark.parametrize("thin", ["1e-3", "1e-4", "1e-6"])
+def test_a_hair_thin_pipe_is_as_none_though_single_precision_overflows(study_of, thin):
+    plain = (CONFIGS / "two-loop" / "network.inp").read_text()
+    with_thin = plain.replace("[PIPES]", f"[PIPES]\nthin 3 6 1000 {thin} 130")
+    designs = np.random.default_rng(1).integers(2, 4, size=(20, 8))
+    np.testing.assert_allclose(
+        study_of(with_thin, pipes={"keep": ["thin"]}).evaluate(designs).pressure_m,
+        study_of(plain).evaluate(designs).pressure_m,
+        atol=1e-3,
+    )

@@ -14,6 +14,9 @@ function say(phrase, values = {}) {
   return (data.phrases[language][phrase] ?? phrase).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
+// A message of the run, such as a warning.
+const told = (text) => Object.getOwnPropertyDescriptor(data.translations?.[language] ?? {}, text)?.value ?? text;
+
 const formats = new Map();
 function format(value, options) {
   const key = language + JSON.stringify(options);

@@ -19,6 +19,8 @@ function figuresOf(design, loadCase, frame = null) {
 
   return {
     delivered: source.delivered && unpack("delivered", network.nodes.length),
+    nominal: sizes.map(([, nominal]) => nominal),
+    product: design.product?.split(",").map((k) => design.products[k]),
     diameter, pressure, flow, velocity, headloss, change, limits,
     lowMargin: (node) => spare(limits.min_pressure[node], pressure[node], 1),
     highMargin: (node) => spare(limits.max_pressure[node], pressure[node], -1),

@@ -2,9 +2,11 @@
 {% include "report_tables.js" %}
 {% include "verdict.js" %}
 {% include "period.js" %}
+{% include "equipment.js" %}
+{% include "emergencies.js" %}
 // Choosing a design, and showing it.
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
-const CHANGES = ["larger", "smaller", "new", "clean"];
+const CHANGES = ["larger", "smaller", "new", "clean", "lined", "replaced"];
 const money = (value) => `${data.currency} ${number(value)}`.trim();
 const total = (design, terms) => terms.reduce((sum, term) => sum + design[term], 0);
 const resilient = data.merits.includes(data.second.name);
@@ -47,7 +49,8 @@ function showTotals() {
       : card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
-  byId("difference").textContent = say("difference", Object.fromEntries(counts));
+  const renewed = pipes.some((link) => ["lined", "replaced"].includes(figures.change(link)));
+  byId("difference").textContent = ["difference", ...(renewed ? ["renewed"] : [])].map((phrase) => say(phrase, Object.fromEntries(counts))).join(" ");
 }
 
 function showFront() {
@@ -96,15 +99,17 @@ function showMap(critical) {
   const [thinnest, widest] = extent(pipes.map((k) => figures.diameter[k]).filter(Boolean));
   const width = (diameter) => Math.round(10 * (0.6 + (map.boldest * Math.min(diameter, widest)) / widest)) / 10;
   map.links.forEach((path, k) => {
-    const absent = network.isPipe[k] && !figures.diameter[k];
+    const absent = figures.change(k) === "not_built";
     const faded = absent || (byId("only-changes").checked && !CHANGES.includes(figures.change(k)));
     paint(path, faded ? "#d3dade" : colour(network.ends[k].filter((node) => node < network.junctions)), figures.diameter[k] ? width(figures.diameter[k]) : 1.5);
     path.style.strokeDasharray = absent || !network.isPipe[k] ? "2 4" : "";
   });
   for (const k of junctions) paint(map.nodes[k], colour([k]), map.boldest * (junctions.length > 200 ? 0.6 : 1.2));
+  const labelled = byId("size-labels").checked ? pipes.filter((k) => figures.diameter[k]) : [];
+  map.label(labelled.map((k) => [k, number(figures.nominal[k], 1, 0)]));
   map.over.replaceChildren(map.disc(critical, PALETTE[1], 22), map.disc(critical, "white", 16), map.disc(critical, colour([critical]), 9));
   byId("map-legend").replaceChildren(
-    html("span", {}, `${say("pressure")} ${number(low, 1)}`, html("span", { class: "ramp", style: `background: linear-gradient(90deg, ${VIRIDIS})` }), number(high, 1)),
+    html("span", {}, `${say("pressure")} ${number(low, 1)}`, ramp(), number(high, 1)),
     ...[...new Set([thinnest, widest])].map((size) => key({ d: "M-9,0H9", stroke: "#7b8a93", "stroke-width": width(size) }, `${number(size, 1, 0)} mm`)),
     sourceKey(),
     key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 2.5 }, say("critical")),
@@ -132,6 +137,8 @@ function choose(design) {
   showFront();
   showMap(frame === null ? design.critical[loadCase] : least(junctions, figures.lowMargin));
   showPeriod(design, frame === null ? null : design.frames.hours[frame]);
+  showEmergencies(design, figures.diameter);
+  showEquipment(design);
   showBill(design);
   showElements(figures, figuresOf(data.original, loadCase, frame === null ? null : Math.min(frame, data.original.frames.hours.length - 1)));
 }
@@ -162,10 +169,9 @@ byId("case").append(...data.cases.map(({ name }) => html("option", {}, name)));
 byId("cases").hidden = data.cases.length < 2;
 byId("weight").parentNode.hidden = data.designs.length < 2;
 byId("diagnosis").hidden = !data.diagnosis;
-byId("diagnosis").lastChild.textContent = data.diagnosis;
 byId("case").onchange = () => ((pickedCase = byId("case").selectedIndex), choose(chosen));
 byId("time").oninput = () => ((pickedFrame = Number(byId("time").value)), choose(chosen));
-byId("only-changes").onchange = () => choose(chosen);
+byId("only-changes").onchange = byId("size-labels").onchange = () => choose(chosen);
 byId("whole-front").onchange = () => choose(Number(chosen.label) >= data.stretch ? named("knee") : chosen);
 byId("weight").oninput = () => choose(winner());
 byId("front").onkeydown = (event) => {
@@ -177,11 +183,13 @@ startPage(() => {
   const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
   const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
   const thinned = data.designs.length < data.frontSize ? ` ${say("thinned", { shown: data.designs.length })}` : "";
-  byId("overview").textContent = say(data.sizedHours ? "overview_period" : "overview", { ...counts, hours: number(data.sizedHours, 2, 0) }) + thinned;
+  const emergencies = data.emergencies && data.frontSize ? ` ${say("overview_emergencies", { count: number(data.emergencies) })}` : "";
+  byId("overview").textContent = say(data.sizedHours ? "overview_period" : "overview", { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
   byId("assumptions").replaceChildren(
     ...data.assumptions[language].map((line) => html("li", {}, line)),
-    ...data.notes.map((line) => html("li", { lang: "en" }, line)),
+    ...data.notes.map((line) => html("li", {}, told(line))),
   );
+  byId("diagnosis").lastChild.textContent = told(data.diagnosis);
   winner();
   choose(chosen);
   showSearch();

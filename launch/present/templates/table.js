@@ -10,7 +10,7 @@ function tableCell(column, value) {
 }
 
 function makeTable(host, sorted = null) {
-  let descending = false, everything = false, latest;
+  let descending = false, everything = false, printing = false, latest;
   const search = html("input", { type: "search", class: "controls", input: () => draw(...latest) });
   const [box, more] = [html("div", { class: "scroll" }), html("p", { class: "muted small" })];
   host.append(search, box, more);
@@ -36,9 +36,9 @@ function makeTable(host, sorted = null) {
     latest = [columns, rows, footer];
     search.hidden = rows.length <= 30;
     search.placeholder = search.ariaLabel = say("filter");
-    const wanted = search.value.toLowerCase();
+    const wanted = printing ? "" : search.value.toLowerCase();
     const found = ordered(columns, rows.filter((row) => String(columns[0].value(row)).toLowerCase().includes(wanted)));
-    const shown = everything ? found : found.slice(0, FIRST_ROWS);
+    const shown = everything || printing ? found : found.slice(0, FIRST_ROWS);
     const line = (values) => html("tr", {}, columns.map((column, k) => tableCell(column, values[k])));
     box.replaceChildren(html("table", {},
       html("thead", {}, html("tr", {}, columns.map(heading))),
@@ -49,5 +49,6 @@ function makeTable(host, sorted = null) {
     more.hidden = shown.length === found.length;
     more.replaceChildren(`${say("rows_shown", counts)} `, html("button", { class: "controls", click: showAll }, say("show_all", counts)));
   }
+  for (const event of ["beforeprint", "afterprint"]) addEventListener(event, () => ((printing = event === "beforeprint"), latest && draw(...latest)));
   return draw;
 }

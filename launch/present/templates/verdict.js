@@ -27,5 +27,5 @@ function showWarnings(design, heading) {
   byId("warnings").lastChild.replaceChildren(...warned.map((one, k) =>
     html("details", k ? {} : { open: "" },
       html("summary", {}, `${heading(one)}: ${verdictOf(one)[1]}`),
-      html("ul", { lang: "en" }, warningsOf(one).map((line) => html("li", {}, line))))));
+      html("ul", {}, warningsOf(one).map((line) => html("li", {}, told(line)))))));
 }

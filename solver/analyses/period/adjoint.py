@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from solver.analyses.guidance import Aim
 from solver.analyses.period.batch import Workspace
-from solver.analyses.period.envelope import Model, fill_rows
+from solver.analyses.period.envelope import Model
 from solver.analyses.period.limits import LEVEL_WEIGHT
 from solver.analyses.period.tape import Tape, rewind
 from solver.analyses.period.weights import in_round, mark_rounds, weigh_round, weight_of
+from solver.analyses.raising import Raising, add_slopes
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import as_bool, kernel
 from solver.compiled.lanes import (
@@ -31,8 +32,10 @@ from solver.compiled.lanes import (
     store,
     where,
 )
+from solver.compiled.rows import fill_rows
 from solver.hydraulics.newton import find_step
 from solver.hydraulics.sensitivity import Adjoint, adjoint_flow, loop_conductances, solve_adjoint
+from solver.network.schedule import DAY
 from solver.simulation.pumps import power
 from solver.simulation.timetable import set_demands
 
@@ -48,10 +51,11 @@ class Response(NamedTuple):
     level: Floats  # (tank) μ
     owed: Floats  # (tank) the weight on its inflow, gathered since the last visit
     slope: Floats  # (link) to a relative change in its head loss
+    raised: Floats  # (source) to a metre
 
     @classmethod
-    def empty(cls, tanks: int, links: int) -> "Response":
-        return cls(lane_array(tanks), lane_array(tanks), lane_array(links))
+    def empty(cls, tanks: int, links: int, sources: int) -> "Response":
+        return cls(*map(lane_array, (tanks, tanks, links, sources)))
 
 
 class Sweep(NamedTuple):
@@ -65,6 +69,7 @@ class Sweep(NamedTuple):
     rerouted: Floats  # (link) Y·g, summed with weights |h|
     loss: Floats  # (link) |h|, summed likewise
     surveys: Floats  # one row: how many terms those sums have
+    raising: Raising
 
 
 @kernel
@@ -86,15 +91,15 @@ def _step_back(
 
 
 @kernel
-def _respond(
-    model: Model, work: Workspace, adjoint: Adjoint, response: Response, lanes: Mask
-) -> None:
+def _respond(model: Model, work: Workspace, sweep: Sweep, response: Response, lanes: Mask) -> None:
     """From the weights in `adjoint` and those that the tanks are owed."""
     system, tanks, state = model.simulation.system, model.simulation.tanks, work.run.state
+    adjoint = sweep.adjoint
     for port in tanks.ports:
         owed = where(lanes, port.inward * load(response.owed, port.tank), 0.0)
         add(adjoint.drive, system.devices.rows[port.device].edge, owed)
     solve_adjoint(system, state, adjoint)
+    add_slopes(sweep.raising, system, adjoint, response.raised, lanes)
     for link in range(len(response.slope)):
         slope = -adjoint_flow(system.topology, adjoint, link) * load(state.loss, link)
         add(response.slope, link, where(lanes, slope, 0.0))
@@ -136,7 +141,7 @@ def _survey_loops(model: Model, work: Workspace, sweep: Sweep, lanes: Mask) -> N
 @kernel
 def _start(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
     for response in (sweep.margins, sweep.merit):
-        for rows in (response.level, response.owed, response.slope):
+        for rows in (response.level, response.owed, response.slope, response.raised):
             fill_rows(rows, 0.0)
     for rows in (sweep.later_rise, sweep.rerouted, sweep.loss, sweep.surveys):
         fill_rows(rows, 0.0)
@@ -151,7 +156,7 @@ def sweep_back(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
     simulation, run, tape, level = model.simulation, work.run, work.tape, work.envelope.level
     _start(model, work, sweep, aim)
     weighs_energy = len(sweep.merit.slope) > 0 and some(load(aim.term_weight, 0) > 0.0)
-    gap = max(min(simulation.end, 86_400.0) / _VISITS, simulation.end / (4 * _VISITS))
+    gap = max(min(simulation.end, DAY) / _VISITS, simulation.end / (4 * _VISITS))
     waiting = later_rate = every(0.0)
     visits = 0
     for number in range(tape.rounds[0] - 1, -1, -1):
@@ -168,10 +173,10 @@ def sweep_back(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
             weigh_round(
                 model, work.envelope, run.state, aim, sweep.adjoint, (number, lanes, waiting)
             )
-            _respond(model, work, sweep.adjoint, sweep.margins, lanes)
+            _respond(model, work, sweep, sweep.margins, lanes)
             if weighs_energy:
                 _weigh_pumps(model, work, sweep.adjoint, interval, waiting / 3600)
-                _respond(model, work, sweep.adjoint, sweep.merit, lanes)
+                _respond(model, work, sweep, sweep.merit, lanes)
             if visits % _VISITS_PER_LOOP_SURVEY == 0 or number == 0:
                 _survey_loops(model, work, sweep, lanes)
             waiting, visits = where(lanes, 0.0, waiting), visits + 1

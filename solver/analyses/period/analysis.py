@@ -1,46 +1,46 @@
 """A period: judged by our own simulation, and confirmed by EPANET's."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
-from hashlib import blake2b
 
 import numpy as np
 
-from solver.analyses.analysis import Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, Verdicts
 from solver.analyses.bounds import SLACK, Bounds
+from solver.analyses.checks import Check, Checks
 from solver.analyses.guidance import EXACT
 from solver.analyses.limits import KINDS
 from solver.analyses.period.adjoint import Response, Sweep
 from solver.analyses.period.batch import Workspace, judge_batch
-from solver.analyses.period.envelope import TRANSFER, Model
+from solver.analyses.period.envelope import STARTER, TRANSFER, Model
 from solver.analyses.period.guide import PeriodGuide
 from solver.analyses.period.history import History, PeriodReplay
 from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.margins import breaches
+from solver.analyses.raising import Raising
+from solver.analyses.refitting import Refittable
 from solver.analyses.resizing import Resizing
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.lanes import LANES, lane_array
-from solver.compiled.packed import Unpickled, packed
+from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices, Settings
-from solver.hydraulics.devices import records
+from solver.hydraulics.devices import device_links, records
+from solver.hydraulics.fittings import Change
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.parallels import merged
 from solver.hydraulics.sensitivity import Adjoint
-from solver.network.conditions import Conditions
+from solver.hydraulics.system import Variants
+from solver.network.conditions import Conditions, read_conditions
 from solver.network.period import Period
+from solver.simulation.layout import Layout
 from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
-_SLOWER = 20  # about, through EPANET
-_LINKS_PER_STEP = 200  # whose solving takes EPANET as long as it takes to read a step from it
 _YEAR = 8760  # hours
-_REMEMBERED = 20_000  # verdicts of EPANET's
 
 
-def _key(design: Ints) -> bytes:
-    return blake2b(design.astype(GENE).tobytes(), digest_size=16).digest()
-
-
-class PeriodAnalysis(Unpickled):
+class PeriodAnalysis(Refittable):
     """An `Analysis`. `start` is the state at time zero."""
 
     loose_tolerance = EXACT
@@ -60,7 +60,7 @@ class PeriodAnalysis(Unpickled):
         self.lifetime = _YEAR / period.hours * choices.maintenance.annuity if self.is_priced else 0
         overdrawn = limits.min_level > [tank.lowest for tank in period.schedule.tanks]
         simulation, self.places = build_simulation(
-            period, start, choices.variants, friction, overdrawn
+            period, start, self._variants(), friction, overdrawn
         )
         system, places = simulation.system, self.places
         bounds = Bounds.of(
@@ -75,19 +75,31 @@ class PeriodAnalysis(Unpickled):
             }
             for own in limits.transfers
         ]
+        device = Layout.of(self.network, system, places).device
+        starters = [{"device": device(k), "most": most} for k, most in limits.most_starts.items()]
         self.model = Model(
             simulation,
             bounds if np.isfinite(bounds.high).any() else bounds._replace(high=np.empty(0)),
             floats(floor + limits.min_level),
             floats(floor + limits.final_level),
             records(transfers, TRANSFER),
+            records(starters, STARTER),
             float(limits.only_at_end),
             float(self.lifetime),
         )
         self.link_solves = len(system.topology.start) * period.steps
-        self.size = self.link_solves * (_SLOWER if use_epanet else 1)
-        self.replay_work = self.link_solves + _LINKS_PER_STEP * period.steps
+        self.size = self.link_solves * (EPANET_SLOWER if use_epanet else 1)
+        self.replay_work = self.link_solves + LINKS_PER_READING * period.steps
         self.fallible = not (use_epanet or limits.only_at_end)
+
+    def _variants(self) -> Variants:
+        period, limits, variants = self.period, self.limits, self.choices.variants
+        apart = device_links(self.network, self.start) | (period.case.roughness is not None)
+        apart[[*period.timed_links, *(own.link for own in limits.transfers)]] = True
+        apart[[fit.element for fit in variants.of_kind(Change.LEVEL)]] = True
+        for name in (name for name, kind in KINDS.items() if kind.element == "pipe"):
+            apart |= np.isfinite(getattr(limits.general, name))
+        return merged(self.network, variants, self.friction, apart)
 
     @cached_property
     def _work(self) -> Workspace:
@@ -102,54 +114,57 @@ class PeriodAnalysis(Unpickled):
         return PeriodReplay(self.period, self.limits, self.friction, self.choices.optional)
 
     @cached_property
-    def _replayed(self) -> dict[bytes, Floats]:
-        return {}
+    def checks(self) -> Checks:
+        return Checks(self._check)
+
+    def refitted(self, choices: Choices) -> "PeriodAnalysis":
+        """A tank behind closed pipes is not built, and has no limits."""
+        network, limits, links = choices.network, self.limits, choices.network.links
+        start = read_conditions(network, self.start.case)
+        newly = links.closed & ~self.network.links.closed & links.is_pipe
+        unbuilt = np.isin(network.tanks, np.r_[links.start[newly], links.end[newly]])
+        limits = replace(
+            limits,
+            min_level=np.where(unbuilt, -np.inf, limits.min_level),
+            final_level=np.where(unbuilt, -np.inf, limits.final_level),
+            most_flow={
+                x.element: x.values[0] for x in choices.variants.fits if x.values[0] < np.inf
+            },
+        )
+        start = start.with_open(np.flatnonzero(choices.optional).tolist())
+        period = self.period.in_network(network)
+        return PeriodAnalysis(choices, self.friction, period, start, limits, self.use_epanet)
 
     def energy_cost(self, history: History) -> float:
         """Its present worth over the years."""
         _, cost, charge = history.energy(self.period)
         return self.lifetime * (float(cost.sum()) + charge)
 
-    def remember(self, designs: Ints, verdicts: Floats) -> None:
-        """What `by_epanet` gave, here or in another process."""
-        if len(self._replayed) > _REMEMBERED:
-            self._replayed.clear()
-        self._replayed.update(zip(map(_key, designs), verdicts, strict=True))
-
-    def _extremes(self, history: History) -> list[float]:
+    def _check(self, design: Ints) -> Check:
+        """Where the search chooses the controls, it must not hold only by a lucky rounding."""
+        own, design = self.fitted(design)
+        history = own.epanet.run(pipes := own.choices.settings(design))
+        violation = history.violation
+        if self.choices.variants.of_kind(Change.LEVEL) and not violation:
+            violation = own.epanet.run(pipes, finely=False).violation
         least = {name: own.spare for name, own in history.least.items()}
         low = self.limits.general.min_pressure
         limited = np.isfinite(low)
         lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
-        return [lowest, *(least[name].min() if name in least else np.inf for name in KINDS)]
-
-    def extremes(self, designs: Ints) -> tuple[Floats, dict[str, Floats]]:
-        """By EPANET: each design's lowest pressure that has a limit, and its least margins."""
-        lowest, *spare = self.by_epanet(designs).T[2:]
-        return lowest, dict(zip(KINDS, spare, strict=True))
-
-    def by_epanet(self, designs: Ints) -> Floats:
-        """By design: the violation, the energy cost, and then the `extremes`."""
-        found = np.empty((len(designs), 3 + len(KINDS)))
-        for row, design in zip(found, designs, strict=True):
-            if (known := self._replayed.get(_key(design))) is None:
-                history = self.epanet.run(self.choices.settings(design))
-                known = np.r_[history.violation, self.energy_cost(history), self._extremes(history)]
-            row[:] = known
-        self.remember(designs, found)
-        return found
+        spare = [least[name].min() if name in least else np.inf for name in KINDS]
+        return Check(violation, own.energy_cost(history), lowest, spare)
 
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
         out = np.zeros((2, len(designs)))
         if not self.use_epanet:
             judge_batch(*self._packed, designs, out)
         elif not self.limits.only_at_end:
-            out[:] = self.by_epanet(designs).T[:2]
+            out[:] = self.checks.violation(designs), self.checks.energy_cost(designs)
         return Verdicts(out[0], {ENERGY.name: out[1]} if self.is_priced else {})
 
     def confirm(self, designs: Ints) -> Floats:
         """A load case at the end of a period is confirmed among the load cases."""
-        return np.zeros(len(designs)) if self.limits.only_at_end else self.by_epanet(designs)[:, 0]
+        return np.zeros(len(designs)) if self.limits.only_at_end else self.checks.violation(designs)
 
     def breaches(self, settings: Settings) -> list[str]:
         if self.limits.only_at_end:
@@ -180,14 +195,15 @@ class PeriodAnalysis(Unpickled):
         return every[:, np.isfinite(every).any(axis=0)], np.concatenate(links)
 
     def guide(self, order: Ints, wanted: Collection[str]) -> PeriodGuide:
-        model, pipes = self.model, self.model.simulation.system.pipes
+        model = self.model
         rounds = self.period.steps + max(self.period.steps // 2, 400)
         work = Workspace.empty(model, len(order), taped=rounds)
         state, tanks = work.run.state, len(model.min_head)
         links, weighed = len(state.flow), self.is_priced and ENERGY.name in wanted
+        raising = Raising.of(model.simulation.system, order)
         sweep = Sweep(
-            Response.empty(tanks, links),
-            Response.empty(tanks, links * weighed),
+            Response.empty(tanks, links, len(raising.heights)),
+            Response.empty(tanks, links * weighed, len(raising.heights)),
             Adjoint.empty(state),
             np.zeros(rounds, np.int64),
             lane_array(tanks),
@@ -196,7 +212,7 @@ class PeriodAnalysis(Unpickled):
             lane_array(links),
             lane_array(links),
             lane_array(1),
+            raising,
         )
-        impedance = self.friction.impedance(pipes.tables)
-        resizing = Resizing.of(pipes, impedance, model.bounds.tables, order)
+        resizing = Resizing.of(model.simulation.system, self.friction, model.bounds.tables, order)
         return PeriodGuide(model, work, resizing, sweep, np.ones(1, np.int64), lane_array(1))

@@ -54,7 +54,7 @@ def simulate(model: Model, work: Workspace) -> None:
             return
         solve_round(simulation, run, interval, lanes, before)
         if interval == last or not model.only_at_end:
-            observe(model, work.scales, state, work.envelope, number, lanes)
+            observe(model, work.scales, run, work.envelope, number, lanes)
         if at(lanes, 0):
             _trace(run, work.heads)
         if number < len(tape.interval):

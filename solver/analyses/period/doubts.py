@@ -1,7 +1,5 @@
 """Reasons to doubt a simulation that meets its limits."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from solver.analyses.breaches import at_hour
@@ -9,7 +7,6 @@ from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.history import ABSURD_PRESSURE, History
 from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.margins import breaches
-from solver.decisions.catalogue import MaintenanceModel
 from solver.decisions.choices import GENE, Choices, Settings
 
 _AGREEMENT = 0.01  # m
@@ -43,8 +40,7 @@ def compare_levels(
 ) -> tuple[float, list[str]]:
     """How far our own simulation is from EPANET's, in tanks and at the critical junction."""
     network = analysis.network
-    links = replace(network.links, diameter=pipes.diameter, roughness=pipes.roughness)
-    given = Choices(replace(network, links=links), MaintenanceModel(), [])
+    given = Choices.none(network, pipes)
     free = PeriodLimits.at_end(analysis.period, analysis.limits.general)
     ours = PeriodAnalysis(given, analysis.friction, analysis.period, analysis.start, free)
     times, heads = ours.heads(np.empty(0, GENE))

@@ -16,13 +16,29 @@ from solver.analyses.bounds import (
 from solver.analyses.period.limits import LEVEL_WEIGHT, TRANSFER_WEIGHT
 from solver.arrays import Floats, Records
 from solver.compiled.kernel import inlined, kernel
-from solver.compiled.lanes import Lanes, Mask, add, every, lane_array, larger, load, store, where
+from solver.compiled.lanes import (
+    Lanes,
+    Mask,
+    add,
+    every,
+    floor,
+    lane_array,
+    larger,
+    load,
+    smaller,
+    store,
+    where,
+)
+from solver.compiled.rows import fill_rows
+from solver.hydraulics.devices import BLOCKED
 from solver.hydraulics.system import State
-from solver.simulation.stepping import Simulation
+from solver.network.schedule import DAY
+from solver.simulation.stepping import Run, Simulation
 
 DEEPEST = 1e5  # m; a junction that is cut off has a head of minus millions
 
 TRANSFER = np.dtype([("link", "i8"), ("direction", "f8"), ("least", "f8"), ("mean", "f8")])
+STARTER = np.dtype([("device", "i8"), ("most", "f8")])
 
 
 class Model(NamedTuple):
@@ -33,6 +49,7 @@ class Model(NamedTuple):
     min_head: Floats  # (tank)
     final_head: Floats
     transfers: Records  # of TRANSFER
+    starters: Records  # of STARTER: the pumps with a limit on their starts
     only_at_end: float
     lifetime: float  # the present worth of the energy, as a multiple of the period's
 
@@ -44,6 +61,15 @@ class Worst(NamedTuple):
     @classmethod
     def empty(cls, count: int) -> "Worst":
         return cls(lane_array(count), lane_array(count))
+
+
+class Starts(NamedTuple):
+    """Lane arrays, by pump."""
+
+    spare: Floats  # on its worst day
+    today: Floats  # how many
+    day: Floats
+    stopped: Floats  # 1 if it was, in the last step
 
 
 class Envelope(NamedTuple):
@@ -59,11 +85,12 @@ class Envelope(NamedTuple):
     slow: Worst
     peak_flow: Floats
     peak_loss: Floats
+    starts: Starts
 
     @classmethod
     def empty(cls, model: Model) -> "Envelope":
         bounds, tanks, transfers = model.bounds, len(model.min_head), len(model.transfers)
-        links = max(map(len, bounds.tables))
+        links = bounds.tables.links
         return cls(
             Worst.empty(len(bounds.low)),
             Worst.empty(len(bounds.high)),
@@ -75,13 +102,8 @@ class Envelope(NamedTuple):
             Worst.empty(links),
             lane_array(links),
             lane_array(links),
+            Starts(*(lane_array(len(model.starters)) for _ in Starts._fields)),
         )
-
-
-@kernel
-def fill_rows(rows: Floats, value: float) -> None:
-    for k in range(len(rows)):
-        store(rows, k, value)
 
 
 @kernel
@@ -90,8 +112,10 @@ def clear(model: Model, envelope: Envelope) -> None:
         fill_rows(worst.spare, math.inf)
     for rows in (envelope.fast.spare, envelope.slow.spare, envelope.final):
         fill_rows(rows, math.inf)
-    fill_rows(envelope.peak_flow, 0.0)
-    fill_rows(envelope.peak_loss, 0.0)
+    starts = envelope.starts
+    fill_rows(starts.spare, math.inf)
+    for rows in (envelope.peak_flow, envelope.peak_loss, starts.today, starts.day, starts.stopped):
+        fill_rows(rows, 0.0)
     for k in range(len(model.transfers)):
         store(envelope.volume, k, -TRANSFER_WEIGHT if model.transfers[k].mean else math.inf)
 
@@ -105,17 +129,33 @@ def _note(worst: Worst, k: int, spare: Lanes, number: int, lanes: Mask) -> None:
 
 
 @kernel
+def _count_starts(model: Model, run: Run, starts: Starts, lanes: Mask) -> None:
+    day = floor(load(run.progress.time, 0) / DAY)
+    for k in range(len(model.starters)):
+        pump, stopped = model.starters[k], load(starts.stopped, k)
+        running = load(run.state.status, pump.device) > BLOCKED
+        today = where(day == load(starts.day, k), load(starts.today, k), 0.0)
+        today = where(lanes, today + where(running, stopped, 0.0), load(starts.today, k))
+        store(starts.today, k, today)
+        store(starts.day, k, where(lanes, day, load(starts.day, k)))
+        store(starts.stopped, k, where(lanes, where(running, 0.0, 1.0), stopped))
+        store(starts.spare, k, smaller(pump.most - today, load(starts.spare, k)))
+
+
+@kernel
 def observe(
-    model: Model, scales: LimitScales, state: State, envelope: Envelope, number: int, lanes: Mask
+    model: Model, scales: LimitScales, run: Run, envelope: Envelope, number: int, lanes: Mask
 ) -> None:
     """Take in the lanes that the round of this `number` has solved."""
-    bounds, tanks = model.bounds, model.simulation.tanks.rows
+    bounds, tanks, state = model.bounds, model.simulation.tanks.rows, run.state
+    _count_starts(model, run, envelope.starts, lanes)
     for node in range(len(bounds.low)):
         _note(envelope.low, node, load(state.head, node) - bounds.low[node], number, lanes)
     for node in range(len(bounds.high)):
         _note(envelope.high, node, bounds.high[node] - load(state.head, node), number, lanes)
     for t in range(len(tanks)):
-        head = load(state.head, tanks[t].node)
+        head = load(state.head, tanks[t].node) - load(state.raised, tanks[t].node)
+        head = where(load(run.storage.area, t) > 0.0, head, math.inf)
         _note(envelope.level, t, LEVEL_WEIGHT * (head - model.min_head[t]), number, lanes)
         final = LEVEL_WEIGHT * (head - model.final_head[t])
         store(envelope.final, t, where(lanes, final, load(envelope.final, t)))
@@ -168,7 +208,7 @@ def shortfall(envelope: Envelope) -> Lanes:
 
 @kernel
 def violation(envelope: Envelope) -> Lanes:
-    total = shortfall(envelope)
+    total = shortfall(envelope) + total_deficit(envelope.starts.spare)
     for worst in (envelope.high, envelope.fast, envelope.slow):
         total += total_deficit(worst.spare)
     return total

@@ -9,6 +9,7 @@ from solver.analyses.period.adjoint import Sweep, sweep_back
 from solver.analyses.period.batch import Workspace, simulate
 from solver.analyses.period.envelope import Model, deficit, shortfall, total_deficit
 from solver.analyses.period.weights import needed_gain
+from solver.analyses.raising import offer_heights, raising_gain
 from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins, offer_sizes, response
 from solver.arrays import Floats, Ints
 from solver.compiled.dispatch import implements
@@ -19,6 +20,7 @@ from solver.compiled.lanes import (
     Mask,
     add,
     every,
+    everywhere,
     larger,
     load,
     smaller,
@@ -64,6 +66,7 @@ def _choose(guide: PeriodGuide, position: int, gene: int, lane: int, option: int
 @inlined
 def _offer(guide: PeriodGuide, position: int, lane: int, option: int, down: int, up: int) -> None:
     resizing = guide.resizing
+    offer_heights(guide.sweep.raising, position, lane, option, down, up)
     for k in range(resizing.first[position], resizing.first[position + 1]):
         offer_sizes(resizing, guide.model.bounds.tables, resizing.links[k], lane, option, down, up)
 
@@ -90,6 +93,7 @@ def _measure(guide: PeriodGuide, margins: Margins) -> None:
     envelope = guide.work.envelope
     add(margins.short, 0, shortfall(envelope) + load(guide.work.run.progress.unbalanced, 0))
     add(margins.over, 0, total_deficit(envelope.high.spare))
+    add(margins.stuck, 0, total_deficit(envelope.starts.spare))
     for link in range(len(envelope.fast.spare)):
         excess, lack = deficit(load(envelope.fast.spare, link)), -load(envelope.slow.spare, link)
         add_pipe_margins(guide.resizing, link, excess, lack, margins)
@@ -132,7 +136,8 @@ def _overloaded(guide: PeriodGuide, link: int, extra: Lanes, rerouted: Lanes) ->
 @inlined
 def _gain(guide: PeriodGuide, position: int, up: Mask, direct: bool) -> tuple[Lanes, Lanes]:
     resizing, envelope = guide.resizing, guide.work.envelope
-    gain = excess = every(0.0)
+    gain = raising_gain(guide.sweep.raising, guide.sweep.margins.raised, position, up)
+    excess = every(0.0)
     for k in range(resizing.first[position], resizing.first[position + 1]):
         link = resizing.links[k]
         change = where(up, load(resizing.up, link), load(resizing.down, link))
@@ -151,6 +156,7 @@ def _merit_gain(guide: PeriodGuide, position: int, up: bool) -> Lanes:
     resizing, slope, gain = guide.resizing, guide.sweep.merit.slope, every(0.0)
     if not len(slope):
         return gain
+    gain = raising_gain(guide.sweep.raising, guide.sweep.merit.raised, position, everywhere(up))
     for k in range(resizing.first[position], resizing.first[position + 1]):
         link = resizing.links[k]
         change = load(resizing.up, link) if up else load(resizing.down, link)

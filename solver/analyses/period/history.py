@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.limits import KINDS, margins
+from solver.analyses.checks import SpareReader
 from solver.analyses.period.limits import LEVEL_WEIGHT, TOLERANCE, TRANSFER_WEIGHT, PeriodLimits
 from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
-from solver.hydraulics.replay import OpenNetwork
+from solver.hydraulics.lifting import lifting_powers
+from solver.hydraulics.replay import OpenNetwork, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.load_case import simulate
 from solver.network.period import Period
@@ -31,7 +32,7 @@ ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be deliver
 
 
 class Least(NamedTuple):
-    """By node, link, tank or transfer. That of a transfer is a share of its limit."""
+    """By node, link, tank, pump or transfer. That of a flow is a share of its limit."""
 
     spare: Floats
     hour: Floats
@@ -41,6 +42,10 @@ class Least(NamedTuple):
         np.minimum(self.spare, spare, out=self.spare)
 
 
+def _least(spare: Floats, hours: Floats) -> Least:
+    return Least(spare.min(axis=0), hours[spare.argmin(axis=0)])
+
+
 @dataclass
 class History:
     """The lists are by step."""
@@ -48,11 +53,13 @@ class History:
     least: dict[str, Least] = field(default_factory=dict)
     hours: list[float] = field(default_factory=list)
     level: list[Floats] = field(default_factory=list)  # by tank
-    power: list[Floats] = field(default_factory=list)  # kW, by pump
+    power: list[Floats] = field(default_factory=list)  # kW, by pump and then by lifted source
+    duty: list[Floats] = field(default_factory=list)  # (pump, 3) flow, lift and speed
     critical: list[tuple[int, float]] = field(default_factory=list)  # a junction and its pressure
     frames: dict[float, Solution] = field(default_factory=dict)  # at some hours, if asked for
     unbalanced: list[float] = field(default_factory=list)  # hours
     overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
+    rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `Settings`
     complete: bool = False
     is_coarse: bool = False  # EPANET could not reach the fine accuracy that was asked of it
 
@@ -87,13 +94,11 @@ class PeriodReplay:
         self._period, self._limits, self._friction = period, limits, friction
         self._optional, self._network = optional, period.network
         self._kept: dict[bool, OpenNetwork] = {}
-        general = limits.general
-        self._limited = [name for name in KINDS if np.isfinite(getattr(general, name)).any()]
-        self._of_pipes = any(KINDS[name].element == "pipe" for name in self._limited)
+        self._reader = SpareReader(period.network, limits.general)
 
     def _open(self, pipes: Settings, finely: bool) -> OpenNetwork:
         network = self._network
-        switchable = self._optional | (network.links.is_pipe & (pipes.diameter == 0))
+        switchable = switchable_pipes(network, self._optional, pipes.diameter)
         usual = np.array_equal(switchable, self._optional)
         if not usual or (opened := self._kept.get(finely)) is None:
             opened = OpenNetwork(Project(network.inp), network, switchable)
@@ -107,19 +112,10 @@ class PeriodReplay:
 
     def _note_limits(self, history: History, opened: OpenNetwork, pipes: Settings) -> None:
         network, limits, hour = self._network, self._limits, history.hours[-1]
-        general = limits.general
-        pressure = opened.project.nodes(EN.EN_HEAD) * network.units.length - network.nodes.elevation
-        spare = {
-            "min_pressure": pressure - general.min_pressure,
-            "max_pressure": general.max_pressure - pressure,
-        }
-        if self._of_pipes:
-            solution = Solution.stack([opened.solution()])
-            found = margins(network, [general], solution, pipes.diameter, pipes.size_mm)
-            spare = {name: values[0] for name, values in found.items()}
-        for name in self._limited:
-            history.note(name, spare[name], hour)
-        junction = int(spare["min_pressure"].argmin())
+        pressure, spare = self._reader.read(opened, pipes)
+        for name, values in spare.items():
+            history.note(name, values, hour)
+        junction = int((pressure - limits.general.min_pressure).argmin())
         history.critical.append((junction, float(pressure[junction])))
         history.level.append(pressure[network.tanks])
         history.note("min_tank_level", history.level[-1] - limits.min_level, hour)
@@ -132,13 +128,36 @@ class PeriodReplay:
                 if inflow * self._network.units.flow > _NOTICEABLE_FLOW:
                     history.overfilled.append((tank.node, history.hours[-1]))
 
-    def _power(self, project: Project) -> Floats:
-        """EPANET's is absurd where a pump feeds a junction that is cut off."""
-        value, metres = project.api.getlinkvalue, self._network.units.length
-        pumps = [pump.link + 1 for pump in self._period.tariff.pumps]
-        lift = np.abs([value(link, EN.EN_HEADLOSS) * metres for link in pumps])
-        drawn = np.array([value(link, EN.EN_ENERGY) for link in pumps])
-        return drawn * HIGHEST_LIFT / np.maximum(lift, HIGHEST_LIFT)
+    def _note_pumps(self, history: History, opened: OpenNetwork) -> None:
+        """EPANET's power is absurd where a pump feeds a junction that is cut off."""
+        value, units, tariff = (
+            opened.project.api.getlinkvalue,
+            self._network.units,
+            self._period.tariff,
+        )
+        read = EN.EN_FLOW, EN.EN_HEADLOSS, EN.EN_SETTING, EN.EN_ENERGY
+        rows = np.reshape(
+            [[value(x.link + 1, what) for what in read] for x in tariff.pumps], (-1, 4)
+        )
+        history.duty.append(duty := np.abs(rows[:, :3]) * (units.flow, units.length, 1.0))
+        power = rows[:, 3] * HIGHEST_LIFT / np.maximum(duty[:, 1], HIGHEST_LIFT)
+        if tariff.lifts:
+            solution = opened.solution()
+            power = np.r_[power, lifting_powers(self._network, tariff.lifts, *solution[:2])]
+        history.power.append(power)
+
+    def _note_duties(self, history: History) -> None:
+        limits, pumps = self._limits, [pump.link for pump in self._period.tariff.pumps]
+        hours, flows = np.array(history.hours), np.array(history.duty)[:, :, 0]
+        if limits.most_flow:
+            spare = 1 - flows / [limits.most_flow.get(link, np.nan) for link in pumps]
+            history.least["pump_curve"] = _least(np.nan_to_num(spare, nan=np.inf), hours)
+        if limits.most_starts:
+            started = np.diff(1 * (flows > 0), axis=0, prepend=1) > 0
+            days = np.arange(hours[-1] // 24 + 1)
+            starts = 1 * (hours // 24 == days[:, None]) @ started
+            most = [limits.most_starts.get(link, np.inf) for link in pumps]
+            history.least["max_starts"] = _least(most - starts, 24.0 * days)
 
     def _note_transfers(self, history: History, flows: Floats) -> None:
         _, direction, least, mean = np.reshape(self._limits.transfers, (-1, 4)).T
@@ -152,7 +171,11 @@ class PeriodReplay:
 
     def run(self, pipes: Settings, finely: bool = True, frames: int = 0) -> History:
         """`finely` is at an accuracy of 1e-4, if EPANET can reach it, and not the file's own."""
-        period, opened, history = self._period, self._open(pipes, finely), History()
+        period, opened, history = (
+            self._period,
+            self._open(pipes, finely),
+            History(rating=pipes.rating),
+        )
         project, flows, unit = opened.project, [], self._network.units.flow
         steps = simulate(project, self._network, period.hours)
         try:
@@ -161,7 +184,7 @@ class PeriodReplay:
                 history.unbalanced += [hour] * (not project.converged)
                 self._note_limits(history, opened, pipes)
                 self._note_overfilling(history, project)
-                history.power.append(self._power(project))
+                self._note_pumps(history, opened)
                 links = (transfer.link + 1 for transfer in self._limits.transfers)
                 flows.append([project.api.getlinkvalue(k, EN.EN_FLOW) * unit for k in links])
                 if frames and hour * (frames - 1) >= len(history.frames) * period.hours - 1e-9:
@@ -171,11 +194,11 @@ class PeriodReplay:
             history.complete = False
         finally:
             project.api.closeH()
-            project.api.settimeparam(EN.EN_HYDSTEP, int(period.schedule.times.hydraulic_step))
         if finely and history.unbalanced:
             return replace(self.run(pipes, False, frames), is_coarse=True)
         final = history.level[-1] - self._limits.final_level
         history.note("final_tank_level", final, history.hours[-1])
+        self._note_duties(history)
         if self._limits.transfers:
             self._note_transfers(history, np.array(flows))
         return history

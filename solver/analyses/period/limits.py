@@ -1,6 +1,6 @@
 """What must hold through a period."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +35,14 @@ class PeriodLimits:
     final_level: Floats
     transfers: list[Transfer] = field(default_factory=list)
     only_at_end: bool = False
+    most_flow: dict[int, float] = field(default_factory=dict)  # by pump, once its model is settled
+    most_starts: dict[int, float] = field(default_factory=dict)  # by pump, in each day
+
+    @classmethod
+    def with_free_tanks(cls, period: Period, limits: Limits) -> "PeriodLimits":
+        free = np.full(len(period.schedule.tanks), -np.inf)
+        return cls(limits, free, free)
 
     @classmethod
     def at_end(cls, period: Period, limits: Limits) -> "PeriodLimits":
-        free = np.full(len(period.schedule.tanks), -np.inf)
-        return cls(limits, free, free, only_at_end=True)
+        return replace(cls.with_free_tanks(period, limits), only_at_end=True)

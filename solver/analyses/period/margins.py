@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.breaches import SHOWN, amount, at_hour
-from solver.analyses.limits import KINDS
+from solver.analyses.limits import CLASS, KINDS
 from solver.analyses.period.history import ABSURD_PRESSURE, History
 from solver.analyses.period.limits import TOLERANCE, PeriodLimits
 from solver.errors import listing
-from solver.network.model import Network
+from solver.network.model import LinkKind, Network
 from solver.network.schedule import DAY
 
 LABELS = {name: kind.label for name, kind in KINDS.items()} | {
@@ -18,6 +18,8 @@ LABELS = {name: kind.label for name, kind in KINDS.items()} | {
     "final_tank_level": "final tank level",
     "min_flow": "minimum flow",
     "min_volume": "minimum daily volume",
+    "pump_curve": "end of the curve",
+    "max_starts": "limit on starts a day",
 }
 
 
@@ -33,7 +35,9 @@ class Margin(NamedTuple):
 
     @property
     def value(self) -> float:
-        return self.bound + (-self.spare if self.limit.startswith("max") else self.spare)
+        return self.bound + (
+            -self.spare if self.limit.startswith(("max", "pump", CLASS)) else self.spare
+        )
 
 
 def tightest(
@@ -46,10 +50,18 @@ def tightest(
         if name in KINDS:
             kind, unit = KINDS[name].element, KINDS[name].unit
             ids = network.nodes.ids if kind == "junction" else network.links.ids
-            label, bound = ids[k], getattr(limits.general, name)[k]
+            label, bound = (
+                ids[k],
+                (history.rating if name == CLASS else getattr(limits.general, name))[k],
+            )
         elif name.endswith("level"):
             kind, unit, label = "tank", "m", network.nodes.ids[network.tanks[k]]
             bound = (limits.min_level if name == "min_tank_level" else limits.final_level)[k]
+        elif name in ("pump_curve", "max_starts"):
+            link = int(np.flatnonzero(network.links.kind == LinkKind.PUMP)[k])
+            kind, label = "pump", network.links.ids[link]
+            scale = 1000 * limits.most_flow[link] if name == "pump_curve" else 1.0
+            unit, bound = ("L/s", scale) if name == "pump_curve" else ("", limits.most_starts[link])
         else:
             link, _, least, mean = limits.transfers[k]
             kind, label = "link", network.links.ids[link]
@@ -61,6 +73,8 @@ def tightest(
 
 def _miss(margin: Margin, timed: bool) -> str:
     when = f" {at_hour(margin.hour)}" * (timed and margin.limit != "min_volume")
+    if margin.limit == "max_starts":
+        return f"{margin.id} by {-margin.spare:g} on day {margin.hour // 24 + 1:g}"
     if margin.spare < ABSURD_PRESSURE and margin.kind == "junction":
         return f"{margin.id} (no water{when})"
     return f"{margin.id} by {amount(-margin.spare)} {margin.unit}{when}"

@@ -7,8 +7,9 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import kernel
 from solver.compiled.lanes import Lanes, Mask, lane_array, load, store, where
+from solver.compiled.rows import keep_rows
 from solver.simulation.stepping import Run, Simulation, power_and_cost
-from solver.simulation.tanks import head_and_slope
+from solver.simulation.tanks import head_and_slope, over_area
 
 
 class Tape(NamedTuple):
@@ -48,12 +49,6 @@ class Tape(NamedTuple):
 
 
 @kernel
-def _keep(rows: Floats, kept: Floats, number: int) -> None:
-    for k in range(len(rows)):
-        store(kept, number * len(rows) + k, load(rows, k))
-
-
-@kernel
 def _bring_back(rows: Floats, kept: Floats, number: int) -> None:
     for k in range(len(rows)):
         store(rows, k, load(kept, number * len(rows) + k))
@@ -67,14 +62,14 @@ def keep_round(
     tape.rounds[0], tape.interval[number] = number + 1, interval
     store(tape.solved, number, where(lanes, 1.0, 0.0))
     store(tape.cost_rate, number, power_and_cost(simulation, state, interval)[1])
-    _keep(state.edges.flow, tape.flow, number)
-    _keep(state.status, tape.status, number)
-    _keep(state.setting, tape.setting, number)
+    keep_rows(state.edges.flow, tape.flow, number)
+    keep_rows(state.status, tape.status, number)
+    keep_rows(state.setting, tape.setting, number)
     for t in range(len(tanks.rows)):
         volume, inflow = load(storage.volume, t), load(storage.inflow, t)
         spills = (volume >= tanks.rows[t].most) & (inflow > 0.0)
         per_flow = where(spills, 0.0, head_and_slope(tanks, t, volume)[1])
-        store(tape.per_flow, number * len(tanks.rows) + t, per_flow)
+        store(tape.per_flow, number * len(tanks.rows) + t, over_area(storage, t, per_flow))
         store(tape.rise, number * len(tanks.rows) + t, per_flow * inflow)
 
 

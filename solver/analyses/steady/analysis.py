@@ -1,42 +1,43 @@
 """Load cases: judged by our own solver, or by EPANET if the study says so."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import UNSOLVED, Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, UNSOLVED, Verdicts
 from solver.analyses.bounds import Bounds
-from solver.analyses.breaches import breaches
-from solver.analyses.limits import CHECK_TOLERANCE, Limits, margins
+from solver.analyses.breaches import amount, breaches, in_case
+from solver.analyses.limits import CHECK_TOLERANCE, ROUNDING, Limits, margins
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
-from solver.analyses.resizing import Resizing
+from solver.analyses.refitting import Refittable
 from solver.analyses.steady.batch import Model, Outputs, Workspace, judge_batch
-from solver.analyses.steady.guide import SteadyGuide
+from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
 from solver.analyses.steady.resilience import Resilience
-from solver.analyses.steady.resilience_gain import Uniformity
+from solver.analyses.steady.tapering import Tapering, peak_case, too_wide
 from solver.arrays import Floats, Ints, indices
-from solver.compiled.lanes import LANES, lane_array
-from solver.compiled.packed import Unpickled, packed
-from solver.decisions.catalogue import MaintenanceModel
+from solver.compiled.lanes import LANES
+from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices, Settings
+from solver.errors import listing
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.lifting import describe_lifts, lifting_powers
 from solver.hydraulics.newton import TOLERANCE
 from solver.hydraulics.replay import Replay
-from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.solution import Solution
+from solver.hydraulics.supply import Supply
 from solver.hydraulics.system import build_system
-from solver.network.conditions import Conditions
+from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.model import Network
-from solver.terms import RESILIENCE
+from solver.network.tariff import Lift
+from solver.terms import ENERGY, RESILIENCE
 
 PRESSURE = "pressure"  # a measure: (design, load case × junction), in m
+LOOSE_TOLERANCE = 0.05  # m, within a walk
 _FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
-_SLOWER = 20  # about, through EPANET
 
 
-class SteadyCases(Unpickled):
+class SteadyCases(Refittable):
     """An `Analysis`. Every study has one, whose first case is the base case."""
 
     def __init__(
@@ -46,11 +47,18 @@ class SteadyCases(Unpickled):
         cases: Sequence[Conditions],
         limits: Sequence[Limits],
         use_epanet: bool = False,
+        lifts: Sequence[Lift] = (),
+        tapers: bool = False,
     ) -> None:
+        """`lifts` are priced by the base case, as if it lasted for their hours of every day."""
         network, variants = choices.network, choices.variants
         self.network, self.friction, self.choices = network, friction, choices
         self.cases, self.limits = list(cases), list(limits)
-        self.use_epanet = use_epanet
+        self.use_epanet, self.lifts, self.tapers = use_epanet, tuple(lifts), tapers
+        worth = 365 * choices.maintenance.annuity
+        self._priced = [
+            x._replace(kilowatts=x.kilowatts * x.price * x.hours * worth) for x in lifts
+        ]
         # A case that starts from a design's own levels is judged by a period that leads up to it.
         self.elsewhere = np.array([c.case.own_levels and not use_epanet for c in cases])
         self.judged = [
@@ -60,16 +68,26 @@ class SteadyCases(Unpickled):
         system, self.places = build_system(network, self.cases, variants, friction)
         self.model = Model(
             system,
-            Bounds.of(network, self.judged, variants, choices.size_mm, system, self.places),
+            Bounds.of(
+                network,
+                self.judged,
+                variants,
+                choices.size_mm,
+                system,
+                self.places,
+                (~self.elsewhere).tolist(),
+            ),
             Resilience.of(network, self.cases[0], limits[0], variants, system, self.places),
             indices(self.places.node[:, : network.junctions].ravel()),
             np.tile(network.nodes.elevation[: network.junctions], len(cases)),
+            describe_lifts(network, self._priced, self.places),
+            Tapering.of(choices, self.cases, system, self.places) if tapers else Tapering.none(),
         )
         self.link_solves = len(system.topology.start)
         self.size = self.link_solves + len(system.plan.mesh) // 8
-        self.size *= _SLOWER if self.use_epanet else 1
+        self.size *= EPANET_SLOWER if self.use_epanet else 1
         # The error is a sum, so it grows with the edges.
-        self.loose_tolerance = 0.05 * max(1.0, len(system.topology.edge_start) / 1000)
+        self.loose_tolerance = LOOSE_TOLERANCE * max(1.0, len(system.topology.edge_start) / 1000)
         # Links with a status of their own can settle in more than one way.
         switching = (
             len(system.devices.rows) or network.links.controlled.any() or self.elsewhere.any()
@@ -89,6 +107,19 @@ class SteadyCases(Unpickled):
         cases = [conditions.case for conditions in self.cases]
         return Replay(self.network, cases, self.friction, self.choices.optional)
 
+    def refitted(self, choices: Choices) -> "SteadyCases":
+        optional = np.flatnonzero(choices.optional).tolist()
+        found = read_all_conditions(choices.network, [own.case for own in self.cases])
+        cases = [conditions.with_open(optional) for conditions in found]
+        return SteadyCases(
+            choices, self.friction, cases, self.limits, self.use_epanet, self.lifts, self.tapers
+        )
+
+    def energy_cost(self, solution: Solution) -> float:
+        return float(
+            lifting_powers(self.network, self._priced, solution.head[0], solution.flow[0]).sum()
+        )
+
     @property
     def demand(self) -> Floats:
         """(load case, node)."""
@@ -96,9 +127,7 @@ class SteadyCases(Unpickled):
 
     @property
     def gene_order(self) -> Ints:
-        """By their links, so that a walk reads memory in sequence."""
-        gene = self.model.system.pipes.gene
-        return np.argsort(np.unique(gene[gene < len(self.choices.count)], return_index=True)[1])
+        return gene_order(self.model.system, len(self.choices.count))
 
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
         out = Outputs.empty(self.model, len(designs), RESILIENCE.name in wanted, PRESSURE in wanted)
@@ -110,7 +139,8 @@ class SteadyCases(Unpickled):
         else:
             judge_batch(*self._packed, designs, TOLERANCE, out)
         known = {RESILIENCE.name: out.resilience, PRESSURE: out.pressure}
-        return Verdicts(out.violation, {name: known[name] for name in wanted if name in known})
+        measures = {name: known[name] for name in wanted if name in known}
+        return Verdicts(out.violation, measures | ({ENERGY.name: out.energy} if self.lifts else {}))
 
     def _judge_solved(self, designs: Ints, solutions: list[Solution], out: Outputs) -> None:
         """At most `LANES` designs."""
@@ -134,15 +164,21 @@ class SteadyCases(Unpickled):
             ]
         return solutions
 
+    def supply(self, design: Ints) -> Supply:
+        out = Outputs.empty(self.model, 1, False, False)
+        judge_batch(*self._packed, np.ascontiguousarray(design[None], GENE), TOLERANCE, out)
+        return Supply(self.model.system, self._work.state)
+
     def replay(self, designs: Ints) -> list[Solution]:
         """EPANET's heads and flows."""
+        if self.find_fitted:
+            return [own.replay(pipes[None])[0] for own, pipes in map(self.fitted, designs)]
         return self.epanet.solve_each([self.choices.settings(design)[:2] for design in designs])
 
     def margins(
         self, settings: Settings, solution: Solution, limits: Sequence[Limits] = ()
     ) -> dict[str, Floats]:
-        sizes = settings.diameter, settings.size_mm
-        return margins(self.network, limits or self.limits, solution, *sizes)
+        return margins(self.network, limits or self.limits, solution, settings)
 
     def _leniently(self, settings: Settings, solution: Solution) -> dict[str, Floats]:
         """With the error that a simulation adds allowed for, in the cases that follow one."""
@@ -171,7 +207,28 @@ class SteadyCases(Unpickled):
     def confirms(self, design: Ints, solution: Solution) -> bool:
         """Whether EPANET's solution bears out that a design is feasible."""
         spare = self._leniently(self.choices.settings(design), solution)
-        return solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
+        holds = solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
+        holds = holds and not self.widenings(self.choices.settings(design), solution)
+        return holds and not self.fitted(design)[0].overruns(solution)
+
+    def widenings(self, pipes: Settings, solution: Solution) -> list[str]:
+        """Where the rule of tapering is broken, as a line that reads on from "the"."""
+        if not (self.tapers and solution.converged):
+            return []
+        case = peak_case(self.cases)
+        links = too_wide(self.choices, self.cases[case], pipes.size_mm, solution.flow[case])
+        names = listing(self.network.links.ids[k] for k in links)
+        return [f"tapering is broken: pipe {names} is wider than any that feeds it"] * bool(names)
+
+    def overruns(self, solution: Solution) -> list[str]:
+        """The pumps that must stay within their curves and do not, in a fitted analysis."""
+        most, ids = self.choices.variants.most_flow[:, 0], self.network.links.ids
+        names = [conditions.case.name for conditions in self.cases]
+        return [
+            f"curve of pump {ids[link]} is overrun{in_case(names, case)} by "
+            f"{amount(1000 * (solution.flow[case, link] - most[link]))} L/s"
+            for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
+        ]
 
     def confirm(self, designs: Ints) -> Floats:
         violation = np.zeros(len(designs))
@@ -181,7 +238,7 @@ class SteadyCases(Unpickled):
                 self._judge_solved(designs[k : k + 1], [solution], out)
                 spare = self.margins(self.choices.settings(designs[k]), solution).values()
                 beyond = sum(np.clip(-x[self.elsewhere], 0, None).sum() for x in spare)
-                violation[k] = out.violation[0] + beyond
+                violation[k] = max(out.violation[0] + beyond, ROUNDING)
         return violation
 
     def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
@@ -189,25 +246,20 @@ class SteadyCases(Unpickled):
         if not solution.converged:
             return ["network cannot be balanced by EPANET"]
         dry = solution.cut_off(self.network, self.demand)
-        return breaches(self.network, [case.case.name for case in self.cases], spare, dry)
+        return breaches(
+            self.network, [case.case.name for case in self.cases], spare, dry
+        ) + self.overruns(solution)
 
     def breaches(self, settings: Settings) -> list[str]:
         solution = self.epanet.solve(settings.diameter, settings.roughness)
         spare = self._leniently(settings, solution)
-        return self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
+        missed = self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
+        return missed + self.widenings(settings, solution)
 
     def guide(self, order: Ints, wanted: Collection[str]) -> SteadyGuide:
-        model, state = self.model, self._work.state
-        pipes = model.system.pipes
-        return SteadyGuide(
-            model,
-            self._work,
-            Resizing.of(pipes, self.friction.impedance(pipes.tables), model.bounds.tables, order),
-            Uniformity.of(model, RESILIENCE.name in wanted),
-            Adjoint.empty(state),
-            lane_array(len(state.factor.share)),
-            lane_array(len(state.edges.flow)),
-            lane_array(len(state.edges.flow)),
+        lifted = bool(self.lifts) and ENERGY.name in wanted
+        return steady_guide(
+            self.model, self._work, self.friction, order, RESILIENCE.name in wanted, lifted
         )
 
 
@@ -219,7 +271,6 @@ def solve_as_given(
     roughness: Floats,
 ) -> Solution:
     """Our own solver on any diameters and with no limits."""
-    links = replace(network.links, diameter=diameter, roughness=roughness)
-    nothing = Choices(replace(network, links=links), MaintenanceModel(), [])
+    nothing = Choices.none(network, Settings.plain(diameter, roughness))
     analysis = SteadyCases(nothing, friction, cases, [Limits.none(network)] * len(cases))
     return analysis.solve(np.empty((1, 0), GENE))[0]

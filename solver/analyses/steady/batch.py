@@ -7,10 +7,13 @@ import numpy as np
 from solver.analyses.analysis import UNSOLVED
 from solver.analyses.bounds import Bounds, LimitScales, read_scales, violation
 from solver.analyses.steady.resilience import Resilience, resilience
-from solver.arrays import Floats, Ints
-from solver.compiled.kernel import as_bool, as_int, entry
-from solver.compiled.lanes import LANES, at, every, everywhere, lane_array, where
+from solver.analyses.steady.tapering import Tapering, widenings
+from solver.arrays import Floats, Ints, Records
+from solver.compiled.kernel import as_index, as_int, entry, kernel
+from solver.compiled.lanes import LANES, Lanes, at, every, everywhere, lane_array, where
 from solver.compiled.rows import take_up
+from solver.hydraulics.estimate import estimate_flows
+from solver.hydraulics.lifting import lifting_power
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
 
@@ -23,17 +26,27 @@ class Model(NamedTuple):
     resilience: Resilience
     junctions: Ints  # the system's node for each (load case, junction), flattened
     elevation: Floats  # likewise
+    lifts: Records  # of `lifting.OUTLET`, with the present worth of a kW in `kilowatts`
+    tapering: Tapering
 
 
 class Workspace(NamedTuple):
     state: State
     scales: LimitScales
     diameter: Floats
+    needed: Floats  # as `widenings` has it
+    single: State  # in single precision
 
     @classmethod
     def empty(cls, model: Model, genes: int) -> "Workspace":
         state = State.empty(model.system, genes)
-        return cls(state, model.bounds.tables.lanes(), lane_array(len(state.flow)))
+        return cls(
+            state,
+            model.bounds.tables.lanes(),
+            lane_array(len(state.flow)),
+            lane_array(len(model.tapering.size)),
+            State.empty(model.system, 0, dtype=np.float32),
+        )
 
 
 class Outputs(NamedTuple):
@@ -42,13 +55,25 @@ class Outputs(NamedTuple):
     violation: Floats
     resilience: Floats
     pressure: Floats
+    energy: Floats
 
     @classmethod
     def empty(cls, model: Model, count: int, resilience: bool, pressure: bool) -> "Outputs":
         columns = len(model.junctions)
         return cls(
-            np.empty(count), np.empty(count * resilience), np.empty((count * pressure, columns))
+            np.empty(count),
+            np.empty(count * resilience),
+            np.empty((count * pressure, columns)),
+            np.empty(count),
         )
+
+
+@kernel
+def lifting_cost(model: Model, state: State) -> Lanes:
+    cost = every(0.0)
+    for outlet in model.lifts:
+        cost += lifting_power(outlet, state)
+    return cost
 
 
 @entry
@@ -57,30 +82,34 @@ def judge_batch(
 ) -> None:
     """A tolerance of zero judges the solutions that are already in the lanes."""
     state, gene = work.state, model.system.pipes.gene
+    estimates = not len(model.system.devices.rows) and tolerance >= TOLERANCE
     for first in range(0, len(designs), LANES):
         take_up(designs, first, state.option)
         error = every(0.0)
         if tolerance:
             start_cold(model.system, state)
+            if estimates:
+                estimate_flows(model.system, state, work.single)
             error = converge(
                 model.system,
                 state,
-                as_bool(True),
+                not estimates,
                 every(tolerance),
                 as_int(MOST_ITERATIONS),
                 everywhere(1),
             )
         read_scales(model.bounds.tables, gene, state.option, work.scales)
         solved = error <= max(tolerance, TOLERANCE)
-        excess = where(solved, violation(model.bounds, work.scales, state), UNSOLVED)
-        index = every(0.0)
+        too_wide = widenings(model.tapering, gene, state, work.needed)
+        excess = where(solved, violation(model.bounds, work.scales, state) + too_wide, UNSOLVED)
+        index, energy = every(0.0), lifting_cost(model, state)
         if len(out.resilience):
             look_up(model.resilience.diameter, gene, state.option, work.diameter)
             index = resilience(model.resilience, state, work.diameter)
         for lane in range(min(LANES, len(designs) - first)):
             design = first + lane
-            out.violation[design] = at(excess, lane)
+            out.violation[design], out.energy[design] = at(excess, lane), at(energy, lane)
             if len(out.resilience):
                 out.resilience[design] = at(index, lane)
-            for k in range(len(model.junctions) if len(out.pressure) else 0):
+            for k in range(as_index(len(model.junctions) if len(out.pressure) else 0)):
                 out.pressure[design, k] = state.head[model.junctions[k], lane] - model.elevation[k]

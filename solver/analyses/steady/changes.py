@@ -5,8 +5,9 @@ from solver.analyses.steady.batch import Model, Workspace
 from solver.compiled.kernel import as_int, inlined, kernel
 from solver.compiled.lanes import Lanes, Mask, every, larger, load
 from solver.hydraulics.headloss import SHUT_GRADIENT
-from solver.hydraulics.newton import choose, first_branch, measure_curvature
+from solver.hydraulics.newton import choose, measure_curvature
 from solver.hydraulics.pipe_laws import pipe_losses
+from solver.hydraulics.step import first_branch
 from solver.hydraulics.system import State
 
 
@@ -30,6 +31,8 @@ def resize(
             scales.max_headloss[link, lane] = tables.max_headloss[link, option]
         if len(scales.min_velocity):
             scales.min_velocity[link, lane] = tables.min_velocity[link, option]
+        if len(scales.pressure_class):
+            scales.pressure_class[link, lane] = tables.pressure_class[link, option]
 
 
 @inlined

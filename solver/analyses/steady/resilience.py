@@ -28,7 +28,8 @@ class Resilience(NamedTuple):
     pipes: Ints  # that meet at each
     diameter: Floats  # (link, option)
     outlet: Ints  # the links at sources
-    outlet_head: Floats  # signed, so that times the link's flow it is power put in
+    outlet_node: Ints
+    outward: Floats  # 1 if the link's flow leaves the source, or -1
     pumps: Ints
     inlet: Ints  # the junctions with a negative demand, which are sources too
     inflow: Floats
@@ -58,7 +59,8 @@ class Resilience(NamedTuple):
             *grouped(np.searchsorted(served, ends[meeting]), link_at[both[meeting]], len(served)),
             floats(places.spread(variants.diameter, len(system.topology.start), 0.0)),
             indices(link_at[both[source]]),
-            (conditions.head[ends] * np.r_[sign, -sign])[source],
+            indices(places.node[0, ends[source]]),
+            np.r_[sign, -sign][source],
             indices(link_at[links.kind == LinkKind.PUMP]),
             indices(places.node[0, conditions.demand < 0]),
             -conditions.demand[conditions.demand < 0],
@@ -81,7 +83,8 @@ def spare_power(index: Resilience, state: State) -> Lanes:
     """The denominator."""
     power = every(0.0)
     for k in range(len(index.outlet)):
-        power = fma(load(state.flow, index.outlet[k]), index.outlet_head[k], power)
+        head = index.outward[k] * load(state.head, index.outlet_node[k])
+        power = fma(load(state.flow, index.outlet[k]), head, power)
     for k in range(len(index.inlet)):
         power = fma(load(state.head, index.inlet[k]), index.inflow[k], power)
     for k in range(len(index.pumps)):

@@ -79,7 +79,8 @@ def weigh_resilience(
         store(adjoint.drive, model.system.topology.edge[index.outlet[k]], 0.0)
     for k in range(len(index.outlet)):
         edge = model.system.topology.edge[index.outlet[k]]
-        add(adjoint.drive, edge, -scale * value * index.outlet_head[k])
+        head = index.outward[k] * load(work.state.head, index.outlet_node[k])
+        add(adjoint.drive, edge, -scale * value * head)
 
 
 @inlined

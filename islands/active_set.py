@@ -1,0 +1,66 @@
+"""The few constraints, of very many, that an island searches against.
+
+No design enters the archive until it has been audited against them all. Those that it fails in
+become active, and stay so for as long as they go on binding.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from islands.population import Population
+from islands.problem import HasActiveSet, Ints
+
+_LIFE = 4  # generations that a constraint stays active after it last bound
+_ADDED = 4  # by one design: its worst failures, since mending those mends others too
+_AUDITED_TOGETHER = 8
+
+
+class ActiveSet:
+    """`expiry` has, for each constraint, the generation in which it stops being active."""
+
+    def __init__(self, problem: HasActiveSet, expiry: Ints | None = None) -> None:
+        self._problem = problem
+        self.expiry = np.zeros(problem.constraints, np.int64) if expiry is None else expiry.copy()
+
+    def take_turn(self, generation: int) -> None:
+        """Islands in one process share the problem, so each must clear what another left there."""
+        self._problem.binding()
+        self._attend(generation)
+
+    def _attend(self, generation: int) -> None:
+        latest = np.argsort(-self.expiry, kind="stable")
+        self._problem.attend(latest[: np.count_nonzero(self.expiry > generation)])
+
+    def renew(self, generation: int) -> None:
+        self.expiry[self._problem.binding()] = generation + _LIFE
+
+    def _audit(self, genes: Ints, generation: int) -> np.ndarray:
+        violation, each = self._problem.audit(genes)
+        for missed in each:
+            missed = np.where(self.expiry > generation, 0.0, missed)
+            worst = np.argsort(-missed, kind="stable")[: min(_ADDED, np.count_nonzero(missed))]
+            self.expiry[worst] = generation + _LIFE
+        self._attend(generation)
+        return violation
+
+    def audited(
+        self,
+        designs: Population,
+        archive: Population,
+        updated: Callable[[Population], Population],
+        generation: int,
+    ) -> Population:
+        """The designs, with the whole violation of every one that `updated` would keep."""
+        keys = [genes.tobytes() for genes in designs.genes]
+        known = dict(zip((g.tobytes() for g in archive.genes), archive.violation, strict=True))
+        while True:
+            violation = np.array([known.get(*x) for x in zip(keys, designs.violation, strict=True)])
+            designs = replace(designs, violation=violation.astype(float))
+            kept = updated(designs).genes
+            new = kept[[genes.tobytes() not in known for genes in kept]][:_AUDITED_TOGETHER]
+            if not len(new):
+                return designs
+            found = self._audit(new, generation)
+            known.update(zip((genes.tobytes() for genes in new), found, strict=True))

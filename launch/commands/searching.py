@@ -1,0 +1,60 @@
+"""What `atoll run` and `atoll resize` share: one search, and its summary."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from launch import exits
+from launch.commands.speech import say
+from launch.jsonish import Json
+from launch.present.language import speak
+from launch.run.interruption import Signals
+
+if TYPE_CHECKING:
+    from launch.study.model import StudyModel
+
+
+def search_and_report(
+    read: Callable[[], "StudyModel"],
+    study: Path,
+    out: Path | None,
+    resume: bool,
+    search: Json,
+    again: str = "",
+) -> int:
+    """`again` is the command that continues it, if that is not a run of `study`."""
+
+    def read_aloud() -> "StudyModel":
+        model = read()
+        speak(model.spec.language, model.title)
+        return model
+
+    with Signals() as signals:  # from the start: a signal may come while the libraries load
+        from islands.stopping import INTERRUPTED
+        from launch.present.summary import closing_summary
+        from launch.run.job import Job
+        from launch.run.ranks import join_ranks
+        from launch.store.folder import default_folder
+        from solver.errors import InfeasibleError
+
+        ranks = join_ranks()
+        job = Job(ranks, signals, shown=True)
+        ending, diagnosis = job.run(
+            read_aloud, lambda: out or default_folder(study, resume), resume, search
+        )
+        if ranks.is_root:
+            say(
+                f"{closing_summary(job.result)}\n\nResults are in {job.folder}. Open "
+                f"{job.folder}/report.html to choose a design."
+            )
+            if job.result.warnings:
+                say("Before you use one, read the WARNING above.")
+            if ending == INTERRUPTED:
+                say(
+                    f"Stopped early. Continue with: {again or f'atoll run {study}'} "
+                    f"--out {job.folder} --resume",
+                    err=True,
+                )
+        if ending != INTERRUPTED and diagnosis:
+            raise InfeasibleError(f'{diagnosis}\nIt is kept as the design "nearest".')
+        return exits.RESUMABLE if ending == INTERRUPTED else exits.DONE

@@ -1,0 +1,16 @@
+"""What the commands print, in the study's language."""
+
+import logging
+
+import click
+
+from launch.present.language import translated
+
+
+def say(text: str, err: bool = False) -> None:
+    click.echo(translated(text), err=err)
+
+
+class Translating(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return translated(super().format(record))

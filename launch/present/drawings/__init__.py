@@ -1,0 +1,1 @@
+"""A design as documents to build from: a calculation report, and plans for CAD and GIS."""

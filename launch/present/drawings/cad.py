@@ -1,0 +1,143 @@
+"""The plan as a DXF drawing, in the coordinates of the network's file."""
+
+import re
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+from ezdxf import zoom
+from ezdxf.colors import RGB
+from ezdxf.document import Drawing
+from ezdxf.enums import TextEntityAlignment
+
+from launch.atomic import publishing
+from launch.present.drawings.labels import Label
+from launch.present.drawings.plan import Labels, Plan, usual_scale
+from launch.present.tables import work
+from launch.present.wording import Wording
+from launch.results.design import Design
+from solver.decisions.pipes import Lay
+
+_TEXT_MM = 2.0  # the height of a capital, on paper
+_LINE = 1.35  # a line of text, in heights of a capital
+_WIDTH = 0.68  # of a letter, in lines: enough for any usual font
+_TRIES = 4  # of ever larger scales
+_UNITS = {1.0: ezdxf.units.M, 0.3048: ezdxf.units.FT}
+
+
+def _plain(text: str) -> str:
+    """CAD programs read codes after a percent sign, a caret or a backslash."""
+    text = re.sub(r"[\x00-\x1f]", " ", text).replace("^", "^ ")
+    return re.sub(r"%(?=[%<])|(?<=%)%", "%%%", text).replace("\\", "\\U+005C")
+
+
+def _layer(document: Drawing, name: str, colour: str = "") -> str:
+    stem = re.sub(r'[<>/\\":;?*|=`,\x00-\x1f]', "_", name)[:200]
+    unique = next(
+        x for k in range(1, 10**6) if (x := stem + f" ({k})" * (k > 1)) not in document.layers
+    )
+    layer = document.layers.add(unique)
+    if colour:
+        layer.rgb = RGB.from_hex(colour)
+    return unique
+
+
+def _label(design: Design, link: int, words: Wording) -> str:
+    links, action = design.study.network.links, design.actions.get(link)
+    if not links.is_pipe[link]:
+        return links.ids[link]
+    size = f"Ø{words.number(design.settings.size_mm[link], 1)}"
+    if isinstance(action, Lay):
+        kind = action.item.kind
+    else:
+        kind = (
+            words.say(f"work_{job}")
+            if (job := work(design, link)) not in ("", "leave")
+            else words.say("existing")
+        )
+    return " ".join(filter(None, (size, kind, f"L={words.number(links.length[link], 1)} m")))
+
+
+def _fitted(plan: Plan, texts: dict[int, str]) -> tuple[float, float, Labels]:
+    """The scale, the height of a capital in the drawing's units, and the labels."""
+    width = _TEXT_MM * _LINE * _WIDTH * float(np.median([*map(len, texts.values())]))
+    scale = plan.roomy_scale(width)
+    for attempt in range(_TRIES):
+        scale = usual_scale(scale / 2.6) if attempt else scale
+        height = _TEXT_MM / 1000 * scale / plan.metres
+        labels = plan.labelled(texts, _LINE * height, lambda text: _WIDTH * len(text))
+        if len(labels.links) >= 0.995 * len(texts):
+            break
+    return scale, height, labels
+
+
+def write_dxf(design: Design, path: Path) -> list[str]:
+    """Returns what the user should know of the drawing."""
+    plan, words, document = Plan(design), Wording(), ezdxf.new("R2013")
+    space, texts = document.modelspace(), {k: _label(design, k, words) for k in plan.links}
+    scale, height, labels = _fitted(plan, texts)
+    document.units = _UNITS.get(plan.metres, 0) if plan.is_to_scale else 0
+    document.styles.add("Atoll", font="arial.ttf")
+
+    def write(
+        label: Label, layer: str, align: TextEntityAlignment = TextEntityAlignment.MIDDLE_CENTER
+    ) -> None:
+        style = {"layer": layer, "style": "Atoll", "rotation": label.degrees, "height": height}
+        space.add_text(_plain(label.text), dxfattribs=style).set_placement(label[1:3], align=align)
+
+    (left, bottom), lines = np.concatenate(plan.paths).min(axis=0), [design.study.title]
+    lines.append(words.say("design", label=design.label))
+    stated = words.say("scale", scale=scale) if plan.is_to_scale else words.say("not_to_scale")
+    lines += [
+        stated,
+        *[words.say("crowded_layer", count=len(texts) - len(labels.links))]
+        * (len(texts) > len(labels.links)),
+    ]
+    notes = _layer(document, words.say("layer_legend"))
+    for row, line in enumerate(lines):
+        write(
+            Label(line, left, bottom - (8 + 2 * row) * height, 0),
+            notes,
+            TextEntityAlignment.MIDDLE_LEFT,
+        )
+    for row, (name, colour, links) in enumerate(plan.layers(), len(lines)):
+        layer, y = (
+            _layer(document, name or words.say("existing"), colour),
+            bottom - (9 + 2 * row) * height,
+        )
+        for link in links:
+            space.add_lwpolyline(plan.paths[link].tolist(), dxfattribs={"layer": layer})
+        space.add_line(
+            (left, y),
+            (left + 6 * height, y),
+            dxfattribs={"layer": notes, "true_color": int(colour[1:], 16)},
+        )
+        write(
+            Label(name or words.say("existing"), left + 8 * height, y, 0),
+            notes,
+            TextEntityAlignment.MIDDLE_LEFT,
+        )
+    nodes, of_nodes, of_pipes, crowded = (
+        _layer(document, words.say(f"layer_{name}"))
+        for name in ("nodes", "node_labels", "pipe_labels", "crowded")
+    )
+    document.layers.get(crowded).off()
+    for node in plan.nodes:
+        radius = height * (0.7 if plan.network.is_source[node] else 0.25)
+        space.add_circle(plan.points[node].tolist(), radius, dxfattribs={"layer": nodes})
+    for label in labels.nodes.values():
+        write(label, of_nodes)
+    for link, text in texts.items():
+        x, y = plan.paths[link].mean(axis=0)
+        write(
+            labels.links.get(link) or Label(text, x, y, 0),
+            of_pipes if link in labels.links else crowded,
+        )
+    zoom.window(
+        space,
+        (left, bottom - (12 + 2 * row) * height),
+        np.concatenate(plan.paths).max(axis=0).tolist(),
+    )
+    with publishing(path) as draft:
+        document.saveas(draft)
+    return [words.say("schematic")] * plan.schematic

@@ -1,0 +1,110 @@
+"""Pipes and nodes for a GIS, in the coordinates of the network's file."""
+
+import json
+import struct
+import warnings
+from collections.abc import Iterable
+from enum import Enum
+from pathlib import Path
+
+import numpy as np
+
+from launch.atomic import publishing
+from launch.jsonish import Json
+from launch.present.layout import is_schematic
+from launch.present.tables import Table, junction_table, pipe_table
+from launch.results.design import Design
+from solver.arrays import Floats
+from solver.errors import InputError
+from solver.network.model import LinkKind, NodeKind
+
+
+def _features(
+    shape: str, ids: list[str], kinds: Iterable[Enum], places: Iterable[Floats], table: Table
+) -> list[Json]:
+    known = {row[0]: dict(zip(table.columns[1:], row[1:], strict=True)) for row in table.rows}
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": shape, "coordinates": place.tolist()}
+            if np.isfinite(place).all()
+            else None,
+            "properties": {"id": name, "kind": kind.name.lower(), **known.get(name, {})},
+        }
+        for name, kind, place in zip(ids, kinds, places, strict=True)
+    ]
+
+
+def _links_and_nodes(design: Design) -> list[list[Json]]:
+    nodes, links = design.study.network.nodes, design.study.network.links
+    points = nodes.position
+    paths = (
+        np.array([points[start], *links.vertices.get(link, []), points[end]])
+        for link, (start, end) in enumerate(zip(links.start, design.drawn_ends, strict=True))
+    )
+    lines = _features("LineString", links.ids, map(LinkKind, links.kind), paths, pipe_table(design))
+    dots = _features("Point", nodes.ids, map(NodeKind, nodes.kind), points, junction_table(design))
+    pairs = zip((lines, dots), design.absent[::-1], strict=True)
+    return [[x for x, gone in zip(own, absent, strict=True) if not gone] for own, absent in pairs]
+
+
+def geojson(design: Design) -> bytes:
+    lines, dots = _links_and_nodes(design)
+    collection = {
+        "type": "FeatureCollection",
+        "schematic": is_schematic(design.study.network),
+        "features": lines + dots,
+    }
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
+
+
+def _well_known_binary(geometry: Json | None) -> bytes | None:
+    if geometry is None:
+        return None
+    points = np.array(geometry["coordinates"], "<f8")
+    head = struct.pack("<BI", 1, 1) if points.ndim == 1 else struct.pack("<BII", 1, 2, len(points))
+    return head + points.tobytes()
+
+
+def _column(features: list[Json], name: str) -> np.ndarray:
+    values = [feature["properties"].get(name) for feature in features]
+    return np.array(values, object if any(isinstance(x, str) for x in values) else float)
+
+
+def write_geopackage(design: Design, path: Path) -> None:
+    from pyogrio import errors, raw
+
+    crs, (lines, dots) = design.study.spec.crs, _links_and_nodes(design)
+    crs = f"EPSG:{crs}" if crs and crs.isdecimal() else crs
+    products = {
+        design.study.network.links.ids[k]: name
+        for name, own in design.products.items()
+        for k in own
+    }
+    for line in lines:
+        line["properties"]["product"] = products.get(line["properties"]["id"], "")
+    with publishing(path) as draft, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a layer with no reference system
+        for layer, shape, features in (("pipes", "LineString", lines), ("nodes", "Point", dots)):
+            # A GeoPackage does not tell names apart by their letter case.
+            names = [*{name.lower(): name for x in features for name in x["properties"]}.values()]
+            shapes = np.array([_well_known_binary(x["geometry"]) for x in features], object)
+            columns = [_column(features, name) for name in names]
+            try:
+                raw.write(
+                    str(draft),
+                    shapes,
+                    columns,
+                    names,
+                    layer=layer,
+                    driver="GPKG",
+                    geometry_type=shape,
+                    crs=crs,
+                )
+            except errors.CRSError:
+                place = design.study.text.place("crs")
+                raise InputError(
+                    f'{place}: "{crs}" is no reference system; write a code such as "EPSG:31982"'
+                ) from None
+            except errors.DataSourceError as error:
+                raise OSError(str(error)) from None

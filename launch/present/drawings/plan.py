@@ -1,0 +1,99 @@
+"""A design's plan, whatever it is drawn with: its lines, products, and labels at a scale."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from launch.present.drawings.labels import Label, Labeller
+from launch.present.layout import layout
+from launch.results.design import Design
+from solver.network.model import LinkKind
+
+_SERIES = (1, 1.25, 2, 2.5, 5, 7.5)  # of the usual scales
+_TRUE_TO_SCALE = 0.15  # by which the pipes' drawn and stated lengths may usually disagree
+# Paul Tol's colours, which colour-blind readers can tell apart.
+COLOURS = (
+    "#332288",
+    "#CC6677",
+    "#117733",
+    "#DDAA33",
+    "#0077BB",
+    "#882255",
+    "#44AA99",
+    "#EE7733",
+    "#999933",
+    "#AA4499",
+)
+
+
+class Labels(NamedTuple):
+    links: dict[int, Label]
+    nodes: dict[int, Label]
+    left_out: int
+
+
+def usual_scale(least: float) -> float:
+    """The denominator of the largest usual scale that is no larger than 1:`least`."""
+    decade = 10 ** np.floor(np.log10(least))
+    return float(next(step * decade for step in (*_SERIES, 10) if step * decade >= least))
+
+
+class Plan:
+    def __init__(self, design: Design) -> None:
+        self.design, self.network = design, design.study.network
+        self.points, self.paths, self.schematic = layout(self.network)
+        links, (self._no_node, spares) = self.network.links, design.absent
+        is_built = np.where(links.is_pipe, design.diameter > 0, ~spares)
+        self.links = np.flatnonzero(is_built).tolist()
+        self.nodes = np.flatnonzero(~self._no_node).tolist()
+        for valve in np.flatnonzero(spares & (links.kind > LinkKind.PUMP)).tolist():
+            for pipe in np.flatnonzero(links.is_pipe & (links.end == links.start[valve])).tolist():
+                self.paths[pipe][-1] = self.points[design.drawn_ends[pipe]]
+        self.drawn_length = np.array([np.hypot(*np.diff(x, axis=0).T).sum() for x in self.paths])
+
+    @cached_property
+    def _ratios(self) -> np.ndarray:
+        measured = self.network.links.is_pipe & (self.drawn_length > 0)
+        ratios = self.network.links.length[measured] / self.drawn_length[measured]
+        return ratios if len(ratios) else np.ones(1)
+
+    @cached_property
+    def metres(self) -> float:
+        """In a unit of the coordinates, by the lengths of the pipes."""
+        found = float(np.median(self._ratios))
+        return next((unit for unit in (1.0, 0.3048) if abs(found / unit - 1) < 0.05), found)
+
+    @property
+    def is_to_scale(self) -> bool:
+        apart = np.percentile(np.abs(self._ratios / self.metres - 1), 70)
+        return bool(not self.schematic and apart < _TRUE_TO_SCALE)
+
+    def layers(self) -> Iterator[tuple[str, str, list[int]]]:
+        """Each product with its colour and its links; and last, with no name, all other links."""
+        for place, (name, links) in enumerate(self.design.products.items()):
+            yield name, COLOURS[place % len(COLOURS)], links
+        laid = {link for links in self.design.products.values() for link in links}
+        if others := [link for link in self.links if link not in laid]:
+            yield "", "#7F8C95", others
+
+    def roomy_scale(self, label_mm: float) -> float:
+        """At which most pipes are longer than a label of this width."""
+        lengths = self.drawn_length[self.links]
+        short = np.percentile(lengths[lengths > 0], 30) if lengths.any() else 1.0
+        return usual_scale(max(600 * short * self.metres / label_mm, 1e-6))
+
+    def labelled(
+        self, texts: dict[int, str], height: float, width_of: Callable[[str], float]
+    ) -> Labels:
+        """`height` is in the drawing's units, and `width_of` a text in heights."""
+        labeller = Labeller([self.paths[k] for k in self.links], self.points[self.nodes], height)
+        shortest_first = sorted(texts, key=lambda link: self.drawn_length[link])
+        links = {
+            k: labeller.along(self.paths[k], texts[k], width_of(texts[k])) for k in shortest_first
+        }
+        ids = self.network.nodes.ids
+        nodes = {k: labeller.at_node(self.points[k], ids[k], width_of(ids[k])) for k in self.nodes}
+        placed = [{k: label for k, label in own.items() if label} for own in (links, nodes)]
+        return Labels(placed[0], placed[1], len(links) + len(nodes) - sum(map(len, placed)))

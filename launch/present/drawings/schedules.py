@@ -1,0 +1,270 @@
+"""The tables of the calculation report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from reportlab.platypus import Flowable
+
+from launch.present.drawings.paper import heading, picture, table, text
+from launch.present.figures import duty_figure
+from launch.present.language import translated, translated_label
+from launch.present.maps import emergency_figure
+from launch.present.tables import (
+    Cell,
+    bill_of_quantities,
+    emergency_table,
+    equipment_table,
+    with_total,
+    work,
+)
+from launch.present.wording import Wording
+from launch.results.design import Design
+from launch.results.duties import duties
+from launch.results.emergencies import emergencies
+from launch.results.limits import tightest_limits
+from solver.analyses.period.history import ABSURD_PRESSURE
+from solver.analyses.steady.tapering import peak_case
+from solver.arrays import Floats, plain_numbers
+from solver.decisions.pipes import Lay
+
+
+class Schedules:
+    def __init__(self, design: Design) -> None:
+        self._design, self._network, self._words = design, design.study.network, Wording()
+        self._case = peak_case(design.study.steady.cases)
+        self._solution, self._demand = design.solution, design.study.steady.demand[self._case]
+        self._when = self._words.say("figures_of_case", name=design.study.load_cases[self._case])
+        if (period := design.study.sizing.period) and design.history.frames:
+            schedule, frames = period.period.schedule, design.history.frames
+            intervals = np.array([schedule.interval(round(3600 * hour)) for hour in frames])
+            demands = schedule.demand(intervals, len(self._demand))
+            peak = int(demands.clip(0).sum(axis=1).argmax())
+            self._case, hour, self._demand = 0, [*frames][peak], demands[peak]
+            self._solution = design.solution.stack([frames[hour]])
+            self._when = self._words.say("figures_of_hour", hour=round(hour, 2))
+
+    def _table(
+        self, columns: dict[str, int | None], rows: list[list[Cell]], total: bool = False
+    ) -> Flowable:
+        return table([*map(self._words.say, columns)], rows, [*columns.values()], total)
+
+    def limits(self) -> Iterator[Flowable]:
+        say, rows = self._words.say, []
+        for row in tightest_limits(self._design):
+            case = say(f"case_{row.kind.replace(' ', '_')}", id=row.case)
+            case += f" {say('at_hour', hour=round(row.hour, 2))}" if row.hour is not None else ""
+            figures = (
+                [row.value, row.bound, row.spare]
+                if row.spare > ABSURD_PRESSURE
+                else [say("no_water"), row.bound, None]
+            )
+            rows.append([say(row.limit), row.element, case, *figures, translated(row.unit)])
+        yield from heading(say("limits_at_worst"))
+        yield self._table(
+            {
+                "limit": None,
+                "element": None,
+                "case": None,
+                "value": 2,
+                "bound": 2,
+                "spare": 2,
+                "unit": None,
+            },
+            rows,
+        )
+
+    def _product(self, link: int) -> str:
+        action = self._design.actions.get(link)
+        return action.item.product if isinstance(action, Lay) else self._words.say("existing")
+
+    def pipes(self) -> Iterator[Flowable]:
+        design, links, nodes = self._design, self._network.links, self._network.nodes.ids
+        solution, case = self._solution, self._case
+        drop = np.abs(solution.drop(self._network)[case]) * ~solution.shut[case]
+        figures = (
+            1000 * design.diameter,
+            design.settings.roughness,
+            1000 * solution.flow[case],
+            solution.velocity(design.diameter)[case],
+            drop,
+            solution.headloss_per_km(self._network)[case],
+        )
+        rows = [
+            [
+                links.ids[k],
+                nodes[links.start[k]],
+                nodes[design.drawn_ends[k]],
+                links.length[k],
+                self._product(k),
+                *plain_numbers([x[k] for x in figures]),
+            ]
+            for k in np.flatnonzero(links.is_pipe & (design.diameter > 0)).tolist()
+        ]
+        yield from heading(self._words.say("pipes"))
+        yield text(f"{self._when} {self._words.say('flow_sign')}", 8)
+        ends = dict.fromkeys(("pipe", "from", "to"))
+        yield self._table(
+            ends
+            | {
+                "length": 1,
+                "product": None,
+                "bore": -1,
+                "roughness": -4,
+                "flow": 2,
+                "velocity": 2,
+                "loss": 2,
+                "headloss": 2,
+            },
+            rows,
+        )
+
+    def _lowest(self) -> Floats:
+        design, period = self._design, self._design.study.sizing.period
+        lowest = np.fmin.reduce(design.pressure)
+        if period and (least := design.history.least.get("min_pressure")):
+            limit = period.limits.general.min_pressure
+            lowest = np.fmin(
+                lowest, np.where(np.isfinite(limit), least.spare, np.nan) + np.nan_to_num(limit)
+            )
+        return lowest
+
+    def junctions(self) -> Iterator[Flowable]:
+        network, design, head = self._network, self._design, self._solution.head[self._case]
+        elevation, least = network.nodes.elevation, design.study.limits.min_pressure
+        pressures = np.array([head, head - elevation, self._lowest()])
+        figures = np.vstack(
+            [
+                elevation,
+                1000 * self._demand,
+                np.where(pressures > ABSURD_PRESSURE, pressures, np.nan),
+                least,
+            ]
+        ).T
+        shown = np.flatnonzero(~network.is_source & ~design.absent[0]).tolist()
+        yield from heading(self._words.say("junctions"))
+        yield text(f"{self._when} {self._words.say('lowest_means')}", 8)
+        columns = {
+            "junction": None,
+            "elevation": 2,
+            "demand": 2,
+            "total_head": 2,
+            "pressure": 2,
+            "lowest_pressure": 2,
+            "least_allowed": 2,
+        }
+        yield self._table(
+            columns, [[network.nodes.ids[k], *plain_numbers(figures[k])] for k in shown]
+        )
+
+    def emergencies(self) -> Iterator[Flowable]:
+        phrases = {"critical_junction": "critical", "pressure_margin": "low_margin"}
+        for name, family in emergencies(self._design).items():
+            columns, rows, *_ = emergency_table(family)
+            digits = {
+                "hydrant": None,
+                "link": None,
+                "critical_junction": None,
+                "missed": None,
+                "junctions_cut_off": 0,
+            }
+            yield from heading(f"{self._words.say('emergencies')}: {name}")
+            yield picture(emergency_figure(self._design, name, family))
+            worded = [
+                [*row[:-1], ", ".join(map(self._words.say, event["missed"]))]
+                for row, event in zip(rows, family["events"], strict=True)
+            ]
+            yield self._table({phrases.get(x, x): digits.get(x, 2) for x in columns}, worded)
+
+    def equipment(self) -> Iterator[Flowable]:
+        if self._design.equipment.plant:
+            rows = [
+                [translated_label(a), translated_label(b), cost]
+                for a, b, cost in equipment_table(self._design).rows
+            ]
+            yield from heading(self._words.say("equipment"))
+            yield self._table({"decision": None, "choice": None, "installation": 2}, rows)
+        if pumps := duties(self._design):
+            yield picture(duty_figure(self._design, pumps))
+
+    def bill(self) -> Iterator[Flowable]:
+        say, bill, rows = self._words.say, with_total(bill_of_quantities(self._design), ""), []
+        for row in (dict(zip(bill.columns, row, strict=True)) for row in bill.rows):
+            size = row["nominal"] or (
+                self._words.number(row["diameter_mm"], 1) if row["diameter_mm"] else ""
+            )
+            job = say(f"work_{row['work']}") if row.get("work") else ""
+            what = (
+                ""
+                if row.get("work") in ("clean", "line")
+                else row["material"]
+                if size
+                else translated_label(row["material"])
+            )
+            figures = (row[x] for x in ("unit_cost", "installation_cost", "maintenance_cost"))
+            rows.append(
+                [
+                    " ".join(filter(None, (job, size and f"Ø{size}", what))),
+                    row["pipes"] or None,
+                    row["length_m"] or None,
+                    *figures,
+                ]
+            )
+        rows[-1][0] = say("total")
+        yield from heading(say("bill"))
+        if any(entry.fixed_cost for entry in self._design.study.spec.pipes.existing):
+            yield text(say("with_fixed_costs"), 8)
+        yield self._table(
+            {
+                "item": None,
+                "pipes": 0,
+                "length": 1,
+                "unit_cost": 2,
+                "installation": 2,
+                "maintenance": 2,
+            },
+            rows,
+            total=True,
+        )
+
+    def works(self) -> Iterator[Flowable]:
+        design, say, links, nodes = (
+            self._design,
+            self._words.say,
+            self._network.links,
+            self._network.nodes.ids,
+        )
+        rows: list[list[Cell]] = [
+            [
+                links.ids[k],
+                nodes[links.start[k]],
+                nodes[design.drawn_ends[k]],
+                say(f"work_{job}"),
+                self._product(k),
+                links.length[k],
+                design.costs[0, k],
+            ]
+            for k in sorted(design.bought)
+            if (job := work(design, k)) != "leave"
+        ]
+        for name, choice, cost in equipment_table(design).rows:
+            rows += [
+                [
+                    translated_label(name),
+                    "",
+                    "",
+                    say("work_install"),
+                    translated_label(choice),
+                    None,
+                    cost,
+                ]
+            ] * bool(cost)
+        rows.append(
+            [say("total"), "", "", "", "", *(sum(row[k] or 0 for row in rows) for k in (5, 6))]
+        )
+        yield from heading(say("works"))
+        yield self._table(
+            dict.fromkeys(("element", "from", "to", "work", "product"))
+            | {"length": 1, "installation": 2},
+            rows,
+            total=True,
+        )

@@ -1,0 +1,143 @@
+"""A design's maps as pictures."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from launch.jsonish import Json
+from launch.present.figures import PALETTE, new_axes
+from launch.present.language import translated
+from launch.present.layout import layout
+from launch.present.wording import Wording
+from launch.results.design import Design
+from solver.analyses.emergency.family import FIRE
+from solver.arrays import Floats
+
+_PALE = "#c5ced4"
+
+
+def _boldest(design: Design) -> float:
+    return float(np.clip(130 / np.sqrt(len(design.diameter)), 2.5, 8))
+
+
+def _mark_sources(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
+    sources = points[design.study.network.is_source].T
+    label = Wording().say("source").lower()
+    return axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label=label)
+
+
+def _finish(axes: Axes, keys: list[Line2D]) -> Figure:
+    axes.figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
+    axes.set(aspect="equal")
+    axes.set_axis_off()
+    return axes.figure
+
+
+def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
+    """The sources and the critical junction; returns their keys for the legend."""
+    network, case = design.study.network, design.tightest_case
+    critical = design.critical(case)
+    name = network.nodes.ids[critical].replace("$", r"\$")
+    pressure = design.pressure[case, critical]
+    words = Wording()
+    has = words.say("no_water") if np.isnan(pressure) else f"{words.fixed(pressure, 2)} m"
+    label = words.say("critical_at", node=name, pressure=has)
+    return [
+        *_mark_sources(axes, design, points),
+        *axes.plot(*points[critical], "o", ms=15, mfc="none", mew=2, color=PALETTE[1], label=label),
+    ]
+
+
+def map_figure(design: Design) -> Figure:
+    """Width shows diameter, and colour the pressure in the tightest load case."""
+    network = design.study.network
+    case, cases = design.tightest_case, design.study.load_cases
+    words = Wording()
+    named = f", {words.say('case_named', name=cases[case][:30])}" * (len(cases) > 1)
+    axes = new_axes(
+        f"{design.study.title[: 75 - len(named)]}: {translated('design')} {design.label}{named}",
+        (8, 7),
+    )
+    links = network.links
+    junctions = network.junctions
+    drawing = layout(network)
+    pressure = np.nan_to_num(design.pressure[case])
+    limited = np.isfinite(design.study.steady.limits[case].min_pressure)
+    shown = pressure[limited if limited.any() else slice(junctions)]
+    ends = np.c_[links.start, links.end]
+    along = pressure[np.where(ends < junctions, ends, ends[:, ::-1])].mean(axis=1)
+    boldest = _boldest(design)
+
+    def width(diameter: Floats) -> Floats:
+        return 0.4 + boldest * diameter / max(design.diameter.max(), 1e-9)
+
+    drawn = np.flatnonzero((design.diameter > 0) | ~links.is_pipe)
+    colours: Json = {"cmap": "viridis", "norm": Normalize(shown.min(), shown.max())}
+    lines = LineCollection(
+        [drawing.paths[k] for k in drawn],
+        array=along[drawn],
+        linewidths=width(design.diameter[drawn]),
+        capstyle="round",
+        **colours,
+    )
+    axes.add_collection(lines)
+    axes.scatter(
+        *drawing.points[:junctions].T,
+        c=pressure[:junctions],
+        s=boldest**2 * 1.3,
+        zorder=2,
+        edgecolors="white",
+        linewidths=boldest / 12,
+        **colours,
+    )
+    sizes = np.unique(design.diameter[links.is_pipe & (design.diameter > 0)])
+    keys = _mark_nodes(axes, design, drawing.points) + [
+        Line2D([], [], lw=width(size), color="grey", label=f"{words.number(1000 * size, 1)} mm")
+        for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
+    ]
+    axes.figure.colorbar(lines, label=words.say("pressure"), shrink=0.6)
+    return _finish(axes, keys)
+
+
+def emergency_figure(design: Design, name: str, family: Json) -> Figure:
+    """The flow that each hydrant can have, or the pressure to spare in each link's outage."""
+    network, words, events = (
+        design.study.network,
+        Wording(),
+        family["events"],
+    )
+    axes = new_axes(
+        f"{design.study.title[:45]}: {words.say('design', label=design.label)}, {name[:25]}", (8, 7)
+    )
+    drawing, width, is_fire = layout(network), _boldest(design), family["kind"] == FIRE
+    ids = network.nodes.ids if is_fire else network.links.ids
+    places = np.array([ids.find(event["id"], name) for event in events])
+    values = np.array([e["available_lps" if is_fire else "pressure_margin"] for e in events], float)
+    known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    # The few hydrants beside a source would take up the whole scale.
+    top = np.percentile(known, 90 if is_fire else 100)
+    colours: Json = {"cmap": "viridis", "norm": Normalize(known.min(), top)}
+    built = np.flatnonzero((design.diameter > 0) | ~network.links.is_pipe)
+    axes.add_collection(
+        LineCollection([drawing.paths[k] for k in built], colors=_PALE, lw=width / 3)
+    )
+    paths = [drawing.points[[k]] if is_fire else drawing.paths[k] for k in places]
+    middles = np.array([(path[(len(path) - 1) // 2] + path[len(path) // 2]) / 2 for path in paths])
+    lines = LineCollection(paths, array=np.nan_to_num(values, nan=top), lw=width * 0.7, **colours)
+    if is_fire:
+        axes.scatter(*middles.T, c=lines.get_array(), s=1.3 * width**2 + 8, zorder=2, **colours)
+    else:
+        axes.add_collection(lines)
+    keys = _mark_sources(axes, design, drawing.points)
+    for phrase, column, mark in (("cuts_off", "demand_lost_lps", "x"), ("missed", "missed", "o")):
+        if (marked := np.array([bool(event.get(column)) for event in events])).any():
+            style: Json = {"color": PALETTE[1], "mfc": "none", "mew": 1.5, "ms": 3 + width}
+            keys += axes.plot(*middles[marked].T, mark, label=words.say(phrase).lower(), **style)
+    label = words.say("available_flow" if is_fire else "outage_margin")
+    axes.figure.colorbar(
+        lines, ax=axes, label=label, shrink=0.6, extend="max" if is_fire else "neither"
+    )
+    return _finish(axes, keys)

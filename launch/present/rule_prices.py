@@ -1,0 +1,61 @@
+"""What a rule or a limit costs, as a table and a plot."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter
+
+from launch.present.figures import PALETTE, new_axes, save_figure
+from launch.present.language import translated
+from launch.present.sheets import write_csv
+from launch.present.tables import Table
+from launch.present.text import aligned
+from launch.present.wording import Wording
+
+
+class Priced(NamedTuple):
+    label: str
+    cost: float  # NaN if no design was found
+
+
+def _number(label: str) -> float:
+    try:
+        return float(label.split()[0])
+    except (ValueError, IndexError):
+        return np.nan
+
+
+def write_prices(rows: list[Priced], varied: str, objective: str, title: str, folder: Path) -> str:
+    labels, costs, words = (
+        [row.label for row in rows],
+        np.array([row.cost for row in rows]),
+        Wording(),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        steps = np.diff(costs, prepend=np.nan) / np.diff([*map(_number, labels)], prepend=np.nan)
+        columns = [
+            ("cost", costs),
+            ("difference", costs - costs[0]),
+            ("percent", 100 * (costs / costs[0] - 1)),
+        ]
+    columns += [("for_each_unit", steps)] * bool(np.isfinite(steps).any())
+    table = Table.of([(varied or "study", labels), *columns])
+    write_csv(folder / "compare.csv", table)
+    axes = new_axes(title[:90])
+    axes.plot(costs, "o-" if varied else "o", color=PALETTE[0])
+    axes.set_xticks(range(len(rows)), [*map(translated, labels)], parse_math=False)
+    axes.set_xlim(-0.5, len(rows) - 0.5)
+    axes.set_xlabel(varied, parse_math=False)
+    axes.set_ylabel(words.say("installation" if objective == "installation" else "life_cycle_cost"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
+    axes.grid(alpha=0.25)
+    save_figure(axes.figure, folder / "compare.png")
+    lines = [[table.columns[0], *(name.replace("_", " ") for name in table.columns[1:])]]
+    for label, *figures in table.rows:
+        cells = ["" if x is None else f"{x:,.{2 * (k == 2)}f}" for k, x in enumerate(figures)]
+        lines.append([translated(label), cells[0] or translated("none found"), *cells[1:]])
+    return (
+        f"{aligned(lines)}\n\nEach cost is that of the best design found, which EPANET has "
+        f"checked; none is proven least.\nThe table and the plot are in {folder}."
+    )

@@ -1,0 +1,60 @@
+// A design's fires and outages: a map and a table for each family of them.
+const families = [];
+const placeOf = { fire: new Map(network.nodes.map((id, k) => [id, k])), outage: new Map(network.links.map((id, k) => [id, k])) };
+
+function makeFamily({ name, kind }) {
+  const [drawing, legend, table] = [html("div", { class: "map" }), html("div", { class: "legend" }), html("div")];
+  byId("families").append(html("div", { class: "family" }, html("div", {}, html("h3", {}, name), drawing, legend), table));
+  const family = { legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? "available_lps" : "low_margin") };
+  family.map = makeMap(drawing, (element, k) =>
+    (element === "node") === (kind === "fire") && family.tips.has(k) ? family.tips.get(k) : (element === "node" ? network.nodes : network.links)[k]);
+  return family;
+}
+
+function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
+  const isFire = kind === "fire";
+  const valueOf = (event) => (isFire ? event.available_lps : event.pressure_margin);
+  const values = events.map(valueOf).filter((value) => value !== null).sort((a, b) => a - b);
+  // The few hydrants beside a source would take up the whole scale.
+  const [low, high] = [values[0], values[Math.ceil((isFire ? 0.9 : 1) * (values.length - 1))]];
+  map.links.forEach((path, k) => paint(path, "#c5ced4", network.isPipe[k] && !diameter[k] ? 0 : map.boldest / 3));
+  for (const k of junctions) paint(map.nodes[k], "#c5ced4", 0);
+  for (const event of events) {
+    const k = placeOf[kind].get(event.id);
+    const colour = event.missed.length ? PALETTE[1] : viridis(((valueOf(event) ?? high) - low) / (high - low || 1) || 0);
+    paint((isFire ? map.nodes : map.links)[k], colour, isFire ? 3 + map.boldest * 0.7 : map.boldest * 0.7);
+    if (!isFire) map.links[k].style.strokeDasharray = event.demand_lost_lps ? `1 ${map.boldest}` : "";
+    tips.set(k, `${event.id}: ${number(valueOf(event), 1)} ${isFire ? "L/s" : "m"}`);
+  }
+  const mark = (phrase, style, shown) => (events.some(shown) ? [key({ d: "M-8,0H9", "stroke-width": 4, "stroke-linecap": "round", ...style }, say(phrase))] : []);
+  legend.replaceChildren(
+    html("span", {}, `${say(isFire ? "available_flow" : "outage_margin")} ${number(low, 1)}`, ramp(), isFire ? say("or_more", { value: number(high, 1) }) : number(high, 1)),
+    ...mark("cuts_off", { stroke: "#7b8a93", "stroke-dasharray": "1 6" }, (event) => event.demand_lost_lps),
+    ...mark("missed", { stroke: PALETTE[1] }, (event) => event.missed.length),
+    sourceKey(),
+  );
+}
+
+function familyColumns({ kind, events }) {
+  const figure = (title, digits, name = title) => (name in events[0] ? [{ title, digits, margin: title === "low_margin", value: (event) => event[name] }] : []);
+  const missed = { title: "missed", value: (event) => event.missed.map((limit) => say(limit)).join(", ") };
+  return [
+    { title: kind === "fire" ? "hydrant" : "link", value: (event) => event.id },
+    ...figure("required_lps", 1), ...figure("available_lps", 1), ...figure("residual_pressure_m", 2),
+    ...figure("junctions_cut_off", 0), ...figure("demand_lost_lps", 2), ...figure("hour", 1),
+    { title: "critical", value: (event) => event.critical_junction },
+    ...figure("critical_pressure_m", 2), ...figure("low_margin", 2, "pressure_margin"),
+    ...(events.some((event) => event.missed.length) ? [missed] : []),
+  ];
+}
+
+function showEmergencies({ emergencies }, diameter) {
+  byId("emergencies").hidden = !data.emergencies || chosen === data.original;
+  byId("families").hidden = !emergencies;
+  byId("no-emergencies").hidden = Boolean(emergencies);
+  emergencies?.forEach((family, k) => {
+    families[k] ??= makeFamily(family);
+    paintFamily(families[k], family, diameter);
+    families[k].draw(familyColumns(family), family.events);
+  });
+}

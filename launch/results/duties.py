@@ -1,0 +1,36 @@
+"""Each pump's curve, and the points at which a design works it."""
+
+import numpy as np
+
+from launch.jsonish import Json
+from launch.results.design import Design
+from solver.arrays import Floats, plain_numbers
+from solver.hydraulics.devices import FORMULA_PUMP, curve_law
+from solver.network.model import LinkKind, curve_end
+
+_POINTS = 25
+
+
+def _as_epanet_draws(curve: Floats) -> Floats:
+    if (law := curve_law(curve))["law"] != FORMULA_PUMP:
+        return curve
+    flow = np.linspace(0, curve_end(curve), _POINTS)
+    drop = law["resistance"] * law["flow"] * (flow / law["flow"]) ** law["exponent"]
+    return np.c_[flow, law["lift"] - drop]
+
+
+def duties(design: Design) -> dict[str, Json]:
+    """In L/s and m, in the load cases and at each step of the period, brought to full speed."""
+    network, steady, solution = design.study.network, design.study.steady, design.solution
+    found = {}
+    for number, link in enumerate(np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist()):
+        if link not in network.links.curves:
+            continue
+        speeds = [case.setting[link] for case in steady.cases]
+        points = np.c_[solution.flow[:, link], -solution.drop(network)[:, link], speeds]
+        points = np.r_[points, np.reshape([step[number] for step in design.history.duty], (-1, 3))]
+        flow, lift, speed = points[(points[:, 0] > 0) & (points[:, 2] > 0)].T
+        duty = np.unique(np.c_[1000 * flow / speed, lift / speed**2].round(2), axis=0)
+        curve = _as_epanet_draws(network.links.curves[link]) * (1000, 1)
+        found[network.links.ids[link]] = {"curve": plain_numbers(curve, 3), "duty": duty.tolist()}
+    return found

@@ -1,0 +1,27 @@
+"""How the price lists of stored runs that know no products are read, so that they mean the same."""
+
+from launch.study.catalogue import headings
+from launch.study.catalogue.headings import PRICE, Column, any_of, size_column
+from launch.study.tables import Cell, header_words
+from solver.network.units import FOOT
+
+_OTHER_LENGTHS = any_of("barra bar stick yd yard mile 100m 6m total")
+
+
+def recognise(heading: Cell) -> Column | None:
+    words = header_words(heading)
+
+    def has(vocabulary: frozenset[str]) -> bool:
+        return not vocabulary.isdisjoint(words)
+
+    if has(headings.REPAIR) or has(headings.BREAK):
+        return Column("repair_cost" if has(headings.REPAIR | headings.COST) else "break_rate")
+    if has(headings.COST) and not has(_OTHER_LENGTHS):
+        return Column(PRICE, 1 / FOOT if has(headings.FEET) else 0.001 if "km" in words else 1.0)
+    if has(headings.ROUGHNESS) or words in (["c"], ["coeficiente", "c"]):
+        return Column("roughness")
+    if has(headings.NOMINAL):
+        return Column("nominal")
+    if has(headings.DIAMETER) and not has(headings.EXTERNAL):
+        return size_column(words)
+    return Column("material") if "material" in words else None

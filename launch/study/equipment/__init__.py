@@ -1,0 +1,1 @@
+"""From `[[pump]]`, `[[tank]]`, `[[source]]`, `[[valve]]` and `[[control]]` to equipment."""

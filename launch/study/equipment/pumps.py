@@ -1,0 +1,163 @@
+"""From `[[pump]]` and its two tables to stations."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count, islice, pairwise
+
+import numpy as np
+
+from launch.study.context import Key, ReadContext
+from launch.study.equipment.tables import EFFICIENCY, FLOW, LIFT, MODEL, PRICE, Entry, read_table
+from launch.study.spec_equipment import PumpSpec
+from solver.arrays import Floats
+from solver.decisions.equipment.pumps import PumpModel, Pumps, Station
+from solver.errors import suggest
+from solver.hydraulics.fittings import Curves
+from solver.network.draft import derived_id
+from solver.network.model import Names, curve_end, fold
+from solver.network.period import Period
+
+_STEEPEST = 20  # EPANET's limit on the exponent of a curve of three points
+
+
+def _head_curve(name: str, entries: list[Entry]) -> Floats:
+    entries = sorted(entries, key=lambda entry: entry.values[FLOW.name])
+    points = [(entry.values[FLOW.name], entry.values[LIFT.name]) for entry in entries]
+    for entry, (before, point) in zip(entries[1:], pairwise(points), strict=True):
+        if point[0] <= before[0] or point[1] >= before[1]:
+            raise entry.error(
+                f'the head of "{name}" must fall as its flow rises, but it is {before[1]:g} m at '
+                f"{before[0]:g} L/s and {point[1]:g} m at {point[0]:g} L/s"
+            )
+    if min(points[-1][0], points[0][1]) <= 0:
+        raise entries[0].error(f'a curve of one point needs a flow and a head; "{name}" lacks one')
+    if len(points) == 3 and not points[0][0]:
+        (_, top), (q1, h1), (q2, h2) = points
+        if math.log((top - h2) / (top - h1)) > _STEEPEST * math.log(q2 / q1):
+            raise entries[2].error(f'EPANET cannot fit a curve to "{name}"; give a fourth point')
+    return np.array(points) * (1e-3, 1)
+
+
+def _efficiency(listed: Entry, entries: list[Entry], head: Floats) -> Floats:
+    """Those that are all at most 1 are shares."""
+    rows = [entry.values for entry in entries if EFFICIENCY.name in entry.values]
+    points = sorted((row[FLOW.name] / 1000, row[EFFICIENCY.name]) for row in rows)
+    if len(points) < 2:
+        stated = [value for _, value in points] or [listed.values.get(EFFICIENCY.name)]
+        points = [(flow, stated[0]) for flow in (0, curve_end(head)) if stated[0] is not None]
+    curve = np.reshape(points, (-1, 2)).astype(float)
+    if len(curve) and not curve[:, 1].any():
+        raise listed.error(f'the efficiency of "{listed.values[MODEL.name]}" is zero')
+    return curve * (1, 100 if curve[:, 1].max(initial=0) <= 1 else 1)
+
+
+def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]:
+    points, models = defaultdict(list), {}
+    for entry in read_table(context, stated.curves, (MODEL, FLOW, LIFT), (EFFICIENCY,)):
+        points[fold(entry.values[MODEL.name])].append(entry)
+    for entry in read_table(context, stated.models, (MODEL, PRICE), (EFFICIENCY,)):
+        if (name := entry.values[MODEL.name]) in models:
+            raise entry.error(f'"{name}" is listed twice')
+        if not (own := points.get(fold(name))):
+            raise entry.error(
+                f'{stated.curves} has no curve for "{name}"{suggest(fold(name), points)}'
+            )
+        curves = Curves(head := _head_curve(name, own), _efficiency(entry, own, head))
+        models[name] = PumpModel(name, entry.values[PRICE.name], curves)
+    names, place = Names([*models], "model"), context.text.place(*key, "choose_from")
+    for name in stated.choose_from or ():
+        if names.position(name) is None:
+            raise context.error((*key, "choose_from"), f'{stated.models} has no model "{name}"')
+    chosen = dict.fromkeys(names[names.find(x, place)] for x in stated.choose_from or names)
+    return [models[name] for name in chosen]
+
+
+def _flow_at(curve: Floats, head: float) -> float:
+    """Roughly."""
+    if len(curve) == 1:
+        curve = curve * [(0, 4 / 3), (1, 1), (2, 0)]
+    return float(np.interp(head, curve[::-1, 1], curve[::-1, 0]))
+
+
+def _top_speed(period: Period, link: int) -> float:
+    schedule, operation = period.schedule, period.operation
+    commands = [control.command for control in operation.controls]
+    commands += [command for rule in operation.rules for command in rule.then + rule.otherwise]
+    speeds = [command.setting for command in commands if command.link == link]
+    row = next(
+        r
+        for r in period.network.inp.section("PUMPS")
+        if r.words[0] == period.network.links.ids[link]
+    )
+    pairs = zip(row.words[3::2], row.words[4::2], strict=False)
+    speeds += [
+        float(period.network.inp.plain(x)) for word, x in pairs if word.upper().startswith("SPEE")
+    ]
+    return float(np.nanmax([*speeds, *schedule.patterns[schedule.speed_pattern.get(link, 0)]]))
+
+
+def _options(stated: PumpSpec, models: list[PumpModel], old: Floats | None) -> list[Pumps]:
+    """By the flow that they give at a head that is usual among the models."""
+    options = [Pumps(True)] * stated.existing
+    for keeps_old, counts in ((True, stated.add), (False, stated.units)):
+        options += [Pumps(keeps_old, x, new) for new in sorted({*counts} - {0}) for x in models]
+    usual = float(np.median([x.curves.head[len(x.curves.head) // 2, 1] for x in models]))
+
+    def capacity(pumps: Pumps) -> float:
+        curves = [model.curves.head if model else old for model in pumps.units]
+        return sum(
+            _flow_at(x, head) for x in curves if x is not None for head in (usual, usual / 2)
+        )
+
+    return sorted(options, key=capacity)
+
+
+def _station(
+    context: ReadContext,
+    period: Period,
+    stated: PumpSpec,
+    models: list[PumpModel],
+    link: int,
+    key: Key,
+) -> Station:
+    network, name = context.network, context.network.links.ids[link]
+    old = network.links.curves.get(link)
+    if stated.existing and old is None:
+        raise context.error(key, f"pump {name} is given by its power; to keep it, give it a curve")
+    options = _options(stated, models, old)
+    (efficiency,) = (pump.efficiency for pump in period.tariff.pumps if pump.link == link)
+
+    def is_drawn(pumps: Pumps) -> bool:
+        if stated.existing or pumps.model is None or old is None or pumps.new > 1:
+            return pumps.model is None
+        head, own = pumps.model.curves
+        ours = np.interp(head[:, 0], *own.T) if len(own) else period.tariff.efficiency
+        same = head.shape == old.shape and np.allclose(head, old, rtol=1e-3)
+        return bool(same and np.allclose(ours, np.interp(head[:, 0], *efficiency.T), atol=0.1))
+
+    drawn = [k for k, pumps in enumerate(options) if is_drawn(pumps)]
+    ids = (derived_id(network.inp, name, str(number)) for number in count(2))
+    free = (unit for unit in ids if network.links.ids.position(unit) is None)
+    return Station(
+        name,
+        (name, *islice(free, max(len(pumps.units) for pumps in options) - 1)),
+        tuple(options),
+        drawn[0] if drawn else len(options) // 2,
+        bool(drawn),
+        network.units,
+        _top_speed(period, link) if stated.within_curve else math.inf,
+        math.inf if stated.max_starts is None else stated.max_starts,
+    )
+
+
+def stations(context: ReadContext, period: Period) -> Iterator[tuple[Key, Station]]:
+    for number, stated in enumerate(context.spec.pump):
+        key = ("pump", number)
+        if stated.max_starts is not None and context.spec.simulation is None:
+            raise context.error(
+                (*key, "max_starts"), "starts are counted over a period; add [simulation]"
+            )
+        models = _models(context, stated, key)
+        for link in context.one_or_more("pump", stated, "link", key):
+            yield key, _station(context, period, stated, models, link, key)

@@ -1,0 +1,163 @@
+"""From `[[tank]]` and `[[source]]` to the sizes of tanks and the heads of reservoirs."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from launch.study.context import Key, ReadContext
+from launch.study.equipment import tables
+from launch.study.equipment.tables import Entry, read_table
+from launch.study.spec_equipment import TankSpec
+from solver.decisions.equipment.base import beside
+from solver.decisions.equipment.sources import Source
+from solver.decisions.equipment.tanks import Tank, TankSize
+from solver.network.model import LinkKind
+from solver.network.period import Period
+from solver.network.tariff import Lift
+
+_SIZES = tables.ADDED_VOLUME, tables.VOLUME, tables.TANK_DIAMETER
+_FLOORS = tables.RAISED, tables.FLOOR
+
+
+class _Drawn:
+    """A tank as the file has it. Its volume is from its floor to its highest level."""
+
+    def __init__(self, context: ReadContext, period: Period, node: int) -> None:
+        network = context.network
+        (row,) = (
+            row for row in network.inp.section("TANKS") if row.words[0] == network.nodes.ids[node]
+        )
+        (tank,) = (tank for tank in period.schedule.tanks if tank.node == node)
+        self.name, self.floor = network.node_name(node), float(network.nodes.elevation[node])
+        self.diameter = float(network.inp.plain(row.words[5])) * network.units.length
+        self.volume = np.pi / 4 * self.diameter**2 * tank.highest
+        self.has_curve = row.words[7:8] not in ([], ["*"])
+
+    def size(self, entry: Entry) -> TankSize:
+        given = {name: value for name, value in entry.values.items() if name != tables.PRICE.name}
+        counts = [sum(field.name in given for field in group) for group in (_SIZES, _FLOORS)]
+        if max(counts) != 1:
+            sizes, floors = (" or ".join(x.name for x in group) for group in (_SIZES, _FLOORS))
+            raise entry.error(f"give one size, {sizes}; or one floor, {floors}; or one of each")
+        if counts[0] and self.has_curve:
+            raise entry.error(f"{self.name} has a volume curve, so only its floor can be chosen")
+        area, raised, words = 1.0, 0.0, []
+        if diameter := given.get(tables.TANK_DIAMETER.name):
+            area, words = (diameter / self.diameter) ** 2, [f"{diameter:.6g} m"]
+        elif volume := given.get(tables.VOLUME.name):
+            area, words = volume / self.volume, [f"{volume:.6g} m3"]
+        elif (added := given.get(tables.ADDED_VOLUME.name)) is not None:
+            area, words = 1 + added / self.volume, [f"add {added:.6g} m3"]
+        if counts[1]:
+            raised = given.get(tables.RAISED.name, given.get(tables.FLOOR.name, 0) - self.floor)
+            words.append(f"floor {self.floor + raised:.6g} m")
+        return TankSize(", ".join(words), entry.values[tables.PRICE.name], area, raised)
+
+
+def _sizes(context: ReadContext, stated: TankSpec, drawn: _Drawn) -> list[TankSize]:
+    lists, stays = [], stated.existing
+    for name, fields in ((stated.options, _SIZES + _FLOORS), (stated.floors, _FLOORS)):
+        entries = [*read_table(context, name, [tables.PRICE], fields)] if name else []
+        sizes, seen = [*map(drawn.size, entries)], set[str]()
+        for entry, size in zip(entries, sizes, strict=True):
+            if size.label in seen:
+                raise entry.error(f"{size.label} is listed twice")
+            if name != stated.floors and stated.floors and "floor" in size.label:
+                raise entry.error(f"the floor is chosen from {stated.floors}; give it only there")
+            seen.add(size.label)
+        if any(tables.ADDED_VOLUME.name in entry.values for entry in entries):
+            sizes += [TankSize("", 0.0)] * all(size.area != 1 or size.raised for size in sizes)
+        lists.append(sizes or [TankSize("", 0.0)])
+    sizes = [
+        TankSize(
+            ", ".join(filter(None, (size.label, floor.label))) or "as drawn",
+            stated.cost + size.cost + floor.cost,
+            size.area,
+            size.raised + floor.raised,
+        )
+        for size, floor in product(*lists)
+    ]
+    if stays:
+        sizes = [x for x in sizes if abs(x.area - 1) + abs(x.raised) > 1e-6] + [
+            TankSize("as drawn", 0.0)
+        ]
+    sizes += [TankSize("not built", 0.0, 0.0)] * stated.optional
+    return sorted(sizes, key=lambda size: (size.area, size.raised))
+
+
+def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, Tank]]:
+    network, links = context.network, context.network.links
+    for number, stated in enumerate(context.spec.tank):
+        key = ("tank", number)
+        for node in context.one_or_more("tank", stated, "node", key):
+            name, sizes = (
+                network.nodes.ids[node],
+                _sizes(context, stated, _Drawn(context, period, node)),
+            )
+            pipes = beside(network, name) * stated.optional
+            if acting := [
+                k for k in pipes if links.kind[k] != LinkKind.PIPE or links.controlled[k]
+            ]:
+                raise context.error(
+                    (*key, "optional"),
+                    f"{network.link_name(acting[0])} could not be closed for good; join tank "
+                    f"{name} by pipes without a check valve or a control",
+                )
+            if context.spec.simulation is None and len({size.area for size in sizes} - {0}) > 1:
+                context.notes.append(
+                    f"Without [simulation], the size of tank {name} changes nothing."
+                )
+            ids = tuple(links.ids[link] for link in pipes)
+            yield key, Tank(name, tuple(sizes), ids, network.units.length)
+
+
+def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, Source]]:
+    network = context.network
+    for number, stated in enumerate(context.spec.source):
+        key, costs = ("source", number), dict.fromkeys(stated.heads, 0.0)
+        node = context.one("reservoir", stated.node, (*key, "node"))
+        for entry in (
+            read_table(context, stated.options, (tables.HEAD, tables.PRICE))
+            if stated.options
+            else ()
+        ):
+            head, cost = (entry.values[field.name] for field in (tables.HEAD, tables.PRICE))
+            if costs.setdefault(head, cost) != cost:
+                raise entry.error(f"{head:g} m is listed twice")
+        drawn, heads = float(network.nodes.elevation[node]), sorted(costs)
+        if (
+            node in period.schedule.head_pattern
+            and not period.schedule.factors(period.schedule.head_pattern[node], period.intervals)[0]
+            * drawn
+        ):
+            raise context.error(key, "its head follows a pattern, and must not start at zero")
+        prices = tuple(costs[head] for head in heads)
+        yield (
+            key,
+            Source(network.nodes.ids[node], tuple(heads), prices, drawn, network.units.length),
+        )
+
+
+def lifts(context: ReadContext, period: Period) -> tuple[Lift, ...]:
+    """The sources that are priced by the energy of lifting."""
+    spec, found = context.spec, []
+    price, pattern = period.tariff.usual if spec.energy.price is None else (spec.energy.price, 0)
+    for number, stated in enumerate(spec.source):
+        key = ("source", number)
+        if stated.lift_from is None:
+            continue
+        if (stated.hours is None) == (spec.simulation is None):
+            cause = "give hours, of pumping a day at the base case's flow; or add [simulation]"
+            raise context.error(
+                key, cause if stated.hours is None else "leave out hours, which [simulation] gives"
+            )
+        if not price:
+            raise context.error((*key, "lift_from"), "energy has no price; give one under [energy]")
+        node = context.one("reservoir", stated.node, (*key, "node"))
+        kilowatts = period.tariff.kilowatts * 100 / stated.efficiency
+        mean = period.schedule.patterns[pattern].mean() if stated.hours else 1.0
+        found.append(
+            Lift(node, stated.lift_from, kilowatts, price * mean, pattern, stated.hours or 24.0)
+        )
+    return tuple(found)

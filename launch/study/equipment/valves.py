@@ -1,0 +1,112 @@
+"""From `[[valve]]` to the settings of the file's valves, and to new ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from launch.study.context import Key, ReadContext
+from launch.study.equipment.tables import PRICE, VALVE_DIAMETER, read_table
+from launch.study.quantities import quantity
+from launch.study.spec_equipment import ValveSpec
+from solver.decisions.equipment.base import Equipment
+from solver.decisions.equipment.valves import NewValve, Setting
+from solver.errors import listing
+from solver.network.conditions import setting_units
+from solver.network.draft import derived_id
+from solver.network.load_case import State, open_state
+from solver.network.model import LinkKind
+from solver.network.period import Period
+from solver.network.toolkit import EN, Project
+
+_REGULATING = LinkKind.PRV, LinkKind.PSV, LinkKind.FCV
+_ALONG = 0.08  # of a pipe's last stretch, that a valve takes on the map
+
+
+def _settings(context: ReadContext, stated: ValveSpec, dimension: str, key: Key) -> list[float]:
+    try:
+        settings = sorted({quantity(setting, dimension) for setting in stated.settings})
+    except ValueError as error:
+        raise context.error((*key, "settings"), str(error)) from None
+    if settings[0] <= 0:
+        raise context.error((*key, "settings"), "must be greater than 0")
+    return settings
+
+
+def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Setting]:
+    network = context.network
+    project, units = Project(network.inp), setting_units(network)
+    regulates = project.links(EN.EN_INITSTATUS) == 2
+    drawn = np.where(regulates, project.links(EN.EN_INITSETTING) * units, np.nan)
+    for link in context.select("valve", stated.links, (*key, "links")):
+        kind, name = network.links.kind[link], network.links.ids[link]
+        if kind == LinkKind.GPV:
+            raise context.error((*key, "links"), f"valve {name} has a curve, and no setting")
+        if network.links.controlled[link]:
+            context.notes.append(
+                f"Valve {name} has its chosen setting only until a control acts on it."
+            )
+        dimension, unit, scale = "pressure", " m", 1.0
+        if kind == LinkKind.FCV:
+            dimension, unit, scale = "flow", " L/s", 1e-3
+        elif kind in (LinkKind.TCV, LinkKind.PCV):
+            dimension, unit = "number", ""
+        settings = _settings(context, stated, dimension, key)
+        labels = tuple(f"{setting:.6g}{unit}" for setting in settings)
+        yield Setting(name, tuple(scale * x for x in settings), labels, drawn[link], units[link])
+
+
+def _prices(context: ReadContext, stated: ValveSpec) -> tuple[tuple[float, float], ...]:
+    if stated.prices is None:
+        return ((0.0, stated.cost or 0.0),)
+    prices: dict[float, float] = {}
+    for entry in read_table(context, stated.prices, (VALVE_DIAMETER, PRICE)):
+        size, cost = entry.values[VALVE_DIAMETER.name], entry.values[PRICE.name]
+        if prices.setdefault(size, cost) != cost:
+            raise entry.error(f"{size:g} mm is listed twice")
+    return tuple(sorted(prices.items()))
+
+
+def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> Iterator[NewValve]:
+    """`held` are the nodes that have a regulating valve: EPANET allows them no second."""
+    network, links = context.network, context.network.links
+    settings, prices = tuple(_settings(context, stated, "pressure", key)), _prices(context, stated)
+    pipes = context.select("pipe", stated.pipes, (*key, "pipes"))
+    pipes = [k for k in pipes if not links.closed[k] or links.ids[k] in stated.pipes]
+    at_source = [links.ids[k] for k in pipes if network.is_source[links.end[k]]]
+    if set(at_source) & set(stated.pipes) or 0 < len(at_source) == len(pipes):
+        cause = f"pipe {listing(at_source)} ends at a tank or a reservoir, which no valve can hold"
+        raise context.error((*key, "pipes"), cause)
+    project = open_state(network, State())
+    project.solve()
+    flow = project.links(EN.EN_FLOW)
+    if backward := [links.ids[k] for k in pipes if flow[k] < -1e-6]:
+        context.notes.append(
+            f"Water flows from the second node to the first in pipe {listing(backward)}, so a "
+            "valve would shut it; swap its nodes in the network to put one at the other end."
+        )
+    for link in (k for k in pipes if links.ids[k] not in at_source):
+        name, end, count = links.ids[link], int(links.end[link]), 1 + (links.end[link] in held)
+        new_links = tuple(derived_id(network.inp, name, x) for x in ("prv", "tie")[:count])
+        new_nodes = tuple(derived_id(network.inp, name, x) for x in ("in", "out")[:count])
+        if taken := [x for x in new_links if x in links.ids] + [
+            x for x in new_nodes if x in network.nodes.ids
+        ]:
+            raise context.error((*key, "pipes"), f'the network has "{taken[0]}" already')
+        before, last = (
+            [network.nodes.position[links.start[link]], *links.vertices.get(link, [])][-1],
+            network.nodes.position[end],
+        )
+        places = [last + share * _ALONG * (before - last) for share in (1, 0.5)]
+        known = tuple((x, y) for x, y in np.round(places, 6).tolist() if np.isfinite(x + y))
+        held.add(end)
+        yield NewValve(name, settings, prices, network.units.pressure, new_links, new_nodes, known)
+
+
+def valves(context: ReadContext, period: Period) -> Iterator[tuple[Key, Equipment]]:
+    links = context.network.links
+    regulating = np.isin(links.kind, _REGULATING)
+    held = {*links.start[regulating].tolist(), *links.end[regulating].tolist()}
+    for number, stated in enumerate(context.spec.valve):
+        key = ("valve", number)
+        found = _of_file(context, stated, key) if stated.links else _new(context, stated, held, key)
+        yield from ((key, valve) for valve in found)

@@ -1,0 +1,153 @@
+"""From `[[pipes.existing]]` to the old mains of a study, and what may be done to each."""
+
+import numpy as np
+
+from launch.study.context import Key, ReadContext
+from launch.study.spec import ExistingMain
+from solver.decisions.catalogue import Item, MaintenanceModel
+from solver.decisions.mains import Clean, Line, Main, Works
+from solver.errors import listing
+from solver.network.edit import twin_id, with_twins
+from solver.network.model import LinkKind, Network
+from solver.network.read import read_network
+
+_OLDEST = 300  # years; more is a year of laying
+
+
+def _key(number: int) -> Key:
+    return "pipes", "existing", number
+
+
+def _entries(context: ReadContext) -> dict[int, int]:
+    """The number of each main's entry. A pattern passes over pipes that have another role."""
+    stated, links = context.spec.pipes, context.network.links
+    taken = set(np.flatnonzero(links.closed & ~links.controlled).tolist())
+    for role in ("keep", "size", "optional") * any(entry.pipes for entry in stated.existing):
+        taken.update(context.select("pipe", getattr(stated, role) or [], ("pipes", role)))
+    named: dict[int, int] = {}
+    for number, entry in enumerate(stated.existing):
+        for field, name in (("pipe", entry.pipe), ("duplicate", entry.duplicate)):
+            if isinstance(name, str):
+                if (link := context.one("pipe", name, (*_key(number), field))) in named:
+                    raise context.error(
+                        _key(number),
+                        "a pipe can be named only once among the existing mains and their "
+                        "duplicates",
+                    )
+                named[link] = number if field == "pipe" else -1
+    entries = {}
+    for number, entry in enumerate(stated.existing):
+        key = (*_key(number), "pipes")
+        by_id = {links.ids.position(name) for name in entry.pipes}
+        found = [
+            k for k in context.select("pipe", entry.pipes, key) if k in by_id or k not in taken
+        ]
+        if entry.pipes and not found:
+            raise context.error(key, "each of these is closed, or is in keep, size or optional")
+        entries.update(dict.fromkeys(found, number))
+    return {link: number for link, number in (entries | named).items() if number >= 0}
+
+
+def _gets_twin(network: Network, link: int, entry: ExistingMain) -> bool:
+    """Among many mains, not one whose check valve or control a duplicate would bypass."""
+    acts = network.links.controlled[link] or network.links.kind[link] == LinkKind.CHECK_VALVE
+    return entry.duplicate in (None, True) and not (entry.pipes and acts)
+
+
+def with_duplicates(context: ReadContext) -> Network:
+    """The network with a closed pipe beside each existing main that has none drawn."""
+    network, stated = context.network, context.spec.pipes.existing
+    context.mains = {network.links.ids[link]: k for link, k in _entries(context).items()}
+    entries = {network.links.ids.find(name, ""): stated[k] for name, k in context.mains.items()}
+    if not (mains := [k for k, entry in entries.items() if _gets_twin(network, k, entry)]):
+        return network
+    return read_network(with_twins(network, mains), context.spec.network)
+
+
+class _Entry:
+    def __init__(self, context: ReadContext, number: int) -> None:
+        self._context, self._key = context, _key(number)
+        self._stated = stated = context.spec.pipes.existing[number]
+        self._maintenance = MaintenanceModel(**context.spec.maintenance.model_dump())
+        self._rates, self._ages = self._values("break_rate", 1000), self._values("age", _OLDEST)
+        for name in ("clean_roughness", "line_roughness", "new_roughness"):
+            if roughness := getattr(stated, name):
+                context.note_if_odd(roughness, (*self._key, name))
+
+    def _values(self, name: str, most: float) -> dict[int, float]:
+        key, dimension = (*self._key, name), name.replace("_", " ")
+        values = self._context.values("pipe", getattr(self._stated, name), dimension, key)
+        if odd := [value for value in values.values() if not 0 <= value <= most]:
+            unit = "years since it was laid" if name == "age" else "breaks a km a year"
+            raise self._context.error(key, f"{odd[0]:g} is not from 0 to {most:g} {unit}")
+        return values
+
+    def _relining(self, kind: type[Clean], link: int, size: float) -> tuple[Clean, ...]:
+        """At the price of the least size listed that is not smaller; none if there is none."""
+        given, roughness = (
+            getattr(self._stated, f"{kind.name}_{x}") for x in ("cost", "roughness")
+        )
+        if given is None:
+            return ()
+        if isinstance(given, float):
+            return (kind(unit_cost=given, new_roughness=roughness),)
+        if isinstance(given, str):
+            given = {item.diameter_mm: item.unit_cost for item in self._context.price_list(given)}
+        prices = sorted((float(listed), cost) for listed, cost in given.items())
+        # A 152.4 mm main is a 150.
+        fitting = [cost for listed, cost in prices if listed >= size / 1.025]
+        return tuple(
+            kind(unit_cost=x, new_roughness=roughness, priced_mm=size) for x in fitting[:1]
+        )
+
+    def _upkeep(self, link: int, size: float) -> Item | None:
+        """A repair costs what it would in a new pipe of its size."""
+        if link not in self._rates and link not in self._ages:
+            return None
+        aged = self._maintenance.aged_rate(size, self._ages.get(link, 0.0), self._stated.ageing)
+        items = self._context.price_list(self._context.spec.catalogue)
+        sizes, costs = np.transpose([(item.diameter_mm, item.unit_cost) for item in items])
+        nearest = items[np.abs(sizes - size).argmin()]
+        cost = float(np.interp(size, sizes, costs))
+        return Item(size, cost, None, self._rates.get(link, aged), nearest.repair_cost)
+
+    def main(self, link: int) -> Main:
+        context, stated = self._context, self._stated
+        network, twin = context.network, None
+        if isinstance(stated.duplicate, str):
+            twin = context.one("pipe", stated.duplicate, (*self._key, "duplicate"))
+        elif _gets_twin(network, link, stated):
+            twin = network.links.ids.position(twin_id(network.inp, network.links.ids[link]))
+        size = round(1000 * float(network.links.diameter[link]), 6)
+        relinings = self._relining(Clean, link, size) + self._relining(Line, link, size)
+        terms = stated.replace, stated.fixed_cost, self._upkeep(link, size), stated.new_roughness
+        return Main(link, twin, isinstance(stated.duplicate, str), Works(relinings, *terms))
+
+    def note_gaps(self, mains: list[Main]) -> None:
+        stated, ids = self._stated, self._context.network.links.ids
+        gaps = {
+            "has a check valve or a control, which a duplicate would bypass, so it gets none": [
+                main for main in mains if main.twin is None and stated.duplicate is not False
+            ],
+            "has no break rate or age, so its breaks cost nothing": [
+                main for main in mains if (self._rates or self._ages) and not main.works.upkeep
+            ],
+        }
+        for kind in (Clean, Line) if mains else ():
+            offered = getattr(stated, f"{kind.name}_cost") is not None
+            gaps[f"is wider than any size in {kind.name}_cost, so it cannot be {kind.done}"] = [
+                main for main in mains if offered and kind not in map(type, main.works.relinings)
+            ]
+        for gap, found in gaps.items():
+            if found:
+                self._context.notes.append(f"Main {listing(ids[x.link] for x in found)} {gap}.")
+
+
+def existing_mains(context: ReadContext) -> list[Main]:
+    mains: list[Main] = []
+    for number in sorted(set(context.mains.values())):
+        entry, ids = _Entry(context, number), context.network.links.ids
+        own = [entry.main(ids.find(name, "")) for name, k in context.mains.items() if k == number]
+        entry.note_gaps(own)
+        mains += own
+    return mains

@@ -1,0 +1,73 @@
+"""The kinds of value that a study file may hold."""
+
+import math
+from functools import partial
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+
+from launch.study.quantities import is_file_name, quantity
+
+NO_LIMIT, INITIAL, WORST = "none", "initial", "worst"
+PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
+
+
+def lifts_limit(value: object) -> bool:
+    if isinstance(value, str):
+        return value.strip().lower() in (NO_LIMIT, "off")
+    return value is False or (isinstance(value, float) and math.isinf(value))
+
+
+def per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
+    def one(value: object) -> float | str:
+        if is_limit and lifts_limit(value):
+            return NO_LIMIT
+        try:
+            return quantity(value, dimension)
+        except ValueError as error:
+            hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
+            raise ValueError(f"{error}{hint}") from None
+
+    def read(value: object) -> PerElement | None:
+        if isinstance(value, dict):
+            return {str(name): one(amount) for name, amount in value.items()}
+        if value is None or (isinstance(value, str) and is_file_name(value)):
+            return value
+        return one(value)
+
+    return PlainValidator(read)
+
+
+def _as_name(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
+def as_list(value: object) -> object:
+    return [value] if isinstance(value, str | int | dict) else value
+
+
+def in_lower_case(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+Name = Annotated[str, BeforeValidator(_as_name)]
+Names = Annotated[list[Name], BeforeValidator(as_list)]
+Pressures = Annotated[PerElement | None, per_element("pressure")]
+Velocities = Annotated[PerElement | None, per_element("velocity")]
+Flows = Annotated[PerElement | None, per_element("flow", is_limit=False)]
+Diameter = Annotated[float, BeforeValidator(partial(quantity, dimension="diameter")), Field(ge=0)]
+Length = Annotated[float, BeforeValidator(partial(quantity, dimension="length")), Field(ge=0)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_case(cls, keys: object) -> object:
+        if not isinstance(keys, dict):
+            return keys
+        lowered = {str(key).lower(): value for key, value in keys.items()}
+        if len(lowered) < len(keys):
+            raise ValueError("a key is given twice, in different letter case")
+        return lowered

@@ -1,0 +1,1 @@
+"""Fires and outages: many load cases, each a small change to the same normal state."""

@@ -1,0 +1,54 @@
+"""Emergencies that a design fails in, in words."""
+
+import numpy as np
+
+from solver.analyses.breaches import SHOWN, amount
+from solver.analyses.emergency.family import Family
+from solver.analyses.emergency.replay import Outcomes
+from solver.analyses.limits import KINDS
+from solver.analyses.period.history import ABSURD_PRESSURE
+from solver.arrays import Floats, Ints
+from solver.errors import listing
+
+
+def worst_cases(family: Family, spare: Floats) -> Ints:
+    """For each event, its case with least to spare."""
+    return spare.reshape(-1, family.events).argmin(axis=0) * family.events + np.arange(
+        family.events
+    )
+
+
+def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
+    """A line for each limit that is missed, worst event first. Each reads on from "the"."""
+    network, lines = family.network, []
+    if len(unbalanced := np.flatnonzero(~outcomes.balanced).tolist()):
+        names = listing(map(family.case_name, unbalanced), SHOWN)
+        lines.append(f"network cannot be balanced by EPANET in {names}")
+    for kind, spare, element in zip(
+        KINDS.values(), outcomes.spare.T, outcomes.element.T, strict=True
+    ):
+        ids = (network.nodes if kind.element == "junction" else network.links).ids
+        cases = worst_cases(family, spare := np.where(outcomes.balanced, spare, np.inf))
+        cases = cases[np.argsort(spare[cases], kind="stable")]
+        misses = []
+        for case in cases[spare[cases] < -tolerance].tolist():
+            dry = spare[case] < ABSURD_PRESSURE and kind.element == "junction"
+            by = "no water" if dry else f"by {amount(-spare[case])} {kind.unit}"
+            misses.append(f"{family.case_name(case)} ({by} at {kind.element} {ids[element[case]]})")
+        if misses:
+            lines.append(f"{kind.label} is missed in {listing(misses, SHOWN)}")
+    return lines
+
+
+def overrun_pumps(family: Family, outcomes: Outcomes) -> list[str]:
+    """EPANET extends a pump's curve beyond its end, where a real pump may not follow."""
+    lines = []
+    for pump in np.unique(outcomes.overrun[outcomes.overrun >= 0]).tolist():
+        cases = worst_cases(family, np.where(outcomes.overrun == pump, 0.0, 1.0))
+        names = listing(map(family.case_name, cases[outcomes.overrun[cases] == pump].tolist()), 3)
+        lines.append(
+            f"Pump {family.network.links.ids[pump]} runs beyond the end of its curve in {names}. "
+            "The pressures then rest on a head that the curve does not give; extend the curve "
+            "from the maker's data, or choose a larger pump."
+        )
+    return lines

@@ -1,0 +1,99 @@
+"""What the genes of equipment change in the devices and sources of a system, as tables."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Records, floats
+from solver.hydraulics.devices import (
+    DEVICE,
+    OUT_OF_SERVICE,
+    Devices,
+    curve_law,
+    device_state,
+    records,
+)
+from solver.hydraulics.fittings import Change, Fit
+from solver.network.conditions import Conditions
+from solver.network.model import Network, NodeKind
+
+# What a row changes. A status of NaN leaves the device as it is, and its setting too.
+STATE, MODEL, HEAD = range(3)
+REFIT = np.dtype([("what", "i8"), ("gene", "i8"), ("place", "i8")])
+_AS_IS = {"status": np.nan, "setting": np.nan}
+
+
+class Refits(NamedTuple):
+    """Later rows override earlier ones."""
+
+    rows: Records  # of REFIT
+    values: Floats  # (row, option) a status, a model, or the metres that a head is raised by
+    settings: Floats
+
+
+def _state(network: Network, case: Conditions, fit: Fit, option: int) -> dict[str, float]:
+    value = fit.values[min(option, len(fit.values) - 1)]
+    if fit.change == Change.ABSENT:
+        return {"status": OUT_OF_SERVICE, "setting": 0.0} if value else _AS_IS
+    if fit.element in case.case.out_of_service:
+        return _AS_IS
+    if fit.change == Change.SETTING:
+        return device_state(network, fit.element, False, value)
+    above = case.head[value.tank] - network.nodes.elevation[value.tank] - value.level
+    acts = value.bands is None and (above > -1e-9 if value.command.shut else above < 1e-9)
+    return device_state(network, *value.command) if acts else _AS_IS
+
+
+def _with_models(devices: Devices, d: int, fit: Fit) -> tuple[Devices, list[int]]:
+    """Also returns the model of each option."""
+    distinct = {id(curves): curves for curves in fit.values}
+    first, models, points = len(devices.models), devices.rows[[d] * len(distinct)], devices.points
+    for model, curves in zip(models, distinct.values(), strict=True):
+        if curves is not None:
+            span = {"first_point": len(points), "last_point": len(points) + len(curves.head) - 1}
+            for name, value in (curve_law(curves.head) | span).items():
+                model[name] = value
+            points = np.r_[points, curves.head]
+    devices.rows["first_model"][d], devices.rows["last_model"][d] = first, first + len(models)
+    grown = devices._replace(
+        points=floats(points), models=np.concatenate([devices.models, models], dtype=DEVICE)
+    )
+    return grown, [first + [*distinct].index(id(curves)) for curves in fit.values]
+
+
+def describe_refits(
+    network: Network,
+    cases: Sequence[Conditions],
+    fits: Sequence[Fit],
+    devices: Devices,
+    node_at: Ints,
+    link_at: Ints,
+    width: int,
+) -> tuple[Devices, Refits]:
+    """`node_at` and `link_at` are (case, element)."""
+    rows, values, settings = [], [], []
+    device_of = {link: d for d, link in enumerate(devices.rows["link"].tolist())}
+    for case, nodes, links in zip(cases, node_at, link_at, strict=True):
+        for fit in sorted(fits, key=lambda fit: fit.change == Change.ABSENT):
+            own, states = fit.padded(width), [_AS_IS] * width
+            if fit.change == Change.RAISED:
+                what, place, head = HEAD, nodes[fit.element], network.nodes.elevation[fit.element]
+                if network.nodes.kind[fit.element] == NodeKind.RESERVOIR and head:
+                    own = [x * case.head[fit.element] / head for x in own]  # by its pattern
+            elif fit.change == Change.PUMP:
+                what, place = MODEL, device_of[links[fit.element]]
+                devices, models = _with_models(devices, place, fit)
+                own = fit._replace(values=tuple(models)).padded(width)
+            elif fit.change in (Change.ABSENT, Change.SETTING, Change.LEVEL):
+                what, place = STATE, device_of[links[fit.element]]
+                states = [_state(network, case, fit, option) for option in range(width)]
+                own = [state["status"] for state in states]
+            else:
+                continue
+            if not np.isnan(own).all():
+                rows.append({"what": what, "gene": fit.gene, "place": place})
+                values.append(own)
+                settings.append([state["setting"] for state in states])
+    tables = (floats(np.reshape(x, (len(rows), width))) for x in (values, settings))
+    return devices, Refits(records(rows, REFIT), *tables)

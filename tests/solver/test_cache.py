@@ -1,0 +1,74 @@
+"""Machine code that is kept between runs."""
+
+import importlib.util
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import pytest
+from numba.core.itanium_mangler import mangle_type
+
+from solver.compiled import cache, kernel
+from solver.compiled.packed import packed
+
+WHOLE, REAL = np.array([3]), np.array([1.5])
+
+
+@pytest.fixture
+def new_run(tmp_path, monkeypatch):
+    """Gives a kernel as a new process would meet it, with a cache of its own."""
+    for module in (cache, kernel):
+        monkeypatch.setattr(module, "cache_folder", lambda: tmp_path)
+    source = tmp_path / "doubling.py"
+    source.write_text("def twice(values):\n    return 2 * values[0]\n")
+    spec = importlib.util.spec_from_file_location("doubling", source)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return lambda: kernel.entry(module.twice)
+
+
+def test_a_later_run_does_not_compile(new_run):
+    new_run()(REAL)
+    twice = new_run()
+    assert twice(REAL) == 3.0
+    assert not twice.stats.cache_misses
+
+
+def test_a_damaged_file_is_compiled_again(new_run, tmp_path):
+    new_run()(REAL)
+    (stored,) = tmp_path.rglob("*.nbc")
+    stored.write_bytes(stored.read_bytes()[:100])
+    assert new_run()(REAL) == 3.0
+
+
+def test_code_for_other_types_is_never_run(new_run, tmp_path):
+    """As when a rank reads the index that another has written, ahead of the code that it names."""
+    new_run()(WHOLE)
+    (stored,) = tmp_path.rglob("*.nbc")
+    older = stored.read_bytes()
+    (index,) = tmp_path.rglob("*.nbi")
+    index.unlink()
+    new_run()(REAL)
+    stored.write_bytes(older)
+    assert new_run()(REAL) == 3.0
+    mended = new_run()
+    assert mended(REAL) == 3.0
+    assert not mended.stats.cache_misses
+
+
+class Inner(NamedTuple):
+    values: object
+
+
+class Outer(NamedTuple):
+    inner: Inner
+
+
+@pytest.mark.parametrize("wrap", [Inner, lambda values: Outer(Inner(values))])
+def test_tuples_that_hold_other_types_give_their_code_other_names(wrap):
+    """Code from several runs is linked by name, and the first of a name serves for all."""
+    numbers = [np.float32, np.float64, np.int32, np.uint32, bool]
+    records = [[("a", "f8")], [("a", "f4")], [("b", "f8")]]
+    arrays = [np.zeros((1,) * axes, kind) for kind in numbers + records for axes in (1, 2)]
+    held = [*arrays, 1.0, (1.0,), (1.0, 2.0)]
+    assert len({mangle_type(numba.typeof(packed(wrap(values)))) for values in held}) == len(held)
