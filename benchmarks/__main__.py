@@ -2,25 +2,45 @@
 
 import click
 
-from benchmarks import methods, monitoring, parallel, periods, quality, rules, speed
+from benchmarks import (
+    d_town,
+    emergencies,
+    methods,
+    monitoring,
+    parallel,
+    periods,
+    quality,
+    race,
+    rules,
+    scale,
+    speed,
+    steady,
+)
 from benchmarks.harness import SHARED, publish
 
 SECTIONS = {
     section.__name__.replace("_", "-"): section
     for section in (
-        speed.solver,
+        steady.solver,
         speed.overheads,
         quality.least_cost,
+        race.race,
         quality.both_costs,
         quality.head_start,
         quality.resilience,
         periods.period_speed,
         periods.period_search,
+        emergencies.emergency_search,
+        emergencies.fire_flows,
+        d_town.d_town,
         rules.design_rules,
+        rules.few_sizes,
+        rules.equipment,
         rules.exnet,
         parallel.islands,
+        parallel.time_to_target,
         parallel.ring,
-        speed.scale,
+        scale.scale,
         methods.papers,
         methods.exact,
         monitoring.monitoring,

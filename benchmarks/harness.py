@@ -35,6 +35,12 @@ def study_path(name: str) -> Path:
     )
 
 
+def tiled(name: str, copies: int) -> Path:
+    """A large study, in which so many times the small one's record is feasible."""
+    timed(sys.executable, SHARED / "tile.py", study_path(name), copies, folder := scratch())
+    return folder / "study.toml"
+
+
 def records(name: str) -> dict[float, float]:
     """By the weight of maintenance."""
     rows = csv.DictReader((SHARED / "records.csv").read_text().splitlines())
@@ -85,11 +91,16 @@ class Run(NamedTuple):
 
 
 def run(
-    study: Path, seconds: float, seed: int = 1, objectives: str = "installation", ranks: int = 2
+    study: Path,
+    seconds: float,
+    seed: int = 1,
+    objectives: str = "installation",
+    ranks: int = 2,
+    command: Sequence[object] = (BIN / "atoll",),
 ) -> Run:
     folder = scratch()
     options = "--time-limit", seconds, "--seed", seed, "--objectives", objectives, "--out", folder
-    usage = timed(BIN / "mpirun", "-n", ranks, BIN / "atoll", "run", study, *options)
+    usage = timed(BIN / "mpirun", "-n", ranks, *command, "run", study, *options)
     return Run(folder, atoll.open_run(folder), usage)
 
 
@@ -102,6 +113,14 @@ def judge(study: Path, result: Run) -> bool:
             raise
         return False
     return True
+
+
+def judged_export(study: Path, result: Run, weight: float = 0) -> float:
+    """The value that the independent judge gives the exported design. It raises if that fails."""
+    export, design = result.folder / "design.inp", "life-cycle" if weight else "cheapest"
+    timed(BIN / "atoll", "export", result.folder, "--design", design, "--to", export)
+    said = timed(sys.executable, SHARED / "judge_design.py", study, export, "--weight", weight).out
+    return float(said.split()[-2].replace(",", ""))
 
 
 def median_and_worst(values: Sequence[float], form: str) -> str:

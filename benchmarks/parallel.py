@@ -1,131 +1,151 @@
 """What more islands gain, and what the ring costs."""
 
+import itertools
 import json
+import math
+import multiprocessing
 import sys
 import time
-from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import atoll
-from benchmarks.harness import BIN, Run, median_and_worst, run, scratch, study_path, table, timed
+from benchmarks.harness import (
+    BIN,
+    median_and_worst,
+    records,
+    scratch,
+    study_path,
+    table,
+    tiled,
+    timed,
+)
+from benchmarks.simulated import best_costs
 from islands.island import Island, SearchSetup
 from islands.strategies.guided import Guided
 from launch.api.study import model_of
 from launch.results.decision_table import DecisionTable
+from launch.results.outcome import Outcome
 from launch.results.record import Origin
-from launch.run.outcome import Outcome
 from launch.run.ranks import join_ranks
-from launch.store.checkpoint import write_checkpoint
+from launch.store.checkpoint import Contents, new_parts, remove_parts, write_checkpoint, write_part
 from solver.sizing.problem import SizingProblem
 
-_ISLANDS_TIMED, _EXCHANGES, _PROJECTED = 20, 2000, 1000
-_SECONDS = 8
+_RANKS, _REPEATS = 1000, 20
+_TARGET, _PATIENCE = 0.1, 50.0  # % above KL's record, and seconds for a lone island
+_RINGS = [(1, True), *itertools.product((2, 4, 16, 64), (True, False))]
 
 
-def _without_migration(study: Path) -> Path:
-    copy, text = scratch() / "study.toml", study.read_text()
-    for file in study.parent.iterdir():
-        text = text.replace(f'"{file.name}"', f'"{file}"')
-    copy.write_text(f"{text}\n[search]\nmigrate = false\n")
-    return copy
-
-
-def _side_by_side(study: Path, seed: int) -> list[Run]:
-    """Two runs that share nothing but the machine: what a second core adds with no ring."""
-    with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda own: run(study, _SECONDS, own, ranks=1), (seed, seed + 100)))
+def _last_cost(study: Path, seed: int, islands: int, seconds: float) -> float:
+    return min(best_costs(atoll.load_study(study), seed, islands, seconds=seconds))
 
 
 def islands() -> str:
-    study = study_path("modena")
-    isolated = _without_migration(study)
-    settings: dict[str, Callable[[int], list[Run]]] = {
-        "one island": lambda seed: [run(study, _SECONDS, seed, ranks=1)],
-        "two islands": lambda seed: [run(study, _SECONDS, seed)],
-        "two, without migration": lambda seed: [run(isolated, _SECONDS, seed)],
-        "two separate runs at once": lambda seed: _side_by_side(study, seed),
-    }
-    rates, costs = defaultdict(list), defaultdict(list)
-    for seed in range(1, 6):  # in turns, so that a busy moment slows all alike
-        for name, trial in settings.items():
-            runs = trial(seed)
-            rates[name].append(sum(r.progress["evaluations"] / r.progress["seconds"] for r in runs))
-            costs[name].append(min(r.value(0) for r in runs))
+    study, record = tiled("kl", 2), 2 * records("kl")[0]
+    rings = [(16, 120), (1, 60)]
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        jobs = [(study, seed, *ring) for ring in rings for seed in range(1, 6)]
+        gaps = 100 * (np.reshape(pool.starmap(_last_cost, jobs, 1), (2, -1)) / record - 1)
     rows = (
-        [
-            name,
-            f"{np.median(np.divide(rates[name], rates['one island'])):.2f}",
-            median_and_worst(costs[name], ",.0f"),
-        ]
-        for name in settings
+        [count, f"{seconds} s", f"{seconds / count:g} s", median_and_worst(own, "+.3f")]
+        for (count, seconds), own in zip(rings, gaps, strict=True)
     )
-    header = [f"Modena, least cost, {_SECONDS} s", "evaluations a second, relative", "cost"]
-    return table(header, rows)
+    return table(["islands", "time in all", "for each island", "gap, %"], rows)
+
+
+def _time_to_target(islands: int, migrate: bool, seed: int) -> float:
+    """For each island. A long ring is given up sooner, since it takes so long to simulate."""
+    study, target = atoll.load_study(study_path("kl")), records("kl")[0] * (1 + _TARGET / 100)
+    next(best_costs(study, seed))
+    began = time.process_time()
+    for cost in best_costs(study, seed, islands, migrate):
+        seconds = (time.process_time() - began) / islands
+        if cost <= target or seconds > _limit(islands):
+            break
+    return seconds if cost <= target else math.inf
+
+
+def _limit(islands: int) -> float:
+    return _PATIENCE / islands**0.7
+
+
+def time_to_target() -> str:
+    jobs = [(*ring, seed) for ring in _RINGS[::-1] for seed in (1, 2, 3)]
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        times = np.reshape(pool.starmap(_time_to_target, jobs, 1), (-1, 3))[::-1]
+    median = dict(zip(_RINGS, np.median(times, axis=1), strict=True))
+
+    def cell(islands: int, migrate: bool) -> str:
+        seconds = median[islands, migrate or islands == 1]
+        if seconds == math.inf:
+            return f"over {_limit(islands):.1f} s"
+        return f"{seconds:.2f} s ({median[1, True] / seconds:.1f}×)"
+
+    rows = ([count, cell(count, True), cell(count, False)] for count, migrate in _RINGS if migrate)
+    return table(["islands", "with migration", "without"], rows)
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    for _ in range(_REPEATS):
+        work()
+    return (time.perf_counter() - began) / _REPEATS
 
 
 def _time_the_ring() -> None:
     """On each of two ranks."""
-    ranks = join_ranks()
-    problem = SizingProblem(
-        model_of(atoll.load_study(study_path("kl"))).sizing, ["installation", "maintenance"]
-    )
-    ring = ranks.ring(2)
+    ranks, sizing = join_ranks(), model_of(atoll.load_study(study_path("kl"))).sizing
+    problem, ring = SizingProblem(sizing, ["installation", "maintenance"]), ranks.ring(2)
     assert ring is not None
     island = Island(SearchSetup(problem, Guided(), 2, 1), ring.own[0])
-    seconds = {}
-    for _ in range(8):
-        began = time.perf_counter()
+    path, nothing = scratch() / "checkpoint.zarr.zip", Outcome(400, like_costs=True)
+
+    def generation() -> None:
         island.evolve()
         island.end_generation(0.0)
-        seconds["generation"] = time.perf_counter() - began
-    ring.share(None)
-    began = time.perf_counter()
-    for generation in range(_EXCHANGES):
-        ring.paused(generation)
+
+    def exchange() -> None:
         ring.send(island.number, island.emigrants())
         ring.receive(island.number)
-    seconds["exchange"] = (time.perf_counter() - began) / _EXCHANGES
-    began = time.perf_counter()
-    outcome = Outcome(400)
-    for _ in range(_ISLANDS_TIMED // 2):
-        outcome.absorb(ring.gather([island.snapshot()]))
-    seconds["merge"] = (time.perf_counter() - began) / _ISLANDS_TIMED
-    began = time.perf_counter()
+
+    seconds = {"generation": _seconds(generation)}
+    snapshot = island.snapshot()
+    ring.share(None)
+    seconds["exchange"] = _seconds(exchange)
+    seconds["level"] = _seconds(lambda: ring.reduce([nothing.of(snapshot)], Outcome.absorb))
+    seconds["part"] = _seconds(lambda: write_part(path, new_parts(path), {1: snapshot}))
     if ranks.is_root:
-        decisions, snapshots = DecisionTable.of(problem.sizing.choices), [island.snapshot()]
-        write_checkpoint(
-            scratch() / "c.zip", Origin({}, {}), decisions, {}, snapshots * _ISLANDS_TIMED
-        )
-        print(json.dumps(seconds | {"checkpoint": (time.perf_counter() - began) / _ISLANDS_TIMED}))
+        began = time.perf_counter()
+        remove_parts(path)
+        seconds["removal"] = (time.perf_counter() - began) / _REPEATS
+        outcome, decisions = nothing.of(snapshot), DecisionTable.of(sizing.choices)
+        outcome.histories *= _RANKS
+        parts = {number: f"00000000/{number}.zarr.zip" for number in range(1, _RANKS)}
+        origin, contents = Origin({}, {}), Contents(outcome, {0: snapshot}, parts)
+        seconds["main"] = _seconds(lambda: write_checkpoint(path, origin, decisions, {}, contents))
+        seconds["check"] = _seconds(lambda: sizing.steady.replay(snapshot.archive.genes[:1]))
+        print(json.dumps(seconds))
 
 
 def ring() -> str:
-    seconds = json.loads(
-        timed(
-            BIN / "mpirun", "-n", 2, sys.executable, "-m", "benchmarks.parallel"
-        ).out.splitlines()[-1]
-    )
-    steps = {
+    said = timed(BIN / "mpirun", "-n", 2, sys.executable, "-m", "benchmarks.parallel").out
+    seconds = json.loads(said.splitlines()[-1])
+    labels = {
         "generation": "a generation of search",
         "exchange": "an exchange with the neighbours",
-        "merge": "gathering and merging, for each island",
-        "checkpoint": "writing the checkpoint, for each island",
+        "part": "*part*: a rank writes its island",
+        "level": "*level*: two fronts are sent and merged",
+        "main": f"*main*: rank 0 writes the main file of {_RANKS:,} islands",
+        "removal": "*removal* of an old part",
+        "check": "*check*: EPANET solves one design",
     }
-    rows = (
-        [
-            label,
-            f"{1000 * seconds[step]:,.2f} ms",
-            "the same" if "each" not in label else f"{_PROJECTED * seconds[step]:.0f} s",
-        ]
-        for step, label in steps.items()
-    )
-    return table(
-        ["on KL", "measured, on two ranks of one machine", "**projected** to 1,000 ranks"], rows
-    )
+    total = seconds["part"] + seconds["main"] + _RANKS * seconds["removal"]
+    total += math.ceil(math.log2(_RANKS)) * seconds["level"]
+    rows = [[label, f"{1000 * seconds[step]:,.2f} ms"] for step, label in labels.items()]
+    rows.append([f"a checkpoint of {_RANKS:,} ranks, **projected**", f"{total:.1f} s"])
+    return table(["on KL, with both costs", "time"], rows)
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ class EpanetProblem(Problem):
         self.toolkit, self.sizing = Toolkit(study), model_of(study).sizing
         self.feasible: list[Floats] = [np.empty((0, objectives))]
 
-    def _violation(self, design: Ints) -> float:
+    def violation(self, design: Ints) -> float:
         toolkit = self.toolkit
         limits = self.sizing.steady.limits[0]
         network = self.sizing.network
@@ -74,7 +74,7 @@ class EpanetProblem(Problem):
         out["F"] = (
             self.sizing.choices.cost[: self.n_obj, np.arange(self.n_var), designs].sum(axis=2).T
         )
-        out["G"] = np.array([self._violation(design) for design in designs])
+        out["G"] = np.array([self.violation(design) for design in designs])
         self.feasible.append(out["F"][out["G"] <= 0])
 
 

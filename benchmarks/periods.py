@@ -3,7 +3,6 @@
 import multiprocessing
 import re
 import shutil
-import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 import atoll
 from benchmarks.harness import (
     BIN,
-    SHARED,
+    judged_export,
     median_and_worst,
     records,
     run,
@@ -152,21 +151,14 @@ def _as_the_judge_reads(path: Path) -> Path:
     return folder / path.name
 
 
-def _judged(path: Path, original: Path, weight: float, seconds: float, seed: int) -> float:
-    """The value that the independent judge gives the exported design. It raises if that fails."""
-    result = run(path, seconds, seed, "installation,operation" if weight else "installation")
-    export, design = result.folder / "design.inp", "life-cycle" if weight else "cheapest"
-    timed(BIN / "atoll", "export", result.folder, "--design", design, "--to", export)
-    judge = SHARED / "judge_design.py"
-    said = timed(sys.executable, judge, original, export, "--weight", weight).out
-    return float(said.split()[-2].replace(",", ""))
-
-
 def _search(name: str, weight: float, seconds: float) -> list[str]:
     study = f"{name.partition(',')[0]}/day"
     original, record = study_path(study), records(study)[weight]
     path = _as_the_judge_reads(original) if "," in name else original
-    values = np.array([_judged(path, original, weight, seconds, seed) for seed in SEEDS])
+    runs = (
+        run(path, seconds, seed, "installation" + ",operation" * bool(weight)) for seed in SEEDS
+    )
+    values = np.array([judged_export(original, result, weight) for result in runs])
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         theirs = min(pool.starmap(peer, [(path, weight, seconds, seed) for seed in (1, 2)]))
     return [

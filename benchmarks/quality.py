@@ -28,7 +28,7 @@ LIMITS = {
     "two-loop": 2,
     "hanoi": 2,
     "taboado": 2,
-    "fossolo": 8,
+    "fossolo": 20,
     "pescara": 8,
     "modena": 8,
     "balerma": 8,
@@ -60,26 +60,15 @@ def least_cost() -> str:
             if not all(judge(study_path(name), result) for result in runs):
                 raise RuntimeError(f"{name}: a run could not be replayed")
             costs = [result.value(0) for result in runs]
-            theirs = (
-                peer.on_two_cores(study_path(name), 1, seconds, PEER_SEEDS)
-                if name in WITH_PEER
-                else []
-            )
-            against = (
-                _gaps([found.min(initial=np.inf) for found in theirs], record) if theirs else ""
-            )
             yield [
                 name,
                 f"{seconds} s",
                 f"{record:,.0f}",
                 f"{min(costs):,.0f}",
                 _gaps(costs, record),
-                against,
             ]
 
-    return table(
-        ["study", "time", "record", "Atoll's best", "Atoll's gap, %", "pymoo GA's gap, %"], rows()
-    )
+    return table(["study", "time", "record", "Atoll's best", "Atoll's gap, %"], rows())
 
 
 def both_costs() -> str:

@@ -4,10 +4,20 @@ import csv
 import json
 from pathlib import Path
 
-from benchmarks.harness import SHARED, median_and_worst, records, run, scratch, study_path, table
+from benchmarks.harness import (
+    SHARED,
+    judged_export,
+    median_and_worst,
+    records,
+    run,
+    scratch,
+    study_path,
+    table,
+)
 
 PUBLIC = SHARED / "benchmarks"
 TWO_RESERVOIR_RECORD, EXNET_PUBLISHED = 1_750_103, 16_272_180
+_OPTIMA = {"pumped-village": 330_192.51, "two-zones": 235_200}
 _CLEANING = {"1": 60.70, "4": 55.12, "5": 55.12}
 
 
@@ -77,6 +87,28 @@ def design_rules() -> str:
         for name, (study, record) in studies.items()
     )
     return table(["study", "record", "Atoll in 2 s"], rows)
+
+
+def few_sizes() -> str:
+    name, seconds = "modena/four-sizes", 15
+    study, record = study_path(name), records(name)[0]
+    costs = [judged_export(study, run(study, seconds, seed)) for seed in range(1, 6)]
+    gaps = median_and_worst([100 * (cost / record - 1) for cost in costs], "+.3f")
+    row = [name, f"{seconds} s", f"{record:,.0f}", f"{min(costs):,.0f}", gaps]
+    return table(["study", "time", "record", "Atoll's best", "gap, %"], [row])
+
+
+def equipment() -> str:
+    def row(name: str, optimum: float) -> list[object]:
+        aim = "life-cycle" if name == "pumped-village" else "installation"
+        fronts = (run(study_path(name), 3, seed, aim).front for seed in range(1, 11))
+        costs = [
+            (x.installation_cost + x.operation_cost * (aim != "installation"))[0] for x in fronts
+        ]
+        return [name, f"{optimum:,.0f}", sum(abs(cost / optimum - 1) < 1e-4 for cost in costs)]
+
+    rows = (row(name, optimum) for name, optimum in _OPTIMA.items())
+    return table(["study", "optimum", "seeds of ten that reach it in 3 s"], rows)
 
 
 def exnet() -> str:

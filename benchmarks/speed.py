@@ -1,4 +1,4 @@
-"""The solver against EPANET's, and what a run spends its time and memory on."""
+"""What a run spends its time and memory on."""
 
 import subprocess
 import time
@@ -9,80 +9,12 @@ import numpy as np
 
 import atoll
 from benchmarks.harness import BIN, run, scratch, study_path, table, timed
-from benchmarks.peer import Toolkit
-from benchmarks.towns import town_of, write_study
 from launch.api.front import result_of
 from solver.analyses.steady import analysis as steady
-from solver.arrays import Floats, Ints
 from solver.decisions import regions
-from solver.network.toolkit import EN
 from solver.sizing import problem, sizing
 
-_BATCH, _ROUNDS = 512, 15
 _KERNELS = [(problem, "walk"), (steady, "judge_batch"), (sizing, "price"), (regions, "_grow")]
-
-
-def _epanet(toolkit: Toolkit, designs: Ints) -> tuple[float, Floats]:
-    """Seconds inside `initH` and `runH` alone, for each design; and the heads."""
-    spent, heads = 0.0, []
-    for design in designs:
-        toolkit.set_design(design)
-        began = time.perf_counter()
-        toolkit.solve()
-        spent += time.perf_counter() - began
-        heads.append(toolkit.project.nodes(EN.EN_HEAD) * toolkit.network.units.length)
-    return spent / len(designs), np.array(heads)
-
-
-def _solver_row(name: str) -> list[str]:
-    study = atoll.load_study(study_path(name))
-    rng = np.random.default_rng(1)
-    front = atoll.optimize(study, objectives="installation", generations=2, islands=1)
-    steps = (rng.random((_BATCH, len(study.pipes))) < 0.1) * rng.choice(
-        [-1, 1], (_BATCH, len(study.pipes))
-    )
-    designs = np.clip(
-        np.searchsorted(study.sizes_mm, front.diameter_mm[0]) + steps, 0, len(study.sizes_mm) - 1
-    )
-    loose, tight = Toolkit(study), Toolkit(study)
-    tight.project.api.setoption(EN.EN_ACCURACY, 1e-6)
-    rounds = []
-    for _ in range(_ROUNDS):  # in turns, so that a busy moment slows all three alike
-        began = time.perf_counter()
-        pressure = study.evaluate(designs).pressure_m[:64]
-        ours = (time.perf_counter() - began) / _BATCH
-        quick, rough = _epanet(loose, designs[:64])
-        careful, truth = _epanet(tight, designs[:64])
-        rounds.append((ours * 1e6, careful / ours, quick / ours))
-    micros, against_careful, against_quick = np.median(rounds, axis=0)
-    junctions = len(study.junctions)
-    errors = (
-        pressure + tight.network.nodes.elevation[:junctions] - truth[:, :junctions],
-        rough - truth,
-    )
-    ours_mm, theirs_mm = (f"{1000 * np.abs(error).max():.2f}" for error in errors)
-    return [
-        name,
-        f"{len(study.pipes):,}",
-        f"{micros:.1f}",
-        f"**{against_careful:.1f}×**",
-        ours_mm,
-        f"{against_quick:.1f}×",
-        theirs_mm,
-    ]
-
-
-def solver() -> str:
-    header = [
-        "network",
-        "pipes",
-        "Atoll, µs",
-        "speed against EPANET at 1e-6",
-        "Atoll's error, mm",
-        "against EPANET at the file's accuracy",
-        "its error, mm",
-    ]
-    return table(header, map(_solver_row, ["hanoi", "modena", "balerma", "kl"]))
 
 
 def _compiled_share(name: str, seconds: float) -> float:
@@ -143,33 +75,3 @@ def _overheads() -> Iterator[list[str]]:
 
 def overheads() -> str:
     return table(["measure", "value"], _overheads())
-
-
-def scale() -> str:
-    def row(pipes: int, seconds: float) -> list[str]:
-        result = run(
-            write_study(scratch(), town_of(pipes)), seconds, objectives="installation,maintenance"
-        )
-        figures = (
-            f"{result.usage.seconds:.0f} s",
-            f"{result.usage.megabytes:.0f} MB",
-            f"{result.progress['evaluations']:,}",
-        )
-        return [
-            f"{pipes:,}",
-            f"{seconds} s",
-            *figures,
-            str(len(result.front)),
-            f"{result.value(0):,.0f}",
-        ]
-
-    header = [
-        "pipes",
-        "time limit",
-        "whole run",
-        "peak memory of a rank",
-        "evaluations",
-        "designs checked",
-        "cheapest",
-    ]
-    return table(header, [row(1000, 10), row(10_000, 40)])
