@@ -9,7 +9,7 @@ import pytest
 
 import atoll
 from benchmarks.towns import town_of, write_study
-from tests.support import ATOLL, BIN, HANOI, execute, mpirun, require_tool
+from tests.support import ATOLL, BIN, HANOI, execute, mpirun, require_tool, wait_for
 
 pytestmark = pytest.mark.system
 ADDRESSES = ("10.77.0.1", "10.77.0.2")
@@ -45,7 +45,11 @@ def hosts():
     try:
         for step in steps:
             assert execute(ip, *step).status == 0
-        yield [[ip, "netns", "exec", name] for name in names]
+        inside = [[ip, "netns", "exec", name] for name in names]
+        # The kernel takes up to a second to call the cable up, and until then MPI cannot use it.
+        state = "cat", "/sys/class/net/wire/operstate"
+        wait_for(lambda: all(execute(*host, *state).out.strip() == "up" for host in inside))
+        yield inside
     finally:
         for name in names:
             execute(ip, "netns", "delete", name)
