@@ -14,6 +14,7 @@ import numpy as np
 
 from islands.breeding import NOBODY, cheapest_options, offspring
 from islands.niches import (
+    best_first,
     niche_shares,
     niche_turn,
     niche_weights,
@@ -24,6 +25,7 @@ from islands.niches import (
 from islands.population import Population
 from islands.problem import Array, District, HasDistricts, HasLocalSearch, PricedWithRegions
 from islands.view import IslandView
+from islands.walks import walked
 
 _SIZES = (150, 400)  # genes of a district, unless it grows to the edge of a zone
 _LARGEST, _BY_ZONE = 1600, 0.6  # as large as this share of them may then be
@@ -83,12 +85,7 @@ class DistrictSearch:
         weights: Array,
         frozen: Array | int = NOBODY,
     ) -> Array:
-        count = len(genes)
-        seeds = self._rng.integers(2**63, size=count)
-        genes, steps = within.improve(
-            genes, np.tile(weights, (count, 1)), np.broadcast_to(frozen, count), seeds
-        )
-        self._island.evaluations += steps
+        genes, steps = walked(self._island, within, genes, weights, frozen)
         self._work += steps * within.size
         return genes
 
@@ -100,7 +97,7 @@ class DistrictSearch:
         self, design: Array, district: District, parts: Population, weights: Array
     ) -> Population:
         """The whole design with each of the best parts in place, best first."""
-        parts = parts[parts.order(weighted(parts, weights))].distinct()[:_BATCH]
+        parts = best_first(parts, weights).distinct()[:_BATCH]
         genes = np.tile(design, (len(parts), 1))
         genes[:, district.genes] = parts.genes
         return self._judged(genes)
@@ -120,7 +117,7 @@ class DistrictSearch:
                 hope.genes[0], district, Population(genes, *district.evaluate(genes)), weights
             )
             hope, tried = mended[:1], tried + mended
-        return tried[tried.order(weighted(tried, weights))[:1]]
+        return best_first(tried, weights)[:1]
 
     def _centre(self, niche: int) -> int:
         """One of the least visited genes of the island's share."""
@@ -136,9 +133,8 @@ class DistrictSearch:
             return Population(genes, *district.evaluate(genes))
 
         tried, radius = judged(pool), _SPACING * spacing(self._island, len(district.genes))
-        stale = ~tried.feasible | (
-            weighted(tried, weights) > _UNWALKED * weighted(tried, weights)[0]
-        )
+        value = weighted(tried, weights)
+        stale = ~tried.feasible | (value > _UNWALKED * value[0])
         tried = tried[~stale] + judged(self._walked(district, pool[stale], weights))
         designs = tried
         for _ in range(_BROODS):
@@ -176,7 +172,7 @@ class DistrictSearch:
         """This shares the head out among districts, which none of them can."""
         lead, weights = self._lead(niche), self._weights[niche]
         tried = lead + self._judged(self._walked(self._problem, lead.genes[[0] * _BATCH], weights))
-        return tried[tried.order(weighted(tried, weights))[:1]], _NO_GENES
+        return best_first(tried, weights)[:1], _NO_GENES
 
     def _blend(self) -> None:
         """For the front between two niches: a stretch of the one's lead, in that of the other."""

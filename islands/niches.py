@@ -18,6 +18,10 @@ def weighted(designs: Population, weights: Array) -> Array:
     return (designs.objectives * weights).sum(axis=-1)
 
 
+def best_first(designs: Population, weights: Array) -> Population:
+    return designs[designs.order(weighted(designs, weights))]
+
+
 def niche_shares(island: IslandView[PricedWithRegions], alike: bool = False) -> Array:
     """Each niche's share of weight on the second objective; `alike` on every island, or not."""
     if len(island.problem.tables) == 1:
@@ -55,7 +59,7 @@ def spacing(island: IslandView[PricedWithRegions], genes: int) -> float:
 
 def spaced_survivors(designs: Population, weights: Array, count: int, radius: float) -> Population:
     """The best designs that differ in more than `radius` genes; failing those, the most unlike."""
-    designs = designs[designs.order(weighted(designs, weights))]
+    designs = best_first(designs, weights)
     distance, chosen = np.full(len(designs), np.inf), []
     for _ in range(count):
         apart = distance > radius

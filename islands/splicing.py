@@ -7,11 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from islands.breeding import NOBODY, random_regions
-from islands.niches import weighted
+from islands.breeding import random_regions
+from islands.niches import best_first, weighted
 from islands.population import Population
 from islands.problem import Array, HasLocalSearch, PricedWithRegions
 from islands.view import IslandView
+from islands.walks import walked
 
 _PARENTS = 3  # the best of each side
 _REGIONS, _SMALLEST = 64, 8  # how many are tried, and the genes of the least
@@ -23,17 +24,12 @@ class Spliceable(PricedWithRegions, HasLocalSearch, Protocol):
     pass
 
 
-def _best(designs: Population, weights: Array) -> Population:
-    designs = designs[designs.feasible]
-    return designs[designs.order(weighted(designs, weights))[:_PARENTS]]
-
-
 def spliced(
     island: IslandView[Spliceable], hosts: Population, migrants: Population, weights: Array
 ) -> Population:
     """Of the splices that are cheaper than every parent, the most promising, each walked."""
     problem, rng = island.problem, island.rng
-    sides = [_best(hosts, weights), _best(migrants, weights)]
+    sides = [best_first(side[side.feasible], weights)[:_PARENTS] for side in (hosts, migrants)]
     if not all(map(len, sides)):
         return hosts[:0]
     to_beat = weighted(Population.join(sides), weights).min()
@@ -46,10 +42,5 @@ def spliced(
     tried = island.evaluate(genes).distinct()
     promise = (to_beat - weighted(tried, weights)) / (tried.violation + _SLIGHT)
     genes = tried.genes[np.argsort(-promise, kind="stable")[:_WALKED]]
-    count = len(genes)
-    seeds = rng.integers(2**63, size=count)
-    genes, steps = problem.improve(
-        genes, np.tile(weights, (count, 1)), np.full(count, NOBODY), seeds
-    )
-    island.evaluations += steps
+    genes, _ = walked(island, problem, genes, weights)
     return island.evaluate(genes)

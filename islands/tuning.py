@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from islands.niches import weighted
 from islands.population import Population
 from islands.problem import Array, HasTunedGenes
 
@@ -65,7 +66,7 @@ def anneal(
     heat, penalty = (scale * _between(ends, phase) for ends in (_TEMPERATURE, _PENALTY))
 
     def value(designs: Population) -> Array:
-        return (designs.objectives * weights).sum(axis=1) + penalty * designs.violation
+        return weighted(designs, weights) + penalty * designs.violation
 
     gains = now.genes[:0]
     for number in range(rounds):

@@ -14,6 +14,7 @@ from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, 
 from islands.districts import DistrictSearch
 from islands.niches import (
     FIRST_CYCLE,
+    best_first,
     niche_shares,
     niche_turn,
     niche_weights,
@@ -28,6 +29,7 @@ from islands.splicing import spliced
 from islands.strategy import Strategy
 from islands.tuning import anneal, retuned
 from islands.view import IslandView
+from islands.walks import walked
 
 
 @runtime_checkable
@@ -101,7 +103,7 @@ def _annealed(island: Island) -> Population:
     designs[turn], tried = anneal(problem, island.rng, designs[turn], niches[turn], now, rounds)
     island.memory[_ANNEALED] = designs
     island.evaluations += len(tried)
-    return island.remember(tried[[tried.order(weighted(tried, niches[turn]))[0]]])
+    return island.remember(best_first(tried, niches[turn])[:1])
 
 
 class Guided(Strategy[Walkable]):
@@ -192,12 +194,9 @@ class Guided(Strategy[Walkable]):
         if len(annealed) and (island.generation + 1) % (1 + problem.size // _WALKED_SIZE):
             return self._select(island, [annealed] * niches)
         count = _children(island)
-        # The niches take turns at the children, the cheap end twice as often as the others.
-        niche = (np.arange(count) + island.generation) % (niches + 1) % niches
+        niche = np.array([niche_turn(island.generation + k, niches) for k in range(count)])
         genes, weights, frozen = self._breed(island, niche)
-        seeds = rng.integers(2**63, size=count)
-        genes, evaluations = problem.improve(problem.repair(genes), weights, frozen, seeds)
-        island.evaluations += evaluations
+        genes, _ = walked(island, problem, problem.repair(genes), weights, frozen)
         children = island.evaluate(genes)
 
         # No weighting reaches a concave stretch of the front, but the neighbours of its ends do.
