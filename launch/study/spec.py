@@ -30,6 +30,7 @@ from launch.study.spec_types import (
     Table,
     Velocities,
     as_list,
+    each_by,
     in_lower_case,
     lifts_limit,
     per_element,
@@ -60,15 +61,7 @@ def _level(value: object) -> float | str:
     return f"{percent!r}%"
 
 
-def _levels(value: object) -> PerElement | None:
-    if isinstance(value, dict):
-        return {str(name): _level(level) for name, level in value.items()}
-    if value is None or (isinstance(value, str) and is_file_name(value)):
-        return value
-    return _level(value)
-
-
-Levels = Annotated[PerElement | None, PlainValidator(_levels)]
+Levels = Annotated[PerElement | None, each_by(_level)]
 Duration = Annotated[float, BeforeValidator(partial(quantity, dimension="time")), Field(gt=0)]
 
 

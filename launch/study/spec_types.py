@@ -1,6 +1,7 @@
 """The kinds of value that a study file may hold."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
@@ -18,6 +19,19 @@ def lifts_limit(value: object) -> bool:
     return value is False or (isinstance(value, float) and math.isinf(value))
 
 
+def each_by(one: Callable[[object], float | str]) -> PlainValidator:
+    """For a `PerElement` whose values `one` reads."""
+
+    def read(value: object) -> PerElement | None:
+        if isinstance(value, dict):
+            return {str(name): one(amount) for name, amount in value.items()}
+        if value is None or (isinstance(value, str) and is_file_name(value)):
+            return value
+        return one(value)
+
+    return PlainValidator(read)
+
+
 def per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
     def one(value: object) -> float | str:
         if is_limit and lifts_limit(value):
@@ -28,14 +42,7 @@ def per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
             hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
             raise ValueError(f"{error}{hint}") from None
 
-    def read(value: object) -> PerElement | None:
-        if isinstance(value, dict):
-            return {str(name): one(amount) for name, amount in value.items()}
-        if value is None or (isinstance(value, str) and is_file_name(value)):
-            return value
-        return one(value)
-
-    return PlainValidator(read)
+    return each_by(one)
 
 
 def _as_name(value: object) -> object:

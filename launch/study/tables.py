@@ -38,6 +38,11 @@ class Line(NamedTuple):
         cell = self.cell(column)
         return cell if isinstance(cell, str) else f"{cell:.15g}"
 
+    def continued_by(self, below: "Line") -> "Line":
+        """Headings that take two rows, as one."""
+        joined = (f"{cell} {below.text(k)}".strip() for k, cell in enumerate(self.cells))
+        return Line(self.number, [*joined])
+
 
 def header_words(cell: Cell) -> list[str]:
     """Lower case, without accents or punctuation."""
@@ -69,6 +74,11 @@ class Sheet:
         return InputError(
             f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}"
         )
+
+    def headed_at(self, at: int) -> tuple[Line, list[Line]]:
+        """A header, and the lines below it that do not repeat it."""
+        header = self.lines[at]
+        return header, [line for line in self.lines[at + 1 :] if line.cells != header.cells]
 
     def without_totals(self, rows: list[Line], notes: list[str]) -> list[Line]:
         """A row that adds up the others would pass for one more option."""

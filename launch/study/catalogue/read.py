@@ -207,12 +207,9 @@ def _is_second_heading(line: Line) -> bool:
 def _header_and_rows(
     sheet: Sheet, at: int, recognise: Recogniser, notes: list[str]
 ) -> tuple[Line, list[Line]]:
-    header = sheet.lines[at]
-    rows = [line for line in sheet.lines[at + 1 :] if line.cells != header.cells]
+    header, rows = sheet.headed_at(at)
     if rows and _is_second_heading(rows[0]):
-        second = rows.pop(0)
-        joined = (f"{cell} {second.text(k)}".strip() for k, cell in enumerate(header.cells))
-        header = Line(header.number, [*joined])
+        header = header.continued_by(rows.pop(0))
         _find_header([Sheet(sheet.name, [header])], recognise)
     while rows and len(rows[-1].cells) == 1 and not is_number(str(rows[-1].cells[0])[:1]):
         notes.append(f"{sheet.name}, line {rows.pop().number} is taken as a footnote.")

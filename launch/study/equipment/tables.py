@@ -128,12 +128,9 @@ def _is_second_heading(header: Line, line: Line, fields: Sequence[Field]) -> boo
 def _rows(
     sheet: Sheet, at: int, fields: Sequence[Field], notes: list[str]
 ) -> tuple[Line, list[Line]]:
-    header = sheet.lines[at]
-    rows = [line for line in sheet.lines[at + 1 :] if line.cells != header.cells]
+    header, rows = sheet.headed_at(at)
     if rows[1:] and _is_second_heading(header, rows[0], fields):
-        units, *rows = rows
-        joined = (f"{cell} {units.text(k)}".strip() for k, cell in enumerate(header.cells))
-        header = Line(header.number, [*joined])
+        header = header.continued_by(rows.pop(0))
     rows = sheet.without_totals(rows, notes)
     while len(rows) > 1 and len(rows[-1].cells) == 1 and " " in rows[-1].text(0):
         notes.append(f"{sheet.name}, line {rows.pop().number} is taken as a footnote.")
