@@ -17,12 +17,13 @@ from launch.present.tables import work
 from launch.present.wording import Wording
 from launch.results.design import Design
 from solver.decisions.pipes import Lay
+from solver.network.units import FOOT
 
 _TEXT_MM = 2.0  # the height of a capital, on paper
 _LINE = 1.35  # a line of text, in heights of a capital
 _WIDTH = 0.68  # of a letter, in lines: enough for any usual font
 _TRIES = 4  # of ever larger scales
-_UNITS = {1.0: ezdxf.units.M, 0.3048: ezdxf.units.FT}
+_UNITS = {1.0: ezdxf.units.M, FOOT: ezdxf.units.FT}
 
 
 def _plain(text: str) -> str:
@@ -85,7 +86,7 @@ def write_dxf(design: Design, path: Path) -> list[str]:
         style = {"layer": layer, "style": "Atoll", "rotation": label.degrees, "height": height}
         space.add_text(_plain(label.text), dxfattribs=style).set_placement(label[1:3], align=align)
 
-    (left, bottom), lines = np.concatenate(plan.paths).min(axis=0), [design.study.title]
+    (left, bottom), lines = plan.corners[0], [design.study.title]
     lines.append(words.say("design", label=design.label))
     stated = words.say("scale", scale=scale) if plan.is_to_scale else words.say("not_to_scale")
     lines += [
@@ -133,11 +134,7 @@ def write_dxf(design: Design, path: Path) -> list[str]:
             labels.links.get(link) or Label(text, x, y, 0),
             of_pipes if link in labels.links else crowded,
         )
-    zoom.window(
-        space,
-        (left, bottom - (12 + 2 * row) * height),
-        np.concatenate(plan.paths).max(axis=0).tolist(),
-    )
+    zoom.window(space, (left, bottom - (12 + 2 * row) * height), plan.corners[1].tolist())
     with publishing(path) as draft:
         document.saveas(draft)
     return [words.say("schematic")] * plan.schematic

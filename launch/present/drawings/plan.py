@@ -10,6 +10,7 @@ from launch.present.drawings.labels import Label, Labeller
 from launch.present.layout import layout
 from launch.results.design import Design
 from solver.network.model import LinkKind
+from solver.network.units import FOOT
 
 _SERIES = (1, 1.25, 2, 2.5, 5, 7.5)  # of the usual scales
 _TRUE_TO_SCALE = 0.15  # by which the pipes' drawn and stated lengths may usually disagree
@@ -52,6 +53,8 @@ class Plan:
             for pipe in np.flatnonzero(links.is_pipe & (links.end == links.start[valve])).tolist():
                 self.paths[pipe][-1] = self.points[design.drawn_ends[pipe]]
         self.drawn_length = np.array([np.hypot(*np.diff(x, axis=0).T).sum() for x in self.paths])
+        drawn = np.concatenate(self.paths)
+        self.corners = drawn.min(axis=0), drawn.max(axis=0)
 
     @cached_property
     def _ratios(self) -> np.ndarray:
@@ -63,7 +66,7 @@ class Plan:
     def metres(self) -> float:
         """In a unit of the coordinates, by the lengths of the pipes."""
         found = float(np.median(self._ratios))
-        return next((unit for unit in (1.0, 0.3048) if abs(found / unit - 1) < 0.05), found)
+        return next((unit for unit in (1.0, FOOT) if abs(found / unit - 1) < 0.05), found)
 
     @property
     def is_to_scale(self) -> bool:

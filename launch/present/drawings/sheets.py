@@ -1,6 +1,7 @@
 """The plan as pages of a PDF: on one, or on several sheets with a key to them."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from reportlab.lib.colors import HexColor, black, white
@@ -122,7 +123,7 @@ class _View(Flowable):
 
 def _centres(plan: Plan, zoom: float) -> list[Floats]:
     """Of the sheets that have something on them, from the top left."""
-    low, high = (f(np.concatenate(plan.paths), axis=0) for f in (np.min, np.max))
+    low, high = plan.corners
     step = (_FRAME - 2 * _OVERLAP) / zoom
     count = np.maximum(np.ceil((high - low) / step), 1).astype(int)
     corner = (low + high - count * step) / 2
@@ -143,10 +144,11 @@ def plan_pages(design: Design) -> Iterator[Flowable]:
     plan, words, ids = Plan(design), Wording(), design.study.network.links.ids
     is_pipe, sizes = plan.network.links.is_pipe, design.settings.size_mm
     texts = {k: ids[k] + f" Ø{words.number(sizes[k], 1)}" * bool(is_pipe[k]) for k in plan.links}
-    low, high = (f(np.concatenate(plan.paths), axis=0) for f in (np.min, np.max))
+    low, high = plan.corners
     points = 1000 * mm * plan.metres  # to a unit of the plan, at full size
     scale = usual_scale(max(((high - low) * points / (_FRAME - 2 * _OVERLAP)).max(), 1e-6))
 
+    @cache  # the scale that is chosen has usually been tried
     def labelled(scale: float) -> Labels:
         return plan.labelled(texts, _FONT * scale / points, lambda x: stringWidth(x, PLAIN, 1))
 
