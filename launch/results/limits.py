@@ -7,7 +7,7 @@ import numpy as np
 
 from launch.results.design import Design
 from solver.analyses.limits import CLASS, KINDS, Limits
-from solver.analyses.period.margins import LABELS, tightest
+from solver.analyses.period.margins import LABELS, tightest, value_reached
 
 
 class Tightest(NamedTuple):
@@ -22,14 +22,14 @@ class Tightest(NamedTuple):
 
     @property
     def value(self) -> float:
-        return self.bound + self.spare * (1 if self.limit.startswith(("min", "final")) else -1)
+        return value_reached(self.limit, self.bound, self.spare)
 
 
 def _row(
     design: Design, limits: Limits, name: str, element: int, spare: float, *case: str
 ) -> Tightest:
-    network, kind = design.study.network, KINDS[name]
-    ids = (network.nodes if kind.element == "junction" else network.links).ids
+    kind = KINDS[name]
+    ids = kind.ids(design.study.network)
     bound = (design.settings.rating if name == CLASS else getattr(limits, name))[element]
     return Tightest(
         name, ids[element], case[0], case[1], None, float(bound), float(spare), kind.unit

@@ -36,7 +36,7 @@ def breaches(
     """A line for each limit that is missed, worst element first. Each reads on from "the"."""
     lines = []
     for name, kind in KINDS.items():
-        ids = (network.nodes if kind.element == "junction" else network.links).ids
+        ids = kind.ids(network)
         for case, spare in enumerate(margins[name]):
             worst, missed = worst_first(-spare), f"{kind.label}{in_case(cases, case)} is missed"
             if kind.element == "junction" and (unfed := cut_off[case, worst]).any():

@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.decisions.choices import Settings
 from solver.hydraulics.solution import Solution
-from solver.network.model import Network
+from solver.network.model import Names, Network
 
 # In m, m/s and m/km alike.
 CHECK_TOLERANCE = 1e-3  # by which EPANET may differ from our solver, and still confirm a design
@@ -21,6 +21,9 @@ class Kind(NamedTuple):
     unit: str
     element: str
     sign: int  # +1 for a lower limit
+
+    def ids(self, network: Network) -> Names:
+        return (network.nodes if self.element == "junction" else network.links).ids
 
 
 CLASS = "pressure_class"

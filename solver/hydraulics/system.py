@@ -74,6 +74,11 @@ class System(NamedTuple):
     first_head: Floats  # (core node)
     refits: Refits
 
+    @property
+    def size(self) -> int:
+        """The work of one iteration, in links."""
+        return len(self.topology.start) + len(self.plan.mesh) // 8
+
 
 class Places(NamedTuple):
     """Where the network's elements are in the system: (case, element)."""

@@ -109,7 +109,7 @@ class Findings:
             worst, network = self._own.limits[name], self._network
             if not len(elements := worst.beyond(TOLERANCE)):
                 continue
-            ids = (network.nodes if kind.element == "junction" else network.links).ids
+            ids = kind.ids(network)
             first = elements[0]
             value, bound = worst.figures[:, first]
             has = f"{value:,.2f} {kind.unit}"

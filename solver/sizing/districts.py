@@ -39,7 +39,7 @@ class District:
         model = district_model(steady.model, around.supply, around.design, genes, margin)
         work, system = Workspace.empty(model, len(genes)), model.system
         self._model, self._packed = model, (packed(model), packed(work))
-        self.size = len(system.topology.start) + len(system.plan.mesh) // 8
+        self.size = system.size
         order = gene_order(system, len(genes))
         tables = WalkTables.of(
             order,

@@ -33,8 +33,8 @@ class Hold(NamedTuple):
 
 
 def _hold(sizing: Sizing, limit: str, element: int, spare: float) -> Hold:
-    kind, network = KINDS[limit], sizing.network
-    ids = (network.nodes if kind.element == "junction" else network.links).ids
+    kind = KINDS[limit]
+    ids = kind.ids(sizing.network)
     return Hold(limit, ids[element], -spare if spare > ABSURD_PRESSURE else None, kind.unit)
 
 

@@ -19,9 +19,9 @@ def _next_try(tried: Floats, usage: Floats, power: Floats, ends: Floats, halve: 
     power = np.where((power > 0.05) & (power < 20), power, _USUAL_POWER)
     guess = tried + np.clip(-usage / power, -_LONGEST_STEP, _LONGEST_STEP)
     outside = (guess < ends[0]) | (guess > ends[1]) | halve
-    middle = np.where(np.isfinite(ends).all(axis=0), ends.mean(axis=0), guess)
     outward = tried - np.sign(usage) * _LONGEST_STEP if halve else guess
-    return np.where(outside, np.where(np.isfinite(ends).all(axis=0), middle, outward), guess)
+    instead = np.where(np.isfinite(ends).all(axis=0), ends.mean(axis=0), outward)
+    return np.where(outside, instead, guess)
 
 
 def available_flows(analysis: Emergencies, settings: Settings) -> Floats:

@@ -27,7 +27,7 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
     for kind, spare, element in zip(
         KINDS.values(), outcomes.spare.T, outcomes.element.T, strict=True
     ):
-        ids = (network.nodes if kind.element == "junction" else network.links).ids
+        ids = kind.ids(network)
         cases = worst_cases(family, spare := np.where(outcomes.balanced, spare, np.inf))
         cases = cases[np.argsort(spare[cases], kind="stable")]
         misses = []

@@ -23,6 +23,11 @@ LABELS = {name: kind.label for name, kind in KINDS.items()} | {
 }
 
 
+def value_reached(limit: str, bound: float, spare: float) -> float:
+    """`limit` is one of `LABELS`."""
+    return bound + (spare if limit.startswith(("min", "final")) else -spare)
+
+
 class Margin(NamedTuple):
     limit: str  # its key in a study
     kind: str  # junction, pipe, tank or link
@@ -35,9 +40,7 @@ class Margin(NamedTuple):
 
     @property
     def value(self) -> float:
-        return self.bound + (
-            -self.spare if self.limit.startswith(("max", "pump", CLASS)) else self.spare
-        )
+        return value_reached(self.limit, self.bound, self.spare)
 
 
 def tightest(
@@ -49,11 +52,8 @@ def tightest(
         scale = 1.0
         if name in KINDS:
             kind, unit = KINDS[name].element, KINDS[name].unit
-            ids = network.nodes.ids if kind == "junction" else network.links.ids
-            label, bound = (
-                ids[k],
-                (history.rating if name == CLASS else getattr(limits.general, name))[k],
-            )
+            label = KINDS[name].ids(network)[k]
+            bound = (history.rating if name == CLASS else getattr(limits.general, name))[k]
         elif name.endswith("level"):
             kind, unit, label = "tank", "m", network.nodes.ids[network.tanks[k]]
             bound = (limits.min_level if name == "min_tank_level" else limits.final_level)[k]

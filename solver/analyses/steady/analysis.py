@@ -84,8 +84,7 @@ class SteadyCases(Refittable):
             Tapering.of(choices, self.cases, system, self.places) if tapers else Tapering.none(),
         )
         self.link_solves = len(system.topology.start)
-        self.size = self.link_solves + len(system.plan.mesh) // 8
-        self.size *= EPANET_SLOWER if self.use_epanet else 1
+        self.size = system.size * (EPANET_SLOWER if self.use_epanet else 1)
         # The error is a sum, so it grows with the edges.
         self.loose_tolerance = LOOSE_TOLERANCE * max(1.0, len(system.topology.edge_start) / 1000)
         # Links with a status of their own can settle in more than one way.
@@ -206,9 +205,9 @@ class SteadyCases(Refittable):
 
     def confirms(self, design: Ints, solution: Solution) -> bool:
         """Whether EPANET's solution bears out that a design is feasible."""
-        spare = self._leniently(self.choices.settings(design), solution)
+        spare = self._leniently(pipes := self.choices.settings(design), solution)
         holds = solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
-        holds = holds and not self.widenings(self.choices.settings(design), solution)
+        holds = holds and not self.widenings(pipes, solution)
         return holds and not self.fitted(design)[0].overruns(solution)
 
     def widenings(self, pipes: Settings, solution: Solution) -> list[str]:
