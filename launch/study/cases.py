@@ -7,7 +7,8 @@ import numpy as np
 
 from launch.study.context import Key, ReadContext
 from launch.study.presets import PRESETS, Preset, find_preset
-from launch.study.spec import CaseLimits, CaseSpec
+from launch.study.spec import CaseSpec
+from launch.study.spec_limits import CaseLimits
 from launch.study.spec_types import NO_LIMIT
 from solver.analyses.limits import KINDS, STATED, Limits
 from solver.errors import listing

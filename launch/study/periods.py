@@ -6,7 +6,7 @@ import numpy as np
 
 from launch.study.cases import exempted
 from launch.study.context import Key, ReadContext
-from launch.study.spec import Simulation
+from launch.study.spec_limits import Simulation
 from launch.study.spec_types import INITIAL, NO_LIMIT, PerElement
 from solver.analyses.limits import Limits
 from solver.analyses.period.analysis import PeriodAnalysis

@@ -16,9 +16,8 @@ from pydantic import (
 from launch.jsonish import Json
 from launch.study.quantities import is_file_name, quantity
 from launch.study.spec_equipment import ControlSpec, PumpSpec, SourceSpec, TankSpec, ValveSpec
+from launch.study.spec_limits import CaseLimits, Simulation, StudyLimits
 from launch.study.spec_types import (
-    INITIAL,
-    NO_LIMIT,
     WORST,
     Diameter,
     Flows,
@@ -26,13 +25,9 @@ from launch.study.spec_types import (
     Name,
     Names,
     PerElement,
-    Pressures,
     Table,
-    Velocities,
     as_list,
-    each_by,
     in_lower_case,
-    lifts_limit,
     per_element,
 )
 from solver.errors import suggest
@@ -42,45 +37,8 @@ from solver.terms import LIFE_CYCLE, OBJECTIVES
 _LAST_HOUR = 24 * 366
 
 
-def _level(value: object) -> float | str:
-    """Metres, a percentage such as "10%", "initial" or "none"."""
-    if lifts_limit(value):
-        return NO_LIMIT
-    word = value.strip().lower() if isinstance(value, str) else ""
-    if word == INITIAL:
-        return word
-    try:
-        if not word.endswith("%"):
-            return quantity(value, "length")
-        percent = quantity(word[:-1], "length")
-    except ValueError as error:
-        hint = f', a share such as "10%", "{INITIAL}" or "{NO_LIMIT}"' * ("such as" in str(error))
-        raise ValueError(f"{error}{hint}") from None
-    if not 0 <= percent <= 100:
-        raise ValueError(f'"{value}" is not between 0% and 100%')
-    return f"{percent!r}%"
-
-
-Levels = Annotated[PerElement | None, each_by(_level)]
-Duration = Annotated[float, BeforeValidator(partial(quantity, dimension="time")), Field(gt=0)]
-
-
-class Simulation(Table):
-    hours: Duration | None = None
-    min_tank_level: Levels = None
-    final_tank_level: Levels = INITIAL
-
-
 class Energy(Table):
     price: float | None = Field(default=None, ge=0)
-
-
-def _surge(value: object) -> float | str:
-    """Metres, or a percentage of the working pressure."""
-    is_share = isinstance(value, str) and value.strip().endswith("%")
-    if (amount := quantity(value, "number" if is_share else "pressure")) < 0:
-        raise ValueError("must be at least 0")
-    return f"{amount!r}%" if is_share else amount
 
 
 class Project(Table):
@@ -93,32 +51,6 @@ class Project(Table):
     engineer: Name = ""
     registration: Name = ""
     company: Name = ""
-
-
-class CaseLimits(Table):
-    min_pressure: Pressures = None
-    max_pressure: Pressures = None
-    min_velocity: Velocities = None
-    max_velocity: Velocities = None
-    max_headloss: Annotated[PerElement | None, per_element("gradient")] = None
-    exempt: Names = []
-
-
-class StudyLimits(CaseLimits):
-    preset: str | None = None
-    max_static_pressure: Pressures = None
-    min_diameter: Diameter | None = None
-    surge: Annotated[float | str, PlainValidator(_surge)] = 0.0
-    monjus: Annotated[bool | list[Names], Field(union_mode="left_to_right")] = False
-    min_flow: Flows = None
-    min_volume: Annotated[PerElement | None, per_element("volume", is_limit=False)] = None
-
-    @field_validator("min_flow", "min_volume")
-    @classmethod
-    def _names_its_links(cls, least: PerElement | None) -> PerElement | None:
-        if isinstance(least, float):
-            raise ValueError(f'name the link, as in {{ "P1" = {least:g} }}')
-        return least
 
 
 class Maintenance(Table):
