@@ -1,5 +1,6 @@
 """One island: a population, an archive, a random generator, and a strategy that drives them."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -66,15 +67,19 @@ class Island:
         evaluations: How many designs have been judged.
         last_generation: The run's limit on generations, if it has one.
         time_share: The share of the time limit that is spent, if that alone ends the run.
+        seconds_left: Until that limit; infinite in any other run.
     """
 
-    def __init__(self, setup: SearchSetup, number: int, saved: Snapshot | None = None) -> None:
+    def __init__(
+        self, setup: SearchSetup, number: int, saved: Snapshot | None = None, *, begin: bool = True
+    ) -> None:
         self.setup, self.problem, self.number = setup, setup.problem, number
         self.rng = np.random.default_rng([setup.seed, number])
         self.generation = self.evaluations = 0
         self.finished, self.remark = False, ""
         self.last_generation: int | None = None
         self.time_share: float | None = None
+        self.seconds_left = math.inf
         self.memory: dict[str, Array] = {}
         self.history = no_history()
         self._overruled = False  # once it is, every design that seems feasible is confirmed
@@ -82,8 +87,6 @@ class Island:
         if saved is None:
             nobody = np.empty((0, len(self.problem.options)), GENE)
             self.population = self.archive = Population(nobody, *self.problem.evaluate(nobody))
-            with self._attending():
-                self.population = setup.strategy.start(self)
         else:
             self.population, self.archive = saved.population, saved.archive
             self.history = saved.history
@@ -93,6 +96,18 @@ class Island:
             self.generation, self.evaluations, self.finished, self.remark = (
                 saved.counters[name] for name in ("generation", "evaluations", "finished", "remark")
             )
+        if begin:
+            self.begin()
+
+    @property
+    def _has_begun(self) -> bool:
+        return bool(self.generation or len(self.population))
+
+    def begin(self) -> None:
+        """Have the strategy make the first population, if there is none. The search calls this."""
+        if not self._has_begun:
+            with self._attending():
+                self.population = self.setup.strategy.start(self)
 
     @property
     def charter(self) -> SearchSetup:
@@ -160,8 +175,8 @@ class Island:
         if self.problem.fallible and not self._overruled and (miss := self._false_lead(archive)):
             if isinstance(self.problem, HasTunedGenes) and len(self.problem.tuned):
                 return self.remember(self._without(archive.genes[0], miss, designs))
-            self._overruled = True
             self.archive = keep_best(self._confirmed(self.archive), *room)
+            self._overruled = True
             return self.remember(designs)
         self.archive = archive
         return designs
@@ -219,8 +234,8 @@ class Island:
         setup = self.setup
         return setup.migrate and setup.islands > 1 and not setup.strategy.solitary
 
-    def snapshot(self) -> Snapshot:
-        """All that a checkpoint needs of the island."""
+    def snapshot(self, with_harvest: bool = True) -> Snapshot:
+        """All that a checkpoint needs of the island. Its harvest can take time to work out."""
         counters = {
             "generation": self.generation,
             "evaluations": self.evaluations,
@@ -233,5 +248,7 @@ class Island:
         if self._active:
             memory[_ACTIVE_SET] = self._active.expiry.copy()
             self._active.take_turn(self.generation)
-        harvest = self.setup.strategy.harvest(self)
+        harvest = self.archive
+        if with_harvest and self._has_begun:
+            harvest = self.setup.strategy.harvest(self)
         return Snapshot(self.population, self.archive, harvest, self.history, memory, counters)

@@ -2,12 +2,16 @@
 
 Between pauses there is no collective call. A pause begins with a notice from the root to each
 rank; each answers with the generation it must finish, and all go on to the greatest.
+
+A rank that abandons its generation tells the root, which tells the rest. No pause begins until the
+root has heard from every rank, so none is left half done.
 """
 
 import os
 import time
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any
 
 from islands.population import Population
@@ -16,7 +20,7 @@ from islands.ring import Item, LocalRing
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-_MIGRANTS, _REQUEST, _NOTICE, _ITEM, FAILURE = range(1, 6)
+_MIGRANTS, _REQUEST, _NOTICE, _ITEM, FAILURE, _HERE, _ABANDON = range(1, 8)
 _EAGER_POLLS = 200
 _LONGEST_NAP = 0.005  # s
 
@@ -49,6 +53,8 @@ class MpiRing(LocalRing):
         self._sending: deque[MPI.Request] = deque()
         self._generation = 0
         self._halt_at: int | None = None
+        self._is_pausing = True  # as it is until the first generation
+        self._on_their_way = 0  # messages sent, less those received
 
     def _islands_of(self, rank: int) -> range:
         return range(-(-rank * self.size // self._count), -(-(rank + 1) * self.size // self._count))
@@ -57,6 +63,8 @@ class MpiRing(LocalRing):
         def poll() -> object:
             if self._rank == 0 and (failure := self._world.improbe(tag=FAILURE)):
                 raise RemoteError(*failure.recv())
+            if not self._is_pausing and self._ranks.iprobe(tag=_ABANDON):
+                raise CancelledError
             return ready()
 
         wait_until(poll)
@@ -65,10 +73,15 @@ class MpiRing(LocalRing):
         while self._sending and self._sending[0].Test():
             self._sending.popleft()
         self._sending.append(self._ranks.isend(value, rank, tag))
+        self._on_their_way += 1
+
+    def _opened(self, message: "MPI.Message") -> Any:
+        self._on_their_way -= 1
+        return message.recv()
 
     def _take(self, rank: int, tag: int) -> Any:
         self._wait(lambda: self._ranks.iprobe(rank, tag))
-        return self._ranks.recv(source=rank, tag=tag)
+        return self._opened(self._ranks.mprobe(rank, tag))
 
     def _flush(self) -> None:
         self._wait(lambda: all(request.Test() for request in self._sending))
@@ -89,7 +102,7 @@ class MpiRing(LocalRing):
             return self._ranks.iprobe(before, _MIGRANTS)
 
         self._wait(arrived)
-        return self._ranks.recv(source=before, tag=_MIGRANTS)
+        return self._opened(self._ranks.mprobe(before, _MIGRANTS))
 
     def request_pause(self) -> None:
         if self._rank and not self._requested and self._halt_at is None:
@@ -98,7 +111,7 @@ class MpiRing(LocalRing):
 
     def _hear_requests(self) -> None:
         while request := self._ranks.improbe(tag=_REQUEST):
-            request.recv()
+            self._opened(request)
             self._requested = True
 
     def _attend(self, generation: int) -> None:
@@ -117,12 +130,12 @@ class MpiRing(LocalRing):
             for rank in others:
                 self._post(self._halt_at, rank, _NOTICE)
         elif notice := self._ranks.improbe(0, _NOTICE):
-            notice.recv()
+            self._opened(notice)
             self._post(generation, 0, _NOTICE)
             self._halt_at = self._take(0, _NOTICE)
 
     def paused(self, generation: int) -> bool:
-        self._generation = generation
+        self._generation, self._is_pausing = generation, False
         self._wait(lambda: True)
         self._attend(generation)
         if self._halt_at is None or generation < self._halt_at:
@@ -133,6 +146,37 @@ class MpiRing(LocalRing):
     def await_pause(self, generation: int) -> None:
         self._requested |= self._rank == 0
         self._wait(lambda: self.paused(generation))
+
+    def meet(self) -> None:
+        if self._rank:
+            self._post(None, 0, _HERE)
+            self._take(0, _HERE)
+        else:
+            for rank in range(1, self._count):
+                self._take(rank, _HERE)
+            for rank in range(1, self._count):
+                self._post(None, rank, _HERE)
+        self._is_pausing = True
+
+    def _discard_mail(self) -> None:
+        while message := self._ranks.improbe():
+            self._opened(message)
+
+    def abandon_generation(self) -> None:
+        super().abandon_generation()
+        self._is_pausing = True
+        for rank in [0] if self._rank else range(1, self._count):
+            self._post(None, rank, _ABANDON)
+        barrier = self._ranks.Ibarrier()
+
+        def all_here() -> bool:
+            self._discard_mail()
+            return barrier.Test()
+
+        self._wait(all_here)
+        while self._ranks.allreduce(self._on_their_way):
+            self._discard_mail()
+        self._flush()
 
     def share(self, value: Item) -> Item:
         self._wait(self._ranks.Ibarrier().Test)

@@ -32,6 +32,14 @@ class Ring(Protocol):
     def await_pause(self, generation: int) -> None:
         """Halt, having finished the last generation, until the others have too."""
 
+    def meet(self) -> None:
+        """Begin a pause, once all have halted. Until then, any wait raises `CancelledError` if
+        another process has abandoned its generation.
+        """
+
+    def abandon_generation(self) -> None:
+        """Have every process do the same, drop what is on its way, and begin a pause."""
+
     def share(self, value: Item) -> Item:
         """The root's value, on every process."""
 
@@ -66,6 +74,12 @@ class LocalRing:
 
     def await_pause(self, generation: int) -> None:
         self._requested = False
+
+    def meet(self) -> None:
+        pass
+
+    def abandon_generation(self) -> None:
+        self._mail.clear()
 
     def share(self, value: Item) -> Item:
         return value

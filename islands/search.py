@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from concurrent.futures import CancelledError
 
 from islands.island import Island, SearchSetup, Snapshot
 from islands.pauses import Observer, Pauses
@@ -21,10 +22,12 @@ class Search:
         saved: Sequence[Snapshot] = (),
         seconds_before: float = 0.0,
     ) -> None:
-        self._ring, self._budget = ring, budget
+        self._ring, self._budget, self._observer = ring, budget, observer
         snapshots: Sequence[Snapshot | None] = saved or [None] * len(ring.own)
         self._origin = time.monotonic() - seconds_before
-        self.islands = [Island(setup, *pair) for pair in zip(ring.own, snapshots, strict=True)]
+        self.islands = [
+            Island(setup, *pair, begin=False) for pair in zip(ring.own, snapshots, strict=True)
+        ]
         for island in self.islands:
             island.last_generation = budget.generations
         rule = StoppingRule(budget, self.islands[0])
@@ -34,18 +37,31 @@ class Search:
         return time.monotonic() - self._origin
 
     def run(self) -> str:
-        """Each island sends its best on, evolves, and admits what it was sent. Returns the ending.
+        """Returns why the search ended."""
+        try:
+            with self._observer.cancellable():
+                for island in self.islands:
+                    island.begin()
+            while (ending := self._pauses.ending()) is None:
+                with self._observer.cancellable():
+                    self._generation()
+                self._pauses.request_if_needed()
+        except CancelledError:
+            return self._pauses.abandon_generation()
+        return ending
+
+    def _generation(self) -> None:
+        """Each island sends its best on, evolves, and admits what it was sent.
 
         Sending comes first, so that migrants travel while the islands work.
         """
-        while (ending := self._pauses.ending()) is None:
-            for island in self.islands:
-                self._ring.send(island.number, island.emigrants())
-            for island in self.islands:
-                island.time_share = self._budget.time_share(self.seconds())
-                island.evolve()
-            for island in self.islands:
-                island.admit(self._ring.receive(island.number))
-                island.end_generation(self.seconds())
-            self._pauses.request_if_needed()
-        return ending
+        for island in self.islands:
+            self._ring.send(island.number, island.emigrants())
+        for island in self.islands:
+            island.time_share = self._budget.time_share(self.seconds())
+            island.seconds_left = self._budget.seconds_left(self.seconds())
+            self._observer.before_evolving()
+            island.evolve()
+        for island in self.islands:
+            island.admit(self._ring.receive(island.number))
+            island.end_generation(self.seconds())

@@ -18,6 +18,7 @@ class IslandView(Protocol[Kind]):
     evaluations: int
     last_generation: int | None
     time_share: float | None
+    seconds_left: float
     rng: np.random.Generator
     memory: dict[str, np.ndarray]
     population: Population

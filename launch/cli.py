@@ -9,6 +9,7 @@ import time
 import click
 
 from launch import exits
+from launch.activity import doing, reporting_activity
 from launch.commands.check import check
 from launch.commands.compare import compare
 from launch.commands.evaluate import evaluate
@@ -60,7 +61,7 @@ def main() -> None:
     log.addHandler(handler := logging.StreamHandler())
     handler.setFormatter(Translating())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
-    with speaking(LANGUAGES[0]):
+    with speaking(LANGUAGES[0]), reporting_activity(), doing("Still working"):
         status, message = _dispatch()
         message = translated(message)
     if launched():  # once one rank has left, the launcher hurries the rest; their status must stand

@@ -3,13 +3,18 @@
 import ctypes
 import os
 import sys
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 from solver.arrays import Floats
+from solver.cancellation import raise_if_cancelled
+
+_POLL = 0.05  # s
 
 
 @contextmanager
@@ -36,6 +41,22 @@ def solve_programme(
     seconds: float,
     presolve: bool = True,
 ) -> OptimizeResult:
+    """HiGHS cannot be interrupted, so it has a thread of its own, which can be left behind."""
+    options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0, "presolve": presolve}
+    answer: Future[OptimizeResult] = Future()
+
+    def solve() -> None:
+        try:
+            found = milp(
+                cost, integrality=integral, bounds=bounds, constraints=rows, options=options
+            )
+        except BaseException as error:
+            answer.set_exception(error)
+        else:
+            answer.set_result(found)
+
     with _quiet():
-        options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0, "presolve": presolve}
-        return milp(cost, integrality=integral, bounds=bounds, constraints=rows, options=options)
+        threading.Thread(target=solve, daemon=True).start()
+        while not wait([answer], _POLL).done:
+            raise_if_cancelled()
+    return answer.result()

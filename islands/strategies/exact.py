@@ -34,7 +34,7 @@ class Exact(Strategy[HasExactSolver]):
         """Notes the proof: the design's value of the first objective, and its relative gap."""
         memory, left = island.memory, self.seconds - island.memory["spent"][0]
         genes, gap, spent = island.problem.solve_exactly(
-            objective, cap, min(left, share * self.seconds)
+            objective, cap, min(left, share * self.seconds, island.seconds_left)
         )
         memory["spent"] = memory["spent"] + spent
         if genes is None:

@@ -14,6 +14,7 @@ from launch.run.checkpointer import Checkpointer
 from launch.run.interruption import Signals
 from launch.run.progress import Progress
 from launch.run.ranks import Ranks
+from launch.run.timekeeper import Timekeeper
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
 from solver.monitoring.problem import SitingProblem
 from solver.monitoring.siting import TIE, Answer, Sites, Siting
@@ -68,7 +69,8 @@ def evolved(ranks: Ranks, siting: Siting, count: int, request: Request) -> list[
         return [frozenset()]
     problem, strategy = SitingProblem(siting, count), Suse()
     budget = Budget(request.generations or strategy.generations())
-    checkpointer = Checkpointer(Signals(), Progress(budget, shown=False), Outcome(request.ties))
+    unwatched = Timekeeper(Signals(), budget), Progress(budget, shown=False)
+    checkpointer = Checkpointer(*unwatched, Outcome(request.ties))
     with ranks.failing_together():
         if (ring := ranks.ring(request.islands or ranks.default_islands)) is not None:
             setup = SearchSetup(problem, strategy, ring.size, request.seed, request.ties)

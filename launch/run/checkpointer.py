@@ -2,7 +2,7 @@
 
 import logging
 import time
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from islands.island import Island, Snapshot
@@ -11,8 +11,8 @@ from launch.jsonish import Json
 from launch.results.decision_table import DecisionTable
 from launch.results.outcome import Outcome
 from launch.results.record import Origin
-from launch.run.interruption import Signals
 from launch.run.progress import Progress
+from launch.run.timekeeper import Timekeeper
 from launch.store.checkpoint import Contents, new_parts, remove_parts, write_checkpoint, write_part
 from solver.errors import InputError
 
@@ -24,35 +24,34 @@ class Checkpointer:
 
     def __init__(
         self,
-        signals: Signals,
+        timekeeper: Timekeeper,
         progress: Progress,
         outcome: Outcome,
         path: Path | None = None,
         about: tuple[Origin, DecisionTable] | None = None,
         checkpoint_every: float = 0.0,
-        deadline: float = float("inf"),
     ) -> None:
-        self._signals = signals
+        self._timekeeper = timekeeper
         self._progress = progress
         self._path, self._about = path, about
         self._every = checkpoint_every
-        self._deadline = deadline
         self._interval = min(_FIRST_CHECKPOINT, checkpoint_every)
         self._saved_at = time.monotonic()
-        self._observed_at, self._pace = time.monotonic(), 0.0
         self.outcome = outcome
         self.progress: Json = {}
         self.failure: InputError | None = None
 
     def observe(self, island: Island, seconds: float) -> None:
-        self._pace = time.monotonic() - self._observed_at
-        self._observed_at = time.monotonic()
         self._progress.show(island, seconds)
 
     def interrupted(self) -> bool:
-        if time.time() + 2 * self._pace >= self._deadline:
-            self._signals.caught = True
-        return self._signals.caught
+        return self._timekeeper.signals.caught
+
+    def cancellable(self) -> AbstractContextManager[None]:
+        return self._timekeeper.cancellable()
+
+    def before_evolving(self) -> None:
+        self._timekeeper.before_evolving()
 
     def wants_save(self) -> bool:
         return self._path is not None and time.monotonic() - self._saved_at >= self._interval

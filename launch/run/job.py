@@ -18,6 +18,7 @@ from islands.search import Search
 from islands.stopping import Budget
 from islands.strategies.guided import Guided
 from islands.strategy import Strategy
+from launch.activity import doing
 from launch.jsonish import Json
 from launch.present.run_folder import write_run
 from launch.results.decision_table import DecisionTable
@@ -29,6 +30,7 @@ from launch.run.plan import Plan, make_plan
 from launch.run.progress import Progress
 from launch.run.ranks import Ranks
 from launch.run.recording import make_result
+from launch.run.timekeeper import Timekeeper
 from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
@@ -121,18 +123,24 @@ class Job:
         path = self.folder / CHECKPOINT if self.folder else None
         shared = ring.share(path and path.absolute())
         path = path if is_root else shared
+        timekeeper = Timekeeper(self._signals, budget, ring.share(is_root and _deadline(plan)))
         self._checkpointer = Checkpointer(
-            self._signals,
+            timekeeper,
             progress,
             Outcome(front_size, problem.like_costs),
             path,
             (plan.origin, DecisionTable.of(plan.sizing.choices)) if is_root and path else None,
             search.checkpoint_every,
-            _deadline(plan) if is_root else float("inf"),
         )
         try:
             saved = self._snapshots(plan, ring, path)
-            Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before).run()
+            running = Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before)
+
+            def tick() -> None:
+                progress.show(running.islands[0], running.seconds())
+
+            with doing(""), timekeeper.watching(running.seconds, len(ring.own), tick):
+                running.run()
         finally:
             progress.close()
 

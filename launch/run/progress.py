@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from typing import TYPE_CHECKING
 
@@ -12,21 +13,25 @@ from launch.present.language import translated
 if TYPE_CHECKING:
     from rich import progress
 
+_FIRST_LINE = 0.5  # s
 _LONGEST_SILENCE = 60.0  # s
+_SHORT_SILENCE = 4.0  # s, which only a long search exceeds
 
 
 def _standing(island: Island) -> str:
     best = island.archive
     if not best.feasible.any():
-        return "no feasible design yet"
+        return "no feasible design yet" if len(best) else "judging the first designs"
     front = f", {len(best)} on the front" if best.objectives.shape[1] > 1 else ""
     return f"cheapest {best.objectives[0, 0]:,.0f}{front}"
 
 
 class Progress:
     def __init__(self, budget: Budget, shown: bool) -> None:
-        self._budget, self._shown, self._due, self._pause = budget, shown, 0.0, 2.0
+        self._budget, self._shown, self._pause = budget, shown, 2.0
+        self._due = time.monotonic() + _FIRST_LINE
         self._bar: progress.Progress | None = None
+        self._lock = threading.Lock()
 
     def _open_bar(self) -> "progress.Progress":
         from rich import progress
@@ -45,8 +50,12 @@ class Progress:
         return bar
 
     def show(self, island: Island, seconds: float) -> None:
-        if not self._shown or time.monotonic() < self._due:
-            return
+        """Between generations, and from another thread during a long one."""
+        with self._lock:
+            if self._shown and time.monotonic() >= self._due:
+                self._show(island, seconds)
+
+    def _show(self, island: Island, seconds: float) -> None:
         line = f"{seconds:5.0f} s  generation {island.generation:,}: {_standing(island)}"
         if sys.stderr.isatty():
             if self._bar is None:
@@ -62,7 +71,7 @@ class Progress:
         else:
             logging.getLogger("atoll").info(line)
             self._due = time.monotonic() + self._pause
-            self._pause = min(1.5 * self._pause, _LONGEST_SILENCE)
+            self._pause = min(1.5 * self._pause, max(seconds / 10, _SHORT_SILENCE), _LONGEST_SILENCE)
 
     def close(self) -> None:
         if self._bar is not None:

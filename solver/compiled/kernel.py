@@ -88,7 +88,7 @@ def _announce() -> None:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
-    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)  # so that a thread can cancel it
     compile_signature = dispatcher.compile
 
     def compile_in_turn(signature: Signature) -> object:

@@ -16,6 +16,7 @@ from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
 
 from solver.arrays import Floats
+from solver.cancellation import raise_if_cancelled
 from solver.errors import InputError, suggest
 from solver.network.inp import LINK_SECTIONS, NODE_SECTIONS, InpFile
 
@@ -167,6 +168,7 @@ class Project:
 
     def step(self) -> int:
         """Solve the current time of a simulation, and return it in seconds."""
+        raise_if_cancelled()
         try:
             self.api.runH()
             self.converged = True

@@ -28,6 +28,7 @@ from solver.compiled.lanes import (
     store,
     where,
 )
+from solver.compiled.polling import stop_if_cancelled
 from solver.hydraulics.devices import records
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import lifting_power
@@ -193,6 +194,7 @@ def begin(simulation: Simulation, run: Run) -> None:
 @kernel
 def next_round(simulation: Simulation, run: Run) -> tuple[int, Mask]:
     """Its interval and its lanes, of which there are none once all have ended."""
+    stop_if_cancelled()
     times, time = simulation.times, load(run.progress.time, 0)
     passed = math.floor(times.pattern_start / times.pattern_step)
     last = len(simulation.timetable.carried) - 1

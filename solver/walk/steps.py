@@ -8,6 +8,7 @@ from solver.analyses.guidance import CLIMB, EXACT
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, at, every, everywhere, load, some
+from solver.compiled.polling import must_hurry, stop_if_cancelled
 from solver.compiled.rows import take_up
 from solver.walk.moves import (
     ban,
@@ -178,7 +179,7 @@ def _advance(walks: Walks, children: Children, lane: int, error: float) -> bool:
         walker.deadline = max(walker.deadline, walker.step + patience)
         if violation == 0.0:
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * abs(merit)
-    if walker.step >= min(walker.deadline, walks.tables.most_steps):
+    if walker.step >= min(walker.deadline, walks.tables.most_steps) or must_hurry():
         return False
     _stride(walks, lane)
     walker.step += 1
@@ -218,6 +219,7 @@ def walk(walks: Walks, children: Children) -> int:
                     started, busy = started + 1, busy + 1
         if not busy:
             return solved
+        stop_if_cancelled()
         error = guidance.solve(walks.guide, load(walks.tolerance, 0))
         rounds += 1
         _assess(walks, rounds)

@@ -11,6 +11,7 @@ from solver.analyses.steady.tapering import Tapering, widenings
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.kernel import as_index, as_int, entry, kernel
 from solver.compiled.lanes import LANES, Lanes, at, every, everywhere, lane_array, where
+from solver.compiled.polling import stop_if_cancelled
 from solver.compiled.rows import take_up
 from solver.hydraulics.estimate import estimate_flows
 from solver.hydraulics.lifting import lifting_power
@@ -84,6 +85,7 @@ def judge_batch(
     state, gene = work.state, model.system.pipes.gene
     estimates = not len(model.system.devices.rows) and tolerance >= TOLERANCE
     for first in range(0, len(designs), LANES):
+        stop_if_cancelled()
         take_up(designs, first, state.option)
         error = every(0.0)
         if tolerance:
