@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from launch.present.language import speaking
+from launch.present.made_up import Notice
 from launch.results.result import Choice, Result
 from launch.store.folder import locked
 from solver.arrays import Floats
@@ -44,6 +45,8 @@ class Front:
         objectives: Those that the search sought.
         ending: Why it stopped, such as "time limit" or "stalled".
         diagnosis: Why no design is feasible; empty if one is.
+        made_up: Which of the figures that `atoll init` made up the costs still rest on, as a
+            sentence; empty if none. It is also logged as a warning.
     """
 
     def __init__(self, result: Result, study: "Study | None" = None) -> None:
@@ -59,6 +62,10 @@ class Front:
         self.objectives: tuple[str, ...] = result.objectives
         self.ending: str = result.ending
         self.diagnosis: str = result.diagnosis
+        self._notice = Notice.of_run(result, "en")
+        self.made_up: str = self._notice.sentence
+        if self.made_up:
+            logging.getLogger("atoll").warning(self.made_up)
 
     def __len__(self) -> int:
         return len(self._result)
@@ -66,7 +73,8 @@ class Front:
     def __repr__(self) -> str:
         count = len(self.warnings)
         warned = f", {count} warning{'s' * (count > 1)}" * bool(count)
-        return f"<Front {self._result.facts['title']!r}: {len(self)} designs{warned}>"
+        made_up = f"; {self._notice.label}" if self._notice else ""
+        return f"<Front {self._result.facts['title']!r}: {len(self)} designs{warned}{made_up}>"
 
     @cached_property
     def study(self) -> "Study":
@@ -108,6 +116,8 @@ class Front:
     def to_dataframe(self, design: Choice | None = None) -> "DataFrame":
         """The front as a pandas table, with a row for each design and a column for each pipe.
 
+        If its prices are made up, the table's `attrs["made_up"]` says so.
+
         Args:
             design: If given, a row for each pipe of that design instead: its size, costs, flow
                 and margins. Each column's name ends in its unit.
@@ -121,7 +131,10 @@ class Front:
         else:
             table = pipe_table(self._result.design(design))
         frame = pd.DataFrame([row[1:] for row in table.rows], columns=table.columns[1:])
-        return frame.set_axis(pd.Index([row[0] for row in table.rows], name=table.columns[0]))
+        frame.index = pd.Index([row[0] for row in table.rows], name=table.columns[0])
+        if self.made_up:
+            frame.attrs["made_up"] = self.made_up
+        return frame
 
     def plot(self, design: Choice | None = None) -> "Figure":
         """A matplotlib figure of the front.

@@ -22,10 +22,13 @@ from launch.present.language import speak
 def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
     """Solve one design: the network as it stands, or with other diameters."""
     from launch.present.evaluation_text import evaluation_text
+    from launch.present.made_up import Notice
     from launch.results.evaluation import evaluate_design
 
     result = evaluate_design(source, design, speak)
     if as_json:
+        if notice := Notice.of(result.get("made_up", []), "en"):
+            result["notes"].insert(0, notice.sentence)
         click.echo(json.dumps(result, allow_nan=False))
     else:
         say(evaluation_text(result))

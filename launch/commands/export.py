@@ -45,6 +45,7 @@ def export(
     """Write one design, or a picture of the front, to a file."""
     from launch.present.advice import made_up_repairs
     from launch.present.exports import export_design
+    from launch.present.made_up import Notice
     from launch.present.summary import warning_block
     from launch.results.result import NAMED
     from launch.run.reopen import open_result
@@ -53,6 +54,8 @@ def export(
         raise InputError("give --design or --budget, not both")
     result = open_result(run)
     speak(language or result.language, result.facts["title"])
+    if plot != "pumps" and (notice := Notice.of_run(result)):
+        say("\n".join(notice.lines).strip(), err=True)
     is_picture = path.suffix.lower() in (".png", ".svg")
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
         from launch.present.figures import front_figure, save_figure

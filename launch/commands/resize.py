@@ -1,6 +1,7 @@
 """`atoll resize`."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -41,7 +42,9 @@ def resize(
         from launch.run.reopen import open_result
         from launch.run.variants import with_pins
 
-        return with_pins(open_result(run), run, design, pins)
+        result = open_result(run)
+        # The study's comments tell which of its figures are made up, so its text goes with it.
+        return replace(with_pins(result, run, design, pins), text=result.study.text)
 
     again = shlex.join(
         ["atoll", "resize", str(run), "--design", design, *(f"--pin={pin}" for pin in pins)]

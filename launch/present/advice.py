@@ -3,8 +3,8 @@
 import numpy as np
 
 from launch.present.wording import phrases
+from launch.results.made_up import made_up_in_run
 from launch.results.result import Result
-from launch.study.made_up import has_made_up_repair_cost
 from launch.study.model import StudyModel
 from solver.terms import are_two_costs
 
@@ -51,7 +51,7 @@ def made_up_repairs(result: Result, language: str) -> list[str]:
     unpriced = any(item.repair_cost is None for item in study.choices.items)
     if not are_two_costs(result.objectives) or len(result) < 2 or not unpriced:
         return []
-    if has_made_up_repair_cost(result.record.origin.study_text):
+    if any(figure["kind"] == "repair_cost" for figure in made_up_in_run(result)):
         return [phrases(language)["made_up_repairs"]]
     model = study.choices.maintenance
     by_default = model.repair_cost is None and model.repair_length == 1000

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from islands.pareto import relative_hypervolumes
-from launch.present.figures import PALETTE, label_costs, new_axes, save_figure
+from launch.present.figures import PALETTE, label_costs, mark_made_up, new_axes, save_figure
+from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
 from launch.present.tables import Cell, Table
 from launch.present.text import aligned
@@ -26,6 +27,7 @@ def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
     """Each strategy's median front; or, with cost alone, every run's cost."""
     axes = new_axes(lead.facts["title"][:90])
     label_costs(axes, as_term(lead.second_objective), lead.facts["currency"])
+    mark_made_up(axes, Notice.of_run(lead))
     for k, (name, runs) in enumerate(fronts.items()):
         style = {
             "color": PALETTE[k % len(PALETTE)],
@@ -84,12 +86,13 @@ def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
     every = [result for runs in fronts.values() for result in runs]
     lead = max(every, key=lambda result: len(result.objectives))
     table = _table(fronts, lead)
-    write_csv(folder / "compare.csv", table)
+    write_csv(folder / "compare.csv", table.marked(Notice.of_run(lead, "en")))
     save_figure(_plot(fronts, lead), folder / "compare.png")
     headings = [name.replace("_", " ") for name in table.columns]
     rows = [list(map(_cell, table.columns, row)) for row in table.rows]
+    shown = "\n".join([aligned([headings, *rows]), *Notice.of_run(lead).lines])
     return (
-        f"{aligned([headings, *rows])}\n\n"
+        f"{shown}\n\n"
         "Costs are each run's cheapest design. The rest are medians; hypervolume is relative to "
         "all runs together.\n"
         f"The table and the plot are in {folder}."

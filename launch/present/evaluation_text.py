@@ -3,6 +3,7 @@
 from launch.jsonish import Json
 from launch.present.holds import hold_sentence
 from launch.present.language import translated, translated_label
+from launch.present.made_up import Notice
 from launch.present.tables import Cell, emergency_table
 from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
@@ -112,6 +113,7 @@ def evaluation_text(result: Json) -> str:
     return "\n".join(
         [
             *lines,
+            *Notice.of(result.get("made_up", [])).lines,
             *bullets("WARNING", result["warnings"]),
             *bullets("Limits", (f"The {line}." for line in result.get("breaches", []))),
             *bullets("Notes", result["notes"]),

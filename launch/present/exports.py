@@ -10,6 +10,7 @@ import numpy as np
 from launch.atomic import publishing
 from launch.present.drawings.gis import geojson, write_geopackage
 from launch.present.language import translated
+from launch.present.made_up import Notice
 from launch.present.sheets import write_csv, write_workbook
 from launch.present.tables import pipe_table
 from launch.present.workbook import workbook_tables
@@ -26,6 +27,10 @@ if TYPE_CHECKING:
 def _write_bytes(path: Path, data: bytes) -> None:
     with publishing(path) as draft:
         draft.write_bytes(data)
+
+
+def _write_pipes(design: Design, path: Path) -> None:
+    write_csv(path, pipe_table(design).marked(Notice.of_study(design.study, "en")))
 
 
 def _write_pdf(design: Design, path: Path) -> list[str]:
@@ -49,7 +54,7 @@ def _write_map(design: Design, path: Path) -> None:
 
 _WRITERS: dict[str, Callable[[Design, Path], list[str] | None]] = {
     ".inp": lambda design, path: _write_bytes(path, design.inp_bytes()),
-    ".csv": lambda design, path: write_csv(path, pipe_table(design)),
+    ".csv": _write_pipes,
     ".xlsx": lambda design, path: write_workbook(path, workbook_tables(design)),
     ".geojson": lambda design, path: _write_bytes(path, geojson(design)),
     ".gpkg": write_geopackage,

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter
 from launch.atomic import publishing
 from launch.jsonish import Json
 from launch.present.language import translated
+from launch.present.made_up import Notice
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.record import Columns
@@ -39,6 +40,11 @@ def label_costs(axes: Axes, second: Term, currency: str) -> None:
         axis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
     axes.locator_params(nbins=6)
     axes.grid(alpha=0.25)
+
+
+def mark_made_up(axes: Axes, notice: Notice) -> None:
+    if notice:
+        axes.figure.suptitle(notice.label, color=PALETTE[1], weight="bold", fontsize=12)
 
 
 def save_figure(figure: Figure, path: Path) -> None:
@@ -94,6 +100,7 @@ def front_figure(result: Result) -> Figure:
             label=f"{', '.join(map(translated, names))} ({translated('design')} {label})",
         )
     label_costs(axes, second, record.facts["currency"])
+    mark_made_up(axes, Notice.of_run(result))
     if 1 < result.stretch < len(result):
         _open_on_stretch(axes, result.points(), result.stretch)
     axes.legend(frameon=False, loc="lower left" if second.is_cost else "lower right")

@@ -12,6 +12,7 @@ from launch.present.advice import conflict, made_up_repairs
 from launch.present.assumptions import assumptions
 from launch.present.holds import hold_sentence
 from launch.present.language import LANGUAGES, translated, translated_label
+from launch.present.made_up import Notice
 from launch.present.page import write_page
 from launch.present.tables import bill_of_quantities, equipment_table
 from launch.present.wording import Wording
@@ -173,6 +174,7 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
     ]
     data: Json = {
         "currency": facts["currency"],
+        "madeUp": {code: Notice.of_run(result, code).sentence for code in LANGUAGES},
         "costs": [term.name for term in terms if term.is_cost],
         "merits": [term.name for term in terms if not term.is_cost],
         "second": {

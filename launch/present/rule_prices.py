@@ -1,13 +1,16 @@
 """What a rule or a limit costs, as a table and a plot."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter
 
-from launch.present.figures import PALETTE, new_axes, save_figure
+from launch.jsonish import Json
+from launch.present.figures import PALETTE, mark_made_up, new_axes, save_figure
 from launch.present.language import translated
+from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
 from launch.present.tables import Table
 from launch.present.text import aligned
@@ -17,6 +20,7 @@ from launch.present.wording import Wording
 class Priced(NamedTuple):
     label: str
     cost: float  # NaN if no design was found
+    made_up: Sequence[Json] = ()  # the figures of its study that are
 
 
 def _number(label: str) -> float:
@@ -41,8 +45,10 @@ def write_prices(rows: list[Priced], varied: str, objective: str, title: str, fo
         ]
     columns += [("for_each_unit", steps)] * bool(np.isfinite(steps).any())
     table = Table.of([(varied or "study", labels), *columns])
-    write_csv(folder / "compare.csv", table)
+    made_up = max(([*row.made_up] for row in rows), key=len)
+    write_csv(folder / "compare.csv", table.marked(Notice.of(made_up, "en")))
     axes = new_axes(title[:90])
+    mark_made_up(axes, Notice.of(made_up))
     axes.plot(costs, "o-" if varied else "o", color=PALETTE[0])
     axes.set_xticks(range(len(rows)), [*map(translated, labels)], parse_math=False)
     axes.set_xlim(-0.5, len(rows) - 0.5)
@@ -55,7 +61,8 @@ def write_prices(rows: list[Priced], varied: str, objective: str, title: str, fo
     for label, *figures in table.rows:
         cells = ["" if x is None else f"{x:,.{2 * (k == 2)}f}" for k, x in enumerate(figures)]
         lines.append([translated(label), cells[0] or translated("none found"), *cells[1:]])
+    shown = "\n".join([aligned(lines), *Notice.of(made_up).lines])
     return (
-        f"{aligned(lines)}\n\nEach cost is that of the best design found, which EPANET has "
+        f"{shown}\n\nEach cost is that of the best design found, which EPANET has "
         f"checked; none is proven least.\nThe table and the plot are in {folder}."
     )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from launch.present.made_up import Notice
 from launch.present.report import write_report
 from launch.present.sheets import write_csv
 from launch.present.tables import front_table
@@ -11,13 +12,12 @@ from launch.store.record import write_record
 
 
 def write_run(result: Result, folder: Path) -> None:
+    notice = Notice.of_run(result, "en")  # first, so that the store has the fact too
     write_record(folder / FRONT, result.upgraded())
     for name, (columns, labels) in result.groups.items():
         if labels or name == "front":
-            write_csv(
-                folder / f"{name}.csv",
-                front_table(result.record.pipes, columns, labels, result.equipment(columns)),
-            )
+            table = front_table(result.record.pipes, columns, labels, result.equipment(columns))
+            write_csv(folder / f"{name}.csv", table.marked(notice))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
     write_report(result, folder / "report.html", None)

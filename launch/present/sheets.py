@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from launch.atomic import publishing
-from launch.present.tables import Cell, Table
+from launch.present.tables import Cell, Table, is_money
+from launch.present.wording import Wording
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ALERT = "B34700"
 
 
 def _inert(cell: Cell) -> Cell:
@@ -58,6 +60,22 @@ def _add_charts(sheet: "Worksheet", table: Table) -> None:
         sheet.add_chart(chart, sheet.cell(2 + 16 * place, len(table.columns) + 2).coordinate)
 
 
+def _mark_made_up(sheet: "Worksheet", table: Table) -> None:
+    """Each sum stays a number, and is shown with a word after it. Printed pages say so too."""
+    from openpyxl.styles import Font
+
+    word, alert = Wording().say("made_up_amount"), Font(color=_ALERT)
+    sheet.oddHeader.center.text = table.notice.label
+    for name, (top, *cells) in zip(table.columns, sheet.columns, strict=True):
+        if is_money(name):
+            sheet.column_dimensions[top.column_letter].width += len(word) + 5
+        for cell in cells:
+            if is_money(name) and cell.data_type == "n":
+                cell.number_format, cell.font = f'#,##0.00" ({word})"', alert
+            elif cell.value in table.notice:
+                cell.font = alert
+
+
 def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -85,6 +103,8 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             widest = max(len(str(value)) for value in cells)
             sheet.column_dimensions[cell.column_letter].width = min(widest + 3, 110)
         sheet.freeze_panes = "A2"
+        if table.notice:
+            _mark_made_up(sheet, table)
         _add_charts(sheet, table)
         if table.picture:
             corner = sheet.cell(2, len(table.columns) + 2).coordinate

@@ -8,6 +8,7 @@ import numpy as np
 
 from launch.present.assumptions import assumptions
 from launch.present.language import spoken, translated_label
+from launch.present.made_up import Notice
 from launch.present.summary import warning_block
 from launch.present.text import aligned, bullets
 from launch.results.design import Design
@@ -140,6 +141,7 @@ def study_summary(study: StudyModel) -> str:
             f"in {len(choices.count):,} decisions",
             "",
             _price_list(study),
+            *Notice.of_study(study).lines,
             *(
                 line
                 for name, own in study.price_lists.items()

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from launch.present.language import spoken, translated, translated_label
+from launch.present.made_up import Notice
 from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.errors import printable
@@ -79,7 +80,8 @@ def design_table(result: Result, labels: Iterable[str]) -> str:
                 ", ".join(map(translated, result.names.get(label, []) + remarks)),
             ]
         )
-    return aligned(lines, left=(0, len(headings) + 2))
+    table = aligned(lines, left=(0, len(headings) + 2))
+    return "\n".join([table, *Notice.of_run(result).lines])
 
 
 def _scope(result: Result) -> tuple[str, list[str]]:

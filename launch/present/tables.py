@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from launch.jsonish import Json
+from launch.present.made_up import COLUMN, Notice
+from launch.present.names import distinct
 from launch.results.design import CHANGES, Design
 from launch.results.record import Columns
 from solver.analyses.emergency.family import FIRE
@@ -32,6 +34,7 @@ class Table(NamedTuple):
     charts: tuple[Chart, ...] = ()
     picture: bytes = b""  # a PNG to set beside it
     headings: Sequence[str] = ()  # to show in place of the names of the columns
+    notice: Notice = Notice()  # that its money is made up
 
     @classmethod
     def of(cls, columns: Sequence[tuple[str, Iterable[Cell]]]) -> "Table":
@@ -42,6 +45,19 @@ class Table(NamedTuple):
 
         names, values = zip(*columns, strict=True)
         return cls(list(names), [list(row) for row in zip(*map(cells, values), strict=True)])
+
+    def marked(self, notice: Notice) -> "Table":
+        """With a last column that says that its money is made up, if it is."""
+        if not notice:
+            return self
+        columns = [*self.columns, distinct([*self.columns, COLUMN])[-1]]
+        rows = [[*row, notice.label] for row in self.rows]
+        return self._replace(columns=columns, rows=rows, notice=notice)
+
+
+def is_money(column: str) -> bool:
+    """What follows a bracket is a user's name, such as that of a load case."""
+    return column.partition(" (")[0].endswith("_cost")
 
 
 def front_table(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from launch.present.assumptions import assumptions
 from launch.present.holds import hold_sentence
 from launch.present.language import spoken, translated, translated_label
+from launch.present.made_up import Notice
 from launch.present.period_tables import period_tables
 from launch.present.tables import (
     Cell,
@@ -15,6 +16,7 @@ from launch.present.tables import (
     duty_table,
     emergency_table,
     equipment_table,
+    is_money,
     junction_table,
     pipe_table,
     with_total,
@@ -38,7 +40,7 @@ def png(figure: "Figure") -> bytes:
     return picture.getvalue()
 
 
-def _summary(design: Design) -> Table:
+def _summary(design: Design, notice: Notice) -> Table:
     study = design.study
     rows: list[list[Cell]] = [
         ["study", study.title],
@@ -54,7 +56,9 @@ def _summary(design: Design) -> Table:
         ],
         *(["assumption", line] for line in assumptions(study, spoken())),
     ]
-    return Table(["item", "value"], rows)
+    if notice:
+        rows.insert(3, [Wording().say("made_up_amount"), notice.sentence])  # above the costs
+    return Table(["item", "value"], rows, notice=notice)
 
 
 def _emergencies(design: Design) -> dict[str, Table]:
@@ -91,7 +95,7 @@ def _bill(design: Design) -> Table:
 
 
 def workbook_tables(design: Design) -> dict[str, Table]:
-    words = Wording()
+    words, notice = Wording(), Notice.of_study(design.study)
     held_by = {link: hold_sentence(hold, words) for link, hold in design.holds().items()}
     tables = {
         "Bill of quantities": with_total(_bill(design), "Total"),
@@ -110,7 +114,10 @@ def workbook_tables(design: Design) -> dict[str, Table]:
         tables |= period_tables(
             timeline(period, design.history, design.equipment.spares), period.lifetime
         )
-    tables |= _emergencies(design) | {"Summary": _summary(design)}
+    for title, table in tables.items():
+        if any(map(is_money, table.columns)):
+            tables[title] = table.marked(notice)
+    tables |= _emergencies(design) | {"Summary": _summary(design, notice)}
     if warnings := design.review.warnings:
         tables = {"Warnings": Table(["warning"], [[line] for line in warnings])} | tables
     return {

@@ -14,6 +14,7 @@ from launch.present.assumptions import assumptions
 from launch.present.drawings import paper
 from launch.present.drawings.paper import (
     ALERT,
+    BOLD,
     MARGIN,
     PLAIN,
     SEA,
@@ -26,6 +27,7 @@ from launch.present.drawings.paper import (
 from launch.present.drawings.schedules import Schedules
 from launch.present.drawings.sheets import plan_pages
 from launch.present.language import spoken, translated
+from launch.present.made_up import Notice
 from launch.present.tables import Cell
 from launch.present.wording import Wording
 from launch.results.design import Design
@@ -71,6 +73,8 @@ def _cover(design: Design, words: Wording) -> Iterator[Flowable]:
     ]
     costs.append([say("life_cycle_cost"), sum(cost for _, cost in costs)])
     yield Spacer(0, 3 * mm)
+    if notice := Notice.of_study(study):
+        yield text(notice.sentence, bold=True, textColor=ALERT, spaceAfter=6)
     yield table([say("costs"), study.spec.currency], costs, [None, 2], total=True)
     yield Spacer(0, 20 * mm)
     signer = ", ".join(filter(None, (project.engineer, project.registration)))
@@ -158,16 +162,24 @@ def write_pdf(design: Design, path: Path) -> list[str]:
         story += part()
     story += _reproduction(design, words)
 
-    def footer(canvas: Canvas, document: BaseDocTemplate) -> None:
+    notice = Notice.of_study(study)
+
+    def margins(canvas: Canvas, document: BaseDocTemplate) -> None:
         canvas.setFont(PLAIN, 7)
         canvas.drawString(
             MARGIN, 9 * mm, f"{title[:85]} · {words.say('design', label=design.label)}"
         )
         canvas.drawRightString(A4[0] - MARGIN, 9 * mm, str(document.page))
+        if notice:
+            canvas.saveState()
+            canvas.setFont(BOLD, 10)
+            canvas.setFillColor(ALERT)
+            canvas.drawCentredString(A4[0] / 2, A4[1] - 11 * mm, notice.label)
+            canvas.restoreState()
 
     frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN, 0, 0, 0, 0)
     with publishing(path) as draft:
-        pages = [PageTemplate(frames=[frame], onPage=footer)]
+        pages = [PageTemplate(frames=[frame], onPage=margins)]
         BaseDocTemplate(
             str(draft),
             pageTemplates=pages,

@@ -12,7 +12,8 @@ import numpy as np
 from launch.atomic import publishing
 from launch.jsonish import Json
 from launch.present.layout import is_schematic
-from launch.present.tables import Table, junction_table, pipe_table
+from launch.present.made_up import COLUMN, Notice
+from launch.present.tables import Table, is_money, junction_table, pipe_table
 from launch.results.design import Design
 from solver.arrays import Floats
 from solver.errors import InputError
@@ -44,6 +45,10 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
     )
     lines = _features("LineString", links.ids, map(LinkKind, links.kind), paths, pipe_table(design))
     dots = _features("Point", nodes.ids, map(NodeKind, nodes.kind), points, junction_table(design))
+    if notice := Notice.of_study(design.study, "en"):
+        for own in (feature["properties"] for feature in lines + dots):
+            if any(map(is_money, own)):
+                own[COLUMN] = notice.label
     pairs = zip((lines, dots), design.absent[::-1], strict=True)
     return [[x for x, gone in zip(own, absent, strict=True) if not gone] for own, absent in pairs]
 

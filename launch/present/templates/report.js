@@ -189,6 +189,7 @@ startPage(() => {
     ...data.assumptions[language].map((line) => html("li", {}, line)),
     ...data.notes.map((line) => html("li", {}, told(line))),
   );
+  Object.assign(byId("made-up"), { textContent: data.madeUp[language], hidden: !data.madeUp[language] });
   byId("diagnosis").lastChild.textContent = told(data.diagnosis);
   winner();
   choose(chosen);

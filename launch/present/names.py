@@ -1,0 +1,24 @@
+"""Users' names in formats that ignore letter case, or have little room."""
+
+from collections.abc import Sequence
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """A name that repeats an earlier one, but for letter case, gets a number: "fire (2)"."""
+    taken, seen, result = {name.casefold() for name in names}, set[str](), []
+    for name in names:
+        own, number = name, 1
+        while name.casefold() in seen and own.casefold() in taken:
+            number += 1
+            own = f"{name} ({number})"
+        seen.add(name.casefold())
+        taken.add(own.casefold())
+        result.append(own)
+    return result
+
+
+def shortened(names: Sequence[str], most: int) -> list[str]:
+    """Long names lose their middles, and those that then look alike get numbers."""
+    head = (most - 1) // 2
+    tail = most - 1 - head
+    return distinct([x if len(x) <= most else f"{x[:head]}…{x[-tail:]}" for x in names])
