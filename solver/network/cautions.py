@@ -1,5 +1,6 @@
 """What the user should know of how a file was read: each a way to get a wrong answer unawares."""
 
+import codecs
 import re
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from solver.errors import listing
 from solver.network.inp import MAX_WORDS, InpFile
 from solver.network.model import ROUGHNESS_RANGES, Formula, LinkKind, Network
 from solver.network.numerals import in_ascii, reads_either_way
+from solver.network.old_forms import overridden_curves, unread_statuses
 from solver.network.toolkit import opens_as_saved
 from solver.network.units import INCH
 
@@ -25,10 +27,6 @@ _NARROWEST_USUAL = 0.02  # m
 _PLACEHOLDER = 2e-5  # m; files mark a pipe that is yet to be sized with such a diameter
 
 
-def _place(inp: InpFile, lines: list[int]) -> str:
-    return f"{inp.name}, line {listing(lines, 5)}"
-
-
 def _misread_numbers(inp: InpFile) -> Iterator[str]:
     """EPANET stops reading a number at any letter beyond ASCII, and takes that for no error."""
     misread = []
@@ -43,7 +41,7 @@ def _misread_numbers(inp: InpFile) -> Iterator[str]:
         _, word, theirs = misread[0]
         ours = f"Atoll reads it as {number}, but" if (number := in_ascii(word)) else "Atoll and"
         yield (
-            f'{_place(inp, [line for line, *_ in misread])}: "{word}" holds a special space or '
+            f'{inp.place([line for line, *_ in misread])}: "{word}" holds a special space or '
             f"sign. {ours} EPANET will read it as {theirs or 0}; write it with plain digits."
         )
 
@@ -53,19 +51,32 @@ def _short_and_long_rows(inp: InpFile) -> Iterator[str]:
         rows = inp.section(section)
         if dropped := [row.line for row in rows if len(row.words) < least]:
             yield (
-                f"{_place(inp, dropped)}: this row of [{section}] is incomplete, so it is left "
+                f"{inp.place(dropped)}: this row of [{section}] is incomplete, so it is left "
                 "out, as in EPANET 2.3. EPANET 2.2 refuses it."
             )
         if short := [row for row in rows if least <= len(row.words) < least + len(values)]:
             missing = " or ".join(values[len(short[0].words) - least :])
             yield (
-                f"{_place(inp, [row.line for row in short])}: {short[0].words[0]} has no "
+                f"{inp.place([row.line for row in short])}: {short[0].words[0]} has no "
                 f"{missing}, so EPANET's default is used."
             )
     if long := [row.line for row in inp.section("PATTERNS") if len(row.words) > MAX_WORDS]:
         yield (
-            f"{_place(inp, long)}: as in EPANET, only the first {MAX_WORDS - 1} multipliers of a "
+            f"{inp.place(long)}: as in EPANET, only the first {MAX_WORDS - 1} multipliers of a "
             "line are read. Split the line to use the rest."
+        )
+
+
+def _read_otherwise_before(inp: InpFile) -> Iterator[str]:
+    if lines := [mend.row.line for mend in unread_statuses(inp)]:
+        yield (
+            f"{inp.place(lines)}: this row has words after the pipe's status, so EPANET 2.2 "
+            "ignores its minor loss and status. EPANET 2.3, which Atoll follows, reads them."
+        )
+    if lines := [mend.row.line for mend in overridden_curves(inp)]:
+        yield (
+            f"{inp.place(lines)}: this pump has both a power and a curve. EPANET 2.2 takes the "
+            "power; EPANET 2.3, which Atoll follows, takes the curve."
         )
 
 
@@ -75,7 +86,7 @@ def _refusals(inp: InpFile) -> Iterator[str]:
         "decimal commas": inp.has_decimal_commas,
         "IDs in quotes": inp.has_quotes,
         f"the encoding {text.encoding.upper()}": text.encoding.startswith(("utf-16", "utf-32")),
-        "a byte-order mark": text.encoding == "utf-8" and text.mark,
+        "a byte-order mark": text.mark == codecs.BOM_UTF8,
         "IDs of over 31 bytes": text.encoding == "utf-8" and inp.aliases and not inp.has_quotes,
         "old Macintosh line endings": "\n" not in text.content,
     }
@@ -95,7 +106,7 @@ def _doubtful_coordinates(inp: InpFile) -> Iterator[str]:
     if with_commas and not inp.has_decimal_commas:
         doubt = any(reads_either_way(word) for row in with_commas for word in row.words[1:3])
         yield (
-            f"{_place(inp, [row.line for row in with_commas])}: commas in coordinates are read "
+            f"{inp.place([row.line for row in with_commas])}: commas in coordinates are read "
             f"as decimal marks{', though they could part thousands' * doubt}. That bears only on "
             "the map. EPANET leaves such points off its own."
         )
@@ -109,7 +120,7 @@ def _units(network: Network) -> Iterator[str]:
     if (row := inp.option("UNIT")) is None:
         read_as = f"{inp.name} has no Units line, so it is read in GPM, feet and inches"
     else:
-        read_as = f"{_place(inp, [row.line])}: the units are {network.units.name}"
+        read_as = f"{inp.place([row.line])}: the units are {network.units.name}"
     if not network.units.metric and usual > _WIDEST_USUAL:
         yield (
             f"{read_as}. That looks wrong: a typical pipe is then {written:g} inches wide. If the "
@@ -203,7 +214,7 @@ def _ignored_controls(network: Network) -> Iterator[str]:
             stated = row.words[2].upper().startswith(("OPEN", "CLOSED"))
             if at_junction and links.kind[link] == (LinkKind.GPV if stated else LinkKind.PCV):
                 yield (
-                    f"{_place(inp, [row.line])}: this control has no effect, because "
+                    f"{inp.place([row.line])}: this control has no effect, because "
                     f"{effects[links.kind[link]]}. Atoll does the same."
                 )
 
@@ -221,7 +232,12 @@ def misread_by_epanet(inp: InpFile) -> list[str]:
 
 
 def cautions(network: Network) -> tuple[str, ...]:
-    of_text = (misread_by_epanet, _short_and_long_rows, _doubtful_coordinates)
+    of_text = (
+        misread_by_epanet,
+        _short_and_long_rows,
+        _read_otherwise_before,
+        _doubtful_coordinates,
+    )
     of_network = (_units, _roughness, _versions, _ignored_controls, _left_out)
     return (
         *(note for check in of_text for note in check(network.inp)),

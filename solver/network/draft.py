@@ -80,7 +80,6 @@ class Draft:
         self.rules = sum(row.words[0].upper().startswith("RULE") for row in inp.section("RULES"))
         self.unbuilt: set[str] = set()  # links that nothing may operate
         self.followers: list[tuple[str, str]] = []  # a link, and one to be operated as it is
-        self._ending = found[0] if (found := re.search(r"\r\n|\r|\n", self._lines[0])) else "\n"
 
     def _word(self, word: Word) -> str:
         return as_word(word) if isinstance(word, str) else numeral(self.inp, word)
@@ -138,5 +137,5 @@ class Draft:
         lines = list(self._lines)
         for line, rows in after.items():
             own = lines[line - 1].rstrip("\r\n")
-            lines[line - 1] = self._ending.join([*[own] * bool(own), *rows, ""])
+            lines[line - 1] = self.inp.text.line_ending.join([*[own] * bool(own), *rows, ""])
         return still_opening(self.inp, lines)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from solver.errors import InputError
+from solver.errors import InputError, listing
 from solver.network.numerals import (
     both_readings,
     decimal_marks,
@@ -27,8 +27,17 @@ _NAMING_SECTIONS = (*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
 _WITHHELD_SECTIONS = ("", "TITLE", "LABELS", "BACKDROP", "REPORT", "TAGS")
 _FILE_OPTIONS = ("HYDR", "MAP", "VERI")
 _DRAWING_SECTIONS = ("COORDINATES", "VERTICES")
+_QUALITY_SECTIONS = ("QUALITY", "SOURCES", "REACTIONS", "MIXING")
 # EPANET reads no number beyond so many words of a row.
-_COLUMNS = {"JUNCTIONS": 3, "PIPES": 7, "VALVES": 7, "DEMANDS": 2, "CURVES": 3, "EMITTERS": 2}
+_COLUMNS = {
+    "JUNCTIONS": 3,
+    "PIPES": 7,
+    "VALVES": 7,
+    "DEMANDS": 2,
+    "CURVES": 3,
+    "EMITTERS": 2,
+    "ROUGHNESS": 0,
+}
 _NAMING_OPTIONS = ("QUAL", "PATT")
 _MAX_WORD = 100
 _MAX_LINE = 1000
@@ -43,13 +52,17 @@ class Row(NamedTuple):
     section: str
     words: list[str]
 
+    def begins(self, at: int, *keywords: str) -> bool:
+        """Whether it has a word there that EPANET would take for one of these keywords."""
+        return at < len(self.words) and self.words[at].upper().startswith(keywords)
+
     @property
     def is_header(self) -> bool:
         return self.words[0][:1] == "["
 
     @property
     def is_withheld(self) -> bool:
-        names_file = self.section == "OPTIONS" and self.words[0].upper().startswith(_FILE_OPTIONS)
+        names_file = self.section == "OPTIONS" and self.begins(0, *_FILE_OPTIONS)
         return not self.is_header and (names_file or self.section in _WITHHELD_SECTIONS)
 
 
@@ -63,6 +76,9 @@ class InpFile:
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
+
+    def place(self, lines: list[int]) -> str:
+        return f"{self.name}, line {listing(sorted({*lines}), 5)}"
 
     def _lines(self) -> Iterator[tuple[int, str, str]]:
         section = ""
@@ -155,6 +171,12 @@ class InpFile:
             return number
         return word.replace(" ", "_").replace("\t", "_") or "_"
 
+    def number(self, word: str) -> float | None:
+        """None if the word is no number."""
+        plain = with_point(word, "," if "," in word and self.has_decimal_commas else ".")
+        plain = plain or in_ascii(word)
+        return float(plain) if plain else None
+
     def _check(self, row: Row, words: list[str]) -> None:
         for word in words:
             if len(word.encode()) > _MAX_WORD:
@@ -162,7 +184,7 @@ class InpFile:
             if "\0" in word:
                 raise self.error(row.line, "there is a NUL byte here; is the file damaged?")
         for word in map(self.plain, self.values(row)):
-            if _NOT_FINITE.fullmatch(word):
+            if _NOT_FINITE.fullmatch(word) and row.section not in _QUALITY_SECTIONS:
                 raise self.error(row.line, f'"{word}" is not a usable number')
         timed = row.section in ("TIMES", "CONTROLS", "RULES")
         for word in words[2 if words[0].upper().startswith(("RULE", "LINK")) else 0 :] * timed:

@@ -1,31 +1,71 @@
-"""Rows that EPANET 2.2 still read and 2.3 refuses, with what to write in their place."""
+"""Rewriting a file that only EPANET 2.0 or 2.2 opens, so that it means the same in 2.3."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from solver.network.draft import as_word, rewritten, still_opening
 from solver.network.inp import InpFile, Row
-from solver.network.numerals import with_point
+from solver.network.old_forms import OTHER_MEANINGS, REFUSED_FORMS, Mend, misplaced_tags
+
+# EPANET 2.0 knew each by its first four letters.
+_SECTIONS = (
+    *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS"),
+    *("RULES", "DEMANDS", "SOURCES", "EMITTERS", "PATTERNS", "CURVES", "QUALITY", "STATUS"),
+    *("ROUGHNESS", "ENERGY", "REACTIONS", "MIXING", "REPORT", "TIMES", "OPTIONS"),
+    *("COORDINATES", "VERTICES", "LABELS", "BACKDROP", "TAGS", "END"),
+)
+_HEADER = re.compile(r"[ \t]*(\[[^\s;]*)")
 
 
-def _pump_advice(row: Row, numbers: list[str]) -> str:
-    name, start = row.words[0], " ".join(row.words[:3])
-    if len(numbers) == 1:
-        return f'write "{start} POWER {numbers[0]}"'
-    # One head and flow; or the head at no flow, and then two of each.
-    points = [numbers[1::-1]]
-    if len(numbers) >= 5:
-        points = [["0", numbers[0]], numbers[2:0:-1], numbers[4:2:-1]]
-    curve = " and ".join(f'"{name} {flow} {head}"' for flow, head in points)
-    return f'write "{start} HEAD {name}" here, and give its curve under [CURVES]: {curve}'
+def _short_headers(inp: InpFile) -> Iterator[Mend]:
+    for number, line in enumerate(inp.text.lines(), 1):
+        if header := _HEADER.match(line):
+            row = Row(number, "", [header[1]])
+            name = next((name for name in _SECTIONS if row.begins(0, f"[{name[:4]}")), None)
+            if name and not row.begins(0, f"[{name}]"):
+                note = f'"{header[1]}" is read as [{name}], as in EPANET 2.0.'
+                # A mistyped end is no sign of an older version.
+                yield Mend(row, {0: f"[{name}]"}, note, dates_file=name != "END")
+            if name == "END":
+                return
 
 
-def refuse_obsolete(inp: InpFile) -> None:
-    old = "this is the form of EPANET 1, which EPANET 2.3 does not read"
-    for row in inp.section("PUMPS"):
-        numbers = [inp.plain(word) for word in row.words[3:]]
-        if numbers and all(with_point(word, ".") for word in numbers):
-            raise inp.error(
-                row.line, f"no head curve is named: {old}; {_pump_advice(row, numbers)}"
-            )
-    for row in inp.section("DEMANDS"):
-        word, *rest = row.words
-        if rest and word.upper().startswith("MULT") and not inp.line_of(word, ("JUNCTIONS",)):
-            mend = f'remove it, and write "Demand Multiplier {rest[0]}" under [OPTIONS]'
-            raise inp.error(row.line, f"{old}; {mend}")
+def _mended_line(line: str, mend: Mend) -> str:
+    line = rewritten(line, {at: as_word(word) for at, word in mend.words.items()})
+    if mend.unread_from is None:
+        return line
+    return rewritten(line, {mend.unread_from: ";" + as_word(mend.row.words[mend.unread_from])})
+
+
+def _applied(inp: InpFile, mends: list[Mend]) -> InpFile:
+    """New rows go last, so that every line keeps the number that it has in the user's file."""
+    lines, added = inp.text.lines(), defaultdict(list)
+    for mend in mends:
+        lines[mend.row.line - 1] = _mended_line(lines[mend.row.line - 1], mend)
+        for section, *words in mend.added:
+            added[section].append(" ".join(map(as_word, words)))
+    if added:
+        rows = [row for section, own in added.items() for row in ("", f"[{section}]", *own)]
+        last = inp.rows[-1].line - 1
+        lines[last] = inp.text.line_ending.join([lines[last].rstrip("\r\n"), *rows, ""])
+    return InpFile(still_opening(inp, lines), inp.name)
+
+
+def modernised(inp: InpFile) -> tuple[InpFile, list[str]]:
+    """The file as EPANET 2.3 must have it, and a note on each kind of change."""
+    notes: list[str] = []
+    is_old = False
+    for find in (_short_headers, *REFUSED_FORMS, misplaced_tags, *OTHER_MEANINGS):
+        if find in OTHER_MEANINGS and not is_old:
+            break
+        if mends := [*find(inp)]:
+            notes.append(f"{inp.place([mend.row.line for mend in mends])}: {mends[0].note}")
+            is_old = is_old or any(mend.dates_file for mend in mends)
+            inp = _applied(inp, mends)
+    if notes:
+        notes.append(
+            f"EPANET 2.3 refuses {inp.name} as it stands. Exports have those lines rewritten, so "
+            "that it runs them."
+        )
+    return inp, notes

@@ -12,7 +12,7 @@ from solver.network.graph import reached
 from solver.network.inp import NODE_SECTIONS, InpFile
 from solver.network.model import DemandLaw, Formula, LinkKind, Links, Names, Network, Nodes
 from solver.network.numerals import in_ascii, with_point
-from solver.network.obsolete import refuse_obsolete
+from solver.network.obsolete import modernised
 from solver.network.schedule import curve_points
 from solver.network.toolkit import EN, Project, check_opens
 from solver.network.units import CFS, FOOT, HEAD_TIMES_FLOW_PER_HP, KW_PER_HP, Units
@@ -21,12 +21,11 @@ _LEAK_PER_MM2 = 4.8149766e-6 * CFS / FOOT**2.5  # m³/s at one metre: 0.6·√(2
 
 
 def read_network(data: bytes, name: str) -> Network:
-    inp = InpFile(data, name)
-    refuse_obsolete(inp)
+    inp, mends = modernised(InpFile(data, name))
     check_opens(inp)
     network = read_trusted(inp)
     _check_connected(network)
-    return replace(network, notes=cautions(network))
+    return replace(network, notes=(*mends, *cautions(network)))
 
 
 def read_trusted(inp: InpFile) -> Network:

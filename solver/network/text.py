@@ -52,6 +52,10 @@ class Text:
         """Without making the lines, which takes many times the file's size in memory."""
         return self.content.count("\n") or self.content.count("\r")
 
+    @property
+    def line_ending(self) -> str:
+        return found[0] if (found := re.search(r"\r\n|\r|\n", self.content)) else "\n"
+
     def lines(self) -> list[str]:
         """Lines with their endings. Unlike `splitlines`, only CR and LF end one."""
         return _LINE.findall(self.content)
@@ -96,7 +100,10 @@ def decode(data: bytes, name: str) -> Text:
     _refuse_binary(data, name)
     mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
     body = data[len(mark) :]
-    for encoding in [_MARKS[mark]] if mark else _likely_encodings(data):
+    encodings = [_MARKS[mark]] if mark else _likely_encodings(data)
+    if mark == codecs.BOM_UTF8:  # a program may have added to the file in its own code page
+        encodings += _WESTERN
+    for encoding in encodings:
         stray = b"\0" if "16" in encoding and len(body) % 2 and body.endswith(b"\0") else b""
         try:
             padded = body[: len(body) - len(stray)].decode(encoding)

@@ -42,10 +42,9 @@ def test_a_file_is_solved_with_a_note(fault, say, name, changes, node, pressure,
 
 
 REFUSED = [
-    ("old-pump-line", [], 'line 12: no head curve is named'),
-    ("old-pump-line", [], '[CURVES]: "Pump1 10 40"'),
-    ("old-pump-line", [("40 10", "53 40 10 20 15")], '"Pump1 0 53" and "Pump1 10 40" and "Pump1 15 20"'),
-    ("old-demand-multiply", [], '"Demand Multiplier 2" under [OPTIONS]'),
+    ("old-pump-line", [("40 10", "53 40 10")], "line 12: pump Pump1 has 3 numbers"),
+    ("old-pump-line", [("40 10", "20 40 10 53 15")], "line 12: invalid head curve for pump"),
+    ("old-demand-multiply", [("MULTIPLY 2", "MULTIPLY 0")], "write a number above 0"),
     ("cut-off-by-closed-pipe", [], "pipe P1 is closed"),
     ("cut-off-by-closed-pipe", [("R1 J1", "J1 R1"), ("Closed", "CV")], "P1 lets water flow only the other way"),
     ("tank-drains", [("45 3 0", "45 0 0"), ("[CURVES]", "[STATUS]\nPump1 Closed\n[CURVES]")], "tank T1 is empty"),

@@ -9,13 +9,11 @@ import pytest
 
 import atoll
 from solver.network.text import decode
+from tests.old_epanet import old_heads
 from tests.support import SHARED, epanet, needs_shared
 
 pytestmark = needs_shared
-REFUSED = {
-    "zh_pdd_emitters.inp": "line 70: invalid section keyword [COORDS]",
-    "legacy.inp": "line 81: no head curve",
-}
+OLDER = ("zh_pdd_emitters.inp", "legacy.inp")  # than EPANET 2.3, which refuses them
 NETWORKS = [*sorted(SHARED.glob("wild/*.inp")), *sorted(SHARED.glob("benchmarks/*/*.inp"))]
 
 
@@ -33,18 +31,14 @@ def slow_if_large(path):
 )
 def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     evaluated = command("evaluate", path, "--json")
-    if path.name in REFUSED:
-        assert evaluated.status == 2
-        assert REFUSED[path.name] in evaluated.err
-        return
     # Asked for more than the file's accuracy, EPANET lets this network pump from an empty tank.
     fine = path.name != "pt_parras.inp"
     result = json.loads(evaluated.out)
-    truth = truth_of(path, write, fine)
+    heads = old_heads(path, "2.0") if path.name in OLDER else truth_of(path, write, fine).head
     assert result["engine"] == "atoll"
     for name, node in result["nodes"].items():
         if node["supplied"] and node["pressure_m"] > -1000:
-            assert node["head_m"] == pytest.approx(truth.head[name], abs=0.01), name
+            assert node["head_m"] == pytest.approx(heads[name], abs=0.01), name
 
     assert command("init", path).status == 0
     # The system tests take each file through its whole period.
@@ -65,6 +59,8 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     np.testing.assert_allclose(
         np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01
     )
+    if path.name in OLDER:
+        return
     before = path.read_bytes().split(b"\n")
     after = Path("design.inp").read_bytes().split(b"\n")
     for old, new in zip(before, after, strict=True):

@@ -57,7 +57,7 @@ FAULTS = [
         LOOP + "[JUNCTIONS]\nE 1 1\nF 1 1\n[PIPES]\n6 E F 9 100 120\n",
         r"line 17: junction E, F is cut off from every source",
     ),
-    (LOOP + "[COORDS]\n", r'line 16: invalid section.*did you mean "COORDINATES"'),
+    (LOOP + "[CORDINATES]\n", r'line 16: invalid section.*did you mean "COORDINATES"'),
     ("hello", r"is this an EPANET file"),
     # Each of these overruns a buffer in EPANET's parser.
     (LOOP.replace("610", "x" * 900), r"line 10: .* too long"),
