@@ -11,8 +11,10 @@ from solver.network.inp import MAX_WORDS, InpFile
 from solver.network.model import ROUGHNESS_RANGES, Formula, LinkKind, Network
 from solver.network.numerals import in_ascii, reads_either_way
 from solver.network.old_forms import overridden_curves, unread_statuses
+from solver.network.rule_rows import is_idle, rule_rows, watched_node
+from solver.network.tank_rows import falling_volumes, fixed_tanks
 from solver.network.toolkit import opens_as_saved
-from solver.network.units import INCH
+from solver.network.units import INCH, Units
 
 # By section: the words below which EPANET 2.3 drops a row, and the values that should follow them.
 _ROWS = {
@@ -169,15 +171,24 @@ def _pressure_settings(network: Network) -> list[str]:
     valves = np.flatnonzero(np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV)))
     junctions = set(network.nodes.ids[: network.junctions])
     in_rules = any("PRESSURE" in map(str.upper, row.words) for row in inp.section("RULES"))
-    in_controls = any(
-        len(row.words) > 7 and row.words[5] in junctions for row in inp.section("CONTROLS")
-    )
+    in_controls = any(watched_node(row) in junctions for row in inp.section("CONTROLS"))
     stated = {
         f"the setting of valve {listing(links.ids[k] for k in valves)}": len(valves),
         "the pressures in controls and rules": in_rules or in_controls,
         "the pressures of pressure-driven demand": network.pressure_driven,
     }
     return [what for what, present in stated.items() if present]
+
+
+def differing_pressure_unit(units: Units, what: str, unit: float) -> Iterator[str]:
+    """A note, if EPANET 2.2 does not take one of the file's units of pressure for `unit` metres."""
+    mend = f'State them in {"metres" if units.metric else "psi"}, with no "Pressure" option'
+    if not np.isclose(unit, units.pressure_in_2_2, rtol=0.005):
+        yield (
+            f"For {what}, one unit is {unit:.3g} m in EPANET 2.3, which Atoll follows, but "
+            f"{units.pressure_in_2_2:.3g} m in EPANET 2.2, so their results differ. {mend} "
+            "and a specific gravity of 1, to be safe."
+        )
 
 
 def _versions(network: Network) -> Iterator[str]:
@@ -188,17 +199,11 @@ def _versions(network: Network) -> Iterator[str]:
             "2.3, which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give "
             "it a head curve to be safe."
         )
-    mend = f'State them in {"metres" if units.metric else "psi"}, with no "Pressure" option'
-    readings = {" and ".join(_pressure_settings(network)): units.pressure}
+    if what := " and ".join(_pressure_settings(network)):
+        yield from differing_pressure_unit(units, what, units.pressure)
     if network.nodes.emitter.any():
-        readings["the pressures in emitters' coefficients"] = units.emitter_pressure
-    for what, unit in readings.items():
-        if what and not np.isclose(unit, units.pressure_in_2_2, rtol=0.005):
-            yield (
-                f"For {what}, one unit is {unit:.3g} m in EPANET 2.3, which Atoll follows, but "
-                f"{units.pressure_in_2_2:.3g} m in EPANET 2.2, so their results differ. {mend} "
-                "and a specific gravity of 1, to be safe."
-            )
+        what = "the pressures in emitters' coefficients"
+        yield from differing_pressure_unit(units, what, units.emitter_pressure)
 
 
 def _ignored_controls(network: Network) -> Iterator[str]:
@@ -208,8 +213,8 @@ def _ignored_controls(network: Network) -> Iterator[str]:
         LinkKind.PCV: "on a junction's pressure, EPANET keeps the earlier loss of a PCV",
     }
     for row in inp.section("CONTROLS"):
-        if len(row.words) > 7 and (link := links.ids.position(row.words[1])) is not None:
-            node = network.nodes.ids.position(row.words[5])
+        if (name := watched_node(row)) and (link := links.ids.position(row.words[1])) is not None:
+            node = network.nodes.ids.position(name)
             at_junction = node is not None and node < network.junctions
             stated = row.words[2].upper().startswith(("OPEN", "CLOSED"))
             if at_junction and links.kind[link] == (LinkKind.GPV if stated else LinkKind.PCV):
@@ -217,6 +222,16 @@ def _ignored_controls(network: Network) -> Iterator[str]:
                     f"{inp.place([row.line])}: this control has no effect, because "
                     f"{effects[links.kind[link]]}. Atoll does the same."
                 )
+
+
+def _idle_actions(inp: InpFile) -> Iterator[str]:
+    rules = (rule for rule in rule_rows(inp) if not rule.is_disabled)
+    if lines := [row.line for rule in rules for row in rule.actions if is_idle(row)]:
+        yield (
+            f"{inp.place(lines)}: as in EPANET, the action ACTIVE changes nothing, but keeps "
+            "rules of lower priority from acting on its link. To make a valve regulate, give it "
+            "a SETTING."
+        )
 
 
 def _left_out(network: Network) -> Iterator[str]:
@@ -237,6 +252,9 @@ def cautions(network: Network) -> tuple[str, ...]:
         _short_and_long_rows,
         _read_otherwise_before,
         _doubtful_coordinates,
+        fixed_tanks,
+        falling_volumes,
+        _idle_actions,
     )
     of_network = (_units, _roughness, _versions, _ignored_controls, _left_out)
     return (

@@ -39,6 +39,7 @@ _COLUMNS = {
     "ROUGHNESS": 0,
 }
 _NAMING_OPTIONS = ("QUAL", "PATT")
+_RESERVOIR_WORDS = 3
 _MAX_WORD = 100
 _MAX_LINE = 1000
 _HEADER = re.compile(r"[ \t]*\[([^\]\s;]*)")
@@ -64,6 +65,13 @@ class Row(NamedTuple):
     def is_withheld(self) -> bool:
         names_file = self.section == "OPTIONS" and self.begins(0, *_FILE_OPTIONS)
         return not self.is_header and (names_file or self.section in _WITHHELD_SECTIONS)
+
+
+def _row(line: int, section: str, words: list[str]) -> Row:
+    """EPANET tells a tank from a reservoir by the length of its row, under either header."""
+    if section in ("RESERVOIRS", "TANKS") and words[0][0] != "[":
+        section = "TANKS" if len(words) > _RESERVOIR_WORDS else "RESERVOIRS"
+    return Row(line, section, [word.strip('"') if word[0] == '"' else word for word in words])
 
 
 class InpFile:
@@ -100,7 +108,7 @@ class InpFile:
             if links > MAX_LINKS:
                 raise self.error(line[0], f"the network has over {MAX_LINKS:,} links, the limit")
         return [
-            Row(number, section, [word.strip('"') if word[0] == '"' else word for word in words])
+            _row(number, section, words)
             for number, section, code in lines
             if (words := WORD.findall(code))
         ]

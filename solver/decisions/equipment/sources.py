@@ -9,6 +9,8 @@ from solver.hydraulics.fittings import Change, Fit
 from solver.network.draft import Draft
 from solver.network.model import Network
 
+_HEAD, _LEVEL = 1, 2
+
 
 @dataclass(frozen=True)
 class Source(Equipment):
@@ -33,8 +35,16 @@ class Source(Equipment):
         node = network.nodes.ids.find(self.element, "")
         yield Fit(Change.RAISED, first, node, tuple(head - self.drawn for head in self.heads))
 
+    def _write_head(self, draft: Draft, head: float) -> None:
+        for row in draft.rows("RESERVOIRS", self.element):
+            draft.change(row, {_HEAD: head / self.metres})
+        for row in draft.rows("TANKS", self.element):  # one without a diameter is a reservoir
+            draft.change(row, {_HEAD: head / self.metres, _LEVEL: 0.0})
+
     def write(self, draft: Draft, options: Sequence[int] | None, spares: bool) -> None:
         if options is not None:
-            # EPANET takes a short row of [TANKS] for a reservoir too.
-            (row,) = draft.rows("RESERVOIRS", self.element) + draft.rows("TANKS", self.element)
-            draft.change(row, {1: self.heads[options[0]] / self.metres})
+            self._write_head(draft, self.heads[options[0]])
+
+    def write_for_search(self, draft: Draft) -> None:
+        if draft.rows("TANKS", self.element):
+            self._write_head(draft, self.drawn)
