@@ -8,7 +8,7 @@ import numpy as np
 from solver.network.conditions import commanded, setting_units
 from solver.network.load_case import controls
 from solver.network.model import LinkKind, Network
-from solver.network.numerals import in_ascii, with_point
+from solver.network.rule_rows import RuleRows, rule_rows
 from solver.network.toolkit import EN, Project
 
 _OR = 3  # as EPANET numbers the words of a rule
@@ -18,6 +18,10 @@ class Command(NamedTuple):
     link: int
     shut: bool
     setting: float  # as in `Conditions`
+
+
+class Idle(Command):
+    """The action ACTIVE, which changes nothing but keeps lesser rules from acting on its link."""
 
 
 class TimedControl(NamedTuple):
@@ -45,6 +49,11 @@ class Rule(NamedTuple):
     otherwise: list[Command]
     priority: float
 
+    @property
+    def commands(self) -> list[Command]:
+        """Those that can change a link."""
+        return [command for command in self.then + self.otherwise if not isinstance(command, Idle)]
+
 
 @dataclass(frozen=True)
 class Operation:
@@ -59,7 +68,7 @@ class Operation:
     def links(self) -> set[int]:
         """Those that it acts on or watches."""
         commands = [control.command for control in self.controls]
-        commands += [command for rule in self.rules for command in rule.then + rule.otherwise]
+        commands += [command for rule in self.rules for command in rule.commands]
         watched = {p.element for p in self.premises if p.subject == EN.EN_R_LINK}
         return watched | {command.link for command in commands}
 
@@ -82,29 +91,18 @@ def _commands(network: Network, actions: list[tuple[int, int, float]]) -> list[C
     for link, status, setting in actions:
         if status in (EN.EN_R_IS_OPEN, EN.EN_R_IS_CLOSED):
             commands.append(Command(link - 1, status == EN.EN_R_IS_CLOSED, np.nan))
-        elif setting >= 0:
+        elif status == EN.EN_R_IS_ACTIVE:
+            commands.append(Idle(link - 1, False, np.nan))
+        else:
             stopped = setting == 0 and network.links.kind[link - 1] == LinkKind.PUMP
             commands.append(Command(link - 1, stopped, setting * setting_units(network)[link - 1]))
     return commands
 
 
-def _then_settings(network: Network) -> list[list[float]]:
-    """By rule, from the text, because epanet-plus cuts them to whole numbers. -1 for a status."""
-    rules: list[list[float]] = []
-    clause = ""
-    for row in network.inp.section("RULES"):
-        word = row.words[0].upper()
-        if word.startswith("RULE"):
-            rules.append([])
-        clause = clause if word.startswith(("AND", "OR")) else word
-        if clause.startswith("THEN"):
-            number = with_point(row.words[5], "," if "," in row.words[5] else ".")
-            rules[-1].append(float(number or in_ascii(row.words[5]) or -1))
-    return rules
-
-
-def _rule(project: Project, network: Network, number: int, settings: list[float]) -> Rule:
+def _rule(project: Project, network: Network, number: int, rows: RuleRows) -> Rule:
     api = project.api
+    # From the text, because epanet-plus cuts them to whole numbers.
+    settings = [network.inp.number(row.words[5]) or 0.0 for row in rows.then]
     premises, _, otherwise, priority = api.getrule(number)
     stated = [api.getpremise(number, k + 1) for k in range(premises)]
     actions = [api.getthenaction(number, k + 1) for k in range(len(settings))]
@@ -119,8 +117,8 @@ def _rule(project: Project, network: Network, number: int, settings: list[float]
 
 def read_operation(project: Project, network: Network) -> Operation:
     rules = [
-        _rule(project, network, number, settings)
-        for number, settings in enumerate(_then_settings(network), 1)
+        _rule(project, network, number, rows)
+        for number, rows in enumerate(rule_rows(network.inp), 1)
         if project.api.getruleenabled(number)
     ]
     return Operation(_controls(project, network), rules)

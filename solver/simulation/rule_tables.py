@@ -9,7 +9,7 @@ from solver.hydraulics.devices import records
 from solver.hydraulics.headloss import minor_resistance
 from solver.network.conditions import setting_units
 from solver.network.model import LinkKind, Network, NodeKind
-from solver.network.operation import Premise
+from solver.network.operation import Idle, Premise
 from solver.network.period import Period
 from solver.network.toolkit import EN
 from solver.simulation.layout import Layout
@@ -36,6 +36,7 @@ ACTION = np.dtype(
     [
         ("rule", "i8"),
         ("when", "f8"),  # 1 if the rule holds, or 0
+        ("is_idle", "i8"),  # it only keeps later actions from its device
         ("sets", "i8"),  # a setting, rather than opening or shutting
         ("device", "i8"),
         ("status", "i8"),
@@ -105,6 +106,7 @@ def describe_rules(period: Period, layout: Layout) -> Rules:
     network, premises, actions = period.network, [], []
     demands: list[Floats] = []
     nodes: list[int] = []
+    operated = period.operation.links  # an idle action on any other link has nothing to block
     for number, rule in enumerate(sorted(period.operation.rules, key=lambda own: -own.priority)):
         for premise in rule.premises:
             row = {"rule": number, "is_or": premise.is_or, "relation": premise.relation}
@@ -128,8 +130,10 @@ def describe_rules(period: Period, layout: Layout) -> Rules:
         for when, commands in ((1.0, rule.then), (0.0, rule.otherwise)):
             actions += [
                 {"rule": number, "when": when, "sets": not np.isnan(action.setting)}
+                | {"is_idle": isinstance(action, Idle)}
                 | layout.command(action)
                 for action in commands
+                if action.link in operated
             ]
     columns = np.reshape(demands, (len(demands), len(period.intervals))).T
     return Rules(

@@ -147,5 +147,6 @@ def take_actions(
         if not some(called):
             continue
         store(decisions.claimed, d, where(called | ~free, 1.0, 0.0))
-        acted = acted | take_action(action, system, state, called)
+        if not action.is_idle:
+            acted = acted | take_action(action, system, state, called)
     return acted

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.decisions.equipment.base import Equipment, Gene
-from solver.decisions.equipment.operation import actions, level_controls, rules
+from solver.decisions.equipment.operation import level_controls, rules_on
 from solver.hydraulics.fittings import Bands, Change, Fit, Level
 from solver.network.draft import Draft, Word
 from solver.network.model import Network
@@ -94,10 +94,9 @@ class Control(Equipment):
         """Without the controls and rules that it takes the place of."""
         for row in level_controls(draft.inp, self.element):
             draft.drop(row)
-        for rule in rules(draft.inp):
-            if {row.words[2] for row in actions(rule)} & {*self.links}:
-                for row in rule:
-                    draft.drop(row)
+        for rule in rules_on(draft.inp, self.links):
+            for row in rule.rows:
+                draft.drop(row)
 
     def _write_rule(self, draft: Draft, links: list[str], gene: int, level: float) -> None:
         assert self.tariff is not None

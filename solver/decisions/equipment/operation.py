@@ -1,36 +1,26 @@
 """Finding and changing the rows of a file that operate a link."""
 
-from itertools import groupby
+from collections.abc import Collection, Iterator
 
 from solver.network.draft import Draft
 from solver.network.inp import InpFile, Row
-
-
-def rules(inp: InpFile) -> list[list[Row]]:
-    number = 0
-
-    def rule_of(row: Row) -> int:
-        nonlocal number
-        number += row.words[0].upper().startswith("RULE")
-        return number
-
-    return [[*rows] for _, rows in groupby(inp.section("RULES"), rule_of)]
-
-
-def actions(rule: list[Row]) -> list[Row]:
-    """In each, the third word is the link's ID."""
-    words = [row.words[0].upper() for row in rule]
-    first = next((k for k, word in enumerate(words) if word.startswith("THEN")), len(rule))
-    return [row for row in rule[first:] if not row.words[0].upper().startswith("PRIO")]
+from solver.network.rule_rows import RuleRows, is_idle, rule_rows, watched_node
+from solver.network.tank_rows import has_diameter
 
 
 def level_controls(inp: InpFile, link: str) -> list[Row]:
-    """Its simple controls on the levels of tanks."""
-    tanks = {row.words[0] for row in inp.section("TANKS")}
-    own = (
-        row for row in inp.section("CONTROLS") if row.words[1:2] == [link] and len(row.words) > 7
-    )
-    return [row for row in own if row.words[5] in tanks]
+    """Its simple controls on the levels of tanks, but for those that are disabled."""
+    tanks = {row.words[0] for row in inp.section("TANKS") if has_diameter(inp, row)}
+    own = (row for row in inp.section("CONTROLS") if row.words[1] == link)
+    return [row for row in own if watched_node(row) in tanks]
+
+
+def rules_on(inp: InpFile, links: Collection[str]) -> Iterator[RuleRows]:
+    """The enabled rules that change one of these links, or that act on no others."""
+    for rule in rule_rows(inp):
+        own = [row for row in rule.actions if row.words[2] in links]
+        if own and not rule.is_disabled and (own == rule.actions or not all(map(is_idle, own))):
+            yield rule
 
 
 def set_status(draft: Draft, link: str, status: str | float | None) -> None:
@@ -48,6 +38,6 @@ def operate_alike(draft: Draft, link: str, other: str) -> None:
         for row in draft.rows(section, link, at):
             if words := draft.words(row):
                 draft.insert(row, *words[:at], other, *words[at + 1 :])
-    for row in (row for rule in rules(draft.inp) for row in actions(rule)):
+    for row in (row for rule in rule_rows(draft.inp) for row in rule.actions):
         if (words := draft.words(row))[2:3] == [link]:
             draft.insert(row, "AND", words[1], other, *words[3:])
