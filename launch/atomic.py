@@ -12,6 +12,7 @@ from solver.errors import InputError
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
 _PAUSES = (0.05, 0.2, 0.5, 1.0)  # s
+_ROOM = 1 << 20  # bytes
 
 
 @contextmanager
@@ -21,6 +22,14 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def check_room(draft: Path) -> None:
+    """Raises the system's own error if a draft cannot grow, for libraries that hide the cause."""
+    with draft.open("ab") as file:
+        file.write(bytes(_ROOM + file.tell()))
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _remove(path: Path) -> None:

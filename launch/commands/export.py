@@ -10,6 +10,11 @@ from launch.present.language import speak, spoken
 from solver.errors import InputError
 
 
+def _say_notes(notes: list[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}", err=True)
+
+
 @click.command()
 @options.run
 @click.option(
@@ -60,16 +65,18 @@ def export(
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
         from launch.present.figures import front_figure, save_figure
 
-        save_figure(front_figure(result), path)
+        notes = save_figure(front_figure(result), path)
         say(f"Wrote the front to {path}.")
+        _say_notes(notes)
         return
     chosen = result.design(design or "knee", budget)
     if plot == "pumps":
         from launch.present.figures import duty_figure, save_figure
         from launch.results.duties import duties
 
-        save_figure(duty_figure(chosen, duties(chosen)), path)
+        notes = save_figure(duty_figure(chosen, duties(chosen)), path)
         say(f"Wrote the pumps of design {chosen.label} to {path}.")
+        _say_notes(notes)
         return
     notes = export_design(chosen, path)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
@@ -83,5 +90,4 @@ def export(
     say(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
     if chosen.review.hours and not chosen.review.warnings:
         say(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
-    for note in notes:
-        say(f"Note: {note}", err=True)
+    _say_notes(notes)

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from launch.present.wording import Wording
+from launch.results.design import Design
+from launch.results.emergencies import optional_outages, possible_events
 from launch.study.model import StudyModel
 from solver.analyses.emergency.family import Family
 from solver.analyses.limits import KINDS, STATED, Limits
@@ -92,7 +94,7 @@ class _Writer(Wording):
             limits=", ".join(self._limits(limits)) or self.say("only_rules"),
         )
 
-    def emergencies(self, family: Family) -> str:
+    def emergencies(self, family: Family, design: Design | None) -> str:
         ends = 1000 * family.flow.min(), 1000 * family.flow.max()
         flow = "–".join(dict.fromkeys(self.number(end, 2) for end in ends))
         terms = [*self._terms(replace(family.conditions, case=replace(family.shared, hour=0.0)))]
@@ -104,14 +106,17 @@ class _Writer(Wording):
             terms.append(self.say("at_own_hour" if family.period else "at_hour", hour=hour))
         if family.duration:
             terms.append(self.say("lasting", hours=family.duration / 3600))
-        return self.say(
+        line = self.say(
             f"{family.kind}_line",
             name=family.name,
-            count=family.events,
+            count=int(possible_events(design, family).sum()) if design else family.events,
             flow=flow,
             terms=", ".join(terms),
             limits=", ".join(self._limits(family.limits)),
         )
+        if design is None and (count := optional_outages(self.study, family)):
+            line += f" {self.say('optional_outages', count=count)}"
+        return line
 
     def _levels(self, phrase: str, levels: Floats) -> list[str]:
         network = self.study.network
@@ -189,13 +194,14 @@ class _Writer(Wording):
             yield self.say("monjus")
 
 
-def assumptions(study: StudyModel, language: str) -> list[str]:
+def assumptions(study: StudyModel, language: str, design: Design | None = None) -> list[str]:
+    """With a design, only the outages of the links that it has are counted."""
     study = study.parent or study
     writer, sizing = _Writer(study, language), study.sizing
     return [
         *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
         *writer.period(),
-        *(writer.emergencies(own.family) for own in sizing.emergencies),
+        *(writer.emergencies(own.family, design) for own in sizing.emergencies),
         *writer.equipment(),
         *writer.hydraulics(),
         *writer.costs(),

@@ -10,7 +10,7 @@ from launch.present.figures import PALETTE, label_costs, mark_made_up, new_axes,
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
 from launch.present.tables import Cell, Table
-from launch.present.text import aligned
+from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.arrays import Floats
 from solver.terms import as_term
@@ -87,10 +87,12 @@ def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
     lead = max(every, key=lambda result: len(result.objectives))
     table = _table(fronts, lead)
     write_csv(folder / "compare.csv", table.marked(Notice.of_run(lead, "en")))
-    save_figure(_plot(fronts, lead), folder / "compare.png")
+    notes = save_figure(_plot(fronts, lead), folder / "compare.png")
     headings = [name.replace("_", " ") for name in table.columns]
     rows = [list(map(_cell, table.columns, row)) for row in table.rows]
-    shown = "\n".join([aligned([headings, *rows]), *Notice.of_run(lead).lines])
+    shown = "\n".join(
+        [aligned([headings, *rows]), *Notice.of_run(lead).lines, *bullets("Notes", notes)]
+    )
     return (
         f"{shown}\n\n"
         "Costs are each run's cheapest design. The rest are medians; hypervolume is relative to "

@@ -45,11 +45,11 @@ def _write_dxf(design: Design, path: Path) -> list[str]:
     return write_dxf(design, path)
 
 
-def _write_map(design: Design, path: Path) -> None:
+def _write_map(design: Design, path: Path) -> list[str]:
     from launch.present.figures import save_figure
     from launch.present.maps import map_figure
 
-    save_figure(map_figure(design), path)
+    return save_figure(map_figure(design), path)
 
 
 _WRITERS: dict[str, Callable[[Design, Path], list[str] | None]] = {

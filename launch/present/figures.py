@@ -1,15 +1,20 @@
 """The front as a picture, and what all pictures share."""
 
+import io
+import warnings
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from launch.atomic import publishing
 from launch.jsonish import Json
 from launch.present.language import translated
+from launch.present.letters import in_drawing_order, missing_letters
 from launch.present.made_up import Notice
 from launch.present.wording import Wording
 from launch.results.design import Design
@@ -47,11 +52,25 @@ def mark_made_up(axes: Axes, notice: Notice) -> None:
         axes.figure.suptitle(notice.label, color=PALETTE[1], weight="bold", fontsize=12)
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def rendered(figure: Figure, kind: str, dpi: int) -> bytes:
+    """Once for each figure, since it may put the letters of its texts in order."""
+    if matplotlib.__version_info__ < (3, 11):  # from which it joins and orders them itself
+        for text in figure.findobj(Text):
+            text.set_text(in_drawing_order(text.get_text()))
+    with warnings.catch_warnings():
+        # `missing_letters` says this once, and plainly.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(data := io.BytesIO(), format=kind, dpi=dpi)
+    return data.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> list[str]:
+    """Returns what the user should know of the picture."""
     if path.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"{path}: a picture's name must end in .png or .svg")
     with publishing(path) as draft:
-        figure.savefig(draft, dpi=160)
+        draft.write_bytes(rendered(figure, path.suffix.lower()[1:], 160))
+    return missing_letters(text.get_text() for text in figure.findobj(Text))
 
 
 def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:

@@ -1,5 +1,7 @@
 """Where to draw a network, whether or not its file says."""
 
+from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from solver.network.model import Network
 _PIVOTS = 40
 _MOST_REFINED = 1200  # nodes; refining takes their square
 _REFINEMENTS = 60
+_BOW, _BOW_BETWEEN_BENDS = 0.12, 0.03  # of the length of a straight stretch
 
 
 class Drawing(NamedTuple):
@@ -72,7 +75,18 @@ def is_schematic(network: Network) -> bool:
     return bool(placed.mean() < 0.5 or not np.ptp(points[placed], axis=0).any())
 
 
-def layout(network: Network) -> Drawing:
+def _bowed(path: Floats, earlier: int) -> Floats:
+    """Beside so many links on the same route, to either side, and still through each bend."""
+    bow = (_BOW if len(path) == 2 else _BOW_BETWEEN_BENDS) * ((earlier + 1) // 2) * (-1) ** earlier
+    points = [path[0]]
+    for a, b in pairwise(path):
+        aside = (b - a)[::-1] * [1, -1] * bow
+        points += [a + 0.2 * (b - a) + aside, a + 0.8 * (b - a) + aside, b]
+    return np.array(points)
+
+
+def layout(network: Network, true_pipes: bool = False) -> Drawing:
+    """Parallel links are drawn apart, so that all can be seen; but `true_pipes` never move."""
     links, points = network.links, network.nodes.position
     placed = np.isfinite(points.sum(axis=1))
     schematic = is_schematic(network)
@@ -82,13 +96,13 @@ def layout(network: Network) -> Drawing:
         )
         graph = csr_array(joined + joined.T)
         points = _by_distances(graph) if schematic else _between_neighbours(graph, points, placed)
-    paths, seen = [], dict[frozenset[int], int]()
+    paths, seen = [], Counter[frozenset[object]]()
     for link, ends in enumerate(zip(links.start.tolist(), links.end.tolist(), strict=True)):
         a, b = points[list(ends)]
-        bends = [] if schematic else list(links.vertices.get(link, []))
-        if not bends:  # parallel links bow to either side, so that all can be seen
-            earlier = seen[frozenset(ends)] = seen.get(frozenset(ends), -1) + 1
-            aside = (b - a)[::-1] * [1, -1] * 0.12 * ((earlier + 1) // 2) * (-1) ** earlier
-            bends = [a + (b - a) * share + aside for share in (0.2, 0.8)] if earlier else []
-        paths.append(np.array([a, *bends, b]))
+        path = np.array([a, *([] if schematic else links.vertices.get(link, [])), b])
+        # The duplicate of a main with a new valve has its bends, but not both its ends.
+        route: frozenset[object] = frozenset(map(tuple, path[1:-1].tolist())) or frozenset(ends)
+        stays = true_pipes and links.is_pipe[link] and not schematic
+        paths.append(_bowed(path, seen[route]) if seen[route] and not stays else path)
+        seen[route] += 1
     return Drawing(points, paths, schematic)

@@ -18,7 +18,8 @@ from launch.present.tables import bill_of_quantities, equipment_table
 from launch.present.wording import Wording
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
-from launch.results.emergencies import emergencies
+from launch.results.emergencies import emergencies, optional_outages
+from launch.results.new_equipment import NEW, EquipmentChanges
 from launch.results.record import Found
 from launch.results.result import Result
 from launch.results.timeline import timeline
@@ -108,6 +109,13 @@ def _products(design: Design) -> Json:
     return {"products": ["", *design.products], "product": _packed(number, 1)}
 
 
+def _changes(design: Design) -> Ints:
+    """(link) places in `CHANGES`, with new pumps and valves among the new."""
+    changes, equipment = design.changes, EquipmentChanges.of(design).links
+    changes[[link for link, own in equipment.items() if own.change == NEW]] = CHANGES.index(NEW)
+    return changes
+
+
 def _design(design: Design, names: list[str], review: Found | None) -> Json:
     """`review` is that over the period, for a design that has had one."""
     solution = design.solution
@@ -121,7 +129,7 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "feasible": design.feasible,
         "inCatalogue": design.in_catalogue,
         "bill": bill_of_quantities(design).rows,
-        "change": "".join(map(str, design.changes.tolist())),
+        "change": "".join(map(str, _changes(design).tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "tightest": design.tightest_case,
         "equipment": equipment_table(design).rows if design.equipment.plant else [],
@@ -190,6 +198,7 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
         "original": _design(original, ["original"], None) | _period(original, True),
         "stretch": result.stretch,
         "emergencies": sum(sizing.events.values()),
+        "emergenciesVary": any(optional_outages(study, own.family) for own in sizing.emergencies),
         "periodHours": study.reviewer.hours,
         "sizedHours": study.reviewer.sized_hours,
         "lifetime": sizing.period.lifetime if sizing.period else 0,

@@ -13,7 +13,7 @@ from launch.present.language import translated
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
 from launch.present.tables import Table
-from launch.present.text import aligned
+from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
 
 
@@ -56,12 +56,12 @@ def write_prices(rows: list[Priced], varied: str, objective: str, title: str, fo
     axes.set_ylabel(words.say("installation" if objective == "installation" else "life_cycle_cost"))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
     axes.grid(alpha=0.25)
-    save_figure(axes.figure, folder / "compare.png")
+    notes = save_figure(axes.figure, folder / "compare.png")
     lines = [[table.columns[0], *(name.replace("_", " ") for name in table.columns[1:])]]
     for label, *figures in table.rows:
         cells = ["" if x is None else f"{x:,.{2 * (k == 2)}f}" for k, x in enumerate(figures)]
         lines.append([translated(label), cells[0] or translated("none found"), *cells[1:]])
-    shown = "\n".join([aligned(lines), *Notice.of(made_up).lines])
+    shown = "\n".join([aligned(lines), *Notice.of(made_up).lines, *bullets("Notes", notes)])
     return (
         f"{shown}\n\nEach cost is that of the best design found, which EPANET has "
         f"checked; none is proven least.\nThe table and the plot are in {folder}."

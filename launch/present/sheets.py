@@ -110,4 +110,5 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             corner = sheet.cell(2, len(table.columns) + 2).coordinate
             sheet.add_image(Image(io.BytesIO(table.picture)), corner)
     with publishing(path) as draft:
-        book.save(draft)
+        book.save(data := io.BytesIO())  # a failed archive on disk would complain as it is closed
+        draft.write_bytes(data.getvalue())

@@ -9,6 +9,7 @@ import numpy as np
 from launch.present.assumptions import assumptions
 from launch.present.language import spoken, translated_label
 from launch.present.made_up import Notice
+from launch.present.reference_system import misfit
 from launch.present.summary import warning_block
 from launch.present.text import aligned, bullets
 from launch.results.design import Design
@@ -149,7 +150,7 @@ def study_summary(study: StudyModel) -> str:
             ),
             *bullets("Equipment", _equipment(study)),
             *bullets("Assumptions", assumptions(study, spoken())),
-            *bullets("Notes", study.notes),
+            *bullets("Notes", [*study.notes, *misfit(study)]),
             *bullets("The network", _verdicts(study, original)),
         ]
     )

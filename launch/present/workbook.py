@@ -1,6 +1,5 @@
 """The sheets of a design's workbook."""
 
-import io
 from collections import Counter
 from typing import TYPE_CHECKING
 
@@ -36,8 +35,9 @@ _OUR_WORDS = {"change", "work", "item", "warning", "limit", "kind", "missed", "d
 
 
 def png(figure: "Figure") -> bytes:
-    figure.savefig(picture := io.BytesIO(), dpi=90)
-    return picture.getvalue()
+    from launch.present.figures import rendered
+
+    return rendered(figure, "png", 90)
 
 
 def _summary(design: Design, notice: Notice) -> Table:
@@ -54,7 +54,7 @@ def _summary(design: Design, notice: Notice) -> Table:
             "meets every limit",
             translated("yes" if design.feasible and not design.review.failures else "no"),
         ],
-        *(["assumption", line] for line in assumptions(study, spoken())),
+        *(["assumption", line] for line in assumptions(study, spoken(), design)),
     ]
     if notice:
         rows.insert(3, [Wording().say("made_up_amount"), notice.sentence])  # above the costs

@@ -1,20 +1,51 @@
 """A design's fires and outages as plain data, each at its worst hour."""
 
+from collections import Counter
+from itertools import compress
+
 import numpy as np
 
 from launch.jsonish import Json
 from launch.results.design import Design
+from launch.study.model import StudyModel
 from solver.analyses.emergency.analysis import Emergencies
-from solver.analyses.emergency.family import FIRE
+from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.emergency.wording import worst_cases
 from solver.analyses.limits import KINDS
 from solver.analyses.period.history import ABSURD_PRESSURE
-from solver.arrays import Floats, plain_numbers
+from solver.arrays import Flags, Floats, plain_numbers
 
 
 def _pressures(values: Floats) -> list[float | None]:
     """None where no water arrives."""
     return plain_numbers(np.where(values > ABSURD_PRESSURE, values, np.nan), 3)
+
+
+def built_links(design: Design) -> Flags:
+    """(link) but for the pipes, pumps and valves that the design leaves unbuilt."""
+    return np.where(design.study.network.links.is_pipe, design.diameter > 0, ~design.absent[1])
+
+
+def possible_events(design: Design, family: Family) -> Flags:
+    """(event) every fire, and the outages of those links that the design has."""
+    if family.kind == FIRE:
+        return np.ones(family.events, bool)
+    return built_links(design)[family.elements]
+
+
+def optional_outages(study: StudyModel, family: Family) -> int:
+    """How many of its events are outages of links that a design may leave unbuilt."""
+    optional, ids = study.choices.optional.copy(), study.network.links.ids
+    optional[[ids.find(name, "") for name in study.choices.plant.spares(None)]] = True
+    return 0 if family.kind == FIRE else int(optional[family.elements].sum())
+
+
+def event_counts(design: Design) -> dict[str, int]:
+    """How many of each kind the design can have."""
+    counts = Counter[str]()
+    for family in (own.family for own in design.study.sizing.emergencies):
+        counts[family.kind] += int(possible_events(design, family).sum())
+    return dict(+counts)
 
 
 def _columns(design: Design, analysis: Emergencies) -> dict[str, list[object]]:
@@ -54,10 +85,14 @@ def _columns(design: Design, analysis: Emergencies) -> dict[str, list[object]]:
 
 
 def emergencies(design: Design) -> dict[str, Json]:
-    """By the name of each table. Pressures are EPANET's, and available flows are our own."""
+    """By the name of each table. Pressures are EPANET's, and available flows are our own.
+
+    A table of outages is left out if the design builds none of its links.
+    """
     described = {}
     for analysis in design.study.sizing.emergencies:
         columns = _columns(design, analysis)
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        described[analysis.family.name] = {"kind": analysis.family.kind, "events": rows}
+        if rows := [*compress(rows, possible_events(design, analysis.family))]:
+            described[analysis.family.name] = {"kind": analysis.family.kind, "events": rows}
     return described

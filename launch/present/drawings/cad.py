@@ -12,7 +12,14 @@ from ezdxf.enums import TextEntityAlignment
 
 from launch.atomic import publishing
 from launch.present.drawings.labels import Label
-from launch.present.drawings.plan import Labels, Plan, usual_scale
+from launch.present.drawings.plan import (
+    EQUIPMENT_COLOURS,
+    Labels,
+    Plan,
+    equipment_label,
+    equipment_layer,
+    usual_scale,
+)
 from launch.present.tables import work
 from launch.present.wording import Wording
 from launch.results.design import Design
@@ -74,8 +81,9 @@ def _fitted(plan: Plan, texts: dict[int, str]) -> tuple[float, float, Labels]:
 
 def write_dxf(design: Design, path: Path) -> list[str]:
     """Returns what the user should know of the drawing."""
-    plan, words, document = Plan(design), Wording(), ezdxf.new("R2013")
+    plan, words, document = Plan(design, true_pipes=True), Wording(), ezdxf.new("R2013")
     space, texts = document.modelspace(), {k: _label(design, k, words) for k in plan.links}
+    texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
     scale, height, labels = _fitted(plan, texts)
     document.units = _UNITS.get(plan.metres, 0) if plan.is_to_scale else 0
     document.styles.add("Atoll", font="arial.ttf")
@@ -108,6 +116,9 @@ def write_dxf(design: Design, path: Path) -> list[str]:
         )
         for link in links:
             space.add_lwpolyline(plan.paths[link].tolist(), dxfattribs={"layer": layer})
+            if link in plan.equipment.links:
+                middle = plan.paths[link].mean(axis=0).tolist()
+                space.add_circle(middle, 0.5 * height, dxfattribs={"layer": layer})
         space.add_line(
             (left, y),
             (left + 6 * height, y),
@@ -123,9 +134,16 @@ def write_dxf(design: Design, path: Path) -> list[str]:
         for name in ("nodes", "node_labels", "pipe_labels", "crowded")
     )
     document.layers.get(crowded).off()
+    kinds = {equipment_layer(x): EQUIPMENT_COLOURS[x.kind] for x in plan.new_sources.values()}
+    layers = {name: _layer(document, name, colour) for name, colour in kinds.items()}
     for node in plan.nodes:
+        change = plan.new_sources.get(node)
+        layer = layers[equipment_layer(change)] if change else nodes
         radius = height * (0.7 if plan.network.is_source[node] else 0.25)
-        space.add_circle(plan.points[node].tolist(), radius, dxfattribs={"layer": nodes})
+        space.add_circle(plan.points[node].tolist(), radius, dxfattribs={"layer": layer})
+        if change and (node not in labels.nodes or labels.nodes[node].text == change.element):
+            x, y = plan.points[node]
+            write(Label(equipment_label(change), x, y, 0), crowded)
     for label in labels.nodes.values():
         write(label, of_nodes)
     for link, text in texts.items():

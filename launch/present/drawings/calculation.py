@@ -14,9 +14,7 @@ from launch.present.assumptions import assumptions
 from launch.present.drawings import paper
 from launch.present.drawings.paper import (
     ALERT,
-    BOLD,
     MARGIN,
-    PLAIN,
     SEA,
     WIDTH,
     heading,
@@ -27,10 +25,12 @@ from launch.present.drawings.paper import (
 from launch.present.drawings.schedules import Schedules
 from launch.present.drawings.sheets import plan_pages
 from launch.present.language import spoken, translated
+from launch.present.letters import BOLD, PLAIN, in_drawing_order, missing_letters
 from launch.present.made_up import Notice
 from launch.present.tables import Cell
 from launch.present.wording import Wording
 from launch.results.design import Design
+from launch.results.emergencies import event_counts
 from launch.store.groups import package_versions
 from launch.study.inputs import short_name
 from solver.network.model import Formula
@@ -43,7 +43,7 @@ def _verdict(design: Design, words: Wording) -> Iterator[Flowable]:
     scope = [words.say("scope_cases", count=len(study.load_cases))]
     scope += [words.say("scope_hours", hours=round(review.hours, 2))] * bool(review.hours)
     scope += [
-        words.say(f"scope_{kind}", count=count) for kind, count in study.sizing.events.items()
+        words.say(f"scope_{kind}", count=count) for kind, count in event_counts(design).items()
     ]
     colour = SEA if holds and not review.cautions else ALERT
     verdict = words.say("meets" if holds else "fails") + f"; {words.say('see_warnings')}" * bool(
@@ -103,7 +103,9 @@ def _basis(design: Design, words: Wording) -> Iterator[Flowable]:
         if study.spec.limits.preset
         else words.say("no_standard")
     )
-    yield from items([standard, *assumptions(study, spoken()), *map(translated, study.notes)])
+    yield from items(
+        [standard, *assumptions(study, spoken(), design), *map(translated, study.notes)]
+    )
     yield from heading(words.say("formulas"))
     yield from items(_formulas(design, words))
 
@@ -140,6 +142,17 @@ def _reproduction(design: Design, words: Wording) -> Iterator[Flowable]:
     yield table([words.say("input_file"), words.say("checksum")], inputs, [None, None])
 
 
+def _users_words(design: Design) -> Iterator[str]:
+    """All of them that the report may show."""
+    study, network = design.study, design.study.network
+    yield from (study.spec.project.name or study.title, study.spec.currency, *study.notes)
+    yield from (value for _, value in study.spec.project)
+    yield from map(short_name, study.inputs.files)
+    yield from (*network.nodes.ids, *network.links.ids, *design.products)
+    yield from design.equipment.labels.values()
+    yield from assumptions(study, spoken(), design)  # with the names of the cases
+
+
 def write_pdf(design: Design, path: Path) -> list[str]:
     """Returns what the user should know of the document."""
     paper.load_fonts()
@@ -167,7 +180,9 @@ def write_pdf(design: Design, path: Path) -> list[str]:
     def margins(canvas: Canvas, document: BaseDocTemplate) -> None:
         canvas.setFont(PLAIN, 7)
         canvas.drawString(
-            MARGIN, 9 * mm, f"{title[:85]} · {words.say('design', label=design.label)}"
+            MARGIN,
+            9 * mm,
+            f"{in_drawing_order(title[:85])} · {words.say('design', label=design.label)}",
         )
         canvas.drawRightString(A4[0] - MARGIN, 9 * mm, str(document.page))
         if notice:
@@ -189,5 +204,4 @@ def write_pdf(design: Design, path: Path) -> list[str]:
             creator="Atoll",
             lang=spoken(),
         ).build(story)
-    own = [title, *study.network.nodes.ids, *study.network.links.ids, *design.products]
-    return [words.say("letters_missing")] * (not paper.has_letters("".join(own)))
+    return missing_letters(_users_words(design))

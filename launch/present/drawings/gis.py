@@ -5,19 +5,26 @@ import struct
 import warnings
 from collections.abc import Iterable
 from enum import Enum
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from launch.atomic import publishing
+from launch.atomic import check_room, publishing
 from launch.jsonish import Json
 from launch.present.layout import is_schematic
 from launch.present.made_up import COLUMN, Notice
+from launch.present.names import distinct
+from launch.present.reference_system import misfit, stated_system
 from launch.present.tables import Table, is_money, junction_table, pipe_table
+from launch.present.wording import Wording
 from launch.results.design import Design
+from launch.results.new_equipment import Change, EquipmentChanges
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.network.model import LinkKind, NodeKind
+
+_SHAPES = {"pipes": "LineString", "nodes": "Point"}  # by layer
 
 
 def _features(
@@ -36,6 +43,15 @@ def _features(
     ]
 
 
+def _add_equipment(features: list[Json], changes: dict[int, Change]) -> None:
+    for number, feature in enumerate(features):
+        own = feature["properties"]
+        own.setdefault("change", "existing")
+        if change := changes.get(number):
+            stated = change._asdict().items()
+            own |= {k: x for k, x in stated if k not in ("kind", "element") and x not in ("", None)}
+
+
 def _links_and_nodes(design: Design) -> list[list[Json]]:
     nodes, links = design.study.network.nodes, design.study.network.links
     points = nodes.position
@@ -45,6 +61,9 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
     )
     lines = _features("LineString", links.ids, map(LinkKind, links.kind), paths, pipe_table(design))
     dots = _features("Point", nodes.ids, map(NodeKind, nodes.kind), points, junction_table(design))
+    if design.equipment.plant:
+        for features, changes in zip((lines, dots), EquipmentChanges.of(design), strict=True):
+            _add_equipment(features, changes)
     if notice := Notice.of_study(design.study, "en"):
         for own in (feature["properties"] for feature in lines + dots):
             if any(map(is_money, own)):
@@ -76,11 +95,35 @@ def _column(features: list[Json], name: str) -> np.ndarray:
     return np.array(values, object if any(isinstance(x, str) for x in values) else float)
 
 
-def write_geopackage(design: Design, path: Path) -> None:
-    from pyogrio import errors, raw
+def _write_layer(path: Path, layer: str, features: list[Json], crs: str | None) -> dict[str, str]:
+    """Returns the name that each field is written under."""
+    from pyogrio import errors, raw, read_info
 
-    crs, (lines, dots) = design.study.spec.crs, _links_and_nodes(design)
-    crs = f"EPSG:{crs}" if crs and crs.isdecimal() else crs
+    names = [*dict.fromkeys(name for x in features for name in x["properties"])]
+    names.sort(key=lambda name: name == COLUMN)
+    written = distinct(names)
+    raw.write(
+        str(path),
+        np.array([_well_known_binary(x["geometry"]) for x in features], object),
+        [_column(features, name) for name in names],
+        written,
+        layer=layer,
+        driver="GPKG",
+        geometry_type=_SHAPES[layer],
+        crs=crs,
+    )
+    # GDAL says nothing if the disk fills as it closes the file, which is when it adds the index.
+    stored = read_info(path, layer=layer)
+    if stored["features"] != len(features) or not stored["capabilities"]["fast_spatial_filter"]:
+        raise errors.DataSourceError("it was left incomplete")
+    return dict(zip(names, written, strict=True))
+
+
+def write_geopackage(design: Design, path: Path) -> list[str]:
+    """Returns what the user should know of the file."""
+    from pyogrio import errors
+
+    crs, (lines, dots) = stated_system(design.study), _links_and_nodes(design)
     products = {
         design.study.network.links.ids[k]: name
         for name, own in design.products.items()
@@ -88,28 +131,23 @@ def write_geopackage(design: Design, path: Path) -> None:
     }
     for line in lines:
         line["properties"]["product"] = products.get(line["properties"]["id"], "")
+    fields: dict[str, str] = {}
     with publishing(path) as draft, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of a layer with no reference system
-        for layer, shape, features in (("pipes", "LineString", lines), ("nodes", "Point", dots)):
-            # A GeoPackage does not tell names apart by their letter case.
-            names = [*{name.lower(): name for x in features for name in x["properties"]}.values()]
-            shapes = np.array([_well_known_binary(x["geometry"]) for x in features], object)
-            columns = [_column(features, name) for name in names]
-            try:
-                raw.write(
-                    str(draft),
-                    shapes,
-                    columns,
-                    names,
-                    layer=layer,
-                    driver="GPKG",
-                    geometry_type=shape,
-                    crs=crs,
-                )
-            except errors.CRSError:
-                place = design.study.text.place("crs")
-                raise InputError(
-                    f'{place}: "{crs}" is no reference system; write a code such as "EPSG:31982"'
-                ) from None
-            except errors.DataSourceError as error:
-                raise OSError(str(error)) from None
+        try:
+            for layer, features in zip(_SHAPES, (lines, dots), strict=True):
+                fields |= _write_layer(draft, layer, features, crs)
+        except errors.CRSError:
+            place = design.study.text.place("crs")
+            raise InputError(
+                f'{place}: "{crs}" is no reference system; write a code such as "EPSG:31982"'
+            ) from None
+        except (errors.DataSourceError, errors.DataLayerError) as error:
+            check_room(draft)
+            raise OSError(str(error).rpartition(": ")[2][:200]) from None  # without its SQL
+    renamed = (
+        Wording().say("field_renamed", name=name, written=written)
+        for name, written in fields.items()
+        if name != written
+    )
+    return [*misfit(design.study), *islice(renamed, 1)]

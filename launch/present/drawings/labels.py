@@ -85,7 +85,9 @@ class Labeller:
     def along(self, path: Floats, text: str, width: float) -> Label | None:
         return self._first_free(text, width, [*self._beside(path)])
 
-    def at_node(self, point: Floats, text: str, width: float) -> Label | None:
+    def at_node(self, point: Floats, text: str, width: float, side: float = 0.0) -> Label | None:
+        """It tries the right first if `side` is positive, and the left if it is negative."""
         corners = [(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.4), (0, -1.4), (1.2, 0), (-1.2, 0)]
+        corners.sort(key=lambda corner: -np.sign(side * corner[0]))
         steps = (complex(x * (width / 2 + 0.8), y * 1.2) * self._height for x, y in corners)
         return self._first_free(text, width, [(complex(*point) + step, 1) for step in steps])

@@ -3,26 +3,33 @@
 import io
 from collections.abc import Iterable, Sequence
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
+from reportlab.lib.utils import simpleSplit
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import CondPageBreak, Flowable, Image, LongTable, Paragraph
 
+from launch.present.figures import rendered
+from launch.present.letters import (
+    BOLD,
+    PLAIN,
+    font_file,
+    has_right_to_left,
+    in_drawing_order,
+    joined,
+)
 from launch.present.tables import Cell
 from launch.present.wording import Wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN
 SEA, RULE, SHADE, ALERT = map(HexColor, ("#17405C", "#C9D3D9", "#EEF3F6", "#B34700"))
@@ -32,15 +39,34 @@ _WIDEST = 0.42 * WIDTH  # of a column, beyond which its text wraps
 
 @cache
 def load_fonts() -> None:
-    """Those that come with matplotlib, which has Latin, Greek and Cyrillic letters."""
     for name in (PLAIN, BOLD):
-        pdfmetrics.registerFont(
-            TTFont(name, Path(matplotlib.get_data_path(), "fonts/ttf", f"{name}.ttf"))
-        )
+        pdfmetrics.registerFont(TTFont(name, font_file(name)))
 
 
-def has_letters(text: str) -> bool:
-    return {*map(ord, text)} <= pdfmetrics.getFont(PLAIN).face.charToGlyph.keys()
+def _paragraph(words: str, style: ParagraphStyle) -> Paragraph:
+    return Paragraph(escape(words).replace("\n", "<br/>"), style)
+
+
+class _TwoWayText(Flowable):
+    """Text with Arabic or Hebrew in it, which is broken into lines before each is put in order."""
+
+    def __init__(self, words: str, style: ParagraphStyle) -> None:
+        super().__init__()
+        self._words, self.style = joined(words), style
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        style = self.style
+        lines = simpleSplit(self._words, style.fontName, style.fontSize, width - style.leftIndent)
+        ordered = (in_drawing_order(line, self._words) for line in lines)
+        self._lines = _paragraph("\n".join(ordered), style)
+        return self._lines.wrap(width, height)
+
+    def split(self, width: float, height: float) -> list[Flowable]:
+        self.wrap(width, height)
+        return self._lines.split(width, height)
+
+    def draw(self) -> None:
+        self._lines.drawOn(self.canv, 0, 0)
 
 
 def text(words: str, size: float = 9, bold: bool = False, **style: Any) -> Flowable:
@@ -50,7 +76,8 @@ def text(words: str, size: float = 9, bold: bool = False, **style: Any) -> Flowa
         "leading": 1.3 * size,
         "spaceAfter": 3,
     }
-    return Paragraph(escape(words).replace("\n", "<br/>"), ParagraphStyle("", **usual | style))
+    kind = _TwoWayText if has_right_to_left(words) else _paragraph
+    return kind(words, ParagraphStyle("", **usual | style))
 
 
 def heading(words: str) -> list[Flowable]:
@@ -68,7 +95,7 @@ def items(lines: Iterable[str], **style: Any) -> list[Flowable]:
 
 
 def picture(figure: "Figure") -> Flowable:
-    figure.savefig(data := io.BytesIO(), dpi=170)
+    data = io.BytesIO(rendered(figure, "png", 170))
     width, height = 72 * figure.get_size_inches()
     shrink = min(1.0, WIDTH / width, 200 * mm / height)
     return Image(data, shrink * width, shrink * height)
@@ -93,7 +120,7 @@ def table(
         max(
             [
                 *(measure(x, BOLD, _SIZE) for x in title.split()),
-                *(measure(row[k], BOLD if total else PLAIN, _SIZE) for row in cells),
+                *(measure(joined(row[k]), BOLD if total else PLAIN, _SIZE) for row in cells),
                 1 if title or k == 0 else _WIDEST,  # a blank heading leaves room to write in
             ]
         )
@@ -105,7 +132,8 @@ def table(
     widths = [width * room / sum(kept) for width in kept]
     wraps = [own * size / _SIZE > width for own, width in zip(needed, widths, strict=True)]
     body = [
-        [text(x, size) if wrap else x for x, wrap in zip(row, wraps, strict=True)] for row in cells
+        [text(x, size) if wrap else in_drawing_order(x) for x, wrap in zip(row, wraps, strict=True)]
+        for row in cells
     ]
     top = [
         text(x, size, True, alignment=0 if own is None else 2)

@@ -1,5 +1,6 @@
 """A design's plan, whatever it is drawn with: its lines, products, and labels at a scale."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -7,8 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.present.drawings.labels import Label, Labeller
+from launch.present.language import translated_label
 from launch.present.layout import layout
+from launch.present.wording import Wording
 from launch.results.design import Design
+from launch.results.emergencies import built_links
+from launch.results.new_equipment import Change, EquipmentChanges
 from solver.network.model import LinkKind
 from solver.network.units import FOOT
 
@@ -27,6 +32,7 @@ COLOURS = (
     "#999933",
     "#AA4499",
 )
+EQUIPMENT_COLOURS = {"pump": "#CC3311", "valve": "#EE3377", "tank": "#009988", "source": "#009988"}
 
 
 class Labels(NamedTuple):
@@ -41,13 +47,28 @@ def usual_scale(least: float) -> float:
     return float(next(step * decade for step in (*_SERIES, 10) if step * decade >= least))
 
 
+def equipment_layer(change: Change) -> str:
+    """Such as "new pump"."""
+    return Wording().say(f"{change.change.replace(' ', '_')}_{change.kind}")
+
+
+def equipment_label(change: Change) -> str:
+    """Such as "P4-prv: new valve, 100 mm, 30 m"."""
+    details = (translated_label(x) for x in (change.size, change.setting))
+    parts = filter(None, (equipment_layer(change), change.model, *details))
+    return f"{change.element}: {', '.join(parts)}"
+
+
 class Plan:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, true_pipes: bool = False) -> None:
         self.design, self.network = design, design.study.network
-        self.points, self.paths, self.schematic = layout(self.network)
+        self.points, self.paths, self.schematic = layout(self.network, true_pipes)
         links, (self._no_node, spares) = self.network.links, design.absent
-        is_built = np.where(links.is_pipe, design.diameter > 0, ~spares)
-        self.links = np.flatnonzero(is_built).tolist()
+        self.links = np.flatnonzero(built_links(design)).tolist()
+        self.equipment = EquipmentChanges.of(design)
+        self.new_sources = {
+            k: x for k, x in self.equipment.nodes.items() if self.network.is_source[k]
+        }
         self.nodes = np.flatnonzero(~self._no_node).tolist()
         for valve in np.flatnonzero(spares & (links.kind > LinkKind.PUMP)).tolist():
             for pipe in np.flatnonzero(links.is_pipe & (links.end == links.start[valve])).tolist():
@@ -74,11 +95,15 @@ class Plan:
         return bool(not self.schematic and apart < _TRUE_TO_SCALE)
 
     def layers(self) -> Iterator[tuple[str, str, list[int]]]:
-        """Each product with its colour and its links; and last, with no name, all other links."""
+        """Each product and kind of new equipment, its colour and links; the rest have no name."""
         for place, (name, links) in enumerate(self.design.products.items()):
             yield name, COLOURS[place % len(COLOURS)], links
         laid = {link for links in self.design.products.values() for link in links}
-        if others := [link for link in self.links if link not in laid]:
+        kinds = defaultdict(list)
+        for link, change in self.equipment.links.items():
+            kinds[equipment_layer(change), EQUIPMENT_COLOURS[change.kind]].append(link)
+        yield from ((*kind, links) for kind, links in kinds.items())
+        if others := [k for k in self.links if k not in laid and k not in self.equipment.links]:
             yield "", "#7F8C95", others
 
     def roomy_scale(self, label_mm: float) -> float:
@@ -92,11 +117,18 @@ class Plan:
     ) -> Labels:
         """`height` is in the drawing's units, and `width_of` a text in heights."""
         labeller = Labeller([self.paths[k] for k in self.links], self.points[self.nodes], height)
-        shortest_first = sorted(texts, key=lambda link: self.drawn_length[link])
-        links = {
-            k: labeller.along(self.paths[k], texts[k], width_of(texts[k])) for k in shortest_first
-        }
+        middle = np.mean(self.corners, axis=0)[0]
+
+        def inward(point: np.ndarray, text: str) -> Label | None:
+            """Equipment is too short for a label along it, and its label too long for a margin."""
+            return labeller.at_node(point, text, width_of(text), middle - point[0])
+
+        nodes = {k: inward(self.points[k], equipment_label(x)) for k, x in self.new_sources.items()}
+        links = {k: inward(self.paths[k].mean(axis=0), texts[k]) for k in self.equipment.links}
+        for k in sorted(texts, key=lambda link: self.drawn_length[link]):
+            links[k] = links.get(k) or labeller.along(self.paths[k], texts[k], width_of(texts[k]))
         ids = self.network.nodes.ids
-        nodes = {k: labeller.at_node(self.points[k], ids[k], width_of(ids[k])) for k in self.nodes}
+        for k in self.nodes:
+            nodes[k] = nodes.get(k) or labeller.at_node(self.points[k], ids[k], width_of(ids[k]))
         placed = [{k: label for k, label in own.items() if label} for own in (links, nodes)]
         return Labels(placed[0], placed[1], len(links) + len(nodes) - sum(map(len, placed)))

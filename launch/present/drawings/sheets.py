@@ -10,8 +10,16 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, PageBreak
 
 from launch.present.drawings.labels import Label
-from launch.present.drawings.paper import PLAIN, RULE, SEA, WIDTH, heading, text
-from launch.present.drawings.plan import Labels, Plan, usual_scale
+from launch.present.drawings.paper import RULE, SEA, WIDTH, heading, text
+from launch.present.drawings.plan import (
+    EQUIPMENT_COLOURS,
+    Labels,
+    Plan,
+    equipment_label,
+    usual_scale,
+)
+from launch.present.letters import PLAIN, in_drawing_order, joined
+from launch.present.names import shortened
 from launch.present.wording import Wording
 from launch.results.design import Design
 from solver.arrays import Floats
@@ -52,13 +60,14 @@ class _View(Flowable):
     def _write(self, label: Label) -> None:
         """One that the edge would cut is whole on the next sheet."""
         (x, y), canvas = self._on_page(np.array(label[1:3])), self.canv
-        half = stringWidth(label.text, PLAIN, _FONT) / 2 * np.exp(1j * np.radians(label.degrees))
+        words = in_drawing_order(label.text)
+        half = stringWidth(words, PLAIN, _FONT) / 2 * np.exp(1j * np.radians(label.degrees))
         reach = np.abs([half.real, half.imag]) + _FONT / 2
         if (np.abs([x, y] - _FRAME / 2) + reach <= _FRAME / 2).all():
             canvas.saveState()
             canvas.translate(x, y)
             canvas.rotate(label.degrees)
-            canvas.drawCentredString(0, -0.33 * _FONT, label.text)
+            canvas.drawCentredString(0, -0.33 * _FONT, words)
             canvas.restoreState()
 
     def _draw_network(self) -> None:
@@ -79,16 +88,21 @@ class _View(Flowable):
                 canvas.rect(x - 2.5, y - 2.5, 5, 5, stroke=0, fill=1)
             elif self._labels and 0 < x < _FRAME[0] and 0 < y < _FRAME[1]:
                 canvas.circle(x, y, 1.3, stroke=0, fill=1)
+        canvas.setLineWidth(1.2)
+        for link, change in plan.equipment.links.items():
+            canvas.setStrokeColor(HexColor(EQUIPMENT_COLOURS[change.kind]))
+            canvas.circle(*self._on_page(plan.paths[link].mean(axis=0)), 3.5)
 
     def _draw_key(self) -> None:
         canvas, step = self.canv, WIDTH / _KEY_COLUMNS
         canvas.setFont(PLAIN, 7)
         canvas.setLineWidth(2.5)
-        for place, (name, colour, _) in enumerate(self._layers[: 8 * _KEY_COLUMNS]):
+        names = shortened([name or Wording().say("existing") for name, *_ in self._layers], 27)
+        for place, (_, colour, _) in enumerate(self._layers[: 8 * _KEY_COLUMNS]):
             x, y = place % _KEY_COLUMNS * step, self._key - _KEY_ROW * (1.2 + place // _KEY_COLUMNS)
             canvas.setStrokeColor(HexColor(colour))
             canvas.line(x + 2, y + 2.5, x + 14, y + 2.5)
-            canvas.drawString(x + 19, y, (name or Wording().say("existing"))[:27])
+            canvas.drawString(x + 19, y, in_drawing_order(names[place]))
 
     def draw(self) -> None:
         canvas = self.canv
@@ -144,13 +158,16 @@ def plan_pages(design: Design) -> Iterator[Flowable]:
     plan, words, ids = Plan(design), Wording(), design.study.network.links.ids
     is_pipe, sizes = plan.network.links.is_pipe, design.settings.size_mm
     texts = {k: ids[k] + f" Ø{words.number(sizes[k], 1)}" * bool(is_pipe[k]) for k in plan.links}
+    texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
     low, high = plan.corners
     points = 1000 * mm * plan.metres  # to a unit of the plan, at full size
     scale = usual_scale(max(((high - low) * points / (_FRAME - 2 * _OVERLAP)).max(), 1e-6))
 
     @cache  # the scale that is chosen has usually been tried
     def labelled(scale: float) -> Labels:
-        return plan.labelled(texts, _FONT * scale / points, lambda x: stringWidth(x, PLAIN, 1))
+        return plan.labelled(
+            texts, _FONT * scale / points, lambda x: stringWidth(joined(x), PLAIN, 1)
+        )
 
     # A first guess spares a large network the scales at which it is plainly too crowded.
     roomy = 3 * plan.roomy_scale(

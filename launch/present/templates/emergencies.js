@@ -1,11 +1,12 @@
 // A design's fires and outages: a map and a table for each family of them.
-const families = [];
+const families = new Map();
 const placeOf = { fire: new Map(network.nodes.map((id, k) => [id, k])), outage: new Map(network.links.map((id, k) => [id, k])) };
 
 function makeFamily({ name, kind }) {
   const [drawing, legend, table] = [html("div", { class: "map" }), html("div", { class: "legend" }), html("div")];
-  byId("families").append(html("div", { class: "family" }, html("div", {}, html("h3", {}, name), drawing, legend), table));
-  const family = { legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? "available_lps" : "low_margin") };
+  const host = html("div", { class: "family" }, html("div", {}, html("h3", {}, name), drawing, legend), table);
+  byId("families").append(host);
+  const family = { host, legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? "available_lps" : "low_margin") };
   family.map = makeMap(drawing, (element, k) =>
     (element === "node") === (kind === "fire") && family.tips.has(k) ? family.tips.get(k) : (element === "node" ? network.nodes : network.links)[k]);
   return family;
@@ -19,6 +20,7 @@ function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
   const [low, high] = [values[0], values[Math.ceil((isFire ? 0.9 : 1) * (values.length - 1))]];
   map.links.forEach((path, k) => paint(path, "#c5ced4", network.isPipe[k] && !diameter[k] ? 0 : map.boldest / 3));
   for (const k of junctions) paint(map.nodes[k], "#c5ced4", 0);
+  tips.clear();
   for (const event of events) {
     const k = placeOf[kind].get(event.id);
     const colour = event.missed.length ? PALETTE[1] : viridis(((valueOf(event) ?? high) - low) / (high - low || 1) || 0);
@@ -49,12 +51,15 @@ function familyColumns({ kind, events }) {
 }
 
 function showEmergencies({ emergencies }, diameter) {
-  byId("emergencies").hidden = !data.emergencies || chosen === data.original;
+  byId("emergencies").hidden = !data.emergencies || emergencies?.length === 0 || chosen === data.original;
   byId("families").hidden = !emergencies;
   byId("no-emergencies").hidden = Boolean(emergencies);
-  emergencies?.forEach((family, k) => {
-    families[k] ??= makeFamily(family);
-    paintFamily(families[k], family, diameter);
-    families[k].draw(familyColumns(family), family.events);
-  });
+  for (const { host } of families.values()) host.hidden = true; // a design may build none of a family's links
+  for (const family of emergencies ?? []) {
+    if (!families.has(family.name)) families.set(family.name, makeFamily(family));
+    const shown = families.get(family.name);
+    shown.host.hidden = false;
+    paintFamily(shown, family, diameter);
+    shown.draw(familyColumns(family), family.events);
+  }
 }

@@ -183,7 +183,8 @@ startPage(() => {
   const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
   const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
   const thinned = data.designs.length < data.frontSize ? ` ${say("thinned", { shown: data.designs.length })}` : "";
-  const emergencies = data.emergencies && data.frontSize ? ` ${say("overview_emergencies", { count: number(data.emergencies) })}` : "";
+  const events = say(data.emergenciesVary ? "overview_most_emergencies" : "overview_emergencies", { count: number(data.emergencies) });
+  const emergencies = data.emergencies && data.frontSize ? ` ${events}` : "";
   byId("overview").textContent = say(data.sizedHours ? "overview_period" : "overview", { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
   byId("assumptions").replaceChildren(
     ...data.assumptions[language].map((line) => html("li", {}, line)),
