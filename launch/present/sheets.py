@@ -1,7 +1,9 @@
 """Tables as CSV files and workbooks, in which users' text stays text."""
 
 import csv
+import gc
 import io
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +13,7 @@ from launch.present.tables import Cell, Table, is_money
 from launch.present.wording import Wording
 
 if TYPE_CHECKING:
+    from openpyxl import Workbook
     from openpyxl.worksheet.worksheet import Worksheet
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -76,6 +79,20 @@ def _mark_made_up(sheet: "Worksheet", table: Table) -> None:
                 cell.font = alert
 
 
+def _saved(book: "Workbook") -> bytes:
+    """In memory, though each sheet still passes through a temporary file."""
+    try:
+        book.save(data := io.BytesIO())
+        return data.getvalue()
+    except OSError as error:
+        cause = OSError(*error.args)
+    # The failed sheet is left open, and would print the same error whenever it is collected.
+    usual, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    gc.collect()
+    sys.unraisablehook = usual
+    raise cause
+
+
 def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -110,5 +127,4 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             corner = sheet.cell(2, len(table.columns) + 2).coordinate
             sheet.add_image(Image(io.BytesIO(table.picture)), corner)
     with publishing(path) as draft:
-        book.save(data := io.BytesIO())  # a failed archive on disk would complain as it is closed
-        draft.write_bytes(data.getvalue())
+        draft.write_bytes(_saved(book))

@@ -1,5 +1,6 @@
 """Drawings, GIS layers and documents show what a design builds, under its owner's names."""
 
+import gc
 import json
 import sqlite3
 import sys
@@ -15,6 +16,8 @@ from pypdf import PdfReader
 import atoll
 from launch.present.letters import in_drawing_order
 from launch.present.names import distinct, shortened
+from launch.present.sheets import write_workbook
+from launch.present.tables import Table
 from tests.support import epanet, squeezed
 
 
@@ -218,7 +221,6 @@ def test_letters_that_the_font_lacks_are_named(fault, say, recwarn, old, new, en
 def test_a_disk_that_fills_at_any_point_gives_one_line_and_keeps_the_old_file(
     fault, say, monkeypatch, ending
 ):
-    import gc
     import resource
 
     fault("full-disk")
@@ -241,3 +243,19 @@ def test_a_disk_that_fills_at_any_point_gives_one_line_and_keeps_the_old_file(
         assert not unraised
         assert Path(f"d.{ending}").read_bytes() == whole
         assert not [*Path().glob(".d.*")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
+def test_so_does_one_that_fills_in_the_middle_of_a_long_sheet(monkeypatch):
+    import resource
+
+    monkeypatch.setattr(sys, "unraisablehook", (unraised := []).append)
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, usual[1]))
+    try:
+        with pytest.raises(atoll.InputError, match="cannot be written: File too large"):
+            write_workbook(Path("d.xlsx"), {"Long": Table(["n"], [[k] for k in range(5000)])})
+        gc.collect()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert not unraised
