@@ -12,11 +12,11 @@ from solver.decisions.equipment.controls import Band, Control, Tariff, clock
 from solver.decisions.equipment.pumps import Station
 from solver.errors import listing
 from solver.network.conditions import setting_units
-from solver.network.model import LinkKind
+from solver.network.model import LinkKind, Network
 from solver.network.operation import Command
 from solver.network.period import Period
 from solver.network.schedule import DAY
-from solver.network.toolkit import EN
+from solver.network.toolkit import EN, Project
 
 _SHARES = np.r_[0.02, np.arange(0.05, 0.96, 0.05), 0.98]  # of a tank's working range
 _MOST_PRICES = 4  # more are grouped into three
@@ -65,13 +65,36 @@ def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff
     return Tariff(named, tuple(used.index(k) if k in used else -1 for k in bands), bool(is_daily))
 
 
+def _drawn_setting(network: Network, link: int) -> float:
+    """A pump's speed or a valve's setting, even if it starts shut. NaN for a link held open."""
+    if (kind := network.links.kind[link]) <= LinkKind.PIPE:
+        return np.nan
+    project = Project(network.inp)
+    status, setting = (
+        project.api.getlinkvalue(link + 1, what) for what in (EN.EN_INITSTATUS, EN.EN_INITSETTING)
+    )
+    if kind == LinkKind.PUMP:
+        return setting or _row_speed(network, link) or np.nan
+    if status == EN.EN_OPEN or not setting:  # zero is how a valve that only isolates is drawn
+        return np.nan
+    return setting * setting_units(network)[link]
+
+
+def _row_speed(network: Network, link: int) -> float | None:
+    """EPANET forgets the speed of a pump that starts shut."""
+    inp = network.inp
+    (row,) = (row for row in inp.section("PUMPS") if row.words[0] == network.links.ids[link])
+    speeds = [row.words[at] for at in range(4, len(row.words), 2) if row.begins(at - 1, "SPEE")]
+    return inp.number(speeds[-1]) if speeds else None
+
+
 class _Drawn:
-    """How the file operates a link."""
+    """How the file operates a link. It opens as a control on a tank has it, or else as drawn."""
 
     def __init__(self, context: ReadContext, period: Period, link: int, key: Key) -> None:
         network, operation = context.network, period.operation
         self.tanks: list[int] = []
-        self.levels, self.opening = [np.nan, np.nan], np.nan
+        self.levels, self.opening = [np.nan, np.nan], _drawn_setting(network, link)
         for trigger, node, level, command in operation.controls:
             if command.link == link and node in network.tanks:
                 if command.shut != (trigger == EN.EN_HILEVEL):
@@ -80,10 +103,11 @@ class _Drawn:
                 self._note(node, command)
                 self.levels[command.shut] = round(level, 6)
         for rule in operation.rules:
-            if own := [command for command in rule.then + rule.otherwise if command.link == link]:
+            if own := [command for command in rule.commands if command.link == link]:
                 for premise in (p for p in rule.premises if p.subject == EN.EN_R_NODE):
                     if premise.element in network.tanks:
-                        self._note(premise.element, own[0])
+                        for command in own:
+                            self._note(premise.element, command)
         if network.links.kind[link] == LinkKind.PUMP and self.opening == 1:
             self.opening = np.nan
 
@@ -149,7 +173,7 @@ def _check_rules(context: ReadContext, period: Period, chosen: set[int]) -> None
     """A rule that acts on a chosen link goes, and must take nothing else with it."""
     ids = context.network.links.ids
     for rule in period.operation.rules:
-        links = {command.link for command in rule.then + rule.otherwise}
+        links = {command.link for command in rule.commands}
         if links & chosen and (others := links - chosen):
             raise context.error(
                 ("control",),

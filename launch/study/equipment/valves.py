@@ -11,6 +11,7 @@ from launch.study.spec_equipment import ValveSpec
 from solver.decisions.equipment.base import Equipment
 from solver.decisions.equipment.valves import NewValve, Setting
 from solver.errors import listing
+from solver.network.cautions import differing_pressure_unit
 from solver.network.conditions import setting_units
 from solver.network.draft import derived_id
 from solver.network.load_case import State, open_state
@@ -76,6 +77,9 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
     if set(at_source) & set(stated.pipes) or 0 < len(at_source) == len(pipes):
         cause = f"pipe {listing(at_source)} ends at a tank or a reservoir, which no valve can hold"
         raise context.error((*key, "pipes"), cause)
+    context.notes.extend(
+        differing_pressure_unit(network.units, "the settings of new valves", network.units.pressure)
+    )
     project = open_state(network, State())
     project.solve()
     flow = project.links(EN.EN_FLOW)
