@@ -45,6 +45,10 @@ def _state(network: Network, case: Conditions, fit: Fit, option: int) -> dict[st
     return device_state(network, *value.command) if acts else _AS_IS
 
 
+def _opens(fit: Fit) -> bool:
+    return fit.change == Change.LEVEL and not fit.values[0].command.shut
+
+
 def _with_models(devices: Devices, d: int, fit: Fit) -> tuple[Devices, list[int]]:
     """Also returns the model of each option."""
     distinct = {id(curves): curves for curves in fit.values}
@@ -74,6 +78,9 @@ def describe_refits(
     """`node_at` and `link_at` are (case, element)."""
     rows, values, settings = [], [], []
     device_of = {link: d for d, link in enumerate(devices.rows["link"].tolist())}
+    # These start open with their chosen settings, which a level that opens them must leave alone.
+    set_links = {fit.element for fit in fits if fit.change == Change.SETTING}
+    fits = [fit for fit in fits if not (fit.element in set_links and _opens(fit))]
     for case, nodes, links in zip(cases, node_at, link_at, strict=True):
         for fit in sorted(fits, key=lambda fit: fit.change == Change.ABSENT):
             own, states = fit.padded(width), [_AS_IS] * width

@@ -145,7 +145,7 @@ def differ(one: Lanes, other: Lanes) -> Mask:
 
 @kernel
 def command(
-    devices: Devices, state: State, d: int, lanes: Mask, status: Lanes, setting: float
+    devices: Devices, state: State, d: int, lanes: Mask, status: Lanes, setting: Lanes | float
 ) -> Mask:
     """Between solves: open, shut or set a device. Returns the lanes in which that changed it."""
     device, before, old = devices.rows[d], load(state.status, d), load(state.setting, d)

@@ -78,6 +78,7 @@ class Draft:
         self._sections: dict[str, list[str]] = {}
         self.curves: dict[str, object] = {}  # those added, by ID in capitals
         self.rules = sum(row.words[0].upper().startswith("RULE") for row in inp.section("RULES"))
+        self.settings: dict[str, float] = {}  # chosen for valves, in the file's units
         self.unbuilt: set[str] = set()  # links that nothing may operate
         self.followers: list[tuple[str, str]] = []  # a link, and one to be operated as it is
 

@@ -13,6 +13,7 @@ from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import Times
 from solver.simulation.layout import Layout
+from solver.simulation.reopening import CHOSEN, commanded_setting, level_command
 from solver.simulation.rule_tables import TOLERANCE
 from solver.simulation.rules import take_action
 
@@ -25,6 +26,7 @@ SWITCHING = np.dtype(
         ("device", "i8"),
         ("status", "i8"),
         ("setting", "f8"),
+        *CHOSEN,
     ]
 )
 
@@ -40,9 +42,10 @@ class Banded(NamedTuple):
         intervals = period.schedule.interval(0) + np.arange(len(period.intervals) + 1)
         for fit in (fit for fit in variants.of_kind(Change.LEVEL) if fit.values[0].bands):
             tank, _, action, (of_interval, band) = fit.values[0]
-            sign, sets = 1.0 if action.shut else -1.0, not np.isnan(action.setting)
+            sign, fields = 1.0 if action.shut else -1.0, level_command(layout, variants, action)
+            sets = "is_chosen" in fields or not np.isnan(action.setting)
             row = {"node": layout.node[tank], "gene": fit.gene, "sign": sign, "sets": sets}
-            rows.append(row | layout.command(action))
+            rows.append(row | fields)
             floor = network.nodes.elevation[tank] - sign * TOLERANCE * network.units.length
             heads.append([floor + own.level for own in fit.padded(variants.width)])
             holds.append(np.take(of_interval, intervals, mode="wrap") == band)
@@ -83,5 +86,6 @@ def switch(
             beyond = row.sign * (load(state.head, row.node) - load(heads, k)) >= 0.0
             called = lanes & beyond & (where(later, then, now) > 0.0)
             if some(called):
-                acted = acted | take_action(row, system, state, called)
+                setting = commanded_setting(row, system, state)
+                acted = acted | take_action(row, setting, system, state, called)
     return acted

@@ -26,6 +26,7 @@ from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import DAY, Times
 from solver.simulation.layout import Layout
+from solver.simulation.reopening import CHOSEN, commanded_setting, level_command
 from solver.simulation.tanks import Storage, rounded, sooner
 
 # The first four are EPANET's. It takes a control on a reservoir's level always to hold.
@@ -39,6 +40,7 @@ CONTROL = np.dtype(
         ("device", "i8"),
         ("status", "i8"),
         ("setting", "f8"),
+        *CHOSEN,
     ]
 )
 
@@ -52,21 +54,21 @@ class Controls(NamedTuple):
         tanks = period.schedule.tanks
         number_of = {tank.node: number for number, tank in enumerate(tanks)}
         stated = [
-            (trigger, node, variants.genes, [value] * variants.width, action)
+            (trigger, node, variants.genes, [value] * variants.width, layout.command(action))
             for trigger, node, value, action in period.operation.controls
         ]
         for fit in variants.of_kind(Change.LEVEL):
             node, _, action, bands = fit.values[0]
             levels = [own.level for own in fit.padded(variants.width)]
-            stated += [(ABOVE if action.shut else BELOW, node, fit.gene, levels, action)] * (
-                not bands
-            )
+            if not bands:
+                fields = level_command(layout, variants, action)
+                stated.append((ABOVE if action.shut else BELOW, node, fit.gene, levels, fields))
         rows, table = [], []
-        for trigger, node, gene, values, action in stated:
+        for trigger, node, gene, values, fields in stated:
             row = {"trigger": ALWAYS if node >= 0 else trigger, "gene": gene}
             if (t := number_of.get(node)) is not None:
                 row, values = row | {"trigger": trigger, "tank": t}, [*map(tanks[t].volume, values)]
-            rows.append(row | layout.command(action))
+            rows.append(row | fields)
             table.append(values)
         return cls(records(rows, CONTROL), floats(np.reshape(table, (len(rows), variants.width))))
 
@@ -105,8 +107,8 @@ def apply_controls(
         elif control.trigger == AT_CLOCK:
             holds = remainder(time + times.clock_start, DAY) == value
         if some(lanes & holds):
-            status = every(control.status)
-            command(system.devices, state, control.device, lanes & holds, status, control.setting)
+            status, setting = every(control.status), commanded_setting(control, system, state)
+            command(system.devices, state, control.device, lanes & holds, status, setting)
 
 
 @kernel
@@ -115,6 +117,7 @@ def until_control(
     values: Floats,
     times: Times,
     storage: Storage,
+    system: System,
     state: State,
     time: Lanes,
     step: Lanes,
@@ -123,7 +126,8 @@ def until_control(
     for c in range(len(controls)):
         control, value = controls[c], load(values, c)
         status, setting = load(state.status, control.device), load(state.setting, control.device)
-        changes = ~(status == control.status) | differ(setting, every(control.setting))
+        commanded = commanded_setting(control, system, state)
+        changes = ~(status == control.status) | differ(setting, commanded)
         changes = changes & (status > OUT_OF_SERVICE)
         due = every(0.0)
         if control.trigger <= ABOVE:

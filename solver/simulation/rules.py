@@ -119,16 +119,16 @@ def check_rules(
 
 
 @inlined
-def take_action(action: Record, system: System, state: State, called: Mask) -> Mask:
+def take_action(action: Record, setting: Lanes, system: System, state: State, called: Mask) -> Mask:
     """Returns the lanes in which it changed anything."""
     d, status = action.device, load(state.status, action.device)
     if action.sets:
-        called = called & ~(load(state.setting, d) == action.setting)
+        called = called & ~(load(state.setting, d) == setting)
     else:  # EPANET takes a link that the flow has shut for a closed one
         called = called & (status > BLOCKED if action.status == HELD_SHUT else status <= BLOCKED)
     called = called & (status >= HELD_SHUT)
     if some(called):
-        command(system.devices, state, d, called, every(action.status), action.setting)
+        command(system.devices, state, d, called, every(action.status), setting)
     return called
 
 
@@ -148,5 +148,5 @@ def take_actions(
             continue
         store(decisions.claimed, d, where(called | ~free, 1.0, 0.0))
         if not action.is_idle:
-            acted = acted | take_action(action, system, state, called)
+            acted = acted | take_action(action, every(action.setting), system, state, called)
     return acted

@@ -283,9 +283,8 @@ def advance(simulation: Simulation, run: Run, interval: int, lanes: Mask) -> Lan
     step = sooner(every(times.hydraulic_step), following * times.pattern_step - time)
     step = sooner(step, times.report_step - remainder(time, times.report_step))
     step = until_full_or_empty(simulation.tanks, run.storage, step)
-    step = until_control(
-        simulation.controls.rows, run.control_values, times, run.storage, state, time, step
-    )
+    controls = simulation.controls.rows, run.control_values
+    step = until_control(*controls, times, run.storage, simulation.system, state, time, step)
     step = where(lanes, smaller(step, load(progress.stop, 0) - time), 0.0)
     if len(simulation.rules.actions) + len(simulation.banded.rows):
         step = _follow_rules(simulation, run, interval, step)

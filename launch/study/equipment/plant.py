@@ -10,6 +10,7 @@ from launch.study.equipment.valves import valves
 from solver.decisions.equipment.base import Equipment
 from solver.decisions.equipment.plant import Plant
 from solver.decisions.equipment.pumps import Station
+from solver.decisions.equipment.valves import Setting
 from solver.network.period import Period
 from solver.network.read import read_network
 
@@ -40,6 +41,15 @@ def _check(context: ReadContext, found: list[tuple[Key, Equipment]]) -> None:
                 raise context.error((table, number, "hour"), cause)
 
 
+def _note_overridden(context: ReadContext, plant: Plant) -> None:
+    """By the controls that stay, once chosen levels have replaced the others."""
+    for valve in (piece for piece in plant.equipment if isinstance(piece, Setting)):
+        if context.network.links.controlled[valve.home(context.network)]:
+            context.notes.append(
+                f"Valve {valve.element} has its chosen setting only until a control acts on it."
+            )
+
+
 def equip(context: ReadContext) -> Plant:
     """The context's network gains every link and node that a design may need."""
     spec, drawn = context.spec, context.network
@@ -52,4 +62,5 @@ def equip(context: ReadContext) -> Plant:
     plant = Plant(drawn, [piece for _, piece in found])
     context.network = read_network(plant.for_search(), spec.network)
     context.plant, context.lifts = plant, lifts(context, period)
+    _note_overridden(context, plant)
     return plant

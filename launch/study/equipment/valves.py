@@ -42,10 +42,6 @@ def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Sett
         kind, name = network.links.kind[link], network.links.ids[link]
         if kind == LinkKind.GPV:
             raise context.error((*key, "links"), f"valve {name} has a curve, and no setting")
-        if network.links.controlled[link]:
-            context.notes.append(
-                f"Valve {name} has its chosen setting only until a control acts on it."
-            )
         dimension, unit, scale = "pressure", " m", 1.0
         if kind == LinkKind.FCV:
             dimension, unit, scale = "flow", " L/s", 1e-3

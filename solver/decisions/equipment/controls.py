@@ -52,7 +52,9 @@ class Control(Equipment):
     tank: str
     levels: tuple[float, ...]  # m, ascending; it opens at one, and shuts at a higher one
     drawn: tuple[float, float]  # the file's own levels, or NaN
-    opening: tuple[float, float]  # the setting that it opens with, or NaN; and that one's unit
+    opening: tuple[
+        float, float
+    ]  # the setting that it opens with, unless one is chosen; and its unit
     tariff: Tariff | None
     metres: float  # in the file's unit of length
 
@@ -98,12 +100,16 @@ class Control(Equipment):
             for row in rule.rows:
                 draft.drop(row)
 
+    def _setting(self, draft: Draft) -> float:
+        """That it opens with, in the file's units; or NaN."""
+        return draft.settings.get(self.element, self.opening[0] / self.opening[1])
+
     def _write_rule(self, draft: Draft, links: list[str], gene: int, level: float) -> None:
         assert self.tariff is not None
-        (band, shuts), (setting, unit) = divmod(gene, 2), self.opening
+        (band, shuts), setting = divmod(gene, 2), self._setting(draft)
         action: tuple[Word, ...] = "STATUS", "IS", "CLOSED" if shuts else "OPEN"
         if not (shuts or np.isnan(setting)):
-            action = "SETTING", "IS", setting / unit
+            action = "SETTING", "IS", setting
         draft.rules += 1
         draft.add("RULES", "RULE", f"Atoll-{draft.rules}", comment=self.genes[gene].name)
         draft.add("RULES", "IF", "TANK", self.tank, "LEVEL", ">" if shuts else "<", level)
@@ -116,8 +122,8 @@ class Control(Equipment):
         if options is None:
             return
         self.write_for_search(draft)
-        links, (setting, unit) = [k for k in self.links if k not in draft.unbuilt], self.opening
-        commands: tuple[Word, Word] = "OPEN" if np.isnan(setting) else setting / unit, "CLOSED"
+        links, setting = [k for k in self.links if k not in draft.unbuilt], self._setting(draft)
+        commands: tuple[Word, Word] = "OPEN" if np.isnan(setting) else setting, "CLOSED"
         for gene, option in enumerate(options if links else ()):
             level, side = self._ranges[gene % 2][option] / self.metres, ("BELOW", "ABOVE")[gene % 2]
             if self.tariff:

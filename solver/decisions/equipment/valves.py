@@ -41,7 +41,8 @@ class Setting(Equipment):
     def write(self, draft: Draft, options: Sequence[int] | None, spares: bool) -> None:
         if options is not None:
             (row,) = draft.rows("VALVES", self.element)
-            draft.change(row, {_SETTING: self.settings[options[0]] / self.unit})
+            draft.settings[self.element] = self.settings[options[0]] / self.unit
+            draft.change(row, {_SETTING: draft.settings[self.element]})
             set_status(draft, self.element, None)
 
     def write_for_search(self, draft: Draft) -> None:

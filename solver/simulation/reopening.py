@@ -1,0 +1,31 @@
+"""A valve whose levels and setting are both chosen opens with the setting of each lane's design."""
+
+from solver.arrays import Record
+from solver.compiled.kernel import inlined
+from solver.compiled.lanes import Lanes, every, pick
+from solver.hydraulics.fittings import Change
+from solver.hydraulics.system import State, System, Variants
+from solver.network.operation import Command
+from solver.simulation.layout import Layout
+
+# Of a row that commands a device.
+CHOSEN = [("is_chosen", "i8"), ("setting_gene", "i8")]
+
+
+def level_command(layout: Layout, variants: Variants, command: Command) -> dict[str, float]:
+    """The fields of the row for a chosen level."""
+    for fit in variants.of_kind(Change.SETTING):
+        if fit.element == command.link and not command.shut:
+            regulating = layout.command(command._replace(setting=fit.values[0]))
+            return regulating | {"is_chosen": True, "setting_gene": fit.gene}
+    return layout.command(command)
+
+
+@inlined
+def commanded_setting(row: Record, system: System, state: State) -> Lanes:
+    setting, refits = every(row.setting), system.refits
+    if row.is_chosen:
+        for k in range(len(refits.rows)):
+            if refits.rows[k].gene == row.setting_gene:
+                setting = pick(refits.settings, k, state.option, row.setting_gene)
+    return setting
