@@ -30,6 +30,7 @@ from solver.network.graph import cut_off, reached
 from solver.network.inp import InpFile
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
+from solver.network.obsolete import modernised
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
@@ -89,7 +90,8 @@ def _check_equipment(design: Design, path: Path) -> None:
     """Only the pipes and the note of the options are read, so the rest must be as they imply."""
 
     def rows(data: bytes) -> list[list[str]]:
-        return [row.words for row in InpFile(data, str(path)).section(*_EQUIPMENT_SECTIONS)]
+        inp, _ = modernised(InpFile(data, str(path)))
+        return [row.words for row in inp.section(*_EQUIPMENT_SECTIONS)]
 
     if rows(design.inp_bytes()) != rows(read_bytes(path)):
         raise InputError(

@@ -29,7 +29,8 @@ def study_of(origin: Origin) -> "StudyModel":
     from launch.study.settings_text import SettingsText
 
     text = SettingsText("the run's study", origin.study_text)
-    return build_study({"columns": None} | origin.settings, text, Inputs(files=dict(origin.files)))
+    inputs = Inputs(files=dict(origin.files), is_stored=True)
+    return build_study({"columns": None} | origin.settings, text, inputs)
 
 
 def objective_values(designs: Columns, objective: str) -> Floats:

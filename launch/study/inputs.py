@@ -25,6 +25,7 @@ class Inputs:
 
     folder: Path = Path()
     files: dict[str, bytes] = field(default_factory=dict)
+    is_stored: bool = False  # a run's, which must open though a new study of them is refused
 
     def path(self, name: str) -> Path:
         return _as_windows_finds(self.folder / name.replace("\\", "/"))

@@ -25,9 +25,11 @@ from solver.arrays import Ints
 from solver.decisions.catalogue import MaintenanceModel
 from solver.decisions.choices import Choices, Surge
 from solver.decisions.monjus import trim_decisions
+from solver.errors import InputError
 from solver.hydraulics.headloss import Friction, HazenWilliams
 from solver.network.model import Formula, Network
 from solver.network.read import read_network
+from solver.network.tank_rows import falling_volumes
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
@@ -146,6 +148,8 @@ def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
 def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inputs) -> StudyModel:
     spec = text.validate(StudySpec, settings)
     drawn = read_network(inputs.read(spec.network), spec.network)
+    if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
+        raise InputError(cause)
     context = ReadContext(spec, text, inputs, drawn, list(drawn.notes))
     context.network = with_duplicates(context)
     plant, network = equip(context), context.network
