@@ -53,11 +53,12 @@ def _pipe_fields(network: Network, row: Row, link: int, changes: dict[int, str])
 
 
 def with_twins(network: Network, mains: Iterable[int]) -> bytes:
-    """The file with a closed pipe beside each main, on the line after it."""
+    """The file with a closed pipe beside each main, on the line after it and with its bends."""
     inp = network.inp
     links = network.links
     lines = inp.text.lines()
     rows = _pipe_rows(inp)
+    twins = {}
     for link in set(mains):
         row, name = rows[links.ids[link]], twin_id(inp, links.ids[link])
         if links.ids.position(name) is not None:
@@ -68,6 +69,11 @@ def with_twins(network: Network, mains: Iterable[int]) -> bytes:
             _pipe_fields(network, row._replace(words=row.words[:3]), link, {_STATUS: "Closed"}),
         )
         lines[row.line - 1] = followed_by(lines[row.line - 1], twin)
+        twins[links.ids[link]] = name
+    for bend in inp.section("VERTICES"):
+        if bend.words[0] in twins:
+            copy = " ".join(map(as_word, [twins[bend.words[0]], *bend.words[1:3]]))
+            lines[bend.line - 1] = followed_by(lines[bend.line - 1], copy)
     return inp.text.encode("".join(lines))
 
 
@@ -134,6 +140,10 @@ class Edits:
         for row in inp.section("LEAKAGE"):  # EPANET lets a closed pipe leak
             if row.words[0] in unbuilt:
                 lines[row.line - 1] = rewritten(lines[row.line - 1], {1: "0", 2: "0"})
+        left_out = {links.ids[link] for link in self.left_out}
+        for row in inp.section("VERTICES"):
+            if row.words[0] in left_out:
+                lines[row.line - 1] = ""
         for name, row in _pipe_rows(inp).items():
             link, at = links.ids.find(name, inp.name), row.line - 1
             changes = self._changed_fields(link) | (

@@ -120,6 +120,8 @@ class Station(Equipment):
                 )
             if name != self.element:
                 draft.followers.append((self.element, name))
+                for bend in draft.rows("VERTICES", self.element):
+                    draft.insert(bend, name, *bend.words[1:3])
             self._write_energy(draft, name, model)
         for name in self.units[len(models) :] * spares:
             draft.insert(row, name, *row.words[1:3], "POWER", 1.0)
