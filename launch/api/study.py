@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from launch.api.equipment_options import to_options
 from launch.api.size_indices import SizeIndices
+from launch.present.made_up import Notice
 from launch.study.in_memory import CatalogueLike, NetworkLike, catalogue_file, network_file
 from launch.study.inputs import Inputs
 from launch.study.model import StudyModel, build_study, read_study
@@ -41,6 +42,7 @@ class Evaluation:
             period each element counts once, at its worst, and a metre in a tank counts as five.
         pressure_by_case_m: (design, load case, junction), in metres. With `[simulation]`, the base
             case is time zero, and a case with an `hour` has the tank levels of the file's pipes.
+        made_up: As `Study.made_up`.
     """
 
     installation_cost: Floats
@@ -51,6 +53,7 @@ class Evaluation:
     _sizing: Sizing = field(repr=False)
     _genes: Ints = field(repr=False)
     _energy: Floats | None = field(default=None, repr=False)
+    made_up: str = ""
 
     @property
     def energy_cost(self) -> Floats:
@@ -98,6 +101,8 @@ class Study:
         products: The name of each of those, such as "PVC 110 PN 10".
         equipment: The options of each decision on a pump, tank, source, valve or control.
         notes: What to know of how the inputs were read.
+        made_up: Which of the figures that `atoll init` made up its costs still rest on, as a
+            sentence; empty if none. It is also among the notes.
 
     Raises:
         InputError: If an input is at fault. The message names the place and the cause.
@@ -122,7 +127,8 @@ class Study:
         self.equipment: dict[str, list[str]] = {
             x.name: [*x.labels] for x in model.choices.plant.genes
         }
-        self.notes: list[str] = model.notes
+        self.made_up: str = Notice.of_study(model, "en").sentence
+        self.notes: list[str] = [*model.notes, self.made_up] if self.made_up else model.notes
 
     def __repr__(self) -> str:
         return (
@@ -162,7 +168,15 @@ class Study:
         pressure = measures[PRESSURE].reshape(len(genes), len(self.load_cases), len(self.junctions))
         energy = measures.get(ENERGY.name)
         return Evaluation(
-            installation, maintenance, violation == 0, violation, pressure, sizing, genes, energy
+            installation,
+            maintenance,
+            violation == 0,
+            violation,
+            pressure,
+            sizing,
+            genes,
+            energy,
+            self.made_up,
         )
 
     def to_pymoo(self, objectives: str | Sequence[str] | None = None) -> "PymooProblem":

@@ -12,6 +12,7 @@ from launch.results.duties import duties
 from launch.results.emergencies import emergencies
 from launch.results.equipment import Installed, noted_options
 from launch.results.given import given_actions
+from launch.results.made_up import made_up_in_study
 from launch.results.timeline import timeline
 from launch.study.design_file import StatedDesign, read_design
 from launch.study.model import StudyModel, read_study
@@ -215,6 +216,8 @@ def evaluate_design(
             "feasible": design.feasible,
             "breaches": design.breaches,
         }
+        if made_up := made_up_in_study(study):
+            result["made_up"] = made_up
         review = design.review
         if period := study.sizing.period:
             apart, parted = compare_levels(period, design.settings, design.history)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.results.design import Design
+from launch.results.emergencies import possible_events
 from solver.analyses.limits import CLASS, KINDS, Limits
 from solver.analyses.period.margins import LABELS, tightest, value_reached
 
@@ -50,7 +51,9 @@ def tightest_limits(design: Design) -> Iterator[Tightest]:
                 yield Tightest(name, x.id, "period", "", x.hour, x.bound, x.spare, x.unit)
     for family in (own.family for own in study.sizing.emergencies):
         found = design.emergencies[family.name]
-        for name, spare, element in zip(KINDS, found.spare.T, found.element.T, strict=True):
+        possible = np.tile(possible_events(design, family), len(family.starts))
+        spares = np.where(possible[:, None] | (found.spare < 0), found.spare, np.inf)
+        for name, spare, element in zip(KINDS, spares.T, found.element.T, strict=True):
             if spare[case := int(spare.argmin())] < np.inf:
                 event = family.kind, family.element_id(case % family.events)
                 row = _row(design, family.limits, name, element[case], spare[case], *event)

@@ -13,6 +13,7 @@ from islands.stopping import INTERRUPTED
 from launch.jsonish import Json
 from launch.present.language import speak
 from launch.present.rule_prices import Priced, write_prices
+from launch.results.made_up import made_up_in_study
 from launch.results.result import Result, life_cycle_cost
 from launch.run.interruption import Signals
 from launch.run.job import Job
@@ -101,7 +102,11 @@ def price_rules(
             return ""
         by_life_cycle, any_found = options["objectives"] == LIFE_CYCLE, any(map(len, results))
         rows = [
-            Priced(label, _least(x, results, by_life_cycle) if x and any_found else np.nan)
+            Priced(
+                label,
+                _least(x, results, by_life_cycle) if x and any_found else np.nan,
+                made_up_in_study(x) if x else (),
+            )
             for label, x in studies.items()
         ]
         title = next((x.title for x in studies.values() if x), "")

@@ -35,10 +35,6 @@ def made_up_price(diameter_mm: float) -> float:
     return round(_unrounded_price(diameter_mm), 2)
 
 
-def has_made_up_prices(items: Collection[Item]) -> bool:
-    return bool(items) and all(_is_made_up(item.diameter_mm, item.unit_cost) for item in items)
-
-
 def _rounds_to(exact: float, written: float, digits: int) -> bool:
     has_no_more_digits = abs(written - round(written, digits)) < 1e-9
     return has_no_more_digits and abs(written - exact) <= 0.5 / 10**digits + 0.0051

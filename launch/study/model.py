@@ -12,7 +12,6 @@ from launch.study.decisions import build_decisions, monjus_pairs
 from launch.study.emergencies import build_emergencies
 from launch.study.equipment.plant import equip
 from launch.study.inputs import Inputs, short_name
-from launch.study.made_up import has_made_up_prices
 from launch.study.mains import with_duplicates
 from launch.study.periods import build_periods, read_period
 from launch.study.presets import Preset
@@ -136,11 +135,6 @@ def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
     if steady.use_epanet:
         notes.append(
             'Because of engine = "epanet", EPANET evaluates every design, and the run is slower.'
-        )
-    if has_made_up_prices(steady.choices.items):
-        notes.append(
-            f"The prices in {context.spec.catalogue} are the made-up ones of `atoll init`; put in "
-            "your own."
         )
     return list(dict.fromkeys(notes))
 

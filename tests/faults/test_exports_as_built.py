@@ -141,6 +141,7 @@ def test_only_the_outages_of_links_that_are_built_are_counted(fault, say):
     assert "-dup" not in Path("d.inp").read_text()
     assert "each outage (6)" in pages()[0]
     assert "6 in all" in pages()[0]
+    assert "-dup" not in " ".join(pages())
     book = openpyxl.load_workbook("d.xlsx")
     assert [row[0] for row in book["Outages"].values][1:] == [
         "P2",
@@ -259,3 +260,18 @@ def test_so_does_one_that_fills_in_the_middle_of_a_long_sheet(monkeypatch):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert not unraised
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
+def test_so_does_a_temporary_folder_with_no_room_for_epanets_copy(fault, say):
+    import resource
+
+    fault("full-disk")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, usual[1]))
+    try:
+        status, _, err = say("check", "study.toml")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert status == 2
+    assert err.startswith("A working file cannot be written: File too large.")

@@ -91,6 +91,11 @@ def test_every_command_with_money_says_so(run, command):
     results = [
         run,
         command("show", "run"),
+        command("evaluate", "study.toml"),
+        command("evaluate", "study.toml", "--json"),
+        command(
+            "compare", "study.toml", "--vary", "min_pressure=5,9", "--generations", 1, "--out", "v"
+        ),
         command("check", "study.toml"),
         command("export", "run", "--to", "d.inp"),
         command("export", "run", "--to", "d.inp", "--budget", 1),
@@ -113,7 +118,7 @@ def test_every_command_with_money_says_so(run, command):
     for _, out, err in results:
         assert LABEL in out + err
         assert "the prices in catalogue.csv; the repair_cost of a break" in squeezed(out + err)
-    assert LABEL in Path("c/compare.csv").read_text()
+    assert all(LABEL in Path(folder, "compare.csv").read_text() for folder in "cv")
 
 
 def test_every_file_with_money_says_so(run, command):
@@ -155,6 +160,8 @@ def test_a_program_is_told(run, caplog):
     front = atoll.open_run("run")
     for said in (front.made_up, repr(front), front.to_dataframe().attrs["made_up"], caplog.text):
         assert LABEL in said
+    study = atoll.load_study("study.toml")
+    assert study.made_up == study.evaluate([0] * len(study.pipes)).made_up == front.made_up
     assert front.plot().get_suptitle().startswith(LABEL)
 
 
