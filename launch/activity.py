@@ -16,7 +16,7 @@ _activities: list[tuple[str, Context]] = []  # the innermost last, each with its
 
 @contextmanager
 def doing(activity: str) -> Iterator[None]:
-    """`activity` is such as "Writing the report"; or empty, for work that shows its own progress."""
+    """Such as "Writing the report"; or nothing, for work that shows its own progress."""
     _activities.append((activity, copy_context()))
     try:
         yield

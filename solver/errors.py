@@ -43,6 +43,10 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def at_hour(hour: float) -> str:
+    return f"at hour {round(hour, 2 if hour > 0.01 else 4):g}"
+
+
 def printable(text: str) -> str:
     """A title or an ID must not be able to drive the terminal."""
     return _CONTROL.sub(" ", text)

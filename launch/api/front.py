@@ -5,7 +5,7 @@ import os
 import warnings
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from launch.results.result import Choice, Result
 from launch.store.folder import locked
 from solver.arrays import Floats
 from solver.errors import DesignWarning
+from solver.review.wording import described
 
 if TYPE_CHECKING:  # each is slow to load, and only some methods need it
     from matplotlib.figure import Figure
@@ -94,6 +95,10 @@ class Front:
     def review(self, design: Choice = "knee") -> list[str]:
         """Replay any design through the file's period in EPANET, and return its warnings."""
         return self._result.design(design).review.warnings
+
+    def findings(self, design: Choice = "knee") -> list[dict[str, Any]]:
+        """The warnings of `review` as data, as `atoll evaluate --json` has them."""
+        return [*map(described, self._result.design(design).review.findings)]
 
     def _handed_over(self, choice: Choice, budget: float | None = None) -> "Design":
         design = self._result.design(choice, budget)

@@ -1,5 +1,6 @@
 """`atoll export`."""
 
+import textwrap
 from pathlib import Path
 
 import click
@@ -49,10 +50,12 @@ def export(
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
     from launch.present.advice import made_up_repairs
+    from launch.present.assumptions import scope_sentence
     from launch.present.exports import export_design
     from launch.present.made_up import Notice
     from launch.present.summary import warning_block
-    from launch.results.result import NAMED
+    from launch.results.result import NAMED, as_found
+    from launch.results.scope import limit_scope
     from launch.run.reopen import open_result
 
     if design is not None and budget is not None:
@@ -81,13 +84,15 @@ def export(
     notes = export_design(chosen, path)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
         notes += made_up_repairs(result, spoken())
-    has_duration = result.study.network.has_duration
-    for line in warning_block(
-        f"design {chosen.label}", **vars(chosen.review), has_duration=has_duration
-    ):
+    review, has_duration = chosen.review, result.study.network.has_duration
+    for line in warning_block(f"design {chosen.label}", as_found(review), has_duration):
         say(line, err=True)
     costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in result.terms if term.is_cost)
     say(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
-    if chosen.review.hours and not chosen.review.warnings:
-        say(f"It holds in EPANET through a replay of {chosen.review.hours:g} hours.")
+    if chosen.feasible and not review.warnings:
+        when = (
+            f"through a replay of {review.hours:g} hours" if review.hours else "in the load cases"
+        )
+        say(f"It holds in EPANET {when}.")
+    click.echo(textwrap.fill(scope_sentence(limit_scope(result.study), spoken()), 100))
     _say_notes(notes)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from launch.activity import doing
 from launch.commands import options
 
 
@@ -13,13 +14,24 @@ from launch.commands import options
     "--to", "folder", type=options.PATH, default=".", metavar="FOLDER", help="Default: this one."
 )
 @click.option("--existing", is_flag=True, help="The pipes are in the ground: plan their renewal.")
-def init(network: Path, folder: Path, existing: bool) -> None:
-    """Write a commented starter study and catalogue for a network."""
+@click.option(
+    "--preset",
+    metavar="NAME",
+    help='Use a standard\'s figures: "Ten States Standards", "NBR 12218:2017" or "NBR 12218:1994".',
+)
+def init(network: Path, folder: Path, existing: bool, preset: str | None) -> None:
+    """Write a starter study and catalogue, with limits drawn from how the network behaves today."""
+    from launch.present.text import bullets
     from launch.study.starter import write_starter
 
-    study, catalogue = write_starter(network, folder, existing)
+    with doing("Simulating the network as it is today"):
+        study, catalogue, warnings, is_large = write_starter(network, folder, existing, preset)
+    for line in bullets("WARNING", warnings)[1:]:
+        click.echo(line)
+    time_limit = " --time-limit 60" if is_large else ""
     click.echo(
         f"Wrote {study} and {catalogue}.\n"
-        f"The prices are made up: put yours in the catalogue, and your limits in the study. Then:\n"
-        f"  atoll check {study}\n  atoll run {study}"
+        "Read the limits in the study: its comments say where each came from.\n"
+        "The prices are made up: put yours in the catalogue. Then:\n"
+        f"  atoll check {study}\n  atoll run {study}{time_limit}"
     )

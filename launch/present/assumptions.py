@@ -8,7 +8,9 @@ import numpy as np
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.emergencies import optional_outages, possible_events
+from launch.results.scope import Scope, limit_scope, todays_places
 from launch.study.model import StudyModel
+from launch.study.pump_range import MORE_LIFT
 from solver.analyses.emergency.family import Family
 from solver.analyses.limits import KINDS, STATED, Limits
 from solver.arrays import Floats
@@ -59,7 +61,7 @@ class _Writer(Wording):
         ]
 
     def _limits(self, limits: Limits) -> list[str]:
-        parts = []
+        parts, limits = [], limits.stated or limits
         for name, kind in ((name, KINDS[name]) for name in STATED):
             if len(values := getattr(limits, name)[np.isfinite(getattr(limits, name))]):
                 ends = dict.fromkeys(
@@ -128,8 +130,9 @@ class _Writer(Wording):
         sizing, price = self.study.sizing, self.study.spec.energy.price
         if analysis := sizing.period:
             yield self.say("period_line", hours=analysis.period.hours)
-            yield from self._levels("min_levels", analysis.limits.min_level)
-            yield from self._levels("final_levels", analysis.limits.final_level)
+            stated = analysis.limits.stated or analysis.limits
+            yield from self._levels("min_levels", stated.min_level)
+            yield from self._levels("final_levels", stated.final_level)
         for link, direction, least, mean in (t for p in sizing.periods for t in p.limits.transfers):
             links, ids = sizing.network.links, sizing.network.nodes.ids
             way = {
@@ -143,6 +146,25 @@ class _Writer(Wording):
         if sizing.prices_energy and sizing.period:
             cost = f"{self.study.spec.currency} {self.number(price or 0)}".strip()
             yield self.say("energy_as_file" if price is None else "energy_flat", cost=cost)
+            if charge := sizing.period.period.tariff.demand_charge:
+                yield self.say("daily_charge", charge=charge)
+
+    def pumps(self) -> Iterator[str]:
+        if allowed := self.study.limits.pumps:
+            yield self.say("pump_range_line", low=100 * allowed.low, high=100 * allowed.high)
+            if self.study.network.links.power.any():
+                yield self.say("power_pumps", more=round(100 * (MORE_LIFT - 1)))
+
+    def today(self) -> Iterator[str]:
+        missed = [
+            self.say("missed_at", limit=self.say(limit), places=listing(places, 5))
+            for limit, places in todays_places(self.study)
+            if places
+        ]
+        if missed:
+            yield self.say("no_worse", missed="; ".join(missed))
+        if self.study.limits.no_worse and "min_diameter" in limit_scope(self.study).checked:
+            yield self.say("no_worse_diameter")
 
     def equipment(self) -> Iterator[str]:
         study, plant = self.study, self.study.choices.plant
@@ -176,6 +198,9 @@ class _Writer(Wording):
             yield f"{self.say('own_constants', **vars(law))} {check}"
         if limits.preset:
             yield self.say("preset", name=self.study.preset.name)
+        if size := self.study.preset.hydrant_main_mm:
+            has_fires = self.study.spec.fire or any(x.fire_flow for x in self.study.spec.load_case)
+            yield self.say("hydrant_mains" if has_fires else "no_hydrants", size=size)
         if limits.exempt:
             yield self.say("exempt", nodes=listing(limits.exempt))
         stated = self.study.spec.pipes
@@ -194,6 +219,14 @@ class _Writer(Wording):
             yield self.say("monjus")
 
 
+def scope_sentence(scope: Scope, language: str) -> str:
+    """Which limits were checked, and which were not set."""
+    words = Wording(language)
+    checked, not_set = (", ".join(map(words.say, names)) for names in scope)
+    sentence = words.say("limits_checked", limits=checked or words.say("none"))
+    return f"{sentence} {words.say('limits_not_set', limits=not_set)}" if not_set else sentence
+
+
 def assumptions(study: StudyModel, language: str, design: Design | None = None) -> list[str]:
     """With a design, only the outages of the links that it has are counted."""
     study = study.parent or study
@@ -202,6 +235,9 @@ def assumptions(study: StudyModel, language: str, design: Design | None = None) 
         *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
         *writer.period(),
         *(writer.emergencies(own.family, design) for own in sizing.emergencies),
+        *writer.pumps(),
+        *writer.today(),
+        scope_sentence(limit_scope(study), language),
         *writer.equipment(),
         *writer.hydraulics(),
         *writer.costs(),

@@ -1,12 +1,16 @@
 """An appraisal, for the terminal."""
 
+import textwrap
+
 from launch.jsonish import Json
+from launch.present.assumptions import scope_sentence
 from launch.present.holds import hold_sentence
-from launch.present.language import translated, translated_label
+from launch.present.language import spoken, translated, translated_label
 from launch.present.made_up import Notice
 from launch.present.tables import Cell, emergency_table
 from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
+from launch.results.scope import Scope
 from solver.analyses.period.margins import LABELS
 from solver.errors import printable
 from solver.sizing.holds import Hold
@@ -110,6 +114,8 @@ def evaluation_text(result: Json) -> str:
             f"Installation {result['installation_cost']:,.2f}, maintenance "
             f"{result['maintenance_cost']:,.2f}{energy}. {verdict}"
         )
+        scope = Scope(result["limits_checked"], result["limits_not_set"])
+        lines.append(textwrap.fill(scope_sentence(scope, spoken()), 100))
     return "\n".join(
         [
             *lines,

@@ -9,7 +9,7 @@ import numpy as np
 from islands.pareto import thin, thin_costs
 from launch.jsonish import Json
 from launch.present.advice import conflict, made_up_repairs
-from launch.present.assumptions import assumptions
+from launch.present.assumptions import assumptions, scope_sentence
 from launch.present.holds import hold_sentence
 from launch.present.language import LANGUAGES, translated, translated_label
 from launch.present.made_up import Notice
@@ -21,7 +21,8 @@ from launch.results.duties import duties
 from launch.results.emergencies import emergencies, optional_outages
 from launch.results.new_equipment import NEW, EquipmentChanges
 from launch.results.record import Found
-from launch.results.result import Result
+from launch.results.result import Result, as_found
+from launch.results.scope import limit_scope
 from launch.results.timeline import timeline
 from solver.analyses.limits import STATED
 from solver.arrays import Floats, Ints, plain_numbers
@@ -116,6 +117,14 @@ def _changes(design: Design) -> Ints:
     return changes
 
 
+def _warnings(review: Found) -> Json:
+    return {
+        "failures": review["failures"],
+        "cautions": review["cautions"],
+        "hours": review["hours"],
+    }
+
+
 def _design(design: Design, names: list[str], review: Found | None) -> Json:
     """`review` is that over the period, for a design that has had one."""
     solution = design.solution
@@ -134,7 +143,7 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "tightest": design.tightest_case,
         "equipment": equipment_table(design).rows if design.equipment.plant else [],
         "absent": np.flatnonzero(design.absent[0]).tolist(),
-        "review": review or vars(design.steady_review),
+        "review": _warnings(review or as_found(design.steady_review)),
         "sizes": sizes.tolist(),
         **_products(design),
         "size": _packed(size, 1),
@@ -213,6 +222,7 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
             code: made_up_repairs(result, code) + conflict(result, code) + assumptions(study, code)
             for code in LANGUAGES
         },
+        "scope": {code: scope_sentence(limit_scope(study), code) for code in LANGUAGES},
         "notes": facts["notes"],
         "diagnosis": result.diagnosis,
     }

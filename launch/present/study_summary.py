@@ -13,14 +13,15 @@ from launch.present.reference_system import misfit
 from launch.present.summary import warning_block
 from launch.present.text import aligned, bullets
 from launch.results.design import Design
+from launch.results.result import as_found
 from launch.study.catalogue import headings
 from launch.study.catalogue.headings import Column
 from launch.study.catalogue.layout import PRICES
 from launch.study.model import StudyModel
 from solver.errors import listing, printable
+from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import LinkKind, Network, NodeKind
-from solver.review.extremes import ABSURD_PRESSURE
-from solver.sizing.diagnosis import unserved_hydrants
+from solver.sizing.diagnosis import lost_limits, unserved_hydrants
 from solver.terms import INSTALLATION
 
 _MEANINGS = {
@@ -124,12 +125,12 @@ def study_summary(study: StudyModel) -> str:
     optional = f", {choices.optional.sum():,} of them optional" * bool(choices.optional.any())
     original = Design.original(study)
     warnings = bullets(
-        "WARNING", original.study.reviewer.uncovered_peak() + unserved_hydrants(sizing)
+        "WARNING",
+        original.study.reviewer.uncovered_peak() + lost_limits(sizing) + unserved_hydrants(sizing),
     )[1:]
     if original.solution.converged and np.nanmin(original.pressure) > ABSURD_PRESSURE:
-        found = warning_block(
-            "the network as it came in", **vars(original.review), has_duration=network.has_duration
-        )
+        review = as_found(original.review)
+        found = warning_block("the network as it came in", review, network.has_duration)
         warnings += [""] * bool(warnings and found) + found
     return "\n".join(
         [

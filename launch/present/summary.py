@@ -8,9 +8,11 @@ import numpy as np
 from launch.present.language import spoken, translated, translated_label
 from launch.present.made_up import Notice
 from launch.present.text import aligned, bullets
+from launch.results.record import Found
 from launch.results.result import Result
 from solver.errors import printable
 
+_NO_WATER = -1000.0  # m
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
     "time limit": "stopped at the time limit",
@@ -28,37 +30,46 @@ def _period(hours: float, has_duration: bool) -> str:
     return f"one cycle of the file's patterns ({hours:g} hours; it gives no duration)"
 
 
-def warning_block(
-    subject: str, failures: list[str], cautions: list[str], hours: float, has_duration: bool
-) -> list[str]:
+def warning_block(subject: str, found: Found, has_duration: bool) -> list[str]:
     """Lines to print before anything else; none if nothing was found."""
-    verdict = "needs a second look"
+    verdict, failures, hours = "needs a second look", found["failures"], found["hours"]
     if failures:
         verdict = f"FAILS in EPANET during {_period(hours, has_duration)}" if hours else "FAILS"
-    return bullets(f"WARNING: {subject} {verdict}.", failures + cautions)[1:]
+    return bullets(f"WARNING: {subject} {verdict}.", failures + found["cautions"])[1:]
 
 
 def front_warnings(result: Result) -> list[str]:
     lines, review = [], result.review
     for label, found in sorted(review["designs"].items(), key=lambda item: int(item[0])):
         subject = f"design {label} ({', '.join(map(translated, result.names[label]))})"
-        if block := warning_block(subject, **found, has_duration=review["has_duration"]):
+        if block := warning_block(subject, found, review["has_duration"]):
             lines += [*block, ""]
     return lines
 
 
-def _remarks(result: Result, label: str, cost: float, gap: float) -> list[str]:
-    found = result.review["designs"].get(label)
-    if found and found["failures"]:
+def _warning_remarks(result: Result, label: str) -> list[str]:
+    """The named designs have their warnings above the table."""
+    if (found := result.review["designs"].get(label)) is None:
+        count = len(result.glance(label) or ())
+        return [f"{count} warning{'s' if count > 1 else ''} in the report"] if count else []
+    if found["failures"]:
         return ["FAILS: see the warning"]
-    if found and found["cautions"]:
-        return ["see the warning"]
+    return ["see the warning"] if found["cautions"] else []
+
+
+def _proof_remarks(result: Result, cost: float, gap: float) -> list[str]:
     if np.isnan(gap) or not result.review["steady"]:
         return []
     if gap:
         return [f"within {gap:.3%} of {'optimal' if len(result.objectives) == 1 else 'the front'}"]
     cheapest = len(result.objectives) == 1 or cost <= result.facts.get("least_cost", 0)
     return ["proven optimal" if cheapest else "proven on the front"]
+
+
+def _worst_pressure(metres: float) -> str:
+    if np.isinf(metres):
+        return "no limit"
+    return f"{metres:.2f} m" if metres > _NO_WATER else "no water"
 
 
 def design_table(result: Result, labels: Iterable[str]) -> str:
@@ -70,13 +81,14 @@ def design_table(result: Result, labels: Iterable[str]) -> str:
     for label in labels:
         columns, row = result.rows[label]
         costs = [columns[term.column][row] for term in (installation, *others)]
-        remarks = _remarks(result, label, costs[0], columns["optimality_gap"][row])
+        remarks = _warning_remarks(result, label)
+        remarks += _proof_remarks(result, costs[0], columns["optimality_gap"][row])
         lines.append(
             [
                 label,
                 *(f"{cost:,.0f}" for cost in (*costs, sum(costs))),
                 *(f"{columns[term.column][row]:.3f}" for term in merits),
-                f"{columns['worst_pressure_m'][row]:.2f} m",
+                _worst_pressure(columns["worst_pressure_m"][row]),
                 ", ".join(map(translated, result.names.get(label, []) + remarks)),
             ]
         )

@@ -25,13 +25,26 @@ from launch.results.design import Design
 from launch.results.duties import duties
 from launch.results.emergencies import emergencies
 from launch.results.timeline import timeline
+from solver.review.finding import FAILURE
+from solver.review.wording import sentence
 from solver.terms import shown_terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_OUR_WORDS = {"change", "work", "item", "warning", "limit", "kind", "missed", "decision", "choice"}
+_OUR_WORDS = {
+    "element",
+    "change",
+    "work",
+    "item",
+    "warning",
+    "limit",
+    "kind",
+    "missed",
+    "decision",
+    "choice",
+}
 
 
 def png(figure: "Figure") -> bytes:
@@ -59,6 +72,14 @@ def _summary(design: Design, notice: Notice) -> Table:
     if notice:
         rows.insert(3, [Wording().say("made_up_amount"), notice.sentence])  # above the costs
     return Table(["item", "value"], rows, notice=notice)
+
+
+def _findings(design: Design) -> Table:
+    """The failures first."""
+    findings = sorted(design.review.findings, key=lambda finding: finding.severity != FAILURE)
+    columns = ["element", "id", "value", "limit", "unit", "case", "hour", "key"]
+    rows = [[sentence(x), *(getattr(x, name) for name in columns)] for x in findings]
+    return Table(["warning", *("bound" if name == "limit" else name for name in columns)], rows)
 
 
 def _emergencies(design: Design) -> dict[str, Table]:
@@ -118,8 +139,8 @@ def workbook_tables(design: Design) -> dict[str, Table]:
         if any(map(is_money, table.columns)):
             tables[title] = table.marked(notice)
     tables |= _emergencies(design) | {"Summary": _summary(design, notice)}
-    if warnings := design.review.warnings:
-        tables = {"Warnings": Table(["warning"], [[line] for line in warnings])} | tables
+    if design.review.findings:
+        tables = {"Warnings": _findings(design)} | tables
     return {
         words.heading(title.rstrip(" 0123456789"))
         + title[len(title.rstrip(" 0123456789")) :]: _in_language(table, words)

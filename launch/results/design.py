@@ -1,7 +1,7 @@
 """One design in full: what is laid where, what it costs, and how the water flows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,11 +15,8 @@ from solver.analyses.emergency.family import FIRE
 from solver.analyses.emergency.fire_flow import available_flows
 from solver.analyses.emergency.replay import Outcomes
 from solver.analyses.emergency.wording import breaches as emergency_breaches
-from solver.analyses.emergency.wording import overrun_pumps
 from solver.analyses.limits import ROUNDING
-from solver.analyses.period.doubts import at_own_accuracy, overfilled_tanks
 from solver.analyses.period.history import History
-from solver.analyses.period.margins import breaches as period_breaches
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.choices import Settings
 from solver.decisions.decision import Action, BillItem
@@ -28,6 +25,8 @@ from solver.decisions.pipes import Lay
 from solver.hydraulics.solution import Solution
 from solver.network.edit import Edits
 from solver.network.model import LinkKind
+from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pumps
+from solver.review.finding import Finding
 from solver.review.reviewer import Review
 from solver.sizing.holds import Hold, find_holds
 from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
@@ -64,6 +63,7 @@ class Design:
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
     confirmed: bool = False  # whether EPANET is already known to bear it out beyond the load cases
+    glance: list[Finding] | None = None
     provenance: Json = field(
         default_factory=dict
     )  # of its run: `search`, `progress` and `versions`
@@ -230,7 +230,7 @@ class Design:
     def review(self) -> Review:
         """In the load cases and through the file's period."""
         review = self.study.reviewer.of(self.settings, self.solution)
-        sizing, doubts = self.study.sizing, []
+        sizing, doubts = self.study.sizing, list[Finding]()
         if period := sizing.period:
             doubts += overfilled_tanks(period, self.history)
             if not self.history.violation:
@@ -238,11 +238,16 @@ class Design:
         if np.isfinite(sizing.network.links.curve_end).any():
             for own in sizing.emergencies:
                 doubts += overrun_pumps(own.family, self.emergencies[own.family.name])
-        return replace(review, cautions=review.cautions + doubts)
+        return review.with_more(doubts)
 
     @cached_property
     def steady_review(self) -> Review:
-        return self.study.reviewer.of_load_cases(self.settings, self.solution)
+        """In the load cases alone; with the glance of its run's final check, if that is known."""
+        reviewer = self.study.reviewer
+        review = reviewer.of_load_cases(self.settings, self.solution)
+        if self.glance is None:
+            return review.with_more(reviewer.glance(self.settings, self.solution, None))
+        return review.with_more(self.glance)
 
     @cached_property
     def breaches(self) -> list[str]:
@@ -258,7 +263,7 @@ class Design:
             elif other is not sizing.period:
                 missed += other.breaches(self.settings)
             else:
-                through = period_breaches(sizing.network, sizing.period.limits, self.history)
+                through = sizing.period.describe(self.settings, self.history)
                 # The period begins with the base case.
                 missed = through + missed * (len(sizing.steady.cases) > 1 or not through)
         missed += sizing.steady.widenings(self.settings, self.solution)

@@ -12,8 +12,8 @@ from solver.analyses.emergency.analysis import Emergencies
 from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.emergency.wording import worst_cases
 from solver.analyses.limits import KINDS
-from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.arrays import Flags, Floats, plain_numbers
+from solver.hydraulics.solution import ABSURD_PRESSURE
 
 
 def _pressures(values: Floats) -> list[float | None]:

@@ -13,6 +13,7 @@ from launch.results.emergencies import emergencies
 from launch.results.equipment import Installed, noted_options
 from launch.results.given import given_actions
 from launch.results.made_up import made_up_in_study
+from launch.results.scope import limit_scope
 from launch.results.timeline import timeline
 from launch.study.design_file import StatedDesign, read_design
 from launch.study.model import StudyModel, read_study
@@ -35,6 +36,7 @@ from solver.network.obsolete import modernised
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
+from solver.review.wording import described
 from solver.terms import ENERGY, MAINTENANCE, PRICED
 
 _EQUIPMENT_SECTIONS = (
@@ -215,6 +217,8 @@ def evaluate_design(
             "operation_cost": round(design.terms[MAINTENANCE.name] + energy, 6),
             "feasible": design.feasible,
             "breaches": design.breaches,
+            "limits_checked": (scope := limit_scope(study)).checked,
+            "limits_not_set": scope.not_set,
         }
         if made_up := made_up_in_study(study):
             result["made_up"] = made_up
@@ -243,12 +247,13 @@ def evaluate_design(
         reviewer = Reviewer(network, subject.friction, subject.cases, limits, optional, original)
         review = reviewer.of(pipes, solution)
     result |= {"warnings": review.warnings, "replayed_hours": review.hours}
+    result["findings"] = [*map(described, review.findings)]
     if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():
         result["notes"].append(
             "As in EPANET, the pipes that lead to a cut-off junction still carry its demand."
         )
-    described = {
+    cases = {
         conditions.case.name: _case(network, conditions, solution, number, diameter)
         for number, conditions in enumerate(subject.cases)
     }
-    return result | described.pop(subject.cases[0].case.name) | {"load_cases": described}
+    return result | cases.pop(subject.cases[0].case.name) | {"load_cases": cases}

@@ -26,11 +26,12 @@ class Origin:
 
 
 class Found(TypedDict):
-    """The fields of a `Review`."""
+    """A `Review`, as it is stored."""
 
     failures: list[str]
     cautions: list[str]
     hours: float
+    findings: NotRequired[list[Json]]  # the same, as data
 
 
 class RunReview(TypedDict):
@@ -54,7 +55,7 @@ class Record:
     alternatives: Columns  # near-best designs, when cost is the only objective
     nearest: Columns  # the design that misses by least, when none is feasible
     history: Columns  # each by row
-    facts: Json  # title, currency, progress, assumptions, notes, diagnosis, review
+    facts: Json  # title, currency, progress, assumptions, notes, diagnosis, glance, review
     decisions: DecisionTable | None = None  # format 1 has neither this nor genes
 
     @property

@@ -12,12 +12,15 @@ from launch.results.decision_table import DecisionTable
 from launch.results.record import Columns, Found, Origin, Record, RunReview
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
+from solver.review.finding import Finding
+from solver.review.wording import described
 from solver.terms import ENERGY, OBJECTIVES, TERMS, Term, are_two_costs, shown_terms
 
 if TYPE_CHECKING:  # they load the solver, which `atoll show` does without
     from launch.results.design import Design
     from launch.study.model import StudyModel
     from solver.hydraulics.solution import Solution
+    from solver.review.reviewer import Review
 
 Choice: TypeAlias = str | int
 NAMED = ("cheapest", "knee", "life-cycle")
@@ -31,6 +34,13 @@ def study_of(origin: Origin) -> "StudyModel":
     text = SettingsText("the run's study", origin.study_text)
     inputs = Inputs(files=dict(origin.files), is_stored=True)
     return build_study({"columns": None} | origin.settings, text, inputs)
+
+
+def as_found(review: "Review") -> Found:
+    findings = [*map(described, review.findings)]
+    return Found(
+        failures=review.failures, cautions=review.cautions, hours=review.hours, findings=findings
+    )
 
 
 def objective_values(designs: Columns, objective: str) -> Floats:
@@ -193,7 +203,15 @@ class Result:
         design = Design.chosen(self.study, label, genes, solution, measured)
         known = {name: self.facts.get(name) for name in ("progress", "versions")}
         provenance = known | {"search": self.record.origin.search}
-        return replace(design, confirmed=label != "nearest", provenance=provenance)
+        is_confirmed = label != "nearest"
+        glance = self.glance(label) if is_confirmed else None
+        return replace(design, confirmed=is_confirmed, glance=glance, provenance=provenance)
+
+    def glance(self, label: str) -> list[Finding] | None:
+        """What the final check saw in a design; None in a run from before it looked."""
+        if "glance" not in self.facts:
+            return None
+        return [*map(Finding.from_data, self.facts["glance"].get(label, []))]
 
     @property
     def review(self) -> RunReview:
@@ -201,12 +219,7 @@ class Result:
         if "review" not in self.facts:
             study, reviews = self.study, {k: self.design(k).review for k in self.names}
             self.facts["review"] = RunReview(
-                designs={
-                    label: Found(
-                        failures=found.failures, cautions=found.cautions, hours=found.hours
-                    )
-                    for label, found in reviews.items()
-                },
+                designs={label: as_found(review) for label, review in reviews.items()},
                 steady=study.reviewer.is_steady,
                 period_hours=study.reviewer.hours,
                 sized_hours=study.reviewer.sized_hours,

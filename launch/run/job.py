@@ -3,12 +3,12 @@
 import logging
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from operator import and_
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from islands.island import SearchSetup, Snapshot
@@ -24,8 +24,9 @@ from launch.present.run_folder import write_run
 from launch.results.decision_table import DecisionTable
 from launch.results.outcome import Outcome
 from launch.results.result import Result
+from launch.run.checking import Allowance, check_designs
 from launch.run.checkpointer import Checkpointer
-from launch.run.interruption import Signals, allocation_end
+from launch.run.interruption import Signals, allocation_end, leaving_on_signal
 from launch.run.plan import Plan, make_plan
 from launch.run.progress import Progress
 from launch.run.ranks import Ranks
@@ -35,8 +36,9 @@ from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
 from solver.errors import InputError
-from solver.sizing.diagnosis import unserved_hydrants
+from solver.sizing.diagnosis import lost_limits, unserved_hydrants
 from solver.sizing.problem import SizingProblem
+from solver.terms import are_two_costs
 
 log = logging.getLogger("atoll")
 
@@ -66,6 +68,18 @@ class Job:
         self._checkpoint: Checkpoint | None = None
         self.folder: Path | None = None
 
+    @contextmanager
+    def _preparing(self, activity: str) -> Iterator[None]:
+        """A command, but not a program's call, may end the process while it has nothing to save."""
+
+        def last_words() -> None:
+            log.info("Stopped before the search began. Nothing is lost.")
+
+        with doing(activity), ExitStack() as watching:
+            if self._shown:
+                watching.enter_context(leaving_on_signal(self._signals, last_words))
+            yield
+
     def _prepare(
         self,
         study: Callable[[], StudyModel],
@@ -93,7 +107,7 @@ class Job:
     def _announce(self, plan: Plan) -> None:
         for note in self.study.notes:
             log.info(f"Note: {note}")
-        for line in unserved_hydrants(plan.sizing):
+        for line in lost_limits(plan.sizing) + unserved_hydrants(plan.sizing):
             log.info(f"WARNING: {line}")
         islands = plan.search.islands or 1
         reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
@@ -116,7 +130,8 @@ class Job:
         problem = SizingProblem(plan.sizing, search.objectives, plan.starts)
         strategy = own or plan.strategy.build()
         front_size = search.front_size or SearchSetup.archive_size
-        problem.compile(walking=isinstance(strategy, Guided))
+        with self._preparing("Preparing the solver"):
+            problem.compile(walking=isinstance(strategy, Guided))
         setup = SearchSetup(problem, strategy, ring.size, search.seed, front_size, search.migrate)
         budget = Budget(search.generations, search.time_limit)
         progress = Progress(budget, self._shown and is_root)
@@ -165,26 +180,22 @@ class Job:
             all_see = ring.share(ring.reduce([is_seen] * len(ring.own), and_))
             return [*map(read, ring.own)] if all_see else ring.scatter(read)
 
-    def _check_together(self, plan: Plan) -> None:
+    def _check(self, plan: Plan) -> None:
         """Every process has EPANET replay a share of the front."""
 
-        def best() -> Population:
-            assert self._checkpointer.outcome.best is not None
-            return self._checkpointer.outcome.best
+        def found() -> tuple[Population | None, float]:
+            return self._checkpointer.outcome.best, self._checkpointer.progress["seconds"]
 
-        self._solutions = self._ranks.share(plan.sizing.steady.replay, lambda: best().genes)
-        for analysis in plan.sizing.replayed:
-            verdicts = self._ranks.share(
-                analysis.checks.rows, lambda: best().genes[best().feasible]
-            )
-            if self._ranks.is_root:
-                analysis.checks.remember(best().genes[best().feasible], np.array(verdicts))
+        best, seconds = self._ranks.from_root(found)
+        assert best is not None
+        self._allowance = Allowance.after(seconds, lambda: self._signals.caught)
+        like_costs = are_two_costs(plan.search.objectives)
+        self._checked = check_designs(self._ranks, plan.study, best, like_costs, self._allowance)
 
     def _finish(self, plan: Plan) -> tuple[str, str]:
         checkpointer = self._checkpointer
-        self.result = make_result(
-            self.study, plan.origin, checkpointer.outcome, checkpointer.progress, self._solutions
-        )
+        ending = checkpointer.outcome, checkpointer.progress
+        self.result = make_result(self.study, plan.origin, *ending, self._checked, self._allowance)
         try:
             if self.folder:
                 write_run(self.result, self.folder)
@@ -205,8 +216,12 @@ class Job:
         """On every process: why the search ended, and the diagnosis if nothing is feasible."""
         self._signals.listen()
         with self._resources, threadpool_limits(1):
-            plan = self._ranks.from_root(lambda: self._prepare(study, folder, resume, options, own))
+            with self._preparing("Reading the study"):
+                prepare = partial(self._prepare, study, folder, resume, options, own)
+                plan = self._ranks.from_root(prepare)
             with self._ranks.failing_together():
                 self._search(plan, own)
-            self._check_together(plan)
-            return self._ranks.from_root(lambda: self._finish(plan))
+            with doing("Checking the designs in EPANET"):
+                self._check(plan)
+            with doing("Writing the results"):
+                return self._ranks.from_root(lambda: self._finish(plan))

@@ -10,6 +10,7 @@ from islands.strategy import Strategy
 from launch.jsonish import Json
 from launch.results.record import Origin
 from launch.run.changes import STOPPING, check_resumable
+from launch.run.reopen import open_result
 from launch.run.starts import starting_designs
 from launch.run.strategies import StrategyPlan, plan_strategy
 from launch.store.checkpoint import Checkpoint
@@ -34,12 +35,16 @@ _CHECKING = 6_000_000  # steps × links that EPANET may take to check a front: s
 class Plan:
     """What the root hands to every rank."""
 
-    sizing: Sizing
+    study: StudyModel
     search: SearchSettings
     strategy: StrategyPlan
     starts: Ints
     origin: Origin
     seconds_before: float = 0.0
+
+    @property
+    def sizing(self) -> Sizing:
+        return self.study.sizing
 
 
 def _search_settings(
@@ -131,7 +136,8 @@ def make_plan(
     }
     origin = Origin(settings, inputs.files, study.text.text)
     if checkpoint is None:
-        return Plan(study.sizing, search, strategy, starting_designs(study, search.start), origin)
+        earlier = None if search.start is None else (search.start, open_result(search.start).record)
+        return Plan(study, search, strategy, starting_designs(study, earlier), origin)
     check_resumable(checkpoint.origin, origin)
     starts = starting_designs(study, None)
-    return Plan(study.sizing, search, strategy, starts, origin, checkpoint.progress["seconds"])
+    return Plan(study, search, strategy, starts, origin, checkpoint.progress["seconds"])

@@ -71,7 +71,9 @@ class Progress:
         else:
             logging.getLogger("atoll").info(line)
             self._due = time.monotonic() + self._pause
-            self._pause = min(1.5 * self._pause, max(seconds / 10, _SHORT_SILENCE), _LONGEST_SILENCE)
+            self._pause = min(
+                1.5 * self._pause, max(seconds / 10, _SHORT_SILENCE), _LONGEST_SILENCE
+            )
 
     def close(self) -> None:
         if self._bar is not None:

@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from importlib.metadata import distributions
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
 from islands.mpi_ring import FAILURE, MpiRing, RemoteError, wait_until
 from islands.ring import LocalRing, Ring
 from launch import exits
@@ -29,7 +27,7 @@ _ROOT_PATIENCE = 8.0  # s that a failed rank gives the root to speak for it
 class Ranks:
     """The ranks of a job: here, one process."""
 
-    is_root = True
+    is_root, count = True, 1
 
     def __init__(self, default_islands: int = DEFAULT_ISLANDS) -> None:
         self.default_islands = default_islands
@@ -41,7 +39,7 @@ class Ranks:
     def share(
         self, work: Callable[[Ints], Iterable[Value]], rows: Callable[[], Ints]
     ) -> list[Value]:
-        """The root has the rows, and each process works on some. Only the root gets the results."""
+        """The root has the rows, and deals them out. It gets the results, in no set order."""
         return [*work(rows())]
 
     def ring(self, islands: int) -> Ring | None:
@@ -58,7 +56,7 @@ class MpiRanks(Ranks):
     def __init__(self, world: "MPI.Intracomm") -> None:
         super().__init__(world.size)
         self._world = world
-        self.is_root = world.rank == 0
+        self.is_root, self.count = world.rank == 0, world.size
 
     def from_root(self, work: Callable[[], Value]) -> Value:
         value: Any = None
@@ -80,7 +78,7 @@ class MpiRanks(Ranks):
         self, work: Callable[[Ints], Iterable[Value]], rows: Callable[[], Ints]
     ) -> list[Value]:
         world = self._world
-        own = np.array_split(self.from_root(rows), world.size)[world.rank]
+        own = self.from_root(rows)[world.rank :: world.size]
         with self.failing_together():
             done = [*work(own)]
             self._meet()

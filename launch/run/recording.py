@@ -1,5 +1,7 @@
 """From the search's best designs to a record of those that EPANET confirms."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from islands.archive import keep_best
@@ -11,7 +13,10 @@ from launch.present.assumptions import assumptions
 from launch.results.decision_table import DecisionTable
 from launch.results.outcome import Outcome
 from launch.results.record import Columns, Origin, Record
-from launch.results.result import Result
+from launch.results.result import Result, objective_values
+from launch.run.checking import Allowance, Checked, check_designs
+from launch.run.ranks import Ranks
+from launch.run.starts import starting_designs
 from launch.study.model import StudyModel
 from solver.analyses.limits import KINDS
 from solver.analyses.steady.analysis import PRESSURE
@@ -23,9 +28,20 @@ from solver.sizing.diagnosis import all_breaches, prospects, unserved_hydrants
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
-from solver.terms import LIFE_CYCLE, OBJECTIVES, as_term
+from solver.terms import ENERGY, LIFE_CYCLE, OBJECTIVES, as_term, with_operation
 
 _MOST_SINGLE_STEPS = 200
+_QUICK_REPLAY = 200_000  # links × solves, up to which there is time to try so many
+_SAME_ENERGY = 0.005
+
+
+def _terms(sizing: Sizing, genes: Ints) -> Columns:
+    """Where our simulation parts from EPANET's, the energy is EPANET's."""
+    terms, period = sizing.terms(genes), sizing.period
+    if period and period.is_priced:
+        ours, theirs = terms[ENERGY.column], period.checks.energy_cost(genes)
+        terms[ENERGY.column] = np.where(np.isclose(ours, theirs, rtol=_SAME_ENERGY), ours, theirs)
+    return with_operation(terms)
 
 
 def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
@@ -55,7 +71,7 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
         "genes": genes,
         "diameter_mm": choices.by_pipe(choices.diameter_mm, genes),
         "cleaned": choices.by_pipe(choices.cleans, genes),
-        **sizing.terms(genes),
+        **_terms(sizing, genes),
         "worst_pressure_m": worst,
         **{f"{name}_margin": column for name, column in least.items()},
         "epanet_difference_m": np.abs(pressure - ours)[:, limited].max(axis=1, initial=0),
@@ -97,15 +113,58 @@ def _next_best(sizing: Sizing, objectives: list[str], rejected: Ints) -> Populat
     return designs[sizing.confirm(designs.genes) == 0]
 
 
+def _last_resorts(
+    study: StudyModel, outcome: Outcome, objectives: list[str]
+) -> Iterator[Population]:
+    """If the search has no design that EPANET confirms."""
+    sizing, best = study.sizing, outcome.best
+    assert best is not None
+    if len(best) and sizing.replay_work < _QUICK_REPLAY:
+        seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
+        if seemed_feasible and len(others := _next_best(sizing, objectives, best.genes[0])):
+            yield keep_best(others, outcome.size, outcome.like_costs)
+    # EPANET alone judges these, since our solver may have been stopped, or may part from it.
+    problem = SizingProblem(sizing, objectives)
+    for genes in np.r_[starting_designs(study, None), study.choices.largest[None]][:, None]:
+        if (problem.repair(genes) == genes).all():
+            yield Population(genes, problem.bounds(genes), np.zeros(1))
+
+
 def _confirmed(
-    sizing: Sizing, designs: Population, solutions: list[Solution] | None = None
-) -> tuple[list[Solution], Ints]:
-    solutions = solutions or sizing.steady.replay(designs.genes)
-    holds = np.array(list(map(sizing.steady.confirms, designs.genes, solutions)), bool)
-    holds &= designs.feasible
-    for analysis in sizing.others:
-        holds[holds] = analysis.confirm(designs.genes[holds]) == 0
-    return solutions, np.flatnonzero(holds)
+    study: StudyModel,
+    outcome: Outcome,
+    objectives: list[str],
+    checked: dict[int, Checked],
+    allowance: Allowance,
+) -> tuple[Population, list[Checked]]:
+    """Those that hold; or failing any, the one that comes nearest."""
+    best = first = outcome.best
+    assert best is not None and first is not None
+    resorts, tried = _last_resorts(study, outcome, objectives), checked
+    while not (held := sorted(k for k, found in tried.items() if found.holds)):
+        if (best := next(resorts, None)) is None:
+            if len(first):
+                return first[:1], [checked[0]]
+            genes = starting_designs(study, None)[:1]
+            nearest = Population(genes, *SizingProblem(study.sizing, objectives).evaluate(genes))
+            return nearest, [Checked(study.steady.replay(genes)[0], False, [], [])]
+        tried = check_designs(Ranks(), study, best, outcome.like_costs, allowance)
+    return best[held], [tried[k] for k in held]
+
+
+def _left_out(outcome: Outcome, checked: dict[int, Checked]) -> Iterator[str]:
+    assert outcome.best is not None
+    feasible = outcome.best.feasible
+    if outcome.overruled or any(feasible[k] and not found.holds for k, found in checked.items()):
+        yield (
+            "EPANET rejected some designs that Atoll's solver accepts, so they are left out; "
+            'engine = "epanet" under [hydraulics] has EPANET judge them all.'
+        )
+    if len(checked) < len(feasible):
+        yield (
+            f"There was time to check only {len(checked):,} of the {len(feasible):,} designs that "
+            "were found, so the rest are left out. A longer search has a longer check."
+        )
 
 
 def _least_cost(sizing: Sizing, strategy: str, proofs: Floats) -> float:
@@ -160,31 +219,28 @@ def make_result(
     origin: Origin,
     outcome: Outcome,
     progress: Json,
-    replayed: list[Solution] | None = None,
+    checked: dict[int, Checked] | None = None,
+    allowance: Allowance | None = None,
 ) -> Result:
-    """`replayed` are EPANET's solutions of the outcome's designs, if they are at hand."""
+    """`checked` is the final check of the outcome's designs, if it has been made."""
     assert outcome.best is not None
-    sizing = study.sizing
-    best = outcome.best
-    objectives = origin.search["objectives"]
+    sizing, objectives = study.sizing, origin.search["objectives"]
     strategy = "merge" if "runs" in progress else origin.search["strategy"]
-    solutions, passed = _confirmed(sizing, best, replayed)
-    rejected = int(best.feasible.sum()) - len(passed)
-    seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
-    is_empty = seemed_feasible and not len(passed)
-    if is_empty and len(others := _next_best(sizing, objectives, best.genes[0])):
-        best = keep_best(others, outcome.size, outcome.like_costs)
-        solutions, passed = _confirmed(sizing, best)
-        rejected = max(rejected, 1)
+    allowance = allowance or Allowance.after(progress["seconds"])
+    if checked is None:
+        checked = check_designs(Ranks(), study, outcome.best, outcome.like_costs, allowance)
+    best, found = _confirmed(study, outcome, objectives, checked, allowance)
+    solutions, passed = [x.solution for x in found], np.flatnonzero([x.holds for x in found])
     columns = _columns(sizing, best.genes, solutions)
     columns["optimality_gap"] = _gaps(study, best, solutions, outcome, objectives)
-    front = passed[front_of(best.objectives[passed])] if len(passed) else passed
-    notes = list(study.notes)
-    if rejected or outcome.overruled:
-        notes.append(
-            "EPANET rejected some designs that Atoll's solver accepts, so they are left out; "
-            'engine = "epanet" under [hydraulics] has EPANET judge them all.'
-        )
+    if not len(passed):
+        columns["optimality_gap"][:] = np.nan
+    points = np.transpose([objective_values(columns, objective) for objective in objectives])
+    is_as_searched = np.isclose(points, best.objectives, rtol=1e-6)
+    points = np.where(is_as_searched, best.objectives, points)
+    front = passed[front_of(points[passed])] if len(passed) else passed
+    others = np.setdiff1d(passed, front) if len(objectives) == 1 else passed[:0]
+    notes = [*study.notes, *_left_out(outcome, checked)]
     if len(outcome.proofs) and not study.reviewer.is_steady:
         notes.append(
             "The exact method's proof covers the load cases alone, and not tanks, pumps or "
@@ -199,11 +255,12 @@ def make_result(
     def designs(rows: Ints) -> Columns:
         return {name: values[rows] for name, values in columns.items()}
 
+    labels = [*map(str, range(len(front))), *(f"alt{k + 1}" for k in range(len(others)))]
     record = Record(
         origin,
         study.pipes,
         front=designs(front),
-        alternatives=designs(np.setdiff1d(passed, front)),
+        alternatives=designs(others),
         nearest=designs(np.arange(0 if len(front) else 1)),
         history=_history(outcome.histories, objectives),
         facts={
@@ -213,6 +270,11 @@ def make_result(
             "assumptions": assumptions(study, "en"),
             "notes": notes,
             "diagnosis": diagnosis,
+            "glance": {
+                label: [finding.as_data() for finding in found[k].findings]
+                for label, k in zip(labels, [*front, *others], strict=True)
+                if found[k].findings
+            },
             "least_cost": _least_cost(sizing, strategy, outcome.proofs),
         },
         decisions=DecisionTable.of(study.choices),

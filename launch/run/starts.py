@@ -4,7 +4,6 @@ import numpy as np
 
 from launch.results.decision_table import DecisionTable
 from launch.results.record import Record
-from launch.run.reopen import open_result
 from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InputError
@@ -40,11 +39,26 @@ def designs_of(study: StudyModel, earlier: Record, most: int | None = None) -> I
     return genes
 
 
-def starting_designs(study: StudyModel, earlier_run: str | None) -> Ints:
-    """The designs of an earlier run, and the network's own diameters."""
-    if earlier_run is None:
+def _own_designs(study: StudyModel) -> Ints:
+    """Where today's values are the limits, no pipe can well be smaller than it is."""
+    choices = study.choices
+    if not study.limits.no_worse:
         return _as_it_came(study)[None]
-    earlier = open_result(earlier_run).record
+    if choices.today is not None:
+        return choices.today[None]
+    today = 1000 * choices.original.diameter[choices.pipes, None]
+    sizes = choices.diameter_mm
+    rounded_up = np.where(sizes >= today - 0.01, sizes, sizes.max(axis=1, keepdims=True)).min(
+        axis=1
+    )
+    return np.array([_as_it_came(study), choices.nearest(rounded_up)])
+
+
+def starting_designs(study: StudyModel, earlier_run: tuple[str, Record] | None) -> Ints:
+    """The designs of an earlier run, given with its name, and the network's own diameters."""
+    if earlier_run is None:
+        return _own_designs(study)
+    name, earlier = earlier_run
     if study.pipes and not set(study.pipes) & set(earlier.pipes):
-        raise InputError(f"{earlier_run}: that run sized none of this study's pipes")
-    return np.vstack([designs_of(study, earlier), _as_it_came(study)])
+        raise InputError(f"{name}: that run sized none of this study's pipes")
+    return np.vstack([designs_of(study, earlier), _own_designs(study)])

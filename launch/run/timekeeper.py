@@ -32,7 +32,7 @@ class Timekeeper:
     def watching(
         self, clock: Callable[[], float], islands: int, tick: Callable[[], None]
     ) -> Iterator[None]:
-        """`clock` is the search's, and `islands` are those of this process. It calls `tick` often."""
+        """`clock` is the search's, and `islands` those of this process. It calls `tick` often."""
         self._clock, self._islands, done = clock, islands, threading.Event()
 
         def watch() -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from launch.study.context import Key, ReadContext
-from launch.study.presets import PRESETS, Preset, find_preset
+from launch.study.presets import Preset, dimension_of, find_preset, no_such_preset
+from launch.study.pump_range import pump_range
 from launch.study.spec import CaseSpec
 from launch.study.spec_limits import CaseLimits
 from launch.study.spec_types import NO_LIMIT
@@ -17,22 +18,20 @@ from solver.network.inp import NODE_SECTIONS
 from solver.network.load_case import LoadCase
 
 BASE, STATIC, PEAK = "base", "static", "peak"
-_DIMENSIONS = {"pressure": "pressure", "velocity": "velocity", "headloss": "gradient"}
 
 
 def preset_of(context: ReadContext) -> Preset:
     if (name := context.spec.limits.preset) is None:
         return Preset()
     if (preset := find_preset(name)) is None:
-        known = " and ".join(f'"{preset.name}"' for preset in PRESETS)
-        raise context.error(("limits", "preset"), f'there is no preset "{name}"; there are {known}')
+        raise context.error(("limits", "preset"), no_such_preset(name))
     return preset
 
 
 def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
     arrays: dict[str, Any] = {}
     for name, kind in ((name, KINDS[name]) for name in STATED):
-        dimension = _DIMENSIONS[name.partition("_")[2]]
+        dimension = dimension_of(name)
         values = context.values(kind.element, getattr(stated, name), dimension, (*key, name))
         least = min((value for value in values.values() if not np.isnan(value)), default=1)
         if kind.element == "pipe" and (least < 0 or (least == 0 and kind.sign < 0)):
@@ -46,6 +45,8 @@ def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Ke
         arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
     below = limits.headloss_below_mm if stated.max_headloss is None else np.inf
     exempt = context.select("junction", stated.exempt, (*key, "exempt"))
+    if stated.no_worse_than_today is not None:
+        limits = replace(limits, no_worse=stated.no_worse_than_today)
     return exempted(replace(limits, **arrays, headloss_below_mm=below), exempt)
 
 
@@ -54,6 +55,12 @@ def exempted(limits: Limits, junctions: list[int]) -> Limits:
     high = limits.max_pressure.copy()
     low[junctions], high[junctions] = -np.inf, np.inf
     return replace(limits, min_pressure=low, max_pressure=high)
+
+
+def in_emergency(limits: Limits, preset: Preset) -> Limits:
+    """What holds in a fire or an outage, unless it has limits of its own."""
+    least = np.minimum(limits.min_pressure, preset.emergency_pressure)
+    return replace(limits, min_pressure=least, pumps=None)
 
 
 def _only_classes(context: ReadContext) -> Limits:
@@ -70,7 +77,7 @@ def study_limits(context: ReadContext, preset: Preset) -> Limits:
         defaults = {"min_pressure": 0.0}
     key = ("limits",)
     limits = overridden(context, _only_classes(context), CaseLimits.model_validate(defaults), key)
-    limits = replace(limits, headloss_below_mm=preset.headloss_below_mm)
+    limits = replace(limits, headloss_below_mm=preset.headloss_below_mm, pumps=pump_range(context))
     limits = overridden(context, limits, stated, key)
     unlimited = np.isinf(limits.min_pressure) & context.junctions
     unlimited[context.select("junction", stated.exempt, (*key, "exempt"))] = False
@@ -122,9 +129,12 @@ def _stated_cases(
         if name in names or name == STATIC:
             raise context.error((*key, "name"), f'the name "{name}" is taken')
         names.add(name)
+        usual = (
+            in_emergency(limits, preset) if stated.fire_flow or stated.out_of_service else limits
+        )
         cases[name] = (
             load_case(context, stated, name, stated.hour, key),
-            overridden(context, limits, stated.limits, (*key, "limits")),
+            overridden(context, usual, stated.limits, (*key, "limits")),
         )
     if (static := spec.limits.max_static_pressure) is None:
         static = preset.limits.get("max_static_pressure")
@@ -133,7 +143,7 @@ def _stated_cases(
             raise context.error(("load_case",), f'the name "{PEAK}" is taken')
         cases[PEAK] = LoadCase(PEAK, hour), Limits.none(context.network)
     if static not in (None, NO_LIMIT) or context.is_rated:
-        at_rest = _only_classes(context)
+        at_rest = replace(_only_classes(context), no_worse=limits.no_worse)
         values = context.values("junction", static, "pressure", ("limits", "max_static_pressure"))
         at_rest.max_pressure[list(values)] = np.nan_to_num([*values.values()], nan=np.inf)
         cases[STATIC] = LoadCase(STATIC, multiplier=0.0, at_rest=True), at_rest

@@ -11,6 +11,8 @@ from launch.study.context import ReadContext
 from launch.study.mains import existing_mains
 from launch.study.pins import pinned
 from launch.study.presets import Preset
+from solver.arrays import Flags
+from solver.decisions.choices import TOKEN_DIAMETER
 from solver.decisions.decision import Decision, Menu
 from solver.decisions.equipment.tanks import Tank
 from solver.decisions.mains import Leave, Main, existing_main
@@ -63,15 +65,43 @@ def _sized_pipes(context: ReadContext, mains: list[Main]) -> tuple[set[int], set
     return (sized - set(closed)) | optional, optional
 
 
+def _at_hydrants(context: ReadContext) -> Flags:
+    """(link) those that lead to a junction which has a fire."""
+    hydrants: set[int] = set()
+    for number, fire in enumerate(context.spec.fire):
+        flows = context.values("junction", fire.flow, "flow", ("fire", number, "flow"))
+        named = fire.hydrants or ["*"]
+        chosen = context.select("junction", named, ("fire", number, "hydrants"))
+        hydrants.update(node for node in chosen if flows.get(node))
+    for number, case in enumerate(context.spec.load_case):
+        key = ("load_case", number, "fire_flow")
+        hydrants.update(context.values("junction", case.fire_flow, "flow", key))
+    links = context.network.links
+    return np.isin(links.start, [*hydrants]) | np.isin(links.end, [*hydrants])
+
+
+def _least_sizes(context: ReadContext, preset: Preset, twins: dict[int, int]) -> list[float]:
+    """(link) in mm, before any rule. A duplicate is a new pipe, and has no size today."""
+    stated, links = context.spec.limits, context.network.links
+    usual = preset.limits.get("min_diameter", 0.0)
+    least = np.full(len(links.ids), usual if stated.min_diameter is None else stated.min_diameter)
+    if preset.hydrant_main_mm:
+        least = np.maximum(least, preset.hydrant_main_mm * _at_hydrants(context))
+    if stated.no_worse_than_today:
+        today = np.where(links.built_diameter < TOKEN_DIAMETER, np.inf, 1000 * links.diameter)
+        today[[*twins.values()]] = np.inf
+        least = np.minimum(least, today.round(6))
+    return least.tolist()
+
+
 def _terms(
     context: ReadContext, preset: Preset, sized: set[int], mains: list[Main]
 ) -> dict[int, _Terms]:
     """A rule on a main holds for its duplicate too."""
     twins = {main.link: main.twin for main in mains if main.twin is not None}
     spec = context.spec
-    if (least := spec.limits.min_diameter) is None:
-        least = preset.limits.get("min_diameter", 0.0)
-    terms = dict.fromkeys(sorted(sized), _Terms(spec.catalogue, least, np.inf))
+    least_mm = _least_sizes(context, preset, twins)
+    terms = {link: _Terms(spec.catalogue, least_mm[link], np.inf) for link in sorted(sized)}
     for number, rule in enumerate(spec.pipes.rule):
         key = ("pipes", "rule", number, "pipes")
         named = context.select("pipe", rule.pipes, key)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from launch.study.cases import exempted, load_case, overridden
+from launch.study.cases import exempted, in_emergency, load_case, overridden, preset_of
 from launch.study.context import Key, ReadContext
 from launch.study.periods import check_length, needs_epanet, time_zero
 from launch.study.spec import EmergencySpec, FireSpec, OutageSpec
@@ -107,6 +107,7 @@ def _family(
         conditions = time_zero(steady, shared)
     at_best = _with_every_way_open(conditions, period, list(shared.out_of_service))
     dry, none = ~at_best.supplied(network), np.zeros(0, int)
+    limits = in_emergency(limits, preset_of(context))
     limits = overridden(context, limits, stated.limits, (*key, "limits"))
     exempt = context.select("junction", context.spec.limits.exempt, ("limits", "exempt"))
     limits = exempted(limits, [*exempt, *np.flatnonzero(dry).tolist()])

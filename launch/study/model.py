@@ -19,6 +19,7 @@ from launch.study.settings_text import SettingsText
 from launch.study.spec import SearchSettings, StudySpec
 from solver.analyses.analysis import Analysis
 from solver.analyses.limits import Limits
+from solver.analyses.refitting import Refittable
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Ints
 from solver.decisions.catalogue import MaintenanceModel
@@ -77,11 +78,16 @@ class StudyModel:
 
     def fitted(self, design: Ints | None) -> "StudyModel":
         """That of the pipes alone, with a design's equipment in place, or with the file's own."""
-        return (
-            replace(self, sizing=self.sizing.fitted(design), parent=self)
-            if self.choices.plant
-            else self
-        )
+        if design is None or not self.choices.plant:
+            return self.as_drawn
+        return replace(self, sizing=self.sizing.fitted(design), parent=self)
+
+    @cached_property
+    def as_drawn(self) -> "StudyModel":
+        """With the file's own equipment."""
+        if not self.choices.plant:
+            return self
+        return replace(self, sizing=self.sizing.fitted(None), parent=self)
 
     def objectives(self, search: SearchSettings) -> tuple[str, ...]:
         by_default = "objectives" not in search.model_fields_set and self.sizing.prices_energy
@@ -101,15 +107,19 @@ class StudyModel:
 
     @cached_property
     def reviewer(self) -> Reviewer:
-        steady, choices = self.steady, self.choices
+        steady, choices, period = self.steady, self.choices, self.sizing.period
         return Reviewer(
             self.network,
             steady.friction,
             steady.cases,
-            self.limits,
+            period.limits.general if period and self.limits.no_worse else self.limits,
             choices.optional,
             choices.original,
-            self.sizing.period.period.hours if self.sizing.period else 0.0,
+            period.period.hours if period else 0.0,
+            self.sizing.prices_energy,
+            self.parent.as_drawn.reviewer
+            if self.parent and self is not self.parent.as_drawn
+            else None,
         )
 
 
@@ -177,8 +187,12 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         spec.hydraulics.engine == "epanet",
         lifts,
         spec.pipes.tapering,
-    )
-    others = [analysis for read in ANALYSES for analysis in read(context, steady, limits)]
+    ).no_worse_than_today()
+    others = [
+        analysis.no_worse_than_today() if isinstance(analysis, Refittable) else analysis
+        for read in ANALYSES
+        for analysis in read(context, steady, limits)
+    ]
     sizing = Sizing(steady, others, pairs, spec.pipes.max_sizes)
     return StudyModel(
         spec,

@@ -168,7 +168,8 @@ def build_periods(
         )
     transfers = _transfers(context, period, steady)
     if stated is None:
-        held = PeriodLimits.with_free_tanks(period, Limits.none(network))
+        unlimited = replace(Limits.none(network), no_worse=limits.no_worse)
+        held = PeriodLimits.with_free_tanks(period, unlimited)
     else:
         idle = np.flatnonzero(~base.supplied(network) & ~period.draws).tolist()
         lowest, final = _tank_levels(context, period.schedule.tanks, stated)

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, PlainValidator, field_validator
+from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, field_validator
 
 from launch.study.quantities import quantity
 from launch.study.spec_types import (
@@ -20,6 +20,8 @@ from launch.study.spec_types import (
     lifts_limit,
     per_element,
 )
+
+_MOST_SHARE = 10.0
 
 
 def _level(value: object) -> float | str:
@@ -59,6 +61,22 @@ def _surge(value: object) -> float | str:
     return f"{amount!r}%" if is_share else amount
 
 
+def _pump_range(value: object) -> list[float] | None:
+    """Two shares, each a number or a percentage."""
+    if value is None or lifts_limit(value):
+        return None
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("give the least and the most share of the rated flow, as in [0.5, 1.3]")
+    low, high = (
+        quantity(x, "number") / (100 if isinstance(x, str) and "%" in x else 1) for x in value
+    )
+    if not 0 <= low < high:
+        raise ValueError("the first share must be at least 0, and less than the second")
+    if high > _MOST_SHARE:
+        raise ValueError(f'these are shares: write 1.3, or "130%", and not {high:g}')
+    return [low, high]
+
+
 class CaseLimits(Table):
     min_pressure: Pressures = None
     max_pressure: Pressures = None
@@ -66,6 +84,7 @@ class CaseLimits(Table):
     max_velocity: Velocities = None
     max_headloss: Annotated[PerElement | None, per_element("gradient")] = None
     exempt: Names = []
+    no_worse_than_today: StrictBool | None = None
 
 
 class StudyLimits(CaseLimits):
@@ -73,6 +92,7 @@ class StudyLimits(CaseLimits):
     max_static_pressure: Pressures = None
     min_diameter: Diameter | None = None
     surge: Annotated[float | str, PlainValidator(_surge)] = 0.0
+    pump_range: Annotated[list[float] | None, PlainValidator(_pump_range)] = None
     monjus: Annotated[bool | list[Names], Field(union_mode="left_to_right")] = False
     min_flow: Flows = None
     min_volume: Annotated[PerElement | None, per_element("volume", is_limit=False)] = None

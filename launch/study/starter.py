@@ -1,73 +1,153 @@
 """A first study and catalogue for a network, for its owner to edit."""
 
 import os
+from collections.abc import Iterator
 from importlib.resources import files
+from itertools import filterfalse
 from pathlib import Path
 from string import Template
+from typing import NamedTuple
 
 import numpy as np
 
 from launch.atomic import writing
-from launch.study.made_up import REPAIR_COST, made_up_price
-from launch.study.starter_period import best_trial, quoted
-from solver.arrays import Ints
-from solver.errors import InputError
-from solver.hydraulics.headloss import Friction
-from solver.hydraulics.replay import Replay
-from solver.network.conditions import Conditions, read_conditions
-from solver.network.load_case import LoadCase
-from solver.network.model import Formula, Network
+from launch.study.made_up import ENERGY_PRICE, FIXED_COST, LINING_SHARE, REPAIR_COST, made_up_price
+from launch.study.presets import Preset, find_preset, no_such_preset
+from launch.study.starter_limits import StarterLimits
+from launch.study.starter_sizes import offered_sizes, real_pipes
+from launch.study.starter_text import quoted, setting
+from launch.study.survey import Survey, hours_to_size
+from solver.analyses.period.limits import RESERVE
+from solver.arrays import Flags, Floats
+from solver.decisions.choices import TOKEN_DIAMETER
+from solver.errors import InputError, listing
+from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.model import Formula, LinkKind, Network
+from solver.network.period import Period
 from solver.network.read import read_network
 from solver.network.text import read_bytes
 
-_SIZES_MM = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
-_MIN_PRESSURE = 10.0
 _NEW_AND_LINED = {  # roughnesses
     Formula.HAZEN_WILLIAMS: (140, 125),
     Formula.DARCY_WEISBACH: (0.02, 0.2),
     Formula.CHEZY_MANNING: (0.009, 0.012),
 }
-_LINING_SHARE = 0.5  # of the price of a new pipe
-_VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
+_UNDESIGNED = 0.25  # of the customers, without pressure
+_FEWEST_PIPES = 5  # for that share to mean anything
+_SHORT_TABLE = 16  # lines
+_LARGE = 30_000  # steps × links, beyond which a search is best given a time limit
 
 
-def _sizes(network: Network, conditions: Conditions) -> Ints:
-    for_demand = np.sqrt(4 * np.maximum(conditions.demand, 0).sum() / (np.pi * _VELOCITY))
-    needed = 1000 * max(network.links.diameter[network.links.is_pipe].max(initial=0), for_demand)
-    return _SIZES_MM[: max(int(np.searchsorted(_SIZES_MM, needed)) + 2, 6)]
+class Starter(NamedTuple):
+    study: Path
+    catalogue: Path
+    warnings: list[str]
+    is_large: bool
 
 
-def _low_by_nature(network: Network, conditions: Conditions, largest_mm: float) -> list[str]:
-    """Junctions without demand that even the largest pipes leave short: beside a tank or a pump."""
-    links = network.links
-    friction = Friction(network.formula, network.viscosity)
-    replay = Replay(network, [conditions.case], friction, np.zeros(len(links.ids), bool))
-    largest = replay.solve(np.full(len(links.ids), largest_mm / 1000), links.roughness)
-    low = (largest.pressure(network)[0] < _MIN_PRESSURE) & ~network.is_source
-    return [network.nodes.ids[k] for k in np.flatnonzero(low & (conditions.demand <= 0))]
+def _token_pipes(network: Network) -> Flags:
+    """Open pipes that are too small to be real."""
+    return network.links.is_pipe & ~network.links.closed & ~real_pipes(network)
 
 
-def _period(network: Network, data: bytes, prices: str) -> dict[str, str]:
-    """The parts of the study that a file with a duration changes."""
-    try:
-        trial = best_trial(network, data, prices, _MIN_PRESSURE)
-    except InputError:  # `atoll check` says what is wrong
-        return {}
-    if trial.failings[0]:
-        why = "EPANET cannot balance this network at every step, so this is left off"
-        return {"simulation": f"# [simulation]               # {why}\n"}
-    parts = {"simulation": trial.tables()}
-    if exempt := trial.exemptions():
-        parts["exempt"] = exempt
-    if lower := trial.lower_pressures():
-        parts |= {"one_pressure": "# ", "lower_pressures": lower}
-    return parts
+def _survey_today(period: Period) -> tuple[Survey, str]:
+    """And its line under `[simulation]`. Tanks that are the only sources may not last a day."""
+    network, (hours, source) = period.network, hours_to_size(period)
+    today = Survey.of(period, hours, network.links.diameter)
+    is_timeless = not network.has_duration and max(map(len, period.schedule.patterns)) == 1
+    if hours and is_timeless and (today.lowest[today.customers] < ABSURD_PRESSURE).any():
+        source = "is left off: the file has no duration or pattern, and its tanks would run dry"
+        return Survey.of(period, 0.0, network.links.diameter), setting("# hours = 24", source)
+    if not hours:
+        return today, setting("# hours = 24", "is left off, since nothing changes with time")
+    return today, setting(f"hours = {hours:.10g}", source)
 
 
-def _renewal(network: Network, sizes: Ints) -> str:
-    def prices(share: float) -> str:
-        return ", ".join(f"{size} = {share * made_up_price(size):.0f}" for size in sizes)
+def _emptied(survey: Survey) -> list[int]:
+    tanks = survey.peaks.tanks if survey.peaks.hours else []
+    return [tank.node for tank in tanks if survey.lowest[tank.node] < tank.lowest + RESERVE]
 
+
+def _if_undesigned(today: Survey, largest_mm: float) -> Survey | None:
+    """The largest pipes, if the file's own are placeholders, which say nothing of today."""
+    network, links = today.network, today.network.links
+    has_tokens = _token_pipes(network).any() and today.lowest.min() < ABSURD_PRESSURE
+    fails = today.dry.sum() >= max(_UNDESIGNED * today.customers.sum(), 1)
+    if not (has_tokens or (fails and links.is_pipe.sum() >= _FEWEST_PIPES)):
+        return None
+    diameter = np.where(links.is_pipe & ~links.closed, largest_mm / 1000, links.diameter)
+    largest = Survey.of(today.period, today.peaks.hours, diameter)
+    is_sound = not largest.unbalanced and set(_emptied(largest)) <= set(_emptied(today))
+    mends = largest.dry.sum() < today.dry.sum() if has_tokens else not largest.dry.any()
+    return largest if is_sound and mends else None
+
+
+def _causes(survey: Survey) -> str:
+    network, peaks = survey.network, survey.peaks
+    idle = peaks.pumps[np.isinf(peaks.most_pumped.value)]
+    causes = [f"{network.node_name(tank)} runs empty" for tank in _emptied(survey)]
+    causes += [f"{network.link_name(pump)} never runs" for pump in idle.tolist()]
+    return f" In that simulation {listing(causes, 4)}." if causes else ""
+
+
+def _warnings(survey: Survey) -> Iterator[str]:
+    ids, dry = survey.network.nodes.ids, np.flatnonzero(survey.dry)
+    if survey.unbalanced:
+        yield (
+            f"EPANET cannot balance this network at hour {survey.unbalanced[0]:.4g}. Its figures "
+            "are in doubt from then on, and so are a design's. Mend the model in EPANET first."
+        )
+    if not survey.customers.any():
+        yield "No junction has a demand, so there is nothing to size the pipes for."
+    if len(dry):
+        places = (
+            f"{ids[k]} ({survey.at_its_lowest(k)})" for k in dry[survey.lowest[dry].argsort()]
+        )
+        left = "at any customer" if len(dry) == survey.customers.sum() else "at some customers"
+        yield (
+            f"No pressure limit is left {left}, because the network already leaves junction "
+            f"{listing(places, 3)} without pressure.{_causes(survey)} No design from this study "
+            "need mend that. Look to the supply and the controls in the file; or, if larger pipes "
+            "are the mend, set no_worse_than_today = false."
+        )
+
+
+def _simulation(today: Survey, hours_line: str, limits: StarterLimits) -> str:
+    if not today.peaks.hours:
+        return f"# [simulation]\n{hours_line}"
+    text = setting("[simulation]", "every limit holds at every step") + hours_line
+    text += limits.tank_lines()
+    if (tariff := today.period.tariff).is_priced:
+        why = "per kWh; without it, the file's own prices count"
+        text += "\n# [energy]\n" + setting(f"# price = {ENERGY_PRICE}", why)
+    elif tariff.pumps:
+        why = "per kWh; MADE UP, since the file gives none: put in your own"
+        text += "\n[energy]\n" + setting(f"price = {ENERGY_PRICE}", why)
+    return text
+
+
+def _pipes(network: Network, is_drawn: bool) -> str:
+    """Today's network does without its token pipes, so a design may."""
+    links, tokens = network.links, _token_pipes(network) & is_drawn
+    optional = tokens & (links.diameter < TOKEN_DIAMETER) & (links.kind == LinkKind.PIPE)
+    optional &= ~links.controlled
+    example = [links.ids[k] for k in np.flatnonzero(links.is_pipe)[-1:]] or ["P1"]
+    text = setting(
+        "[pipes]" if tokens.any() else "# [pipes]", 'IDs, patterns such as "N*", or "tag:NAME"'
+    )
+    for key, chosen, why in (
+        ("keep", tokens & ~optional, "these are too narrow to be real pipes"),
+        ("optional", optional, "these have a token size, so they may be left unbuilt"),
+    ):
+        names = [links.ids[k] for k in np.flatnonzero(chosen)]
+        text += (
+            setting(f"{key} = {quoted(names)}", why) if names else f"# {key} = {quoted(example)}\n"
+        )
+    return text
+
+
+def _renewal(network: Network, sizes: Floats) -> str:
+    prices = (f'"{size:.10g}" = {LINING_SHARE * made_up_price(size):.0f}' for size in sizes)
     new, lined = _NEW_AND_LINED[network.formula]
     return f"""
 [[pipes.existing]]           # each main is left, lined, replaced or duplicated
@@ -75,47 +155,53 @@ pipes = ["*"]                # a later entry overrides this one for its own pipe
 replace = true
 new_roughness = {new:<12g} # of a new pipe
 line_roughness = {lined:g}
-# Per metre, by the main's diameter. These prices and the age are MADE UP: put in your own.
-line_cost = {{ {prices(_LINING_SHARE)} }}
-fixed_cost = 1000            # of each job
-age = 40                     # years; or a file of pipe and age; or give break_rate
+line_cost = {{ {", ".join(prices)} }}  # per metre, by diameter; MADE UP: put in your own
+fixed_cost = {FIXED_COST:<15} # of each job; MADE UP: put in your own
+age = 40                     # years, MADE UP; or a file of pipe and age; or give break_rate
 # clean_cost = 10
 # clean_roughness = {lined:g}
 # duplicate = false
 """
 
 
-def write_starter(path: Path, folder: Path, existing: bool = False) -> tuple[Path, Path]:
-    network = read_network(data := read_bytes(path), str(path))
+def _is_short(table: str) -> bool:
+    """A long table goes at the end, where it hides nothing."""
+    return table.count("\n") <= _SHORT_TABLE and "[limits." in table
+
+
+def write_starter(
+    path: Path, folder: Path, existing: bool = False, preset_name: str | None = None
+) -> Starter:
+    if (preset := Preset() if preset_name is None else find_preset(preset_name)) is None:
+        raise InputError(f"--preset: {no_such_preset(preset_name or '')}")
+    network = read_network(read_bytes(path), str(path))
     study, catalogue = folder / "study.toml", folder / "catalogue.csv"
     for file in (study, catalogue):
         if file.exists():
             raise InputError(
                 f"{file}: the file exists; move it, or choose another folder with --to"
             )
-    conditions = read_conditions(network, LoadCase())
-    sizes = _sizes(network, conditions)
-    exempt = _low_by_nature(network, conditions, sizes[-1])
-    pipes = [network.links.ids[k] for k in np.flatnonzero(network.links.is_pipe)] or ["P1"]
+    today, hours_line = _survey_today(Period.read(network, 0))
+    sizes = offered_sizes(network, today.peak_demand)
+    largest = None if existing else _if_undesigned(today, sizes[-1])
+    limits = StarterLimits(today, largest, preset)
     if not path.is_absolute():
         path = Path(os.path.relpath(path.resolve(), folder.resolve()))
-    prices = "diameter_mm,unit_cost\n" + "".join(f"{x},{made_up_price(x):.2f}\n" for x in sizes)
-    parts = {
-        "network": quoted(path.as_posix()),
-        "exempt": f"{'' if exempt else '# '}exempt = {quoted(exempt or network.nodes.ids[:1])}",
-        "one_pressure": "",
-        "min_pressure": f"{_MIN_PRESSURE:g}",
-        "lower_pressures": "",
-        "simulation": "# [simulation]               # every limit at every step\n# hours = 24\n",
-        "mains": _renewal(network, sizes) if existing else "",
-        "repair_cost": str(REPAIR_COST),
-        "pipe": quoted(pipes[-1]),
-    }
-    if network.has_duration:
-        parts |= _period(network, data, prices)
-    text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(parts)
+    prices = "".join(f"{size:.10g},{made_up_price(size):.2f}\n" for size in sizes)
+    tables = [*limits.tables()]
+    text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(
+        network=quoted(path.as_posix()),
+        limits=limits.general(),
+        simulation=_simulation(today, hours_line, limits),
+        repair_cost=REPAIR_COST,
+        pipes=_pipes(network, is_drawn=largest is None and not existing),
+        mains=_renewal(network, sizes) if existing else "",
+        short_tables="".join(filter(_is_short, tables)),
+        long_tables="".join(filterfalse(_is_short, tables)),
+    )
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        catalogue.write_text(prices, encoding="utf-8")
+        catalogue.write_text(f"diameter_mm,unit_cost\n{prices}", encoding="utf-8")
         study.write_text(text, encoding="utf-8")
-    return study, catalogue
+    is_large = len(today.peaks.moments) * len(network.links.ids) > _LARGE
+    return Starter(study, catalogue, [*_warnings(largest or today)], is_large)

@@ -12,7 +12,7 @@ from solver.compiled.lanes import Lanes, every, lane_array, larger, load, where
 from solver.hydraulics.headloss import SHUT_GRADIENT
 from solver.hydraulics.newton import look_up
 from solver.hydraulics.system import Places, State, System, Variants
-from solver.network.model import Network
+from solver.network.model import LinkKind, Network
 
 SLACK = 1e-7  # so that rounding cannot fail a design that is exactly at a limit
 
@@ -26,6 +26,7 @@ class LimitScales(NamedTuple):
     pressure_class: Floats  # for the pressure at either end
     ends: Ints  # (link, 2) nodes, if there are classes
     ground: Floats  # their elevations
+    pump: Ints  # (link) its device, or -1; if a pump has a limit, which goes by its speed
 
     @property
     def links(self) -> int:
@@ -35,6 +36,27 @@ class LimitScales(NamedTuple):
         return self._replace(
             **{name: lane_array(len(getattr(self, name))) for name in self._fields[:4]}
         )
+
+
+def _pump_flows(
+    limits: Sequence[Limits], variants: Variants, judged: Sequence[bool]
+) -> tuple[Floats, Floats]:
+    """(case, link, option) the least and the most."""
+    most = np.where(np.reshape(judged, (-1, 1, 1)), variants.most_flow, np.inf)
+    least = np.zeros_like(most)
+    for number, case in enumerate(limits):
+        if case.pumps:
+            least[number], in_range = case.pumps.flows(variants)
+            most[number] = np.minimum(most[number], in_range)
+    return least, most
+
+
+def _pump_devices(network: Network, system: System, places: Places) -> Ints:
+    device = np.full(len(system.topology.start), -1, np.int64)
+    links = system.devices.rows["link"]
+    pumps = np.isin(links, places.link[:, network.links.kind == LinkKind.PUMP])
+    device[links[pumps]] = np.flatnonzero(pumps)
+    return device
 
 
 class Bounds(NamedTuple):
@@ -53,7 +75,10 @@ class Bounds(NamedTuple):
         places: Places,
         judged: Sequence[bool] = (),
     ) -> "Bounds":
-        """The end of a pump's curve counts as its greatest velocity, in the cases `judged`."""
+        """A pump's limits on flow count as those on velocity.
+
+        The end of its curve is one in the cases `judged`.
+        """
         links = len(system.topology.start)
         nodes = len(system.first_head) + links - len(system.topology.edge_start)
         low, high = np.full(nodes, -np.inf), np.full(nodes, np.inf)
@@ -69,9 +94,15 @@ class Bounds(NamedTuple):
             return floats(places.spread(table, links, 0.0)[: links if applies.any() else 0])
 
         speeds = scale([case.max_velocity[:, None] for case in limits], area)
-        if np.isfinite(most_flow := variants.most_flow).any():
-            pumps = 1 / most_flow * np.reshape(judged or [True] * len(limits), (-1, 1, 1))
-            speeds = places.spread(pumps, links, 0.0) + (speeds if len(speeds) else 0.0)
+        slowest = scale([case.min_velocity[:, None] for case in limits], area)
+        least, most = _pump_flows(limits, variants, judged or [True] * len(limits))
+        pump: Ints = np.zeros(0, np.int64)
+        if np.isfinite(most).any() or least.any():
+            pump = _pump_devices(network, system, places)
+            speeds = places.spread(1 / most, links, 0.0) + (speeds if len(speeds) else 0.0)
+        if least.any():
+            per_flow = np.divide(1, least, np.zeros_like(least), where=least > 0)
+            slowest = places.spread(per_flow, links, 0.0) + (slowest if len(slowest) else 0.0)
         rated = scale(
             [case.pressure_class[:, None] + variants.rating for case in limits], np.ones(1)
         )
@@ -81,10 +112,11 @@ class Bounds(NamedTuple):
         tables = LimitScales(
             speeds,
             scale([case.headloss_for(size_mm) for case in limits], km),
-            scale([case.min_velocity[:, None] for case in limits], area),
+            slowest,
             rated,
             ends,
             ground[ends],
+            pump,
         )
         return cls(low, high, tables)
 
@@ -121,11 +153,21 @@ def share_of_class(scales: LimitScales, state: State, link: int) -> Lanes:
 
 
 @inlined
+def _limited_flow(scales: LimitScales, state: State, link: int) -> Lanes:
+    """A pump's is brought to full speed, as its curve is."""
+    flow = abs(load(state.flow, link))
+    if len(scales.pump) and scales.pump[link] >= 0:
+        speed = load(state.setting, scales.pump[link])
+        return where(speed > 0.0, flow / speed, 0.0)
+    return flow
+
+
+@inlined
 def share_of_maximum(scales: LimitScales, state: State, link: int) -> Lanes:
     """Velocity, head loss or pressure as a share of its maximum, whichever is greatest."""
     share = share_of_class(scales, state, link)
     if len(scales.max_velocity):
-        share = larger(share, abs(load(state.flow, link)) * load(scales.max_velocity, link))
+        share = larger(share, _limited_flow(scales, state, link) * load(scales.max_velocity, link))
     if len(scales.max_headloss):
         steep = abs(load(state.loss, link)) * load(scales.max_headloss, link)
         share = larger(share, where(load(state.gradient, link) == SHUT_GRADIENT, 0.0, steep))
@@ -139,7 +181,8 @@ def velocity_shortfall(scales: LimitScales, state: State, link: int) -> Lanes:
         return every(0.0)
     scale = load(scales.min_velocity, link)
     exempt = (scale == 0.0) | (load(state.gradient, link) == SHUT_GRADIENT)
-    return where(exempt, 0.0, larger(1.0 - SLACK - abs(load(state.flow, link)) * scale, 0.0))
+    lack = 1.0 - SLACK - _limited_flow(scales, state, link) * scale
+    return where(exempt, 0.0, larger(lack, 0.0))
 
 
 @kernel

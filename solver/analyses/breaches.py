@@ -16,10 +16,6 @@ def in_case(names: Sequence[str], case: int) -> str:
     return f' in load case "{names[case]}"' if len(names) > 1 else ""
 
 
-def at_hour(hour: float) -> str:
-    return f"at hour {round(hour, 2 if hour > 0.01 else 4):g}"
-
-
 def worst_first(excess: Floats) -> Ints:
     """Those that are beyond rounding."""
     return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]

@@ -65,16 +65,21 @@ class SpareReader:
         self._limited = [name for name in KINDS if np.isfinite(getattr(limits, name)).any()]
         self._of_pipes = any(KINDS[name].element == "pipe" for name in self._limited)
 
-    def read(self, opened: OpenNetwork, pipes: Settings) -> tuple[Floats, dict[str, Floats]]:
-        """The pressures, and the spares of each kind of limit that there is."""
+    def read(
+        self, opened: OpenNetwork, pipes: Settings, solution: Solution | None = None
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """The pressures, and the spares of each kind of limit that there is.
+
+        `solution` is the project's, if it has been read already.
+        """
         network, limits = self._network, self._limits
+        if self._of_pipes:
+            solution = solution or Solution.stack([opened.solution()])
+            found = margins(network, [limits], solution, pipes)
+            return solution.pressure(network)[0], {name: found[name][0] for name in self._limited}
         pressure = opened.project.nodes(EN.EN_HEAD) * network.units.length - network.nodes.elevation
         spare = {
             "min_pressure": pressure - limits.min_pressure,
             "max_pressure": limits.max_pressure - pressure,
         }
-        if self._of_pipes:
-            solution = Solution.stack([opened.solution()])
-            found = margins(network, [limits], solution, pipes)
-            spare = {name: values[0] for name, values in found.items()}
         return pressure, {name: spare[name] for name in self._limited}

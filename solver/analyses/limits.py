@@ -1,11 +1,12 @@
 """The limits of a load case, and a solution's margins against them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.analyses.pump_range import TOO_MUCH, PumpRange
 from solver.arrays import Floats
 from solver.decisions.choices import Settings
 from solver.hydraulics.solution import Solution
@@ -14,6 +15,7 @@ from solver.network.model import Names, Network
 # In m, m/s and m/km alike.
 CHECK_TOLERANCE = 1e-3  # by which EPANET may differ from our solver, and still confirm a design
 ROUNDING = 1e-6  # a smaller miss of a limit is none
+TODAYS_ROOM = 2 * CHECK_TOLERANCE  # beyond today's value, so that every solver accepts that value
 
 
 class Kind(NamedTuple):
@@ -38,6 +40,11 @@ KINDS = {
 STATED = [name for name in KINDS if name != CLASS]  # those that a study gives a value for
 
 
+def allowance(spare: Floats) -> Floats:
+    """How far a lower limit must move to be met: negative, or zero where it is met already."""
+    return np.where(spare < -ROUNDING, spare - TODAYS_ROOM, 0.0)
+
+
 @dataclass(frozen=True)
 class Limits:
     """By node or by link; infinite where there is no limit."""
@@ -49,6 +56,9 @@ class Limits:
     max_headloss: Floats
     pressure_class: Floats  # zero where it applies: each design's own ratings are added
     headloss_below_mm: float = np.inf  # wider pipes have no limit on head loss
+    pumps: PumpRange | None = None
+    no_worse: bool = False  # whether today's value is the limit wherever today's network misses one
+    stated: "Limits | None" = None  # as they were before that
 
     @classmethod
     def none(cls, network: Network) -> "Limits":
@@ -57,6 +67,17 @@ class Limits:
             name: np.full(count[kind.element], -kind.sign * np.inf) for name, kind in KINDS.items()
         }
         return cls(**unlimited)
+
+    def loosened(self, spares: dict[str, Floats]) -> "Limits":
+        """So that a network with these spares, by kind of limit and by element, meets them."""
+        moved: dict[str, Any] = {
+            name: getattr(self, name) + KINDS[name].sign * allowance(spares[name])
+            for name in STATED
+            if name in spares
+        }
+        if self.pumps and TOO_MUCH in spares:
+            moved["pumps"] = self.pumps.loosened(spares, TODAYS_ROOM)
+        return replace(self, **moved, stated=self.stated or self)
 
     def headloss_for(self, size_mm: Floats) -> Floats:
         """The limit on head loss, for sizes by (link) or (link, option)."""

@@ -19,6 +19,14 @@ class Refittable(Unpickled, ABC):
     def refitted(self, choices: Choices) -> Self:
         """The same analysis of a network with other equipment, whose elements number alike."""
 
+    @abstractmethod
+    def no_worse_than_today(self) -> Self:
+        """With today's value in place of each limit that today's network misses, if it asks so."""
+
+    def as_drawn(self) -> Self:
+        """The analysis that has the file's own equipment."""
+        return self.refitted(self.choices.fitted(None)) if self.choices.plant else self
+
     def fitted(self, design: Ints) -> tuple[Self, Ints]:
         """The analysis that has a design's equipment, and the design of its pipes."""
         if self.find_fitted is None:

@@ -1,5 +1,6 @@
 """How a kernel hears the order of `solver.cancellation`."""
 
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -10,29 +11,40 @@ from numba.extending import intrinsic
 
 from solver import cancellation
 from solver.cancellation import CANCEL, GO_ON
-from solver.compiled.kernel import inlined
+
+_WORD = ir.IntType(64)
 
 # By name, since cached machine code outlives any one process's addresses.
 _SYMBOL = "atoll_cancellation_order"
 llvm.add_symbol(_SYMBOL, cancellation.order.ctypes.data)
 
 
+def _emit_order(builder: ir.IRBuilder) -> ir.Value:
+    module = builder.module
+    word = module.globals.get(_SYMBOL) or ir.GlobalVariable(module, _WORD, _SYMBOL)
+    return builder.load_atomic(word, "monotonic", 8)  # a plain load could be moved out of its loop
+
+
 @intrinsic
-def _order(typing: Any) -> Any:
+def _must_hurry(typing: Any) -> Any:
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-        module = builder.module
-        word = module.globals.get(_SYMBOL) or ir.GlobalVariable(module, ir.IntType(64), _SYMBOL)
-        return builder.load_atomic(word, "monotonic", 8)  # a plain load could leave its loop
+        return builder.icmp_signed("!=", _emit_order(builder), _WORD(GO_ON))
 
-    return types.int64(), emit
+    return types.boolean(), emit
 
 
-@inlined
-def must_hurry() -> bool:
-    return _order() != GO_ON
+@intrinsic
+def _stop_if_cancelled(typing: Any) -> Any:
+    """Numba's own `raise` needs passes that kernels are compiled without."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        is_cancelled = builder.icmp_signed("==", _emit_order(builder), _WORD(CANCEL))
+        with builder.if_then(is_cancelled, likely=False):
+            context.call_conv.return_user_exc(builder, CancelledError, ())
+        return context.get_dummy_value()
+
+    return types.none(), emit
 
 
-@inlined
-def stop_if_cancelled() -> None:
-    if _order() == CANCEL:
-        raise CancelledError
+must_hurry: Callable[[], bool] = _must_hurry
+stop_if_cancelled: Callable[[], None] = _stop_if_cancelled

@@ -14,16 +14,16 @@ from solver.decisions.equipment.base import Surcharge
 from solver.decisions.equipment.plant import Plant
 from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay
-from solver.hydraulics.fittings import Change
+from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.system import Variants
 from solver.network.inp import InpFile
-from solver.network.model import Network
+from solver.network.model import Network, rated_flow
 from solver.network.read import read_trusted
 from solver.terms import PRICED
 
 GENE = np.int16
 _LEAST_RATING = 1e-3  # m
-_PLACEHOLDER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
+TOKEN_DIAMETER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
 
 
 class Settings(NamedTuple):
@@ -40,6 +40,11 @@ class Settings(NamedTuple):
         return cls(
             diameter, roughness, np.round(1000 * diameter, 6), np.full(len(diameter), np.inf)
         )
+
+    def has_pipes_of(self, other: "Settings") -> bool:
+        """But for the rounding of units."""
+        pairs = (self.diameter, other.diameter), (self.roughness, other.roughness)
+        return all(np.allclose(ours, theirs, rtol=1e-9, atol=0) for ours, theirs in pairs)
 
 
 class Surge(NamedTuple):
@@ -68,6 +73,11 @@ def _tabulate(menus: Sequence[Menu], maintenance: MaintenanceModel, width: int) 
             rows[id(menu)] = np.array(padded, float)
     table = np.array([rows[id(menu)] for menu in menus])
     return table.reshape(len(menus), width, 4 + 2 * len(PRICED)).transpose(2, 0, 1)
+
+
+def _rated(models: Fit) -> Fit:
+    flows = (np.nan if curves is None else rated_flow(*curves) for curves in models.values)
+    return models._replace(change=Change.RATED_FLOW, values=tuple(flows))
 
 
 class Choices:
@@ -104,16 +114,17 @@ class Choices:
             values[decided] = np.where(np.isnan(chosen), values[decided], chosen)
             return values
 
+        fits = [
+            fit
+            for piece, first in zip(plant.equipment, plant.first, strict=False)
+            for fit in piece.fits(network, len(decisions) + first)
+        ]
         self.variants = Variants(
             gene,
             by_link(links.diameter, table[0] / 1000),
             by_link(links.roughness, table[2]),
             genes,
-            tuple(
-                fit
-                for piece, first in zip(plant.equipment, plant.first, strict=False)
-                for fit in piece.fits(network, len(decisions) + first)
-            ),
+            (*fits, *(_rated(fit) for fit in fits if fit.change == Change.PUMP)),
             rating=surge.working(by_link(np.full(len(gene), np.inf), table[3])),
         )
         for fit in self.variants.of_kind(Change.MOST_FLOW):
@@ -155,8 +166,8 @@ class Choices:
                 gene=len(self.decisions),
                 values=(fit.values[options[fit.gene - self.equipment.start]],),
             )
-            for fit in self.variants.of_kind(Change.MOST_FLOW)
-            if options is not None
+            for fit in self.variants.fits
+            if options is not None and fit.change in (Change.MOST_FLOW, Change.RATED_FLOW)
         )
         fitted.variants = fitted.variants._replace(fits=limits)
         return fitted
@@ -210,9 +221,18 @@ class Choices:
     def original(self) -> Settings:
         """The file's own pipes. An optional one that is closed or has a token size is not built."""
         links = self.network.links
-        unbuilt = self.optional & (links.built_diameter < _PLACEHOLDER)
+        unbuilt = self.optional & (links.built_diameter < TOKEN_DIAMETER)
         diameter = np.where(unbuilt, 0.0, links.diameter)
         return Settings.plain(diameter, links.roughness)
+
+    @cached_property
+    def today(self) -> Ints | None:
+        """The design that leaves the network exactly as the file has it, if there is one."""
+        genes = self.exactly(self.original)
+        if genes is None or not all(gene.is_drawn for gene in self.plant.genes):
+            return None
+        genes[self.equipment] = self.plant.usual
+        return genes
 
     def by_pipe(self, table: np.ndarray, genes: Ints) -> np.ndarray:
         """A (..., pipe, option) table read at one design or at many."""

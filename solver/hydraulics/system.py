@@ -47,13 +47,21 @@ class Variants(NamedTuple):
     def of_kind(self, change: Change) -> list[Fit]:
         return [fit for fit in self.fits if fit.change == change]
 
+    def _by_link(self, change: Change, otherwise: float) -> Floats:
+        table = np.full(self.diameter.shape, otherwise)
+        for fit in self.of_kind(change):
+            table[fit.element] = fit.padded(self.width)
+        return table
+
     @property
     def most_flow(self) -> Floats:
         """(link, option) at the end of the curve of a pump that must stay within it."""
-        table = np.full(self.diameter.shape, np.inf)
-        for fit in self.of_kind(Change.MOST_FLOW):
-            table[fit.element] = fit.padded(self.width)
-        return table
+        return self._by_link(Change.MOST_FLOW, np.inf)
+
+    @property
+    def rated_flow(self) -> Floats:
+        """(link, option) of a pump's chosen model; NaN for any other link."""
+        return self._by_link(Change.RATED_FLOW, np.nan)
 
 
 class Pipes(NamedTuple):

@@ -45,6 +45,15 @@ class Conditions:
         shut[list(self.case.out_of_service)] = True
         return replace(self, shut=shut)
 
+    def speeds(self) -> tuple[Floats, Floats]:
+        """(link) the slowest and the fastest at which a pump may run, as its controls act."""
+        slowest = np.where(self.setting > 0, self.setting, np.nan)
+        fastest = slowest.copy()
+        for switch in (switch for switch in self.switches if switch.setting > 0):
+            slowest[switch.link] = np.fmin(slowest[switch.link], switch.setting)
+            fastest[switch.link] = np.fmax(fastest[switch.link], switch.setting)
+        return np.nan_to_num(slowest, nan=1.0), np.nan_to_num(fastest, nan=1.0)
+
     def _ways(self, network: Network) -> tuple[Flags, Flags]:
         """The links that can carry water, and those that carry it only forward."""
         kind = network.links.kind

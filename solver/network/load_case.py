@@ -95,15 +95,19 @@ def controls(project: Project) -> list[Control]:
     return [Control(number, *api.getcontrol(number)) for number in numbers]
 
 
-def follow(project: Project, network: Network, start: int, stops: Sequence[int]) -> Iterator[int]:
+def follow(
+    project: Project, network: Network, start: int, stops: Sequence[int], as_saved: bool = False
+) -> Iterator[int]:
     """Yields the time of each of EPANET's steps, once solved; each stop is one, and the last ends.
 
     Times are in seconds. The project's initial levels and statuses are those at `start`.
+    A step that does not balance has some more trials, unless it runs `as_saved` by the file's rule.
     """
     api = project.api
     usual, report = map(api.gettimeparam, (EN.EN_HYDSTEP, EN.EN_REPORTSTEP))
     api.settimeparam(EN.EN_DURATION, stops[-1])
-    api.setoption(EN.EN_UNBALANCED, 10)
+    if not as_saved:
+        api.setoption(EN.EN_UNBALANCED, 10)
     api.initH(EN.EN_INITFLOW)
     api.settimeparam(EN.EN_HTIME, start)
     while (time := project.step()) < stops[-1]:
@@ -118,10 +122,12 @@ def follow(project: Project, network: Network, start: int, stops: Sequence[int])
     yield time
 
 
-def simulate(project: Project, network: Network, hours: float) -> Iterator[int]:
+def simulate(
+    project: Project, network: Network, hours: float, as_saved: bool = False
+) -> Iterator[int]:
     """From time zero, in a project whose solver is not yet open."""
     project.api.openH()
-    return follow(project, network, 0, [round(hours * 3600)])
+    return follow(project, network, 0, [round(hours * 3600)], as_saved)
 
 
 class Standing(NamedTuple):

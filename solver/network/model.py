@@ -108,6 +108,15 @@ def curve_end(curve: Floats) -> float:
     return float(curve[-1, 0] * (2 if len(curve) == 1 else 1))
 
 
+def rated_flow(curve: Floats, efficiency: Floats) -> float:
+    """A pump's flow at its best efficiency; or, failing that, at the middle of its curve."""
+    if len(efficiency) and np.ptp(efficiency[:, 1]):
+        best = float(efficiency[efficiency[:, 1] == efficiency[:, 1].max(), 0].mean())
+        if 0 < best <= curve_end(curve):
+            return best
+    return float(curve[1, 0] if len(curve) == 3 else curve[[0, -1], 0].mean())
+
+
 @dataclass(frozen=True)
 class Links:
     ids: Names

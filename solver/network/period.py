@@ -9,7 +9,7 @@ from solver.arrays import Flags, Floats, Ints
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
 from solver.network.operation import Operation, read_operation
-from solver.network.schedule import Schedule, read_schedule
+from solver.network.schedule import DAY, Schedule, read_schedule
 from solver.network.tariff import Tariff, read_tariff
 from solver.network.toolkit import Project
 
@@ -49,6 +49,11 @@ class Period:
     @property
     def hours(self) -> float:
         return self.seconds / 3600
+
+    @property
+    def demand_charge(self) -> float:
+        """Per kW of its greatest power. EPANET bills the file's charge once a day."""
+        return self.tariff.demand_charge * self.seconds / DAY
 
     @property
     def steps(self) -> int:

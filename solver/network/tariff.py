@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.network.model import LinkKind, Network
+from solver.network.model import LinkKind, Network, rated_flow
 from solver.network.schedule import Schedule, curve_points
 from solver.network.toolkit import EN, Project
 from solver.network.units import HEAD_TIMES_FLOW_PER_HP, KW_PER_HP
@@ -34,7 +34,7 @@ class Lift(NamedTuple):
 @dataclass(frozen=True)
 class Tariff:
     pumps: list[Pump]
-    demand_charge: float  # per kW of the greatest power in the period
+    demand_charge: float  # per kW of the greatest power, for each day
     kilowatts: float  # to lift 1 m³/s by 1 m
     efficiency: float  # percent, of a pump that has no curve of it
     usual: tuple[float, int] = 0.0, 0  # the price and pattern of whatever has none of its own
@@ -47,6 +47,14 @@ class Tariff:
     @property
     def is_priced(self) -> bool:
         return any(pump.price > 0 or self.demand_charge > 0 for pump in self.consumers)
+
+    def rated_flows(self, network: Network) -> Floats:
+        """(link) NaN for any but a pump with a curve."""
+        rated, curves = np.full(len(network.links.ids), np.nan), network.links.curves
+        for pump in self.pumps:
+            if pump.link in curves:
+                rated[pump.link] = rated_flow(curves[pump.link], pump.efficiency)
+        return rated
 
     def flat(self, price: float) -> "Tariff":
         pumps = [pump._replace(price=price, pattern=0) for pump in self.pumps]

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.limits import CLASS, KINDS, Limits, margins
-from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.choices import Settings
+from solver.hydraulics.peaks import Peaks
 from solver.network.graph import cut_off
-from solver.network.model import Network
-from solver.network.toolkit import EN, Project
+from solver.network.model import LinkKind, Network
+from solver.network.period import Period
+from solver.network.schedule import Tank
 from solver.review.moments import Moment
 
 TOLERANCE = 0.01  # m, m/s and m/km: EPANET's own error over a period
@@ -25,7 +26,7 @@ class Worst:
         self.excess = np.full(count, -np.inf)
         self.figures = np.zeros((2, count))
         self.hour = np.zeros(count)
-        self.when = np.full(count, "", object)
+        self.when, self.case = np.full((2, count), "", object)
         self.first_when = ""  # that any element was beyond the tolerance
 
     def note(self, moment: Moment, excess: Floats, value: Floats, bound: Floats) -> None:
@@ -34,7 +35,7 @@ class Worst:
         worse = excess > self.excess + _NOTICEABLE
         self.excess[worse] = excess[worse]
         self.figures[:, worse] = value[worse], bound[worse]
-        self.hour[worse], self.when[worse] = moment.hour, moment.when
+        self.hour[worse], self.when[worse], self.case[worse] = moment.hour, moment.when, moment.case
 
     def beyond(self, tolerance: float) -> Ints:
         """The worst first; of equal ones, the earliest."""
@@ -47,13 +48,18 @@ class Bounds(NamedTuple):
 
     lowest: Floats  # (node) level of a tank
     highest: Floats
-    curve_end: Floats  # (link) the last flow of a pump's curve; infinite for any other link
+    tanks: list[Tank]
+    rated_flow: Floats  # (link) as `Tariff.rated_flows`
 
     @classmethod
     def of(cls, network: Network) -> "Bounds":
-        project, end = Project(network.inp), network.links.curve_end
-        low, high = (project.nodes(what) for what in (EN.EN_MINLEVEL, EN.EN_MAXLEVEL))
-        return cls(low * network.units.length, high * network.units.length, end)
+        low, high = np.zeros((2, len(network.nodes.ids)))
+        if not (len(network.tanks) or (network.links.kind == LinkKind.PUMP).any()):
+            return cls(low, high, [], np.full(len(network.links.ids), np.nan))
+        period = Period.read(network, 0)
+        for tank in period.schedule.tanks:
+            low[tank.node], high[tank.node] = tank.lowest, tank.highest
+        return cls(low, high, period.schedule.tanks, period.tariff.rated_flows(network))
 
 
 class Extremes:
@@ -67,7 +73,7 @@ class Extremes:
         count = {"junction": nodes, "pipe": links}
         self.limits = {name: Worst(count[kind.element]) for name, kind in KINDS.items()}
         self.cut_off, self.emptied, self.undelivered = Worst(nodes), Worst(nodes), Worst(nodes)
-        self.overrun = Worst(links)
+        self.peaks = Peaks(network, bounds.tanks)  # of the steps that it has followed
         self.unbalanced: list[str] = []
         self.hours = 0.0  # that were simulated
         self.first_level = self.last_level = np.full(nodes, np.nan)
@@ -129,10 +135,6 @@ class Extremes:
         self.cut_off.note(moment, 1.0 * (dry & (demand > 0)), demand, demand)
         if self._limits is not None:
             self._note_limits(moment, self._limits, dry)
-        if solution.pressure(self._network).min() > ABSURD_PRESSURE:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                end = self._bounds.curve_end * moment.speed
-                self.overrun.note(moment, solution.flow[0] / end - 1, solution.flow[0], end)
         if solution.delivered is not None:
             short = np.where((demand > 0) & ~dry, demand - solution.delivered[0], 0.0)
             noticed = short * (short > 0.005 * demand)
@@ -140,6 +142,8 @@ class Extremes:
 
     def follow(self, moment: Moment) -> None:
         """The next step in time."""
+        self.peaks.note_demands(moment.demand[None])
+        self.peaks.follow(moment.solution, moment.speed[self.peaks.pumps], moment.hour)
         self._volume += self._inflow * (moment.hour - self.hours)
         self.hours, total = moment.hour, float(np.maximum(moment.demand, 0).sum())
         if not moment.hour:

@@ -1,17 +1,20 @@
-"""A design's extremes as sentences: the element, the worst time, the value and the mend."""
+"""What a replay shows against the study's limits, and against the file's own pipes."""
 
 import json
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
+from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.graph import upstream_links
-from solver.network.model import Network
-from solver.review.extremes import ABSURD_PRESSURE, TOLERANCE, Bounds, Extremes
+from solver.network.model import Network, NodeKind
+from solver.review.extremes import TOLERANCE, Bounds, Extremes, Worst
+from solver.review.finding import CAUTION, FAILURE, Finding
 
 _SHOWN = 3  # elements that get a sentence each
 _CHOKED = 0.5  # of the inflow that the file's own pipes give
@@ -36,10 +39,34 @@ class Findings:
         original: Extremes,
         diameters: tuple[Floats, Floats],
         sized_hours: float,
+        no_worse: bool,
     ) -> None:
+        self._no_worse = no_worse
         self._sized_hours = sized_hours
         self._network, self._bounds, self._own, self._original = network, bounds, own, original
         self._diameter, self._before = diameters
+
+    def _at(self, kind: str, worst: Worst, ids: Sequence[str], places: Ints) -> Finding:
+        """The first of `places` is the worst."""
+        first, case = places[0], worst.case[places[0]]
+        return Finding(
+            kind,
+            id=ids[first],
+            case=case,
+            hour=None if case or not self._own.hours else float(worst.hour[first]),
+            count=len(places),
+            others=tuple(ids[k] for k in places[1:6]),
+        )
+
+    def _new_first(self, places: Ints, today: Worst) -> Ints:
+        """Where today's faults are allowed, any other must be the one that is told."""
+        if not self._no_worse:
+            return places
+        return places[np.argsort(today.excess[places] > 0, kind="stable")]
+
+    def _severity(self, also_today: bool) -> str:
+        """What a study allows because it is so today is no failure, but it must be said."""
+        return CAUTION if also_today and self._no_worse else FAILURE
 
     def _also(self, happens: bool) -> str:
         is_changed = not np.array_equal(self._diameter, self._before)
@@ -74,40 +101,63 @@ class Findings:
             f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes], or set a min_flow."
         )
 
-    def emptied_tanks(self) -> Iterator[str]:
+    def emptied_tanks(self) -> Iterator[Finding]:
         worst, ids = self._own.emptied, self._network.nodes.ids
-        tanks = worst.beyond(0)
+        tanks = self._new_first(worst.beyond(0), self._original.emptied)
         for place, tank in enumerate(tanks[:_SHOWN].tolist(), 1):
             mend = self._protect(tank)
             if not self._sized_hours:
                 mend = f"{self._simulate} {mend}"
-            if self._original.emptied.excess[tank] > 0:
+            if also_today := bool(self._original.emptied.excess[tank] > 0):
                 mend = f"Look to its supply and its controls.{self._also(True)}"
             start = worst.figures[0, tank]
             rest = _others(ids, tanks[_SHOWN - 1 :], "tank") * (place == _SHOWN)
-            yield (
-                f"Tank {ids[tank]} is empty {worst.when[tank]}: its level falls from "
-                f"{start:.2f} m to {self._bounds.lowest[tank]:.2f} m. {mend}{rest}"
+            lowest = float(self._bounds.lowest[tank])
+            yield replace(
+                self._at(
+                    "tank_empty", worst, ids, tanks[place - 1 : place if place < _SHOWN else None]
+                ),
+                element="tank",
+                value=lowest,
+                limit=lowest,
+                unit="m",
+                key="min_tank_level",
+                also_today=also_today,
+                severity=self._severity(also_today),
+                remark=f"Tank {ids[tank]} is empty {worst.when[tank]}: its level falls from "
+                f"{start:.2f} m to {lowest:.2f} m. {mend}{rest}",
             )
 
-    def cut_off_customers(self) -> Iterator[str]:
+    def cut_off_customers(self) -> Iterator[Finding]:
         worst, ids = self._own.cut_off, self._network.nodes.ids
-        if len(nodes := worst.beyond(0)):
+        if len(nodes := self._new_first(worst.beyond(0), self._original.cut_off)):
             first = nodes[0]
             mend = "Keep a way open to it."
-            if self._original.cut_off.excess[first] > 0:
+            if also_today := bool(self._original.cut_off.excess[first] > 0):
                 mend += self._also(True)
             elif (self._own.emptied.hour[self._own.emptied.beyond(0)] <= worst.hour[first]).any():
                 mend = "Keep the tanks from emptying."
-            yield (
-                f"Junction {ids[first]} is cut off {worst.when[first]}, and gets none of its "
-                f"{1000 * worst.figures[0, first]:.3g} L/s. {mend}{_others(ids, nodes, 'junction')}"
+            demand = 1000 * float(worst.figures[0, first])
+            yield replace(
+                self._at("cut_off", worst, ids, nodes),
+                element="junction",
+                value=0.0,
+                limit=demand,
+                unit="L/s",
+                key="min_pressure",
+                also_today=also_today,
+                severity=self._severity(also_today),
+                remark=f"Junction {ids[first]} is cut off {worst.when[first]}, and gets none of "
+                f"its {demand:.3g} L/s. {mend}{_others(ids, nodes, 'junction')}",
             )
 
-    def broken_limits(self) -> Iterator[str]:
+    def broken_limits(self) -> Iterator[Finding]:
         for name, kind in KINDS.items():
             worst, network = self._own.limits[name], self._network
-            if not len(elements := worst.beyond(TOLERANCE)):
+            elements, today = worst.beyond(TOLERANCE), self._original.limits[name].excess
+            if self._no_worse:
+                elements = elements[worst.excess[elements] > today[elements] + TOLERANCE]
+            if not len(elements):
                 continue
             ids = kind.ids(network)
             first = elements[0]
@@ -117,12 +167,20 @@ class Findings:
                 has = f"no pressure at all (EPANET gives {value:,.0f} m)"
             since = f" The limit is first missed {worst.first_when}."
             count = f" In all, {len(elements):,} {kind.element}s miss it."
-            also = self._also(self._original.limits[name].excess[first] > TOLERANCE)
-            yield (
-                f"{kind.element.title()} {ids[first]} has {has} {worst.when[first]}, against a "
-                f"{kind.label} of {bound:.4g} {kind.unit}."
+            also = self._also(also_today := bool(today[first] > TOLERANCE))
+            yield replace(
+                self._at(name, worst, ids, elements),
+                element=kind.element,
+                value=float(value),
+                limit=float(bound),
+                unit=kind.unit,
+                key=name,
+                also_today=also_today,
+                severity=FAILURE,
+                remark=f"{kind.element.title()} {ids[first]} has {has} {worst.when[first]}, "
+                f"against a {kind.label} of {bound:.4g} {kind.unit}."
                 f"{since * (worst.first_when != worst.when[first])}{count * (len(elements) > 1)}"
-                f"{also} {self._cover(worst.hour[first])}"
+                f"{also} {self._cover(worst.hour[first])}",
             )
 
     def _cover(self, hour: float) -> str:
@@ -135,12 +193,15 @@ class Findings:
             not self._sized_hours
         )
 
-    def unbalanced(self) -> Iterator[str]:
+    def unbalanced(self) -> Iterator[Finding]:
         if steps := self._own.unbalanced:
-            yield (
-                f"EPANET cannot balance the network {steps[0]}"
+            yield Finding(
+                "unbalanced",
+                count=len(steps),
+                also_today=bool(self._original.unbalanced),
+                remark=f"EPANET cannot balance the network {steps[0]}"
                 f"{f' and at {len(steps) - 1} later steps' * (len(steps) > 1)}, so nothing is "
-                "checked then. Run the export in EPANET, and read its status report."
+                "checked then. Run the export in EPANET, and read its status report.",
             )
 
     def _choked(self) -> Ints:
@@ -155,7 +216,7 @@ class Findings:
             starved[tanks] = ((starved & behind) | ends_low)[tanks] & unlimited
         return np.flatnonzero(starved & (own.emptied.excess <= 0))
 
-    def choked_mains(self) -> Iterator[str]:
+    def choked_mains(self) -> Iterator[Finding]:
         own, original, network = self._own, self._original, self._network
         sources = self._choked()
         for place, source in enumerate(sources[:_SHOWN].tolist(), 1):
@@ -171,27 +232,30 @@ class Findings:
                 )
             text = f"{name[0].upper()}{name[1:]} {', and '.join(losses)} with the file's own pipes."
             rest = _others(network.nodes.ids, sources[_SHOWN - 1 :], "source") * (place == _SHOWN)
-            yield f"{text} {self._protect(source)}{rest}"
-
-    def overrun_pumps(self) -> Iterator[str]:
-        worst, ids = self._own.overrun, self._network.links.ids
-        pumps = worst.beyond(0.001)
-        for place, pump in enumerate(pumps[:_SHOWN].tolist(), 1):
-            flow, end = 1000 * worst.figures[:, pump]
-            rest = _others(ids, pumps[_SHOWN - 1 :], "pump") * (place == _SHOWN)
-            yield (
-                f"Pump {ids[pump]} gives {flow:.4g} L/s {worst.when[pump]}, but its curve ends at "
-                f"{end:.4g} L/s. The pressures then rest on a head that the curve does not give; "
-                f"extend the curve from the maker's data, or choose a larger pump.{rest}"
+            yield Finding(
+                "choked_main",
+                NodeKind(network.nodes.kind[source]).name.lower(),
+                network.nodes.ids[source],
+                float(now),
+                float(before),
+                "L/s",
+                "min_flow",
+                remark=f"{text} {self._protect(source)}{rest}",
             )
 
-    def undelivered_demand(self) -> Iterator[str]:
+    def undelivered_demand(self) -> Iterator[Finding]:
         worst, ids = self._own.undelivered, self._network.nodes.ids
         if len(nodes := worst.beyond(0.001)):
             met, asked = 1000 * worst.figures[:, nodes[0]]
-            yield (
-                f"Junction {ids[nodes[0]]} gets only {met:.3g} of its {asked:.3g} L/s "
+            yield replace(
+                self._at("undelivered", worst, ids, nodes),
+                element="junction",
+                value=float(met),
+                limit=float(asked),
+                unit="L/s",
+                key="min_pressure",
+                remark=f"Junction {ids[nodes[0]]} gets only {met:.3g} of its {asked:.3g} L/s "
                 f"{worst.when[nodes[0]]}, because its demand depends on pressure. Set min_pressure "
                 "to the file's Required Pressure to have it all delivered."
-                f"{_others(ids, nodes, 'junction')}"
+                f"{_others(ids, nodes, 'junction')}",
             )

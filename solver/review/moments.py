@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.analyses.breaches import at_hour
 from solver.arrays import Flags, Floats
+from solver.errors import at_hour
 from solver.hydraulics.replay import OpenNetwork
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
@@ -21,19 +19,18 @@ class Moment(NamedTuple):
     solution: Solution  # of this one state
     demand: Floats  # (node)
     speed: Floats  # (link) of each pump
+    case: str = ""  # the name of a load case, if that is worth saying
 
 
 def of_load_cases(cases: Sequence[Conditions], solution: Solution) -> Iterator[Moment]:
     for number, conditions in enumerate(cases):
-        row, speed = slice(number, number + 1), conditions.setting.copy()
-        for switch in conditions.switches:  # the fastest that it may run
-            speed[switch.link] = np.fmax(speed[switch.link], switch.setting)
+        row, (_, speed) = slice(number, number + 1), conditions.speeds()
         met = None if solution.delivered is None else solution.delivered[row]
         own = Solution(solution.head[row], solution.flow[row], solution.shut[row], True, met)
         case = conditions.case
         named = len(cases) > 1 or case.hour
         when = f'in load case "{case.name}"' if named else "at time zero"
-        yield Moment(when, case.hour, own, conditions.demand, speed)
+        yield Moment(when, case.hour, own, conditions.demand, speed, case.name if named else "")
 
 
 def of_period(

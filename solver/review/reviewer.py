@@ -1,37 +1,67 @@
 """A second look at a design, for what its sizing did not cover."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.breaches import at_hour
 from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
-from solver.errors import InputError
+from solver.errors import InputError, at_hour
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.peaks import Peaks, When
 from solver.hydraulics.replay import Replay, switchable_pipes
-from solver.hydraulics.solution import Solution
+from solver.hydraulics.solution import ABSURD_PRESSURE, Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
-from solver.review.extremes import ABSURD_PRESSURE, Bounds, Extremes
+from solver.review.extremes import Bounds, Extremes
+from solver.review.finding import CAUTION, FAILURE, Finding
 from solver.review.findings import Findings
+from solver.review.glance import EMERGENCY, NORMAL, Glance, Practice, Seen, first_of_each_kind
 from solver.review.moments import of_load_cases, of_period
+from solver.review.wording import NO_WORSE, sentence
 
 _MOST_STEPS = 20_000
 _MOST_WORK = 10_000_000  # steps × links: about ten seconds of EPANET
+# For a missed limit, the kind of finding in which the glance would say it again.
+_SAID_BY = {
+    "cut_off": "no_water",
+    "min_pressure": "low_pressure",
+    "max_pressure": "high_pressure",
+    "max_velocity": "high_velocity",
+    "max_headloss": "high_headloss",
+}
 
 
 @dataclass(frozen=True)
 class Review:
-    failures: list[str] = field(default_factory=list)  # limits, tanks and customers
-    cautions: list[str] = field(default_factory=list)  # what may be wrong, or was not checked
+    findings: list[Finding] = field(default_factory=list)
     hours: float = 0.0  # that the design was replayed for
+
+    def _sentences(self, severity: str) -> list[str]:
+        return [sentence(finding) for finding in self.findings if finding.severity == severity]
+
+    @property
+    def failures(self) -> list[str]:
+        """Of limits, tanks and customers."""
+        return self._sentences(FAILURE)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What may be wrong, or was not checked."""
+        return self._sentences(CAUTION)
 
     @property
     def warnings(self) -> list[str]:
         return self.failures + self.cautions
+
+    def with_more(self, findings: Iterable[Finding]) -> "Review":
+        """But for those that say again what it has."""
+        said = {_SAID_BY.get(finding.kind) for finding in self.findings}
+        more = [finding for finding in findings if finding.kind not in said]
+        return replace(self, findings=self.findings + more)
 
 
 @dataclass(frozen=True)
@@ -45,6 +75,8 @@ class Reviewer:
     optional: Flags
     original: Settings
     sized_hours: float = 0.0  # of the study's own simulation
+    prices_energy: bool = False
+    as_drawn: "Reviewer | None" = None  # with the file's own equipment, if this has a design's
 
     @property
     def hours(self) -> float:
@@ -119,50 +151,94 @@ class Reviewer:
 
     def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Findings:
         diameters = pipes.diameter, self.original.diameter
-        return Findings(self.network, self._bounds, own, original, diameters, self.sized_hours)
+        study = self.sized_hours, self.limits.no_worse
+        return Findings(self.network, self._bounds, own, original, diameters, *study)
 
-    def _choked(self, findings: Findings) -> list[str]:
+    def _choked(self, findings: Findings) -> list[Finding]:
         return [*findings.choked_mains()] if self._original_is_sized else []
 
+    def _seen(self, pipes: Settings, peaks: Peaks) -> Seen:
+        return Seen(self.network, peaks, pipes.diameter, self._bounds.rated_flow)
+
+    def _seen_in_load_cases(self, pipes: Settings, solution: Solution) -> dict[Practice, Seen]:
+        """A fire or an outage is judged by milder figures."""
+        peaks: dict[Practice, Peaks] = {}
+        for conditions, moment in zip(self.cases, of_load_cases(self.cases, solution), strict=True):
+            case = conditions.case
+            practice = EMERGENCY if case.fire_flow or case.out_of_service else NORMAL
+            if practice not in peaks:
+                peaks[practice] = Peaks(self.network, self._bounds.tanks)
+            own = peaks[practice]
+            own.note_demands(moment.demand[None])
+            if solution.converged:
+                own.note(moment.solution, moment.speed[own.pumps], When(moment.case, None))
+        return {practice: self._seen(pipes, own) for practice, own in peaks.items()}
+
+    @cached_property
+    def glances_in_load_cases(self) -> dict[Practice, Glance]:
+        today = self._seen_in_load_cases(self.original, self._original_solution)
+        return {key: Glance(seen, key, self.prices_energy) for key, seen in today.items()}
+
+    @cached_property
+    def glance_over_period(self) -> Glance:
+        today = self._seen(self.original, self.original_over_period.peaks)
+        return Glance(today, NORMAL, self.prices_energy)
+
+    def _glanced(
+        self, pipes: Settings, solution: Solution, period: Peaks | None
+    ) -> Iterator[Finding]:
+        today = self.as_drawn or self
+        if period:
+            yield from today.glance_over_period.at(self._seen(pipes, period))
+        if not period or len(self.cases) > 1 or self.cases[0].case.hour:
+            for practice, seen in self._seen_in_load_cases(pipes, solution).items():
+                yield from today.glances_in_load_cases[practice].at(seen)
+
+    def glance(self, pipes: Settings, solution: Solution, period: Peaks | None) -> list[Finding]:
+        """In the load cases; and through a period, if its peaks are given."""
+        findings = first_of_each_kind([*self._glanced(pipes, solution, period)])
+        is_allowed = self.limits.no_worse
+        return [
+            replace(x, key=NO_WORSE) if is_allowed and x.also_today and x.key and x.value else x
+            for x in findings
+        ]
+
     def of_load_cases(self, pipes: Settings, solution: Solution, choking: bool = True) -> Review:
-        """Quick: it needs no more than the design's solution."""
+        """Quick: it needs no more than the design's solution. It has no glance."""
         if not solution.converged:
             return Review()
         own = self._in_load_cases(pipes, solution)
         findings = self._findings(pipes, own, self._original_in_load_cases)
         choked = self._choked(findings) if choking else []
-        cautions = [*choked, *findings.undelivered_demand(), *findings.overrun_pumps()]
-        return Review([*findings.cut_off_customers()], cautions)
+        return Review([*findings.cut_off_customers(), *choked, *findings.undelivered_demand()])
 
     def of(self, pipes: Settings, solution: Solution) -> Review:
         """In the load cases, and through the file's period if it has one."""
         hours = self.hours
         steady = self.of_load_cases(pipes, solution, choking=not hours)
         if not hours:
-            return steady
-        unchanged = all(map(np.array_equal, pipes[:2], self.original[:2]))
+            return steady.with_more(self.glance(pipes, solution, None))
         original = self.original_over_period
-        own = original if unchanged else self._over_period(pipes, solution.flow[0])
+        is_changed = not pipes.has_pipes_of(self.original)
+        own = self._over_period(pipes, solution.flow[0]) if is_changed else original
         findings = self._findings(pipes, own, original)
-        failures = [
+        found = [
             *findings.emptied_tanks(),
             *findings.cut_off_customers(),
             *findings.broken_limits(),
-        ]
-        cautions = [
             *findings.unbalanced(),
             *self._choked(findings),
             *findings.undelivered_demand(),
-            *findings.overrun_pumps(),
         ]
         if own.hours < hours - 1e-6 and not own.unbalanced:
-            cautions.append(
+            remark = (
                 f"Only the first {own.hours:.4g} of the {hours:g} hours were replayed, because the "
                 "steps are so many. Run the export in EPANET for the rest."
             )
-        if len(self.cases) == 1 and not self.cases[0].case.hour:  # the period began with that state
-            return Review(failures, cautions, own.hours)
-        return Review(steady.failures + failures, steady.cautions + cautions, own.hours)
+            found.append(Finding("partly_replayed", "", "", own.hours, hours, "h", remark=remark))
+        if len(self.cases) > 1 or self.cases[0].case.hour:  # or else the period began with it
+            found = steady.findings + found
+        return Review(found, own.hours).with_more(self.glance(pipes, solution, own.peaks))
 
     def uncovered_peak(self) -> list[str]:
         """A warning, if the period has a greater demand than any load case without a fire."""

@@ -65,7 +65,7 @@ class Pumps(NamedTuple):
             floats(points),
             describe_lifts(period.network, tariff.lifts, places),
             floats(tariff.prices(period.schedule, period.intervals)),
-            tariff.demand_charge,
+            period.demand_charge,
             tariff.kilowatts,
         )
 

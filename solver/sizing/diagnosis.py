@@ -119,6 +119,30 @@ def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
     )
 
 
+def lost_limits(sizing: Sizing) -> list[str]:
+    """A warning, if customers may be left with no pressure at all."""
+    period, steady = sizing.period, sizing.steady
+    limits = period.limits.general if period else steady.limits[0]
+    customers = ((period.period.demand if period else steady.demand) > 0).any(axis=0)
+    stated = (limits.stated or limits).min_pressure
+    as_today = customers & (limits.min_pressure < 0) & (stated >= 0)
+    elsewhere = [*steady.limits[1:], *(own.family.limits for own in sizing.emergencies)]
+    is_kept = np.any([x.min_pressure >= 0 for x in (limits, *elsewhere)], axis=0)
+    if as_today.any():
+        names = listing((sizing.network.nodes.ids[k] for k in np.flatnonzero(as_today)), 5)
+        where = "at any customer" if as_today.sum() == customers.sum() else "at some customers"
+        return [
+            f"No pressure limit is left {where}: today's network leaves junction {names} without "
+            "pressure, and no_worse_than_today allows a design the same."
+        ]
+    if customers.any() and not is_kept[customers].any():
+        return [
+            "No pressure limit is left at any customer: the study exempts each of them, or its "
+            'min_pressure is "none" or below zero. The search may leave them all without water.'
+        ]
+    return []
+
+
 def unserved_hydrants(sizing: Sizing) -> list[str]:
     """Those that cannot have their fire flow even with every pipe at its largest."""
     largest, lines = sizing.choices.largest, []

@@ -10,11 +10,11 @@ from solver.analyses.emergency.cases import UNBALANCED
 from solver.analyses.emergency.spares import PIPE_WEIGHT
 from solver.analyses.limits import CLASS, KINDS, ROUNDING
 from solver.analyses.period.analysis import PeriodAnalysis
-from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.analyses.period.margins import tightest
 from solver.arrays import Floats, Ints
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import GENE
+from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.sizing.sizing import Sizing
 
 # Besides the names of limits.

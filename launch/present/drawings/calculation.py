@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Spacer, Table
 
 from launch.atomic import publishing
-from launch.present.assumptions import assumptions
+from launch.present.assumptions import assumptions, scope_sentence
 from launch.present.drawings import paper
 from launch.present.drawings.paper import (
     ALERT,
@@ -31,6 +31,7 @@ from launch.present.tables import Cell
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.emergencies import event_counts
+from launch.results.scope import limit_scope
 from launch.store.groups import package_versions
 from launch.study.inputs import short_name
 from solver.network.model import Formula
@@ -51,6 +52,7 @@ def _verdict(design: Design, words: Wording) -> Iterator[Flowable]:
     )
     yield text(f"{verdict}.", 11, True, textColor=colour, spaceBefore=10)
     yield text(words.say("checked_in", scope="; ".join(scope)))
+    yield text(scope_sentence(limit_scope(study), spoken()))
     missed = (translated(f"The {line}.") for line in design.breaches)
     yield from items([*missed, *map(translated, review.warnings)], textColor=ALERT)
 

@@ -22,10 +22,10 @@ from launch.results.design import Design
 from launch.results.duties import duties
 from launch.results.emergencies import emergencies
 from launch.results.limits import tightest_limits
-from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.analyses.steady.tapering import peak_case
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.pipes import Lay
+from solver.hydraulics.solution import ABSURD_PRESSURE
 
 
 class Schedules:

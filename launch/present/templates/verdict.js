@@ -16,6 +16,7 @@ function verdictOf(design) {
 function showVerdict(design) {
   const [sign, words] = verdictOf(design);
   byId("verdict").textContent = `${sign} ${words}${design.inCatalogue ? "" : `; ${say("approximate")}`}`;
+  byId("scope").textContent = data.scope[language];
   byId("verdict").className = sign === "✓" ? "good" : "bad";
 }
 

@@ -25,6 +25,7 @@ from solver.hydraulics.headloss import Friction
 from solver.network.conditions import read_conditions
 
 _MOST_JOBS = 200_000  # in one call
+_KEPT_OUTCOMES = 32
 _USUALLY_SOLVED = 8  # cases in a step of a walk, with its share of the walk's start and its check
 
 
@@ -96,6 +97,10 @@ class Emergencies(Refittable):
     def checks(self) -> Checks:
         return Checks(self._check)
 
+    @cached_property
+    def _kept(self) -> dict[bytes, Outcomes]:
+        return {}
+
     def refitted(self, choices: Choices) -> "Emergencies":
         family, network = self.family, choices.network
         start = family.shared.throughout if family.period else family.shared
@@ -107,8 +112,22 @@ class Emergencies(Refittable):
         return Emergencies(choices, self.friction, family, self.use_epanet)
 
     def outcomes(self, settings: Settings) -> Outcomes:
-        """Of every case, by EPANET."""
-        return self.epanet.run(settings, self.all_cases)
+        """Of every case, by EPANET. The first few are kept, for the report to ask for again."""
+        key = b"".join(values.tobytes() for values in settings)
+        found = self._kept.get(key) or self.epanet.run(settings, self.all_cases)
+        if len(self._kept) < _KEPT_OUTCOMES:
+            self._kept[key] = found
+        return found
+
+    def no_worse_than_today(self) -> "Emergencies":
+        """With each element's worst value today for its limit, if it misses the limit today."""
+        limits = self.family.limits
+        if not limits.no_worse:
+            return self
+        today = self.as_drawn()
+        limits = limits.loosened(today.outcomes(today.choices.original).least)
+        family = replace(self.family, limits=limits)
+        return Emergencies(self.choices, self.friction, family, self.use_epanet)
 
     def _check(self, design: Ints) -> Check:
         own, design = self.fitted(design)

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.breaches import at_hour
 from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats, Ints
+from solver.errors import at_hour
 from solver.network.conditions import Conditions
 from solver.network.graph import cut_off
 from solver.network.load_case import LoadCase

@@ -35,6 +35,7 @@ class Outcomes(NamedTuple):
     undelivered: Floats  # m³/s, where pressure drives the demand
     overrun: Ints  # a pump that is beyond the end of its curve, or -1
     balanced: Flags
+    least: dict[str, Floats]  # by kind of limit: each element's least spare, in any case
 
     @classmethod
     def empty(cls, cases: int) -> "Outcomes":
@@ -47,6 +48,7 @@ class Outcomes(NamedTuple):
             np.zeros(cases),
             np.full(cases, -1),
             np.ones(cases, bool),
+            {},
         )
 
     def violation(self, tolerance: float) -> Floats:
@@ -132,6 +134,7 @@ class EmergencyReplay:
         for name, spare in spares.items():
             by_node, place = KINDS[name].element == "junction", _PLACE[name]
             spare[dry if by_node else dry[network.links.start] | dry[network.links.end]] = np.inf
+            out.least[name] = np.minimum(out.least.get(name, np.inf), spare)
             if spare[element := spare.argmin()] < out.spare[row, place]:
                 out.spare[row, place], out.element[row, place] = spare[element], element
                 if name == "min_pressure":

@@ -6,9 +6,9 @@ from solver.analyses.breaches import SHOWN, amount
 from solver.analyses.emergency.family import Family
 from solver.analyses.emergency.replay import Outcomes
 from solver.analyses.limits import KINDS
-from solver.analyses.period.history import ABSURD_PRESSURE
 from solver.arrays import Floats, Ints
 from solver.errors import listing
+from solver.hydraulics.solution import ABSURD_PRESSURE
 
 
 def worst_cases(family: Family, spare: Floats) -> Ints:
@@ -37,18 +37,4 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
             misses.append(f"{family.case_name(case)} ({by} at {kind.element} {ids[element[case]]})")
         if misses:
             lines.append(f"{kind.label} is missed in {listing(misses, SHOWN)}")
-    return lines
-
-
-def overrun_pumps(family: Family, outcomes: Outcomes) -> list[str]:
-    """EPANET extends a pump's curve beyond its end, where a real pump may not follow."""
-    lines = []
-    for pump in np.unique(outcomes.overrun[outcomes.overrun >= 0]).tolist():
-        cases = worst_cases(family, np.where(outcomes.overrun == pump, 0.0, 1.0))
-        names = listing(map(family.case_name, cases[outcomes.overrun[cases] == pump].tolist()), 3)
-        lines.append(
-            f"Pump {family.network.links.ids[pump]} runs beyond the end of its curve in {names}. "
-            "The pressures then rest on a head that the curve does not give; extend the curve "
-            "from the maker's data, or choose a larger pump."
-        )
     return lines

@@ -18,6 +18,7 @@ from solver.analyses.period.guide import PeriodGuide
 from solver.analyses.period.history import History, PeriodReplay
 from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.margins import breaches
+from solver.analyses.period.today import admitting
 from solver.analyses.raising import Raising
 from solver.analyses.refitting import Refittable
 from solver.analyses.resizing import Resizing
@@ -29,6 +30,7 @@ from solver.hydraulics.devices import device_links, records
 from solver.hydraulics.fittings import Change
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.parallels import merged
+from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Variants
 from solver.network.conditions import Conditions, read_conditions
@@ -91,6 +93,7 @@ class PeriodAnalysis(Refittable):
         self.size = self.link_solves * (EPANET_SLOWER if use_epanet else 1)
         self.replay_work = self.link_solves + LINKS_PER_READING * period.steps
         self.fallible = not (use_epanet or limits.only_at_end)
+        self.limits_as_saved: PeriodLimits | None = None  # if it is checked in that way too
 
     def _variants(self) -> Variants:
         period, limits, variants = self.period, self.limits, self.choices.variants
@@ -117,23 +120,65 @@ class PeriodAnalysis(Refittable):
     def checks(self) -> Checks:
         return Checks(self._check)
 
-    def refitted(self, choices: Choices) -> "PeriodAnalysis":
+    def _refitted_limits(self, limits: PeriodLimits, choices: Choices) -> PeriodLimits:
         """A tank behind closed pipes is not built, and has no limits."""
-        network, limits, links = choices.network, self.limits, choices.network.links
-        start = read_conditions(network, self.start.case)
+        links, variants, general = choices.network.links, choices.variants, limits.general
         newly = links.closed & ~self.network.links.closed & links.is_pipe
-        unbuilt = np.isin(network.tanks, np.r_[links.start[newly], links.end[newly]])
-        limits = replace(
+        unbuilt = np.isin(self.network.tanks, np.r_[links.start[newly], links.end[newly]])
+        curve_ends = {fit.element: fit.values[0] for fit in variants.of_kind(Change.MOST_FLOW)}
+        return replace(
             limits,
+            general=replace(general, pumps=general.pumps and general.pumps.settled(variants)),
             min_level=np.where(unbuilt, -np.inf, limits.min_level),
             final_level=np.where(unbuilt, -np.inf, limits.final_level),
-            most_flow={
-                x.element: x.values[0] for x in choices.variants.fits if x.values[0] < np.inf
-            },
+            most_flow={link: flow for link, flow in curve_ends.items() if flow < np.inf},
         )
+
+    def refitted(self, choices: Choices) -> "PeriodAnalysis":
+        network, limits = choices.network, self._refitted_limits(self.limits, choices)
+        start = read_conditions(network, self.start.case)
         start = start.with_open(np.flatnonzero(choices.optional).tolist())
         period = self.period.in_network(network)
-        return PeriodAnalysis(choices, self.friction, period, start, limits, self.use_epanet)
+        other = PeriodAnalysis(choices, self.friction, period, start, limits, self.use_epanet)
+        if self.limits_as_saved:
+            other.limits_as_saved = self._refitted_limits(self.limits_as_saved, choices)
+        return other
+
+    def _as_saved(self, limits: PeriodLimits) -> PeriodReplay:
+        return PeriodReplay(self.period, limits, self.friction, self.choices.optional, True)
+
+    def todays_histories(self) -> tuple[History, History]:
+        """Of the file's own pipes: finely, and as the file is saved."""
+        pipes = self.choices.original
+        return self.epanet.run(pipes), self._as_saved(self.limits).run(pipes)
+
+    def no_worse_than_today(self) -> "PeriodAnalysis":
+        """Each element has its worst value of today's period."""
+        if self.limits.only_at_end or not self.limits.general.no_worse:
+            return self
+        fine, as_saved = (
+            replace(
+                self.limits.loosened(history.spares),
+                unbalanced_steps=len(history.unbalanced),
+                least_hours=history.hours[-1],
+            )
+            for history in self.as_drawn().todays_histories()
+        )
+        other = PeriodAnalysis(
+            self.choices, self.friction, self.period, self.start, fine, self.use_epanet
+        )
+        other.limits_as_saved = as_saved
+        if self.choices.today is not None and not self.use_epanet:
+            work = Workspace.empty(other.model, len(self.choices.count))
+            judge_batch(
+                packed(other.model), packed(work), self.choices.today[None], np.zeros((2, 1))
+            )
+            other.model = admitting(other.model, work)
+        return other
+
+    def as_saved(self, pipes: Settings) -> History | None:
+        """As a user's EPANET runs the export; None if the study does not ask for that check."""
+        return self._as_saved(self.limits_as_saved).run(pipes) if self.limits_as_saved else None
 
     def energy_cost(self, history: History) -> float:
         """Its present worth over the years."""
@@ -141,18 +186,26 @@ class PeriodAnalysis(Refittable):
         return self.lifetime * (float(cost.sum()) + charge)
 
     def _check(self, design: Ints) -> Check:
-        """Where the search chooses the controls, it must not hold only by a lucky rounding."""
+        return self.check(design)[0]
+
+    def check(self, design: Ints, with_peaks: bool = False) -> tuple[Check, Peaks | None]:
+        """A design must not hold only by a lucky rounding, where its limits leave it no room.
+
+        That is where the search chooses the controls, or today's values are the limits.
+        """
         own, design = self.fitted(design)
-        history = own.epanet.run(pipes := own.choices.settings(design))
+        pipes = own.choices.settings(design)
+        history = own.epanet.run(pipes, with_peaks=with_peaks)
         violation = history.violation
-        if self.choices.variants.of_kind(Change.LEVEL) and not violation:
+        if not violation and (as_saved := own.as_saved(pipes)):
+            violation = as_saved.violation
+        elif not violation and self.choices.variants.of_kind(Change.LEVEL):
             violation = own.epanet.run(pipes, finely=False).violation
-        least = {name: own.spare for name, own in history.least.items()}
-        low = self.limits.general.min_pressure
+        least, low = history.spares, self.limits.general.min_pressure
         limited = np.isfinite(low)
         lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
         spare = [least[name].min() if name in least else np.inf for name in KINDS]
-        return Check(violation, own.energy_cost(history), lowest, spare)
+        return Check(violation, own.energy_cost(history), lowest, spare), history.peaks
 
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
         out = np.zeros((2, len(designs)))
@@ -169,7 +222,15 @@ class PeriodAnalysis(Refittable):
     def breaches(self, settings: Settings) -> list[str]:
         if self.limits.only_at_end:
             return []
-        return breaches(self.network, self.limits, self.epanet.run(settings))
+        return self.describe(settings, self.epanet.run(settings))
+
+    def describe(self, pipes: Settings, history: History) -> list[str]:
+        """As `breaches`, from a history at hand."""
+        if missed := breaches(self.network, self.limits, history):
+            return missed
+        if self.limits_as_saved and (as_saved := self.as_saved(pipes)):
+            missed = breaches(self.network, self.limits_as_saved, as_saved)
+        return [f"{line}, at the file's own accuracy" for line in missed]
 
     def heads(self, design: Ints) -> tuple[Floats, Floats]:
         """By our own simulation: the time of each step, and (step, node) its heads."""

@@ -6,11 +6,19 @@ import numpy as np
 
 from solver.analyses.analysis import UNSOLVED
 from solver.analyses.bounds import LimitScales, read_scales
-from solver.analyses.period.envelope import Envelope, Model, add_volumes, clear, observe, violation
+from solver.analyses.period.envelope import (
+    Envelope,
+    Model,
+    add_volumes,
+    clear,
+    observe,
+    unbalanced_steps,
+    violation,
+)
 from solver.analyses.period.tape import Tape, keep_round, keep_step
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import as_int, entry, kernel
-from solver.compiled.lanes import LANES, at, load, some, where
+from solver.compiled.lanes import LANES, at, some, where
 from solver.compiled.rows import take_up
 from solver.simulation.stepping import Run, advance, begin, energy_cost, next_round, solve_round
 
@@ -74,7 +82,7 @@ def judge_batch(model: Model, work: Workspace, designs: Ints, out: Floats) -> No
     for first in range(0, len(designs), LANES):
         take_up(designs, first, work.run.state.option)
         simulate(model, work)
-        excess = violation(work.envelope) + load(work.run.progress.unbalanced, 0)
+        excess = violation(work.envelope) + unbalanced_steps(model, work.run)
         excess = where(excess == excess, excess, UNSOLVED)
         energy = model.lifetime * energy_cost(model.simulation, work.run)
         for lane in range(min(LANES, len(designs) - first)):

@@ -1,38 +1,15 @@
-"""Reasons to doubt a simulation that meets its limits."""
+"""How far our own simulation is from EPANET's."""
 
 import numpy as np
 
-from solver.analyses.breaches import at_hour
 from solver.analyses.period.analysis import PeriodAnalysis
-from solver.analyses.period.history import ABSURD_PRESSURE, History
+from solver.analyses.period.history import History
 from solver.analyses.period.limits import PeriodLimits
-from solver.analyses.period.margins import breaches
 from solver.decisions.choices import GENE, Choices, Settings
+from solver.errors import at_hour
+from solver.hydraulics.solution import ABSURD_PRESSURE
 
 _AGREEMENT = 0.01  # m
-
-
-def at_own_accuracy(analysis: PeriodAnalysis, pipes: Settings, checked: History) -> list[str]:
-    if checked.is_coarse:
-        return [
-            "EPANET cannot balance every step at an accuracy of 0.0001, so it was checked only at "
-            "the file's own accuracy."
-        ]
-    history = analysis.epanet.run(pipes, finely=False)
-    return [
-        "It holds in EPANET at an accuracy of 0.0001, but at the file's own accuracy the "
-        f"{line}. Set Accuracy 0.0001 under [OPTIONS] to see it hold."
-        for line in breaches(analysis.network, analysis.limits, history)[:1]
-    ]
-
-
-def overfilled_tanks(analysis: PeriodAnalysis, history: History) -> list[str]:
-    return [
-        f"EPANET pours water into {analysis.network.node_name(node)} {at_hour(hour)}, though it is "
-        "full. That is a fault of its rounding, and its heads are wrong until the tank falls; "
-        "raising the tank's highest level by a millimetre often avoids it."
-        for node, hour in history.overfilled[:1]
-    ]
 
 
 def compare_levels(

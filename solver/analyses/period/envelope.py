@@ -52,6 +52,7 @@ class Model(NamedTuple):
     starters: Records  # of STARTER: the pumps with a limit on their starts
     only_at_end: float
     lifetime: float  # the present worth of the energy, as a multiple of the period's
+    unbalanced_steps: float = 0.0  # that are no violation
 
 
 class Worst(NamedTuple):
@@ -204,6 +205,13 @@ def shortfall(envelope: Envelope) -> Lanes:
     for spare in (envelope.level.spare, envelope.final, envelope.flow.spare, envelope.volume):
         total += total_deficit(spare)
     return total
+
+
+@inlined
+def unbalanced_steps(model: Model, run: Run) -> Lanes:
+    """Beyond those that are allowed; NaN if the simulation broke down."""
+    beyond = load(run.progress.unbalanced, 0) - model.unbalanced_steps
+    return where(beyond < 0.0, 0.0, beyond)
 
 
 @kernel

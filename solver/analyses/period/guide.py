@@ -7,7 +7,13 @@ from solver.analyses import guidance
 from solver.analyses.guidance import Aim, Margins
 from solver.analyses.period.adjoint import Sweep, sweep_back
 from solver.analyses.period.batch import Workspace, simulate
-from solver.analyses.period.envelope import Model, deficit, shortfall, total_deficit
+from solver.analyses.period.envelope import (
+    Model,
+    deficit,
+    shortfall,
+    total_deficit,
+    unbalanced_steps,
+)
 from solver.analyses.period.weights import needed_gain
 from solver.analyses.raising import offer_heights, raising_gain
 from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins, offer_sizes, response
@@ -91,7 +97,7 @@ def _solve(guide: PeriodGuide, tolerance: Lanes) -> Lanes:
 def _measure(guide: PeriodGuide, margins: Margins) -> None:
     """Its verdicts are exact, so it leaves `slack` and `usage`, which ask for finer solves."""
     envelope = guide.work.envelope
-    add(margins.short, 0, shortfall(envelope) + load(guide.work.run.progress.unbalanced, 0))
+    add(margins.short, 0, shortfall(envelope) + unbalanced_steps(guide.model, guide.work.run))
     add(margins.over, 0, total_deficit(envelope.high.spare))
     add(margins.stuck, 0, total_deficit(envelope.starts.spare))
     for link in range(len(envelope.fast.spare)):

@@ -12,6 +12,7 @@ from solver.decisions.choices import Settings
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import lifting_powers
+from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.replay import OpenNetwork, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.load_case import simulate
@@ -28,7 +29,6 @@ WEIGHTS = {
     "min_volume": TRANSFER_WEIGHT,
 }
 _NOTICEABLE_FLOW = 1e-4  # m³/s
-ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all
 
 
 class Least(NamedTuple):
@@ -61,6 +61,8 @@ class History:
     overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
     rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `Settings`
     complete: bool = False
+    allowed_unbalanced: int = 0
+    peaks: Peaks | None = None  # if asked for
     is_coarse: bool = False  # EPANET could not reach the fine accuracy that was asked of it
 
     def note(self, name: str, spare: Floats, hour: float) -> None:
@@ -73,7 +75,16 @@ class History:
         """Zero if every limit holds, within EPANET's own error."""
         misses = {name: np.clip(-least.spare, 0, 1e5) for name, least in self.least.items()}
         total = sum(WEIGHTS.get(name, 1) * x[x > TOLERANCE].sum() for name, x in misses.items())
-        return float(total) + len(self.unbalanced) + (not self.complete)
+        return float(total) + len(self.unexcused) + (not self.complete)
+
+    @property
+    def unexcused(self) -> list[float]:
+        """The unbalanced steps, beyond as many as are allowed."""
+        return self.unbalanced[self.allowed_unbalanced :]
+
+    @property
+    def spares(self) -> dict[str, Floats]:
+        return {name: least.spare for name, least in self.least.items()}
 
     def energy(self, period: Period) -> tuple[Floats, Floats, float]:
         """Each pump's kWh and their cost, and the demand charge."""
@@ -81,16 +92,26 @@ class History:
         intervals = np.array([period.schedule.interval(round(3600 * h)) for h in hours[:-1]], int)
         used = power * np.diff(hours)[:, None]
         cost = used * period.tariff.prices(period.schedule, intervals)
-        charge = period.tariff.demand_charge * power.sum(axis=1).max(initial=0)
+        charge = period.demand_charge * power.sum(axis=1).max(initial=0)
         return used.sum(axis=0), cost.sum(axis=0), float(charge)
 
 
 class PeriodReplay:
-    """`optional` marks the pipes that a diameter of zero shuts."""
+    """`optional` marks the pipes that a diameter of zero shuts.
+
+    `as_saved` runs each design as a user's EPANET runs its export: freshly opened, and with the
+    file's own accuracy and its own rule for a step that does not balance.
+    """
 
     def __init__(
-        self, period: Period, limits: PeriodLimits, friction: Friction, optional: Flags
+        self,
+        period: Period,
+        limits: PeriodLimits,
+        friction: Friction,
+        optional: Flags,
+        as_saved: bool = False,
     ) -> None:
+        self._as_saved = as_saved
         self._period, self._limits, self._friction = period, limits, friction
         self._optional, self._network = optional, period.network
         self._kept: dict[bool, OpenNetwork] = {}
@@ -99,7 +120,7 @@ class PeriodReplay:
     def _open(self, pipes: Settings, finely: bool) -> OpenNetwork:
         network = self._network
         switchable = switchable_pipes(network, self._optional, pipes.diameter)
-        usual = np.array_equal(switchable, self._optional)
+        usual = np.array_equal(switchable, self._optional) and not self._as_saved
         if not usual or (opened := self._kept.get(finely)) is None:
             opened = OpenNetwork(Project(network.inp), network, switchable)
             if finely:
@@ -110,9 +131,11 @@ class PeriodReplay:
         opened.lay(pipes.diameter, self._friction.for_epanet(pipes.diameter, roughness, roughness))
         return opened
 
-    def _note_limits(self, history: History, opened: OpenNetwork, pipes: Settings) -> None:
+    def _note_limits(
+        self, history: History, opened: OpenNetwork, pipes: Settings, solution: Solution | None
+    ) -> None:
         network, limits, hour = self._network, self._limits, history.hours[-1]
-        pressure, spare = self._reader.read(opened, pipes)
+        pressure, spare = self._reader.read(opened, pipes, solution)
         for name, values in spare.items():
             history.note(name, values, hour)
         junction = int((pressure - limits.general.min_pressure).argmin())
@@ -148,7 +171,15 @@ class PeriodReplay:
 
     def _note_duties(self, history: History) -> None:
         limits, pumps = self._limits, [pump.link for pump in self._period.tariff.pumps]
-        hours, flows = np.array(history.hours), np.array(history.duty)[:, :, 0]
+        hours, duty = np.array(history.hours), np.array(history.duty)
+        flows, speeds = duty[:, :, 0], duty[:, :, 2]
+        flows = np.divide(flows, speeds, np.zeros_like(flows), where=speeds > 0)
+        if allowed := limits.general.pumps:
+            own = replace(allowed, least=allowed.least[pumps], most=allowed.most[pumps])
+            for name, spare in own.spares(flows).items():
+                history.note(name, np.full(len(allowed.least), np.inf), 0.0)
+                by_link = history.least[name]
+                by_link.spare[pumps], by_link.hour[pumps] = _least(spare, hours)
         if limits.most_flow:
             spare = 1 - flows / [limits.most_flow.get(link, np.nan) for link in pumps]
             history.least["pump_curve"] = _least(np.nan_to_num(spare, nan=np.inf), hours)
@@ -169,33 +200,41 @@ class PeriodReplay:
             spare = np.where(mean > 0, passed / mean - 1, np.inf)
         history.note("min_volume", spare, history.hours[-1])
 
-    def run(self, pipes: Settings, finely: bool = True, frames: int = 0) -> History:
+    def run(
+        self, pipes: Settings, finely: bool = True, frames: int = 0, with_peaks: bool = False
+    ) -> History:
         """`finely` is at an accuracy of 1e-4, if EPANET can reach it, and not the file's own."""
-        period, opened, history = (
-            self._period,
-            self._open(pipes, finely),
-            History(rating=pipes.rating),
-        )
+        finely = finely and not self._as_saved
+        period, limits, opened = self._period, self._limits, self._open(pipes, finely)
+        history = History(rating=pipes.rating, allowed_unbalanced=limits.unbalanced_steps)
+        if with_peaks:
+            history.peaks = Peaks(self._network, period.schedule.tanks)
+            history.peaks.note_demands(period.demand)
         project, flows, unit = opened.project, [], self._network.units.flow
-        steps = simulate(project, self._network, period.hours)
+        steps = simulate(project, self._network, period.hours, self._as_saved)
         try:
             for _, time in zip(range(most_steps(period)), steps, strict=False):
                 history.hours.append(hour := time / 3600)
                 history.unbalanced += [hour] * (not project.converged)
-                self._note_limits(history, opened, pipes)
+                if finely and history.unbalanced:
+                    break
+                solution = Solution.stack([opened.solution()]) if with_peaks else None
+                self._note_limits(history, opened, pipes, solution)
                 self._note_overfilling(history, project)
                 self._note_pumps(history, opened)
+                if history.peaks and solution:
+                    history.peaks.follow(solution, history.duty[-1][:, 2], hour)
                 links = (transfer.link + 1 for transfer in self._limits.transfers)
                 flows.append([project.api.getlinkvalue(k, EN.EN_FLOW) * unit for k in links])
                 if frames and hour * (frames - 1) >= len(history.frames) * period.hours - 1e-9:
                     history.frames[hour] = opened.solution()
-            history.complete = history.hours[-1] == period.hours
-        except InputError:
-            history.complete = False
+        except InputError:  # EPANET will go no further
+            pass
         finally:
             project.api.closeH()
         if finely and history.unbalanced:
-            return replace(self.run(pipes, False, frames), is_coarse=True)
+            return replace(self.run(pipes, False, frames, with_peaks), is_coarse=True)
+        history.complete = history.hours[-1] >= min(period.hours, limits.least_hours)
         final = history.level[-1] - self._limits.final_level
         history.note("final_tank_level", final, history.hours[-1])
         self._note_duties(history)

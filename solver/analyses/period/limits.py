@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.limits import Limits
+from solver.analyses.limits import Limits, allowance
 from solver.arrays import Floats
 from solver.network.period import Period
 
@@ -37,6 +37,26 @@ class PeriodLimits:
     only_at_end: bool = False
     most_flow: dict[int, float] = field(default_factory=dict)  # by pump, once its model is settled
     most_starts: dict[int, float] = field(default_factory=dict)  # by pump, in each day
+    unbalanced_steps: int = 0  # that EPANET has in today's network, if a design may have as many
+    least_hours: float = np.inf  # that EPANET must get through, if less than the whole period
+    stated: "PeriodLimits | None" = None  # as they were before today's values loosened them
+
+    def loosened(self, spares: dict[str, Floats]) -> "PeriodLimits":
+        """So that a network with these spares, by kind of limit and by element, meets them."""
+        transfers = list(self.transfers)
+        for k, transfer in enumerate(transfers):
+            least, mean = (1 + allowance(spares[name])[k] for name in ("min_flow", "min_volume"))
+            transfers[k] = transfer._replace(
+                least=transfer.least * max(least, 0.0), mean=transfer.mean * max(mean, 0.0)
+            )
+        return replace(
+            self,
+            general=self.general.loosened(spares),
+            min_level=self.min_level + allowance(spares["min_tank_level"]),
+            final_level=self.final_level + allowance(spares["final_tank_level"]),
+            transfers=transfers,
+            stated=self,
+        )
 
     @classmethod
     def with_free_tanks(cls, period: Period, limits: Limits) -> "PeriodLimits":

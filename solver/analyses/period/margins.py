@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.breaches import SHOWN, amount, at_hour
+from solver.analyses.breaches import SHOWN, amount
 from solver.analyses.limits import CLASS, KINDS
-from solver.analyses.period.history import ABSURD_PRESSURE, History
+from solver.analyses.period.history import History
 from solver.analyses.period.limits import TOLERANCE, PeriodLimits
-from solver.errors import listing
+from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
+from solver.errors import at_hour, listing
+from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import DAY
 
@@ -18,6 +20,8 @@ LABELS = {name: kind.label for name, kind in KINDS.items()} | {
     "final_tank_level": "final tank level",
     "min_flow": "minimum flow",
     "min_volume": "minimum daily volume",
+    TOO_LITTLE: "least flow of the range",
+    TOO_MUCH: "greatest flow of the range",
     "pump_curve": "end of the curve",
     "max_starts": "limit on starts a day",
 }
@@ -57,6 +61,11 @@ def tightest(
         elif name.endswith("level"):
             kind, unit, label = "tank", "m", network.nodes.ids[network.tanks[k]]
             bound = (limits.min_level if name == "min_tank_level" else limits.final_level)[k]
+        elif name in (TOO_LITTLE, TOO_MUCH):
+            allowed = limits.general.pumps
+            assert allowed is not None
+            kind, unit, label = "pump", "L/s", network.links.ids[k]
+            bound = scale = 1000 * (allowed.least if name == TOO_LITTLE else allowed.most)[k]
         elif name in ("pump_curve", "max_starts"):
             link = int(np.flatnonzero(network.links.kind == LinkKind.PUMP)[k])
             kind, label = "pump", network.links.ids[link]
@@ -83,8 +92,8 @@ def _miss(margin: Margin, timed: bool) -> str:
 def breaches(network: Network, limits: PeriodLimits, history: History) -> list[str]:
     """Each reads on from "the"."""
     lines = []
-    if history.unbalanced or not history.complete:
-        hour = (history.unbalanced or history.hours[-1:])[0]
+    if history.unexcused or not history.complete:
+        hour = (history.unexcused or history.hours[-1:])[0]
         lines.append(f"network cannot be balanced by EPANET {at_hour(hour)}")
     for name in sorted(history.least, key=lambda name: not name.endswith("level")):
         missed = [margin for margin in tightest(network, limits, history, name) if margin.missed]

@@ -10,6 +10,7 @@ from solver.analyses.bounds import Bounds
 from solver.analyses.breaches import amount, breaches, in_case
 from solver.analyses.limits import CHECK_TOLERANCE, ROUNDING, Limits, margins
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
+from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.analyses.refitting import Refittable
 from solver.analyses.steady.batch import Model, Outputs, Workspace, judge_batch
 from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
@@ -143,6 +144,11 @@ class SteadyCases(Refittable):
 
     def _judge_solved(self, designs: Ints, solutions: list[Solution], out: Outputs) -> None:
         """At most `LANES` designs."""
+        device = self.model.bounds.tables.pump
+        if len(device):
+            speed = np.ones(len(device))
+            speed[self.places.link] = [conditions.speeds()[1] for conditions in self.cases]
+            self._work.state.setting[device[device >= 0]] = speed[device >= 0, None]
         for lane, solution in enumerate(solutions):
             solution.to_lane(self.network, self._work.state, self.places, lane)
         judge_batch(*self._packed, designs, 0.0, out)
@@ -219,15 +225,60 @@ class SteadyCases(Refittable):
         names = listing(self.network.links.ids[k] for k in links)
         return [f"tapering is broken: pipe {names} is wider than any that feeds it"] * bool(names)
 
+    def pump_spares(self, solution: Solution) -> dict[str, Floats]:
+        """(load case, link) shares of the pumps' ranges, in a fitted analysis."""
+        spares = {name: np.full(solution.flow.shape, np.inf) for name in (TOO_LITTLE, TOO_MUCH)}
+        for case, (conditions, limits) in enumerate(zip(self.cases, self.limits, strict=True)):
+            if limits.pumps:
+                allowed = limits.pumps.settled(self.choices.variants)
+                for name, speed in zip(spares, conditions.speeds(), strict=True):
+                    spares[name][case] = allowed.spares(solution.flow[case] / speed)[name]
+        return spares
+
     def overruns(self, solution: Solution) -> list[str]:
-        """The pumps that must stay within their curves and do not, in a fitted analysis."""
-        most, ids = self.choices.variants.most_flow[:, 0], self.network.links.ids
-        names = [conditions.case.name for conditions in self.cases]
-        return [
-            f"curve of pump {ids[link]} is overrun{in_case(names, case)} by "
-            f"{amount(1000 * (solution.flow[case, link] - most[link]))} L/s"
-            for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
+        """The pumps that leave their curves or their ranges and may not, in a fitted analysis."""
+        ids, names = self.network.links.ids, [conditions.case.name for conditions in self.cases]
+        lines = []
+        if self.choices.variants.fits:
+            speed = np.array([conditions.speeds()[1] for conditions in self.cases])
+            most = self.choices.variants.most_flow[:, 0] * speed
+            lines += [
+                f"curve of pump {ids[link]} is overrun{in_case(names, case)} by "
+                f"{amount(1000 * (solution.flow[case, link] - most[case, link]))} L/s"
+                for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
+            ]
+        if any(limits.pumps for limits in self.limits):
+            spare = np.minimum(*self.pump_spares(solution).values())
+            lines += [
+                f"range of pump {ids[link]} is missed{in_case(names, case)} by "
+                f"{-100 * spare[case, link]:.1f}%"
+                for case, link in np.argwhere(spare < -CHECK_TOLERANCE).tolist()
+            ]
+        return lines
+
+    def no_worse_than_today(self) -> "SteadyCases":
+        """Each load case has today's value in that case."""
+        if not any(limits.no_worse for limits in self.limits):
+            return self
+        today = self.as_drawn()
+        pipes = today.choices.original
+        solution = today.epanet.solve(pipes.diameter, pipes.roughness)
+        spares = today.margins(pipes, solution) | today.pump_spares(solution)
+        limits = [
+            own.loosened({name: spare[case] for name, spare in spares.items()})
+            if own.no_worse
+            else own
+            for case, own in enumerate(self.limits)
         ]
+        return SteadyCases(
+            self.choices,
+            self.friction,
+            self.cases,
+            limits,
+            self.use_epanet,
+            self.lifts,
+            self.tapers,
+        )
 
     def confirm(self, designs: Ints) -> Floats:
         violation = np.zeros(len(designs))

@@ -87,6 +87,7 @@ def district_model(whole: Model, supply: Supply, design: Ints, genes: Ints, marg
     ends = indices(np.c_[topology.start, topology.end][: len(scales.ends)])
     ground = np.zeros(len(nodes))
     ground[scales.ends] = scales.ground
+    of_ends, no_pumps = (ends, ground[nodes][order][ends]), scales.pump[:0]
     devices = whole.system.devices
     system = whole.system._replace(
         topology=topology,
@@ -97,8 +98,6 @@ def district_model(whole: Model, supply: Supply, design: Ints, genes: Ints, marg
     )
     return whole._replace(
         system=system,
-        bounds=Bounds(
-            low, high, LimitScales._make([*map(rows, scales[:4]), ends, ground[nodes][order][ends]])
-        ),
+        bounds=Bounds(low, high, LimitScales._make([*map(rows, scales[:4]), *of_ends, no_pumps])),
         resilience=Resilience._make(part[:0] for part in whole.resilience),
     )

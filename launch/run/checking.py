@@ -1,0 +1,135 @@
+"""The final check: EPANET replays the best designs, as many as there is time for, each in full."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.pareto import knee, stretch_end
+from islands.population import Population
+from launch.activity import doing
+from launch.run.ranks import Ranks
+from launch.study.model import StudyModel
+from solver.arrays import Floats, Ints
+from solver.hydraulics.solution import Solution
+from solver.review.finding import Finding
+
+_SHORTEST = 30.0  # s that the check and the report may take, however short the search
+_AFTER_A_SIGNAL = 5.0  # s
+_SAFETY = 0.8  # of that time, since all that follows the check is only estimated
+_NAMED = 3  # designs, which the report simulates again, as it does the file's own
+_CHECKS_PER_NAMED = 1.5
+_PAGE_SECONDS = 2e-5  # for each link of each design, to store and to show it
+_MOST_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The time for all that follows a search."""
+
+    ends_at: float  # by `time.monotonic()`
+    is_cut_short: Callable[[], bool] = lambda: False
+
+    @classmethod
+    def after(
+        cls, searched: float, was_signalled: Callable[[], bool] = lambda: False
+    ) -> "Allowance":
+        """As long again as the search took. A signal leaves time for a few designs, or for one."""
+        if was_signalled():
+            return cls(time.monotonic() + _AFTER_A_SIGNAL)
+        return cls(time.monotonic() + _SAFETY * max(searched, _SHORTEST), was_signalled)
+
+    @property
+    def left(self) -> float:
+        return -math.inf if self.is_cut_short() else self.ends_at - time.monotonic()
+
+
+class Checked(NamedTuple):
+    """What EPANET made of one design."""
+
+    solution: Solution  # of the load cases
+    holds: bool
+    rows: list[Floats]  # as `Checks` has them, for each analysis that it is slow to replay
+    findings: list[Finding]  # of the glance
+
+
+def check_design(study: StudyModel, genes: Ints, solution: Solution, may_hold: bool) -> Checked:
+    """`solution` is EPANET's of the load cases. It stops at the first analysis that fails."""
+    sizing, rows, peaks = study.sizing, [], None
+    holds = may_hold and sizing.steady.confirms(genes, solution)
+    if holds and sizing.period:
+        check, peaks = sizing.period.check(genes, with_peaks=True)
+        sizing.period.checks.remember(genes[None], np.hstack(check)[None])
+    for analysis in sizing.others:
+        holds = holds and analysis.confirm(genes[None])[0] == 0
+    if not holds:
+        return Checked(solution, False, [], [])
+    rows = [analysis.checks.rows(genes[None]) for analysis in sizing.replayed]
+    reviewer = study.fitted(genes).reviewer
+    return Checked(
+        solution, True, rows, reviewer.glance(study.choices.settings(genes), solution, peaks)
+    )
+
+
+def _most_wanted_first(best: Population, like_costs: bool) -> Ints:
+    """The named designs, and then each time the one that is farthest from any before it."""
+    if best.objectives.shape[1] == 1 or len(best) < 3:
+        return np.arange(len(best))
+    points = best.objectives
+    stretch = stretch_end(points) + 1 if like_costs else len(best)
+    order = [*dict.fromkeys([0, knee(points[:stretch]), int(points.sum(axis=1).argmin())])]
+    places = np.arange(len(best))
+    distance = np.abs(places - np.array(order)[:, None]).min(axis=0)
+    while distance.any():
+        order.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.abs(places - order[-1]))
+    return np.array(order)
+
+
+def _in_time(
+    study: StudyModel, best: Population, order: Ints, allowance: Allowance, processes: int
+) -> Iterator[tuple[int, Checked]]:
+    """One process's share. Until a design holds, it goes on for half of the time."""
+    steady, links = study.steady, len(study.network.links.ids)
+    half, slowest, held, done = allowance.left / 2, 0.0, 0, 0
+    while done < len(order):
+        batch = order[done : done + min(max(done, 1), _MOST_AT_ONCE)]
+        began = time.monotonic()
+        solutions = steady.replay(best.genes[batch])
+        each = (time.monotonic() - began) / len(batch)
+        for index, solution in zip(batch.tolist(), solutions, strict=True):
+            began = time.monotonic()
+            number = done * processes + 1
+            with doing(f"Checking design {number:,} of {len(best):,} in EPANET"):
+                checked = check_design(study, best.genes[index], solution, best.feasible[index])
+            yield index, checked
+            held, done = held + checked.holds, done + 1
+            took = each + time.monotonic() - began
+            slowest = took if done == 1 else max(took, 0.9 * slowest)
+            shown = (held + 1) * processes
+            needed = slowest * (1 + _CHECKS_PER_NAMED * (1 + min(shown, _NAMED)))
+            if allowance.left < needed + _PAGE_SECONDS * links * shown and (
+                held or allowance.left < half
+            ):
+                return
+
+
+def check_designs(
+    ranks: Ranks, study: StudyModel, best: Population, like_costs: bool, allowance: Allowance
+) -> dict[int, Checked]:
+    """On the root, by their places in `best`. Every process checks a share."""
+
+    def share(order: Ints) -> Iterator[tuple[int, Checked]]:
+        if len(order) and study.sizing.period:
+            with doing("Simulating the network as it is today"):
+                _ = study.as_drawn.reviewer.glance_over_period  # once, and not in a design's time
+        return _in_time(study, best, order, allowance, ranks.count)
+
+    checked = dict(ranks.share(share, lambda: _most_wanted_first(best, like_costs)))
+    for index, found in checked.items():
+        for analysis, rows in zip(study.sizing.replayed, found.rows, strict=False):
+            analysis.checks.remember(best.genes[[index]], rows)
+    return checked

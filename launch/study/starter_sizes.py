@@ -1,0 +1,50 @@
+"""The sizes of pipe that a first study offers."""
+
+import numpy as np
+
+from solver.arrays import Flags, Floats
+from solver.network.model import Network
+
+_METRIC = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500, 3000:6001:1000]
+_INCHES = np.r_[2, 3, 4:22:2, 24:72:6, 72:241:24]
+_VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
+_NEAR = 0.08  # a usual size so close to one of the file's adds nothing
+_MOST_OWN = 200  # sizes of the file's, beyond which they are no list of products
+_LEAST_MAIN = 50.0  # mm; a smaller pipe is a service
+_COMMON = 0.05  # of the length of the mains
+LEAST_REAL = 0.01  # m; a smaller pipe is a token, or stands for an orifice
+
+
+def real_pipes(network: Network) -> Flags:
+    return network.links.is_pipe & (network.links.built_diameter >= LEAST_REAL)
+
+
+def own_sizes(network: Network) -> Floats:
+    """In mm, as they will be written."""
+    return np.unique((1000 * network.links.diameter[real_pipes(network)]).round(6))
+
+
+def offered_sizes(network: Network, peak_demand: float) -> Floats:
+    """The file's own, so that today's network is among the designs, and the usual ones between."""
+    usual = (_METRIC if network.units.metric else 25.4 * _INCHES).round(6)
+    own = own_sizes(network)
+    needed = max(own.max(initial=0), 1000 * np.sqrt(4 * peak_demand / (np.pi * _VELOCITY)))
+    usual = usual[: max(int(np.searchsorted(usual, needed)) + 2, 6)]
+    if len(own) > _MOST_OWN:
+        return np.union1d(usual, own[-1:])
+    is_new = (np.abs(usual[:, None] / own - 1) > _NEAR).all(axis=1)
+    return np.union1d(own, usual[is_new])
+
+
+def smallest_common_main(network: Network) -> tuple[float, float] | None:
+    """Its size in mm, and the share of the length that is no larger; None if there is no pipe."""
+    real = real_pipes(network)
+    size, length = (1000 * network.links.diameter[real]).round(6), network.links.length[real]
+    if length[size >= _LEAST_MAIN].sum() > length.sum() / 2:
+        size, length = size[size >= _LEAST_MAIN], length[size >= _LEAST_MAIN]
+    if not len(size):
+        return None
+    sizes, number = np.unique(size, return_inverse=True)
+    share = np.cumsum(np.bincount(number, length)) / length.sum()
+    first = int(np.searchsorted(share, _COMMON))
+    return float(sizes[first]), float(share[first])

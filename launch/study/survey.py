@@ -1,0 +1,113 @@
+"""How a network behaves in EPANET with one set of pipes, for `atoll init` to draw limits from."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Flags, Floats
+from solver.errors import InputError, at_hour
+from solver.hydraulics.peaks import Peaks
+from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.model import Network
+from solver.network.period import Period
+from solver.review.moments import of_period
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Each figure is an element's worst through `hours`, in SI units."""
+
+    period: Period
+    diameter: Floats
+    peaks: Peaks
+    final_level: Floats  # (tank)
+    mean_flow: Floats  # (link)
+    peak_demand: float
+    unbalanced: list[float]  # hours
+
+    @classmethod
+    def of(cls, period: Period, hours: float, diameter: Floats, finely: bool = True) -> "Survey":
+        network = period.network
+        peaks, unbalanced = Peaks(network, period.schedule.tanks), list[float]()
+        volume = flow = np.zeros(len(diameter))
+        level, pipes = np.zeros(len(network.tanks)), (diameter, network.links.roughness)
+        peak_demand = 0.0
+        try:
+            for moment in of_period(network, hours, pipes, np.zeros(len(diameter), bool), finely):
+                if not moment.solution.converged:
+                    if finely:
+                        return cls.of(period, hours, diameter, finely=False)
+                    unbalanced.append(moment.hour)
+                volume = volume + flow * (moment.hour - peaks.hours)
+                flow = moment.solution.flow[0]
+                level = moment.solution.pressure(network)[0, network.tanks]
+                peak_demand = max(peak_demand, moment.demand.clip(0).sum())
+                peaks.note_demands(moment.demand[None])
+                peaks.follow(moment.solution, moment.speed[peaks.pumps], moment.hour)
+        except InputError:
+            unbalanced.append(peaks.hours)
+        mean_flow = volume / peaks.hours if peaks.hours else flow
+        return cls(period, diameter, peaks, level, mean_flow, peak_demand, unbalanced)
+
+    @property
+    def network(self) -> Network:
+        return self.period.network
+
+    @property
+    def customers(self) -> Flags:
+        return self.peaks.draws
+
+    @cached_property
+    def lowest(self) -> Floats:
+        """(node) pressure, or a tank's level."""
+        return -self.peaks.suction.value
+
+    @property
+    def highest(self) -> Floats:
+        return self.peaks.pressure.value
+
+    @property
+    def dry(self) -> Flags:
+        """The customers that have no pressure at some time."""
+        return self.customers & (self.lowest < 0)
+
+    @cached_property
+    def velocity(self) -> Floats:
+        """(link) zero for any but a pipe."""
+        area = np.where(self.network.links.is_pipe, np.pi * self.diameter**2 / 4, np.inf)
+        return self.peaks.flow.value.clip(0) / area
+
+    @cached_property
+    def headloss(self) -> Floats:
+        """(link) m/km, likewise."""
+        links = self.network.links
+        return 1000 * self.peaks.drop.value.clip(0) / np.where(links.is_pipe, links.length, np.inf)
+
+    def at_its_lowest(self, node: int) -> str:
+        """Such as "3.2 m at hour 18"."""
+        pressure = self.lowest[node]
+        has = f"{pressure:.1f} m" if pressure > ABSURD_PRESSURE else "no water"
+        if not self.peaks.hours:
+            return has
+        return f"{has} {at_hour(self.peaks.moments[self.peaks.suction.moment[node]].hour or 0)}"
+
+
+def hours_to_size(period: Period) -> tuple[float, str]:
+    """Zero if nothing changes with time; and where the figure comes from."""
+    network, schedule = period.network, period.schedule
+    hours, source = network.period_hours, "the file's duration"
+    is_timed = len(network.tanks) or period.operation.links
+    if not network.has_duration:
+        source = "the file has no duration; this is the length of its patterns"
+        if is_timed and hours < 24 and (hours or len(network.tanks)):
+            hours, source = 24.0, "the file has no duration; its tanks and controls need a day"
+    elif 3600 * hours < schedule.times.pattern_step:
+        varying = [len(factors) for factors in schedule.patterns if np.ptp(factors)]
+        cycle = min(max(varying, default=0) * schedule.times.pattern_step / 3600, 24.0)
+        if cycle > hours:
+            hours, source = cycle, "the file's duration ends before its patterns first change"
+    if hours > period.most_hours:
+        return math.floor(period.most_hours), f"the most that Atoll can simulate of {hours:g}"
+    return hours, source

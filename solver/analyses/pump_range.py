@@ -1,0 +1,51 @@
+"""The flows within which pumps must run. All are in m³/s, brought to full speed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.hydraulics.system import Variants
+
+TOO_LITTLE, TOO_MUCH = "min_pump_flow", "max_pump_flow"
+
+
+@dataclass(frozen=True)
+class PumpRange:
+    low: float  # shares of the rated flow, for a model that a design chooses
+    high: float
+    least: Floats  # (link) for the file's own pumps; zero for any other link
+    most: Floats  # likewise, or infinite
+
+    def flows(self, variants: Variants) -> tuple[Floats, Floats]:
+        """(link, option) the least and the most."""
+        rated = variants.rated_flow
+        is_own = np.isnan(rated)
+        return (
+            np.where(is_own, self.least[:, None], self.low * rated),
+            np.where(is_own, self.most[:, None], self.high * rated),
+        )
+
+    def settled(self, variants: Variants) -> "PumpRange":
+        """With one design's models in place of the file's pumps."""
+        least, most = self.flows(variants)
+        return replace(self, least=least[:, 0], most=most[:, 0])
+
+    def spares(self, flow: Floats) -> dict[str, Floats]:
+        """(..., link) as shares of the limits. A pump that stands still has no limit."""
+        is_running = flow > 0
+        with np.errstate(divide="ignore", invalid="ignore"):
+            above, below = flow / self.least - 1, 1 - flow / self.most
+        return {
+            TOO_LITTLE: np.where(is_running & (self.least > 0), above, np.inf),
+            TOO_MUCH: np.where(is_running & np.isfinite(self.most), below, np.inf),
+        }
+
+    def loosened(self, spares: dict[str, Floats], room: float) -> "PumpRange":
+        """So that flows with these (link) spares are within it, by the share `room`."""
+        above, below = spares[TOO_LITTLE], spares[TOO_MUCH]
+        return replace(
+            self,
+            least=self.least * np.where(above < 0, (1 + above) * (1 - room), 1.0),
+            most=self.most * np.where(below < 0, (1 - below) * (1 + room), 1.0),
+        )

@@ -1,0 +1,119 @@
+"""Findings in words: the place, the value and the mend."""
+
+from typing import Any
+
+from solver.errors import at_hour
+from solver.review.finding import Finding
+
+NO_WORSE = "no_worse_than_today"
+
+
+def _when(finding: Finding) -> str:
+    if finding.hour is not None:
+        return f" {at_hour(finding.hour)}"
+    return f' in load case "{finding.case}"' if finding.case else ""
+
+
+def _figure(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+# For each kind: what is wrong, and its mend.
+_WORDS = {
+    "no_water": (
+        "Junction {id} has a demand, but no water{when}.",
+        "Look to the tanks, pumps and controls that supply it.",
+    ),
+    "low_pressure": (
+        "Junction {id} has only {value} m of pressure{when}; under {limit} m is far outside "
+        "practice.",
+        "Raise its min_pressure under [limits].",
+    ),
+    "suction": (
+        "Junction {id} is under suction{when}, at {value} m.",
+        "Give it a min_pressure of 0 under [limits].",
+    ),
+    "high_pressure": (
+        "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice.",
+        "Set a lower max_pressure under [limits].",
+    ),
+    "high_velocity": (
+        "Pipe {id} runs at {value} m/s{when}; over {limit} m/s is far outside practice.",
+        "Set a lower max_velocity under [limits].",
+    ),
+    "high_headloss": (
+        "Pipe {id} loses {value} m/km{when}; over {limit} m/km is far outside practice.",
+        "Set a lower max_headloss under [limits].",
+    ),
+    "pump_beyond_curve": (
+        "Pump {id} gives {value} L/s{when}, but its curve ends at {limit} L/s.",
+        "The pressures then rest on a head that the curve does not give; set pump_range under "
+        "[limits], extend the curve from the maker's data, or choose a larger pump.",
+    ),
+    "pump_off_duty": (
+        "Pump {id} gives {value} L/s{when}, far from its rated {limit} L/s.",
+        "Set pump_range under [limits], or choose another pump.",
+    ),
+    "power_pump_lift": (
+        "Pump {id} lifts {value} m{when}, against at most {limit} m today.",
+        "It is given by its power, which EPANET turns into any lift; give it a head curve, or set "
+        "pump_range under [limits].",
+    ),
+    "inflow_pressure": (
+        "The inflow at junction {id} needs {value} m of pressure{when}, against at most {limit} m "
+        "today.",
+        "A negative demand gives any head for nothing; set a max_pressure for it under [limits], "
+        "or draw its pump.",
+    ),
+    "source_draw": (
+        "Reservoir {id} gives {value} L/s{when}, against at most {limit} L/s today.",
+        "EPANET's reservoirs have no limit; make sure of its yield, or draw a flow control valve.",
+    ),
+    "unpriced_energy": (
+        "The pumps use {value}% more energy than today, and that energy has no price.",
+        "Add [simulation] to the study, and a price under [energy].",
+    ),
+    "tank_spills": (
+        "Tank {id} overflows, and loses {value} m³ a day.",
+        "That water has no price; give the tank a control or a valve that stops its inflow.",
+    ),
+    "tank_stagnant": (
+        "Tank {id} hardly turns over: {value}% of its water leaves in a day, and under {limit}% "
+        "is far outside practice.",
+        "Look to its controls, or keep its mains as they are, with keep under [pipes].",
+    ),
+    "valve_adds_head": (
+        "Valve {id} adds {value} m of head{when}, as only a pump can.",
+        "Look to its direction, and to its setting or its curve.",
+    ),
+    "fast_valve": (
+        "Water passes valve {id} at {value} m/s{when}; over {limit} m/s is far outside practice.",
+        "Atoll does not size the file's valves, and their bodies cost nothing; draw a larger one.",
+    ),
+}
+
+
+def sentence(finding: Finding) -> str:
+    if finding.remark:
+        return finding.remark
+    what, mend = _WORDS[finding.kind]
+    figures = {"value": _figure(finding.value), "limit": _figure(finding.limit)}
+    parts = [what.format(id=finding.id, when=_when(finding), **figures)]
+    if finding.others:
+        more = finding.count - 1 - len(finding.others)
+        rest = f" and {more:,} more" if more else ""
+        parts.append(f"The same goes for {finding.element} {', '.join(finding.others)}{rest}.")
+    if finding.key == NO_WORSE:
+        mend = "That is so today too, so no_worse_than_today allows it."
+    elif finding.also_today:
+        parts.append("That is so today too.")
+    return " ".join([*parts, mend])
+
+
+def described(finding: Finding) -> dict[str, Any]:
+    """Its data with its words, as JSON has it."""
+    data = finding.as_data()
+    del data["remark"]
+    return data | {"text": sentence(finding)}
