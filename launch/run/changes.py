@@ -1,14 +1,17 @@
 """What differs between two runs, and so bars resuming or merging."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from launch.results.record import Origin
 from launch.results.result import study_of
-from launch.study.spec import StudySpec
+from launch.study.spec import AS_FIRST_READ, StudySpec
+from solver.decisions.catalogue import Item
 from solver.errors import InputError
 
 STOPPING = ("generations", "time_limit")
 _FREE_TO_CHANGE = (*STOPPING, "checkpoint_every", "start")
+_OF_READING = ("columns", "decimal_mark", "table_reading")
 _COSMETIC = (
     "search",
     "strategy",
@@ -19,7 +22,7 @@ _COSMETIC = (
     "catalogue",
     "crs",
     "project",
-    "columns",
+    *_OF_READING,
 )
 
 
@@ -29,13 +32,31 @@ def _with_defaults(origin: Origin) -> Origin:
     return replace(origin, settings=settings)
 
 
-def _read_differently(before: Origin, now: Origin) -> bool:
-    def products(origin: Origin) -> set[tuple[object, ...]]:
-        items = study_of(origin).choices.items
-        return {(item.diameter_mm, item.unit_cost, item.roughness, item.rating) for item in items}
+def _rounded(values: Iterable[float | None]) -> tuple[str, ...]:
+    return tuple("" if value is None else f"{value:.9g}" for value in values)
 
-    differ = before.settings.get("columns") != now.settings.get("columns")
-    return differ and products(before) != products(now)
+
+def _figures(item: Item) -> tuple[str, ...]:
+    upkeep = item.break_rate, item.repair_cost
+    return _rounded((item.diameter_mm, item.unit_cost, item.roughness, item.rating, *upkeep))
+
+
+def _read_differently(before: Origin, now: Origin) -> bool:
+    def reading(origin: Origin) -> list[object]:
+        return [(AS_FIRST_READ | origin.settings).get(key) for key in _OF_READING]
+
+    def as_read(origin: Origin) -> tuple[object, ...]:
+        study = study_of(origin)
+        products = {
+            (name == origin.settings["catalogue"] or name, *_figures(item))
+            for name, own in study.price_lists.items()
+            for item in own.items
+        }
+        equipment = [(gene.labels, _rounded(gene.costs)) for gene in study.choices.plant.genes]
+        limits = [_rounded(own.min_pressure) for own in study.steady.limits]
+        return products, equipment, limits, _rounded(study.steady.demand.ravel())
+
+    return reading(before) != reading(now) and as_read(before) != as_read(now)
 
 
 def study_changes(before: Origin, now: Origin) -> list[str]:

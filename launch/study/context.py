@@ -10,15 +10,17 @@ from launch.study.inputs import Inputs
 from launch.study.selection import select
 from launch.study.settings_text import SettingsText
 from launch.study.spec import StudySpec
-from launch.study.spec_types import NO_LIMIT, PerElement
+from launch.study.spec_types import NO_LIMIT, PerElement, RoughnessHeight
+from launch.study.tables import Reading
 from launch.study.value_table import read_values
 from solver.arrays import Flags
 from solver.decisions.catalogue import Item
+from solver.decisions.decision import Menu
 from solver.decisions.equipment.plant import Plant
 from solver.decisions.equipment.valves import NewValve
-from solver.errors import InputError
+from solver.errors import InputError, listing
 from solver.network.cautions import odd_roughness
-from solver.network.model import LinkKind, Names, Network, NodeKind
+from solver.network.model import Formula, LinkKind, Names, Network, NodeKind
 from solver.network.period import Period
 from solver.network.tariff import Lift
 
@@ -38,6 +40,12 @@ class ReadContext:
     lifts: tuple[Lift, ...] = ()
     price_lists: dict[str, PriceList] = field(default_factory=dict)  # those read, by name
     is_rated: bool = False  # whether any pipe may have a pressure class
+    unnarrowed: dict[int, Menu] = field(default_factory=dict)  # by link: before its rules or pin
+    pinned: set[int] = field(default_factory=set)  # links
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.spec.decimal_mark, self.spec.table_reading == 1)
 
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(f"{self.text.place(*key)}: {cause}")
@@ -46,11 +54,16 @@ class ReadContext:
         if name not in self.price_lists:
             data, formula = self.inputs.read(name), self.network.formula
             self.price_lists[name] = read_price_list(
-                data, name, formula, self.notes, self.spec.columns
+                data, name, formula, self.notes, self.spec.columns, self.reading
             )
         return self.price_lists[name].items
 
     def note_if_odd(self, roughness: float, key: Key) -> None:
+        if (
+            isinstance(roughness, RoughnessHeight)
+            and self.network.formula != Formula.DARCY_WEISBACH
+        ):
+            raise self.error(key, "a roughness has a unit only under Darcy-Weisbach")
         if why := odd_roughness(self.network.formula, roughness):
             self.notes.append(f"A {key[-1]} of {roughness:g} {why}.")
 
@@ -112,10 +125,11 @@ class ReadContext:
         if given == NO_LIMIT:
             given = {"*": NO_LIMIT}
         if isinstance(given, str):
-            found = read_values(self.inputs.read(given), given, ids, str(key[-1]), dimension)
-            if left_out := [ids[k] for k in found if not eligible[k]]:
+            data = self.inputs.read(given)
+            found = read_values(data, given, ids, str(key[-1]), dimension, reading=self.reading)
+            if left_out := listing(ids[k] for k in found if not eligible[k]):
                 self.notes.append(
-                    f'{given}: "{left_out[0]}" is not a {kind}, so its row has no effect.'
+                    f'{given}: "{left_out}" is not a {kind}, so its row has no effect.'
                 )
             return {k: value for k, value in found.items() if eligible[k]}
         if isinstance(given, dict):

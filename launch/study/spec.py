@@ -14,31 +14,41 @@ from pydantic import (
 )
 
 from launch.jsonish import Json
+from launch.study.prices.basis import ENERGY, LENGTH, read_amount
 from launch.study.quantities import is_file_name, quantity
 from launch.study.spec_equipment import ControlSpec, PumpSpec, SourceSpec, TankSpec, ValveSpec
 from launch.study.spec_limits import CaseLimits, Simulation, StudyLimits
 from launch.study.spec_types import (
     WORST,
+    Cost,
     Diameter,
     Flows,
+    Hours,
     Length,
     Name,
     Names,
     PerElement,
+    Roughness,
+    Seconds,
+    Share,
     Table,
     as_list,
     in_lower_case,
+    in_units,
     per_element,
+    price_per,
 )
 from solver.errors import suggest
 from solver.network.numerals import with_point
 from solver.terms import LIFE_CYCLE, OBJECTIVES
 
 _LAST_HOUR = 24 * 366
+# How its tables were read, for a stored run whose settings do not say.
+AS_FIRST_READ: Json = {"columns": None, "table_reading": 1}
 
 
 class Energy(Table):
-    price: float | None = Field(default=None, ge=0)
+    price: Annotated[float, price_per(ENERGY)] | None = Field(default=None, ge=0)
 
 
 class Project(Table):
@@ -54,10 +64,10 @@ class Project(Table):
 
 
 class Maintenance(Table):
-    years: int = Field(default=20, ge=1, le=500)
-    break_growth: float = Field(default=0.0, ge=-1, le=0.5)
-    discount_rate: float = Field(default=0.0, gt=-0.5, lt=1)
-    repair_cost: float | None = Field(default=None, ge=0)
+    years: Annotated[int, in_units("age")] = Field(default=20, ge=1, le=500)
+    break_growth: Share = Field(default=0.0, ge=-1, le=0.5)
+    discount_rate: Share = Field(default=0.0, gt=-0.5, lt=1)
+    repair_cost: Cost | None = Field(default=None, ge=0)
     repair_length: Length = 1000.0
 
 
@@ -85,6 +95,8 @@ def _by_diameter(value: object) -> float | str | dict[str, float] | None:
     def price(given: object) -> float:
         if isinstance(given, str) and (plain := with_point(given.strip(), ".")):
             given = float(plain)
+        elif isinstance(given, str) and any(letter.isdigit() for letter in given):
+            given = read_amount(given, LENGTH)
         if isinstance(given, bool) or not isinstance(given, int | float):
             raise ValueError(f"{given!r} is not a number, a table by diameter, or a file of prices")
         if not 0 <= given < math.inf:
@@ -96,7 +108,12 @@ def _by_diameter(value: object) -> float | str | dict[str, float] | None:
             raise ValueError('put a diameter with a decimal point in quotes, as in "152.4" = 30')
         if not value:
             raise ValueError("give a price for some diameters, as in { 100 = 30, 200 = 45 }")
-        return {f"{quantity(str(size), 'diameter'):.10g}": price(x) for size, x in value.items()}
+        prices: dict[str, float] = {}
+        for size, cost in value.items():
+            millimetres = f"{quantity(str(size), 'diameter'):.10g}"
+            if prices.setdefault(millimetres, price(cost)) != price(cost):
+                raise ValueError(f"{millimetres} mm is listed twice")
+        return prices
     is_file = isinstance(value, str) and is_file_name(value)
     return value if value is None or (isinstance(value, str) and is_file) else price(value)
 
@@ -109,15 +126,15 @@ class ExistingMain(Table):
     pipes: Names = []
     duplicate: Annotated[StrictBool | Name | None, Field(union_mode="left_to_right")] = None
     replace: bool = False
-    new_roughness: float | None = Field(default=None, gt=0)
+    new_roughness: Roughness | None = None
     clean_cost: PriceByDiameter = None
-    clean_roughness: float | None = Field(default=None, gt=0)
+    clean_roughness: Roughness | None = None
     line_cost: PriceByDiameter = None
-    line_roughness: float | None = Field(default=None, gt=0)
-    fixed_cost: float = Field(default=0.0, ge=0)
+    line_roughness: Roughness | None = None
+    fixed_cost: Cost = Field(default=0.0, ge=0)
     break_rate: Annotated[PerElement | None, per_element("break rate", is_limit=False)] = None
     age: Annotated[PerElement | None, per_element("age", is_limit=False)] = None
-    ageing: float = Field(default=0.02, ge=0, le=0.5)
+    ageing: Share = Field(default=0.02, ge=0, le=0.5)
 
     @model_validator(mode="after")
     def _is_whole(self) -> "ExistingMain":
@@ -148,12 +165,12 @@ class Pipes(Table):
 
 class CaseSpec(Table):
     name: Name | None = None
-    demand_multiplier: float = Field(default=1.0, ge=0, le=1000)
+    demand_multiplier: Share = Field(default=1.0, ge=0, le=1000)
     demands: Flows = None
     fire_flow: Flows = None
     out_of_service: Names = []
-    roughness: float | None = Field(default=None, gt=0)
-    roughness_factor: float = Field(default=1.0, gt=0)
+    roughness: Roughness | None = None
+    roughness_factor: Share = Field(default=1.0, gt=0)
     limits: CaseLimits = CaseLimits()
 
     @field_validator("demands", "fire_flow")
@@ -165,7 +182,7 @@ class CaseSpec(Table):
 
 
 class LoadCaseSpec(CaseSpec):
-    hour: float = Field(default=0.0, ge=0, le=_LAST_HOUR)
+    hour: Hours = Field(default=0.0, ge=0, le=_LAST_HOUR)
 
 
 def _hour_or_worst(value: object) -> float | str | None:
@@ -209,12 +226,12 @@ class SearchSettings(Table):
     strategy: str = "guided"
     islands: int | None = Field(default=None, ge=1, le=100_000)
     generations: int | None = Field(default=None, ge=1)
-    time_limit: float | None = Field(default=None, gt=0)
+    time_limit: Seconds | None = Field(default=None, gt=0)
     seed: int = Field(default=1, ge=0, lt=2**63)
     front_size: int | None = Field(default=None, ge=2, le=100_000)
     migrate: bool = True
     start: str | None = None
-    checkpoint_every: float = Field(default=60.0, ge=0)
+    checkpoint_every: Seconds = Field(default=60.0, ge=0)
 
     @field_validator("objectives", mode="before")
     @classmethod
@@ -244,6 +261,8 @@ class StudySpec(Table):
     crs: Name | None = None
     project: Project = Project()
     columns: dict[str, str] | None = {}  # None in a stored run that knows no products
+    decimal_mark: Literal[".", ","] | None = None
+    table_reading: Literal[1, 2] = 2  # 1 in a stored run from before prices had scales and measures
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, model_validator
 
 from launch.study.quantities import quantity
-from launch.study.spec_types import Length, Name, Names, Table, as_list
+from launch.study.spec_types import Cost, Hours, Length, Name, Names, Table, as_list, in_units
 
 
 def _as_values(value: object) -> object:
@@ -48,7 +48,7 @@ class TankSpec(Table):
     floors: str | None = None
     existing: bool = False
     optional: bool = False
-    cost: float = Field(default=0.0, ge=0)
+    cost: Cost = Field(default=0.0, ge=0)
 
     @model_validator(mode="after")
     def _is_whole(self) -> "TankSpec":
@@ -64,8 +64,8 @@ class SourceSpec(Table):
     options: str | None = None
     heads: Heights = []
     lift_from: Height | None = None
-    efficiency: float = Field(default=75.0, gt=1, le=100)
-    hours: float | None = Field(default=None, gt=0, le=24)
+    efficiency: Annotated[float, in_units("number")] = Field(default=75.0, gt=1, le=100)
+    hours: Hours | None = Field(default=None, gt=0, le=24)
 
     @model_validator(mode="after")
     def _is_priced(self) -> "SourceSpec":
@@ -83,7 +83,7 @@ class ValveSpec(Table):
     pipes: Names = []
     settings: Annotated[list[float | str], BeforeValidator(_as_values), Field(min_length=1)]
     prices: str | None = None
-    cost: float | None = Field(default=None, ge=0)
+    cost: Cost | None = Field(default=None, ge=0)
 
     @model_validator(mode="after")
     def _is_whole(self) -> "ValveSpec":

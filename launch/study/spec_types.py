@@ -1,12 +1,24 @@
 """The kinds of value that a study file may hold."""
 
 import math
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
+from launch.study.prices.basis import PIECE, read_amount
 from launch.study.quantities import is_file_name, quantity
 
 NO_LIMIT, INITIAL, WORST = "none", "initial", "worst"
@@ -45,6 +57,37 @@ def per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
     return each_by(one)
 
 
+def _has_unit(value: object) -> bool:
+    """Any other value is left for the key's own type to judge."""
+    if not (isinstance(value, str) and re.search(r"\d", value)):
+        return False
+    with suppress(ValueError):
+        float(value)
+        return False
+    return True
+
+
+def in_units(dimension: str) -> BeforeValidator:
+    """For a number that may be written with its unit."""
+    return BeforeValidator(lambda value: quantity(value, dimension) if _has_unit(value) else value)
+
+
+def price_per(measure: str) -> BeforeValidator:
+    """For a price that may be written as "R$ 26 mil" or "25 /ft"."""
+    return BeforeValidator(lambda x: read_amount(str(x), measure) if _has_unit(x) else x)
+
+
+class RoughnessHeight(float):
+    """Millimetres, from a roughness that was written with its unit."""
+
+
+def _roughness(value: object, validate: ValidatorFunctionWrapHandler) -> float:
+    if not _has_unit(value):
+        return validate(value)
+    height = validate(quantity(value, "roughness height"))
+    return RoughnessHeight(height) if re.search(r"[a-zA-Z]", str(value)) else height
+
+
 def _as_name(value: object) -> object:
     return str(value) if type(value) is int else value
 
@@ -64,6 +107,11 @@ Velocities = Annotated[PerElement | None, per_element("velocity")]
 Flows = Annotated[PerElement | None, per_element("flow", is_limit=False)]
 Diameter = Annotated[float, BeforeValidator(partial(quantity, dimension="diameter")), Field(ge=0)]
 Length = Annotated[float, BeforeValidator(partial(quantity, dimension="length")), Field(ge=0)]
+Roughness = Annotated[float, Field(gt=0), WrapValidator(_roughness)]
+Share = Annotated[float, in_units("share")]
+Hours = Annotated[float, in_units("time")]
+Seconds = Annotated[float, in_units("seconds")]
+Cost = Annotated[float, price_per(PIECE)]
 
 
 class Table(BaseModel):

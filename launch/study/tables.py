@@ -44,6 +44,13 @@ class Line(NamedTuple):
         return Line(self.number, [*joined])
 
 
+class Reading(NamedTuple):
+    """How a study has its tables read."""
+
+    decimal_mark: str | None = None  # where a table's own numbers leave it in doubt
+    is_earlier: bool = False  # as when a stored run was made, so that its designs keep their costs
+
+
 def header_words(cell: Cell) -> list[str]:
     """Lower case, without accents or punctuation."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", str(cell).replace('"', " in "))
@@ -69,6 +76,7 @@ class Sheet:
     lines: list[Line]  # without the blank ones
     delimiter: str = ""
     marks: frozenset[str] = frozenset()
+    reading: Reading | None = None  # if a study names the table
 
     def error(self, line: Line | None, cause: str) -> InputError:
         return InputError(
@@ -79,6 +87,11 @@ class Sheet:
         """A header, and the lines below it that do not repeat it."""
         header = self.lines[at]
         return header, [line for line in self.lines[at + 1 :] if line.cells != header.cells]
+
+    def around(self, header: Line, rows: list[Line]) -> list[Line]:
+        """The titles above a table, and the footnotes below it."""
+        below = [x for x in self.lines if x.number > rows[-1].number and len(x.cells) == 1]
+        return [line for line in self.lines if line.number < header.number] + below
 
     def without_totals(self, rows: list[Line], notes: list[str]) -> list[Line]:
         """A row that adds up the others would pass for one more option."""
@@ -91,11 +104,28 @@ class Sheet:
                 kept.append(line)
         return kept
 
-    def learn_decimal_mark(self, lines: list[Line], columns: Iterable[int]) -> None:
+    def learn_decimal_mark(
+        self, lines: list[Line], columns: Iterable[int], reading: Reading | None
+    ) -> None:
         cells = (line.cell(column) for column in columns for line in lines)
         self.marks = frozenset(
             decimal_marks(_bare(cell) for cell in cells if isinstance(cell, str))
         )
+        self.reading = reading
+        if reading and reading.decimal_mark and len(self.marks) != 1:
+            self.marks = frozenset(reading.decimal_mark)
+
+    def in_thousands(self, line: Line, column: int) -> float | None:
+        """A cell such as 26,000 as a whole number, unless the table or the study says otherwise.
+
+        A program that parts columns by commas may write 26.125, but would not end it in a zero.
+        """
+        cell = line.cell(column)
+        if self.marks or not isinstance(cell, str) or not reads_either_way(word := _bare(cell)):
+            return None
+        if "." in word and self.delimiter == "," and not word.endswith("0"):
+            return None
+        return float(re.sub("[.,]", "", word))
 
     def check_width(self, line: Line, width: int) -> None:
         if len(line.cells) > width:
@@ -116,7 +146,10 @@ class Sheet:
             return next(iter(self.marks))
         if not self.marks and fits[0] and (not fits[1] or (written, self.delimiter) == (".", ",")):
             return written
-        raise self.error(line, f"{label} is ambiguous: {both_readings(word)}")
+        cause = f"{label} is ambiguous: {both_readings(word)}"
+        if self.reading and len(self.marks) != 1:
+            cause += '. Or say at the top of the study which is the decimal_mark: "." or ","'
+        raise self.error(line, cause)
 
     def number(self, line: Line, column: int, label: str, plausible: tuple[float, float]) -> float:
         cell = line.cell(column)
@@ -139,6 +172,13 @@ class Sheet:
         if not math.isfinite(cell):
             raise self.error(line, f"{label} is not a usable number")
         return cell
+
+    def bounded(self, line: Line, column: int, label: str, bounds: tuple[float, float]) -> float:
+        """A number that must lie within its plausible range."""
+        low, high = bounds
+        if not low <= (value := self.number(line, column, label, bounds)) <= high:
+            raise self.error(line, f"{label} is {value:g}; it must be from {low:.3g} to {high:g}")
+        return value
 
 
 def _too_long(name: str) -> InputError:

@@ -2,10 +2,10 @@
 
 import re
 
-from launch.study.catalogue.headings import any_of
 from launch.study.catalogue.plain_headings import recognise
-from launch.study.quantities import UNITS
-from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.quantities import UNITS, heading_unit
+from launch.study.tables import Line, Reading, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.unit_words import any_of
 from solver.network.model import Names
 
 _ID_HEADINGS = any_of("id node junction no nodo nudo juncao pipe link tubo trecho tuberia")
@@ -23,11 +23,17 @@ _PLAUSIBLE = {
 }
 
 
-def _unit_factor(heading: list[str], dimension: str) -> float:
-    """From a heading such as `min_pressure_psi` or `Vazão (m³/h)`."""
-    spelt = {tuple(header_words(unit)): factor for unit, factor in UNITS.get(dimension, {}).items()}
-    endings = (tuple(heading[-length:]) for length in (2, 1))
-    return next((spelt[ending] for ending in endings if ending and ending in spelt), 1.0)
+def unit_factor(sheet: Sheet, header: Line, column: int, dimension: str) -> float | None:
+    """From a heading such as `min_pressure_psi` or `Vazão (m³/h)`; None if it has no unit."""
+    if sheet.reading and sheet.reading.is_earlier:
+        words, units = header_words(header.cells[column]), UNITS.get(dimension, {})
+        spelt = {tuple(header_words(unit)): factor for unit, factor in units.items()}
+        endings = (tuple(words[-length:]) for length in (2, 1))
+        return next((spelt[ending] for ending in endings if ending and ending in spelt), None)
+    try:
+        return heading_unit(header.text(column), dimension)
+    except ValueError as error:
+        raise sheet.error(header, str(error)) from None
 
 
 def _named(line: Line, wanted: str) -> list[int]:
@@ -65,7 +71,13 @@ def has_column(data: bytes, name: str, wanted: str) -> bool:
 
 
 def read_values(
-    data: bytes, name: str, ids: Names, wanted: str, dimension: str, blanks: bool = False
+    data: bytes,
+    name: str,
+    ids: Names,
+    wanted: str,
+    dimension: str,
+    blanks: bool = False,
+    reading: Reading | None = None,
 ) -> dict[int, float]:
     """Values in the study's units, by position in `ids`. A header is optional.
 
@@ -87,8 +99,8 @@ def read_values(
     header = sheet.lines[first - 1] if first and len(sheet.lines[first - 1].cells) > 1 else None
     rows = [line for line in sheet.lines[first:] if not header or line.cells != header.cells]
     key, column = _columns(sheet, header, rows, wanted)
-    factor = _unit_factor(header_words(header.cells[column]), dimension) if header else 1.0
-    sheet.learn_decimal_mark(rows, [column])
+    sheet.learn_decimal_mark(rows, [column], reading)
+    factor = (unit_factor(sheet, header, column, dimension) if header else None) or 1.0
     least = 5.0 if dimension == "diameter" else 0.0
     plausible = least / factor, _PLAUSIBLE[dimension] / factor
     values: dict[int, float] = {}

@@ -11,19 +11,23 @@ from launch.study.catalogue.headings import (
     OUTSIDE,
     PRICE,
     RATIO,
-    SUPPLY,
     TOTAL,
     WALL,
-    WORKS,
+    WEIGHT,
     Column,
     is_internal,
     size_column,
 )
+from launch.study.prices import basis as bases
+from launch.study.prices.roles import PRICES, Price
+from launch.study.prices.sums import PriceSum, price_sum
 from launch.study.tables import Cell, Line, Sheet, header_words
+from launch.study.unit_words import unit_words
 from solver.errors import InputError, listing, suggest
+from solver.network.units import FOOT
 
-PRICES = PRICE, SUPPLY, WORKS, TOTAL
 SIZES = BORE, OUTSIDE, "nominal"
+_SIZE_UNITS = {1.0: "mm", 10.0: "cm", 25.4: "in", 1000 * FOOT: "ft", 1000.0: "m"}
 Recogniser = Callable[[Cell], Column | None]
 
 
@@ -35,12 +39,9 @@ class Placed(NamedTuple):
 
 class Layout(NamedTuple):
     fields: dict[str, Placed]  # but for the prices
-    prices: list[Placed]  # that add up to a pipe's
-    parts: list[Placed]  # that a stated total must be the sum of
-
-    @property
-    def placed(self) -> list[Placed]:
-        return sorted({*self.fields.values(), *self.prices, *self.parts})
+    prices: PriceSum
+    unit_at: int | None  # the column that says what each row's price is for
+    placed: list[Placed]  # every column that is read, but for that one
 
 
 def question(sheet: Sheet, header: Line, cause: str, heading: str, *answers: str) -> InputError:
@@ -52,10 +53,8 @@ def question(sheet: Sheet, header: Line, cause: str, heading: str, *answers: str
     )
 
 
-def _recognised(
-    sheet: Sheet, header: Line, recognise: Recogniser, notes: list[str]
-) -> list[Placed]:
-    any_internal, found, unused = any(is_internal(x) and recognise(x) for x in header.cells), [], []
+def _recognised(sheet: Sheet, header: Line, recognise: Recogniser) -> list[Placed]:
+    any_internal, found = any(is_internal(x) and recognise(x) for x in header.cells), []
     for at, heading in enumerate(map(header.text, range(len(header.cells)))):
         column = recognise(heading)
         if column and column.field == BORE and any_internal and not is_internal(heading):
@@ -67,10 +66,6 @@ def _recognised(
             and not any_internal
         ):
             raise sheet.error(header, f'unknown column "{heading}"{suggest(heading, CANONICAL)}')
-        elif heading:
-            unused.append(f'"{heading}"')
-    if unused:
-        notes.append(f"{sheet.name}: column {listing(unused)} is not used.")
     return found
 
 
@@ -90,7 +85,9 @@ def _settle_bore(sheet: Sheet, header: Line, fields: dict[str, Placed], notes: l
         raise sheet.error(header, cause)
     elif size and has_wall:
         cause = f'beside a wall or an SDR, "{size.heading}" may be the bore or the outside diameter'
-        raise question(sheet, header, cause, size.heading, OUTSIDE, BORE)
+        unit = _SIZE_UNITS[size_column(header_words(size.heading)).factor]
+        answers = (f"{field.removesuffix('mm')}{unit}" for field in (OUTSIDE, BORE))
+        raise question(sheet, header, cause, size.heading, *answers)
     elif size and BORE not in fields:
         fields[BORE] = size._replace(column=size_column(header_words(size.heading)))
         notes.append(
@@ -98,50 +95,88 @@ def _settle_bore(sheet: Sheet, header: Line, fields: dict[str, Placed], notes: l
         )
 
 
-def _prices(
-    sheet: Sheet, header: Line, found: list[Placed], length: Placed | None
-) -> list[list[Placed]]:
-    """Those that add up, and those that a total must be the sum of."""
-    plain, supply, works, total = ([x for x in found if x.column.field == kind] for kind in PRICES)
-    if plain and supply and works:
-        plain, total = [], total + plain
-    per_metre = [x for x in plain + supply if x.column.sure and not x.column.per_piece]
-    if (
-        len(goods := plain + supply) > 1
-        and len(per_metre) == 1
-        and all(x.column.per_piece for x in goods if x not in per_metre)
-    ):
-        goods = per_metre
-    for own in (own for own in (goods, total) if len(own) > 1):
-        cause = f'"{own[0].heading}" and "{own[1].heading}" give the same thing'
-        raise question(sheet, header, cause, own[1].heading, "unused", WORKS)
-    for price in total + goods + works:
-        column, heading = price.column, price.heading
-        if column.doubt or (column.per_piece and not length):
-            doubt = column.doubt or "is for a piece whose length is not given"
-            raise question(
-                sheet, header, f'"{heading}" {doubt}', heading, "price per 6 m", "price per m"
-            )
-        if length and not (column.sure or column.per_piece or heading.lower() == PRICE):
+def check_basis(sheet: Sheet, line: Line, price: Price, fields: dict[str, Placed]) -> None:
+    """Whether the list has all that it takes to turn this into the price of a metre."""
+    basis, heading, length = price.basis, price.heading, fields.get(LENGTH)
+    if basis.doubt or basis.per not in ("", bases.LENGTH, bases.PIECE, bases.WEIGHT):
+        raise sheet.error(
+            line,
+            f'"{heading}" {basis.doubt or "has a unit that is not understood"}. A pipe may be '
+            "priced by length, by the piece or by weight, and in thousands or millions",
+        )
+    if basis.per == bases.PIECE and not length:
+        raise sheet.error(
+            line,
+            f'"{heading}" is for a piece whose length is not given. Add a column length_m, or end '
+            "the heading with that length, in m or ft",
+        )
+    if basis.per == bases.WEIGHT and WEIGHT not in fields:
+        raise sheet.error(
+            line,
+            f'"{heading}" is a price by weight. Add a column "weight (kg/m)" or "weight (lb/ft)"',
+        )
+    is_in_pounds = WEIGHT in fields and "lb" in unit_words(fields[WEIGHT].heading)
+    if basis.per == bases.WEIGHT and is_in_pounds and "ton" in unit_words(heading):
+        cause = f'a ton has several sizes; in "{heading}", write "2000 lb", "2240 lb" or "tonne"'
+        raise sheet.error(line, cause)
+
+
+def _check_unsaid(sheet: Sheet, header: Line, prices: PriceSum, length: Placed | None) -> None:
+    """A price with no unit is for a metre, unless something speaks against that."""
+    for _, heading, role, *_ in (price for price in prices.every if not price.basis.per):
+        if length and PRICE not in (heading.lower(), heading.lower().partition(" x ")[0]):
             cause = (
                 f'beside "{length.heading}", "{heading}" may be for a metre or for the whole length'
             )
-            raise question(
-                sheet, header, cause, heading, f"{column.field} per m", f"{column.field} per length"
+            answers = f"{heading} per m", f"{heading} per length"
+            raise question(sheet, header, cause, heading, *answers)
+        if role == TOTAL and len(prices.every) == 1 and set(header_words(heading)) == {"total"}:
+            raise sheet.error(
+                header,
+                f'"{heading}" may not be a price per metre. If it is, head it "price per m"',
             )
-    if total and not (
-        goods or works or total[0].column.sure or set(header_words(total[0].heading)) != {"total"}
-    ):
-        cause = f'"{total[0].heading}" may not be a price per metre'
-        raise question(sheet, header, cause, total[0].heading, "price per m")
-    return [total, goods + works] if total else [goods + works, []]
 
 
-def read_layout(sheet: Sheet, header: Line, recognise: Recogniser, notes: list[str]) -> Layout:
-    found, fields = _recognised(sheet, header, recognise, notes), dict[str, Placed]()
-    for placed in (x for x in found if x.column.field not in PRICES):
+def _weight(found: list[Placed]) -> dict[str, Placed]:
+    """That of a metre; or else that of a piece, if its length is given."""
+    has_length = any(x.column.field == LENGTH for x in found)
+    usable = [
+        x
+        for x in found
+        if x.column.field == WEIGHT and x.column.sure and (has_length or not x.column.per_piece)
+    ]
+    return {WEIGHT: min(usable, key=lambda x: x.column.per_piece)} if usable else {}
+
+
+def read_layout(
+    sheet: Sheet, header: Line, recognise: Recogniser, unit_at: int | None, notes: list[str]
+) -> Layout:
+    """`unit_at` is the column that says what each row's price is for."""
+    found, fields = _recognised(sheet, header, recognise), dict[str, Placed]()
+    for placed in (x for x in found if x.column.field not in (*PRICES, WEIGHT)):
+        if doubt := placed.column.basis.doubt:
+            raise question(sheet, header, f'"{placed.heading}" {doubt}', placed.heading, "unused")
         if (other := fields.setdefault(placed.column.field, placed)) != placed:
             cause = f'"{other.heading}" and "{placed.heading}" give the same thing'
             raise question(sheet, header, cause, placed.heading, "unused")
+    stated = [
+        Price(at, heading, column.field, column.basis, column.is_further)
+        for at, heading, column in found
+        if column.field in PRICES
+    ]
+    prices = price_sum(sheet, header, stated)
+    if all(price.basis.per for price in prices.every):
+        unit_at = None
+    if unit_at is not None or any(price.basis.per == bases.WEIGHT for price in prices.every):
+        fields |= _weight(found)
+    used = {x.at for x in found if x.column.field != WEIGHT or x in fields.values()} | {unit_at}
+    if unused := [f'"{header.text(k)}"' for k, x in enumerate(header.cells) if x and k not in used]:
+        notes.append(f"{sheet.name}: column {listing(unused)} is not used.")
     _settle_bore(sheet, header, fields, notes)
-    return Layout(fields, *_prices(sheet, header, found, fields.get(LENGTH)))
+    for price in prices.every:
+        check_basis(sheet, header, price, fields)
+    if unit_at is None:
+        _check_unsaid(sheet, header, prices, fields.get(LENGTH))
+    priced = {price.at for price in prices.every}
+    placed_all = sorted([*fields.values(), *(x for x in found if x.at in priced)])
+    return Layout(fields, prices, unit_at, placed_all)

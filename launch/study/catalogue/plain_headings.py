@@ -1,8 +1,11 @@
 """How the price lists of stored runs that know no products are read, so that they mean the same."""
 
 from launch.study.catalogue import headings
-from launch.study.catalogue.headings import PRICE, Column, any_of, size_column
+from launch.study.catalogue.headings import PRICE, Column, price_column, size_column
+from launch.study.prices.basis import LENGTH, Basis
+from launch.study.prices.roles import COST
 from launch.study.tables import Cell, header_words
+from launch.study.unit_words import any_of
 from solver.network.units import FOOT
 
 _OTHER_LENGTHS = any_of("barra bar stick yd yard mile 100m 6m total")
@@ -15,9 +18,10 @@ def recognise(heading: Cell) -> Column | None:
         return not vocabulary.isdisjoint(words)
 
     if has(headings.REPAIR) or has(headings.BREAK):
-        return Column("repair_cost" if has(headings.REPAIR | headings.COST) else "break_rate")
-    if has(headings.COST) and not has(_OTHER_LENGTHS):
-        return Column(PRICE, 1 / FOOT if has(headings.FEET) else 0.001 if "km" in words else 1.0)
+        return Column("repair_cost" if has(headings.REPAIR | COST) else "break_rate")
+    if has(COST) and not has(_OTHER_LENGTHS):
+        metres = FOOT if has(headings.FEET) else 1000.0 if "km" in words else 1.0
+        return price_column(PRICE, Basis(None, LENGTH, metres))
     if has(headings.ROUGHNESS) or words in (["c"], ["coeficiente", "c"]):
         return Column("roughness")
     if has(headings.NOMINAL):

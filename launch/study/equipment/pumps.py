@@ -8,7 +8,19 @@ from itertools import count, islice, pairwise
 import numpy as np
 
 from launch.study.context import Key, ReadContext
-from launch.study.equipment.tables import EFFICIENCY, FLOW, LIFT, MODEL, PRICE, Entry, read_table
+from launch.study.equipment.tables import (
+    EFFICIENCY,
+    FLOW,
+    LIFT,
+    MODEL,
+    PRICE,
+    RATED_POWER,
+    Entry,
+    read_table,
+)
+from launch.study.equipment.unpriced import check_unpriced
+from launch.study.prices.basis import POWER
+from launch.study.prices.whole import Measures
 from launch.study.spec_equipment import PumpSpec
 from solver.arrays import Floats
 from solver.decisions.equipment.pumps import PumpModel, Pumps, Station
@@ -56,7 +68,11 @@ def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]
     points, models = defaultdict(list), {}
     for entry in read_table(context, stated.curves, (MODEL, FLOW, LIFT), (EFFICIENCY,)):
         points[fold(entry.values[MODEL.name])].append(entry)
-    for entry in read_table(context, stated.models, (MODEL, PRICE), (EFFICIENCY,)):
+    measures: Measures = {POWER: lambda values: values.get(RATED_POWER.name)}
+    priced = [*read_table(context, stated.models, (MODEL, PRICE), (EFFICIENCY,), measures)]
+    if not context.reading.is_earlier:
+        check_unpriced(points, [x.values[MODEL.name] for x in priced], stated.models, context.notes)
+    for entry in priced:
         if (name := entry.values[MODEL.name]) in models:
             raise entry.error(f'"{name}" is listed twice')
         if not (own := points.get(fold(name))):

@@ -8,6 +8,8 @@ import numpy as np
 from launch.study.context import Key, ReadContext
 from launch.study.equipment import tables
 from launch.study.equipment.tables import Entry, read_table
+from launch.study.prices.basis import LENGTH, VOLUME
+from launch.study.prices.whole import Measures, Values
 from launch.study.spec_equipment import TankSpec
 from solver.decisions.equipment.base import beside
 from solver.decisions.equipment.sources import Source
@@ -18,6 +20,12 @@ from solver.network.tariff import Lift
 
 _SIZES = tables.ADDED_VOLUME, tables.VOLUME, tables.TANK_DIAMETER
 _FLOORS = tables.RAISED, tables.FLOOR
+
+
+def _height_raised(values: Values) -> float | None:
+    """Only in a row of nothing else, since a metre might also be one of diameter."""
+    height = values.get(tables.RAISED.name, -1.0)
+    return height if len(values) == 1 and height >= 0 else None
 
 
 class _Drawn:
@@ -33,6 +41,16 @@ class _Drawn:
         self.diameter = float(network.inp.plain(row.words[5])) * network.units.length
         self.volume = np.pi / 4 * self.diameter**2 * tank.highest
         self.has_curve = row.words[7:8] not in ([], ["*"])
+
+    def _volume_built(self, values: Values) -> float | None:
+        if diameter := values.get(tables.TANK_DIAMETER.name):
+            return self.volume * (diameter / self.diameter) ** 2 if self.diameter else None
+        return values.get(tables.VOLUME.name, values.get(tables.ADDED_VOLUME.name))
+
+    @property
+    def measures(self) -> Measures:
+        """What its price may be for: the volume that is built, or the height of a raising."""
+        return {VOLUME: self._volume_built, LENGTH: _height_raised}
 
     def size(self, entry: Entry) -> TankSize:
         given = {name: value for name, value in entry.values.items() if name != tables.PRICE.name}
@@ -58,7 +76,9 @@ class _Drawn:
 def _sizes(context: ReadContext, stated: TankSpec, drawn: _Drawn) -> list[TankSize]:
     lists, stays = [], stated.existing
     for name, fields in ((stated.options, _SIZES + _FLOORS), (stated.floors, _FLOORS)):
-        entries = [*read_table(context, name, [tables.PRICE], fields)] if name else []
+        entries = (
+            [*read_table(context, name, [tables.PRICE], fields, drawn.measures)] if name else []
+        )
         sizes, seen = [*map(drawn.size, entries)], set[str]()
         for entry, size in zip(entries, sizes, strict=True):
             if size.label in seen:

@@ -4,10 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from launch.study.catalogue.headings import COST, DIAMETER, any_of
+from launch.study.catalogue.headings import DIAMETER
 from launch.study.context import ReadContext
-from launch.study.quantities import UNITS
+from launch.study.prices.basis import POWER
+from launch.study.prices.roles import COST
+from launch.study.prices.sums import check_remarks
+from launch.study.prices.whole import Measures, WholePrices, price_columns
+from launch.study.quantities import UNITS, named_unit
 from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.unit_words import any_of
+from launch.study.value_table import unit_factor
 from solver.errors import InputError, listing
 
 MOST_ROWS = 2000
@@ -49,6 +55,9 @@ VOLUME = Field(
 TANK_DIAMETER = Field("diameter_m", DIAMETER, "length", 0.1, 500.0)
 RAISED = Field("raised_m", _RAISED, "length", -1e3, 1e3)
 FLOOR = Field("floor_m", _FLOOR | any_of("elevation cota"), "length", -1e4, 1e4)
+RATED_POWER = Field(
+    "power_kw", any_of("power potencia kw hp cv"), "power", 1e-3, 1e5, needs_unit=True
+)
 VALVE_DIAMETER = Field("diameter_mm", DIAMETER | any_of("dn nominal"), "diameter", 5.0, 2e4)
 
 
@@ -74,23 +83,12 @@ def _field(heading: object, fields: Sequence[Field]) -> Field | None:
     return next((field for field in ranked if field.words & marks), None)
 
 
-def _spelt_units(field: Field) -> dict[tuple[str, ...], float]:
-    units = UNITS.get(field.dimension, {})
-    return {tuple(header_words(unit)): factor for unit, factor in units.items()}
-
-
 def _factor(sheet: Sheet, header: Line, at: int, field: Field) -> float:
-    words, units = header_words(header.cells[at]), UNITS.get(field.dimension, {})
-    spelt = _spelt_units(field)
-    for length in (3, 2, 1):
-        if (ending := tuple(words[-length:])) in spelt:
-            return spelt[ending]
-    foreign = {word for own in UNITS.values() for unit in own for word in header_words(unit)}
-    if field.needs_unit or (units and len(words) > 1 and words[-1] in foreign - {"h", "d", "y"}):
-        raise sheet.error(
-            header, f'"{header.cells[at]}" needs one of these units: {", ".join(units)}'
-        )
-    return 1.0
+    factor = unit_factor(sheet, header, at, field.dimension)
+    if factor is None and field.needs_unit:
+        units = ", ".join(UNITS[field.dimension])
+        raise sheet.error(header, f'"{header.cells[at]}" needs one of these units: {units}')
+    return factor or 1.0
 
 
 def _find_header(
@@ -142,13 +140,16 @@ def _rows(
 
 
 def _columns(
-    sheet: Sheet, header: Line, fields: Sequence[Field], notes: list[str]
+    sheet: Sheet, header: Line, fields: Sequence[Field], taken: set[int], notes: list[str]
 ) -> dict[Field, int]:
+    """Those that are not `taken` for the price."""
     columns: dict[Field, int] = {}
     unused = []
     for at, heading in enumerate(header.cells):
+        if at in taken:
+            continue
         if (field := _field(heading, fields)) is None or (field.is_text and field in columns):
-            unused += [f'"{heading}"'] * (heading != "")
+            unused += [f'"{heading}"'] if heading != "" else []
         elif columns.setdefault(field, at) != at:
             other = header.cells[columns[field]]
             raise sheet.error(header, f'"{other}" and "{heading}" give the same thing; keep one')
@@ -161,25 +162,49 @@ def _number(sheet: Sheet, header: Line, line: Line, at: int, field: Field) -> fl
     label, factor = header.text(at), None
     if parts := _WITH_UNIT.fullmatch(line.text(at)):
         is_percent = field == EFFICIENCY and parts[2] == "%"
-        factor = 1.0 if is_percent else _spelt_units(field).get(tuple(header_words(parts[2])))
+        factor = 1.0 if is_percent else named_unit(parts[2], field.dimension)
         if factor:
             line = line._replace(cells=[*line.cells[:at], parts[1]])
     factor = factor or _factor(sheet, header, at, field)
-    low, high = field.low / factor, field.high / factor
-    if not low <= (value := sheet.number(line, at, label, (low, high))) <= high:
-        raise sheet.error(line, f"{label} is {value:g}; it must be from {low:.3g} to {high:g}")
-    return value * factor
+    return factor * sheet.bounded(line, at, label, (field.low / factor, field.high / factor))
+
+
+def _note_other_sheets(
+    sheets: list[Sheet], read: Sheet, header: Line, fields: Sequence[Field], notes: list[str]
+) -> None:
+    def found(line: Line) -> set[Field | None]:
+        return {_field(cell, fields) for cell in line.cells} - {None}
+
+    for sheet in sheets:
+        if sheet is not read and any(found(line) == found(header) for line in sheet.lines[:50]):
+            notes.append(f"{sheet.name} is not read; to use its rows, move them to {read.name}.")
 
 
 def read_table(
-    context: ReadContext, name: str, fields: Sequence[Field], optional: Sequence[Field] = ()
+    context: ReadContext,
+    name: str,
+    fields: Sequence[Field],
+    optional: Sequence[Field] = (),
+    measures: Measures | None = None,
 ) -> Iterator[Entry]:
-    """A name that is left blank is the one above it, as under a merged cell."""
-    every = [*optional, *fields]
-    sheet, at = _find_header(read_sheets(context.inputs.read(name), name), every, fields)
-    header, rows = _rows(sheet, at, every, context.notes)
-    columns = _columns(sheet, header, every, context.notes)
-    sheet.learn_decimal_mark(rows, [at for field, at in columns.items() if not field.is_text])
+    """A name that is left blank is the one above it, as under a merged cell.
+
+    `measures` are what a price may be for, besides the whole.
+    """
+    notes, reading = context.notes, context.reading
+    every, sheets = [*optional, *fields], read_sheets(context.inputs.read(name), name)
+    sheet, at = _find_header(sheets, every, fields)
+    header, rows = _rows(sheet, at, every, notes)
+    _note_other_sheets(sheets, sheet, header, every, notes)
+    prices = price_columns(header, rows) if PRICE in fields and not reading.is_earlier else []
+    check_remarks(sheet, sheet.around(header, rows), prices, of_pipes=False)
+    pricing = WholePrices(sheet, header, prices, measures or {}, notes) if prices else None
+    if any(price.basis.per == POWER for price in prices):
+        every.append(RATED_POWER)
+    priced = {price.at for price in prices}
+    columns = _columns(sheet, header, every, priced, notes)
+    numeric = [at for field, at in columns.items() if not field.is_text]
+    sheet.learn_decimal_mark(rows, [*numeric, *priced], reading)
     above = ""
     for line in rows:
         sheet.check_width(line, len(header.cells))
@@ -191,4 +216,6 @@ def read_table(
                     raise sheet.error(line, f"{header.text(at)} is empty")
             elif field in fields or not is_empty(line.cell(at)):
                 values[field.name] = _number(sheet, header, line, at, field)
+        if pricing:
+            values[PRICE.name] = pricing.of(line, values)
         yield Entry(values, sheet, line)

@@ -1,0 +1,1 @@
+"""What the price columns of any table mean: pipes, lining or equipment."""
