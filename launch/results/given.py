@@ -1,8 +1,9 @@
 """The actions that account for a design which is given as diameters and roughnesses."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
+from types import MappingProxyType
 
 import numpy as np
 
@@ -11,9 +12,15 @@ from solver.decisions.choices import Choices
 from solver.decisions.decision import Action, Menu
 from solver.decisions.mains import REPLACED, Replace
 from solver.decisions.pipes import Lay, Omit
+from solver.errors import listing
 from solver.network.edit import product_note
 
 SAME_MM = 0.05
+_NONE: Mapping[int, Menu] = MappingProxyType({})
+
+
+def _is_named(size: Lay, remark: str) -> bool:
+    return f"{product_note(size.item.variant)};" in remark or f";{size.item.kind};" in remark
 
 
 def _laid(menu: Menu, diameter_mm: float, roughness: float, remark: str) -> Action:
@@ -26,11 +33,9 @@ def _laid(menu: Menu, diameter_mm: float, roughness: float, remark: str) -> Acti
         return Omit()
 
     def unlikeness(size: Lay) -> tuple[float, ...]:
-        names = f"{product_note(size.item.variant)};", f";{size.item.kind};"
-        is_named = any(name in remark for name in names)
         return (
             abs(size.diameter_mm - diameter_mm),
-            not is_named,
+            not _is_named(size, remark),
             not math.isclose(size.roughness or 0, roughness, rel_tol=1e-5, abs_tol=1e-8),
             size.item.unit_cost,
         )
@@ -69,20 +74,67 @@ def _given(
     return min(fitting or staying, key=lambda action: action.roughness or 0)
 
 
+def _beyond_menu(
+    menu: Menu,
+    whole: Menu,
+    diameter: float,
+    roughness: float,
+    remark: str,
+    before: tuple[float, float],
+) -> Action:
+    """For a pipe whose `menu` a pin or a rule has narrowed: what it is, though it may not be so."""
+    own, free = (_given(x, diameter, roughness, remark, before) for x in (menu, whole))
+    if isinstance(own, Lay) and isinstance(free, Lay) and type(own) is type(free):
+        is_named = bool(free.item.variant) and _is_named(free, remark)
+        if own in menu and own.diameter_mm == free.diameter_mm and not is_named:
+            return own  # nothing tells it from the other products of its bore
+    return own if own == free else free
+
+
 def given_actions(
-    choices: Choices, diameter: Floats, roughness: Floats, remarks: Mapping[int, str]
+    choices: Choices,
+    diameter: Floats,
+    roughness: Floats,
+    remarks: Mapping[int, str],
+    unnarrowed: Mapping[int, Menu] = _NONE,
 ) -> dict[int, Action]:
-    """Most pipes of a large network are like some other, and are worked out once."""
+    """`unnarrowed` are the menus that some links had before their pins and rules.
+
+    Most pipes of a large network are like some other, and are worked out once.
+    """
     links, actions, known = choices.network.links, {}, dict[tuple[object, ...], Action]()
     for link, menu in choices.menus.items():
-        before = links.diameter[link], links.roughness[link]
+        before, whole = (links.diameter[link], links.roughness[link]), unnarrowed.get(link)
         facts = diameter[link], roughness[link], remarks.get(link, ""), before
-        if (key := (id(menu), *facts)) not in known:
-            known[key] = _given(menu, *facts)
+        if (key := (id(menu), id(whole), *facts)) not in known:
+            known[key] = _beyond_menu(menu, whole, *facts) if whole else _given(menu, *facts)
         actions[link] = known[key]
     return actions
 
 
-def in_catalogue(choices: Choices, actions: dict[int, Action]) -> bool:
+def in_catalogue(
+    choices: Choices, actions: dict[int, Action], unnarrowed: Mapping[int, Menu] = _NONE
+) -> bool:
     laid = ((link, action) for link, action in actions.items() if isinstance(action, Lay))
-    return all(any(action is own for own in choices.menus[link]) for link, action in laid)
+    return all(
+        any(action is own for own in (*choices.menus[link], *unnarrowed.get(link, ())))
+        for link, action in laid
+    )
+
+
+def departures(
+    choices: Choices, actions: dict[int, Action], unnarrowed: Mapping[int, Menu], pinned: Set[int]
+) -> list[str]:
+    """Notes on the pipes that are not as their pins or their rules would have them."""
+    ids = choices.network.links.ids
+    apart = [k for k in sorted(unnarrowed) if str(actions[k]) not in map(str, choices.menus[k])]
+    notes = []
+    if names := listing(ids[k] for k in apart if k in pinned):
+        notes.append(f"Pipe {names} is not at its pin; it is solved and priced as it is.")
+    ruled_out = (k for k in apart if k not in pinned and actions[k] in unnarrowed[k])
+    if names := listing(ids[k] for k in ruled_out):
+        notes.append(
+            f"Pipe {names} has a size that the study does not allow it; it is solved and priced as "
+            "it is."
+        )
+    return notes

@@ -54,5 +54,8 @@ def pinned(context: ReadContext, decisions: list[Decision]) -> list[Decision]:
                     key, f"pipe {ids[link]} cannot be {shown}; it can be {listing(offered, 30)}"
                 )
             menus = tuple(tuple(own[k] for k in kept) for own in decision.menus)
+            for own, whole in zip(decision.links, decision.menus, strict=True):
+                context.unnarrowed.setdefault(own, whole)
+                context.pinned.add(own)
             decisions[gene_of[link]] = replace(decision, menus=menus)
     return decisions

@@ -6,6 +6,7 @@ from numpy.random import Generator
 from solver.arrays import Flags, Ints
 from solver.decisions.choices import Choices
 from solver.decisions.pipes import Lay
+from solver.errors import listing
 
 _SWAPPED = 0.25  # of the children try another product in place of one of theirs
 _NEARBY = 0.7  # of those, the next one up or down
@@ -31,6 +32,26 @@ class Products:
                 own[: len(menu)] = np.minimum(own[: len(menu)], rows[id(menu)])
         self.exists: Flags = np.arange(choices.cost.shape[2]) < choices.count[:, None]
         self._cost, self._genes = choices.cost[0], np.arange(len(choices.count))
+
+    def unavoidable(self) -> list[int]:
+        """Genes that must each lay a pipe, and of which no two have a product in common."""
+        rows = zip(self.of_option, self.exists, strict=True)
+        offered = {gene: frozenset(row[exists].tolist()) for gene, (row, exists) in enumerate(rows)}
+        laying = [gene for gene, own in offered.items() if len(self.names) not in own]
+
+        def apart(genes: list[int]) -> list[int]:
+            taken, found = set[int](), []
+            for gene in genes:
+                if taken.isdisjoint(offered[gene]):
+                    taken |= offered[gene]
+                    found.append(gene)
+            return found
+
+        # The first order finds every pin; the second is the best for ranges of sizes.
+        fewest_first = sorted(laying, key=lambda gene: len(offered[gene]))
+        narrowest_first = sorted(laying, key=lambda gene: max(offered[gene]))
+        most = max(apart(fewest_first), apart(narrowest_first), key=len)
+        return sorted(most)
 
     def used(self, designs: Ints) -> Flags:
         """Each design's least palette."""
@@ -87,3 +108,21 @@ class Products:
             if (self.exists & swapped[self.of_option]).any(axis=1).all():
                 return swapped
         return palette
+
+
+def too_many_products(choices: Choices, products: Products) -> list[str]:
+    """Why no design can keep to the limit, if the pins and rules alone rule that out."""
+    if products.most is None or len(genes := products.unavoidable()) <= products.most:
+        return []
+    pipes = []
+    for gene in genes:
+        names = [
+            products.names[k] for k in sorted({*products.of_option[gene, products.exists[gene]]})
+        ]
+        sizes = names[0] if len(names) == 1 else f"{names[0]} … {names[-1]}"
+        pipes.append(f"{choices.network.links.ids[choices.decisions[gene].links[-1]]} ({sizes})")
+    return [
+        f"No design can keep to max_sizes = {products.most}: the pins and rules under [pipes] call "
+        f"for {len(genes)} products, in pipe {listing(pipes, 12)}. Raise max_sizes, or change a "
+        "pin or a rule."
+    ]
