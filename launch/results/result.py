@@ -30,10 +30,11 @@ def study_of(origin: Origin) -> "StudyModel":
     from launch.study.inputs import Inputs
     from launch.study.model import build_study
     from launch.study.settings_text import SettingsText
+    from launch.study.spec import AS_FIRST_READ
 
     text = SettingsText("the run's study", origin.study_text)
     inputs = Inputs(files=dict(origin.files), is_stored=True)
-    return build_study({"columns": None} | origin.settings, text, inputs)
+    return build_study(AS_FIRST_READ | origin.settings, text, inputs)
 
 
 def as_found(review: "Review") -> Found:

@@ -9,6 +9,7 @@ from launch.results.result import Result
 from launch.study.inputs import Inputs
 from launch.study.model import StudyModel, build_study
 from launch.study.settings_text import SettingsText
+from launch.study.spec import AS_FIRST_READ
 from solver.errors import InputError, listing, suggest
 
 
@@ -78,7 +79,7 @@ def with_pins(result: Result, run: Path, design: str, pins: tuple[str, ...]) -> 
         if not size and (link := ids.find(name, "--pin")) not in chosen.actions:
             raise InputError(f"--pin: pipe {name} is not sized, so it cannot be pinned")
         pinned[name] = value_of(size) if size else str(chosen.actions[link])
-    settings: Json = {"columns": None} | copy.deepcopy(origin.settings)
+    settings: Json = AS_FIRST_READ | copy.deepcopy(origin.settings)
     settings["pipes"]["pin"] = settings["pipes"].get("pin", {}) | pinned
     settings["search"] |= {"start": str(run.absolute()), "islands": None, "front_size": None}
     return build_study(settings, SettingsText("--pin"), Inputs(files=dict(origin.files)))
