@@ -95,7 +95,7 @@ class Design:
     ) -> "Design":
         """From any diameters and roughnesses, in the catalogue or not. The `study` is fitted."""
         choices, (diameter, roughness) = study.choices, pipes
-        actions = given_actions(choices, diameter, roughness, remarks)
+        actions = given_actions(choices, diameter, roughness, remarks, study.unnarrowed)
         settings = Settings.plain(diameter, roughness)
         for link, action in ((k, x) for k, x in actions.items() if isinstance(x, Lay)):
             settings.size_mm[link], settings.rating[link] = (
@@ -104,7 +104,7 @@ class Design:
             )
         settings = settings._replace(rating=choices.surge.working(settings.rating))
         genes = choices.exactly(settings)
-        listed = in_catalogue(choices, actions) and equipment.is_priced
+        listed = in_catalogue(choices, actions, study.unnarrowed) and equipment.is_priced
         return cls(study, label, settings, actions, solution, genes, equipment, in_catalogue=listed)
 
     @classmethod

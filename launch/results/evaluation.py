@@ -11,7 +11,7 @@ from launch.results.design import Design
 from launch.results.duties import duties
 from launch.results.emergencies import emergencies
 from launch.results.equipment import Installed, noted_options
-from launch.results.given import given_actions
+from launch.results.given import departures, given_actions
 from launch.results.made_up import made_up_in_study
 from launch.results.scope import limit_scope
 from launch.results.timeline import timeline
@@ -124,7 +124,7 @@ def _pipes(
     diameter[list(stated.diameter_mm)] = np.array(list(stated.diameter_mm.values())) / 1000
     if study:
         for link, action in given_actions(
-            study.choices, diameter, roughness, stated.remarks
+            study.choices, diameter, roughness, stated.remarks, study.unnarrowed
         ).items():
             if isinstance(action, Lay) and action.roughness and link in stated.diameter_mm:
                 roughness[link] = action.roughness
@@ -234,6 +234,7 @@ def evaluate_design(
             result["holds"] = {
                 network.links.ids[link]: hold._asdict() for link, hold in held.items()
             }
+        result["notes"] += departures(study.choices, design.actions, study.unnarrowed, study.pinned)
         if not design.in_catalogue:
             result["notes"].append(
                 "Some diameters are not in the catalogue; they are priced by interpolation."

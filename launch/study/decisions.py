@@ -133,9 +133,12 @@ def _menus(
         return (Omit(), *items) if may_be_unbuilt else tuple(items)
 
     price_list(spec.catalogue)  # read and kept, even if rules give every pipe another
-    menus = {}
+    menus, of_mains = {}, {link for main in mains for link in (main.link, main.twin)}
     for link, terms in _terms(context, preset, sized, mains).items():
         menus[link] = menu(terms, link in optional)
+        whole = menu(_Terms(terms.catalogue, 0.0, np.inf), link in optional)
+        if len(menus[link]) < len(whole) and link not in of_mains:
+            context.unnarrowed[link] = whole
         if not menus[link]:
             raise context.error(
                 ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter"),

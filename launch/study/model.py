@@ -24,6 +24,7 @@ from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Ints
 from solver.decisions.catalogue import MaintenanceModel
 from solver.decisions.choices import Choices, Surge
+from solver.decisions.decision import Menu
 from solver.decisions.monjus import trim_decisions
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction, HazenWilliams
@@ -51,6 +52,8 @@ class StudyModel:
     sizing: Sizing
     notes: list[str]
     price_lists: dict[str, PriceList]
+    unnarrowed: dict[int, Menu]  # by link: its options before its rules or its pin
+    pinned: set[int]  # links
     parent: "StudyModel | None" = None  # the whole study, if this one is fitted
 
     @property
@@ -203,6 +206,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         sizing,
         _closing_notes(context, steady),
         context.price_lists,
+        context.unnarrowed,
+        context.pinned,
     )
 
 

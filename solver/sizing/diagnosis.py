@@ -11,6 +11,7 @@ from solver.analyses.emergency.fire_flow import available_flows
 from solver.analyses.limits import KINDS, Limits
 from solver.analyses.period.impossibilities import impossibilities
 from solver.arrays import Ints
+from solver.decisions.products import too_many_products
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
@@ -64,6 +65,8 @@ def _at_rest(network: Network, case: Conditions, limits: Limits, where: str) -> 
 
 def plain_impossibilities(sizing: Sizing) -> list[str]:
     """What no sizing can mend, found without solving anything."""
+    if sizing.max_sizes and (excess := too_many_products(sizing.choices, sizing.products)):
+        return excess
     if sizing.choices.plant:  # it can raise a head, lower one, or stop a tank
         return []
     steady = sizing.steady
