@@ -169,7 +169,7 @@ class _Writer(Wording):
     def equipment(self) -> Iterator[str]:
         study, plant = self.study, self.study.choices.plant
         stations = [piece for piece in plant.equipment if isinstance(piece, Station)]
-        if held := [station.element for station in stations if np.isfinite(station.top_speed)]:
+        if held := [station.element for station in stations if station.within_curve]:
             yield self.say("within_curves", pumps=listing(held, 20))
         for station in (station for station in stations if np.isfinite(station.most_starts)):
             yield self.say("most_starts", pump=station.element, count=station.most_starts)

@@ -14,11 +14,11 @@ from launch.atomic import writing
 from launch.study.made_up import ENERGY_PRICE, FIXED_COST, LINING_SHARE, REPAIR_COST, made_up_price
 from launch.study.presets import Preset, find_preset, no_such_preset
 from launch.study.starter_limits import StarterLimits
-from launch.study.starter_sizes import offered_sizes, real_pipes
+from launch.study.starter_sizes import offered_sizes, token_pipes
 from launch.study.starter_text import quoted, setting
 from launch.study.survey import Survey, hours_to_size
 from solver.analyses.period.limits import RESERVE
-from solver.arrays import Flags, Floats
+from solver.arrays import Floats
 from solver.decisions.choices import TOKEN_DIAMETER
 from solver.errors import InputError, listing
 from solver.hydraulics.solution import ABSURD_PRESSURE
@@ -45,17 +45,13 @@ class Starter(NamedTuple):
     is_large: bool
 
 
-def _token_pipes(network: Network) -> Flags:
-    """Open pipes that are too small to be real."""
-    return network.links.is_pipe & ~network.links.closed & ~real_pipes(network)
-
-
 def _survey_today(period: Period) -> tuple[Survey, str]:
     """And its line under `[simulation]`. Tanks that are the only sources may not last a day."""
     network, (hours, source) = period.network, hours_to_size(period)
     today = Survey.of(period, hours, network.links.diameter)
     is_timeless = not network.has_duration and max(map(len, period.schedule.patterns)) == 1
-    if hours and is_timeless and (today.lowest[today.customers] < ABSURD_PRESSURE).any():
+    has_failed = today.unbalanced or (today.lowest[today.customers] < ABSURD_PRESSURE).any()
+    if is_timeless and has_failed and _emptied(today):
         source = "is left off: the file has no duration or pattern, and its tanks would run dry"
         return Survey.of(period, 0.0, network.links.diameter), setting("# hours = 24", source)
     if not hours:
@@ -71,7 +67,7 @@ def _emptied(survey: Survey) -> list[int]:
 def _if_undesigned(today: Survey, largest_mm: float) -> Survey | None:
     """The largest pipes, if the file's own are placeholders, which say nothing of today."""
     network, links = today.network, today.network.links
-    has_tokens = _token_pipes(network).any() and today.lowest.min() < ABSURD_PRESSURE
+    has_tokens = token_pipes(network).any() and today.lowest.min() < ABSURD_PRESSURE
     fails = today.dry.sum() >= max(_UNDESIGNED * today.customers.sum(), 1)
     if not (has_tokens or (fails and links.is_pipe.sum() >= _FEWEST_PIPES)):
         return None
@@ -128,7 +124,7 @@ def _simulation(today: Survey, hours_line: str, limits: StarterLimits) -> str:
 
 def _pipes(network: Network, is_drawn: bool) -> str:
     """Today's network does without its token pipes, so a design may."""
-    links, tokens = network.links, _token_pipes(network) & is_drawn
+    links, tokens = network.links, token_pipes(network) & is_drawn
     optional = tokens & (links.diameter < TOKEN_DIAMETER) & (links.kind == LinkKind.PIPE)
     optional &= ~links.controlled
     example = [links.ids[k] for k in np.flatnonzero(links.is_pipe)[-1:]] or ["P1"]
@@ -147,7 +143,7 @@ def _pipes(network: Network, is_drawn: bool) -> str:
 
 
 def _renewal(network: Network, sizes: Floats) -> str:
-    prices = (f'"{size:.10g}" = {LINING_SHARE * made_up_price(size):.0f}' for size in sizes)
+    prices = (f'"{size:.13g}" = {LINING_SHARE * made_up_price(size):.0f}' for size in sizes)
     new, lined = _NEW_AND_LINED[network.formula]
     return f"""
 [[pipes.existing]]           # each main is left, lined, replaced or duplicated
@@ -187,7 +183,7 @@ def write_starter(
     limits = StarterLimits(today, largest, preset)
     if not path.is_absolute():
         path = Path(os.path.relpath(path.resolve(), folder.resolve()))
-    prices = "".join(f"{size:.10g},{made_up_price(size):.2f}\n" for size in sizes)
+    prices = "".join(f"{size:.13g},{made_up_price(size):.2f}\n" for size in sizes)
     tables = [*limits.tables()]
     text = Template((files("launch.study") / "starter.toml").read_text("utf-8")).substitute(
         network=quoted(path.as_posix()),

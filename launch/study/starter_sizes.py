@@ -12,21 +12,30 @@ _NEAR = 0.08  # a usual size so close to one of the file's adds nothing
 _MOST_OWN = 200  # sizes of the file's, beyond which they are no list of products
 _LEAST_MAIN = 50.0  # mm; a smaller pipe is a service
 _COMMON = 0.05  # of the length of the mains
-LEAST_REAL = 0.01  # m; a smaller pipe is a token, or stands for an orifice
+_DIGITS = 9  # enough for a size to be the very one that the file has
+_LEAST_REAL = 0.01  # m; a smaller pipe is a token, or stands for an orifice
+_MOST_REAL = 7.0  # m; a larger one stands for a link that loses no head
 
 
 def real_pipes(network: Network) -> Flags:
-    return network.links.is_pipe & (network.links.built_diameter >= LEAST_REAL)
+    diameter = network.links.built_diameter
+    return network.links.is_pipe & (diameter >= _LEAST_REAL) & (diameter <= _MOST_REAL)
+
+
+def token_pipes(network: Network) -> Flags:
+    """Open pipes that are too small to be real."""
+    links = network.links
+    return links.is_pipe & ~links.closed & (links.diameter < _LEAST_REAL)
 
 
 def own_sizes(network: Network) -> Floats:
     """In mm, as they will be written."""
-    return np.unique((1000 * network.links.diameter[real_pipes(network)]).round(6))
+    return np.unique((1000 * network.links.diameter[real_pipes(network)]).round(_DIGITS))
 
 
 def offered_sizes(network: Network, peak_demand: float) -> Floats:
     """The file's own, so that today's network is among the designs, and the usual ones between."""
-    usual = (_METRIC if network.units.metric else 25.4 * _INCHES).round(6)
+    usual = (_METRIC if network.units.metric else 25.4 * _INCHES).round(_DIGITS)
     own = own_sizes(network)
     needed = max(own.max(initial=0), 1000 * np.sqrt(4 * peak_demand / (np.pi * _VELOCITY)))
     usual = usual[: max(int(np.searchsorted(usual, needed)) + 2, 6)]
@@ -39,7 +48,7 @@ def offered_sizes(network: Network, peak_demand: float) -> Floats:
 def smallest_common_main(network: Network) -> tuple[float, float] | None:
     """Its size in mm, and the share of the length that is no larger; None if there is no pipe."""
     real = real_pipes(network)
-    size, length = (1000 * network.links.diameter[real]).round(6), network.links.length[real]
+    size, length = (1000 * network.links.diameter[real]).round(_DIGITS), network.links.length[real]
     if length[size >= _LEAST_MAIN].sum() > length.sum() / 2:
         size, length = size[size >= _LEAST_MAIN], length[size >= _LEAST_MAIN]
     if not len(size):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.analyses.pump_range import TOO_MUCH, PumpRange
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
 from solver.hydraulics.solution import Solution
 from solver.network.model import Names, Network
@@ -78,6 +78,11 @@ class Limits:
         if self.pumps and TOO_MUCH in spares:
             moved["pumps"] = self.pumps.loosened(spares, TODAYS_ROOM)
         return replace(self, **moved, stated=self.stated or self)
+
+    def watched(self, draws: Flags) -> Flags:
+        """(node) those whose least pressure is reported: not those only kept from suction."""
+        is_minor = (self.min_pressure <= 0) & ~draws & (self.min_pressure > 0).any()
+        return np.isfinite(self.min_pressure) & ~is_minor
 
     def headloss_for(self, size_mm: Floats) -> Floats:
         """The limit on head loss, for sizes by (link) or (link, option)."""

@@ -42,7 +42,9 @@ class OpenNetwork:
     def lay(self, diameter: Floats, roughness: Floats, out_of_service: Sequence[int] = ()) -> None:
         units, switchable = self._network.units, self._optional.copy()
         switchable[list(out_of_service)] = False
-        built = self._network.links.is_pipe & (diameter > 0)
+        built, own = self._network.links.is_pipe & (diameter > 0), self._network.links.diameter
+        # As in an export, the rounding of units changes no pipe.
+        diameter = np.where(np.abs(diameter - own) <= 1e-9 * own, own, diameter)
         self._send(EN.EN_DIAMETER, diameter, built, units.diameter)
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
         self._send(EN.EN_INITSTATUS, 1.0 * built, switchable)

@@ -98,7 +98,9 @@ def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> l
         "max_headloss": fixed[places.link],
     }
     sure = {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
-    return steady.describe(sure, solution)
+    return [
+        line for line in steady.describe(sure, solution) if line not in steady.overruns(solution)
+    ]
 
 
 def _bridges(sizing: Sizing) -> Ints:

@@ -96,23 +96,6 @@ def _flow_at(curve: Floats, head: float) -> float:
     return float(np.interp(head, curve[::-1, 1], curve[::-1, 0]))
 
 
-def _top_speed(period: Period, link: int) -> float:
-    schedule, operation = period.schedule, period.operation
-    commands = [control.command for control in operation.controls]
-    commands += [command for rule in operation.rules for command in rule.then + rule.otherwise]
-    speeds = [command.setting for command in commands if command.link == link]
-    row = next(
-        r
-        for r in period.network.inp.section("PUMPS")
-        if r.words[0] == period.network.links.ids[link]
-    )
-    pairs = zip(row.words[3::2], row.words[4::2], strict=False)
-    speeds += [
-        float(period.network.inp.plain(x)) for word, x in pairs if word.upper().startswith("SPEE")
-    ]
-    return float(np.nanmax([*speeds, *schedule.patterns[schedule.speed_pattern.get(link, 0)]]))
-
-
 def _options(stated: PumpSpec, models: list[PumpModel], old: Floats | None) -> list[Pumps]:
     """By the flow that they give at a head that is usual among the models."""
     options = [Pumps(True)] * stated.existing
@@ -162,7 +145,7 @@ def _station(
         drawn[0] if drawn else len(options) // 2,
         bool(drawn),
         network.units,
-        _top_speed(period, link) if stated.within_curve else math.inf,
+        stated.within_curve,
         math.inf if stated.max_starts is None else stated.max_starts,
     )
 

@@ -40,6 +40,7 @@ from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
 _YEAR = 8760  # hours
+_OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
 
 class PeriodAnalysis(Refittable):
@@ -93,6 +94,8 @@ class PeriodAnalysis(Refittable):
         self.size = self.link_solves * (EPANET_SLOWER if use_epanet else 1)
         self.replay_work = self.link_solves + LINKS_PER_READING * period.steps
         self.fallible = not (use_epanet or limits.only_at_end)
+        if limits.general.no_worse:  # it is run as saved too, which takes a project of its own
+            self.replay_work = 2 * self.replay_work + _OPENING * len(self.network.links.ids)
         self.limits_as_saved: PeriodLimits | None = None  # if it is checked in that way too
 
     def _variants(self) -> Variants:
@@ -202,7 +205,7 @@ class PeriodAnalysis(Refittable):
         elif not violation and self.choices.variants.of_kind(Change.LEVEL):
             violation = own.epanet.run(pipes, finely=False).violation
         least, low = history.spares, self.limits.general.min_pressure
-        limited = np.isfinite(low)
+        limited = self.limits.general.watched(self.period.draws)
         lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
         spare = [least[name].min() if name in least else np.inf for name in KINDS]
         return Check(violation, own.energy_cost(history), lowest, spare), history.peaks

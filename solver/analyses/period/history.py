@@ -121,6 +121,9 @@ class PeriodReplay:
         network = self._network
         switchable = switchable_pipes(network, self._optional, pipes.diameter)
         usual = np.array_equal(switchable, self._optional) and not self._as_saved
+        if self._limits.general.no_worse:  # today's network must repeat its own figures exactly
+            today = np.where(pipes.diameter > 0, network.links.diameter, 0.0)
+            usual &= not pipes.has_pipes_of(Settings.plain(today, network.links.roughness))
         if not usual or (opened := self._kept.get(finely)) is None:
             opened = OpenNetwork(Project(network.inp), network, switchable)
             if finely:

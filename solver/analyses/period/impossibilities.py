@@ -31,7 +31,8 @@ def _no_supply(analysis: PeriodAnalysis) -> Iterator[str]:
         tank.volume(tank.initial) - tank.volume(max(level, tank.lowest))
         for tank, level in zip(period.schedule.tanks, lowest, strict=True)
     )
-    if np.isfinite(lowest).all() and drawn > 1.01 * held + 1 and not times.pattern_start:
+    may_empty = lowest < [tank.lowest for tank in period.schedule.tanks]
+    if not may_empty.any() and drawn > 1.01 * held + 1 and not times.pattern_start:
         yield (
             f"No design can last {period.hours:g} hours: there is no reservoir, the junctions draw "
             f"{drawn:,.0f} m³, and the tanks can give {max(held, 0):,.0f} m³ within their limits. "

@@ -61,7 +61,7 @@ class Station(Equipment):
     usual: int
     is_drawn: bool
     file_units: Units
-    top_speed: float = 1.0  # infinite if its pumps may run beyond their curves
+    within_curve: bool = True
     most_starts: float = np.inf  # of each unit, in a day
 
     @property
@@ -78,10 +78,12 @@ class Station(Equipment):
         for unit, name in enumerate(self.units):
             link = network.links.ids.find(name, "")
             models = [pumps.units[min(unit, len(pumps.units) - 1)] for pumps in self.options]
-            ends = (curve_end(x.curves.head) if x else own_end for x in models)
+            ends = [curve_end(x.curves.head) if x else own_end for x in models]
+            if not self.within_curve:
+                ends = [np.inf] * len(models)
             yield Fit(Change.ABSENT, first, link, tuple(unit >= len(x.units) for x in self.options))
             yield Fit(Change.PUMP, first, link, tuple(x and x.curves for x in models))
-            yield Fit(Change.MOST_FLOW, first, link, tuple(self.top_speed * end for end in ends))
+            yield Fit(Change.MOST_FLOW, first, link, tuple(ends))
 
     def _parameters(self, draft: Draft, row: Row, model: PumpModel | None) -> list[Word]:
         """Its speed and pattern stay."""
