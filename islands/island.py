@@ -13,7 +13,7 @@ from islands.active_set import ActiveSet
 from islands.archive import keep_best, updated
 from islands.history import extended, no_history
 from islands.population import GENE, Population
-from islands.problem import Array, HasActiveSet, HasTunedGenes, Ints, Problem
+from islands.problem import Array, HasActiveSet, HasTunedGenes, Ints, Problem, keeps_near_starts
 from islands.strategy import Strategy
 
 _ACTIVE_SET = "island_active_set"  # beside the strategy's arrays, in a snapshot's memory
@@ -51,6 +51,11 @@ def _active_set(problem: Problem, saved: Snapshot | None) -> ActiveSet | None:
     if isinstance(problem, HasActiveSet) and problem.constraints:
         return ActiveSet(problem, saved.memory[_ACTIVE_SET] if saved else None)
     return None
+
+
+def _is_slow_to_confirm(problem: Problem) -> bool:
+    is_tuned = isinstance(problem, HasTunedGenes) and len(problem.tuned) > 0
+    return is_tuned or keeps_near_starts(problem)
 
 
 class Island:
@@ -173,7 +178,7 @@ class Island:
             designs = self._active.audited(designs, self.archive, entering, self.generation)
         archive = updated(self.archive, designs, *room)
         if self.problem.fallible and not self._overruled and (miss := self._false_lead(archive)):
-            if isinstance(self.problem, HasTunedGenes) and len(self.problem.tuned):
+            if _is_slow_to_confirm(self.problem):
                 return self.remember(self._without(archive.genes[0], miss, designs))
             self.archive = keep_best(self._confirmed(self.archive), *room)
             self._overruled = True

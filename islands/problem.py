@@ -49,6 +49,11 @@ class Priced(Problem, Protocol):
         """False for those designs that it can rule out much faster than it can evaluate them."""
 
 
+def keeps_near_starts(problem: Problem) -> bool:
+    """Whether it says that designs far from its starts are hopeless, and slow to judge."""
+    return bool(getattr(problem, "keeps_near_starts", False))
+
+
 @runtime_checkable
 class HasRegions(Problem, Protocol):
     def regions(self, centres: Ints, sizes: Ints) -> Flags:

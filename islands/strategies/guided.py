@@ -24,7 +24,14 @@ from islands.niches import (
     weighted,
 )
 from islands.population import Population
-from islands.problem import Array, HasDistricts, HasLocalSearch, HasTunedGenes, PricedWithRegions
+from islands.problem import (
+    Array,
+    HasDistricts,
+    HasLocalSearch,
+    HasTunedGenes,
+    PricedWithRegions,
+    keeps_near_starts,
+)
 from islands.splicing import spliced
 from islands.strategy import Strategy
 from islands.tuning import anneal, retuned
@@ -115,6 +122,8 @@ class Guided(Strategy[Walkable]):
     def start(self, island: Island) -> Population:
         """Unwalked, so that a feasible design is known at once."""
         uniform = np.rint(np.linspace(1, 0, 8)[:, None] * (island.problem.options - 1))
+        if keeps_near_starts(island.problem):
+            uniform = uniform[:0]
         tried = island.evaluate(np.r_[island.problem.starts, uniform])
         niches = niche_weights(island, niche_shares(island))
         size = self.population * (3 if len(niches) == 1 and island.problem.size < _SMALL else 1)
@@ -148,7 +157,10 @@ class Guided(Strategy[Walkable]):
             from_below = np.flatnonzero(
                 (np.arange(count) // (len(shares) + 1) + island.number) % 2 == 0
             )
-            parents[from_below] = cheapest_options(problem, weights[from_below])
+            if keeps_near_starts(problem):
+                parents = problem.starts[(np.arange(count) + island.number) % len(problem.starts)]
+            else:
+                parents[from_below] = cheapest_options(problem, weights[from_below])
             if len(tuned := problem.tuned):
                 parents[:, tuned] = problem.starts[0, tuned]
                 parents[count // 4 :] = retuned(problem, rng, parents[count // 4 :])

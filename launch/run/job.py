@@ -89,15 +89,16 @@ class Job:
         own: Strategy | None,
     ) -> Plan:
         self.study, self.folder = study(), folder()
+        # Such a search has time for few generations, which one process should not share out.
+        is_slow = self.study.sizing.keeps_near_today
+        islands = self._ranks.count if is_slow else self._ranks.default_islands
         if self.folder and self.folder.exists():
             self._resources.enter_context(locked(self.folder, resume))
             if (path := self.folder / CHECKPOINT).exists():
                 self._checkpoint = self._resources.enter_context(open_checkpoint(path))
-            plan = make_plan(
-                self.study, options, self._ranks.default_islands, self._checkpoint, own
-            )
+            plan = make_plan(self.study, options, islands, self._checkpoint, own)
         else:  # a folder is made only for a run that can start
-            plan = make_plan(self.study, options, self._ranks.default_islands, None, own)
+            plan = make_plan(self.study, options, islands, None, own)
             if self.folder:
                 self._resources.enter_context(locked(self.folder))
         if self._shown:

@@ -8,6 +8,9 @@ from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InputError
 
+_MORE_HEADLOSS = (1e-4, 1e-3, 0.01, 0.05, 0.2, 0.7, 2.0)  # m/km
+_DIAMETER_EXPONENT = 5
+
 
 def _as_it_came(study: StudyModel) -> Ints:
     choices = study.choices
@@ -39,11 +42,29 @@ def designs_of(study: StudyModel, earlier: Record, most: int | None = None) -> I
     return genes
 
 
+def _trimmed(study: StudyModel) -> Ints:
+    """Today's design, and those with each pipe as small as some more head loss would allow."""
+    choices, period = study.choices, study.sizing.period
+    assert period and period.todays_peaks and choices.today is not None
+    pipes, sizes = choices.pipes, choices.diameter_mm
+    today = 1000 * choices.original.diameter[pipes, None]
+    per_km = 1000 * period.todays_peaks.drop.value[pipes] / study.network.links.length[pipes]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        more = per_km[:, None] * ((today / sizes) ** _DIAMETER_EXPONENT - 1)
+    designs = [choices.today]
+    for allowed in _MORE_HEADLOSS:
+        least = np.where((more <= allowed) & (sizes <= today), sizes, today).min(axis=1)
+        designs.append(choices.nearest(least))
+    return np.array(designs)
+
+
 def _own_designs(study: StudyModel) -> Ints:
     """Where today's values are the limits, no pipe can well be smaller than it is."""
     choices = study.choices
     if not study.limits.no_worse:
         return _as_it_came(study)[None]
+    if study.sizing.keeps_near_today:
+        return _trimmed(study)
     if choices.today is not None:
         return choices.today[None]
     today = 1000 * choices.original.diameter[choices.pipes, None]

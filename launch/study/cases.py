@@ -162,7 +162,7 @@ def build_cases(
         conditions, case = solved.with_open(optional), solved.case
         dry = ~conditions.supplied(network)
         thirsty = np.flatnonzero(dry & (conditions.demand > 0) & np.isfinite(limits.min_pressure))
-        if len(thirsty) and case == LoadCase(BASE):
+        if len(thirsty) and case == LoadCase(BASE) and not limits.no_worse:
             raise network.inp.error(
                 network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
                 f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "

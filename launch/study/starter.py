@@ -14,7 +14,7 @@ from launch.atomic import writing
 from launch.study.made_up import ENERGY_PRICE, FIXED_COST, LINING_SHARE, REPAIR_COST, made_up_price
 from launch.study.presets import Preset, find_preset, no_such_preset
 from launch.study.starter_limits import StarterLimits
-from launch.study.starter_sizes import offered_sizes, token_pipes
+from launch.study.starter_sizes import offered_sizes, real_pipes, token_pipes
 from launch.study.starter_text import quoted, setting
 from launch.study.survey import Survey, hours_to_size
 from solver.analyses.period.limits import RESERVE
@@ -33,6 +33,7 @@ _NEW_AND_LINED = {  # roughnesses
     Formula.CHEZY_MANNING: (0.009, 0.012),
 }
 _UNDESIGNED = 0.25  # of the customers, without pressure
+_FAST = 3.0  # m/s; if the largest pipes run so fast, they only pass more between the sources
 _FEWEST_PIPES = 5  # for that share to mean anything
 _SHORT_TABLE = 16  # lines
 _LARGE = 30_000  # steps × links, beyond which a search is best given a time limit
@@ -68,13 +69,16 @@ def _if_undesigned(today: Survey, largest_mm: float) -> Survey | None:
     """The largest pipes, if the file's own are placeholders, which say nothing of today."""
     network, links = today.network, today.network.links
     has_tokens = token_pipes(network).any() and today.lowest.min() < ABSURD_PRESSURE
-    fails = today.dry.sum() >= max(_UNDESIGNED * today.customers.sum(), 1)
+    fails = today.dry.sum() >= max(_UNDESIGNED * today.customers.sum(), 1) and not _emptied(today)
     if not (has_tokens or (fails and links.is_pipe.sum() >= _FEWEST_PIPES)):
         return None
     diameter = np.where(links.is_pipe & ~links.closed, largest_mm / 1000, links.diameter)
     largest = Survey.of(today.period, today.peaks.hours, diameter)
     is_sound = not largest.unbalanced and set(_emptied(largest)) <= set(_emptied(today))
-    mends = largest.dry.sum() < today.dry.sum() if has_tokens else not largest.dry.any()
+    if has_tokens:
+        mends = largest.dry.sum() < today.dry.sum()
+    else:
+        mends = not largest.dry.any() and largest.velocity.max() < _FAST
     return largest if is_sound and mends else None
 
 
@@ -124,7 +128,8 @@ def _simulation(today: Survey, hours_line: str, limits: StarterLimits) -> str:
 
 def _pipes(network: Network, is_drawn: bool) -> str:
     """Today's network does without its token pipes, so a design may."""
-    links, tokens = network.links, token_pipes(network) & is_drawn
+    links = network.links
+    tokens = links.is_pipe & ~links.closed & ~real_pipes(network) & is_drawn
     optional = tokens & (links.diameter < TOKEN_DIAMETER) & (links.kind == LinkKind.PIPE)
     optional &= ~links.controlled
     example = [links.ids[k] for k in np.flatnonzero(links.is_pipe)[-1:]] or ["P1"]
@@ -132,7 +137,7 @@ def _pipes(network: Network, is_drawn: bool) -> str:
         "[pipes]" if tokens.any() else "# [pipes]", 'IDs, patterns such as "N*", or "tag:NAME"'
     )
     for key, chosen, why in (
-        ("keep", tokens & ~optional, "these are too narrow to be real pipes"),
+        ("keep", tokens & ~optional, "these are too narrow or too wide to be real pipes"),
         ("optional", optional, "these have a token size, so they may be left unbuilt"),
     ):
         names = [links.ids[k] for k in np.flatnonzero(chosen)]

@@ -32,6 +32,7 @@ _ALL_BUT_FEW = 0.99  # for the other limits
 _PRESSURE_ROOM = 2.0  # m, so that a limit is not met by one design alone
 _TANK_RESERVE = 0.1  # of its range
 _LEVEL_ROOM = 0.1  # m
+_SEVERAL_DAYS = 72  # hours
 _DELIVERY = 0.9  # of today's, that a reservoir must still take in
 _SHOWN = 4
 _PSI = quantity("1 psi", "pressure")
@@ -207,7 +208,7 @@ class StarterLimits:
         if names := listing((network.links.ids[k] for k in np.flatnonzero(narrow)), _SHOWN):
             yield f"min_diameter at pipe {names}"
         for limit, rows in zip(("min_tank_level", "final_tank_level"), self._tanks(), strict=True):
-            if rows and seen.peaks.hours:
+            if rows and seen.peaks.hours and not (self._is_long and limit == "final_tank_level"):
                 places = (f"{name} ({why})" for name, _, why in rows)
                 yield f"{limit} at tank {listing(places, _SHOWN)}"
 
@@ -254,8 +255,22 @@ class StarterLimits:
                     rows.append((name, written, f"{verb} {level:.2f} m"))
         return low, final
 
+    @property
+    def _is_long(self) -> bool:
+        """Then a tank that is being drained shows it, and where its cycle ends is chance."""
+        return self._seen.peaks.hours >= _SEVERAL_DAYS
+
+    def _cycling_tanks(self) -> Iterator[Row]:
+        for tank, low in zip(self._seen.peaks.tanks, self._seen.last_days_level, strict=True):
+            if (limit := math.floor(100 * (low - _LEVEL_ROOM)) / 100) < tank.initial:
+                written = f"{limit:g}" if limit > tank.lowest + RESERVE else '"none"'
+                why = f"it starts at {tank.initial:.2f} m, and falls to {low:.2f} m on the last day"
+                yield self._network.nodes.ids[tank.node], written, why
+
     def _tank_limits(self) -> Iterator[tuple[str, str, str, list[Row]]]:
         low, final = ([], []) if self._is_drawn else self._tanks()
+        if self._is_long:
+            final = [*self._cycling_tanks()]
         if self._seen.peaks.hours and len(self._network.tanks):
             yield "min_tank_level", f'"{_TANK_RESERVE:.0%}"', "of its range: a usual reserve", low
             yield "final_tank_level", '"initial"', "so that the next day can be like it", final

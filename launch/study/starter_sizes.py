@@ -14,7 +14,7 @@ _LEAST_MAIN = 50.0  # mm; a smaller pipe is a service
 _COMMON = 0.05  # of the length of the mains
 _DIGITS = 9  # enough for a size to be the very one that the file has
 _LEAST_REAL = 0.01  # m; a smaller pipe is a token, or stands for an orifice
-_MOST_REAL = 7.0  # m; a larger one stands for a link that loses no head
+_MOST_REAL = 20.0  # m, as in a price list
 
 
 def real_pipes(network: Network) -> Flags:

@@ -23,6 +23,7 @@ class Survey:
     diameter: Floats
     peaks: Peaks
     final_level: Floats  # (tank)
+    last_days_level: Floats  # (tank) the lowest in the last 24 hours
     mean_flow: Floats  # (link)
     peak_demand: float
     unbalanced: list[float]  # hours
@@ -33,7 +34,7 @@ class Survey:
         peaks, unbalanced = Peaks(network, period.schedule.tanks), list[float]()
         volume = flow = np.zeros(len(diameter))
         level, pipes = np.zeros(len(network.tanks)), (diameter, network.links.roughness)
-        peak_demand = 0.0
+        peak_demand, last_days = 0.0, np.full(len(level), np.inf)
         try:
             for moment in of_period(network, hours, pipes, np.zeros(len(diameter), bool), finely):
                 if not moment.solution.converged:
@@ -43,13 +44,24 @@ class Survey:
                 volume = volume + flow * (moment.hour - peaks.hours)
                 flow = moment.solution.flow[0]
                 level = moment.solution.pressure(network)[0, network.tanks]
+                if moment.hour >= hours - 24:
+                    last_days = np.minimum(last_days, level)
                 peak_demand = max(peak_demand, moment.demand.clip(0).sum())
                 peaks.note_demands(moment.demand[None])
                 peaks.follow(moment.solution, moment.speed[peaks.pumps], moment.hour)
         except InputError:
             unbalanced.append(peaks.hours)
         mean_flow = volume / peaks.hours if peaks.hours else flow
-        return cls(period, diameter, peaks, level, mean_flow, peak_demand, unbalanced)
+        return cls(
+            period,
+            diameter,
+            peaks,
+            level,
+            np.minimum(last_days, level),
+            mean_flow,
+            peak_demand,
+            unbalanced,
+        )
 
     @property
     def network(self) -> Network:

@@ -165,13 +165,14 @@ def _limited_flow(scales: LimitScales, state: State, link: int) -> Lanes:
 @inlined
 def share_of_maximum(scales: LimitScales, state: State, link: int) -> Lanes:
     """Velocity, head loss or pressure as a share of its maximum, whichever is greatest."""
-    share = share_of_class(scales, state, link)
+    share = every(0.0)
     if len(scales.max_velocity):
-        share = larger(share, _limited_flow(scales, state, link) * load(scales.max_velocity, link))
+        share = _limited_flow(scales, state, link) * load(scales.max_velocity, link)
     if len(scales.max_headloss):
-        steep = abs(load(state.loss, link)) * load(scales.max_headloss, link)
-        share = larger(share, where(load(state.gradient, link) == SHUT_GRADIENT, 0.0, steep))
-    return share
+        share = larger(share, abs(load(state.loss, link)) * load(scales.max_headloss, link))
+    if len(scales.max_velocity) or len(scales.max_headloss):  # a shut link lets a trickle through
+        share = where(load(state.gradient, link) == SHUT_GRADIENT, 0.0, share)
+    return larger(share_of_class(scales, state, link), share)
 
 
 @inlined

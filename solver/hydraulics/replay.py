@@ -22,6 +22,21 @@ def switchable_pipes(network: Network, optional: Flags, diameter: Floats) -> Fla
     return optional | (network.links.is_pipe & (diameter == 0))
 
 
+def _is_same(values: Floats, own: Floats) -> Flags:
+    """As in an export, the rounding of units changes nothing."""
+    return np.abs(values - own) <= 1e-9 * own
+
+
+def is_as_drawn(network: Network, diameter: Floats, roughness: Floats) -> bool:
+    """Such pipes get a fresh project, which repeats its figures to the last digit.
+
+    In a network that barely balances, the last digit can decide how its links settle.
+    """
+    links = network.links
+    same = _is_same(diameter, links.diameter) & _is_same(roughness, links.roughness)
+    return bool((same | (diameter == 0)).all())
+
+
 class OpenNetwork:
     """A project whose pipes can be changed. A diameter of zero shuts an optional pipe."""
 
@@ -43,8 +58,7 @@ class OpenNetwork:
         units, switchable = self._network.units, self._optional.copy()
         switchable[list(out_of_service)] = False
         built, own = self._network.links.is_pipe & (diameter > 0), self._network.links.diameter
-        # As in an export, the rounding of units changes no pipe.
-        diameter = np.where(np.abs(diameter - own) <= 1e-9 * own, own, diameter)
+        diameter = np.where(_is_same(diameter, own), own, diameter)
         self._send(EN.EN_DIAMETER, diameter, built, units.diameter)
         self._send(EN.EN_ROUGHNESS, roughness, built, units.roughness)
         self._send(EN.EN_INITSTATUS, 1.0 * built, switchable)
@@ -89,10 +103,10 @@ class Replay:
         self._friction, self._optional = friction, optional
         self._kept_open: dict[State, OpenNetwork] = {}
 
-    def _open(self, state: State) -> OpenNetwork:
-        if (opened := self._kept_open.get(state)) is None:
+    def _open(self, state: State, afresh: bool) -> OpenNetwork:
+        if afresh or (opened := self._kept_open.get(state)) is None:
             opened = OpenNetwork(open_state(self._network, state), self._network, self._optional)
-            if len(self._kept_open) < MOST_OPEN:
+            if len(self._kept_open) < MOST_OPEN and not afresh:
                 self._kept_open[state] = opened
         return opened
 
@@ -113,8 +127,9 @@ class Replay:
     def solve_each(self, designs: Sequence[tuple[Floats, Floats]]) -> list[Solution]:
         """Each design is every link's diameter and roughness."""
         by_case: list[list[Solution]] = [[] for _ in self._cases]
+        afresh = len(designs) == 1 and is_as_drawn(self._network, *designs[0])
         for state, numbers in by_state(self._cases if designs else []).items():
-            opened = self._open(state)
+            opened = self._open(state, afresh)
             for number in numbers:
                 case = self._cases[number]
                 if case.own_levels:

@@ -13,7 +13,7 @@ from solver.analyses.period.impossibilities import impossibilities
 from solver.arrays import Ints
 from solver.decisions.products import too_many_products
 from solver.errors import listing
-from solver.hydraulics.solution import Solution
+from solver.hydraulics.solution import ABSURD_PRESSURE, Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.sizing.sizing import Sizing
@@ -32,7 +32,8 @@ def _beyond_reach(network: Network, case: Conditions, limits: Limits, where: str
             f"Junction {nodes.ids[k]} must have at least {low[k]:g} m and at most {high[k]:g} "
             f"m{where}.{_others(network, clash)}"
         )
-    if len(dry := np.flatnonzero(~case.supplied(network) & (case.demand > 0) & np.isfinite(low))):
+    is_limited = (case.demand > 0) & (low > ABSURD_PRESSURE)
+    if len(dry := np.flatnonzero(~case.supplied(network) & is_limited)):
         names, causes = listing(nodes.ids[k] for k in dry), listing(case.barriers(network, dry[0]))
         yield f"No water can reach junction {names}{where}: {causes}."
     lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV))
@@ -68,6 +69,8 @@ def plain_impossibilities(sizing: Sizing) -> list[str]:
     if sizing.max_sizes and (excess := too_many_products(sizing.choices, sizing.products)):
         return excess
     if sizing.choices.plant:  # it can raise a head, lower one, or stop a tank
+        return []
+    if sizing.choices.today is not None and sizing.is_no_worse:
         return []
     steady = sizing.steady
     names = [conditions.case.name for conditions in steady.cases]

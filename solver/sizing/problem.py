@@ -53,6 +53,7 @@ class SizingProblem:
         choices = sizing.choices
         self.tuned: Ints = np.arange(len(self.options))[choices.equipment]
         self.fallible |= bool(choices.plant) and not sizing.steady.use_epanet
+        self.keeps_near_starts = sizing.keeps_near_today
         self.divisible = is_divisible(sizing) and not self._measured
 
     def compile(self, walking: bool) -> None:

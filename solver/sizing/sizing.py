@@ -21,6 +21,7 @@ from solver.hydraulics.fittings import Change
 from solver.terms import MEASURED, PRICED, with_operation
 
 _COST_DIGITS = 12
+_SLOW_PERIOD = 5000  # steps × links
 _FITTED_KEPT = 24  # each holds some files open
 _FITTING_WORK = 30_000, 100  # as in `replay_work`: for a network, and for each of its links
 
@@ -102,6 +103,19 @@ class Sizing(Unpickled):
         """The study's own simulation, if it has one."""
         whole = (own for own in self.periods if own.period.seconds and not own.limits.only_at_end)
         return next(whole, None)
+
+    @property
+    def is_no_worse(self) -> bool:
+        """Whether today's network meets every limit, because today's values stand in for them."""
+        limits = [*self.steady.limits, *(own.family.limits for own in self.emergencies)]
+        return all(own.no_worse for own in limits)
+
+    @property
+    def keeps_near_today(self) -> bool:
+        """Whether designs far from today's are too unlikely to hold, and too slow, to be tried."""
+        period = self.period
+        is_slow = period is not None and period.link_solves > _SLOW_PERIOD
+        return is_slow and self.is_no_worse and self.choices.today is not None
 
     @property
     def replayed(self) -> list[PeriodAnalysis | Emergencies]:

@@ -97,6 +97,7 @@ class PeriodAnalysis(Refittable):
         if limits.general.no_worse:  # it is run as saved too, which takes a project of its own
             self.replay_work = 2 * self.replay_work + _OPENING * len(self.network.links.ids)
         self.limits_as_saved: PeriodLimits | None = None  # if it is checked in that way too
+        self.todays_peaks: Peaks | None = None  # if its values are limits
 
     def _variants(self) -> Variants:
         period, limits, variants = self.period, self.limits, self.choices.variants
@@ -153,24 +154,25 @@ class PeriodAnalysis(Refittable):
     def todays_histories(self) -> tuple[History, History]:
         """Of the file's own pipes: finely, and as the file is saved."""
         pipes = self.choices.original
-        return self.epanet.run(pipes), self._as_saved(self.limits).run(pipes)
+        return self.epanet.run(pipes, with_peaks=True), self._as_saved(self.limits).run(pipes)
 
     def no_worse_than_today(self) -> "PeriodAnalysis":
         """Each element has its worst value of today's period."""
         if self.limits.only_at_end or not self.limits.general.no_worse:
             return self
+        histories = self.as_drawn().todays_histories()
         fine, as_saved = (
             replace(
                 self.limits.loosened(history.spares),
                 unbalanced_steps=len(history.unbalanced),
                 least_hours=history.hours[-1],
             )
-            for history in self.as_drawn().todays_histories()
+            for history in histories
         )
         other = PeriodAnalysis(
             self.choices, self.friction, self.period, self.start, fine, self.use_epanet
         )
-        other.limits_as_saved = as_saved
+        other.limits_as_saved, other.todays_peaks = as_saved, histories[0].peaks
         if self.choices.today is not None and not self.use_epanet:
             work = Workspace.empty(other.model, len(self.choices.count))
             judge_batch(
@@ -180,8 +182,11 @@ class PeriodAnalysis(Refittable):
         return other
 
     def as_saved(self, pipes: Settings) -> History | None:
-        """As a user's EPANET runs the export; None if the study does not ask for that check."""
-        return self._as_saved(self.limits_as_saved).run(pipes) if self.limits_as_saved else None
+        """As a user's EPANET runs the export; None if that check is not asked for, or is known."""
+        is_today = self.todays_peaks and pipes.has_pipes_of(self.choices.original)
+        if is_today or not self.limits_as_saved:
+            return None
+        return self._as_saved(self.limits_as_saved).run(pipes)
 
     def energy_cost(self, history: History) -> float:
         """Its present worth over the years."""

@@ -13,7 +13,7 @@ from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import lifting_powers
 from solver.hydraulics.peaks import Peaks
-from solver.hydraulics.replay import OpenNetwork, switchable_pipes
+from solver.hydraulics.replay import OpenNetwork, is_as_drawn, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.load_case import simulate
 from solver.network.period import Period
@@ -121,9 +121,7 @@ class PeriodReplay:
         network = self._network
         switchable = switchable_pipes(network, self._optional, pipes.diameter)
         usual = np.array_equal(switchable, self._optional) and not self._as_saved
-        if self._limits.general.no_worse:  # today's network must repeat its own figures exactly
-            today = np.where(pipes.diameter > 0, network.links.diameter, 0.0)
-            usual &= not pipes.has_pipes_of(Settings.plain(today, network.links.roughness))
+        usual = usual and not is_as_drawn(network, pipes.diameter, pipes.roughness)
         if not usual or (opened := self._kept.get(finely)) is None:
             opened = OpenNetwork(Project(network.inp), network, switchable)
             if finely:

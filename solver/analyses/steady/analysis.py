@@ -50,8 +50,12 @@ class SteadyCases(Refittable):
         use_epanet: bool = False,
         lifts: Sequence[Lift] = (),
         tapers: bool = False,
+        own_limits: Sequence[Limits] = (),
     ) -> None:
-        """`lifts` are priced by the base case, as if it lasted for their hours of every day."""
+        """`lifts` are priced by the base case, as if it lasted for their hours of every day.
+
+        Our own solver judges by `own_limits`, if they differ from those that EPANET confirms.
+        """
         network, variants = choices.network, choices.variants
         self.network, self.friction, self.choices = network, friction, choices
         self.cases, self.limits = list(cases), list(limits)
@@ -64,7 +68,7 @@ class SteadyCases(Refittable):
         self.elsewhere = np.array([c.case.own_levels and not use_epanet for c in cases])
         self.judged = [
             Limits.none(network) if left else own
-            for left, own in zip(self.elsewhere, limits, strict=True)
+            for left, own in zip(self.elsewhere, own_limits or limits, strict=True)
         ]
         system, self.places = build_system(network, self.cases, variants, friction)
         self.model = Model(
@@ -225,10 +229,10 @@ class SteadyCases(Refittable):
         names = listing(self.network.links.ids[k] for k in links)
         return [f"tapering is broken: pipe {names} is wider than any that feeds it"] * bool(names)
 
-    def pump_spares(self, solution: Solution) -> dict[str, Floats]:
+    def _pump_spares(self, solution: Solution, by_case: Sequence[Limits]) -> dict[str, Floats]:
         """(load case, link) shares of the pumps' ranges, in a fitted analysis."""
         spares = {name: np.full(solution.flow.shape, np.inf) for name in (TOO_LITTLE, TOO_MUCH)}
-        for case, (conditions, limits) in enumerate(zip(self.cases, self.limits, strict=True)):
+        for case, (conditions, limits) in enumerate(zip(self.cases, by_case, strict=True)):
             if limits.pumps:
                 allowed = limits.pumps.settled(self.choices.variants)
                 for name, speed in zip(spares, conditions.speeds(), strict=True):
@@ -248,7 +252,7 @@ class SteadyCases(Refittable):
                 for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
             ]
         if any(limits.pumps for limits in self.limits):
-            spare = np.minimum(*self.pump_spares(solution).values())
+            spare = np.minimum(*self._pump_spares(solution, self.limits).values())
             lines += [
                 f"range of pump {ids[link]} is missed{in_case(names, case)} by "
                 f"{-100 * spare[case, link]:.1f}%"
@@ -256,29 +260,32 @@ class SteadyCases(Refittable):
             ]
         return lines
 
-    def no_worse_than_today(self) -> "SteadyCases":
-        """Each load case has today's value in that case."""
-        if not any(limits.no_worse for limits in self.limits):
-            return self
-        today = self.as_drawn()
-        pipes = today.choices.original
-        solution = today.epanet.solve(pipes.diameter, pipes.roughness)
-        spares = today.margins(pipes, solution) | today.pump_spares(solution)
-        limits = [
+    def admitting(self, limits: Sequence[Limits], solution: Solution) -> list[Limits]:
+        """Loosened for this solution of the file's own pipes, in the cases that ask for that."""
+        spares = self.margins(self.choices.original, solution, limits)
+        spares |= self._pump_spares(solution, limits)
+        return [
             own.loosened({name: spare[case] for name, spare in spares.items()})
             if own.no_worse
             else own
-            for case, own in enumerate(self.limits)
+            for case, own in enumerate(limits)
         ]
-        return SteadyCases(
-            self.choices,
-            self.friction,
-            self.cases,
-            limits,
-            self.use_epanet,
-            self.lifts,
-            self.tapers,
-        )
+
+    def no_worse_than_today(self) -> "SteadyCases":
+        """Each load case has today's value in that case.
+
+        Where links can settle in more than one way, our solver goes by its own solution too.
+        """
+        if not any(limits.no_worse for limits in self.limits):
+            return self
+        today = self.as_drawn()
+        pipes = today.choices.original[:2]
+        limits = own_limits = today.admitting(self.limits, today.epanet.solve(*pipes))
+        if self.choices.today is not None and not self.use_epanet:
+            (ours,) = self.solve(self.choices.today[None], TOLERANCE)
+            own_limits = today.admitting(limits, ours) if ours.converged else limits
+        settings = self.use_epanet, self.lifts, self.tapers
+        return SteadyCases(self.choices, self.friction, self.cases, limits, *settings, own_limits)
 
     def confirm(self, designs: Ints) -> Floats:
         violation = np.zeros(len(designs))
