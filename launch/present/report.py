@@ -1,5 +1,7 @@
 """The data of a run's report."""
 
+import math
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -32,6 +34,7 @@ from solver.terms import OBJECTIVES, are_two_costs, shown_terms
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
 _MOST_REPLAYED = 2_500_000  # steps × links
 _MOST_HOLDS_WORK = 1e7  # links × solves for each named design: about a second
+_REPLAYS_FOR_HOLDS = 16  # at least; and as many for the designs that follow
 _MOST_ISLANDS = 8
 _POINTS_PER_CURVE = 150
 
@@ -77,8 +80,9 @@ def _period(design: Design, with_frames: bool) -> Json:
     return shown
 
 
-def _in_depth(design: Design) -> Json:
-    holds = design.holds(_MOST_HOLDS_WORK)
+def _in_depth(design: Design, seconds_left: float) -> Json:
+    has_time = seconds_left > _REPLAYS_FOR_HOLDS * design.history.took
+    holds = design.holds(_MOST_HOLDS_WORK) if has_time else {}
     distinct = {hold: place for place, hold in enumerate(dict.fromkeys(holds.values()))}
     sentences = {code: [hold_sentence(x, Wording(code)) for x in distinct] for code in LANGUAGES}
     return {
@@ -89,14 +93,15 @@ def _in_depth(design: Design) -> Json:
     }
 
 
-def _designs(result: Result) -> Iterator[Json]:
+def _designs(result: Result, ends_at: float) -> Iterator[Json]:
     """The named ones have their period in full, and as many others as EPANET soon replays."""
     names, reviews, period = result.names, result.review["designs"], result.study.sizing.period
     room = _MOST_REPLAYED // period.replay_work if period else 0
     for place, label in enumerate(_labels(result)):
         design, is_named = result.design(label), label in names or label == "nearest"
-        shown = _period(design, is_named) if is_named or place < room else {}
-        shown |= _in_depth(design) if is_named else {}
+        left = ends_at - time.monotonic()
+        shown = _period(design, is_named) if is_named or (place < room and left > 0) else {}
+        shown |= _in_depth(design, left) if is_named else {}
         yield _design(design, names.get(label, []), reviews.get(label)) | shown
 
 
@@ -174,7 +179,10 @@ def _history(result: Result) -> list[Json]:
     return curves
 
 
-def write_report(result: Result, path: Path, language: str | None) -> None:
+def write_report(
+    result: Result, path: Path, language: str | None, ends_at: float = math.inf
+) -> None:
+    """After `ends_at`, by `time.monotonic()`, it leaves out what the page says a workbook has."""
     study = result.study
     facts = result.facts
     original, terms = Design.original(study), shown_terms(study.sizing.prices_energy)
@@ -203,7 +211,7 @@ def write_report(result: Result, path: Path, language: str | None) -> None:
         "progress": {
             name: facts["progress"][name] for name in ("generations", "seconds", "evaluations")
         },
-        "designs": [*_designs(result)],
+        "designs": [*_designs(result, ends_at)],
         "original": _design(original, ["original"], None) | _period(original, True),
         "stretch": result.stretch,
         "emergencies": sum(sizing.events.values()),

@@ -1,5 +1,6 @@
 """The files that a finished run leaves."""
 
+import math
 from pathlib import Path
 
 from launch.present.made_up import Notice
@@ -11,7 +12,7 @@ from launch.store.folder import FRONT
 from launch.store.record import write_record
 
 
-def write_run(result: Result, folder: Path) -> None:
+def write_run(result: Result, folder: Path, ends_at: float = math.inf) -> None:
     notice = Notice.of_run(result, "en")  # first, so that the store has the fact too
     write_record(folder / FRONT, result.upgraded())
     for name, (columns, labels) in result.groups.items():
@@ -20,4 +21,4 @@ def write_run(result: Result, folder: Path) -> None:
             write_csv(folder / f"{name}.csv", table.marked(notice))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
-    write_report(result, folder / "report.html", None)
+    write_report(result, folder / "report.html", None, ends_at)

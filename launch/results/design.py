@@ -43,7 +43,6 @@ CHANGES = (
     "same",
 )
 _HOLDS_WORK = 1e9  # links × solves: about a minute
-_FRAMES = 25  # moments of a period that are kept whole, for its map
 
 
 @dataclass(frozen=True)
@@ -187,7 +186,7 @@ class Design:
     def history(self) -> History:
         """The study's period in EPANET, if it has `[simulation]`."""
         period = self.study.sizing.period
-        return period.epanet.run(self.settings, frames=_FRAMES) if period else History()
+        return period.history(self.settings) if period else History()
 
     @cached_property
     def emergencies(self) -> dict[str, Outcomes]:

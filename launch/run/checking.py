@@ -21,7 +21,6 @@ _SHORTEST = 30.0  # s that the check and the report may take, however short the 
 _AFTER_A_SIGNAL = 5.0  # s
 _SAFETY = 0.8  # of that time, since all that follows the check is only estimated
 _NAMED = 3  # designs, which the report simulates again, as it does the file's own
-_CHECKS_PER_NAMED = 1.5
 _PAGE_SECONDS = 2e-5  # for each link of each design, to store and to show it
 _MOST_AT_ONCE = 32
 
@@ -95,6 +94,8 @@ def _in_time(
     """One process's share. Until a design holds, it goes on for half of the time."""
     steady, links = study.steady, len(study.network.links.ids)
     half, slowest, held, done = allowance.left / 2, 0.0, 0, 0
+    # A check that runs a design at two accuracies takes as long as all that the report adds.
+    per_named = 1 if study.limits.no_worse else 2
     while done < len(order):
         batch = order[done : done + min(max(done, 1), _MOST_AT_ONCE)]
         began = time.monotonic()
@@ -110,7 +111,7 @@ def _in_time(
             took = each + time.monotonic() - began
             slowest = took if done == 1 else max(took, 0.9 * slowest)
             shown = (held + 1) * processes
-            needed = slowest * (1 + _CHECKS_PER_NAMED * (1 + min(shown, _NAMED)))
+            needed = slowest * (1 + per_named * (1 + min(shown, _NAMED)))
             if allowance.left < needed + _PAGE_SECONDS * links * shown and (
                 held or allowance.left < half
             ):

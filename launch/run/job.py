@@ -199,7 +199,7 @@ class Job:
         self.result = make_result(self.study, plan.origin, *ending, self._checked, self._allowance)
         try:
             if self.folder:
-                write_run(self.result, self.folder)
+                write_run(self.result, self.folder, time.monotonic() + self._allowance.left)
             if checkpointer.failure:
                 raise checkpointer.failure
         except InputError as error:

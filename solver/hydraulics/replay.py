@@ -27,7 +27,7 @@ def _is_same(values: Floats, own: Floats) -> Flags:
     return np.abs(values - own) <= 1e-9 * own
 
 
-def is_as_drawn(network: Network, diameter: Floats, roughness: Floats) -> bool:
+def _is_as_drawn(network: Network, diameter: Floats, roughness: Floats) -> bool:
     """Such pipes get a fresh project, which repeats its figures to the last digit.
 
     In a network that barely balances, the last digit can decide how its links settle.
@@ -50,8 +50,12 @@ class OpenNetwork:
         } | {what: leak.copy() for what, leak in self._leaks.items()}
 
     def _send(self, what: int, values: Floats, links: Flags, unit: float = 1.0) -> None:
+        """To the digit as an export has them, so that EPANET solves both alike."""
+        set_value, minor_loss = self.project.api.setlinkvalue, self._network.links.minor_loss
         for link in np.flatnonzero(links & (values != self._sent[what])).tolist():
-            self.project.api.setlinkvalue(link + 1, what, float(values[link] / unit))
+            set_value(link + 1, what, float(f"{values[link] / unit:.10g}"))
+            if what == EN.EN_DIAMETER and minor_loss[link]:  # or it is scaled, and rounding adds up
+                set_value(link + 1, EN.EN_MINORLOSS, float(f"{minor_loss[link]:.10g}"))
             self._sent[what][link] = values[link]
 
     def lay(self, diameter: Floats, roughness: Floats, out_of_service: Sequence[int] = ()) -> None:
@@ -127,7 +131,7 @@ class Replay:
     def solve_each(self, designs: Sequence[tuple[Floats, Floats]]) -> list[Solution]:
         """Each design is every link's diameter and roughness."""
         by_case: list[list[Solution]] = [[] for _ in self._cases]
-        afresh = len(designs) == 1 and is_as_drawn(self._network, *designs[0])
+        afresh = len(designs) == 1 and _is_as_drawn(self._network, *designs[0])
         for state, numbers in by_state(self._cases if designs else []).items():
             opened = self._open(state, afresh)
             for number in numbers:

@@ -40,6 +40,8 @@ from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
 _YEAR = 8760  # hours
+_FRAMES = 25  # moments of a period that are kept whole, for its map
+_MOST_HISTORIES, _MOST_KEPT_LINKS = 40, 50_000
 _OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
 
@@ -188,6 +190,19 @@ class PeriodAnalysis(Refittable):
             return None
         return self._as_saved(self.limits_as_saved).run(pipes)
 
+    @cached_property
+    def _histories(self) -> dict[bytes, History]:
+        return {}
+
+    def history(self, pipes: Settings) -> History:
+        """In full, by EPANET. The first few are kept, for the report to ask for again."""
+        key = b"".join(values.tobytes() for values in pipes)
+        history = self._histories.get(key) or self.epanet.run(pipes, True, _FRAMES, with_peaks=True)
+        kept = len(self._histories) * len(pipes.diameter)
+        if len(self._histories) < _MOST_HISTORIES and kept < _MOST_KEPT_LINKS:
+            self._histories[key] = history
+        return history
+
     def energy_cost(self, history: History) -> float:
         """Its present worth over the years."""
         _, cost, charge = history.energy(self.period)
@@ -203,7 +218,7 @@ class PeriodAnalysis(Refittable):
         """
         own, design = self.fitted(design)
         pipes = own.choices.settings(design)
-        history = own.epanet.run(pipes, with_peaks=with_peaks)
+        history = own.history(pipes) if with_peaks else own.epanet.run(pipes)
         violation = history.violation
         if not violation and (as_saved := own.as_saved(pipes)):
             violation = as_saved.violation

@@ -1,6 +1,7 @@
 """A design's period as EPANET simulates it, gathered step by step in bounded memory."""
 
 from dataclasses import dataclass, field, replace
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import lifting_powers
 from solver.hydraulics.peaks import Peaks
-from solver.hydraulics.replay import OpenNetwork, is_as_drawn, switchable_pipes
+from solver.hydraulics.replay import OpenNetwork, switchable_pipes
 from solver.hydraulics.solution import Solution
 from solver.network.load_case import simulate
 from solver.network.period import Period
@@ -62,6 +63,7 @@ class History:
     rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `Settings`
     complete: bool = False
     allowed_unbalanced: int = 0
+    took: float = 0.0  # seconds
     peaks: Peaks | None = None  # if asked for
     is_coarse: bool = False  # EPANET could not reach the fine accuracy that was asked of it
 
@@ -120,8 +122,8 @@ class PeriodReplay:
     def _open(self, pipes: Settings, finely: bool) -> OpenNetwork:
         network = self._network
         switchable = switchable_pipes(network, self._optional, pipes.diameter)
-        usual = np.array_equal(switchable, self._optional) and not self._as_saved
-        usual = usual and not is_as_drawn(network, pipes.diameter, pipes.roughness)
+        # A limit that is today's value leaves no room for what earlier designs left in a project.
+        usual = np.array_equal(switchable, self._optional) and not self._limits.general.no_worse
         if not usual or (opened := self._kept.get(finely)) is None:
             opened = OpenNetwork(Project(network.inp), network, switchable)
             if finely:
@@ -160,9 +162,10 @@ class PeriodReplay:
             self._period.tariff,
         )
         read = EN.EN_FLOW, EN.EN_HEADLOSS, EN.EN_SETTING, EN.EN_ENERGY
-        rows = np.reshape(
-            [[value(x.link + 1, what) for what in read] for x in tariff.pumps], (-1, 4)
-        )
+        rows = np.zeros((len(tariff.pumps), len(read)))
+        for row, pump in zip(rows, tariff.pumps, strict=True):
+            if value(pump.link + 1, EN.EN_FLOW):
+                row[:] = [value(pump.link + 1, what) for what in read]
         history.duty.append(duty := np.abs(rows[:, :3]) * (units.flow, units.length, 1.0))
         power = rows[:, 3] * HIGHEST_LIFT / np.maximum(duty[:, 1], HIGHEST_LIFT)
         if tariff.lifts:
@@ -205,7 +208,7 @@ class PeriodReplay:
         self, pipes: Settings, finely: bool = True, frames: int = 0, with_peaks: bool = False
     ) -> History:
         """`finely` is at an accuracy of 1e-4, if EPANET can reach it, and not the file's own."""
-        finely = finely and not self._as_saved
+        finely, began = finely and not self._as_saved, monotonic()
         period, limits, opened = self._period, self._limits, self._open(pipes, finely)
         history = History(rating=pipes.rating, allowed_unbalanced=limits.unbalanced_steps)
         if with_peaks:
@@ -235,6 +238,7 @@ class PeriodReplay:
             project.api.closeH()
         if finely and history.unbalanced:
             return replace(self.run(pipes, False, frames, with_peaks), is_coarse=True)
+        history.took = monotonic() - began
         history.complete = history.hours[-1] >= min(period.hours, limits.least_hours)
         final = history.level[-1] - self._limits.final_level
         history.note("final_tank_level", final, history.hours[-1])
