@@ -42,6 +42,8 @@ from solver.terms import are_two_costs
 
 log = logging.getLogger("atoll")
 
+_FIRST_TICK = 2.0  # s that the first generation may take in silence
+
 
 def _deadline(plan: Plan) -> float:
     """Early enough to check and write the front before the allocation ends."""
@@ -153,7 +155,8 @@ class Job:
             running = Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before)
 
             def tick() -> None:
-                progress.show(running.islands[0], running.seconds())
+                if (seconds := running.seconds()) > plan.seconds_before + _FIRST_TICK:
+                    progress.show(running.islands[0], seconds)
 
             with doing(""), timekeeper.watching(running.seconds, len(ring.own), tick):
                 running.run()

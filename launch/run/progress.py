@@ -13,7 +13,6 @@ from launch.present.language import translated
 if TYPE_CHECKING:
     from rich import progress
 
-_FIRST_LINE = 0.5  # s
 _LONGEST_SILENCE = 60.0  # s
 _SHORT_SILENCE = 4.0  # s, which only a long search exceeds
 
@@ -28,8 +27,7 @@ def _standing(island: Island) -> str:
 
 class Progress:
     def __init__(self, budget: Budget, shown: bool) -> None:
-        self._budget, self._shown, self._pause = budget, shown, 2.0
-        self._due = time.monotonic() + _FIRST_LINE
+        self._budget, self._shown, self._due, self._pause = budget, shown, 0.0, 2.0
         self._bar: progress.Progress | None = None
         self._lock = threading.Lock()
 

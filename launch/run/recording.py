@@ -125,11 +125,13 @@ def _last_resorts(
         seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
         if seemed_feasible and len(others := _next_best(sizing, objectives, best.genes[0])):
             yield keep_best(others, outcome.size, outcome.like_costs)
-    # EPANET alone judges these, since our solver may have been stopped, or may part from it.
-    problem = SizingProblem(sizing, objectives)
-    for genes in np.r_[starting_designs(study, None), study.choices.largest[None]][:, None]:
-        if (problem.repair(genes) == genes).all():
-            yield Population(genes, problem.bounds(genes), np.zeros(1))
+    problem, today = SizingProblem(sizing, objectives), study.choices.today
+    if sizing.is_no_worse and today is not None and (problem.repair(today[None]) == today).all():
+        # EPANET alone judges it, since our solver may have been stopped, or may not balance it.
+        yield Population(today[None], problem.bounds(today[None]), np.zeros(1))
+    if not len(best):
+        genes = problem.repair(np.r_[starting_designs(study, None), study.choices.largest[None]])
+        yield keep_best(Population(genes, *problem.evaluate(genes)), 1)
 
 
 def _confirmed(
@@ -140,18 +142,16 @@ def _confirmed(
     allowance: Allowance,
 ) -> tuple[Population, list[Checked]]:
     """Those that hold; or failing any, the one that comes nearest."""
-    best = first = outcome.best
-    assert best is not None and first is not None
-    resorts, tried = _last_resorts(study, outcome, objectives), checked
-    while not (held := sorted(k for k, found in tried.items() if found.holds)):
-        if (best := next(resorts, None)) is None:
-            if len(first):
-                return first[:1], [checked[0]]
-            genes = starting_designs(study, None)[:1]
-            nearest = Population(genes, *SizingProblem(study.sizing, objectives).evaluate(genes))
-            return nearest, [Checked(study.steady.replay(genes)[0], False, [], [])]
-        tried = check_designs(Ranks(), study, best, outcome.like_costs, allowance)
-    return best[held], [tried[k] for k in held]
+    assert outcome.best is not None
+    best, nearest = outcome.best, (outcome.best[:1], [checked[0]] if checked else [])
+    resorts = _last_resorts(study, outcome, objectives)
+    while not (held := sorted(k for k, found in checked.items() if found.holds)):
+        if not len(nearest[0]) and checked:
+            nearest = best[:1], [checked[0]]
+        if (other := next(resorts, None)) is None:
+            return nearest
+        best, checked = other, check_designs(Ranks(), study, other, outcome.like_costs, allowance)
+    return best[held], [checked[k] for k in held]
 
 
 def _left_out(outcome: Outcome, checked: dict[int, Checked]) -> Iterator[str]:

@@ -39,6 +39,7 @@ class Peaks:
         self.pumps = np.flatnonzero(network.links.kind == LinkKind.PUMP)
         self.valves = np.flatnonzero(network.links.kind > LinkKind.PUMP)
         self.moments: list[When] = []
+        self._speeds: list[Floats] = []
         self.draws = network.nodes.emitter > 0  # (node) whether it ever has a demand
         self.feeds = np.zeros(nodes, bool)  # or a negative one
         self.suction, self.pressure = Greatest(nodes), Greatest(nodes)
@@ -64,7 +65,7 @@ class Peaks:
         gain = np.where(np.abs(through) > TRICKLE, -np.sign(through) * drop[self.valves], 0.0)
         self.gain.note(gain, moment)
         pumped, lift = flow[self.pumps], -drop[self.pumps]
-        speed = np.where((pumped > 0) & (speed > 0), speed, np.nan)
+        speed = np.where((pumped > TRICKLE) & (speed > 0), speed, np.nan)
         self.most_pumped.note(pumped / speed, moment)
         self.least_pumped.note(-pumped / speed, moment)
         self.lift.note(lift / speed**2, moment)
@@ -86,6 +87,7 @@ class Peaks:
             return
         network, moment = self._network, len(self.moments)
         self.moments.append(when)
+        self._speeds.append(speed)
         pressure, flow = solution.pressure(network)[0], solution.flow[0]
         drop = np.where(solution.shut[0], 0.0, solution.drop(network)[0])
         self.suction.note(-pressure, moment)
@@ -102,6 +104,12 @@ class Peaks:
         self._lifted += self._lifting * (hour - self.hours)
         self.hours = hour
         self.note(solution, speed, When("", hour))
+
+    def speeds(self, of: Greatest) -> Floats:
+        """(pump) its speed at the moment of one of its peaks."""
+        return np.array(
+            [self._speeds[at][k] if self._speeds else 1.0 for k, at in enumerate(of.moment)]
+        )
 
     def _mean(self, row: int) -> Floats:
         """Through time; or as the last state has it, if no time has passed."""

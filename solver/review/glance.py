@@ -88,11 +88,11 @@ def _pressures(seen: Seen, practice: Practice) -> Iterator[_Measure]:
     yield low._replace(kind="no_water", counts=draws & ~is_fed)
     yield low._replace(kind="low_pressure", limit=practice.least_pressure, counts=draws & is_fed)
     yield low._replace(kind="suction", limit=_SUCTION, counts=in_mains & is_fed)
-    most = np.where(draws, _MOST_PRESSURE, np.where(in_mains, _MOST_IN_MAINS, np.inf))
-    highest = peaks.pressure
-    yield _Measure(
-        "high_pressure", "junction", nodes, highest.value, most, "m", "max_pressure", highest
+    high = _Measure(
+        "", "junction", nodes, peaks.pressure.value, 0.0, "m", "max_pressure", peaks.pressure
     )
+    yield high._replace(kind="high_pressure", limit=_MOST_PRESSURE, counts=draws)
+    yield high._replace(kind="high_main_pressure", limit=_MOST_IN_MAINS, counts=in_mains)
 
 
 def _velocity(seen: Seen) -> Floats:
@@ -113,17 +113,21 @@ def _pipes(seen: Seen, practice: Practice) -> Iterator[_Measure]:
 
 def _pumps(seen: Seen, practice: Practice) -> Iterator[_Measure]:
     peaks, pumps = seen.peaks, seen.peaks.pumps
-    end, rated = 1000 * seen.network.links.curve_end[pumps], 1000 * seen.rated_flow[pumps]
-    most, least = 1000 * peaks.most_pumped.value, -1000 * peaks.least_pumped.value
+    end, rated = seen.network.links.curve_end[pumps], seen.rated_flow[pumps]
+    most, least = peaks.most_pumped.value, -peaks.least_pumped.value
+
+    def duty(kind: str, flow: Floats, limit: Floats, moments: Greatest, counts: Flags) -> _Measure:
+        """At the speed that the pump then has."""
+        litres = 1000 * np.where(counts, peaks.speeds(moments), np.nan)
+        figures = litres * flow, litres * limit, "L/s", "pump_range", moments
+        return _Measure(kind, "pump", pumps, *figures, -1 if flow is least else 1)
+
     is_beyond = most > 1.001 * end
-    high = _Measure(
-        "pump_off_duty", "pump", pumps, most, rated, "L/s", "pump_range", peaks.most_pumped
-    )
-    yield high._replace(kind="pump_beyond_curve", limit=end, counts=is_beyond)
+    yield duty("pump_beyond_curve", most, end, peaks.most_pumped, is_beyond)
     if practice is NORMAL:
-        yield high._replace(counts=(most > _DUTY[1] * rated) & ~is_beyond)
-        is_low = least < _DUTY[0] * rated
-        yield high._replace(value=least, moments=peaks.least_pumped, sign=-1, counts=is_low)
+        is_high, is_low = (most > _DUTY[1] * rated) & ~is_beyond, least < _DUTY[0] * rated
+        yield duty("pump_off_duty", most, rated, peaks.most_pumped, is_high)
+        yield duty("pump_off_duty", least, rated, peaks.least_pumped, is_low)
 
 
 def _valves(seen: Seen) -> Iterator[_Measure]:

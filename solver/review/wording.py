@@ -17,9 +17,13 @@ def _when(finding: Finding) -> str:
 def _figure(value: float | None) -> str:
     if value is None:
         return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 3):.4g}"
 
 
+_HIGH_PRESSURE = (
+    "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice.",
+    "Set a lower max_pressure under [limits].",
+)
 # For each kind: what is wrong, and its mend.
 _WORDS = {
     "no_water": (
@@ -35,10 +39,8 @@ _WORDS = {
         "Junction {id} is under suction{when}, at {value} m.",
         "Give it a min_pressure of 0 under [limits].",
     ),
-    "high_pressure": (
-        "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice.",
-        "Set a lower max_pressure under [limits].",
-    ),
+    "high_pressure": _HIGH_PRESSURE,
+    "high_main_pressure": _HIGH_PRESSURE,
     "high_velocity": (
         "Pipe {id} runs at {value} m/s{when}; over {limit} m/s is far outside practice.",
         "Set a lower max_velocity under [limits].",

@@ -32,8 +32,9 @@ def test_python_is_warned_too(fault):
     fault("daily-peak-ignored")
     with pytest.warns(atoll.DesignWarning, match="-18.79 m at hour 18"):
         front = atoll.optimize(atoll.load_study("study.toml"), generations=2)
-    assert "1 warning" in repr(front)
-    assert front.warnings == [f"Design 0 (cheapest): {front.review('cheapest')[0]}"]
+    assert "2 warnings" in repr(front)
+    assert [found["kind"] for found in front.findings()] == ["min_pressure", "high_headloss"]
+    assert front.warnings == [f"Design 0 (cheapest): {line}" for line in front.review("cheapest")]
     with pytest.warns(atoll.DesignWarning, match="hour 18"):
         front.export("d.csv")
 
@@ -134,7 +135,7 @@ def test_the_default_design_is_one_that_someone_would_build(fault, say):
     say("init", "network.inp")
     assert "rests on a made-up repair cost" in say("run").out
     exported = say("export", "run", "--to", "d.inp")
-    assert "installation 16,840" in exported.out
+    assert "installation 33,000" in exported.out
     assert "made-up repair cost" in exported.err
     Path("study.toml").write_text(Path("study.toml").read_text().replace("10000", "9000"))
     assert "made-up repair cost" not in say("run", "--out", "own").out

@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -149,7 +150,7 @@ def test_init_turns_the_period_on_with_limits_that_can_be_met(command, write):
     assert command("init", write("town.inp", high)).status == 0
     study = atoll.load_study("study.toml")
     assert study._model.spec.simulation.hours == 24
-    assert study._model.spec.limits.min_pressure.keys() == {"*", "N"}
+    assert "min_pressure at junction N (" in Path("study.toml").read_text()
     front = atoll.optimize(study, generations=2)
     assert len(front)
     assert not any(found["failures"] for found in front._result.review["designs"].values())

@@ -287,8 +287,8 @@ def test_a_preset_gives_limits_that_the_study_can_override(study_of):
         base.max_velocity[0],
         base.max_headloss[0],
         base.headloss_below_mm,
-    ) == (10, 2, 8, 400)
-    assert static.max_pressure[:4].tolist() == [50, 50, np.inf, 50]
+    ) == pytest.approx((100 / 9.80665, 2, 8, 400))
+    assert static.max_pressure[:4] == pytest.approx([50.986, 50.986, np.inf, 50.986], abs=1e-3)
     np.testing.assert_allclose(
         study.evaluate(AS_DRAWN).pressure_by_case_m[0, 1], [40, 38, 42, 39], atol=1e-3
     )
