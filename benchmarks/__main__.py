@@ -14,6 +14,7 @@ from benchmarks import (
     rules,
     scale,
     speed,
+    starter,
     steady,
 )
 from benchmarks.harness import SHARED, publish
@@ -21,6 +22,7 @@ from benchmarks.harness import SHARED, publish
 SECTIONS = {
     section.__name__.replace("_", "-"): section
     for section in (
+        starter.first_study,
         steady.solver,
         speed.overheads,
         quality.least_cost,

@@ -194,6 +194,7 @@ def write_starter(
         network=quoted(path.as_posix()),
         limits=limits.general(),
         simulation=_simulation(today, hours_line, limits),
+        in_emergency="" if preset.name else "min_pressure = 5, ",
         repair_cost=REPAIR_COST,
         pipes=_pipes(network, is_drawn=largest is None and not existing),
         mains=_renewal(network, sizes) if existing else "",

@@ -9,6 +9,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Spacer, Table
 
+from islands.stopping import INTERRUPTED, TIME_LIMIT
 from launch.atomic import publishing
 from launch.present.assumptions import assumptions, scope_sentence
 from launch.present.drawings import paper
@@ -121,7 +122,8 @@ def _reproduction(design: Design, words: Wording) -> Iterator[Flowable]:
         "generations": progress["generations"],
     }
     stated = " ".join(f"--{name} {value}" for name, value in options.items())
-    repeats = search["generations"] or not search["time_limit"]
+    was_cut_short = progress.get("ending") in (INTERRUPTED, TIME_LIMIT)
+    repeats = (search["generations"] or not search["time_limit"]) and not was_cut_short
     phrase = (
         "merged_runs"
         if "runs" in progress
