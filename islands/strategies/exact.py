@@ -37,6 +37,7 @@ class Exact(Strategy[HasExactSolver]):
             objective, cap, min(left, share * self.seconds, island.seconds_left)
         )
         memory["spent"] = memory["spent"] + spent
+        island.seconds_left -= spent
         if genes is None:
             return None
         design = island.evaluate(genes)
@@ -58,8 +59,10 @@ class Exact(Strategy[HasExactSolver]):
 
     def evolve(self, island: Island) -> Population:
         memory, single = island.memory, island.archive.objectives.shape[1] == 1
-        if island.generation == 0:
+        if not len(memory["open"]):  # at first; or again, if a time limit cut that short
             cheapest = self._solve(island, 0, np.inf, 1 if single else 1 / 3)
+            if island.seconds_left <= 0:
+                return island.archive
             if cheapest is None:
                 return island.finish(island.archive, "the exact method found no feasible design")
             last = None if single else self._solve(island, 1, np.inf, 1 / 6)
@@ -69,6 +72,8 @@ class Exact(Strategy[HasExactSolver]):
         else:
             memory["open"] = self._split(island, memory["open"])
         full = len(island.archive) >= island.archive_size
+        if island.seconds_left <= 0:
+            return island.archive
         if full or not len(memory["open"]) or memory["spent"][0] >= self.seconds:
             return island.finish(island.archive)
         return island.archive

@@ -222,9 +222,9 @@ class _Writer(Wording):
 def scope_sentence(scope: Scope, language: str) -> str:
     """Which limits were checked, and which were not set."""
     words = Wording(language)
-    checked, not_set = (", ".join(map(words.say, names)) for names in scope)
-    sentence = words.say("limits_checked", limits=checked or words.say("none"))
-    return f"{sentence} {words.say('limits_not_set', limits=not_set)}" if not_set else sentence
+    checked, not_set, as_today = (", ".join(map(words.say, names)) for names in scope)
+    parts = {"checked": checked or words.say("none"), "as_today": as_today, "not_set": not_set}
+    return " ".join(words.say(f"limits_{key}", limits=x) for key, x in parts.items() if x)
 
 
 def assumptions(study: StudyModel, language: str, design: Design | None = None) -> list[str]:

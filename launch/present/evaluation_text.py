@@ -114,7 +114,7 @@ def evaluation_text(result: Json) -> str:
             f"Installation {result['installation_cost']:,.2f}, maintenance "
             f"{result['maintenance_cost']:,.2f}{energy}. {verdict}"
         )
-        scope = Scope(result["limits_checked"], result["limits_not_set"])
+        scope = Scope._make(result[f"limits_{name}"] for name in Scope._fields)
         lines.append(textwrap.fill(scope_sentence(scope, spoken()), 100))
     return "\n".join(
         [

@@ -219,6 +219,7 @@ def evaluate_design(
             "breaches": design.breaches,
             "limits_checked": (scope := limit_scope(study)).checked,
             "limits_not_set": scope.not_set,
+            "limits_as_today": scope.as_today,
         }
         if made_up := made_up_in_study(study):
             result["made_up"] = made_up

@@ -18,6 +18,7 @@ class Scope(NamedTuple):
 
     checked: list[str]
     not_set: list[str]
+    as_today: list[str]  # those that are only "no worse than today" at some places
 
 
 def _all_limits(study: StudyModel) -> list[Limits]:
@@ -43,6 +44,7 @@ def limit_scope(study: StudyModel) -> Scope:
     return Scope(
         [name for name, known in is_set.items() if known],
         [name for name, known in is_set.items() if not (known or name in rare)],
+        [name for name, places in todays_places(study) if places],
     )
 
 

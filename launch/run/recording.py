@@ -121,14 +121,14 @@ def _last_resorts(
     """If the search has no design that EPANET confirms."""
     sizing, best = study.sizing, outcome.best
     assert best is not None
-    if len(best) and sizing.replay_work < _QUICK_REPLAY:
-        seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
-        if seemed_feasible and len(others := _next_best(sizing, objectives, best.genes[0])):
-            yield keep_best(others, outcome.size, outcome.like_costs)
     problem, today = SizingProblem(sizing, objectives), study.choices.today
     if sizing.is_no_worse and today is not None and (problem.repair(today[None]) == today).all():
         # EPANET alone judges it, since our solver may have been stopped, or may not balance it.
         yield Population(today[None], problem.bounds(today[None]), np.zeros(1))
+    if len(best) and sizing.replay_work < _QUICK_REPLAY:
+        seemed_feasible = outcome.overruled or sizing.judge(best.genes[:1]).violation[0] == 0
+        if seemed_feasible and len(others := _next_best(sizing, objectives, best.genes[0])):
+            yield keep_best(others, outcome.size, outcome.like_costs)
     if not len(best):
         genes = problem.repair(np.r_[starting_designs(study, None), study.choices.largest[None]])
         yield keep_best(Population(genes, *problem.evaluate(genes)), 1)

@@ -205,7 +205,7 @@ def _finding(seen: Seen, measure: _Measure, chosen: Flags) -> Iterator[Finding]:
         measure.unit,
         measure.key,
         case,
-        hour,
+        hour and round(hour, 4),
         int(count),
         tuple(of.ids[measure.places[k]] for k in rest),
     )

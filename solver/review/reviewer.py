@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.limits import Limits
+from solver.analyses.limits import STATED, Limits
 from solver.arrays import Flags, Floats
 from solver.decisions.choices import Settings
 from solver.errors import InputError, at_hour
@@ -197,11 +197,16 @@ class Reviewer:
     def glance(self, pipes: Settings, solution: Solution, period: Peaks | None) -> list[Finding]:
         """In the load cases; and through a period, if its peaks are given."""
         findings = first_of_each_kind([*self._glanced(pipes, solution, period)])
-        is_allowed = self.limits.no_worse
-        return [
-            replace(x, key=NO_WORSE) if is_allowed and x.also_today and x.key and x.value else x
-            for x in findings
-        ]
+        return [replace(x, key=NO_WORSE) if self._is_allowed(x) else x for x in findings]
+
+    def _is_allowed(self, finding: Finding) -> bool:
+        """Whether the study has a limit against it, which today's value stands in for."""
+        limits, key = self.limits, finding.key
+        if not (limits.no_worse and finding.also_today and finding.value is not None):
+            return False
+        if key == "pump_range":
+            return limits.pumps is not None
+        return key in STATED and bool(np.isfinite(getattr(limits, key)).any())
 
     def of_load_cases(self, pipes: Settings, solution: Solution, choking: bool = True) -> Review:
         """Quick: it needs no more than the design's solution. It has no glance."""
