@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import Context, copy_context
 
+from launch.background import in_background
+
 log = logging.getLogger("atoll")
 
 _FIRST_SILENCE, _LONGEST_SILENCE = 4.0, 30.0  # s
@@ -27,9 +29,9 @@ def doing(activity: str) -> Iterator[None]:
 @contextmanager
 def reporting_activity() -> Iterator[None]:
     """Within this, a thread logs the innermost activity whenever the command has been silent."""
-    began, done = time.monotonic(), threading.Event()
+    began = time.monotonic()
 
-    def report() -> None:
+    def report(done: threading.Event) -> None:
         silence, heard_at = _FIRST_SILENCE, began
         while not done.wait(0.5):
             activity, context = (_activities[-1:] or [("", Context())])[0]
@@ -40,10 +42,5 @@ def reporting_activity() -> Iterator[None]:
                 context.copy().run(log.info, f"{activity} ({now - began:.0f} s so far)")
                 silence, heard_at = min(1.1 * silence, _LONGEST_SILENCE), now
 
-    thread = threading.Thread(target=report, daemon=True)
-    thread.start()
-    try:
+    with in_background(report):
         yield
-    finally:
-        done.set()
-        thread.join()

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 
 from launch import exits
+from launch.background import in_background
 from launch.launcher import launched
 
 _PATIENCE = 1.6  # s
@@ -86,9 +87,8 @@ def leaving_on_signal(signals: Signals, last_words: Callable[[], None]) -> Itera
 
     If it goes on for long after a signal, the process ends.
     """
-    done = threading.Event()
 
-    def watch() -> None:
+    def watch(done: threading.Event) -> None:
         while not signals.caught:
             if done.wait(0.1):
                 return
@@ -96,13 +96,8 @@ def leaving_on_signal(signals: Signals, last_words: Callable[[], None]) -> Itera
             last_words()
             os._exit(exits.RESUMABLE)
 
-    thread = threading.Thread(target=watch, daemon=True)
-    thread.start()
-    try:
+    with in_background(watch):
         yield
-    finally:
-        done.set()
-        thread.join()
 
 
 def allocation_end() -> float:

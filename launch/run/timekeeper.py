@@ -5,9 +5,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import copy_context
 
 from islands.stopping import Budget
+from launch.background import in_background
 from launch.run.interruption import Signals
 from solver import cancellation
 
@@ -33,20 +33,15 @@ class Timekeeper:
         self, clock: Callable[[], float], islands: int, tick: Callable[[], None]
     ) -> Iterator[None]:
         """`clock` is the search's, and `islands` those of this process. It calls `tick` often."""
-        self._clock, self._islands, done = clock, islands, threading.Event()
+        self._clock, self._islands = clock, islands
 
-        def watch() -> None:
+        def watch(done: threading.Event) -> None:
             while not done.wait(_POLL):
                 self._give_order()
                 tick()
 
-        thread = threading.Thread(target=copy_context().run, args=[watch], daemon=True)
-        thread.start()
-        try:
+        with in_background(watch):
             yield
-        finally:
-            done.set()
-            thread.join()
 
     def _give_order(self) -> None:
         now = self._clock()
