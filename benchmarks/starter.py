@@ -41,7 +41,7 @@ def _attempt(network: Path) -> tuple[Path, int, float, int]:
     if status:
         return folder, status, seconds, 1
     timed(BIN / "atoll", "export", folder / "run", "--to", export := folder / "design.inp")
-    judge = [sys.executable, SHARED / "judge_sense.py", network, export]
+    judge = [sys.executable, *map(str, [SHARED / "judge_sense.py", network, export])]
     return folder, status, seconds, subprocess.run(judge, capture_output=True).returncode
 
 

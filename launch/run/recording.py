@@ -60,7 +60,9 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
         ]
         for design, solution in zip(genes, solutions, strict=True)
     ]
-    draws = sizing.period.period.draws if sizing.period else sizing.steady.demand.any(axis=0)
+    draws = np.count_nonzero(sizing.steady.demand, axis=0) > 0
+    if sizing.period:
+        draws = sizing.period.period.draws
     watched = np.ravel([case.watched(draws)[: network.junctions] for case in sizing.steady.limits])
     worst = pressure[:, watched].min(axis=1, initial=np.inf)
     limited &= ~np.repeat(sizing.steady.elsewhere, network.junctions)
