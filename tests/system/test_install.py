@@ -51,14 +51,14 @@ def test_the_lowest_declared_versions_work():
     assert all("==" in wanted for wanted in lowest)
     assert execute(sys.executable, "-m", "venv", "lowest").status == 0
     python = Path("lowest/bin/python").absolute()
-    installed = execute(
-        python, "-m", "pip", "install", "pytest", "hypothesis", *lowest, timeout=900
-    )
-    assert installed.status == 0, installed.err
+    tools = ("pytest", "pytest-xdist", "hypothesis", "pypdf")
+    # Of wntr, only the libraries of EPANET 2.0 and 2.2 are wanted.
+    for wanted in ((*tools, *lowest), ("--no-deps", "wntr")):
+        installed = execute(python, "-m", "pip", "install", *wanted, timeout=900)
+        assert installed.status == 0, installed.err
     parts = ("faults", "islands", "launch/test_commands.py", "launch/test_monitor.py")
     tests = [ROOT / "tests" / part for part in parts]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    result = execute(
-        python, "-m", "pytest", "-q", "-x", "-m", "not system", *tests, timeout=900, env=environment
-    )
+    options = ("-q", "-x", "-n", "2", "--disable-warnings", "-m", "not system")
+    result = execute(python, "-m", "pytest", *options, *tests, timeout=900, env=environment)
     assert result.status == 0, result.out[-3000:]
