@@ -255,3 +255,9 @@ def epanet_period(path, hours=None):
 def squeezed(text):
     """As one line, so that a phrase is found wherever the terminal wrapped it."""
     return " ".join(text.split())
+
+
+def edit_study(old, new):
+    text = Path("study.toml").read_text("utf-8")
+    assert old in text
+    Path("study.toml").write_text(text.replace(old, new), "utf-8")

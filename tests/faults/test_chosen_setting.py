@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.faults.test_operation import change_study, exported_course, flows_after_reopening
+from tests.faults.test_operation import exported_course, flows_after_reopening
+from tests.support import edit_study
 
 
 @pytest.mark.parametrize("by_tariff", [False, True])
@@ -23,7 +24,7 @@ def test_a_flow_control_valve_passes_its_chosen_flow(fault, say, changes, option
 
 def test_a_pressure_reducing_valve_holds_its_chosen_pressure(fault):
     fault("control-opens-valve", ("FCV 9", "PRV 99"))
-    change_study("[8, 9, 10]", "[70, 75, 80]")
+    edit_study("[8, 9, 10]", "[70, 75, 80]")
     course = exported_course(valve=1)
     assert len(flows_after_reopening(course, "V"))
     assert course.pressure["S"].max() == pytest.approx(75, abs=0.01)

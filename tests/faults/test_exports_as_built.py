@@ -18,13 +18,7 @@ from launch.present.letters import in_drawing_order
 from launch.present.names import distinct, shortened
 from launch.present.sheets import write_workbook
 from launch.present.tables import Table
-from tests.support import epanet, squeezed
-
-
-def edit_study(old, new):
-    text = Path("study.toml").read_text("utf-8")
-    assert old in text
-    Path("study.toml").write_text(text.replace(old, new), "utf-8")
+from tests.support import edit_study, epanet, squeezed
 
 
 def layer(name):

@@ -10,7 +10,7 @@ from launch.api.study import model_of
 from launch.results.design import Design
 from tests.old_epanet import old_heads
 from tests.periods.test_simulation import assert_same_course
-from tests.support import epanet, epanet_course
+from tests.support import edit_study, epanet, epanet_course
 
 TANK_ROW = "T 84 2.5 0 4.5 10 0"
 SHUT_WHEN_FULL = "RULE 1\nIF TANK T LEVEL > 4\nTHEN VALVE V STATUS IS CLOSED"
@@ -31,12 +31,6 @@ def exported_course(**equipment):
     theirs = course.pressure[model.network.nodes.ids[tank]][course.seconds % 3600 == 0]
     np.testing.assert_allclose(levels, theirs, atol=0.01)
     return course
-
-
-def change_study(old, new):
-    text = Path("study.toml").read_text()
-    assert old in text
-    Path("study.toml").write_text(text.replace(old, new))
 
 
 @pytest.mark.parametrize(
@@ -151,7 +145,7 @@ def flows_after_reopening(course, link):
 )
 def test_a_control_reopens_a_valve_with_its_drawn_setting(fault, changes, flow):
     fault("control-opens-valve", *changes)
-    change_study('[[valve]]\nlinks = ["V"]\nsettings = [8, 9, 10]\n', "")
+    edit_study('[[valve]]\nlinks = ["V"]\nsettings = [8, 9, 10]\n', "")
     assert flows_after_reopening(exported_course(), "V") == pytest.approx(flow, abs=0.01)
 
 
@@ -159,7 +153,7 @@ def test_a_control_reopens_a_valve_with_its_drawn_setting(fault, changes, flow):
 def test_a_control_restarts_a_pump_at_its_drawn_speed(fault, status):
     pump = f"[PUMPS]\nV U S HEAD LIFT SPEED 0.9\n{status}"
     fault("control-opens-valve", ("[VALVES]\nV U S 150 FCV 9\n", pump), ("WELL 130", "WELL 20"))
-    change_study('[[valve]]\nlinks = ["V"]\nsettings = [8, 9, 10]\n', "")
+    edit_study('[[valve]]\nlinks = ["V"]\nsettings = [8, 9, 10]\n', "")
     assert flows_after_reopening(exported_course(), "V").max() < 18  # 22 at full speed
     assert "LINK V 0.9 IF" in Path("design.inp").read_text()
 

@@ -1,19 +1,12 @@
 """Pins and rules that a design cannot keep, or does not."""
 
 import json
-from pathlib import Path
 
 import pytest
 
-from tests.support import squeezed
+from tests.support import edit_study, squeezed
 
 PIN = "pin = { P1 = 250, P2 = 200, P3 = 150 }"
-
-
-def change(old, new):
-    text = Path("study.toml").read_text()
-    assert old in text
-    Path("study.toml").write_text(text.replace(old, new))
 
 
 @pytest.mark.parametrize("words", ["check study.toml", "run full.toml --time-limit 1"])
@@ -28,9 +21,11 @@ def test_more_pinned_sizes_than_max_sizes_are_refused_at_once(fault, command, wo
 
 def test_a_rule_counts_with_the_pins(fault, say):
     fault("pins-over-max-sizes")
-    change(PIN, 'pin = { P1 = 250, P2 = 200 }\n[[pipes.rule]]\npipes = "P3"\nmax_diameter = 150')
+    edit_study(
+        PIN, 'pin = { P1 = 250, P2 = 200 }\n[[pipes.rule]]\npipes = "P3"\nmax_diameter = 150'
+    )
     assert "P2 (200), P3 (75 … 150)" in say("check", "study.toml").err
-    change("max_diameter = 150", "max_diameter = 200")
+    edit_study("max_diameter = 150", "max_diameter = 200")
     assert say("check", "study.toml").status == 0
 
 
@@ -44,7 +39,7 @@ def test_a_rule_counts_with_the_pins(fault, say):
 )
 def test_a_pipe_is_priced_at_the_size_at_which_it_is_solved(fault, command, keys, note):
     fault("pinned-pipe-mispriced")
-    change("pin = { P3 = 150 }", keys)
+    edit_study("pin = { P3 = 150 }", keys)
     result = json.loads(command("evaluate", "study.toml", "--json").out)
     assert result["installation_cost"] == 409_500
     assert [x.startswith(note) for x in result["notes"] if "P3" in x] == ([True] if note else [])
@@ -52,9 +47,9 @@ def test_a_pipe_is_priced_at_the_size_at_which_it_is_solved(fault, command, keys
 
 def test_a_main_pinned_to_cleaning_costs_nothing_until_it_is_cleaned(fault, command):
     fault("cleaning-price-per-foot")
-    change("[[pipes.existing]]", '[pipes]\npin = { P1 = "clean" }\n[[pipes.existing]]')
+    edit_study("[[pipes.existing]]", '[pipes]\npin = { P1 = "clean" }\n[[pipes.existing]]')
     pinned = json.loads(command("evaluate", "study.toml", "--json").out)
-    change('pin = { P1 = "clean" }', "")
+    edit_study('pin = { P1 = "clean" }', "")
     free = json.loads(command("evaluate", "study.toml", "--json").out)
     assert pinned["installation_cost"] == free["installation_cost"]
     assert any("P1 is not at its pin" in note for note in pinned["notes"])
