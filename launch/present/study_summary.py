@@ -19,8 +19,8 @@ from launch.study.catalogue.headings import Column
 from launch.study.catalogue.layout import PRICES
 from launch.study.model import StudyModel
 from solver.errors import listing, printable
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import LinkKind, Network, NodeKind
+from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.diagnosis import lost_limits, unserved_hydrants
 from solver.terms import INSTALLATION
 

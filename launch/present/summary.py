@@ -11,8 +11,8 @@ from launch.present.text import aligned, bullets
 from launch.results.record import Found
 from launch.results.result import Result
 from solver.errors import printable
+from solver.network.units import ABSURD_PRESSURE
 
-_NO_WATER = -1000.0  # m
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
     "time limit": "stopped at the time limit",
@@ -69,7 +69,7 @@ def _proof_remarks(result: Result, cost: float, gap: float) -> list[str]:
 def _worst_pressure(metres: float) -> str:
     if np.isinf(metres):
         return "no limit"
-    return f"{metres:.2f} m" if metres > _NO_WATER else "no water"
+    return f"{metres:.2f} m" if metres > ABSURD_PRESSURE else "no water"
 
 
 def design_table(result: Result, labels: Iterable[str]) -> str:

@@ -13,7 +13,7 @@ from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.emergency.wording import worst_cases
 from solver.analyses.limits import KINDS
 from solver.arrays import Flags, Floats, plain_numbers
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 
 
 def _pressures(values: Floats) -> list[float | None]:
@@ -35,9 +35,11 @@ def possible_events(design: Design, family: Family) -> Flags:
 
 def optional_outages(study: StudyModel, family: Family) -> int:
     """How many of its events are outages of links that a design may leave unbuilt."""
+    if family.kind == FIRE:
+        return 0
     optional, ids = study.choices.optional.copy(), study.network.links.ids
     optional[[ids.find(name, "") for name in study.choices.plant.spares(None)]] = True
-    return 0 if family.kind == FIRE else int(optional[family.elements].sum())
+    return int(optional[family.elements].sum())
 
 
 def event_counts(design: Design) -> dict[str, int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.study.model import StudyModel
-from solver.analyses.limits import CLASS, KINDS, STATED, TODAYS_ROOM, Limits
+from solver.analyses.limits import CLASS, KINDS, STATED, TODAYS_ROOM
 from solver.arrays import Flags, Floats
 from solver.network.model import LinkKind
 
@@ -21,13 +21,9 @@ class Scope(NamedTuple):
     as_today: list[str]  # those that are only "no worse than today" at some places
 
 
-def _all_limits(study: StudyModel) -> list[Limits]:
-    return [*study.steady.limits, *(own.family.limits for own in study.sizing.emergencies)]
-
-
 def limit_scope(study: StudyModel) -> Scope:
     study = study.parent or study
-    sizing, limits, period = study.sizing, _all_limits(study), study.sizing.period
+    sizing, limits, period = study.sizing, study.sizing.case_limits, study.sizing.period
     is_set = {name: any(np.isfinite(getattr(x, name)).any() for x in limits) for name in KINDS}
     is_set["min_diameter"] = bool(
         study.spec.limits.min_diameter or "min_diameter" in study.preset.figures
@@ -55,7 +51,7 @@ def _moved(now: Floats, stated: Floats) -> Flags:
 def todays_places(study: StudyModel) -> Iterator[tuple[str, list[str]]]:
     """Each limit that today's network misses in some case, and the IDs at which it does."""
     network, period = study.network, study.sizing.period
-    loosened = [*_all_limits(study), *([period.limits.general] if period else [])]
+    loosened = [*study.sizing.case_limits, *([period.limits.general] if period else [])]
     pairs = [(limits, limits.stated) for limits in loosened if limits.stated]
     for name in STATED:
         moved = np.any([_moved(getattr(a, name), getattr(b, name)) for a, b in pairs], axis=0)

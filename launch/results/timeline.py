@@ -10,7 +10,7 @@ from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.history import History
 from solver.analyses.period.margins import LABELS, tightest
 from solver.arrays import plain_numbers
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 
 _TIGHTEST = 5  # junctions or pipes for each limit; every tank and transfer is listed
 

@@ -48,7 +48,7 @@ def _trimmed(study: StudyModel) -> Ints:
     assert period and period.todays_peaks and choices.today is not None
     pipes, sizes = choices.pipes, choices.diameter_mm
     today = 1000 * choices.original.diameter[pipes, None]
-    per_km = 1000 * period.todays_peaks.drop.value[pipes] / study.network.links.length[pipes]
+    per_km = period.todays_peaks.headloss[pipes]
     with np.errstate(divide="ignore", invalid="ignore"):
         more = per_km[:, None] * ((today / sizes) ** _DIAMETER_EXPONENT - 1)
     designs = [choices.today]

@@ -21,11 +21,11 @@ from solver.analyses.period.limits import RESERVE
 from solver.arrays import Floats
 from solver.decisions.choices import TOKEN_DIAMETER
 from solver.errors import InputError, listing
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import Formula, LinkKind, Network
 from solver.network.period import Period
 from solver.network.read import read_network
 from solver.network.text import read_bytes
+from solver.network.units import ABSURD_PRESSURE
 
 _NEW_AND_LINED = {  # roughnesses
     Formula.HAZEN_WILLIAMS: (140, 125),

@@ -9,9 +9,9 @@ import numpy as np
 from solver.arrays import Flags, Floats
 from solver.errors import InputError, at_hour
 from solver.hydraulics.peaks import Peaks
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import Network
 from solver.network.period import Period
+from solver.network.units import ABSURD_PRESSURE
 from solver.review.moments import of_period
 
 
@@ -88,14 +88,12 @@ class Survey:
     @cached_property
     def velocity(self) -> Floats:
         """(link) zero for any but a pipe."""
-        area = np.where(self.network.links.is_pipe, np.pi * self.diameter**2 / 4, np.inf)
-        return self.peaks.flow.value.clip(0) / area
+        return self.peaks.velocity(self.diameter * self.network.links.is_pipe).clip(0)
 
     @cached_property
     def headloss(self) -> Floats:
         """(link) m/km, likewise."""
-        links = self.network.links
-        return 1000 * self.peaks.drop.value.clip(0) / np.where(links.is_pipe, links.length, np.inf)
+        return self.peaks.headloss.clip(0)
 
     def at_its_lowest(self, node: int) -> str:
         """Such as "3.2 m at hour 18"."""

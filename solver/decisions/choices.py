@@ -41,6 +41,10 @@ class Settings(NamedTuple):
             diameter, roughness, np.round(1000 * diameter, 6), np.full(len(diameter), np.inf)
         )
 
+    def as_bytes(self) -> bytes:
+        """A key for what has been worked out of these pipes."""
+        return b"".join(values.tobytes() for values in self)
+
     def has_pipes_of(self, other: "Settings") -> bool:
         """But for the rounding of units."""
         pairs = (self.diameter, other.diameter), (self.roughness, other.roughness)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, floats
-from solver.hydraulics.solution import ABSURD_PRESSURE, Solution
+from solver.hydraulics.solution import Solution
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import Tank
+from solver.network.units import ABSURD_PRESSURE
 
 TRICKLE = 1e-4  # m³/s
 _BRIM = 1e-3  # m below a tank's highest level
@@ -110,6 +111,17 @@ class Peaks:
         return np.array(
             [self._speeds[at][k] if self._speeds else 1.0 for k, at in enumerate(of.moment)]
         )
+
+    def velocity(self, diameter: Floats) -> Floats:
+        """(link) the greatest; zero where there is no diameter."""
+        area = np.pi * diameter**2 / 4
+        return np.divide(self.flow.value, area, np.zeros(len(area)), where=area > 0)
+
+    @property
+    def headloss(self) -> Floats:
+        """(link) the greatest, in m/km; zero for any but a pipe."""
+        links, drop = self._network.links, 1000 * self.drop.value
+        return np.divide(drop, links.length, np.zeros(len(drop)), where=links.is_pipe)
 
     def _mean(self, row: int) -> Floats:
         """Through time; or as the last state has it, if no time has passed."""

@@ -11,7 +11,6 @@ from solver.hydraulics.system import Places, State
 from solver.network.graph import cut_off
 from solver.network.model import Network
 
-ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all
 _TRICKLE = 1e-6  # m³/s
 
 

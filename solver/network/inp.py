@@ -57,6 +57,10 @@ class Row(NamedTuple):
         """Whether it has a word there that EPANET would take for one of these keywords."""
         return at < len(self.words) and self.words[at].upper().startswith(keywords)
 
+    def pump_values(self, keyword: str) -> list[int]:
+        """In a pump's row, the positions of the values that follow this keyword."""
+        return [at for at in range(4, len(self.words), 2) if self.begins(at - 1, keyword)]
+
     @property
     def is_header(self) -> bool:
         return self.words[0][:1] == "["

@@ -111,9 +111,8 @@ def _version_1_pumps(inp: InpFile) -> Iterator[Mend]:
 def _powers(inp: InpFile) -> Iterator[tuple[Row, int]]:
     """The rows of constant-power pumps, and the position of the power in each."""
     for row in inp.section("PUMPS"):
-        for at in range(4, len(row.words), 2):
-            if row.begins(at - 1, "POWER"):
-                yield row, at
+        for at in row.pump_values("POWER"):
+            yield row, at
 
 
 def _powers_with_units(inp: InpFile) -> Iterator[Mend]:
@@ -242,10 +241,9 @@ def unread_statuses(inp: InpFile) -> Iterator[Mend]:
 
 def overridden_curves(inp: InpFile) -> Iterator[Mend]:
     for row, power in _powers(inp):
-        for at in range(3, len(row.words) - 1, 2):
-            if row.begins(at, "HEAD"):
-                note = f"as in EPANET 2.0, the power of pump {row.words[0]} overrides its curve."
-                yield Mend(row, {at: "POWER", at + 1: row.words[power]}, note)
+        for at in row.pump_values("HEAD"):
+            note = f"as in EPANET 2.0, the power of pump {row.words[0]} overrides its curve."
+            yield Mend(row, {at - 1: "POWER", at: row.words[power]}, note)
 
 
 def _kilowatts(inp: InpFile) -> Iterator[Mend]:

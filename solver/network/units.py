@@ -8,6 +8,7 @@ CFS = 0.028317  # m³/s
 PSI_PER_FOOT = 0.4333
 KW_PER_HP = 0.7457
 HEAD_TIMES_FLOW_PER_HP = 8.814 * FOOT * CFS
+ABSURD_PRESSURE = -1000.0  # m, as EPANET gives where a demand cannot be delivered at all
 
 # In the order of EPANET's codes.
 FLOW_UNITS_PER_CFS = {

@@ -10,9 +10,9 @@ import numpy as np
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.graph import upstream_links
 from solver.network.model import Network, NodeKind
+from solver.network.units import ABSURD_PRESSURE
 from solver.review.extremes import TOLERANCE, Bounds, Extremes, Worst
 from solver.review.finding import CAUTION, FAILURE, Finding
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.hydraulics.peaks import TRICKLE, Greatest, Peaks
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import Network, NodeKind
 from solver.network.schedule import DAY
+from solver.network.units import ABSURD_PRESSURE
 from solver.review.finding import Finding
 
 
@@ -95,18 +95,12 @@ def _pressures(seen: Seen, practice: Practice) -> Iterator[_Measure]:
     yield high._replace(kind="high_main_pressure", limit=_MOST_IN_MAINS, counts=in_mains)
 
 
-def _velocity(seen: Seen) -> Floats:
-    area = np.pi * seen.diameter**2 / 4
-    return np.divide(seen.peaks.flow.value, area, np.zeros(len(area)), where=area > 0)
-
-
 def _pipes(seen: Seen, practice: Practice) -> Iterator[_Measure]:
     peaks, links = seen.peaks, seen.network.links
     every, carries = np.arange(len(links.ids)), links.is_pipe & (peaks.flow.value > TRICKLE)
-    speed = _velocity(seen), practice.velocity, "m/s", "max_velocity", peaks.flow
+    speed = peaks.velocity(seen.diameter), practice.velocity, "m/s", "max_velocity", peaks.flow
     yield _Measure("high_velocity", "pipe", every, *speed, counts=carries)
-    gradient = 1000 * peaks.drop.value / np.where(links.is_pipe, links.length, np.inf)
-    loss = gradient, practice.headloss, "m/km", "max_headloss", peaks.drop
+    loss = peaks.headloss, practice.headloss, "m/km", "max_headloss", peaks.drop
     counts = carries & (peaks.drop.value > _LEAST_DROP)
     yield _Measure("high_headloss", "pipe", every, *loss, counts=counts)
 
@@ -135,7 +129,7 @@ def _valves(seen: Seen) -> Iterator[_Measure]:
     gain = peaks.gain
     yield _Measure("valve_adds_head", "valve", valves, gain.value, _MORE_HEAD, "m", "", gain)
     every = np.arange(len(seen.diameter))
-    speed = _velocity(seen), _VALVE_VELOCITY, "m/s", "", peaks.flow
+    speed = peaks.velocity(seen.diameter), _VALVE_VELOCITY, "m/s", "", peaks.flow
     yield _Measure("fast_valve", "valve", every, *speed, counts=np.isin(every, valves))
 
 

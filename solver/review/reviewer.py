@@ -13,9 +13,10 @@ from solver.errors import InputError, at_hour
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks, When
 from solver.hydraulics.replay import Replay, switchable_pipes
-from solver.hydraulics.solution import ABSURD_PRESSURE, Solution
+from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
+from solver.network.units import ABSURD_PRESSURE
 from solver.review.extremes import Bounds, Extremes
 from solver.review.finding import CAUTION, FAILURE, Finding
 from solver.review.findings import Findings

@@ -13,9 +13,10 @@ from solver.analyses.period.impossibilities import impossibilities
 from solver.arrays import Ints
 from solver.decisions.products import too_many_products
 from solver.errors import listing
-from solver.hydraulics.solution import ABSURD_PRESSURE, Solution
+from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
+from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.sizing import Sizing
 
 
@@ -101,9 +102,7 @@ def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> l
         "max_headloss": fixed[places.link],
     }
     sure = {name: np.where(certain.get(name, False), margins[name], np.inf) for name in KINDS}
-    return [
-        line for line in steady.describe(sure, solution) if line not in steady.overruns(solution)
-    ]
+    return steady.missed_limits(sure, solution)
 
 
 def _bridges(sizing: Sizing) -> Ints:
@@ -134,8 +133,7 @@ def lost_limits(sizing: Sizing) -> list[str]:
     customers = ((period.period.demand if period else steady.demand) > 0).any(axis=0)
     stated = (limits.stated or limits).min_pressure
     as_today = customers & (limits.min_pressure < 0) & (stated >= 0)
-    elsewhere = [*steady.limits[1:], *(own.family.limits for own in sizing.emergencies)]
-    is_kept = np.any([x.min_pressure >= 0 for x in (limits, *elsewhere)], axis=0)
+    is_kept = np.any([x.min_pressure >= 0 for x in (limits, *sizing.case_limits[1:])], axis=0)
     if as_today.any():
         names = listing((sizing.network.nodes.ids[k] for k in np.flatnonzero(as_today)), 5)
         where = "at any customer" if as_today.sum() == customers.sum() else "at some customers"

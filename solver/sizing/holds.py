@@ -14,7 +14,7 @@ from solver.analyses.period.margins import tightest
 from solver.arrays import Floats, Ints
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import GENE
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.sizing import Sizing
 
 # Besides the names of limits.

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.analyses.analysis import Analysis, Verdicts
 from solver.analyses.emergency.analysis import Emergencies
+from solver.analyses.limits import Limits
 from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.refitting import Refittable
 from solver.analyses.steady.analysis import SteadyCases
@@ -105,10 +106,14 @@ class Sizing(Unpickled):
         return next(whole, None)
 
     @property
+    def case_limits(self) -> list[Limits]:
+        """Of each load case, the base case first, and then of each family of emergencies."""
+        return [*self.steady.limits, *(own.family.limits for own in self.emergencies)]
+
+    @property
     def is_no_worse(self) -> bool:
         """Whether today's network meets every limit, because today's values stand in for them."""
-        limits = [*self.steady.limits, *(own.family.limits for own in self.emergencies)]
-        return all(own.no_worse for own in limits)
+        return all(own.no_worse for own in self.case_limits)
 
     @property
     def keeps_near_today(self) -> bool:

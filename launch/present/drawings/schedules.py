@@ -25,7 +25,7 @@ from launch.results.limits import tightest_limits
 from solver.analyses.steady.tapering import peak_case
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.pipes import Lay
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 
 
 class Schedules:

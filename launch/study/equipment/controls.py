@@ -84,7 +84,7 @@ def _row_speed(network: Network, link: int) -> float | None:
     """EPANET forgets the speed of a pump that starts shut."""
     inp = network.inp
     (row,) = (row for row in inp.section("PUMPS") if row.words[0] == network.links.ids[link])
-    speeds = [row.words[at] for at in range(4, len(row.words), 2) if row.begins(at - 1, "SPEE")]
+    speeds = [row.words[at] for at in row.pump_values("SPEE")]
     return inp.number(speeds[-1]) if speeds else None
 
 

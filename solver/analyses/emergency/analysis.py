@@ -113,7 +113,7 @@ class Emergencies(Refittable):
 
     def outcomes(self, settings: Settings) -> Outcomes:
         """Of every case, by EPANET. The first few are kept, for the report to ask for again."""
-        key = b"".join(values.tobytes() for values in settings)
+        key = settings.as_bytes()
         found = self._kept.get(key) or self.epanet.run(settings, self.all_cases)
         if len(self._kept) < _KEPT_OUTCOMES:
             self._kept[key] = found

@@ -8,7 +8,7 @@ from solver.analyses.emergency.replay import Outcomes
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 
 
 def worst_cases(family: Family, spare: Floats) -> Ints:

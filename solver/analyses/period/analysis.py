@@ -196,7 +196,7 @@ class PeriodAnalysis(Refittable):
 
     def history(self, pipes: Settings) -> History:
         """In full, by EPANET. The first few are kept, for the report to ask for again."""
-        key = b"".join(values.tobytes() for values in pipes)
+        key = pipes.as_bytes()
         history = self._histories.get(key) or self.epanet.run(pipes, True, _FRAMES, with_peaks=True)
         kept = len(self._histories) * len(pipes.diameter)
         if len(self._histories) < _MOST_HISTORIES and kept < _MOST_KEPT_LINKS:

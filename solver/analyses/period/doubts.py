@@ -7,7 +7,7 @@ from solver.analyses.period.history import History
 from solver.analyses.period.limits import PeriodLimits
 from solver.decisions.choices import GENE, Choices, Settings
 from solver.errors import at_hour
-from solver.hydraulics.solution import ABSURD_PRESSURE
+from solver.network.units import ABSURD_PRESSURE
 
 _AGREEMENT = 0.01  # m
 

@@ -11,9 +11,9 @@ from solver.analyses.period.history import History
 from solver.analyses.period.limits import TOLERANCE, PeriodLimits
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.errors import at_hour, listing
-from solver.hydraulics.solution import ABSURD_PRESSURE
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import DAY
+from solver.network.units import ABSURD_PRESSURE
 
 LABELS = {name: kind.label for name, kind in KINDS.items()} | {
     "min_tank_level": "minimum tank level",

@@ -298,14 +298,17 @@ class SteadyCases(Refittable):
                 violation[k] = max(out.violation[0] + beyond, ROUNDING)
         return violation
 
-    def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
-        """As `breaches`, from margins at hand."""
+    def missed_limits(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
+        """Those of the junctions and the pipes."""
         if not solution.converged:
             return ["network cannot be balanced by EPANET"]
         dry = solution.cut_off(self.network, self.demand)
-        return breaches(
-            self.network, [case.case.name for case in self.cases], spare, dry
-        ) + self.overruns(solution)
+        return breaches(self.network, [case.case.name for case in self.cases], spare, dry)
+
+    def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
+        """As `breaches`, from margins at hand."""
+        overruns = self.overruns(solution) if solution.converged else []
+        return self.missed_limits(spare, solution) + overruns
 
     def breaches(self, settings: Settings) -> list[str]:
         solution = self.epanet.solve(settings.diameter, settings.roughness)

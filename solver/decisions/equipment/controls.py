@@ -52,9 +52,7 @@ class Control(Equipment):
     tank: str
     levels: tuple[float, ...]  # m, ascending; it opens at one, and shuts at a higher one
     drawn: tuple[float, float]  # the file's own levels, or NaN
-    opening: tuple[
-        float, float
-    ]  # the setting that it opens with, unless one is chosen; and its unit
+    opening: tuple[float, float]  # its setting when open, unless one is chosen; and its unit
     tariff: Tariff | None
     metres: float  # in the file's unit of length
 
