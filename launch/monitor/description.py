@@ -6,7 +6,7 @@ from launch.api.placement import Placement
 from launch.jsonish import Json
 from launch.monitor.methods import Findings
 from launch.monitor.request import Request
-from launch.monitor.survey import Survey
+from launch.monitor.survey import FlowSurvey
 from solver.arrays import Ints
 from solver.monitoring.siting import Sites
 from solver.network.model import Network
@@ -17,7 +17,7 @@ def _names(network: Network, nodes: Ints) -> list[str]:
     return [network.nodes.ids[k] for k in np.unique(nodes).tolist() if k < network.junctions]
 
 
-def _solution(survey: Survey, sites: Sites) -> Json:
+def _solution(survey: FlowSurvey, sites: Sites) -> Json:
     network, coverage = survey.network, survey.siting.coverage
     ids = network.nodes.ids
     stations = sorted({*survey.siting.existing, *sites})
@@ -35,7 +35,7 @@ def _solution(survey: Survey, sites: Sites) -> Json:
     }
 
 
-def describe_placement(survey: Survey, request: Request, findings: Findings) -> Placement:
+def describe_placement(survey: FlowSurvey, request: Request, findings: Findings) -> Placement:
     network, siting, best = survey.network, survey.siting, findings.best
     points = [
         {"stations": count, "coverage": point.value, "optimal": point.optimal}

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator, model_validator
 
 from launch.study.spec import Names
-from launch.study.spec_types import Table
+from launch.study.spec_types import SpecTable
 
 
-class Request(Table):
+class Request(SpecTable):
     stations: int | None = Field(ge=1)
     coverage: float | None = Field(gt=0, le=1)
     fraction: float = Field(gt=0, le=1)

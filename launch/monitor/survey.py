@@ -22,7 +22,7 @@ from solver.network.model import Network
 from solver.network.read import read_network
 
 
-class Survey(NamedTuple):
+class FlowSurvey(NamedTuple):
     network: Network
     siting: Siting
     notes: list[str]
@@ -59,7 +59,9 @@ def _check_counts(request: Request, existing: int, usable: int) -> None:
         )
 
 
-def take_survey(source: "NetworkLike | Front", design: Choice | None, request: Request) -> Survey:
+def take_survey(
+    source: "NetworkLike | Front", design: Choice | None, request: Request
+) -> FlowSurvey:
     network = _network(source, design)
     nodes = network.nodes
     existing = select(nodes.ids, nodes.tags, request.existing, "existing")
@@ -76,4 +78,4 @@ def take_survey(source: "NetworkLike | Front", design: Choice | None, request: R
         raise InfeasibleError(
             f"Even a station at every allowed node covers only {siting.most:.2%} of the water."
         )
-    return Survey(network, siting, notes)
+    return FlowSurvey(network, siting, notes)

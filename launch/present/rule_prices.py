@@ -17,7 +17,7 @@ from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
 
 
-class Priced(NamedTuple):
+class RulePrice(NamedTuple):
     label: str
     cost: float  # NaN if no design was found
     made_up: Sequence[Json] = ()  # the figures of its study that are
@@ -30,7 +30,9 @@ def _number(label: str) -> float:
         return np.nan
 
 
-def write_prices(rows: list[Priced], varied: str, objective: str, title: str, folder: Path) -> str:
+def write_prices(
+    rows: list[RulePrice], varied: str, objective: str, title: str, folder: Path
+) -> str:
     labels, costs, words = (
         [row.label for row in rows],
         np.array([row.cost for row in rows]),

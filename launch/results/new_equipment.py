@@ -7,14 +7,14 @@ from launch.results.design import Design
 from solver.decisions.equipment.base import Equipment
 from solver.decisions.equipment.pumps import Station
 from solver.decisions.equipment.sources import Source
-from solver.decisions.equipment.tanks import Tank
+from solver.decisions.equipment.tanks import TankDecision
 from solver.decisions.equipment.valves import NewValve, Setting
 
 NEW, CHANGED, NOT_BUILT = "new", "changed", "not built"
 _TANK_DIAMETER = 5  # in its row
 
 
-class Change(NamedTuple):
+class Installation(NamedTuple):
     kind: str  # "pump", "valve", "tank", "source", or the "junction" before a new valve
     element: str
     change: str
@@ -25,33 +25,37 @@ class Change(NamedTuple):
     diameter_mm: float | None = None
 
 
-def _pumps(station: Station, option: int) -> Iterator[Change]:
+def _pumps(station: Station, option: int) -> Iterator[Installation]:
     for name, model in zip(station.units, station.options[option].units, strict=False):
         if model:
-            yield Change("pump", name, NEW, model=model.name, installation_cost=model.cost)
+            yield Installation("pump", name, NEW, model=model.name, installation_cost=model.cost)
 
 
-def _new_valve(design: Design, valve: NewValve, setting: str, cost: float) -> Iterator[Change]:
+def _new_valve(
+    design: Design, valve: NewValve, setting: str, cost: float
+) -> Iterator[Installation]:
     """It has the size of its pipe. A second link, if there is one, is always open."""
     size = round(1000 * float(design.diameter[valve.home(design.study.network)]), 6)
-    bare = Change("valve", "", NEW, size=f"{size:g} mm", diameter_mm=size)
+    bare = Installation("valve", "", NEW, size=f"{size:g} mm", diameter_mm=size)
     yield bare._replace(element=valve.links[0], setting=setting, installation_cost=cost)
     yield from (bare._replace(element=link) for link in valve.links[1:])
-    yield from (Change("junction", node, NEW) for node in valve.nodes)
+    yield from (Installation("junction", node, NEW) for node in valve.nodes)
 
 
-def _tank(design: Design, tank: Tank, option: int, cost: float) -> Change:
+def _tank(design: Design, tank: TankDecision, option: int, cost: float) -> Installation:
     size, inp = tank.options[option], design.study.network.inp
     if not size.area:
-        return Change("tank", tank.element, NOT_BUILT)
+        return Installation("tank", tank.element, NOT_BUILT)
     (row,) = (row for row in inp.section("TANKS", "RESERVOIRS") if row.words[0] == tank.element)
     diameter = round(1000 * float(inp.plain(row.words[_TANK_DIAMETER])) * tank.metres, 1)
-    return Change("tank", tank.element, NEW, "", size.label, "", cost, diameter)
+    return Installation("tank", tank.element, NEW, "", size.label, "", cost, diameter)
 
 
-def _of_piece(design: Design, piece: Equipment, option: int, cost: float) -> Iterator[Change]:
+def _of_piece(design: Design, piece: Equipment, option: int, cost: float) -> Iterator[Installation]:
     gene = piece.genes[0]
-    is_optional = isinstance(piece, Tank) and piece.pipes  # so it is drawn, but not yet built
+    is_optional = (
+        isinstance(piece, TankDecision) and piece.pipes
+    )  # so it is drawn, but not yet built
     if gene.is_drawn and option == gene.usual and not (cost or is_optional):
         return
     label = gene.labels[option]
@@ -59,15 +63,17 @@ def _of_piece(design: Design, piece: Equipment, option: int, cost: float) -> Ite
         yield from _pumps(piece, option)
     elif isinstance(piece, NewValve):
         yield from _new_valve(design, piece, label, cost)
-    elif isinstance(piece, Tank):
+    elif isinstance(piece, TankDecision):
         yield _tank(design, piece, option, cost)
     elif isinstance(piece, Setting | Source):
-        yield Change(piece.kind, piece.element, CHANGED, setting=label, installation_cost=cost)
+        yield Installation(
+            piece.kind, piece.element, CHANGED, setting=label, installation_cost=cost
+        )
 
 
 class EquipmentChanges(NamedTuple):
-    links: dict[int, Change]
-    nodes: dict[int, Change]
+    links: dict[int, Installation]
+    nodes: dict[int, Installation]
 
     @classmethod
     def of(cls, design: Design) -> "EquipmentChanges":

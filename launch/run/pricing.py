@@ -12,7 +12,7 @@ import numpy as np
 from islands.stopping import INTERRUPTED
 from launch.jsonish import Json
 from launch.present.language import speak
-from launch.present.rule_prices import Priced, write_prices
+from launch.present.rule_prices import RulePrice, write_prices
 from launch.results.made_up import made_up_in_study
 from launch.results.result import Result, life_cycle_cost
 from launch.run.interruption import Signals
@@ -102,7 +102,7 @@ def price_rules(
             return ""
         by_life_cycle, any_found = options["objectives"] == LIFE_CYCLE, any(map(len, results))
         rows = [
-            Priced(
+            RulePrice(
                 label,
                 _least(x, results, by_life_cycle) if x and any_found else np.nan,
                 made_up_in_study(x) if x else (),

@@ -14,7 +14,7 @@ from launch.study.presets import Preset
 from solver.arrays import Flags
 from solver.decisions.choices import TOKEN_DIAMETER
 from solver.decisions.decision import Decision, Menu
-from solver.decisions.equipment.tanks import Tank
+from solver.decisions.equipment.tanks import TankDecision
 from solver.decisions.mains import Leave, Main, existing_main
 from solver.decisions.monjus import Pair, derive_pairs
 from solver.decisions.pipes import Lay, Omit, new_pipes
@@ -46,7 +46,7 @@ def _sized_pipes(context: ReadContext, mains: list[Main]) -> tuple[set[int], set
     every_pipe = set(np.flatnonzero(links.is_pipe).tolist())
     sized = (every_pipe if stated.size is None else listed("size")) - kept
     for piece in context.plant.equipment if context.plant else ():
-        if isinstance(piece, Tank):  # they go if it does
+        if isinstance(piece, TankDecision):  # they go if it does
             optional |= sized & {links.ids.find(name, "") for name in piece.pipes}
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         context.notes.append(

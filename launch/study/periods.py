@@ -6,7 +6,7 @@ import numpy as np
 
 from launch.study.cases import exempted
 from launch.study.context import Key, ReadContext
-from launch.study.spec_limits import Simulation
+from launch.study.spec_limits import SimulationSpec
 from launch.study.spec_types import INITIAL, NO_LIMIT, PerElement
 from solver.analyses.limits import Limits
 from solver.analyses.period.analysis import PeriodAnalysis
@@ -97,7 +97,7 @@ def _levels(
     return np.where(np.isnan(levels), -np.inf, levels)
 
 
-def _tank_levels(context: ReadContext, tanks: list[Tank], stated: Simulation) -> list[Floats]:
+def _tank_levels(context: ReadContext, tanks: list[Tank], stated: SimulationSpec) -> list[Floats]:
     """A tank that starts empty cannot be asked never to be."""
     reserve = np.array([tank.lowest + RESERVE for tank in tanks])
     initial = np.array([tank.initial for tank in tanks])

@@ -17,7 +17,7 @@ from launch.jsonish import Json
 from launch.study.prices.basis import ENERGY, LENGTH, read_amount
 from launch.study.quantities import is_file_name, quantity
 from launch.study.spec_equipment import ControlSpec, PumpSpec, SourceSpec, TankSpec, ValveSpec
-from launch.study.spec_limits import CaseLimits, Simulation, StudyLimits
+from launch.study.spec_limits import CaseLimits, SimulationSpec, StudyLimits
 from launch.study.spec_types import (
     WORST,
     Cost,
@@ -31,7 +31,7 @@ from launch.study.spec_types import (
     Roughness,
     Seconds,
     Share,
-    Table,
+    SpecTable,
     as_list,
     in_lower_case,
     in_units,
@@ -47,11 +47,11 @@ _LAST_HOUR = 24 * 366
 AS_FIRST_READ: Json = {"columns": None, "table_reading": 1}
 
 
-class Energy(Table):
+class Energy(SpecTable):
     price: Annotated[float, price_per(ENERGY)] | None = Field(default=None, ge=0)
 
 
-class Project(Table):
+class ProjectSpec(SpecTable):
     """For the title page of the calculation report."""
 
     name: Name = ""
@@ -63,7 +63,7 @@ class Project(Table):
     company: Name = ""
 
 
-class Maintenance(Table):
+class Maintenance(SpecTable):
     years: Annotated[int, in_units("age")] = Field(default=20, ge=1, le=500)
     break_growth: Share = Field(default=0.0, ge=-1, le=0.5)
     discount_rate: Share = Field(default=0.0, gt=-0.5, lt=1)
@@ -71,18 +71,18 @@ class Maintenance(Table):
     repair_length: Length = 1000.0
 
 
-class HazenWilliamsConstants(Table):
+class HazenWilliamsConstants(SpecTable):
     coefficient: float | None = Field(default=None, ge=5, le=20)
     flow_exponent: float = Field(default=1.852, ge=1.5, le=2)
     diameter_exponent: float = Field(default=4.871, ge=4, le=5.5)
 
 
-class Hydraulics(Table):
+class Hydraulics(SpecTable):
     hazen_williams: HazenWilliamsConstants | None = None
     engine: Annotated[Literal["auto", "epanet"], BeforeValidator(in_lower_case)] = "auto"
 
 
-class PipeRule(Table):
+class PipeRule(SpecTable):
     pipes: Names
     min_diameter: Diameter | None = None
     max_diameter: Diameter | None = None
@@ -121,7 +121,7 @@ def _by_diameter(value: object) -> float | str | dict[str, float] | None:
 PriceByDiameter = Annotated[float | str | dict[str, float] | None, PlainValidator(_by_diameter)]
 
 
-class ExistingMain(Table):
+class ExistingMain(SpecTable):
     pipe: Name | None = None
     pipes: Names = []
     duplicate: Annotated[StrictBool | Name | None, Field(union_mode="left_to_right")] = None
@@ -150,7 +150,7 @@ class ExistingMain(Table):
         return self
 
 
-class Pipes(Table):
+class PipesSpec(SpecTable):
     size: Names | None = None
     keep: Names = []
     optional: Names = []
@@ -163,7 +163,7 @@ class Pipes(Table):
     existing: Annotated[list[ExistingMain], BeforeValidator(as_list)] = []
 
 
-class CaseSpec(Table):
+class CaseSpec(SpecTable):
     name: Name | None = None
     demand_multiplier: Share = Field(default=1.0, ge=0, le=1000)
     demands: Flows = None
@@ -221,7 +221,7 @@ class OutageSpec(EmergencySpec):
         return self
 
 
-class SearchSettings(Table):
+class SearchSettings(SpecTable):
     objectives: tuple[str, ...] = ("installation", "maintenance")
     strategy: str = "guided"
     islands: int | None = Field(default=None, ge=1, le=100_000)
@@ -252,23 +252,23 @@ class SearchSettings(Table):
         return tuple(name for name in OBJECTIVES if name in names)
 
 
-class StudySpec(Table):
+class StudySpec(SpecTable):
     network: str
     catalogue: str
     title: str = ""
     currency: str = ""
     language: Annotated[Literal["en", "pt"], BeforeValidator(in_lower_case)] = "en"
     crs: Name | None = None
-    project: Project = Project()
+    project: ProjectSpec = ProjectSpec()
     columns: dict[str, str] | None = {}  # None in a stored run that knows no products
     decimal_mark: Literal[".", ","] | None = None
     table_reading: Literal[1, 2] = 2  # 1 in a stored run from before prices had scales and measures
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()
-    simulation: Simulation | None = None
+    simulation: SimulationSpec | None = None
     energy: Energy = Energy()
-    pipes: Pipes = Pipes()
+    pipes: PipesSpec = PipesSpec()
     load_case: Annotated[list[LoadCaseSpec], BeforeValidator(as_list)] = []
     fire: Annotated[list[FireSpec], BeforeValidator(as_list)] = []
     outage: Annotated[list[OutageSpec], BeforeValidator(as_list)] = []

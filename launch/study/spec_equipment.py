@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, model_validator
 
 from launch.study.quantities import quantity
-from launch.study.spec_types import Cost, Hours, Length, Name, Names, Table, as_list, in_units
+from launch.study.spec_types import Cost, Hours, Length, Name, Names, SpecTable, as_list, in_units
 
 
 def _as_values(value: object) -> object:
@@ -18,7 +18,7 @@ Heights = Annotated[list[Height], BeforeValidator(_as_values)]
 Counts = Annotated[list[Annotated[int, Field(ge=0, le=12)]], BeforeValidator(as_list)]
 
 
-class PumpSpec(Table):
+class PumpSpec(SpecTable):
     link: Name | None = None
     links: Names = []
     models: str
@@ -41,7 +41,7 @@ class PumpSpec(Table):
         return self
 
 
-class TankSpec(Table):
+class TankSpec(SpecTable):
     node: Name | None = None
     nodes: Names = []
     options: str | None = None
@@ -59,7 +59,7 @@ class TankSpec(Table):
         return self
 
 
-class SourceSpec(Table):
+class SourceSpec(SpecTable):
     node: Name
     options: str | None = None
     heads: Heights = []
@@ -78,7 +78,7 @@ class SourceSpec(Table):
         return self
 
 
-class ValveSpec(Table):
+class ValveSpec(SpecTable):
     links: Names = []
     pipes: Names = []
     settings: Annotated[list[float | str], BeforeValidator(_as_values), Field(min_length=1)]
@@ -94,7 +94,7 @@ class ValveSpec(Table):
         return self
 
 
-class ControlSpec(Table):
+class ControlSpec(SpecTable):
     links: Annotated[Names, Field(min_length=1)]
     tank: Name | None = None
     levels: Annotated[list[Length], BeforeValidator(_as_values)] = []

@@ -14,7 +14,7 @@ from launch.study.spec_types import (
     Names,
     PerElement,
     Pressures,
-    Table,
+    SpecTable,
     Velocities,
     each_by,
     lifts_limit,
@@ -47,7 +47,7 @@ Levels = Annotated[PerElement | None, each_by(_level)]
 Duration = Annotated[float, BeforeValidator(partial(quantity, dimension="time")), Field(gt=0)]
 
 
-class Simulation(Table):
+class SimulationSpec(SpecTable):
     hours: Duration | None = None
     min_tank_level: Levels = None
     final_tank_level: Levels = INITIAL
@@ -77,7 +77,7 @@ def _pump_range(value: object) -> list[float] | None:
     return [low, high]
 
 
-class CaseLimits(Table):
+class CaseLimits(SpecTable):
     min_pressure: Pressures = None
     max_pressure: Pressures = None
     min_velocity: Velocities = None

@@ -114,7 +114,7 @@ Seconds = Annotated[float, in_units("seconds")]
 Cost = Annotated[float, price_per(PIECE)]
 
 
-class Table(BaseModel):
+class SpecTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")

@@ -27,7 +27,7 @@ UNSAVED = "=…"  # in place of a formula that no spreadsheet has worked out
 Cell = str | float
 
 
-class Line(NamedTuple):
+class SheetRow(NamedTuple):
     number: int
     cells: list[Cell]
 
@@ -38,10 +38,10 @@ class Line(NamedTuple):
         cell = self.cell(column)
         return cell if isinstance(cell, str) else f"{cell:.15g}"
 
-    def continued_by(self, below: "Line") -> "Line":
+    def continued_by(self, below: "SheetRow") -> "SheetRow":
         """Headings that take two rows, as one."""
         joined = (f"{cell} {below.text(k)}".strip() for k, cell in enumerate(self.cells))
-        return Line(self.number, [*joined])
+        return SheetRow(self.number, [*joined])
 
 
 class Reading(NamedTuple):
@@ -73,27 +73,27 @@ def is_empty(cell: Cell) -> bool:
 @dataclass
 class Sheet:
     name: str
-    lines: list[Line]  # without the blank ones
+    lines: list[SheetRow]  # without the blank ones
     delimiter: str = ""
     marks: frozenset[str] = frozenset()
     reading: Reading | None = None  # if a study names the table
 
-    def error(self, line: Line | None, cause: str) -> InputError:
+    def error(self, line: SheetRow | None, cause: str) -> InputError:
         return InputError(
             f"{self.name}, line {line.number}: {cause}" if line else f"{self.name}: {cause}"
         )
 
-    def headed_at(self, at: int) -> tuple[Line, list[Line]]:
+    def headed_at(self, at: int) -> tuple[SheetRow, list[SheetRow]]:
         """A header, and the lines below it that do not repeat it."""
         header = self.lines[at]
         return header, [line for line in self.lines[at + 1 :] if line.cells != header.cells]
 
-    def around(self, header: Line, rows: list[Line]) -> list[Line]:
+    def around(self, header: SheetRow, rows: list[SheetRow]) -> list[SheetRow]:
         """The titles above a table, and the footnotes below it."""
         below = [x for x in self.lines if x.number > rows[-1].number and len(x.cells) == 1]
         return [line for line in self.lines if line.number < header.number] + below
 
-    def without_totals(self, rows: list[Line], notes: list[str]) -> list[Line]:
+    def without_totals(self, rows: list[SheetRow], notes: list[str]) -> list[SheetRow]:
         """A row that adds up the others would pass for one more option."""
         kept = []
         for line in rows:
@@ -105,7 +105,7 @@ class Sheet:
         return kept
 
     def learn_decimal_mark(
-        self, lines: list[Line], columns: Iterable[int], reading: Reading | None
+        self, lines: list[SheetRow], columns: Iterable[int], reading: Reading | None
     ) -> None:
         cells = (line.cell(column) for column in columns for line in lines)
         self.marks = frozenset(
@@ -115,7 +115,7 @@ class Sheet:
         if reading and reading.decimal_mark and len(self.marks) != 1:
             self.marks = frozenset(reading.decimal_mark)
 
-    def in_thousands(self, line: Line, column: int) -> float | None:
+    def in_thousands(self, line: SheetRow, column: int) -> float | None:
         """A cell such as 26,000 as a whole number, unless the table or the study says otherwise.
 
         A program that parts columns by commas may write 26.125, but would not end it in a zero.
@@ -127,7 +127,7 @@ class Sheet:
             return None
         return float(re.sub("[.,]", "", word))
 
-    def check_width(self, line: Line, width: int) -> None:
+    def check_width(self, line: SheetRow, width: int) -> None:
         if len(line.cells) > width:
             mend = (
                 "; with decimal commas, part the columns with semicolons"
@@ -136,7 +136,7 @@ class Sheet:
             )
             raise self.error(line, f"the row has {len(line.cells)} cells, not {width}{mend}")
 
-    def _settle(self, line: Line, label: str, word: str, plausible: tuple[float, float]) -> str:
+    def _settle(self, line: SheetRow, label: str, word: str, plausible: tuple[float, float]) -> str:
         """Which mark is the decimal one in a word such as 1,016."""
         written = "," if "," in word else "."
         small = float(word.replace(",", "."))
@@ -151,7 +151,9 @@ class Sheet:
             cause += '. Or say at the top of the study which is the decimal_mark: "." or ","'
         raise self.error(line, cause)
 
-    def number(self, line: Line, column: int, label: str, plausible: tuple[float, float]) -> float:
+    def number(
+        self, line: SheetRow, column: int, label: str, plausible: tuple[float, float]
+    ) -> float:
         cell = line.cell(column)
         if isinstance(cell, str):
             word = _bare(cell)
@@ -173,7 +175,9 @@ class Sheet:
             raise self.error(line, f"{label} is not a usable number")
         return cell
 
-    def bounded(self, line: Line, column: int, label: str, bounds: tuple[float, float]) -> float:
+    def bounded(
+        self, line: SheetRow, column: int, label: str, bounds: tuple[float, float]
+    ) -> float:
         """A number that must lie within its plausible range."""
         low, high = bounds
         if not low <= (value := self.number(line, column, label, bounds)) <= high:
@@ -185,7 +189,7 @@ def _too_long(name: str) -> InputError:
     return InputError(f"{name}: the table has over {MAX_ROWS:,} rows, the limit")
 
 
-def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[Line]:
+def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[SheetRow]:
     lines = []
     for number, row in rows:
         if number > MAX_ROWS:
@@ -197,7 +201,7 @@ def _lines(rows: Iterable[tuple[int, Iterable[object]]], name: str) -> list[Line
         while cells and cells[-1] == "":
             cells.pop()
         if cells and not str(cells[0]).startswith("# "):
-            lines.append(Line(number, cells))
+            lines.append(SheetRow(number, cells))
     return lines
 
 

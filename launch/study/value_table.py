@@ -4,7 +4,15 @@ import re
 
 from launch.study.catalogue.plain_headings import recognise
 from launch.study.quantities import UNITS, heading_unit
-from launch.study.tables import Line, Reading, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.tables import (
+    Reading,
+    Sheet,
+    SheetRow,
+    header_words,
+    is_empty,
+    is_number,
+    read_sheets,
+)
 from launch.study.unit_words import any_of
 from solver.network.model import Names
 
@@ -23,7 +31,7 @@ _PLAUSIBLE = {
 }
 
 
-def unit_factor(sheet: Sheet, header: Line, column: int, dimension: str) -> float | None:
+def unit_factor(sheet: Sheet, header: SheetRow, column: int, dimension: str) -> float | None:
     """From a heading such as `min_pressure_psi` or `Vazão (m³/h)`; None if it has no unit."""
     if sheet.reading and sheet.reading.is_earlier:
         words, units = header_words(header.cells[column]), UNITS.get(dimension, {})
@@ -36,7 +44,7 @@ def unit_factor(sheet: Sheet, header: Line, column: int, dimension: str) -> floa
         raise sheet.error(header, str(error)) from None
 
 
-def _named(line: Line, wanted: str) -> list[int]:
+def _named(line: SheetRow, wanted: str) -> list[int]:
     """The columns headed by those words; or else by any that a catalogue may use for them."""
     words = set(header_words(wanted))
     literal = [at for at, cell in enumerate(line.cells) if words <= set(header_words(cell))]
@@ -48,7 +56,9 @@ def _named(line: Line, wanted: str) -> list[int]:
     return literal or meant
 
 
-def _columns(sheet: Sheet, header: Line | None, rows: list[Line], wanted: str) -> tuple[int, int]:
+def _columns(
+    sheet: Sheet, header: SheetRow | None, rows: list[SheetRow], wanted: str
+) -> tuple[int, int]:
     """Those of the IDs and of the values."""
     if header is None:
         start = next(at for at, cell in enumerate(rows[0].cells) if cell != "")
@@ -87,7 +97,7 @@ def read_values(
     if more:
         raise more[0].error(None, "the workbook has more than one sheet; keep only one")
 
-    def is_data(line: Line) -> bool:
+    def is_data(line: SheetRow) -> bool:
         filled = [at for at, cell in enumerate(line.cells) if cell != ""]
         first = line.text(filled[0])
         known = ids.position(first) is not None and first.lower() not in _ID_HEADINGS

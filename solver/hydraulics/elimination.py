@@ -16,7 +16,7 @@ from solver.arrays import Ints, indices
 LARGE_STAR = 6  # neighbours
 
 
-class Plan(NamedTuple):
+class Elimination(NamedTuple):
     first: Ints  # node j's slots are first[j]:first[j + 1]
     neighbour: Ints  # (slot) the later of its two nodes
     mesh: Ints  # for each node, for each pair of its slots: the slot that joins those neighbours
@@ -61,12 +61,12 @@ def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
     return np.argsort(np.lexsort(keys[:, last]))[rank]
 
 
-def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:
+def plan_elimination(count: int, a: Ints, b: Ints) -> Elimination:
     """Nodes are numbered in their order of elimination; any from `count` up is the ground."""
     neighbours = _stars(count, a, b)
     degree = np.array([len(star) for star in neighbours], dtype=np.int64)
     flat = [node for star in neighbours for node in star]
-    plan = Plan(indices(np.r_[0, np.cumsum(degree)]), indices(flat), indices([]))
+    plan = Elimination(indices(np.r_[0, np.cumsum(degree)]), indices(flat), indices([]))
 
     first_pair = np.r_[0, np.cumsum(degree * (degree - 1) // 2)]
     mesh = np.empty(first_pair[-1], np.uint32)
@@ -80,12 +80,12 @@ def plan_elimination(count: int, a: Ints, b: Ints) -> Plan:
     return plan._replace(mesh=mesh)
 
 
-def _slot_keys(plan: Plan) -> Ints:
+def _slot_keys(plan: Elimination) -> Ints:
     count = len(plan.first) - 1
     return np.repeat(np.arange(count), np.diff(plan.first)) * (count + 1) + plan.neighbour
 
 
-def slots_of(plan: Plan, a: Ints, b: Ints) -> Ints:
+def slots_of(plan: Elimination, a: Ints, b: Ints) -> Ints:
     """The slot of each pair. A node paired with itself gets the spare slot after the last."""
     count = len(plan.first) - 1
     low, high = (np.minimum(end(a, b), count).astype(np.int64) for end in (np.minimum, np.maximum))

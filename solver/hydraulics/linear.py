@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.compiled.kernel import as_index, as_int, inlined, kernel
 from solver.compiled.lanes import Lanes, add, every, fetch, fma, lane_array, load, store
-from solver.hydraulics.elimination import LARGE_STAR, Plan
+from solver.hydraulics.elimination import LARGE_STAR, Elimination
 
 
 class Factor(NamedTuple):
@@ -15,18 +15,18 @@ class Factor(NamedTuple):
     resistance: Floats  # (node) the inverse of the node's total conductance
 
     @classmethod
-    def empty(cls, plan: Plan, dtype: type = np.float64) -> "Factor":
+    def empty(cls, plan: Elimination, dtype: type = np.float64) -> "Factor":
         slots = len(plan.neighbour) + 1
         return cls(lane_array(slots, dtype=dtype), lane_array(len(plan.first), dtype=dtype))
 
 
 @inlined
-def _size(plan: Plan, node: int) -> int:
+def _size(plan: Elimination, node: int) -> int:
     return as_int(plan.first[as_index(node + 1)]) - plan.first[as_index(node)]
 
 
 @inlined
-def _remove(plan: Plan, factor: Factor, node: int, size: int, slots: int, pair: int) -> None:
+def _remove(plan: Elimination, factor: Factor, node: int, size: int, slots: int, pair: int) -> None:
     """Deal with the first so many of the node's slots. Its pairs start at `pair`."""
     conductance, first = factor.share, plan.first[as_index(node)]
     total = fetch(conductance, first)
@@ -45,7 +45,7 @@ def _remove(plan: Plan, factor: Factor, node: int, size: int, slots: int, pair: 
 
 
 @inlined
-def _nested(plan: Plan, node: int, size: int) -> int:
+def _nested(plan: Elimination, node: int, size: int) -> int:
     """How many nodes in a row, up to four, have just the next and its neighbours for theirs."""
     count = 1
     while (
@@ -65,7 +65,9 @@ def _make_share(factor: Factor, node: int, slot: int) -> Lanes:
 
 
 @inlined
-def _join_common(plan: Plan, factor: Factor, node: int, count: int, size: int, pair: int) -> None:
+def _join_common(
+    plan: Elimination, factor: Factor, node: int, count: int, size: int, pair: int
+) -> None:
     """Join the `size` neighbours that two to four nested nodes have in common."""
     conductance = factor.share
     a = plan.first[as_index(node + 1)] - size
@@ -89,7 +91,7 @@ def _join_common(plan: Plan, factor: Factor, node: int, count: int, size: int, p
 
 
 @kernel
-def factorize(plan: Plan, factor: Factor) -> None:
+def factorize(plan: Elimination, factor: Factor) -> None:
     """Removing a node joins its neighbours e and f by p_e·p_f / Σp.
 
     Nothing is subtracted, so conductances many orders of magnitude apart lose no precision.
@@ -123,7 +125,9 @@ def factorize(plan: Plan, factor: Factor) -> None:
 
 
 @inlined
-def _pass_on(plan: Plan, factor: Factor, inflow: Floats, node: int, first: int, size: int) -> None:
+def _pass_on(
+    plan: Elimination, factor: Factor, inflow: Floats, node: int, first: int, size: int
+) -> None:
     passed_on = fetch(inflow, node)
     for k in range(size):
         slot = as_index(first + k)
@@ -131,7 +135,9 @@ def _pass_on(plan: Plan, factor: Factor, inflow: Floats, node: int, first: int, 
 
 
 @inlined
-def _mean(plan: Plan, factor: Factor, head: Floats, total: Lanes, first: int, size: int) -> Lanes:
+def _mean(
+    plan: Elimination, factor: Factor, head: Floats, total: Lanes, first: int, size: int
+) -> Lanes:
     for k in range(size):
         slot = as_index(first + k)
         total = fma(fetch(factor.share, slot), fetch(head, plan.neighbour[slot]), total)
@@ -139,7 +145,7 @@ def _mean(plan: Plan, factor: Factor, head: Floats, total: Lanes, first: int, si
 
 
 @kernel
-def substitute(plan: Plan, factor: Factor, inflow: Floats, head: Floats) -> None:
+def substitute(plan: Elimination, factor: Factor, inflow: Floats, head: Floats) -> None:
     """The heads that the inflows raise, with the ground's at zero. `inflow` is consumed."""
     count, first = len(plan.first) - 1, as_int(0)
     for node in range(count):
@@ -170,7 +176,7 @@ def substitute(plan: Plan, factor: Factor, inflow: Floats, head: Floats) -> None
 
 
 @kernel
-def effective_resistances(plan: Plan, factor: Factor, across: Floats) -> None:
+def effective_resistances(plan: Elimination, factor: Factor, across: Floats) -> None:
     """The resistance of the whole network between the two nodes of each slot.
 
     Takahashi's recurrence, rewritten for resistances. With shares s over node j's neighbours,

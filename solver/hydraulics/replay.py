@@ -8,7 +8,7 @@ from solver.arrays import Flags, Floats
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.solution import Solution
-from solver.network.load_case import LoadCase, State, by_state, drawing, open_state
+from solver.network.load_case import LoadCase, SharedState, by_state, drawing, open_state
 from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 
@@ -105,9 +105,9 @@ class Replay:
     ) -> None:
         self._network, self._cases = network, cases
         self._friction, self._optional = friction, optional
-        self._kept_open: dict[State, OpenNetwork] = {}
+        self._kept_open: dict[SharedState, OpenNetwork] = {}
 
-    def _open(self, state: State, afresh: bool) -> OpenNetwork:
+    def _open(self, state: SharedState, afresh: bool) -> OpenNetwork:
         if afresh or (opened := self._kept_open.get(state)) is None:
             opened = OpenNetwork(open_state(self._network, state), self._network, self._optional)
             if len(self._kept_open) < MOST_OPEN and not afresh:

@@ -15,7 +15,7 @@ from solver.arrays import Flags, Floats, Ints, floats, indices
 from solver.compiled.lanes import lane_array
 from solver.compiled.powers import Exponent, exponent
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
-from solver.hydraulics.elimination import Plan, slots_of
+from solver.hydraulics.elimination import Elimination, slots_of
 from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
 from solver.hydraulics.linear import Factor
@@ -76,7 +76,7 @@ class Pipes(NamedTuple):
 
 class System(NamedTuple):
     topology: Topology
-    plan: Plan
+    plan: Elimination
     pipes: Pipes
     devices: Devices
     first_head: Floats  # (core node)
@@ -231,7 +231,7 @@ def describe_pipes(
     )
 
 
-def _place_devices(devices: Devices, topology: Topology, plan: Plan) -> None:
+def _place_devices(devices: Devices, topology: Topology, plan: Elimination) -> None:
     rows = devices.rows
     rows["edge"] = topology.edge[rows["link"]]
     rows["start"], rows["end"] = topology.start[rows["link"]], topology.end[rows["link"]]

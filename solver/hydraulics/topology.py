@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, floats, indices
-from solver.hydraulics.elimination import Plan, elimination_rank, plan_elimination, slots_of
+from solver.hydraulics.elimination import Elimination, elimination_rank, plan_elimination, slots_of
 
 
 class Graph(NamedTuple):
@@ -40,7 +40,7 @@ class Topology(NamedTuple):
 
 class Reduction(NamedTuple):
     topology: Topology
-    plan: Plan
+    plan: Elimination
     node_at: Ints  # the new number of each node of the graph
     link_at: Ints
     link_sign: Floats  # -1 for a link that was turned

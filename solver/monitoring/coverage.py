@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver.arrays import Flags, Floats, Ints
-from solver.monitoring.flows import Period
+from solver.monitoring.flows import FlowPattern
 from solver.monitoring.fractions import moving, water_fractions
 from solver.network.model import Network
 
@@ -52,7 +52,7 @@ class Coverage:
     stagnant: Flags  # (node) nothing ever flows there
 
     @classmethod
-    def of(cls, network: Network, periods: Iterable[Period], fraction: float) -> "Coverage":
+    def of(cls, network: Network, periods: Iterable[FlowPattern], fraction: float) -> "Coverage":
         count, links = len(network.nodes.ids), network.links
         water: dict[tuple[int, bytes], float] = defaultdict(float)
         stagnant = ~network.is_source

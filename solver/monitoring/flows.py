@@ -6,27 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.network.load_case import State, open_state, simulate
+from solver.network.load_case import SharedState, open_state, simulate
 from solver.network.model import Network
 from solver.network.toolkit import EN, Project
 
 
-class Period(NamedTuple):
+class FlowPattern(NamedTuple):
     flow: Floats  # (link) m³/s
     demand: Floats  # (node) m³/s consumed; negative where water is put in
     duration: float  # s, or any weight
 
 
-def _period(project: Project, network: Network, duration: float) -> Period:
+def _period(project: Project, network: Network, duration: float) -> FlowPattern:
     demand = project.nodes(EN.EN_DEMANDFLOW) * network.units.flow
     demand[network.junctions :] = 0
-    return Period(project.links(EN.EN_FLOW) * network.units.flow, demand, duration)
+    return FlowPattern(project.links(EN.EN_FLOW) * network.units.flow, demand, duration)
 
 
-def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[Period]:
+def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[FlowPattern]:
     """Time zero under each multiplier of the demands, each lasting as long as the others."""
     for multiplier in multipliers:
-        project = open_state(network, State(multiplier=multiplier))
+        project = open_state(network, SharedState(multiplier=multiplier))
         project.solve_finely()
         if not project.converged:
             cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"
@@ -34,7 +34,7 @@ def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[Period
         yield _period(project, network, 1.0)
 
 
-def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[Period]:
+def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[FlowPattern]:
     """Each of EPANET's time steps, those that controls and tanks cut short included.
 
     The flows of a step that it cannot balance mean nothing, so that step is left out, and noted.

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from solver.arrays import Flags
-from solver.monitoring.flows import Period
+from solver.monitoring.flows import FlowPattern
 from solver.monitoring.tracing import trace
 from solver.network.model import Network
 
@@ -20,11 +20,11 @@ _STILL = 1e-6  # of the total demand: less flow than this is the solver's roundi
 _LEAK = 1e-12  # keeps I − F invertible when water circulates and none is drawn
 
 
-def moving(period: Period) -> Flags:
+def moving(period: FlowPattern) -> Flags:
     return np.abs(period.flow) > max(_STILL * np.maximum(period.demand, 0).sum(), 1e-9)
 
 
-def _shares(network: Network, period: Period) -> csr_array:
+def _shares(network: Network, period: FlowPattern) -> csr_array:
     """F."""
     links, count = network.links, len(network.nodes.ids)
     forward = period.flow > 0
@@ -60,6 +60,6 @@ def _undo_circuits(shares: csr_array) -> tuple[csr_array, csr_array]:
     return csr_array(passes @ between), csr_array(passes @ diags_array(1 / passes.diagonal()))
 
 
-def water_fractions(network: Network, period: Period, least: float = 1e-9) -> csc_array:
+def water_fractions(network: Network, period: FlowPattern, least: float = 1e-9) -> csc_array:
     """Sparse, without the fractions below `least`."""
     return trace(*_undo_circuits(_shares(network, period)), least)

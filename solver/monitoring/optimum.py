@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 from solver.monitoring.covering import Covering
 from solver.monitoring.relaxation import shortlist
-from solver.monitoring.siting import TIE, Answer, Draft, Sites, Siting, greedy
+from solver.monitoring.siting import TIE, Answer, PartialSiting, Sites, Siting, greedy
 
 _LEAST_CURVE = 10
 
@@ -42,7 +42,7 @@ def ties(siting: Siting, best: Answer, most: int, deadline: float) -> tuple[list
     covering = None
     while True:
         while swapped < len(found):
-            for sites in Draft(siting, list(found)[swapped]).equal_swaps():
+            for sites in PartialSiting(siting, list(found)[swapped]).equal_swaps():
                 if sites not in found and len(found) == most:
                     return list(found), False
                 found[sites] = None
@@ -65,7 +65,7 @@ def fewest(
 
     A greedy search finds a count that is enough. `better` then improves on ever smaller guesses.
     """
-    draft = Draft(siting)
+    draft = PartialSiting(siting)
     while draft.value < target - TIE and len(draft.sites) < len(siting.candidates):
         draft.grow()
     enough = siting.answer(draft.sites)
@@ -80,7 +80,7 @@ def fewest(
 
 
 def _without_least(siting: Siting, answer: Answer, deadline: float) -> Answer:
-    draft = Draft(siting, answer.sites)
+    draft = PartialSiting(siting, answer.sites)
     draft.shrink()
     draft.improve(deadline)
     return siting.answer(draft.sites)
@@ -88,14 +88,14 @@ def _without_least(siting: Siting, answer: Answer, deadline: float) -> Answer:
 
 def _guesses(siting: Siting, best: Answer, deadline: float) -> Iterator[Answer]:
     """A greedy set of each size, going on from the best where that is better."""
-    chosen, draft = len(best.sites), Draft(siting)
+    chosen, draft = len(best.sites), PartialSiting(siting)
     for count in range(1, min(max(2 * chosen, _LEAST_CURVE), len(siting.candidates)) + 1):
         if count > chosen and draft.value >= siting.most - TIE:
             return
         draft.grow()
         draft.improve(deadline)
         if count == chosen and best.value >= draft.value - TIE:
-            draft = Draft(siting, best.sites)
+            draft = PartialSiting(siting, best.sites)
             yield best
         else:
             yield siting.answer(draft.sites)

@@ -45,7 +45,7 @@ class Siting:
         return Answer(sites, self.value(sites), min(self.already + float(alone.sum()), self.most))
 
 
-class Draft:
+class PartialSiting:
     """A set of sites that is being changed, and what each other site would add to it."""
 
     def __init__(self, siting: Siting, sites: Sites = frozenset()) -> None:
@@ -120,7 +120,7 @@ class Draft:
 
 def greedy(siting: Siting, count: int, deadline: float = math.inf) -> Answer:
     """Add the best site until there are enough, and then swap."""
-    draft = Draft(siting)
+    draft = PartialSiting(siting)
     for _ in range(count):
         draft.grow()
     draft.improve(deadline)

@@ -17,7 +17,7 @@ _CLOSED, _OPEN, _ACTIVE = 2, 3, 2  # the first two as EN_PUMP_STATE, the last as
 _STEADY = "~atoll~steady"
 
 
-class State(NamedTuple):
+class SharedState(NamedTuple):
     """What load cases must have in common to share one EPANET project, which is slow to open."""
 
     hour: float = 0.0
@@ -42,8 +42,8 @@ class LoadCase:
     own_levels: bool = False  # its hour is reached with each design's pipes, and not the file's
 
     @property
-    def state(self) -> "State":
-        return State(self.hour, self.multiplier, self.out_of_service, self.at_rest)
+    def state(self) -> "SharedState":
+        return SharedState(self.hour, self.multiplier, self.out_of_service, self.at_rest)
 
     @property
     def throughout(self) -> "LoadCase":
@@ -77,7 +77,7 @@ def link_states(project: Project, network: Network) -> tuple[Flags, Floats]:
     return shut, np.where(held, np.nan, setting)
 
 
-class Control(NamedTuple):
+class SimpleControl(NamedTuple):
     """As EPANET numbers things, from 1, and in the file's units."""
 
     number: int
@@ -88,11 +88,11 @@ class Control(NamedTuple):
     level: float
 
 
-def controls(project: Project) -> list[Control]:
+def controls(project: Project) -> list[SimpleControl]:
     """The last first, so that they can be deleted in turn."""
     api = project.api
     numbers = range(api.getcount(EN.EN_CONTROLCOUNT), 0, -1)
-    return [Control(number, *api.getcontrol(number)) for number in numbers]
+    return [SimpleControl(number, *api.getcontrol(number)) for number in numbers]
 
 
 def follow(
@@ -247,7 +247,7 @@ def _take_out_of_service(project: Project, network: Network, link: int) -> None:
     api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
 
 
-def open_state(network: Network, state: State, project: Project | None = None) -> Project:
+def open_state(network: Network, state: SharedState, project: Project | None = None) -> Project:
     """EPANET, ready to solve the state as time zero. Whoever sets the pipes ages them.
 
     A `project` that is given has the pipes with which the hour is to be reached.
@@ -266,7 +266,7 @@ def open_state(network: Network, state: State, project: Project | None = None) -
     return project
 
 
-def by_state(cases: Sequence[LoadCase]) -> dict[State, list[int]]:
+def by_state(cases: Sequence[LoadCase]) -> dict[SharedState, list[int]]:
     """The numbers of the cases that share each state."""
     shared = defaultdict(list)
     for number, case in enumerate(cases):

@@ -19,7 +19,7 @@ _EMPTY = 0.001  # m above a tank's lowest level
 _NOTICEABLE = 1e-4  # a later moment must be worse by this much to count as the worst
 
 
-class Worst:
+class WorstMoment:
     """For each element, the greatest excess so far, with its moment, value and bound."""
 
     def __init__(self, count: int) -> None:
@@ -43,7 +43,7 @@ class Worst:
         return order[: np.count_nonzero(self.excess > tolerance)]
 
 
-class Bounds(NamedTuple):
+class Ratings(NamedTuple):
     """What a network's own tanks and pumps allow."""
 
     lowest: Floats  # (node) level of a tank
@@ -52,7 +52,7 @@ class Bounds(NamedTuple):
     rated_flow: Floats  # (link) as `Tariff.rated_flows`
 
     @classmethod
-    def of(cls, network: Network) -> "Bounds":
+    def of(cls, network: Network) -> "Ratings":
         low, high = np.zeros((2, len(network.nodes.ids)))
         if not (len(network.tanks) or (network.links.kind == LinkKind.PUMP).any()):
             return cls(low, high, [], np.full(len(network.links.ids), np.nan))
@@ -66,13 +66,17 @@ class Extremes:
     """Of one design. `limits` may be left out."""
 
     def __init__(
-        self, network: Network, bounds: Bounds, limits: Limits | None, pipes: Settings
+        self, network: Network, bounds: Ratings, limits: Limits | None, pipes: Settings
     ) -> None:
         self._network, self._bounds, self._limits, self._pipes = network, bounds, limits, pipes
         nodes, links = len(network.nodes.ids), len(network.links.ids)
         count = {"junction": nodes, "pipe": links}
-        self.limits = {name: Worst(count[kind.element]) for name, kind in KINDS.items()}
-        self.cut_off, self.emptied, self.undelivered = Worst(nodes), Worst(nodes), Worst(nodes)
+        self.limits = {name: WorstMoment(count[kind.element]) for name, kind in KINDS.items()}
+        self.cut_off, self.emptied, self.undelivered = (
+            WorstMoment(nodes),
+            WorstMoment(nodes),
+            WorstMoment(nodes),
+        )
         self.peaks = Peaks(network, bounds.tanks)  # of the steps that it has followed
         self.unbalanced: list[str] = []
         self.hours = 0.0  # that were simulated

@@ -13,7 +13,7 @@ from solver.errors import listing
 from solver.network.graph import upstream_links
 from solver.network.model import Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
-from solver.review.extremes import TOLERANCE, Bounds, Extremes, Worst
+from solver.review.extremes import TOLERANCE, Extremes, Ratings, WorstMoment
 from solver.review.finding import CAUTION, FAILURE, Finding
 
 _SHOWN = 3  # elements that get a sentence each
@@ -28,13 +28,13 @@ def _others(ids: Sequence[str], elements: Ints, noun: str) -> str:
     return f" The same goes for {noun} {rest}." if rest else ""
 
 
-class Findings:
+class Inspection:
     """`own` are a design's extremes, and `original` those of the file's pipes at the same times."""
 
     def __init__(
         self,
         network: Network,
-        bounds: Bounds,
+        bounds: Ratings,
         own: Extremes,
         original: Extremes,
         diameters: tuple[Floats, Floats],
@@ -46,7 +46,7 @@ class Findings:
         self._network, self._bounds, self._own, self._original = network, bounds, own, original
         self._diameter, self._before = diameters
 
-    def _at(self, kind: str, worst: Worst, ids: Sequence[str], places: Ints) -> Finding:
+    def _at(self, kind: str, worst: WorstMoment, ids: Sequence[str], places: Ints) -> Finding:
         """The first of `places` is the worst."""
         first, case = places[0], worst.case[places[0]]
         return Finding(
@@ -58,7 +58,7 @@ class Findings:
             others=tuple(ids[k] for k in places[1:6]),
         )
 
-    def _new_first(self, places: Ints, today: Worst) -> Ints:
+    def _new_first(self, places: Ints, today: WorstMoment) -> Ints:
         """Where today's faults are allowed, any other must be the one that is told."""
         if not self._no_worse:
             return places

@@ -17,9 +17,9 @@ from solver.hydraulics.solution import Solution
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.network.units import ABSURD_PRESSURE
-from solver.review.extremes import Bounds, Extremes
+from solver.review.extremes import Extremes, Ratings
 from solver.review.finding import CAUTION, FAILURE, Finding
-from solver.review.findings import Findings
+from solver.review.findings import Inspection
 from solver.review.glance import EMERGENCY, NORMAL, Glance, Practice, Seen, first_of_each_kind
 from solver.review.moments import of_load_cases, of_period
 from solver.review.wording import NO_WORSE, sentence
@@ -95,8 +95,8 @@ class Reviewer:
         return not (self.hours or len(network.tanks) or has_pumps or network.pressure_driven)
 
     @cached_property
-    def _bounds(self) -> Bounds:
-        return Bounds.of(self.network)
+    def _bounds(self) -> Ratings:
+        return Ratings.of(self.network)
 
     def _in_load_cases(self, pipes: Settings, solution: Solution) -> Extremes:
         extremes = Extremes(self.network, self._bounds, None, pipes)
@@ -150,12 +150,12 @@ class Reviewer:
             and solution.pressure(self.network)[0, fed[0]].min() > ABSURD_PRESSURE
         )
 
-    def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Findings:
+    def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Inspection:
         diameters = pipes.diameter, self.original.diameter
         study = self.sized_hours, self.limits.no_worse
-        return Findings(self.network, self._bounds, own, original, diameters, *study)
+        return Inspection(self.network, self._bounds, own, original, diameters, *study)
 
-    def _choked(self, findings: Findings) -> list[Finding]:
+    def _choked(self, findings: Inspection) -> list[Finding]:
         return [*findings.choked_mains()] if self._original_is_sized else []
 
     def _seen(self, pipes: Settings, peaks: Peaks) -> Seen:

@@ -12,7 +12,7 @@ from solver.hydraulics.fittings import Change
 from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import Times
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 from solver.simulation.reopening import CHOSEN, commanded_setting, level_command
 from solver.simulation.rule_tables import TOLERANCE
 from solver.simulation.rules import take_action
@@ -37,7 +37,7 @@ class Banded(NamedTuple):
     holds: Floats  # (interval + 1, row) 1 in its band
 
     @classmethod
-    def of(cls, period: Period, layout: Layout, variants: Variants) -> "Banded":
+    def of(cls, period: Period, layout: Numbering, variants: Variants) -> "Banded":
         network, rows, heads, holds = period.network, [], [], []
         intervals = period.schedule.interval(0) + np.arange(len(period.intervals) + 1)
         for fit in (fit for fit in variants.of_kind(Change.LEVEL) if fit.values[0].bands):

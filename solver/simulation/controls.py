@@ -25,7 +25,7 @@ from solver.hydraulics.status import NO_FLOW
 from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import DAY, Times
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 from solver.simulation.reopening import CHOSEN, commanded_setting, level_command
 from solver.simulation.tanks import Storage, rounded, sooner
 
@@ -50,7 +50,7 @@ class Controls(NamedTuple):
     values: Floats  # (control, option) a volume or a time
 
     @classmethod
-    def of(cls, period: Period, layout: Layout, variants: Variants) -> "Controls":
+    def of(cls, period: Period, layout: Numbering, variants: Variants) -> "Controls":
         tanks = period.schedule.tanks
         number_of = {tank.node: number for number, tank in enumerate(tanks)}
         stated = [

@@ -14,7 +14,7 @@ from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.lifting import OUTLET, describe_lifts
 from solver.hydraulics.system import Places, State, Variants
 from solver.network.period import Period
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 
 HIGHEST_LIFT = 1e5  # m; more is the mark of a junction that is cut off
 
@@ -38,7 +38,7 @@ class Pumps(NamedTuple):
         return cls(*nothing, records([], OUTLET), np.empty((1, 0)), 0.0, 0.0)
 
     @classmethod
-    def of(cls, period: Period, layout: Layout, places: Places, variants: Variants) -> "Pumps":
+    def of(cls, period: Period, layout: Numbering, places: Places, variants: Variants) -> "Pumps":
         tariff, rows, table, points = period.tariff, [], [], np.empty((0, 2))
         fits, curves = (
             {fit.element: fit for fit in variants.of_kind(Change.PUMP)},

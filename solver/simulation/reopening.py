@@ -6,13 +6,13 @@ from solver.compiled.lanes import Lanes, every, pick
 from solver.hydraulics.fittings import Change
 from solver.hydraulics.system import State, System, Variants
 from solver.network.operation import Command
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 
 # Of a row that commands a device.
 CHOSEN = [("is_chosen", "i8"), ("setting_gene", "i8")]
 
 
-def level_command(layout: Layout, variants: Variants, command: Command) -> dict[str, float]:
+def level_command(layout: Numbering, variants: Variants, command: Command) -> dict[str, float]:
     """The fields of the row for a chosen level."""
     for fit in variants.of_kind(Change.SETTING):
         if fit.element == command.link and not command.shut:

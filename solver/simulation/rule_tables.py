@@ -12,7 +12,7 @@ from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.operation import Idle, Premise
 from solver.network.period import Period
 from solver.network.toolkit import EN
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 
 TOLERANCE = 1e-3  # of a comparison, in the file's units
 
@@ -66,7 +66,7 @@ def unreadable(network: Network, premise: Premise) -> str:
     return ""
 
 
-def _of_link(layout: Layout, premise: Premise) -> dict[str, float]:
+def _of_link(layout: Numbering, premise: Premise) -> dict[str, float]:
     network, link = layout.network, premise.element
     links, place = network.links, {"place": layout.device(link)}
     if premise.status:
@@ -84,7 +84,7 @@ def _of_link(layout: Layout, premise: Premise) -> dict[str, float]:
     return place | {"reads": SETTING, "unit": unit, "offset": offset}
 
 
-def _of_node(layout: Layout, premise: Premise) -> dict[str, float]:
+def _of_node(layout: Numbering, premise: Premise) -> dict[str, float]:
     network, node, variable = layout.network, premise.element, premise.variable
     units = network.units
     if variable in (EN.EN_R_HEAD, EN.EN_R_GRADE, EN.EN_R_LEVEL, EN.EN_R_PRESSURE):
@@ -102,7 +102,7 @@ def _of_node(layout: Layout, premise: Premise) -> dict[str, float]:
     return place | {"reads": FILL_TIME if variable == EN.EN_R_FILLTIME else DRAIN_TIME}
 
 
-def describe_rules(period: Period, layout: Layout) -> Rules:
+def describe_rules(period: Period, layout: Numbering) -> Rules:
     network, premises, actions = period.network, [], []
     demands: list[Floats] = []
     nodes: list[int] = []

@@ -46,7 +46,7 @@ from solver.simulation.controls import (
     remainder,
     until_control,
 )
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 from solver.simulation.pumps import Pumps, power
 from solver.simulation.rule_tables import ACTION, PREMISE, Rules, describe_rules
 from solver.simulation.rules import Decisions, check_rules, take_actions
@@ -94,7 +94,7 @@ def build_simulation(
     network, draws = period.network, period.draws | (False if draws is None else draws)
     start = replace(start, timed=tuple(sorted({*period.timed_links, *start.timed})))
     system, places = build_system(network, [start], variants, friction, draws)
-    layout = Layout.of(network, system, places)
+    layout = Numbering.of(network, system, places)
     simulation = Simulation(
         system,
         period.schedule.times,
@@ -132,7 +132,7 @@ def most_steps(period: Period) -> int:
     return 20 * period.steps + 1000
 
 
-class Progress(NamedTuple):
+class Clock(NamedTuple):
     """One row each."""
 
     time: Floats  # infinite once the lane has ended
@@ -147,7 +147,7 @@ class Run(NamedTuple):
     state: State
     storage: Storage
     decisions: Decisions
-    progress: Progress
+    progress: Clock
     control_values: Floats  # of the lanes' own designs
     banded_heads: Floats
 
@@ -163,7 +163,7 @@ class Run(NamedTuple):
                 lane_array(len(state.status)),
                 lane_array(len(simulation.rules.node)),
             ),
-            Progress(*(lane_array(1) for _ in Progress._fields)),
+            Clock(*(lane_array(1) for _ in Clock._fields)),
             lane_array(len(simulation.controls.rows)),
             lane_array(len(simulation.banded.rows)),
         )

@@ -25,7 +25,7 @@ from solver.hydraulics.fittings import Change
 from solver.hydraulics.status import NO_FLOW
 from solver.hydraulics.system import State, System, Variants
 from solver.network.schedule import Tank
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 
 TANK = np.dtype(
     [
@@ -50,7 +50,9 @@ class Tanks(NamedTuple):
     area: Floats  # (tank, option) as a multiple of the file's
 
     @classmethod
-    def of(cls, tanks: list[Tank], layout: Layout, overdrawn: Flags, variants: Variants) -> "Tanks":
+    def of(
+        cls, tanks: list[Tank], layout: Numbering, overdrawn: Flags, variants: Variants
+    ) -> "Tanks":
         """A tank that must not empty anyway may be `overdrawn`, which shows by how much it does."""
         links, elevation = layout.network.links, layout.network.nodes.elevation
         rows, ports, points = [], [], np.empty((0, 2))

@@ -12,7 +12,7 @@ from solver.hydraulics.newton import solve_branches
 from solver.hydraulics.regulation import command
 from solver.hydraulics.system import Places, State, System
 from solver.network.period import Period
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 
 
 class Series(NamedTuple):
@@ -35,7 +35,7 @@ class Timetable(NamedTuple):
     outages: Ints  # devices that fail at the end
 
     @classmethod
-    def of(cls, period: Period, system: System, places: Places, layout: Layout) -> "Timetable":
+    def of(cls, period: Period, system: System, places: Places, layout: Numbering) -> "Timetable":
         topology, schedule, intervals = system.topology, period.schedule, period.intervals
         core, links = len(topology.demand), len(topology.start)
         demand = np.zeros((core + links - len(topology.edge_start), len(intervals)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.analyses.steady.analysis import LOOSE_TOLERANCE, SteadyCases
-from solver.analyses.steady.batch import Outputs, Workspace, judge_batch
+from solver.analyses.steady.batch import Outputs, SteadyWorkspace, judge_batch
 from solver.analyses.steady.district import district_model
 from solver.analyses.steady.guide import gene_order, steady_guide
 from solver.arrays import Flags, Floats, Ints
@@ -29,7 +29,7 @@ def is_divisible(sizing: Sizing) -> bool:
     return is_plain and len(choices.count) >= SMALLEST_DIVIDED
 
 
-class District:
+class DistrictProblem:
     """It fits `islands.problem.District`. Its objectives are the costs of its own genes."""
 
     def __init__(self, around: "Districts", genes: Ints, margin: float) -> None:
@@ -37,7 +37,7 @@ class District:
         self.genes, self.options = genes, steady.choices.count[genes]
         self.tables = whole.cost[: around.objectives, genes]
         model = district_model(steady.model, around.supply, around.design, genes, margin)
-        work, system = Workspace.empty(model, len(genes)), model.system
+        work, system = SteadyWorkspace.empty(model, len(genes)), model.system
         self._model, self._packed = model, (packed(model), packed(work))
         self.size = system.size
         order = gene_order(system, len(genes))
@@ -97,14 +97,14 @@ class Districts:
         np.minimum.at(least, self._gene, values)
         return least
 
-    def _of(self, genes: Ints, margin: float = 0.0) -> District | None:
+    def _of(self, genes: Ints, margin: float = 0.0) -> DistrictProblem | None:
         genes = np.unique(genes[self._is_free[genes]])
-        return District(self, genes, margin) if 0 < len(genes) <= _LARGEST else None
+        return DistrictProblem(self, genes, margin) if 0 < len(genes) <= _LARGEST else None
 
     def tour(self) -> Ints:
         return np.argsort(self._by_gene(self.supply.tour())[:-1], kind="stable")
 
-    def near(self, centre: int, count: int, most: int) -> District | None:
+    def near(self, centre: int, count: int, most: int) -> DistrictProblem | None:
         """The genes closest to one, zone by zone; with all of the last zone, if there is room."""
         supply, link = self.supply, int(np.argmax(self._gene == centre))
         apart = self._by_gene(supply.distances(link))[:-1]
@@ -117,7 +117,7 @@ class Districts:
         with_last_zone = np.flatnonzero(zone[near] == zone[near[count - 1]])[-1] + 1
         return self._of(near[: with_last_zone if with_last_zone <= most else count])
 
-    def at_fault(self, genes: Ints) -> District | None:
+    def at_fault(self, genes: Ints) -> DistrictProblem | None:
         """With the genes on the way to each junction that misses a limit."""
         supply, bounds = self.supply, self.steady.model.bounds
         missed = np.flatnonzero((supply.head < bounds.low) | (supply.head > bounds.high))

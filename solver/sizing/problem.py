@@ -18,9 +18,9 @@ from solver.compiled.packed import packed
 from solver.decisions.choices import GENE
 from solver.decisions.regions import Adjacency
 from solver.sizing.active_cases import ActiveCases
-from solver.sizing.districts import District, Districts, is_divisible
+from solver.sizing.districts import DistrictProblem, Districts, is_divisible
 from solver.sizing.sizing import Sizing
-from solver.sizing.trials import Slopes, Trials
+from solver.sizing.trials import MoveSlopes, Trials
 from solver.terms import OBJECTIVES, PRICED, are_two_costs
 from solver.walk.steps import Children, survey, walk
 from solver.walk.tables import Walks, WalkTables
@@ -221,10 +221,10 @@ class SizingProblem:
     def tour(self) -> Ints:
         return self._districts(self.sizing.choices.largest).tour()
 
-    def district(self, design: Ints, centre: int, size: int, most: int) -> District | None:
+    def district(self, design: Ints, centre: int, size: int, most: int) -> DistrictProblem | None:
         return self._districts(design).near(centre, size, most)
 
-    def district_at_fault(self, design: Ints, genes: Ints) -> District | None:
+    def district_at_fault(self, design: Ints, genes: Ints) -> DistrictProblem | None:
         return self._districts(design).at_fault(genes)
 
     @cached_property
@@ -247,7 +247,7 @@ class SizingProblem:
         # The walk scales the weights of the priced objectives to a sum of one.
         saved = np.nan_to_num(merit, neginf=0.0) * weights[[*map(bool, self._priced)]].sum()
         margin = np.nan_to_num(margin, neginf=-1e30, posinf=1e30)
-        return self._trials.ranked(genes, Slopes(option >= 0, margin, price, saved))
+        return self._trials.ranked(genes, MoveSlopes(option >= 0, margin, price, saved))
 
     def varied(self, genes: Ints, foreseen: list[Ints], rng: Generator) -> Ints:
         return self._trials.varied(genes, foreseen, rng)

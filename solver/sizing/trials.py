@@ -15,7 +15,7 @@ _RIVALS = 10  # the pipe whose gain in margin counts as much as paying for itsel
 _LONGEST_LEAP = 5  # sizes: the least one adds little for its price
 
 
-class Slopes(NamedTuple):
+class MoveSlopes(NamedTuple):
     """By (direction, gene), down first: what each gene's next move would do."""
 
     possible: np.ndarray
@@ -40,7 +40,7 @@ class Trials:
         # A link's levels take about as many trials as three other decisions.
         self._of_controls = 3 * len(self._controls) / max(3 * len(self._controls) + len(others), 1)
 
-    def ranked(self, design: Ints, slopes: Slopes) -> list[Ints]:
+    def ranked(self, design: Ints, slopes: MoveSlopes) -> list[Ints]:
         """The pipes that it seems best to make smaller, and those to make larger."""
         possible, margin, price, saved = slopes
         possible = possible & self._pipes

@@ -12,7 +12,7 @@ import pytest
 
 import atoll
 from launch.api.front import result_of
-from launch.present.drawings.plan import Plan
+from launch.present.drawings.plan import SitePlan
 from tests.support import opens_in_epanet
 
 
@@ -42,7 +42,7 @@ def test_a_duplicate_follows_its_main(fault, say, way):
     features = json.loads(Path("d.geojson").read_text())["features"]
     (twin,) = (x for x in features if x["properties"]["id"] == "M1-dup")
     assert [*map(tuple, twin["geometry"]["coordinates"])] == route
-    plan = Plan(result_of(atoll.open_run("run")).design("cheapest"))
+    plan = SitePlan(result_of(atoll.open_run("run")).design("cheapest"))
     drawn = plan.paths[plan.network.links.ids.index("M1-dup")].tolist()
     assert [point for point in map(tuple, drawn) if point in route] == route
     data = re.search(r'type="application/json">(.*?)</script>', Path("run/report.html").read_text())

@@ -16,7 +16,7 @@ from launch.monitor.methods import evolved
 from launch.monitor.request import Request
 from launch.run.ranks import Ranks
 from solver.monitoring.coverage import Coverage, join_rows
-from solver.monitoring.flows import Period, snapshots
+from solver.monitoring.flows import FlowPattern, snapshots
 from solver.monitoring.fractions import water_fractions
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
 from solver.monitoring.relaxation import shortlist
@@ -115,7 +115,7 @@ def test_fractions_are_those_that_epanet_traces(write):
 def test_water_that_a_pump_sends_round_counts_once():
     network = read_network(LOOP.encode(), "n")
     # 10 L/s enters A, and 30 more go round A, B, D, C and back; B draws the 10.
-    period = Period(np.array([10, 40, -30, 30, -30]) / 1000, np.array([0, 0.01, 0, 0, 0]), 1)
+    period = FlowPattern(np.array([10, 40, -30, 30, -30]) / 1000, np.array([0, 0.01, 0, 0, 0]), 1)
     fractions = water_fractions(network, period).toarray()
     np.testing.assert_allclose(fractions[0], [1, 0.75, 0.75, 0.75, 1])
     np.testing.assert_allclose(fractions[2], 1)
@@ -136,7 +136,7 @@ def test_fractions_of_any_flows_are_the_chances_of_tracing_back_through_a_node(s
     truth = np.transpose(
         [np.linalg.solve(np.where(own[:, None], own, mixing), own) for own in np.eye(83)]
     )
-    fractions = water_fractions(network, Period(flow, -put_in, 1), least).toarray()
+    fractions = water_fractions(network, FlowPattern(flow, -put_in, 1), least).toarray()
     np.testing.assert_allclose(fractions, np.where(truth >= least, truth, 0), atol=1e-7)
 
 

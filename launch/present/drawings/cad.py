@@ -15,7 +15,7 @@ from launch.present.drawings.labels import Label
 from launch.present.drawings.plan import (
     EQUIPMENT_COLOURS,
     Labels,
-    Plan,
+    SitePlan,
     equipment_label,
     equipment_layer,
     usual_scale,
@@ -66,7 +66,7 @@ def _label(design: Design, link: int, words: Wording) -> str:
     return " ".join(filter(None, (size, kind, f"L={words.number(links.length[link], 1)} m")))
 
 
-def _fitted(plan: Plan, texts: dict[int, str]) -> tuple[float, float, Labels]:
+def _fitted(plan: SitePlan, texts: dict[int, str]) -> tuple[float, float, Labels]:
     """The scale, the height of a capital in the drawing's units, and the labels."""
     width = _TEXT_MM * _LINE * _WIDTH * float(np.median([*map(len, texts.values())]))
     scale = plan.roomy_scale(width)
@@ -81,7 +81,7 @@ def _fitted(plan: Plan, texts: dict[int, str]) -> tuple[float, float, Labels]:
 
 def write_dxf(design: Design, path: Path) -> list[str]:
     """Returns what the user should know of the drawing."""
-    plan, words, document = Plan(design, true_pipes=True), Wording(), ezdxf.new("R2013")
+    plan, words, document = SitePlan(design, true_pipes=True), Wording(), ezdxf.new("R2013")
     space, texts = document.modelspace(), {k: _label(design, k, words) for k in plan.links}
     texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
     scale, height, labels = _fitted(plan, texts)

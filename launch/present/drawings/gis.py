@@ -19,7 +19,7 @@ from launch.present.reference_system import misfit, stated_system
 from launch.present.tables import Table, is_money, junction_table, pipe_table
 from launch.present.wording import Wording
 from launch.results.design import Design
-from launch.results.new_equipment import Change, EquipmentChanges
+from launch.results.new_equipment import EquipmentChanges, Installation
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.network.model import LinkKind, NodeKind
@@ -43,7 +43,7 @@ def _features(
     ]
 
 
-def _add_equipment(features: list[Json], changes: dict[int, Change]) -> None:
+def _add_equipment(features: list[Json], changes: dict[int, Installation]) -> None:
     for number, feature in enumerate(features):
         own = feature["properties"]
         own.setdefault("change", "existing")

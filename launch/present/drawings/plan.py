@@ -13,7 +13,7 @@ from launch.present.layout import layout
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.emergencies import built_links
-from launch.results.new_equipment import Change, EquipmentChanges
+from launch.results.new_equipment import EquipmentChanges, Installation
 from solver.network.model import LinkKind
 from solver.network.units import FOOT
 
@@ -47,19 +47,19 @@ def usual_scale(least: float) -> float:
     return float(next(step * decade for step in (*_SERIES, 10) if step * decade >= least))
 
 
-def equipment_layer(change: Change) -> str:
+def equipment_layer(change: Installation) -> str:
     """Such as "new pump"."""
     return Wording().say(f"{change.change.replace(' ', '_')}_{change.kind}")
 
 
-def equipment_label(change: Change) -> str:
+def equipment_label(change: Installation) -> str:
     """Such as "P4-prv: new valve, 100 mm, 30 m"."""
     details = (translated_label(x) for x in (change.size, change.setting))
     parts = filter(None, (equipment_layer(change), change.model, *details))
     return f"{change.element}: {', '.join(parts)}"
 
 
-class Plan:
+class SitePlan:
     def __init__(self, design: Design, true_pipes: bool = False) -> None:
         self.design, self.network = design, design.study.network
         self.points, self.paths, self.schematic = layout(self.network, true_pipes)

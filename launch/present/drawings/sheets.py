@@ -14,7 +14,7 @@ from launch.present.drawings.paper import RULE, SEA, WIDTH, heading, text
 from launch.present.drawings.plan import (
     EQUIPMENT_COLOURS,
     Labels,
-    Plan,
+    SitePlan,
     equipment_label,
     usual_scale,
 )
@@ -36,7 +36,7 @@ class _View(Flowable):
 
     def __init__(
         self,
-        plan: Plan,
+        plan: SitePlan,
         centre: Floats,
         zoom: float,
         labels: Labels | None,
@@ -135,7 +135,7 @@ class _View(Flowable):
             canvas.drawString(x + 3, y + height - 11, str(number))
 
 
-def _centres(plan: Plan, zoom: float) -> list[Floats]:
+def _centres(plan: SitePlan, zoom: float) -> list[Floats]:
     """Of the sheets that have something on them, from the top left."""
     low, high = plan.corners
     step = (_FRAME - 2 * _OVERLAP) / zoom
@@ -155,7 +155,7 @@ def _centres(plan: Plan, zoom: float) -> list[Floats]:
 
 
 def plan_pages(design: Design) -> Iterator[Flowable]:
-    plan, words, ids = Plan(design), Wording(), design.study.network.links.ids
+    plan, words, ids = SitePlan(design), Wording(), design.study.network.links.ids
     is_pipe, sizes = plan.network.links.is_pipe, design.settings.size_mm
     texts = {k: ids[k] + f" Ø{words.number(sizes[k], 1)}" * bool(is_pipe[k]) for k in plan.links}
     texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}

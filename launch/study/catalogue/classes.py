@@ -3,7 +3,7 @@
 import re
 
 from launch.study.quantities import UNITS
-from launch.study.tables import Line, header_words
+from launch.study.tables import SheetRow, header_words
 
 # The PVC "PBA" pipes of NBR 5647, in metres of water.
 _PBA = {
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"(?i)(?:PBA)?[ .-]*(?:class?e?|cl|c|PN)?[ .-]*(\d\d)(?:[.,
 PBA_NOTE = "PVC PBA classes 12, 15 and 20 are taken to hold 0.6, 0.75 and 1 MPa (NBR 5647)."
 
 
-def names_pba(line: Line) -> bool:
+def names_pba(line: SheetRow) -> bool:
     return any({"pba", "5647", "nbr5647"}.intersection(header_words(x)) for x in line.cells)
 
 

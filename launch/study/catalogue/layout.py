@@ -21,7 +21,7 @@ from launch.study.catalogue.headings import (
 from launch.study.prices import basis as bases
 from launch.study.prices.roles import PRICES, Price
 from launch.study.prices.sums import PriceSum, price_sum
-from launch.study.tables import Cell, Line, Sheet, header_words
+from launch.study.tables import Cell, Sheet, SheetRow, header_words
 from launch.study.unit_words import unit_words
 from solver.errors import InputError, listing, suggest
 from solver.network.units import FOOT
@@ -37,14 +37,14 @@ class Placed(NamedTuple):
     column: Column
 
 
-class Layout(NamedTuple):
+class SheetLayout(NamedTuple):
     fields: dict[str, Placed]  # but for the prices
     prices: PriceSum
     unit_at: int | None  # the column that says what each row's price is for
     placed: list[Placed]  # every column that is read, but for that one
 
 
-def question(sheet: Sheet, header: Line, cause: str, heading: str, *answers: str) -> InputError:
+def question(sheet: Sheet, header: SheetRow, cause: str, heading: str, *answers: str) -> InputError:
     """`answers` are headings that would settle it."""
     either = " or ".join(f'"{answer}"' for answer in answers)
     return sheet.error(
@@ -53,7 +53,7 @@ def question(sheet: Sheet, header: Line, cause: str, heading: str, *answers: str
     )
 
 
-def _recognised(sheet: Sheet, header: Line, recognise: Recogniser) -> list[Placed]:
+def _recognised(sheet: Sheet, header: SheetRow, recognise: Recogniser) -> list[Placed]:
     any_internal, found = any(is_internal(x) and recognise(x) for x in header.cells), []
     for at, heading in enumerate(map(header.text, range(len(header.cells)))):
         column = recognise(heading)
@@ -69,7 +69,9 @@ def _recognised(sheet: Sheet, header: Line, recognise: Recogniser) -> list[Place
     return found
 
 
-def _settle_bore(sheet: Sheet, header: Line, fields: dict[str, Placed], notes: list[str]) -> None:
+def _settle_bore(
+    sheet: Sheet, header: SheetRow, fields: dict[str, Placed], notes: list[str]
+) -> None:
     has_wall, size = WALL in fields or RATIO in fields, fields.get(BORE) or fields.get("nominal")
     if BORE in fields and (
         is_internal(fields[BORE].heading) or fields[BORE].heading.lower() in CANONICAL
@@ -95,7 +97,7 @@ def _settle_bore(sheet: Sheet, header: Line, fields: dict[str, Placed], notes: l
         )
 
 
-def check_basis(sheet: Sheet, line: Line, price: Price, fields: dict[str, Placed]) -> None:
+def check_basis(sheet: Sheet, line: SheetRow, price: Price, fields: dict[str, Placed]) -> None:
     """Whether the list has all that it takes to turn this into the price of a metre."""
     basis, heading, length = price.basis, price.heading, fields.get(LENGTH)
     if basis.doubt or basis.per not in ("", bases.LENGTH, bases.PIECE, bases.WEIGHT):
@@ -121,7 +123,7 @@ def check_basis(sheet: Sheet, line: Line, price: Price, fields: dict[str, Placed
         raise sheet.error(line, cause)
 
 
-def _check_unsaid(sheet: Sheet, header: Line, prices: PriceSum, length: Placed | None) -> None:
+def _check_unsaid(sheet: Sheet, header: SheetRow, prices: PriceSum, length: Placed | None) -> None:
     """A price with no unit is for a metre, unless something speaks against that."""
     for _, heading, role, *_ in (price for price in prices.every if not price.basis.per):
         if length and PRICE not in (heading.lower(), heading.lower().partition(" x ")[0]):
@@ -149,8 +151,8 @@ def _weight(found: list[Placed]) -> dict[str, Placed]:
 
 
 def read_layout(
-    sheet: Sheet, header: Line, recognise: Recogniser, unit_at: int | None, notes: list[str]
-) -> Layout:
+    sheet: Sheet, header: SheetRow, recognise: Recogniser, unit_at: int | None, notes: list[str]
+) -> SheetLayout:
     """`unit_at` is the column that says what each row's price is for."""
     found, fields = _recognised(sheet, header, recognise), dict[str, Placed]()
     for placed in (x for x in found if x.column.field not in (*PRICES, WEIGHT)):
@@ -179,4 +181,4 @@ def read_layout(
         _check_unsaid(sheet, header, prices, fields.get(LENGTH))
     priced = {price.at for price in prices.every}
     placed_all = sorted([*fields.values(), *(x for x in found if x.at in priced)])
-    return Layout(fields, prices, unit_at, placed_all)
+    return SheetLayout(fields, prices, unit_at, placed_all)

@@ -14,8 +14,8 @@ from launch.study.catalogue.headings import (
 )
 from launch.study.catalogue.layout import (
     SIZES,
-    Layout,
     Recogniser,
+    SheetLayout,
     read_layout,
 )
 from launch.study.catalogue.rows import RowReader
@@ -30,9 +30,9 @@ from launch.study.prices.sums import (
 )
 from launch.study.tables import (
     Cell,
-    Line,
     Reading,
     Sheet,
+    SheetRow,
     header_words,
     is_number,
     read_sheets,
@@ -51,7 +51,7 @@ class PriceList(NamedTuple):
 
 
 def _find_header(sheets: list[Sheet], recognise: Recogniser) -> tuple[Sheet, int]:
-    def fields(line: Line) -> set[str]:
+    def fields(line: SheetRow) -> set[str]:
         return {column.field for column in map(recognise, line.cells) if column}
 
     headed = [
@@ -76,14 +76,14 @@ def _find_header(sheets: list[Sheet], recognise: Recogniser) -> tuple[Sheet, int
     )
 
 
-def _is_second_heading(line: Line) -> bool:
+def _is_second_heading(line: SheetRow) -> bool:
     """Such as a row of units."""
     return len(line.cells) > 1 and not any(c.isdigit() for cell in line.cells for c in str(cell))
 
 
 def _header_and_rows(
     sheet: Sheet, at: int, recognise: Recogniser, notes: list[str]
-) -> tuple[Line, list[Line]]:
+) -> tuple[SheetRow, list[SheetRow]]:
     header, rows = sheet.headed_at(at)
     if rows and _is_second_heading(rows[0]):
         header = header.continued_by(rows.pop(0))
@@ -96,9 +96,9 @@ def _header_and_rows(
     return header, rows
 
 
-def _told_apart(sheet: Sheet, items: dict[Item, Line]) -> list[Item]:
+def _told_apart(sheet: Sheet, items: dict[Item, SheetRow]) -> list[Item]:
     """Products of one bore are named by what else they differ in."""
-    shared, seen = Counter(item.diameter_mm for item in items), dict[tuple[float, str], Line]()
+    shared, seen = Counter(item.diameter_mm for item in items), dict[tuple[float, str], SheetRow]()
     named = []
     for item, line in items.items():
         if (first := seen.setdefault((item.diameter_mm, item.kind), line)) != line:
@@ -122,7 +122,9 @@ def _answered(cell: Cell, answer: str | None, reading: Reading) -> Cell:
     return f"{answer} {kept.wording}".strip()
 
 
-def _understood(sheet: Sheet, stated: Line, layout: Layout, notes: list[str]) -> PriceColumns:
+def _understood(
+    sheet: Sheet, stated: SheetRow, layout: SheetLayout, notes: list[str]
+) -> PriceColumns:
     """What takes more than a factor to explain goes into the notes."""
     prices = [price._replace(heading=stated.text(price.at)) for price in layout.prices.every]
     noted = {price.at for price in prices if price.basis.per == bases.WEIGHT}

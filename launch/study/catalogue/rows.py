@@ -18,16 +18,16 @@ from launch.study.catalogue.headings import (
     Column,
 )
 from launch.study.catalogue.layout import (
-    Layout,
     Placed,
+    SheetLayout,
     check_basis,
 )
 from launch.study.prices import basis as bases
 from launch.study.prices.roles import PRICES, Price, price_basis
 from launch.study.quantities import UNITS, quantity
 from launch.study.tables import (
-    Line,
     Sheet,
+    SheetRow,
     is_empty,
     is_number,
 )
@@ -54,16 +54,16 @@ class RowReader:
     def __init__(
         self,
         sheet: Sheet,
-        header: Line,
-        layout: Layout,
+        header: SheetRow,
+        layout: SheetLayout,
         formula: Formula,
-        remarks: list[Line] | None,
+        remarks: list[SheetRow] | None,
     ) -> None:
         """`remarks` are the titles and footnotes; None for a stored run that heeded none."""
         self._remarks = remarks
         self._sheet, self._header, self._layout, self._formula = sheet, header, layout, formula
 
-    def _own_unit(self, line: Line, placed: Placed) -> float | None:
+    def _own_unit(self, line: SheetRow, placed: Placed) -> float | None:
         """The value of a cell such as 1 1/2", PN 10 or 0.6 MPa, which says what it is."""
         text, field = line.text(placed.at), placed.column.field
         if field in (BORE, OUTSIDE, WALL):
@@ -84,7 +84,7 @@ class RowReader:
                 return quantity(text, dimension)
         return None
 
-    def _number(self, line: Line, placed: Placed) -> float:
+    def _number(self, line: SheetRow, placed: Placed) -> float:
         (at, label, column), sheet = placed, self._sheet
         is_roughness = column.field == "roughness"
         meaning, least, most = ROUGHNESS_RANGES[self._formula]
@@ -112,7 +112,7 @@ class RowReader:
             raise sheet.error(line, f"{label} is {value:g}; {expected} from {low:.3g} to {high:g}")
         return value * factor
 
-    def _per_metre(self, line: Line, price: Price) -> float:
+    def _per_metre(self, line: SheetRow, price: Price) -> float:
         fields, unit_at, basis = self._layout.fields, self._layout.unit_at, price.basis
         if not basis.per and unit_at is not None and not is_number(unit := line.text(unit_at)):
             if not unit:
@@ -130,7 +130,7 @@ class RowReader:
             value /= self._number(line, fields[LENGTH])
         return value
 
-    def pba_class(self, line: Line) -> tuple[str, float] | None:
+    def pba_class(self, line: SheetRow) -> tuple[str, float] | None:
         """No PBA pipe holds 12 bar, so its row's 12 is a class even under "PN"."""
         fields = self._layout.fields
         if self._remarks is None or (placed := fields.get(RATING)) is None:
@@ -140,7 +140,7 @@ class RowReader:
         lines = [line, *self._remarks, self._header] if is_of_list else [line]
         return pba_class(line.text(placed.at)) if any(map(names_pba, lines)) else None
 
-    def _bore(self, line: Line, values: dict[str, Any]) -> float:
+    def _bore(self, line: SheetRow, values: dict[str, Any]) -> float:
         if BORE in values:
             return values[BORE]
         if WALL not in values and RATIO not in values:
@@ -151,7 +151,7 @@ class RowReader:
             raise self._sheet.error(line, cause)
         return values[OUTSIDE] - 2 * wall
 
-    def item(self, line: Line) -> Item:
+    def item(self, line: SheetRow) -> Item:
         layout, values = self._layout, dict[str, Any]()
         self._sheet.check_width(line, len(self._header.cells))
         for field, placed in layout.fields.items():
@@ -178,7 +178,7 @@ class RowReader:
             self._class_name(line),
         )
 
-    def _class_name(self, line: Line) -> str:
+    def _class_name(self, line: SheetRow) -> str:
         if (placed := self._layout.fields.get(RATING)) is None:
             return ""
         if pba := self.pba_class(line):
@@ -189,7 +189,7 @@ class RowReader:
         unit = units.get(placed.column.factor, "bar").replace("pa", "Pa").replace("mP", "MP")
         return f"PN {text}" if unit == "bar" else f"{text} {unit}"
 
-    def check_units(self, rows: list[Line]) -> None:
+    def check_units(self, rows: list[SheetRow]) -> None:
         for placed in filter(None, map(self._layout.fields.get, (BORE, OUTSIDE))):
             bare = [
                 x

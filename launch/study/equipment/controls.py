@@ -8,7 +8,7 @@ import numpy as np
 from launch.study.context import Key, ReadContext
 from launch.study.spec_equipment import ControlSpec
 from solver.arrays import Floats
-from solver.decisions.equipment.controls import Band, Control, Tariff, clock
+from solver.decisions.equipment.controls import Band, Control, TariffBands, clock
 from solver.decisions.equipment.pumps import Station
 from solver.errors import listing
 from solver.network.conditions import setting_units
@@ -33,7 +33,7 @@ def _bands(prices: Floats) -> list[int]:
     return np.unique(2 * rank + (rank[following] < rank), return_inverse=True)[1].tolist()
 
 
-def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff:
+def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> TariffBands:
     schedule, times = period.schedule, period.schedule.times
     pattern = next((x.pattern for x in period.tariff.pumps if x.link == link), None)
     patterns = [x.pattern for x in period.tariff.pumps if x.pattern]
@@ -62,7 +62,9 @@ def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff
         return f"from {clock(time)}" + f" of day {day + 1:g}" * (day > 0)
 
     named = tuple(Band(name(windows[k][0][0]), tuple(windows[k])) for k in used)
-    return Tariff(named, tuple(used.index(k) if k in used else -1 for k in bands), bool(is_daily))
+    return TariffBands(
+        named, tuple(used.index(k) if k in used else -1 for k in bands), bool(is_daily)
+    )
 
 
 def _drawn_setting(network: Network, link: int) -> float:
@@ -88,7 +90,7 @@ def _row_speed(network: Network, link: int) -> float | None:
     return inp.number(speeds[-1]) if speeds else None
 
 
-class _Drawn:
+class _DrawnLevels:
     """How the file operates a link. It opens as a control on a tank has it, or else as drawn."""
 
     def __init__(self, context: ReadContext, period: Period, link: int, key: Key) -> None:
@@ -124,7 +126,7 @@ def _control(
     links: Sequence[str],
     key: Key,
 ) -> Control:
-    network, drawn = context.network, _Drawn(context, period, link, key)
+    network, drawn = context.network, _DrawnLevels(context, period, link, key)
     if (
         network.links.kind[link] in (LinkKind.CHECK_VALVE, LinkKind.GPV)
         or link in period.schedule.speed_pattern

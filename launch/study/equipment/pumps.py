@@ -23,7 +23,7 @@ from launch.study.prices.basis import POWER
 from launch.study.prices.whole import Measures
 from launch.study.spec_equipment import PumpSpec
 from solver.arrays import Floats
-from solver.decisions.equipment.pumps import PumpModel, Pumps, Station
+from solver.decisions.equipment.pumps import PumpModel, PumpSet, Station
 from solver.errors import suggest
 from solver.hydraulics.fittings import Curves
 from solver.network.draft import derived_id
@@ -96,14 +96,14 @@ def _flow_at(curve: Floats, head: float) -> float:
     return float(np.interp(head, curve[::-1, 1], curve[::-1, 0]))
 
 
-def _options(stated: PumpSpec, models: list[PumpModel], old: Floats | None) -> list[Pumps]:
+def _options(stated: PumpSpec, models: list[PumpModel], old: Floats | None) -> list[PumpSet]:
     """By the flow that they give at a head that is usual among the models."""
-    options = [Pumps(True)] * stated.existing
+    options = [PumpSet(True)] * stated.existing
     for keeps_old, counts in ((True, stated.add), (False, stated.units)):
-        options += [Pumps(keeps_old, x, new) for new in sorted({*counts} - {0}) for x in models]
+        options += [PumpSet(keeps_old, x, new) for new in sorted({*counts} - {0}) for x in models]
     usual = float(np.median([x.curves.head[len(x.curves.head) // 2, 1] for x in models]))
 
-    def capacity(pumps: Pumps) -> float:
+    def capacity(pumps: PumpSet) -> float:
         curves = [model.curves.head if model else old for model in pumps.units]
         return sum(
             _flow_at(x, head) for x in curves if x is not None for head in (usual, usual / 2)
@@ -127,7 +127,7 @@ def _station(
     options = _options(stated, models, old)
     (efficiency,) = (pump.efficiency for pump in period.tariff.pumps if pump.link == link)
 
-    def is_drawn(pumps: Pumps) -> bool:
+    def is_drawn(pumps: PumpSet) -> bool:
         if stated.existing or pumps.model is None or old is None or pumps.new > 1:
             return pumps.model is None
         head, own = pumps.model.curves

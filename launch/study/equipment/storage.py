@@ -13,7 +13,7 @@ from launch.study.prices.whole import Measures, Values
 from launch.study.spec_equipment import TankSpec
 from solver.decisions.equipment.base import beside
 from solver.decisions.equipment.sources import Source
-from solver.decisions.equipment.tanks import Tank, TankSize
+from solver.decisions.equipment.tanks import TankDecision, TankSize
 from solver.network.model import LinkKind
 from solver.network.period import Period
 from solver.network.tariff import Lift
@@ -28,7 +28,7 @@ def _height_raised(values: Values) -> float | None:
     return height if len(values) == 1 and height >= 0 else None
 
 
-class _Drawn:
+class _DrawnTank:
     """A tank as the file has it. Its volume is from its floor to its highest level."""
 
     def __init__(self, context: ReadContext, period: Period, node: int) -> None:
@@ -73,7 +73,7 @@ class _Drawn:
         return TankSize(", ".join(words), entry.values[tables.PRICE.name], area, raised)
 
 
-def _sizes(context: ReadContext, stated: TankSpec, drawn: _Drawn) -> list[TankSize]:
+def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[TankSize]:
     lists, stays = [], stated.existing
     for name, fields in ((stated.options, _SIZES + _FLOORS), (stated.floors, _FLOORS)):
         entries = (
@@ -106,14 +106,14 @@ def _sizes(context: ReadContext, stated: TankSpec, drawn: _Drawn) -> list[TankSi
     return sorted(sizes, key=lambda size: (size.area, size.raised))
 
 
-def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, Tank]]:
+def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, TankDecision]]:
     network, links = context.network, context.network.links
     for number, stated in enumerate(context.spec.tank):
         key = ("tank", number)
         for node in context.one_or_more("tank", stated, "node", key):
             name, sizes = (
                 network.nodes.ids[node],
-                _sizes(context, stated, _Drawn(context, period, node)),
+                _sizes(context, stated, _DrawnTank(context, period, node)),
             )
             pipes = beside(network, name) * stated.optional
             if acting := [
@@ -129,7 +129,7 @@ def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, Tank]]:
                     f"Without [simulation], the size of tank {name} changes nothing."
                 )
             ids = tuple(links.ids[link] for link in pipes)
-            yield key, Tank(name, tuple(sizes), ids, network.units.length)
+            yield key, TankDecision(name, tuple(sizes), ids, network.units.length)
 
 
 def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, Source]]:

@@ -11,7 +11,7 @@ from launch.study.prices.roles import COST
 from launch.study.prices.sums import check_remarks
 from launch.study.prices.whole import Measures, WholePrices, price_columns
 from launch.study.quantities import UNITS, named_unit
-from launch.study.tables import Line, Sheet, header_words, is_empty, is_number, read_sheets
+from launch.study.tables import Sheet, SheetRow, header_words, is_empty, is_number, read_sheets
 from launch.study.unit_words import any_of
 from launch.study.value_table import unit_factor
 from solver.errors import InputError, listing
@@ -66,7 +66,7 @@ class Entry(NamedTuple):
 
     values: dict[str, Any]
     sheet: Sheet
-    line: Line
+    line: SheetRow
 
     def error(self, cause: str) -> InputError:
         return self.sheet.error(self.line, cause)
@@ -83,7 +83,7 @@ def _field(heading: object, fields: Sequence[Field]) -> Field | None:
     return next((field for field in ranked if field.words & marks), None)
 
 
-def _factor(sheet: Sheet, header: Line, at: int, field: Field) -> float:
+def _factor(sheet: Sheet, header: SheetRow, at: int, field: Field) -> float:
     factor = unit_factor(sheet, header, at, field.dimension)
     if factor is None and field.needs_unit:
         units = ", ".join(UNITS[field.dimension])
@@ -94,7 +94,7 @@ def _factor(sheet: Sheet, header: Line, at: int, field: Field) -> float:
 def _find_header(
     sheets: list[Sheet], fields: Sequence[Field], needed: Sequence[Field]
 ) -> tuple[Sheet, int]:
-    def found(line: Line) -> set[Field | None]:
+    def found(line: SheetRow) -> set[Field | None]:
         return {_field(cell, fields) for cell in line.cells if not is_number(cell)} - {None}
 
     tried = [(sheet, at) for sheet in sheets for at in range(min(len(sheet.lines), 50))]
@@ -112,7 +112,7 @@ def _find_header(
     return sheet, at
 
 
-def _is_second_heading(header: Line, line: Line, fields: Sequence[Field]) -> bool:
+def _is_second_heading(header: SheetRow, line: SheetRow, fields: Sequence[Field]) -> bool:
     """Such as a row of units. One that names a model is data, however wrong its numbers are."""
     for at, cell in enumerate(line.cells):
         field = _field(header.cell(at), fields)
@@ -125,7 +125,7 @@ def _is_second_heading(header: Line, line: Line, fields: Sequence[Field]) -> boo
 
 def _rows(
     sheet: Sheet, at: int, fields: Sequence[Field], notes: list[str]
-) -> tuple[Line, list[Line]]:
+) -> tuple[SheetRow, list[SheetRow]]:
     header, rows = sheet.headed_at(at)
     if rows[1:] and _is_second_heading(header, rows[0], fields):
         header = header.continued_by(rows.pop(0))
@@ -140,7 +140,7 @@ def _rows(
 
 
 def _columns(
-    sheet: Sheet, header: Line, fields: Sequence[Field], taken: set[int], notes: list[str]
+    sheet: Sheet, header: SheetRow, fields: Sequence[Field], taken: set[int], notes: list[str]
 ) -> dict[Field, int]:
     """Those that are not `taken` for the price."""
     columns: dict[Field, int] = {}
@@ -158,7 +158,7 @@ def _columns(
     return columns
 
 
-def _number(sheet: Sheet, header: Line, line: Line, at: int, field: Field) -> float:
+def _number(sheet: Sheet, header: SheetRow, line: SheetRow, at: int, field: Field) -> float:
     label, factor = header.text(at), None
     if parts := _WITH_UNIT.fullmatch(line.text(at)):
         is_percent = field == EFFICIENCY and parts[2] == "%"
@@ -170,9 +170,9 @@ def _number(sheet: Sheet, header: Line, line: Line, at: int, field: Field) -> fl
 
 
 def _note_other_sheets(
-    sheets: list[Sheet], read: Sheet, header: Line, fields: Sequence[Field], notes: list[str]
+    sheets: list[Sheet], read: Sheet, header: SheetRow, fields: Sequence[Field], notes: list[str]
 ) -> None:
-    def found(line: Line) -> set[Field | None]:
+    def found(line: SheetRow) -> set[Field | None]:
         return {_field(cell, fields) for cell in line.cells} - {None}
 
     for sheet in sheets:

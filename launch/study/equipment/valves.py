@@ -14,7 +14,7 @@ from solver.errors import listing
 from solver.network.cautions import differing_pressure_unit
 from solver.network.conditions import setting_units
 from solver.network.draft import derived_id
-from solver.network.load_case import State, open_state
+from solver.network.load_case import SharedState, open_state
 from solver.network.model import LinkKind
 from solver.network.period import Period
 from solver.network.toolkit import EN, Project
@@ -76,7 +76,7 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
     context.notes.extend(
         differing_pressure_unit(network.units, "the settings of new valves", network.units.pressure)
     )
-    project = open_state(network, State())
+    project = open_state(network, SharedState())
     project.solve()
     flow = project.links(EN.EN_FLOW)
     if backward := [links.ids[k] for k in pipes if flow[k] < -1e-6]:

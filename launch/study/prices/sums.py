@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from launch.study.prices.basis import BASE_UNITS, LENGTH, PIECE, Basis
 from launch.study.prices.roles import PRICES, TOTAL, Price, remarked_basis
-from launch.study.tables import Line, Sheet, header_words
+from launch.study.tables import Sheet, SheetRow, header_words
 from launch.study.unit_words import MONEY, any_of, unit_words
 from solver.network.units import FOOT
 
@@ -21,7 +21,7 @@ class PriceSum(NamedTuple):
     def every(self) -> list[Price]:
         return self.added + self.parts
 
-    def of_row(self, sheet: Sheet, line: Line, worth: Callable[[Price], float]) -> float:
+    def of_row(self, sheet: Sheet, line: SheetRow, worth: Callable[[Price], float]) -> float:
         """`worth` gives what one column comes to in this row."""
         first, *others = map(worth, self.added)
         if self.parts and abs((parts := sum(map(worth, self.parts))) - first) > 0.011 + first / 500:
@@ -40,7 +40,7 @@ def _by_length_if_also_by_piece(goods: list[Price]) -> list[Price]:
     return by_length if len(by_length) == 1 and others == {PIECE} else goods
 
 
-def price_sum(sheet: Sheet, header: Line, prices: list[Price]) -> PriceSum:
+def price_sum(sheet: Sheet, header: SheetRow, prices: list[Price]) -> PriceSum:
     plain, supply, works, total = ([x for x in prices if x.role == role] for role in PRICES)
     if plain and supply and works:
         plain, total = [], total + plain
@@ -58,7 +58,7 @@ def price_sum(sheet: Sheet, header: Line, prices: list[Price]) -> PriceSum:
     return PriceSum(total + beyond, [price for price in goods + works if price not in beyond])
 
 
-def unit_column(header: Line) -> int | None:
+def unit_column(header: SheetRow) -> int | None:
     """One that says, row by row, what the price is for."""
     for at, heading in enumerate(header.cells):
         words = set(header_words(heading)) - {"of", "de", "measure", "medida"}
@@ -67,7 +67,9 @@ def unit_column(header: Line) -> int | None:
     return None
 
 
-def check_remarks(sheet: Sheet, remarks: list[Line], prices: list[Price], of_pipes: bool) -> None:
+def check_remarks(
+    sheet: Sheet, remarks: list[SheetRow], prices: list[Price], of_pipes: bool
+) -> None:
     """A scale or a unit that only a title or a footnote gives must not be passed over."""
     usual = (LENGTH, 1.0) if of_pipes else (PIECE, 1.0)
     for line in remarks:
@@ -86,7 +88,7 @@ def check_remarks(sheet: Sheet, remarks: list[Line], prices: list[Price], of_pip
                 )
 
 
-def check_alike(sheet: Sheet, header: Line, added: list[Price]) -> None:
+def check_alike(sheet: Sheet, header: SheetRow, added: list[Price]) -> None:
     """Beside "Supply ($/ft)" or "Supply (k$)", a bare "Laying" may well be in the same unit."""
     marked = [x for x in added if x.basis.scale not in (None, 1) or x.basis.amount == FOOT]
     bare = [x for x in added if x.basis == Basis() and x.heading.lower() not in PRICES]

@@ -18,7 +18,7 @@ from launch.study.prices.roles import (
     price_role,
 )
 from launch.study.prices.sums import check_alike, measure_note, price_sum, scale_notes, unit_column
-from launch.study.tables import Line, Sheet, header_words, is_number
+from launch.study.tables import Sheet, SheetRow, header_words, is_number
 from solver.errors import InputError, listing
 
 Values = dict[str, Any]  # a row's, by the names of its fields
@@ -26,7 +26,7 @@ Measures = Mapping[str, Callable[[Values], float | None]]  # how much of each a 
 _MEASURE_NAMES = {VOLUME: "the volume", POWER: "the rated power", LENGTH: "the height raised"}
 
 
-def price_columns(header: Line, rows: list[Line]) -> list[Price]:
+def price_columns(header: SheetRow, rows: list[SheetRow]) -> list[Price]:
     """Those with a word for cost; and, unless one is a total, any of figures for further work."""
     costs, works = [], []
     for at, heading in enumerate(map(header.text, range(len(header.cells)))):
@@ -45,7 +45,12 @@ class WholePrices:
     """It adds up a row's prices, each times the measure that it is for."""
 
     def __init__(
-        self, sheet: Sheet, header: Line, prices: list[Price], measures: Measures, notes: list[str]
+        self,
+        sheet: Sheet,
+        header: SheetRow,
+        prices: list[Price],
+        measures: Measures,
+        notes: list[str],
     ) -> None:
         self._sheet, self._header, self._measures, self._notes = sheet, header, measures, notes
         self._sum, self._unit_at = price_sum(sheet, header, prices), unit_column(header)
@@ -57,14 +62,14 @@ class WholePrices:
         if len(added := [f'"{price.heading}"' for price in self._sum.added]) > 1:
             notes.append(f"{sheet.name}: the prices under {listing(added)} are added.")
 
-    def _not_whole(self, line: Line, price: Price) -> InputError:
+    def _not_whole(self, line: SheetRow, price: Price) -> InputError:
         doubt = price.basis.doubt or "is for a measure that the row does not give"
         return self._sheet.error(
             line,
             f'"{price.heading}" {doubt}. Work out the whole price of each row, and head it "cost"',
         )
 
-    def _check_unit(self, line: Line, price: Price) -> None:
+    def _check_unit(self, line: SheetRow, price: Price) -> None:
         unit = "" if self._unit_at is None else line.text(self._unit_at)
         if unit and price_basis(f"per {unit}", of_pipes=False).per not in ("", PIECE):
             raise self._sheet.error(
@@ -73,7 +78,7 @@ class WholePrices:
                 f'"{price.heading} per {unit}" or "{price.heading} each"',
             )
 
-    def _worth(self, line: Line, values: Values, price: Price) -> float:
+    def _worth(self, line: SheetRow, values: Values, price: Price) -> float:
         sheet, basis = self._sheet, price.basis
         if not basis.per:
             self._check_unit(line, price)
@@ -93,5 +98,5 @@ class WholePrices:
         self._notes.append(measure_note(sheet, price, _MEASURE_NAMES[basis.per]))
         return stated * measure / basis.amount
 
-    def of(self, line: Line, values: Values) -> float:
+    def of(self, line: SheetRow, values: Values) -> float:
         return self._sum.of_row(self._sheet, line, partial(self._worth, line, values))

@@ -12,7 +12,14 @@ from solver.analyses.emergency.cases import solve_cases
 from solver.analyses.emergency.family import Family
 from solver.analyses.emergency.guide import EmergencyGuide
 from solver.analyses.emergency.replay import EmergencyReplay, Outcomes
-from solver.analyses.emergency.tables import JOB, Model, Outcome, Slopes, Workspace, build_model
+from solver.analyses.emergency.tables import (
+    JOB,
+    CaseSlopes,
+    EmergencyModel,
+    EmergencyWorkspace,
+    WorstStep,
+    build_model,
+)
 from solver.analyses.emergency.wording import breaches
 from solver.analyses.limits import CHECK_TOLERANCE
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
@@ -32,10 +39,10 @@ _USUALLY_SOLVED = 8  # cases in a step of a walk, with its share of the walk's s
 class CaseSolver:
     """Our own solver on the cases of a model. `rows` solutions may be kept, to start from."""
 
-    def __init__(self, model: Model, genes: int, rows: int = 0) -> None:
+    def __init__(self, model: EmergencyModel, genes: int, rows: int = 0) -> None:
         self._flow, self._links = model.flow, len(model.simulation.system.topology.start)
-        work = Workspace.empty(model, genes, rows)
-        self._packed = packed(model), packed(work), packed(Slopes.empty(work, wanted=False))
+        work = EmergencyWorkspace.empty(model, genes, rows)
+        self._packed = packed(model), packed(work), packed(CaseSlopes.empty(work, wanted=False))
 
     def jobs(self, designs: Ints, cases: Ints) -> Records:
         """One for each pair of a design's number and a case, with the study's own fire."""
@@ -44,22 +51,24 @@ class CaseSolver:
         jobs["flow"] = self._flow[cases % len(self._flow)]
         return jobs
 
-    def solve(self, designs: Ints, jobs: Records, losses: Floats | None = None) -> Outcome:
+    def solve(self, designs: Ints, jobs: Records, losses: Floats | None = None) -> WorstStep:
         """By job. `losses` is (job, the system's link), to be filled."""
-        out = np.empty((len(jobs), len(Outcome._fields)))
+        out = np.empty((len(jobs), len(WorstStep._fields)))
         losses = np.empty((0, self._links), np.float32) if losses is None else losses
         solve_cases(*self._packed, np.ascontiguousarray(designs, GENE), jobs, out, losses)
-        return Outcome(*out.T)
+        return WorstStep(*out.T)
 
-    def solve_all(self, designs: Ints, cases: Ints) -> Outcome:
+    def solve_all(self, designs: Ints, cases: Ints) -> WorstStep:
         """By (design, case)."""
-        parts = [np.empty((len(Outcome._fields), 0))]
+        parts = [np.empty((len(WorstStep._fields), 0))]
         count = max(_MOST_JOBS // max(len(cases), 1) // LANES, 1) * LANES
         for first in range(0, max(len(designs), 1), count):
             batch = designs[first : first + count]
             jobs = self.jobs(np.arange(len(batch)).repeat(len(cases)), np.tile(cases, len(batch)))
             parts.append(np.array(self.solve(batch, jobs)))
-        return Outcome(*np.hstack(parts).reshape(len(Outcome._fields), len(designs), len(cases)))
+        return WorstStep(
+            *np.hstack(parts).reshape(len(WorstStep._fields), len(designs), len(cases))
+        )
 
 
 class Emergencies(Refittable):

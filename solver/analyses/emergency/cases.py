@@ -5,7 +5,7 @@ import math
 from solver.analyses.bounds import read_scales
 from solver.analyses.emergency.normal import run_normally
 from solver.analyses.emergency.spares import linearise, observe
-from solver.analyses.emergency.tables import NO_LINK, Model, Slopes, Workspace
+from solver.analyses.emergency.tables import NO_LINK, CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.arrays import Floats, Ints, Record, Records
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, Mask, add, every, larger, load, some, store, where
@@ -31,7 +31,7 @@ _SAFETY = 5.0  # times the error, within which a case is too close to call
 
 
 @inlined
-def _event(model: Model, job: Record) -> Record:
+def _event(model: EmergencyModel, job: Record) -> Record:
     return model.events[job.case % len(model.events)]
 
 
@@ -43,7 +43,7 @@ def _copy(kept: Floats, start: int, source: int, rows: Floats, lane: int, count:
 
 
 @kernel
-def _take_designs(model: Model, work: Workspace) -> None:
+def _take_designs(model: EmergencyModel, work: EmergencyWorkspace) -> None:
     system, state, designs = model.simulation.system, work.run.state, work.normal.state.option
     pipes, differs = system.pipes, False
     for lane in range(LANES):
@@ -63,7 +63,7 @@ def _take_designs(model: Model, work: Workspace) -> None:
 
 
 @kernel
-def _take_moment(model: Model, work: Workspace, lane: int) -> None:
+def _take_moment(model: EmergencyModel, work: EmergencyWorkspace, lane: int) -> None:
     job, moments, run = work.jobs[lane], work.moments, work.run
     state, storage = run.state, run.storage
     start, source = job.case // len(model.events), job.source
@@ -88,7 +88,7 @@ def _take_moment(model: Model, work: Workspace, lane: int) -> None:
 
 
 @kernel
-def _start_event(model: Model, work: Workspace, lane: int) -> None:
+def _start_event(model: EmergencyModel, work: EmergencyWorkspace, lane: int) -> None:
     event, state = _event(model, work.jobs[lane]), work.run.state
     shuttable = model.simulation.system.pipes.shuttable
     shuttable[len(shuttable) - 1 - lane] = event.pipe if event.pipe >= 0 else NO_LINK
@@ -105,7 +105,7 @@ def _start_event(model: Model, work: Workspace, lane: int) -> None:
 
 
 @kernel
-def _draw(model: Model, work: Workspace, interval: int) -> None:
+def _draw(model: EmergencyModel, work: EmergencyWorkspace, interval: int) -> None:
     """Give each lane its own demands."""
     system, state = model.simulation.system, work.run.state
     topology, demand = system.topology, state.demand
@@ -135,7 +135,9 @@ def _draw(model: Model, work: Workspace, interval: int) -> None:
 
 
 @kernel
-def _note(model: Model, work: Workspace, slopes: Slopes, balanced: Mask, lanes: Mask) -> None:
+def _note(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, balanced: Mask, lanes: Mask
+) -> None:
     """Take in the step that has been observed in some lanes."""
     now, worst = work.now, work.worst
     spare = where(balanced, load(now.spare, 0), -UNBALANCED)
@@ -154,7 +156,9 @@ def _note(model: Model, work: Workspace, slopes: Slopes, balanced: Mask, lanes: 
 
 
 @kernel
-def _solve_step(model: Model, work: Workspace, slopes: Slopes, lanes: Mask, rough: float) -> None:
+def _solve_step(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, lanes: Mask, rough: float
+) -> None:
     """Only those lanes are solved finely whose rough solution leaves them near or over a limit."""
     system, state, most = model.simulation.system, work.run.state, as_int(MOST_ITERATIONS)
     # Statuses and tank levels follow only from flows that have settled.
@@ -171,7 +175,7 @@ def _solve_step(model: Model, work: Workspace, slopes: Slopes, lanes: Mask, roug
 
 
 @kernel
-def _keep_solutions(work: Workspace) -> None:
+def _keep_solutions(work: EmergencyWorkspace) -> None:
     state, edges = work.run.state, len(work.run.state.edges.flow)
     for lane in range(LANES):
         row = work.jobs[lane].row
@@ -183,7 +187,9 @@ def _keep_solutions(work: Workspace) -> None:
 
 
 @kernel
-def solve_jobs(model: Model, work: Workspace, slopes: Slopes, count: int, rough: float) -> None:
+def solve_jobs(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, count: int, rough: float
+) -> None:
     """The first `count` of `work.jobs`. `rough` is the tolerance for those with much to spare."""
     simulation, run, worst = model.simulation, work.run, work.worst
     for lane in range(count, LANES):
@@ -220,9 +226,9 @@ def solve_jobs(model: Model, work: Workspace, slopes: Slopes, count: int, rough:
 
 @entry
 def solve_cases(
-    model: Model,
-    work: Workspace,
-    slopes: Slopes,
+    model: EmergencyModel,
+    work: EmergencyWorkspace,
+    slopes: CaseSlopes,
     designs: Ints,
     jobs: Records,
     out: Floats,

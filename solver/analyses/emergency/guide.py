@@ -8,7 +8,7 @@ import numpy as np
 from solver.analyses import guidance
 from solver.analyses.emergency.cases import solve_jobs
 from solver.analyses.emergency.normal import run_normally
-from solver.analyses.emergency.tables import Model, Slopes, Workspace
+from solver.analyses.emergency.tables import CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.emergency.tracking import (
     Tracked,
     follow_move,
@@ -31,9 +31,9 @@ OFFER = np.dtype([("position", "i4"), ("slot", "i4"), ("change", "f4"), ("stiffe
 
 
 class EmergencyGuide(NamedTuple):
-    model: Model
-    work: Workspace
-    slopes: Slopes
+    model: EmergencyModel
+    work: EmergencyWorkspace
+    slopes: CaseSlopes
     resizing: Resizing
     sized: Ints  # links, in order
     tracked: Tracked
@@ -44,16 +44,18 @@ class EmergencyGuide(NamedTuple):
     error: Floats  # one row
 
     @classmethod
-    def of(cls, model: Model, friction: Friction, order: Ints, cases: int) -> "EmergencyGuide":
+    def of(
+        cls, model: EmergencyModel, friction: Friction, order: Ints, cases: int
+    ) -> "EmergencyGuide":
         system = model.simulation.system
         resizing = Resizing.of(system, friction, model.bounds.tables, order)
         tracked = Tracked.empty(cases, len(resizing.links))
-        work = Workspace.empty(model, len(order), tracked.slots.size)
+        work = EmergencyWorkspace.empty(model, len(order), tracked.slots.size)
         links = len(system.topology.start)
         return cls(
             model,
             work,
-            Slopes.empty(work, wanted=True),
+            CaseSlopes.empty(work, wanted=True),
             resizing,
             indices(np.sort(resizing.links)),
             tracked,

@@ -1,6 +1,6 @@
 """Normal operation of the designs in the lanes, up to each time at which an emergency starts."""
 
-from solver.analyses.emergency.tables import Model, Moments, Workspace
+from solver.analyses.emergency.tables import EmergencyModel, EmergencyWorkspace, Moments
 from solver.compiled.kernel import as_int, kernel
 from solver.compiled.lanes import add, load, some, store, where
 from solver.compiled.rows import keep_rows
@@ -10,7 +10,7 @@ _STATUS_SHIFT = 1e3  # m
 
 
 @kernel
-def _keep(model: Model, run: Run, moments: Moments, start: int) -> None:
+def _keep(model: EmergencyModel, run: Run, moments: Moments, start: int) -> None:
     state, storage = run.state, run.storage
     for tank in model.simulation.tanks.rows:
         before = load(moments.head, start * len(state.head) + tank.node)
@@ -29,7 +29,7 @@ def _keep(model: Model, run: Run, moments: Moments, start: int) -> None:
 
 
 @kernel
-def run_normally(model: Model, work: Workspace) -> None:
+def run_normally(model: EmergencyModel, work: EmergencyWorkspace) -> None:
     """The designs in `work.normal.state.option`."""
     simulation, run = model.simulation, work.normal
     begin(simulation, run)

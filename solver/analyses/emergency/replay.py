@@ -16,7 +16,7 @@ from solver.decisions.choices import Settings
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import MOST_OPEN, OpenNetwork, switchable_pipes
-from solver.network.load_case import LoadCase, Standing, State, drawing, follow, open_state
+from solver.network.load_case import LoadCase, SharedState, Standing, drawing, follow, open_state
 from solver.network.model import LinkKind
 from solver.network.toolkit import EN
 from solver.simulation.stepping import most_steps
@@ -64,7 +64,7 @@ class EmergencyReplay:
         self._network = network = family.network
         self._reader = SpareReader(network, family.limits)
         self._limited = np.isfinite(family.limits.min_pressure)
-        self._kept: dict[tuple[State, bool], OpenNetwork] = {}
+        self._kept: dict[tuple[SharedState, bool], OpenNetwork] = {}
         self._plain = (network.links.kind == LinkKind.PIPE) & ~network.links.controlled
         ends = enumerate(network.links.curve_end.tolist())
         self._most_flow = {pump: 1.001 * end for pump, end in ends if np.isfinite(end)}

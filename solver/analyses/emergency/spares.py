@@ -9,7 +9,12 @@ from solver.analyses.bounds import (
     share_of_maximum,
     velocity_shortfall,
 )
-from solver.analyses.emergency.tables import Model, Outcome, Slopes, Workspace
+from solver.analyses.emergency.tables import (
+    CaseSlopes,
+    EmergencyModel,
+    EmergencyWorkspace,
+    WorstStep,
+)
 from solver.analyses.limits import KINDS
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, Mask, add, every, larger, load, smaller, store, where
@@ -23,7 +28,7 @@ _LEAST_SPARE = 0.01  # m
 
 
 @inlined
-def _at_node(work: Workspace, node: int) -> tuple[Lanes, Mask]:
+def _at_node(work: EmergencyWorkspace, node: int) -> tuple[Lanes, Mask]:
     """Its spare, and whether that is below a maximum."""
     head = load(work.run.state.head, node)
     above, below = head - load(work.low, node), load(work.high, node) - head
@@ -32,7 +37,7 @@ def _at_node(work: Workspace, node: int) -> tuple[Lanes, Mask]:
 
 
 @inlined
-def _in_link(model: Model, work: Workspace, link: int) -> tuple[Lanes, Mask]:
+def _in_link(model: EmergencyModel, work: EmergencyWorkspace, link: int) -> tuple[Lanes, Mask]:
     """Its spare, and whether it is too slow. A dry node, whose `high` is NaN, excuses it."""
     state, topology = work.run.state, model.simulation.system.topology
     share = share_of_maximum(work.scales, state, link)
@@ -43,7 +48,7 @@ def _in_link(model: Model, work: Workspace, link: int) -> tuple[Lanes, Mask]:
 
 
 @kernel
-def observe(model: Model, work: Workspace, now: Outcome) -> None:
+def observe(model: EmergencyModel, work: EmergencyWorkspace, now: WorstStep) -> None:
     spare = every(math.inf)
     violation = usage = limit = element = every(0.0)
     for node in range(len(work.low)):
@@ -89,7 +94,9 @@ def _exposure(spare: Lanes, drawdown: Lanes, least: Lanes) -> Lanes:
 
 
 @kernel
-def _weigh(model: Model, work: Workspace, slopes: Slopes, lanes: Mask) -> Lanes:
+def _weigh(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, lanes: Mask
+) -> Lanes:
     """Returns the sum of the weights."""
     state, topology = work.run.state, model.simulation.system.topology
     least, weight = load(work.now.spare, 0), slopes.adjoint.weight
@@ -119,7 +126,9 @@ def _weigh(model: Model, work: Workspace, slopes: Slopes, lanes: Mask) -> Lanes:
 
 
 @kernel
-def linearise(model: Model, work: Workspace, slopes: Slopes, lanes: Mask) -> None:
+def linearise(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, lanes: Mask
+) -> None:
     """About the solutions in some lanes, which have been observed."""
     system, state = model.simulation.system, work.run.state
     scale = 1.0 / larger(_weigh(model, work, slopes, lanes), 1e-300)

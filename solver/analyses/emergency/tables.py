@@ -13,7 +13,7 @@ from solver.decisions.choices import Choices
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Places, build_system
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 from solver.simulation.stepping import Run, Simulation, build_simulation, standing_still
 
 NO_LINK = 2**31  # in the places of `Pipes.shuttable` that the lanes' failed pipes take
@@ -34,13 +34,13 @@ JOB = np.dtype(
         ("case", "i8"),
         ("source", "i8"),  # the lane that holds the design
         ("flow", "f8"),  # of the fire
-        ("row", "i8"),  # of `Workspace.solved`, or -1
+        ("row", "i8"),  # of `EmergencyWorkspace.solved`, or -1
         ("is_warm", "i8"),  # whether that row has a solution to start from
     ]
 )
 
 
-class Model(NamedTuple):
+class EmergencyModel(NamedTuple):
     simulation: Simulation
     bounds: Bounds
     events: Records  # of EVENT
@@ -66,7 +66,7 @@ def _simulation(family: Family, choices: Choices, friction: Friction) -> tuple[S
     return build_simulation(family.period, start, variants, friction, may_empty, draws)
 
 
-def _events(family: Family, layout: Layout) -> tuple[Records, Ints]:
+def _events(family: Family, layout: Numbering) -> tuple[Records, Ints]:
     events = np.zeros(family.events, EVENT)
     events["node"] = events["pipe"] = events["device"] = -1
     if family.kind == FIRE:
@@ -83,13 +83,15 @@ def _events(family: Family, layout: Layout) -> tuple[Records, Ints]:
     return events, indices(layout.node[[node for zone in zones for node in zone]])
 
 
-def build_model(family: Family, choices: Choices, friction: Friction) -> tuple[Model, Places]:
+def build_model(
+    family: Family, choices: Choices, friction: Friction
+) -> tuple[EmergencyModel, Places]:
     network = family.network
     simulation, places = _simulation(family, choices, friction)
     system = simulation.system
     shuttable = indices(np.r_[system.pipes.shuttable, [NO_LINK] * LANES])
     system = system._replace(pipes=system.pipes._replace(shuttable=shuttable))
-    layout = Layout.of(network, system, places)
+    layout = Numbering.of(network, system, places)
     bounds = Bounds.of(
         network,
         [family.limits],
@@ -104,7 +106,7 @@ def build_model(family: Family, choices: Choices, friction: Friction) -> tuple[M
     outlet[layout.node[places.served]] = [layout.devices[k] for k in places.demand_link[0].tolist()]
     events, dry = _events(family, layout)
     failed = family.shared.out_of_service if family.period else ()
-    model = Model(
+    model = EmergencyModel(
         simulation._replace(system=system),
         bounds,
         events,
@@ -139,7 +141,7 @@ class Moments(NamedTuple):
         return cls(*(lane_array(starts * len(rows)) for rows in like))
 
 
-class Outcome(NamedTuple):
+class WorstStep(NamedTuple):
     """One row each: the worst step of the case in each lane."""
 
     spare: Floats  # m, or what counts as such
@@ -149,11 +151,11 @@ class Outcome(NamedTuple):
     element: Floats  # and where
 
     @classmethod
-    def empty(cls) -> "Outcome":
+    def empty(cls) -> "WorstStep":
         return cls(*(lane_array(1) for _ in cls._fields))
 
 
-class Workspace(NamedTuple):
+class EmergencyWorkspace(NamedTuple):
     normal: Run  # a design in each lane
     moments: Moments
     run: Run  # a case in each lane
@@ -162,12 +164,12 @@ class Workspace(NamedTuple):
     low: Floats  # (node) heads
     high: Floats
     usual_head: Floats  # in normal operation
-    now: Outcome
-    worst: Outcome
+    now: WorstStep
+    worst: WorstStep
     solved: Floats  # (row, edge + device) flows and statuses, of single precision
 
     @classmethod
-    def empty(cls, model: Model, genes: int, rows: int = 0) -> "Workspace":
+    def empty(cls, model: EmergencyModel, genes: int, rows: int = 0) -> "EmergencyWorkspace":
         """It keeps solutions only where time stands still, and as many as fit in 64 MB."""
         normal, run = (Run.empty(model.simulation, genes, own) for own in (False, True))
         run.state.option[:] = -1  # no design yet
@@ -182,13 +184,13 @@ class Workspace(NamedTuple):
             lane_array(len(model.bounds.low)),
             lane_array(len(model.bounds.low)),
             lane_array(len(model.bounds.low)),
-            Outcome.empty(),
-            Outcome.empty(),
+            WorstStep.empty(),
+            WorstStep.empty(),
             np.zeros((min(rows * repeats, 16_000_000 // width), width), np.float32),
         )
 
 
-class Slopes(NamedTuple):
+class CaseSlopes(NamedTuple):
     """How the case in each lane responds to each link, at its worst step. Empty if not wanted."""
 
     adjoint: Adjoint
@@ -203,7 +205,7 @@ class Slopes(NamedTuple):
     bearing: Floats  # (link) how much its size counts
 
     @classmethod
-    def empty(cls, work: Workspace, wanted: bool) -> "Slopes":
+    def empty(cls, work: EmergencyWorkspace, wanted: bool) -> "CaseSlopes":
         state = work.run.state
         like = (state.factor.share, state.edges.flow, *[work.now.spare] * 2)
         rows = (lane_array(len(array) * wanted) for array in (*like, *[state.flow] * 5))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.emergency.cases import UNBALANCED
-from solver.analyses.emergency.tables import Model, Slopes, Workspace
+from solver.analyses.emergency.tables import CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.resizing import AT_LIMIT, Resizing
 from solver.arrays import Ints, Record, Records
 from solver.compiled.kernel import as_int, inlined, kernel
@@ -35,7 +35,7 @@ SLOT = np.dtype(
 EFFECT = np.dtype(
     [
         ("link", "u4"),
-        ("slope", "f4"),  # as in `Slopes`
+        ("slope", "f4"),  # as in `CaseSlopes`
         ("kept", "f4"),
         ("opening", "f4"),  # of a shut pipe: √|h| / its gradient
         ("overloads", "i4"),  # whether its move down would break its own limit
@@ -103,7 +103,12 @@ def follow_move(tracked: Tracked, lane: int, link: int, change: float, switches:
 
 @kernel
 def _overloads(
-    model: Model, work: Workspace, slopes: Slopes, resizing: Resizing, link: int, lane: int
+    model: EmergencyModel,
+    work: EmergencyWorkspace,
+    slopes: CaseSlopes,
+    resizing: Resizing,
+    link: int,
+    lane: int,
 ) -> bool:
     source, scales = work.jobs[lane].source, work.scales
     change, kept, share = resizing.down[link, source], slopes.kept[link, lane], 0.0
@@ -120,7 +125,9 @@ def _overloads(
 
 
 @kernel
-def _rank_links(model: Model, work: Workspace, slopes: Slopes, resizing: Resizing) -> None:
+def _rank_links(
+    model: EmergencyModel, work: EmergencyWorkspace, slopes: CaseSlopes, resizing: Resizing
+) -> None:
     """A pipe whose move down would break its own limit always counts."""
     state, bearing = work.run.state, slopes.bearing
     for link in resizing.links:
@@ -138,7 +145,7 @@ def _rank_links(model: Model, work: Workspace, slopes: Slopes, resizing: Resizin
 
 
 @kernel
-def _cutoffs(slopes: Slopes, sized: Ints, most: int) -> Lanes:
+def _cutoffs(slopes: CaseSlopes, sized: Ints, most: int) -> Lanes:
     """Slopes that no more than `most` links exceed."""
     spare = abs(load(slopes.spare, 0))
     spare = where(spare < UNBALANCED, spare, 0.0)
@@ -155,9 +162,9 @@ def _cutoffs(slopes: Slopes, sized: Ints, most: int) -> Lanes:
 
 @kernel
 def take_slopes(
-    model: Model,
-    work: Workspace,
-    slopes: Slopes,
+    model: EmergencyModel,
+    work: EmergencyWorkspace,
+    slopes: CaseSlopes,
     resizing: Resizing,
     tracked: Tracked,
     sized: Ints,

@@ -11,8 +11,8 @@ Where a tank's level ends a step, at a control or at its brim, a metre more move
 from typing import NamedTuple
 
 from solver.analyses.guidance import Aim
-from solver.analyses.period.batch import Workspace
-from solver.analyses.period.envelope import Model
+from solver.analyses.period.batch import PeriodWorkspace
+from solver.analyses.period.envelope import PeriodModel
 from solver.analyses.period.limits import LEVEL_WEIGHT
 from solver.analyses.period.tape import Tape, rewind
 from solver.analyses.period.weights import in_round, mark_rounds, weigh_round, weight_of
@@ -91,7 +91,9 @@ def _step_back(
 
 
 @kernel
-def _respond(model: Model, work: Workspace, sweep: Sweep, response: Response, lanes: Mask) -> None:
+def _respond(
+    model: PeriodModel, work: PeriodWorkspace, sweep: Sweep, response: Response, lanes: Mask
+) -> None:
     """From the weights in `adjoint` and those that the tanks are owed."""
     system, tanks, state = model.simulation.system, model.simulation.tanks, work.run.state
     adjoint = sweep.adjoint
@@ -112,7 +114,7 @@ def _respond(model: Model, work: Workspace, sweep: Sweep, response: Response, la
 
 @kernel
 def _weigh_pumps(
-    model: Model, work: Workspace, adjoint: Adjoint, interval: int, hours: Lanes
+    model: PeriodModel, work: PeriodWorkspace, adjoint: Adjoint, interval: int, hours: Lanes
 ) -> None:
     """More flow comes with less lift, along the pump's curve."""
     pumps, state = model.simulation.pumps, work.run.state
@@ -127,7 +129,7 @@ def _weigh_pumps(
 
 
 @kernel
-def _survey_loops(model: Model, work: Workspace, sweep: Sweep, lanes: Mask) -> None:
+def _survey_loops(model: PeriodModel, work: PeriodWorkspace, sweep: Sweep, lanes: Mask) -> None:
     system, state = model.simulation.system, work.run.state
     loop_conductances(system, state, sweep.across, sweep.loops)
     add(sweep.surveys, 0, where(lanes, 1.0, 0.0))
@@ -139,7 +141,7 @@ def _survey_loops(model: Model, work: Workspace, sweep: Sweep, lanes: Mask) -> N
 
 
 @kernel
-def _start(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
+def _start(model: PeriodModel, work: PeriodWorkspace, sweep: Sweep, aim: Aim) -> None:
     for response in (sweep.margins, sweep.merit):
         for rows in (response.level, response.owed, response.slope, response.raised):
             fill_rows(rows, 0.0)
@@ -151,7 +153,7 @@ def _start(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
 
 
 @kernel
-def sweep_back(model: Model, work: Workspace, sweep: Sweep, aim: Aim) -> None:
+def sweep_back(model: PeriodModel, work: PeriodWorkspace, sweep: Sweep, aim: Aim) -> None:
     """It leaves the solver's state in disarray."""
     simulation, run, tape, level = model.simulation, work.run, work.tape, work.envelope.level
     _start(model, work, sweep, aim)

@@ -12,8 +12,8 @@ from solver.analyses.checks import Check, Checks
 from solver.analyses.guidance import EXACT
 from solver.analyses.limits import KINDS
 from solver.analyses.period.adjoint import Response, Sweep
-from solver.analyses.period.batch import Workspace, judge_batch
-from solver.analyses.period.envelope import STARTER, TRANSFER, Model
+from solver.analyses.period.batch import PeriodWorkspace, judge_batch
+from solver.analyses.period.envelope import STARTER, TRANSFER, PeriodModel
 from solver.analyses.period.guide import PeriodGuide
 from solver.analyses.period.history import History, PeriodReplay
 from solver.analyses.period.limits import PeriodLimits
@@ -35,7 +35,7 @@ from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Variants
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.period import Period
-from solver.simulation.layout import Layout
+from solver.simulation.numbering import Numbering
 from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
@@ -80,9 +80,9 @@ class PeriodAnalysis(Refittable):
             }
             for own in limits.transfers
         ]
-        device = Layout.of(self.network, system, places).device
+        device = Numbering.of(self.network, system, places).device
         starters = [{"device": device(k), "most": most} for k, most in limits.most_starts.items()]
-        self.model = Model(
+        self.model = PeriodModel(
             simulation,
             bounds if np.isfinite(bounds.high).any() else bounds._replace(high=np.empty(0)),
             floats(floor + limits.min_level),
@@ -111,11 +111,11 @@ class PeriodAnalysis(Refittable):
         return merged(self.network, variants, self.friction, apart)
 
     @cached_property
-    def _work(self) -> Workspace:
-        return Workspace.empty(self.model, len(self.choices.count))
+    def _work(self) -> PeriodWorkspace:
+        return PeriodWorkspace.empty(self.model, len(self.choices.count))
 
     @cached_property
-    def _packed(self) -> tuple[Model, Workspace]:
+    def _packed(self) -> tuple[PeriodModel, PeriodWorkspace]:
         return packed(self.model), packed(self._work)
 
     @cached_property
@@ -176,7 +176,7 @@ class PeriodAnalysis(Refittable):
         )
         other.limits_as_saved, other.todays_peaks = as_saved, histories[0].peaks
         if self.choices.today is not None and not self.use_epanet:
-            work = Workspace.empty(other.model, len(self.choices.count))
+            work = PeriodWorkspace.empty(other.model, len(self.choices.count))
             judge_batch(
                 packed(other.model), packed(work), self.choices.today[None], np.zeros((2, 1))
             )
@@ -257,7 +257,7 @@ class PeriodAnalysis(Refittable):
 
     def heads(self, design: Ints) -> tuple[Floats, Floats]:
         """By our own simulation: the time of each step, and (step, node) its heads."""
-        work = Workspace.empty(self.model, len(design), traced=most_steps(self.period))
+        work = PeriodWorkspace.empty(self.model, len(design), traced=most_steps(self.period))
         judge_batch(self._packed[0], packed(work), np.array([design], GENE), np.zeros((2, 1)))
         rows = work.heads[np.isfinite(work.heads[:, 0])]
         return rows[:, 0], rows[:, 1 + self.places.node[0]]
@@ -281,7 +281,7 @@ class PeriodAnalysis(Refittable):
     def guide(self, order: Ints, wanted: Collection[str]) -> PeriodGuide:
         model = self.model
         rounds = self.period.steps + max(self.period.steps // 2, 400)
-        work = Workspace.empty(model, len(order), taped=rounds)
+        work = PeriodWorkspace.empty(model, len(order), taped=rounds)
         state, tanks = work.run.state, len(model.min_head)
         links, weighed = len(state.flow), self.is_priced and ENERGY.name in wanted
         raising = Raising.of(model.simulation.system, order)

@@ -8,7 +8,7 @@ from solver.analyses.analysis import UNSOLVED
 from solver.analyses.bounds import LimitScales, read_scales
 from solver.analyses.period.envelope import (
     Envelope,
-    Model,
+    PeriodModel,
     add_volumes,
     clear,
     observe,
@@ -23,7 +23,7 @@ from solver.compiled.rows import take_up
 from solver.simulation.stepping import Run, advance, begin, energy_cost, next_round, solve_round
 
 
-class Workspace(NamedTuple):
+class PeriodWorkspace(NamedTuple):
     run: Run
     scales: LimitScales
     envelope: Envelope
@@ -31,7 +31,9 @@ class Workspace(NamedTuple):
     heads: Floats  # (step, 1 + node) the time and every head of the first lane, if there is room
 
     @classmethod
-    def empty(cls, model: Model, genes: int, taped: int = 0, traced: int = 0) -> "Workspace":
+    def empty(
+        cls, model: PeriodModel, genes: int, taped: int = 0, traced: int = 0
+    ) -> "PeriodWorkspace":
         run = Run.empty(model.simulation, genes)
         heads = np.full((traced, 1 + len(run.state.head)), np.nan)
         scales = model.bounds.tables.lanes()
@@ -48,7 +50,7 @@ def _trace(run: Run, heads: Floats) -> None:
 
 
 @kernel
-def simulate(model: Model, work: Workspace) -> None:
+def simulate(model: PeriodModel, work: PeriodWorkspace) -> None:
     """The designs in `state.option`."""
     simulation, run, tape = model.simulation, work.run, work.tape
     state, last = run.state, len(simulation.timetable.carried) - 1
@@ -77,7 +79,7 @@ def simulate(model: Model, work: Workspace) -> None:
 
 
 @entry
-def judge_batch(model: Model, work: Workspace, designs: Ints, out: Floats) -> None:
+def judge_batch(model: PeriodModel, work: PeriodWorkspace, designs: Ints, out: Floats) -> None:
     """`out` is (2, design): the violation, and the present worth of the energy."""
     for first in range(0, len(designs), LANES):
         take_up(designs, first, work.run.state.option)

@@ -41,7 +41,7 @@ TRANSFER = np.dtype([("link", "i8"), ("direction", "f8"), ("least", "f8"), ("mea
 STARTER = np.dtype([("device", "i8"), ("most", "f8")])
 
 
-class Model(NamedTuple):
+class PeriodModel(NamedTuple):
     """All that the kernels know of a period."""
 
     simulation: Simulation
@@ -89,7 +89,7 @@ class Envelope(NamedTuple):
     starts: Starts
 
     @classmethod
-    def empty(cls, model: Model) -> "Envelope":
+    def empty(cls, model: PeriodModel) -> "Envelope":
         bounds, tanks, transfers = model.bounds, len(model.min_head), len(model.transfers)
         links = bounds.tables.links
         return cls(
@@ -108,7 +108,7 @@ class Envelope(NamedTuple):
 
 
 @kernel
-def clear(model: Model, envelope: Envelope) -> None:
+def clear(model: PeriodModel, envelope: Envelope) -> None:
     for worst in (envelope.low, envelope.high, envelope.level, envelope.flow):
         fill_rows(worst.spare, math.inf)
     for rows in (envelope.fast.spare, envelope.slow.spare, envelope.final):
@@ -130,7 +130,7 @@ def _note(worst: Worst, k: int, spare: Lanes, number: int, lanes: Mask) -> None:
 
 
 @kernel
-def _count_starts(model: Model, run: Run, starts: Starts, lanes: Mask) -> None:
+def _count_starts(model: PeriodModel, run: Run, starts: Starts, lanes: Mask) -> None:
     day = floor(load(run.progress.time, 0) / DAY)
     for k in range(len(model.starters)):
         pump, stopped = model.starters[k], load(starts.stopped, k)
@@ -145,7 +145,7 @@ def _count_starts(model: Model, run: Run, starts: Starts, lanes: Mask) -> None:
 
 @kernel
 def observe(
-    model: Model, scales: LimitScales, run: Run, envelope: Envelope, number: int, lanes: Mask
+    model: PeriodModel, scales: LimitScales, run: Run, envelope: Envelope, number: int, lanes: Mask
 ) -> None:
     """Take in the lanes that the round of this `number` has solved."""
     bounds, tanks, state = model.bounds, model.simulation.tanks.rows, run.state
@@ -175,7 +175,7 @@ def observe(
 
 
 @kernel
-def add_volumes(model: Model, state: State, envelope: Envelope, share: Lanes) -> None:
+def add_volumes(model: PeriodModel, state: State, envelope: Envelope, share: Lanes) -> None:
     """`share` is that of the whole period which the step took."""
     for k in range(len(model.transfers)):
         transfer = model.transfers[k]
@@ -208,7 +208,7 @@ def shortfall(envelope: Envelope) -> Lanes:
 
 
 @inlined
-def unbalanced_steps(model: Model, run: Run) -> Lanes:
+def unbalanced_steps(model: PeriodModel, run: Run) -> Lanes:
     """Beyond those that are allowed; NaN if the simulation broke down."""
     beyond = load(run.progress.unbalanced, 0) - model.unbalanced_steps
     return where(beyond < 0.0, 0.0, beyond)

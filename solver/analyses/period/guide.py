@@ -6,9 +6,9 @@ from typing import NamedTuple
 from solver.analyses import guidance
 from solver.analyses.guidance import Aim, Margins
 from solver.analyses.period.adjoint import Sweep, sweep_back
-from solver.analyses.period.batch import Workspace, simulate
+from solver.analyses.period.batch import PeriodWorkspace, simulate
 from solver.analyses.period.envelope import (
-    Model,
+    PeriodModel,
     deficit,
     shortfall,
     total_deficit,
@@ -37,8 +37,8 @@ from solver.simulation.stepping import energy_cost
 
 
 class PeriodGuide(NamedTuple):
-    model: Model
-    work: Workspace
+    model: PeriodModel
+    work: PeriodWorkspace
     resizing: Resizing
     sweep: Sweep
     stale: Ints  # 1 if a design has changed since it was simulated

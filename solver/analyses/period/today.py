@@ -7,8 +7,8 @@ metres. So each compares a design with its own simulation of today's network.
 import numpy as np
 
 from solver.analyses.limits import ROUNDING
-from solver.analyses.period.batch import Workspace
-from solver.analyses.period.envelope import Model
+from solver.analyses.period.batch import PeriodWorkspace
+from solver.analyses.period.envelope import PeriodModel
 from solver.analyses.period.limits import LEVEL_WEIGHT, TRANSFER_WEIGHT
 from solver.arrays import Floats
 
@@ -18,7 +18,7 @@ def _miss(spare: Floats) -> Floats:
     return np.where(spare[:, 0] < 0, ROUNDING - spare[:, 0], 0.0)
 
 
-def admitting(model: Model, work: Workspace) -> Model:
+def admitting(model: PeriodModel, work: PeriodWorkspace) -> PeriodModel:
     """The model with its limits moved just so far that the design last simulated meets them."""
     envelope, bounds, tables = work.envelope, model.bounds, model.bounds.tables
     too_fast = 1 + _miss(envelope.fast.spare)[:, None]

@@ -1,7 +1,7 @@
 """How much each limit of a period counts in the walk's next move, and in which round."""
 
 from solver.analyses.guidance import CLIMB, Aim
-from solver.analyses.period.envelope import Envelope, Model, Worst, deficit
+from solver.analyses.period.envelope import Envelope, PeriodModel, Worst, deficit
 from solver.analyses.period.limits import TRANSFER_WEIGHT
 from solver.arrays import Floats, Ints
 from solver.compiled.kernel import inlined, kernel
@@ -65,7 +65,7 @@ def needed_gain(envelope: Envelope) -> Lanes:
 
 @kernel
 def weigh_round(
-    model: Model,
+    model: PeriodModel,
     envelope: Envelope,
     state: State,
     aim: Aim,

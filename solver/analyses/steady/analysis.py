@@ -12,7 +12,7 @@ from solver.analyses.limits import CHECK_TOLERANCE, ROUNDING, Limits, margins
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.analyses.refitting import Refittable
-from solver.analyses.steady.batch import Model, Outputs, Workspace, judge_batch
+from solver.analyses.steady.batch import Outputs, SteadyModel, SteadyWorkspace, judge_batch
 from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
 from solver.analyses.steady.resilience import Resilience
 from solver.analyses.steady.tapering import Tapering, peak_case, too_wide
@@ -71,7 +71,7 @@ class SteadyCases(Refittable):
             for left, own in zip(self.elsewhere, own_limits or limits, strict=True)
         ]
         system, self.places = build_system(network, self.cases, variants, friction)
-        self.model = Model(
+        self.model = SteadyModel(
             system,
             Bounds.of(
                 network,
@@ -99,11 +99,11 @@ class SteadyCases(Refittable):
         self.fallible = bool(switching) and not self.use_epanet
 
     @cached_property
-    def _work(self) -> Workspace:
-        return Workspace.empty(self.model, len(self.choices.count))
+    def _work(self) -> SteadyWorkspace:
+        return SteadyWorkspace.empty(self.model, len(self.choices.count))
 
     @cached_property
-    def _packed(self) -> tuple[Model, Workspace]:
+    def _packed(self) -> tuple[SteadyModel, SteadyWorkspace]:
         return packed(self.model), packed(self._work)
 
     @cached_property

@@ -19,7 +19,7 @@ from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_
 from solver.hydraulics.system import State, System
 
 
-class Model(NamedTuple):
+class SteadyModel(NamedTuple):
     """All that the kernels know of the load cases."""
 
     system: System
@@ -31,7 +31,7 @@ class Model(NamedTuple):
     tapering: Tapering
 
 
-class Workspace(NamedTuple):
+class SteadyWorkspace(NamedTuple):
     state: State
     scales: LimitScales
     diameter: Floats
@@ -39,7 +39,7 @@ class Workspace(NamedTuple):
     single: State  # in single precision
 
     @classmethod
-    def empty(cls, model: Model, genes: int) -> "Workspace":
+    def empty(cls, model: SteadyModel, genes: int) -> "SteadyWorkspace":
         state = State.empty(model.system, genes)
         return cls(
             state,
@@ -59,7 +59,7 @@ class Outputs(NamedTuple):
     energy: Floats
 
     @classmethod
-    def empty(cls, model: Model, count: int, resilience: bool, pressure: bool) -> "Outputs":
+    def empty(cls, model: SteadyModel, count: int, resilience: bool, pressure: bool) -> "Outputs":
         columns = len(model.junctions)
         return cls(
             np.empty(count),
@@ -70,7 +70,7 @@ class Outputs(NamedTuple):
 
 
 @kernel
-def lifting_cost(model: Model, state: State) -> Lanes:
+def lifting_cost(model: SteadyModel, state: State) -> Lanes:
     cost = every(0.0)
     for outlet in model.lifts:
         cost += lifting_power(outlet, state)
@@ -79,7 +79,7 @@ def lifting_cost(model: Model, state: State) -> Lanes:
 
 @entry
 def judge_batch(
-    model: Model, work: Workspace, designs: Ints, tolerance: float, out: Outputs
+    model: SteadyModel, work: SteadyWorkspace, designs: Ints, tolerance: float, out: Outputs
 ) -> None:
     """A tolerance of zero judges the solutions that are already in the lanes."""
     state, gene = work.state, model.system.pipes.gene

@@ -1,7 +1,7 @@
 """A resized pipe in the solved load cases: making the change, and foreseeing its effect."""
 
 from solver.analyses.resizing import AT_LIMIT, Resizing, response
-from solver.analyses.steady.batch import Model, Workspace
+from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace
 from solver.compiled.kernel import as_int, inlined, kernel
 from solver.compiled.lanes import Lanes, Mask, every, larger, load
 from solver.hydraulics.headloss import SHUT_GRADIENT
@@ -13,7 +13,12 @@ from solver.hydraulics.system import State
 
 @kernel
 def resize(
-    model: Model, work: Workspace, resizing: Resizing, position: int, lane: int, option: int
+    model: SteadyModel,
+    work: SteadyWorkspace,
+    resizing: Resizing,
+    position: int,
+    lane: int,
+    option: int,
 ) -> None:
     """Change all that the solver derives from a gene."""
     system, state, tables, scales = model.system, work.state, model.bounds.tables, work.scales
@@ -44,7 +49,9 @@ def extra_loss(resizing: Resizing, state: State, link: int, loop: Lanes, change:
 
 
 @inlined
-def overloaded(resizing: Resizing, work: Workspace, link: int, loop: Lanes, extra: Lanes) -> Mask:
+def overloaded(
+    resizing: Resizing, work: SteadyWorkspace, link: int, loop: Lanes, extra: Lanes
+) -> Mask:
     """Whether the move down would make the pipe too fast or too steep."""
     state, scales, share = work.state, work.scales, every(0.0)
     if len(scales.max_velocity):

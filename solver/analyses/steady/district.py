@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from solver.analyses.bounds import Bounds, LimitScales
-from solver.analyses.steady.batch import Model
+from solver.analyses.steady.batch import SteadyModel
 from solver.analyses.steady.resilience import Resilience
 from solver.arrays import Flags, Floats, Ints, floats, indices
 from solver.hydraulics.headloss import SHUT, Coefficients
@@ -48,7 +48,9 @@ def _graph(supply: Supply, nodes: Flags, links: Ints) -> Graph:
     return Graph(start, end, np.zeros(len(links), bool), fixed, nothing, nothing, demand)
 
 
-def district_model(whole: Model, supply: Supply, design: Ints, genes: Ints, margin: float) -> Model:
+def district_model(
+    whole: SteadyModel, supply: Supply, design: Ints, genes: Ints, margin: float
+) -> SteadyModel:
     """Its genes are `genes`, in that order. None of them may decide a device.
 
     A limit that the design misses is made stricter by the share `margin` of the miss.

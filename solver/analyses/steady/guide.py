@@ -10,7 +10,7 @@ from solver.analyses.bounds import read_scales, share_of_maximum, velocity_short
 from solver.analyses.guidance import Aim, Margins
 from solver.analyses.raising import Raising, add_slopes, offer_heights, raising_gain
 from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins, offer_sizes
-from solver.analyses.steady.batch import Model, Workspace, lifting_cost
+from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace, lifting_cost
 from solver.analyses.steady.changes import extra_loss, overloaded, resize
 from solver.analyses.steady.margins import add_margins, weigh
 from solver.analyses.steady.resilience_gain import Uniformity, uniformity_gain, weigh_resilience
@@ -42,8 +42,8 @@ from solver.hydraulics.system import System
 
 
 class SteadyGuide(NamedTuple):
-    model: Model
-    work: Workspace
+    model: SteadyModel
+    work: SteadyWorkspace
     resizing: Resizing
     uniformity: Uniformity
     adjoint: Adjoint
@@ -64,8 +64,8 @@ def gene_order(system: System, genes: int) -> Ints:
 
 
 def steady_guide(
-    model: Model,
-    work: Workspace,
+    model: SteadyModel,
+    work: SteadyWorkspace,
     friction: Friction,
     order: Ints,
     resilience: bool = False,

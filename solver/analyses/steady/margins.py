@@ -10,7 +10,7 @@ from solver.analyses.bounds import (
 )
 from solver.analyses.guidance import CLIMB, EASE, GROW, Aim, Margins
 from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins
-from solver.analyses.steady.batch import Workspace
+from solver.analyses.steady.batch import SteadyWorkspace
 from solver.arrays import Floats
 from solver.compiled.kernel import kernel
 from solver.compiled.lanes import Lanes, add, every, fma, larger, load, smaller, some, store, where
@@ -18,7 +18,9 @@ from solver.hydraulics.topology import Topology
 
 
 @kernel
-def add_margins(bounds: Bounds, work: Workspace, resizing: Resizing, margins: Margins) -> None:
+def add_margins(
+    bounds: Bounds, work: SteadyWorkspace, resizing: Resizing, margins: Margins
+) -> None:
     state, scales = work.state, work.scales
     slack, short, over = every(math.inf), every(0.0), every(0.0)
     for node in range(len(bounds.low)):
@@ -40,7 +42,9 @@ def add_margins(bounds: Bounds, work: Workspace, resizing: Resizing, margins: Ma
 
 
 @kernel
-def weigh(bounds: Bounds, topology: Topology, work: Workspace, aim: Aim, weight: Floats) -> Lanes:
+def weigh(
+    bounds: Bounds, topology: Topology, work: SteadyWorkspace, aim: Aim, weight: Floats
+) -> Lanes:
     """Weight the junctions by their deficit or, in a feasible design, by 1/(slack + τ)².
 
     A pipe that breaks a limit which its own size cannot mend weights the head across it. Returns

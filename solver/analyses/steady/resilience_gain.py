@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.guidance import CLIMB, Aim
-from solver.analyses.steady.batch import Model, Workspace
+from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace
 from solver.analyses.steady.resilience import resilience, spare_power, uniformity
 from solver.arrays import Floats, Ints, indices
 from solver.compiled.kernel import inlined, kernel
@@ -32,7 +32,7 @@ class Uniformity(NamedTuple):
     second: Floats
 
     @classmethod
-    def of(cls, model: Model, counts: bool) -> "Uniformity":
+    def of(cls, model: SteadyModel, counts: bool) -> "Uniformity":
         index, topology = model.resilience, model.system.topology
         row = np.full(len(model.bounds.low), len(index.node))
         row[index.node] = np.arange(len(index.node))
@@ -45,7 +45,7 @@ class Uniformity(NamedTuple):
 
 @kernel
 def weigh_resilience(
-    model: Model, work: Workspace, adjoint: Adjoint, aim: Aim, pipes: Uniformity
+    model: SteadyModel, work: SteadyWorkspace, adjoint: Adjoint, aim: Aim, pipes: Uniformity
 ) -> None:
     """In the lanes that climb, put the weights of resilience in place of those of the margins."""
     index = model.resilience
@@ -94,7 +94,7 @@ def _evening_out(pipes: Uniformity, junction: int, old: Lanes, new: Lanes) -> La
 
 
 @inlined
-def uniformity_gain(pipes: Uniformity, work: Workspace, link: int, up: bool) -> Lanes:
+def uniformity_gain(pipes: Uniformity, work: SteadyWorkspace, link: int, up: bool) -> Lanes:
     old = load(work.diameter, link)
     new = load(pipes.larger_size, link) if up else load(pipes.smaller_size, link)
     at_start = _evening_out(pipes, pipes.ends[link, 0], old, new)

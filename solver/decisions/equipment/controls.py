@@ -26,7 +26,7 @@ class Band(NamedTuple):
     windows: tuple[tuple[float, float], ...]  # s: from, and until
 
 
-class Tariff(NamedTuple):
+class TariffBands(NamedTuple):
     bands: tuple[Band, ...]
     of_interval: tuple[int, ...]  # the band in each pattern step, repeating
     is_daily: bool  # if so the windows are by the clock; if not, from the start of the period
@@ -53,7 +53,7 @@ class Control(Equipment):
     levels: tuple[float, ...]  # m, ascending; it opens at one, and shuts at a higher one
     drawn: tuple[float, float]  # the file's own levels, or NaN
     opening: tuple[float, float]  # its setting when open, unless one is chosen; and its unit
-    tariff: Tariff | None
+    tariff: TariffBands | None
     metres: float  # in the file's unit of length
 
     @property

@@ -21,7 +21,7 @@ class PumpModel(NamedTuple):
     curves: Curves
 
 
-class Pumps(NamedTuple):
+class PumpSet(NamedTuple):
     """What a station has."""
 
     keeps_old: bool
@@ -57,7 +57,7 @@ def _curve(draft: Draft, name: str, points: list[tuple[float, float]], what: str
 class Station(Equipment):
     kind: ClassVar[str] = "pump"
     units: tuple[str, ...]  # the IDs of its links, of which the first is `element`
-    options: tuple[Pumps, ...]
+    options: tuple[PumpSet, ...]
     usual: int
     is_drawn: bool
     file_units: Units

@@ -21,7 +21,7 @@ class TankSize(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tank(Equipment):
+class TankDecision(Equipment):
     """Its levels are measured from its floor, and stay as they are."""
 
     kind: ClassVar[str] = "tank"

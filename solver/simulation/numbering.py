@@ -9,7 +9,7 @@ from solver.network.model import Network
 from solver.network.operation import Command
 
 
-class Layout(NamedTuple):
+class Numbering(NamedTuple):
     network: Network
     node: Ints
     link: Ints
@@ -17,7 +17,7 @@ class Layout(NamedTuple):
     devices: dict[int, int]  # by the system's link
 
     @classmethod
-    def of(cls, network: Network, system: System, places: Places) -> "Layout":
+    def of(cls, network: Network, system: System, places: Places) -> "Numbering":
         devices = {link: d for d, link in enumerate(system.devices.rows["link"].tolist())}
         return cls(network, places.node[0], places.link[0], places.sign[0], devices)
 
