@@ -1,6 +1,6 @@
 """The few constraints, of very many, that an island searches against.
 
-No design enters the archive until it has been audited against them all. Those that it fails in
+No design enters the archive until it has been evaluated against them all. Those that it fails in
 become active, and stay so for as long as they go on binding.
 """
 
@@ -14,7 +14,7 @@ from islands.problem import HasActiveSet, Ints
 
 _LIFE = 4  # generations that a constraint stays active after it last bound
 _ADDED = 4  # by one design: its worst failures, since mending those mends others too
-_AUDITED_TOGETHER = 8
+_EVALUATED_TOGETHER = 8
 
 
 class ActiveSet:
@@ -27,25 +27,25 @@ class ActiveSet:
     def take_turn(self, generation: int) -> None:
         """Islands in one process share the problem, so each must clear what another left there."""
         self._problem.binding()
-        self._attend(generation)
+        self._activate(generation)
 
-    def _attend(self, generation: int) -> None:
+    def _activate(self, generation: int) -> None:
         latest = np.argsort(-self.expiry, kind="stable")
-        self._problem.attend(latest[: np.count_nonzero(self.expiry > generation)])
+        self._problem.activate(latest[: np.count_nonzero(self.expiry > generation)])
 
     def renew(self, generation: int) -> None:
         self.expiry[self._problem.binding()] = generation + _LIFE
 
-    def _audit(self, genes: Ints, generation: int) -> np.ndarray:
-        violation, each = self._problem.audit(genes)
+    def _evaluate_fully(self, genes: Ints, generation: int) -> np.ndarray:
+        violation, each = self._problem.evaluate_fully(genes)
         for missed in each:
             missed = np.where(self.expiry > generation, 0.0, missed)
             worst = np.argsort(-missed, kind="stable")[: min(_ADDED, np.count_nonzero(missed))]
             self.expiry[worst] = generation + _LIFE
-        self._attend(generation)
+        self._activate(generation)
         return violation
 
-    def audited(
+    def fully_evaluated(
         self,
         designs: Population,
         archive: Population,
@@ -59,8 +59,8 @@ class ActiveSet:
             violation = np.array([known.get(*x) for x in zip(keys, designs.violation, strict=True)])
             designs = replace(designs, violation=violation.astype(float))
             kept = updated(designs).genes
-            new = kept[[genes.tobytes() not in known for genes in kept]][:_AUDITED_TOGETHER]
+            new = kept[[genes.tobytes() not in known for genes in kept]][:_EVALUATED_TOGETHER]
             if not len(new):
                 return designs
-            found = self._audit(new, generation)
+            found = self._evaluate_fully(new, generation)
             known.update(zip((genes.tobytes() for genes in new), found, strict=True))

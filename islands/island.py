@@ -111,7 +111,7 @@ class Island:
     def begin(self) -> None:
         """Have the strategy make the first population, if there is none. The search calls this."""
         if not self._has_begun:
-            with self._attending():
+            with self._with_active_set():
                 self.population = self.setup.strategy.start(self)
 
     @property
@@ -175,7 +175,7 @@ class Island:
             designs = self._confirmed(designs)
         if self._active:
             entering = partial(updated, self.archive, size=room[0], like_costs=room[1])
-            designs = self._active.audited(designs, self.archive, entering, self.generation)
+            designs = self._active.fully_evaluated(designs, self.archive, entering, self.generation)
         archive = updated(self.archive, designs, *room)
         if self.problem.fallible and not self._overruled and (miss := self._false_lead(archive)):
             if _is_slow_to_confirm(self.problem):
@@ -187,7 +187,7 @@ class Island:
         return designs
 
     @contextmanager
-    def _attending(self) -> Iterator[None]:
+    def _with_active_set(self) -> Iterator[None]:
         if self._active:
             self._active.take_turn(self.generation)
         yield
@@ -196,7 +196,7 @@ class Island:
 
     def _advance(self, step: Callable[[], Population]) -> None:
         was_overruled = self._overruled
-        with self._attending():
+        with self._with_active_set():
             self.population = step()
             if self._overruled and not was_overruled:
                 self.population = self._confirmed(self.population)

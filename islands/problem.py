@@ -84,10 +84,10 @@ class HasActiveSet(Problem, Protocol):
 
     constraints: int
 
-    def attend(self, constraints: Ints) -> None:
+    def activate(self, constraints: Ints) -> None:
         """From now on, judge and improve designs by these alone. The most pressing come first."""
 
-    def audit(self, genes: Ints) -> tuple[Floats, Floats]:
+    def evaluate_fully(self, genes: Ints) -> tuple[Floats, Floats]:
         """The whole violations (design), and those of each constraint (design, constraint)."""
 
     def binding(self) -> Flags:
@@ -96,17 +96,17 @@ class HasActiveSet(Problem, Protocol):
 
 @runtime_checkable
 class HasTunedGenes(Problem, Protocol):
-    """Its local search cannot foresee what some genes do, so they are changed by trial.
+    """Its local search cannot predict what some genes do, so they are changed by trial.
 
     Designs that differ in them are slow to confirm.
     """
 
     tuned: Ints
 
-    def foresee(self, genes: Ints, weights: Floats) -> list[Ints]:
+    def promising_moves(self, genes: Ints, weights: Floats) -> list[Ints]:
         """What `varied` needs to know of one design; it serves for designs near it too."""
 
-    def varied(self, genes: Ints, foreseen: list[Ints], rng: Generator) -> Ints:
+    def varied(self, genes: Ints, promising: list[Ints], rng: Generator) -> Ints:
         """One design with a small change, to any kind of gene."""
 
 

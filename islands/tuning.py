@@ -1,4 +1,4 @@
-"""Changing by trial the genes whose effect no local search can foresee."""
+"""Changing by trial the genes whose effect no local search can predict."""
 
 import numpy as np
 from numpy.random import Generator
@@ -39,7 +39,7 @@ def _between(ends: tuple[float, float], phase: float) -> float:
 
 
 def _trials(
-    problem: HasTunedGenes, rng: Generator, design: Array, foreseen: list[Array], gains: Array
+    problem: HasTunedGenes, rng: Generator, design: Array, promising: list[Array], gains: Array
 ) -> Array:
     """`gains` are changes, with -1 for a gene left alone. Each is tried again, and all together."""
     trials = [np.where(change < 0, design, change) for change in gains[:_CARRIED]]
@@ -48,7 +48,7 @@ def _trials(
     for _ in range(4 * _TRIALS):
         if (
             len(trials) < _TRIALS
-            and ((trial := problem.varied(design, foreseen, rng)) != design).any()
+            and ((trial := problem.varied(design, promising, rng)) != design).any()
         ):
             trials.append(trial)
     return problem.repair(np.array(trials or [design], design.dtype))
@@ -71,8 +71,8 @@ def anneal(
     gains = now.genes[:0]
     for number in range(rounds):
         if number % _FRESH == 0:
-            foreseen = problem.foresee(now.genes[0], weights)
-        genes = _trials(problem, rng, now.genes[0], foreseen, gains)
+            promising = problem.promising_moves(now.genes[0], weights)
+        genes = _trials(problem, rng, now.genes[0], promising, gains)
         tried.append(trials := Population(genes, *problem.evaluate(genes)))
         extra = value(trials) - value(now)
         idle = np.abs(extra) < 1e-12 * scale

@@ -7,8 +7,8 @@ import numpy as np
 from solver.arrays import Floats, Ints, Records, floats
 from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, Mask, add, every, lane_array, load, where
+from solver.hydraulics.device_options import HEAD
 from solver.hydraulics.devices import records
-from solver.hydraulics.refits import HEAD
 from solver.hydraulics.sensitivity import Adjoint, adjoint_flow
 from solver.hydraulics.system import System
 
@@ -26,7 +26,7 @@ class Raising(NamedTuple):
 
     @classmethod
     def of(cls, system: System, order: Ints) -> "Raising":
-        rows, topology = system.refits.rows, system.topology
+        rows, topology = system.device_options.rows, system.topology
         raising = np.flatnonzero(rows["what"] == HEAD)
         genes, first, number = np.unique(rows["gene"][raising], True, True)
         source = np.full(len(order), -1)
@@ -37,7 +37,7 @@ class Raising(NamedTuple):
             for outward, ends in ((1.0, topology.start), (-1.0, topology.end))
             for link in np.flatnonzero(ends == node)
         ]
-        heights = floats(system.refits.values[raising[first]])
+        heights = floats(system.device_options.values[raising[first]])
         return cls(
             source, heights, records(ports, PORT), lane_array(len(genes)), lane_array(len(genes))
         )

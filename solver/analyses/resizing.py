@@ -72,7 +72,7 @@ class Resizing(NamedTuple):
 def _in_pair(resizing: Resizing, link: int, option: int, target: int) -> float:
     """The impedance by which one of two parallel pipes stands for a change in both.
 
-    Their effects cannot be foreseen apart: either would be taken to meet the other as it is now.
+    Their effects cannot be predicted apart: either would be taken to meet the other as it is now.
     """
     impedance, other = resizing.impedance, resizing.beside[link]
     own, beside = (1 / math.sqrt(impedance[link, option]), 1 / math.sqrt(impedance[other, option]))

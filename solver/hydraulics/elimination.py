@@ -47,7 +47,7 @@ def elimination_rank(count: int, a: Ints, b: Ints) -> Ints:
     options = {"SymmetricMode": True}
     rank = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
     # Nodes that do not depend on one another can go in any order. Like with like, the processor
-    # overlaps their work and foresees the ends of its loops.
+    # overlaps their work and predicts the ends of its loops.
     stars, depth = _stars(count, rank[a], rank[b]), [0] * count
     for node, star in enumerate(stars):
         if star:

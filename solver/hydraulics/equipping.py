@@ -1,26 +1,26 @@
 """Giving a lane the equipment of its design, and its devices their first states."""
 
 from solver.compiled.kernel import kernel
+from solver.hydraulics.device_options import HEAD, MODEL, STATE
 from solver.hydraulics.devices import BLOCKED
-from solver.hydraulics.refits import HEAD, MODEL, STATE
 from solver.hydraulics.system import State, System
 
 
 @kernel
 def equip(system: System, state: State, lane: int) -> None:
     """What lasts: the pumps' models, and how far the sources are raised."""
-    devices, refits = system.devices, system.refits
+    devices, chosen = system.devices, system.device_options
     for d in range(len(devices.rows)):
         state.lift[d, lane], state.first_flow[d, lane] = devices.rows[d].lift, devices.rows[d].flow
-    for k in range(len(refits.rows)):
-        refit = refits.rows[k]
-        value = refits.values[k, state.option[refit.gene, lane]]
-        if refit.what == HEAD:
-            state.raised[refit.place, lane] = value
-        elif refit.what == MODEL:
+    for k in range(len(chosen.rows)):
+        row = chosen.rows[k]
+        value = chosen.values[k, state.option[row.gene, lane]]
+        if row.what == HEAD:
+            state.raised[row.place, lane] = value
+        elif row.what == MODEL:
             model = devices.models[int(value)]
-            state.model[refit.place, lane] = value
-            state.lift[refit.place, lane], state.first_flow[refit.place, lane] = (
+            state.model[row.place, lane] = value
+            state.lift[row.place, lane], state.first_flow[row.place, lane] = (
                 model.lift,
                 model.flow,
             )
@@ -29,17 +29,17 @@ def equip(system: System, state: State, lane: int) -> None:
 @kernel
 def raise_sources(system: System, state: State, lane: int) -> None:
     """At time zero."""
-    refits = system.refits
-    for k in range(len(refits.rows)):
-        refit = refits.rows[k]
-        if refit.what == HEAD:
-            raised = refits.values[k, state.option[refit.gene, lane]]
-            state.head[refit.place, lane] = system.first_head[refit.place] + raised
+    chosen = system.device_options
+    for k in range(len(chosen.rows)):
+        row = chosen.rows[k]
+        if row.what == HEAD:
+            raised = chosen.values[k, state.option[row.gene, lane]]
+            state.head[row.place, lane] = system.first_head[row.place] + raised
 
 
 @kernel
 def reset_devices(system: System, state: State, lane: int) -> None:
-    devices, refits = system.devices, system.refits
+    devices, chosen = system.devices, system.device_options
     equip(system, state, lane)
     raise_sources(system, state, lane)
     for d in range(len(devices.rows)):
@@ -47,12 +47,12 @@ def reset_devices(system: System, state: State, lane: int) -> None:
         state.status[d, lane], state.setting[d, lane] = device.status, device.setting
         state.no_forward[d, lane] = device.no_forward
         state.no_backward[d, lane] = device.no_backward
-    for k in range(len(refits.rows)):
-        refit = refits.rows[k]
-        option = state.option[refit.gene, lane]
-        if refit.what == STATE and refits.values[k, option] == refits.values[k, option]:
-            state.status[refit.place, lane] = refits.values[k, option]
-            state.setting[refit.place, lane] = refits.settings[k, option]
+    for k in range(len(chosen.rows)):
+        row = chosen.rows[k]
+        option = state.option[row.gene, lane]
+        if row.what == STATE and chosen.values[k, option] == chosen.values[k, option]:
+            state.status[row.place, lane] = chosen.values[k, option]
+            state.setting[row.place, lane] = chosen.settings[k, option]
     for d in range(len(devices.rows)):
         flow = state.first_flow[d, lane] if state.status[d, lane] > BLOCKED else 0.0
         state.edges.flow[devices.rows[d].edge, lane] = flow

@@ -14,13 +14,13 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints, floats, indices
 from solver.compiled.lanes import lane_array
 from solver.compiled.powers import Exponent, exponent
+from solver.hydraulics.device_options import DeviceOptions, describe_device_options
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
 from solver.hydraulics.elimination import Elimination, slots_of
 from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
 from solver.hydraulics.linear import Factor
 from solver.hydraulics.outlets import Outlet, find_outlets
-from solver.hydraulics.refits import Refits, describe_refits
 from solver.hydraulics.topology import Graph, Topology, reduce_graph
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -80,7 +80,7 @@ class System(NamedTuple):
     pipes: Pipes
     devices: Devices
     first_head: Floats  # (core node)
-    refits: Refits
+    device_options: DeviceOptions
 
     @property
     def size(self) -> int:
@@ -278,8 +278,8 @@ def build_system(
     head[node_at[:, nodes:]] = [outlet.head for outlet in outlets]
     head[node_at[:, : network.junctions]] = head[places.node[:, network.junctions :]].max()
     pipes = describe_pipes(network, cases, variants, friction, places, len(topology.start))
-    devices, refits = describe_refits(
+    devices, device_options = describe_device_options(
         network, cases, variants.fits, devices, *places[:2], variants.width
     )
     first_head = head[: len(topology.demand)].copy()
-    return System(topology, plan, pipes, devices, first_head, refits), places
+    return System(topology, plan, pipes, devices, first_head, device_options), places

@@ -23,9 +23,9 @@ def level_command(layout: Numbering, variants: Variants, command: Command) -> di
 
 @inlined
 def commanded_setting(row: Record, system: System, state: State) -> Lanes:
-    setting, refits = every(row.setting), system.refits
+    setting, device_options = every(row.setting), system.device_options
     if row.is_chosen:
-        for k in range(len(refits.rows)):
-            if refits.rows[k].gene == row.setting_gene:
-                setting = pick(refits.settings, k, state.option, row.setting_gene)
+        for k in range(len(device_options.rows)):
+            if device_options.rows[k].gene == row.setting_gene:
+                setting = pick(device_options.settings, k, state.option, row.setting_gene)
     return setting

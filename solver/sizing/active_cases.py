@@ -1,4 +1,4 @@
-"""The emergencies of a study as one list of cases, of which the search attends to a few."""
+"""The emergencies of a study as one list of cases, of which the search tests a few."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ class ActiveCases:
         self._active = [own.all_cases for own in families]
         self._bound = np.zeros(self.count, bool)
 
-    def attend(self, cases: Ints) -> None:
+    def activate(self, cases: Ints) -> None:
         """`cases` come with the most pressing first."""
         self._active = [
             cases[(cases >= first) & (cases < last)] - first
@@ -49,7 +49,7 @@ class ActiveCases:
                 passes[passes] = ~found.any(axis=1)
         return passes
 
-    def audit(self, designs: Ints) -> Floats:
+    def evaluate_fully(self, designs: Ints) -> Floats:
         """(design, case) violations, active or not."""
         return np.hstack([own.violations(designs, own.all_cases) for own in self._families])
 

@@ -18,7 +18,7 @@ from solver.walk.tables import Walks, WalkTables
 
 SMALLEST_DIVIDED = 3200  # genes: twice those of a large district
 _LARGEST = 3200  # genes of a district; a design that needs more mending is given up
-_MARGIN = 0.3  # of a deficit, added to it, since a mend is foreseen only roughly
+_MARGIN = 0.3  # of a deficit, added to it, since a mend is predicted only roughly
 
 
 def is_divisible(sizing: Sizing) -> bool:

@@ -98,11 +98,11 @@ class SizingProblem:
         passes[passes] = self._cases.passing(genes[passes])
         return passes
 
-    def attend(self, constraints: Ints) -> None:
-        self._cases.attend(constraints)
+    def activate(self, constraints: Ints) -> None:
+        self._cases.activate(constraints)
 
-    def audit(self, genes: Ints) -> tuple[Floats, Floats]:
-        each = self._cases.audit(genes)
+    def evaluate_fully(self, genes: Ints) -> tuple[Floats, Floats]:
+        each = self._cases.evaluate_fully(genes)
         return self.sizing.judge(genes, emergencies=False).violation + each.sum(
             axis=1
         ), self._cases.worst_hours(each)
@@ -240,7 +240,7 @@ class SizingProblem:
             survey(self._packed_walks, packed(child), out)
         return out
 
-    def foresee(self, genes: Ints, weights: Floats) -> list[Ints]:
+    def promising_moves(self, genes: Ints, weights: Floats) -> list[Ints]:
         option, margin, merit = self._survey(genes[None], weights[None]).swapaxes(0, 1)
         table, every = (weights[:, None, None] * self.tables).sum(axis=0), np.arange(len(genes))
         price = table[every, option.astype(int)] - table[every, genes]
@@ -249,8 +249,8 @@ class SizingProblem:
         margin = np.nan_to_num(margin, neginf=-1e30, posinf=1e30)
         return self._trials.ranked(genes, MoveSlopes(option >= 0, margin, price, saved))
 
-    def varied(self, genes: Ints, foreseen: list[Ints], rng: Generator) -> Ints:
-        return self._trials.varied(genes, foreseen, rng)
+    def varied(self, genes: Ints, promising: list[Ints], rng: Generator) -> Ints:
+        return self._trials.varied(genes, promising, rng)
 
     def point_slack(self, genes: Ints) -> Floats:
         """Metres of pressure, at each junction that has a limit."""

@@ -42,7 +42,7 @@ class WalkTables(NamedTuple):
     monjus: Monjus
     loose_tolerance: float  # m
     most_steps: float
-    held: Flags  # (gene) those whose moves no analysis can foresee
+    held: Flags  # (gene) those whose moves no analysis can predict
     usable: Flags  # (gene, option) those worth walking to
     product: Ints  # (gene, option) its place in a palette
     term_is_cost: float = 0.0  # 1 if the measured term is money, and so part of a move's price

@@ -12,7 +12,7 @@ from solver.analyses.emergency.tables import CaseSlopes, EmergencyModel, Emergen
 from solver.analyses.emergency.tracking import (
     Tracked,
     follow_move,
-    foreseen,
+    predicted,
     stiffening,
     take_slopes,
 )
@@ -123,7 +123,7 @@ def _offer(
 @implements(guidance.anticipate, EmergencyGuide)
 @kernel
 def _anticipate(guide: EmergencyGuide, position: int, lane: int, up: bool) -> None:
-    """`choose` foresees every move."""
+    """`choose` predicts every move."""
 
 
 @kernel
@@ -202,7 +202,7 @@ def _weigh_shrinking(guide: EmergencyGuide, lane: int, softness: float) -> None:
             effect = effects[k]
             offer = offers[effect.link]
             if offer.change and slot.spare < math.inf:
-                spare = slot.spare + foreseen(effect, offer.change, offer.stiffer)
+                spare = slot.spare + predicted(effect, offer.change, offer.stiffer)
                 spare = -math.inf if effect.overloads else spare
                 guide.gain[offer.position, lane] += strain - _strain(spare, softness)
                 if spare < guide.least[effect.link]:
@@ -228,7 +228,7 @@ def _weigh_mending(guide: EmergencyGuide, lane: int, up: bool) -> float:
         for k in range(slot.effects):
             offer = offers[effects[k].link]
             if offer.change:
-                mended = foreseen(effects[k], offer.change, offer.stiffer)
+                mended = predicted(effects[k], offer.change, offer.stiffer)
                 guide.gain[offer.position, lane] += deficit * min(mended, _OVERSHOOT * deficit)
     if worst >= 0:
         tracked.binding[worst] = 1

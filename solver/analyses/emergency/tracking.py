@@ -1,7 +1,7 @@
 """The active emergencies of each walk, followed by their slopes and solved again only in doubt.
 
 A *slot* is one active case in one lane. It has a spare, and an *effect* for each of the links that
-bear on it most. A move changes the spare as foreseen, and adds to the slot's doubt.
+bear on it most. A move changes the spare as predicted, and adds to the slot's doubt.
 """
 
 import math
@@ -69,7 +69,7 @@ def stiffening(change: float) -> float:
 
 
 @inlined
-def foreseen(effect: Record, change: float, stiffer: float) -> float:
+def predicted(effect: Record, change: float, stiffer: float) -> float:
     """What a move adds to the spare. `change` is as in `Resizing.up`."""
     if effect.opening:
         stiffer = math.sqrt(max(change, 0.0)) * effect.opening
@@ -93,7 +93,7 @@ def follow_move(tracked: Tracked, lane: int, link: int, change: float, switches:
             slot.doubt = math.inf
         else:
             effect = effects[low]
-            slot.spare += foreseen(effect, change, stiffer)
+            slot.spare += predicted(effect, change, stiffer)
             slot.doubt += _DOUBT * abs(effect.slope) * max(change, -change / (1.0 + change))
             slot.doubt += math.inf if effect.overloads else 0.0
             share = 1.0 / (effect.kept + (1.0 - effect.kept) * stiffer)

@@ -1,4 +1,4 @@
-"""A resized pipe in the solved load cases: making the change, and foreseeing its effect."""
+"""A resized pipe in the solved load cases: making the change, and predicting its effect."""
 
 from solver.analyses.resizing import AT_LIMIT, Resizing, response
 from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace

@@ -19,7 +19,7 @@ class Gene(NamedTuple):
     costs: tuple[float, ...]  # of installation
     usual: int  # the option that is nearest to the file's own
     is_drawn: bool  # whether that option is the file's own
-    is_guided: bool = False  # whether the walk can foresee its moves
+    is_guided: bool = False  # whether the walk can predict its moves
 
 
 class Surcharge(NamedTuple):

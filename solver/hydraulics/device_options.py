@@ -20,11 +20,11 @@ from solver.network.model import Network, NodeKind
 
 # What a row changes. A status of NaN leaves the device as it is, and its setting too.
 STATE, MODEL, HEAD = range(3)
-REFIT = np.dtype([("what", "i8"), ("gene", "i8"), ("place", "i8")])
+DEVICE_OPTION = np.dtype([("what", "i8"), ("gene", "i8"), ("place", "i8")])
 _AS_IS = {"status": np.nan, "setting": np.nan}
 
 
-class Refits(NamedTuple):
+class DeviceOptions(NamedTuple):
     """Later rows override earlier ones."""
 
     rows: Records  # of REFIT
@@ -66,7 +66,7 @@ def _with_models(devices: Devices, d: int, fit: Fit) -> tuple[Devices, list[int]
     return grown, [first + [*distinct].index(id(curves)) for curves in fit.values]
 
 
-def describe_refits(
+def describe_device_options(
     network: Network,
     cases: Sequence[Conditions],
     fits: Sequence[Fit],
@@ -74,7 +74,7 @@ def describe_refits(
     node_at: Ints,
     link_at: Ints,
     width: int,
-) -> tuple[Devices, Refits]:
+) -> tuple[Devices, DeviceOptions]:
     """`node_at` and `link_at` are (case, element)."""
     rows, values, settings = [], [], []
     device_of = {link: d for d, link in enumerate(devices.rows["link"].tolist())}
@@ -103,4 +103,4 @@ def describe_refits(
                 values.append(own)
                 settings.append([state["setting"] for state in states])
     tables = (floats(np.reshape(x, (len(rows), width))) for x in (values, settings))
-    return devices, Refits(records(rows, REFIT), *tables)
+    return devices, DeviceOptions(records(rows, DEVICE_OPTION), *tables)
