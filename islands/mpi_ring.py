@@ -98,7 +98,7 @@ class MpiRing(LocalRing):
         before = (self._rank - 1) % self._count
 
         def arrived() -> bool:
-            self._answer_requests(self._generation + 1)  # the sender may be waiting for our answer
+            self._agree_on_pause(self._generation + 1)  # the sender may be waiting for our answer
             return self._ranks.iprobe(before, _MIGRANTS)
 
         self._wait(arrived)
@@ -114,7 +114,7 @@ class MpiRing(LocalRing):
             self._opened(request)
             self._requested = True
 
-    def _answer_requests(self, generation: int) -> None:
+    def _agree_on_pause(self, generation: int) -> None:
         """If a pause has been called, agree on its generation."""
         if self._halt_at is not None:
             return
@@ -137,7 +137,7 @@ class MpiRing(LocalRing):
     def paused(self, generation: int) -> bool:
         self._generation, self._is_pausing = generation, False
         self._wait(lambda: True)
-        self._answer_requests(generation)
+        self._agree_on_pause(generation)
         if self._halt_at is None or generation < self._halt_at:
             return False
         self._halt_at, self._requested = None, False

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+from solver.messages import joined, message
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -33,18 +35,20 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A clause that offers the nearest known word, or nothing."""
     spellings = {candidate.casefold(): candidate for candidate in known}
     nearest = get_close_matches(word.casefold(), spellings, n=1)
-    return f'; did you mean "{spellings[nearest[0]]}"?' if nearest else ""
+    return message('; did you mean "{word}"?', word=spellings[nearest[0]]) if nearest else ""
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
     """The first few names, and a count of the rest."""
     words = [str(name) for name in names]
-    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
+    shown = joined(", ", words[:most])
+    if len(words) <= most:
+        return shown
+    return message("{names} and {count:,} more", names=shown, count=len(words) - most)
 
 
 def at_hour(hour: float) -> str:
-    return f"at hour {round(hour, 2 if hour > 0.01 else 4):g}"
+    return message("at hour {hour:g}", hour=round(hour, 2 if hour > 0.01 else 4))
 
 
 def printable(text: str) -> str:

@@ -4,18 +4,23 @@ Messages are written in English where they arise, and stored so. `templates/mess
 translation for each: `{}` stands for more text, `{#}` for a number, and `{!}` for a user's words.
 """
 
+import io
 import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import date
 from functools import cache
+from gettext import GNUTranslations, NullTranslations
 from importlib.resources import files
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from solver.errors import InputError
+from solver.messages import Message, Value, filled
 
-LANGUAGES = ("en", "pt")
+_LOCALES = {"en": "en", "pt": "pt_BR"}
+LANGUAGES = tuple(_LOCALES)
 HOLE = re.compile(r"\{([#!]?)\}")
 _PATTERNS = {"": r"(.*?)", "!": r"(.*?)", "#": r"([-+]?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[-+]\d+)?%?)"}
 _SURE = 11  # letters of its own that a translation needs, to be looked for in any text
@@ -45,8 +50,31 @@ def speaking(language: str) -> Iterator[None]:
         speak(*before)
 
 
+@cache
+def catalogue(language: str) -> NullTranslations:
+    """Compiled as it is read, so that no built file can fall behind its source."""
+    if language == LANGUAGES[0]:
+        return NullTranslations()
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    with (files("launch.present") / "locale" / f"{language}.po").open("rb") as source:
+        write_mo(compiled := io.BytesIO(), read_po(source))
+    compiled.seek(0)
+    return GNUTranslations(compiled)
+
+
+@cache
+def _number_marks(language: str) -> dict[int, str]:
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    locale = _LOCALES[language]
+    return {ord(","): get_group_symbol(locale), ord("."): get_decimal_symbol(locale)}
+
+
 def local_number(text: str, language: str) -> str:
-    return text.translate(str.maketrans(",.", ".,")) if language == "pt" else text
+    """From a number as English writes it."""
+    return text if language == LANGUAGES[0] else text.translate(_number_marks(language))
 
 
 class _Message(NamedTuple):
@@ -97,9 +125,34 @@ def _translated(text: str, language: str, is_ours: bool) -> str:
     return text
 
 
+def _local(text: Message, language: str) -> str | None:
+    """None if the catalogue lacks it."""
+    one, many, context = text.template
+    entries = catalogue(language)
+    if many:
+        found = entries.ngettext(one, many, round(cast(float, text.values["count"])))
+    else:
+        found = entries.pgettext(context, one) if context else entries.gettext(one)
+    if found in (one, many) and re.search(r"[A-Za-z]{4}", re.sub(r"\{.*?\}", "", one)):
+        return None
+
+    def show(value: Value, spec: str) -> str:
+        if isinstance(value, str):
+            return format(translated(value, language), spec)
+        if isinstance(value, date):
+            from babel.dates import format_date
+
+            return format_date(value, locale=_LOCALES[language])
+        return local_number(format(value, spec), language)
+
+    return filled(found, text.values, show)
+
+
 def translated(text: str, language: str | None = None) -> str:
     if (language := language or spoken()) == LANGUAGES[0]:
         return text
+    if isinstance(text, Message) and (local := _local(text, language)) is not None:
+        return local
     if (title := _title.get()) and title in text:
         return title.join(translated(part, language) for part in text.split(title))
     return "\n".join(_translated(line, language, False) for line in text.split("\n"))

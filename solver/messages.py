@@ -1,0 +1,122 @@
+"""Text for the user, which is put into the user's language last of all.
+
+A `Message` is a string, in English, so programs and logs take it as any other. It also keeps its
+template and its values, from which `launch.present.language` writes it in another language. A plain
+string is never translated: that is what keeps users' IDs and file names as they are.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from functools import lru_cache
+from string import Formatter
+from typing import Any, NamedTuple, TypeAlias
+
+Value: TypeAlias = str | int | float | date
+
+
+class Template(NamedTuple):
+    """An entry of the gettext catalogues. Its fields are named, as in "{flow:,.1f} L/s"."""
+
+    text: str
+    plural: str = ""  # if it goes by the value `count`
+    context: str = ""  # tells apart English words that differ in another language
+
+
+@lru_cache(maxsize=4096)
+def _pieces(text: str) -> list[tuple[str, str | None, str]]:
+    return [(words, name, spec or "") for words, name, spec, _ in Formatter().parse(text)]
+
+
+def filled(text: str, values: Mapping[str, Value], show: Callable[[Any, str], str]) -> str:
+    """Unlike `str.format`, it looks up names only, so a template from a store can do no harm."""
+    parts = []
+    for words, name, spec in _pieces(text):
+        parts += [words, show(values[name], spec)] if name else [words]
+    return "".join(parts)
+
+
+def _plain(value: object) -> Value:
+    if isinstance(value, Message | date):
+        return value
+    if hasattr(value, "item"):  # a numpy scalar
+        value = value.item()
+    return value if isinstance(value, int | float) else str(value)
+
+
+class Message(str):
+    """Make one with `message`. Adding strings to it, or `joined`, keeps it a message."""
+
+    template: Template
+    values: dict[str, Value]
+
+    def __new__(cls, template: Template, values: Mapping[str, object]) -> "Message":
+        plain = {name: _plain(value) for name, value in values.items()}
+        english = template.plural if template.plural and plain["count"] != 1 else template.text
+        self = super().__new__(cls, filled(english, plain, format))
+        self.template, self.values = template, plain
+        return self
+
+    def __reduce__(self) -> tuple[type, tuple[Template, dict[str, Value]]]:
+        return Message, (self.template, self.values)
+
+    def __str__(self) -> str:
+        """So that `str(error)` and a log record still hold the message."""
+        return self
+
+    def __add__(self, other: str) -> str:
+        return joined("", [self, other]) if isinstance(other, str) else NotImplemented
+
+    def __radd__(self, other: str) -> str:
+        return joined("", [other, self]) if isinstance(other, str) else NotImplemented
+
+
+def message(text: str, /, **values: object) -> Message:
+    """Numbers among the values get the reader's decimal mark; give a string to prevent that."""
+    return Message(Template(text), values)
+
+
+def plural(one: str, many: str, count: int | float, /, **values: object) -> Message:
+    """Either text may have the field `count`."""
+    return Message(Template(one, many), values | {"count": count})
+
+
+def in_context(context: str, text: str, /, **values: object) -> Message:
+    return Message(Template(text, context=context), values)
+
+
+def formatted(text: str, /, **values: object) -> Message:
+    """A message with no words of its own, such as "{id} ({flow:.1f} L/s)". No catalogue has it."""
+    return Message(Template(text), values)
+
+
+def joined(separator: str, parts: Iterable[str]) -> str:
+    """As `str.join`, which would lose the messages among the parts."""
+    pieces = [piece for part in parts for piece in (separator, part)][1:]
+    if not any(isinstance(piece, Message) for piece in pieces):
+        return "".join(pieces)
+    values = {f"part{k}": piece for k, piece in enumerate(pieces) if piece}
+    return Message(Template("".join(f"{{{name}}}" for name in values)), values)
+
+
+def as_data(value: Value) -> Any:
+    """As JSON can hold it. `from_data` gives it back."""
+    if isinstance(value, Message):
+        values = {name: as_data(inner) for name, inner in value.values.items()}
+        return {"template": [*value.template], "values": values}
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"number": repr(value)}
+    return value
+
+
+def from_data(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    if "date" in data:
+        return date.fromisoformat(data["date"])
+    if "number" in data:
+        return float(data["number"])
+    values = {name: from_data(inner) for name, inner in data["values"].items()}
+    return Message(Template(*data["template"]), values)
