@@ -17,6 +17,7 @@ from solver.decisions.decision import Action, BillItem, Decision
 from solver.decisions.mains import Leave
 from solver.network.conditions import read_conditions
 from solver.network.load_case import LoadCase
+from solver.network.pipe_rows import set_roughness
 from tests.solver.test_walk import LOOPED, SIZES, walked
 from tests.support import LOOP, ROOT, TWO_LOOP, epanet, execute
 
@@ -36,8 +37,8 @@ class Line(Action):
     def rates(self, maintenance):
         return {"installation": 2.0}
 
-    def write(self, edits, link):
-        edits.roughness[link] = self.roughness
+    def write(self, draft, pipe):
+        set_roughness(draft, pipe, self.roughness)
 
 
 def test_a_new_decision_is_searched_priced_stored_and_exported(study_of, monkeypatch):

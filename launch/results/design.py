@@ -23,7 +23,7 @@ from solver.decisions.decision import Action, BillItem
 from solver.decisions.mains import Clean, Leave, Line, Replace
 from solver.decisions.pipes import Lay
 from solver.hydraulics.solution import Solution
-from solver.network.edit import Edits
+from solver.network.draft import Draft
 from solver.network.model import LinkKind
 from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pumps
 from solver.review.finding import Finding
@@ -316,9 +316,7 @@ class Design:
         return int(np.minimum(low, np.where(high < -ROUNDING, high, np.inf)).argmin())
 
     def inp_bytes(self) -> bytes:
-        edits, ids = Edits(drawn := self.equipment.plant.drawn), self.study.network.links.ids
+        draft = Draft(self.equipment.plant.drawn, self.study.names_works)
         for link, action in self.actions.items():
-            action.write(edits, drawn.links.ids.find(ids[link], ""))
-        if not self.study.names_works:
-            edits.comment.clear()
-        return self.equipment.written(edits.applied())
+            action.write(draft, self.study.network.links.ids[link])
+        return self.equipment.written(draft)

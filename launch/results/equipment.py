@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE, Choices
 from solver.decisions.equipment.plant import Plant
+from solver.network.draft import Draft
 from solver.network.inp import InpFile
 
 _NOTE = re.compile(r"^;Atoll equipment: ([\d ]+)", re.MULTILINE)
@@ -47,13 +48,11 @@ class Installed(NamedTuple):
         """The links that the design's network has only so that it numbers as the others do."""
         return self.plant.spares(self.options)
 
-    def written(self, data: bytes) -> bytes:
-        """Into a file that has the design's pipes. A note of the options lets it be read back."""
+    def written(self, draft: Draft) -> bytes:
+        """Into a draft that has the design's pipes. A note of the options lets it be read back."""
         if self.options is None or not self.plant:
-            return data
-        inp = InpFile(
-            self.plant.written(InpFile(data, "design"), self.options, spares=False), "design"
-        )
+            return draft.applied()
+        inp = InpFile(self.plant.written(draft, self.options, spares=False), "design")
         lines = [line for line in inp.text.lines() if not _NOTE.match(line)]
         ending = re.sub(r"[^\r\n]", "", lines[0]) or "\n"
         parts = (self.options[k : k + 40].tolist() for k in range(0, len(self.options), 40))

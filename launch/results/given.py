@@ -13,7 +13,7 @@ from solver.decisions.decision import Action, Menu
 from solver.decisions.mains import REPLACED, Replace
 from solver.decisions.pipes import Lay, Omit
 from solver.errors import listing
-from solver.network.edit import product_note
+from solver.network.pipe_rows import product_note
 
 SAME_MM = 0.05
 _NONE: Mapping[int, Menu] = MappingProxyType({})

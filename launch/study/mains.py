@@ -7,8 +7,8 @@ from launch.study.spec import ExistingMain
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.mains import Clean, Line, Main, Works
 from solver.errors import listing
-from solver.network.edit import twin_id, with_twins
 from solver.network.model import LinkKind, Network
+from solver.network.pipe_rows import twin_id, with_twins
 from solver.network.read import read_network
 
 _OLDEST = 300  # years; more is a year of laying

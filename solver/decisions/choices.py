@@ -16,6 +16,7 @@ from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay
 from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.system import Variants
+from solver.network.draft import Draft
 from solver.network.inp import InpFile
 from solver.network.model import Network, rated_flow
 from solver.network.read import read_trusted
@@ -162,8 +163,8 @@ class Choices:
 
     def fitted(self, options: Ints | None) -> "Choices":
         """Those of the pipes alone, in the network that has this equipment, or that as drawn."""
-        inp = self.plant.drawn.inp
-        network = read_trusted(InpFile(self.plant.written(inp, options, spares=True), inp.name))
+        data = self.plant.written(Draft(self.plant.drawn), options, spares=True)
+        network = read_trusted(InpFile(data, self.network.inp.name))
         fitted = Choices(network, self.maintenance, self.decisions, surge=self.surge)
         limits = tuple(
             fit._replace(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from solver.decisions.catalogue import MaintenanceModel
-from solver.network.edit import Edits
+from solver.network.draft import Draft
 
 
 class BillItem(NamedTuple):
@@ -55,7 +55,7 @@ class Action(ABC):
         return {}
 
     @abstractmethod
-    def write(self, edits: Edits, link: int) -> None:
+    def write(self, draft: Draft, pipe: str) -> None:
         """Put it into the `.inp` file."""
 
     def __str__(self) -> str:

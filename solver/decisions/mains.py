@@ -11,11 +11,17 @@ from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import Action, BillItem, Decision, Menu
 from solver.decisions.pipes import Lay, Omit
 from solver.hydraulics.headloss import Friction
-from solver.network.edit import Edits
+from solver.network.draft import Draft
 from solver.network.model import Network
+from solver.network.pipe_rows import pipe_row, set_roughness
 from solver.terms import INSTALLATION, MAINTENANCE
 
 REPLACED = "Atoll: replaced"  # the comment on such a main in an exported file
+
+
+def _name_work(draft: Draft, pipe: str, comment: str) -> None:
+    if draft.names_works:
+        draft.comment(pipe_row(draft, pipe), comment)
 
 
 @dataclass(frozen=True)
@@ -30,18 +36,18 @@ class _NewPipe(Lay):
 class Duplicate(_NewPipe):
     name: ClassVar[str] = "duplicate"
 
-    def write(self, edits: Edits, link: int) -> None:
-        super().write(edits, link)
-        edits.comment[link] = "Atoll: duplicate"
+    def write(self, draft: Draft, pipe: str) -> None:
+        _name_work(draft, pipe, "Atoll: duplicate")
+        super().write(draft, pipe)
 
 
 @dataclass(frozen=True)
 class Replace(_NewPipe):
     name: ClassVar[str] = "replace"
 
-    def write(self, edits: Edits, link: int) -> None:
-        super().write(edits, link)
-        edits.comment[link] = REPLACED
+    def write(self, draft: Draft, pipe: str) -> None:
+        _name_work(draft, pipe, REPLACED)
+        super().write(draft, pipe)
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ class Leave(Action):
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         return {MAINTENANCE.name: maintenance.per_metre(self.upkeep)} if self.upkeep else {}
 
-    def write(self, edits: Edits, link: int) -> None:
+    def write(self, draft: Draft, pipe: str) -> None:
         pass
 
 
@@ -91,8 +97,9 @@ class Clean(Leave):
     def lump_sums(self) -> dict[str, float]:
         return {INSTALLATION.name: self.fixed_cost}
 
-    def write(self, edits: Edits, link: int) -> None:
-        edits.roughness[link], edits.comment[link] = self.new_roughness, f"Atoll: {self.done}"
+    def write(self, draft: Draft, pipe: str) -> None:
+        _name_work(draft, pipe, f"Atoll: {self.done}")
+        set_roughness(draft, pipe, self.new_roughness)
 
 
 @dataclass(frozen=True)

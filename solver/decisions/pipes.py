@@ -6,7 +6,15 @@ from typing import ClassVar
 
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import Action, BillItem, Decision, Menu
-from solver.network.edit import Edits
+from solver.network.draft import Draft
+from solver.network.pipe_rows import (
+    pipe_row,
+    product_note,
+    remove_pipe,
+    set_built,
+    set_diameter,
+    set_roughness,
+)
 from solver.terms import INSTALLATION, MAINTENANCE
 
 
@@ -42,12 +50,13 @@ class Lay(Action):
             MAINTENANCE.name: maintenance.per_metre(self.item),
         }
 
-    def write(self, edits: Edits, link: int) -> None:
-        edits.diameter[link], edits.is_built[link] = self.diameter_mm / 1000, True
+    def write(self, draft: Draft, pipe: str) -> None:
+        set_diameter(draft, pipe, self.diameter_mm / 1000)
         if self.roughness:
-            edits.roughness[link] = self.roughness
+            set_roughness(draft, pipe, self.roughness)
+        set_built(draft, pipe, True)
         if self.item.variant:
-            edits.product[link] = self.item.variant
+            draft.comment(pipe_row(draft, pipe), product_note(self.item.variant))
 
     def __str__(self) -> str:
         return f"{self.name} {self.diameter_mm:.10g} mm {self.item.variant}".strip()
@@ -64,10 +73,11 @@ class Omit(Action):
     def diameter_mm(self) -> float:
         return 0.0
 
-    def write(self, edits: Edits, link: int) -> None:
-        edits.is_built[link] = False
-        if not self.is_drawn:
-            edits.left_out.add(link)
+    def write(self, draft: Draft, pipe: str) -> None:
+        if self.is_drawn:
+            set_built(draft, pipe, False)
+        else:
+            remove_pipe(draft, pipe)
 
 
 def new_pipes(links: Sequence[int], menus: Sequence[Menu]) -> Decision:

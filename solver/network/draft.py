@@ -3,10 +3,13 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from solver.network.inp import LINK_SECTIONS, MAX_ID, NODE_SECTIONS, WORD, InpFile, Row
+from solver.network.model import Network
 from solver.network.toolkit import opens_as_saved
+
+_LONGEST_ROW = 200  # characters, so that a comment never takes it past what EPANET reads
 
 
 def derived_id(inp: InpFile, name: str, suffix: str) -> str:
@@ -23,9 +26,11 @@ def as_word(name: str) -> str:
     return f'"{name}"' if re.search(r"[ \t]", name) else name
 
 
-def followed_by(line: str, row: str) -> str:
-    ending = found[0] if (found := re.search(r"[\r\n]+$", line)) else "\n"
-    return line.rstrip("\r\n") + ending + row + ending
+def _commented(line: str, comment: str) -> str:
+    row = line.rstrip("\r\n")
+    ending = line[len(row) :]
+    row = re.sub(r"[ \t]*;Atoll: [^;]*", "", row)
+    return f"{row} ;{comment}{ending}" if len(row) < _LONGEST_ROW else row + ending
 
 
 @lru_cache(maxsize=4)
@@ -71,8 +76,13 @@ Word = str | float
 class Draft:
     """Rows are those of the file as it came, and may be changed, dropped or added to."""
 
-    def __init__(self, inp: InpFile) -> None:
-        self.inp, self._lines = inp, inp.text.lines()
+    def __init__(self, network: Network, names_works: bool = True) -> None:
+        """With `names_works`, a comment on each old main says what is done to it."""
+        inp = network.inp
+        self.network, self.inp, self.names_works = network, inp, names_works
+        self._lines = inp.text.lines()
+        self._by_id: dict[tuple[str, int], dict[str, list[Row]]] = {}
+        self._comments: dict[int, list[str]] = {}  # by line
         self._words: dict[int, list[str]] = {}  # by line, once changed
         self._after: dict[int, list[str]] = {}
         self._sections: dict[str, list[str]] = {}
@@ -86,12 +96,23 @@ class Draft:
         return as_word(word) if isinstance(word, str) else numeral(self.inp, word)
 
     def _row(self, words: Iterable[Word], comment: str) -> str:
+        row = " ".join(map(self._word, words))
         printable = re.sub(r"[^ -~]", "?", comment)[:150]
-        return " ".join([*map(self._word, words), *[f";{printable}"] * bool(comment)])
+        return f"{row} ;{printable}" if comment else row
 
     def rows(self, section: str, name: str, at: int = 0) -> list[Row]:
         """Those that have this ID as one of their words."""
-        return [row for row in self.inp.section(section) if row.words[at : at + 1] == [name]]
+        if (section, at) not in self._by_id:
+            index = self._by_id[section, at] = {}
+            for row in self.inp.section(section):
+                if len(row.words) > at:
+                    index.setdefault(row.words[at], []).append(row)
+        return self._by_id[section, at].get(name, [])
+
+    @cached_property
+    def status_ranges(self) -> list[Row]:
+        """The rows of [STATUS] that cover all links from one ID to another."""
+        return [row for row in self.inp.section("STATUS") if len(row.words) > 2]
 
     def words(self, row: Row) -> list[str]:
         """As they stand now; none once it is dropped."""
@@ -105,6 +126,10 @@ class Draft:
 
     def drop(self, row: Row) -> None:
         self._lines[row.line - 1], self._words[row.line] = "", []
+
+    def comment(self, row: Row, text: str) -> None:
+        """Those of an earlier export give way."""
+        self._comments.setdefault(row.line, []).append(text)
 
     def insert(self, after: Row, *words: Word, comment: str = "") -> None:
         self._after.setdefault(after.line, []).append(self._row(words, comment))
@@ -120,8 +145,8 @@ class Draft:
         rows = self.inp.rows
         earlier = NODE_SECTIONS if section in LINK_SECTIONS else (*NODE_SECTIONS, *LINK_SECTIONS)
         first = max(row.line for row in rows if row.section in earlier)
-        if own := [row.line for row in rows if row.section == section and row.line > first]:
-            return own[-1], []
+        if lines := [row.line for row in rows if row.section == section and row.line > first]:
+            return lines[-1], []
         if section in LINK_SECTIONS:
             return max(row.line for row in rows if row.section in LINK_SECTIONS), [
                 "",
@@ -136,7 +161,11 @@ class Draft:
             line, header = places[section]
             after.setdefault(line, []).extend(header + self._sections[section])
         lines = list(self._lines)
+        for line, comments in self._comments.items():
+            lines[line - 1] = _commented(lines[line - 1], " ;".join(comments))
         for line, rows in after.items():
-            own = lines[line - 1].rstrip("\r\n")
-            lines[line - 1] = self.inp.text.line_ending.join([*[own] * bool(own), *rows, ""])
+            before = lines[line - 1].rstrip("\r\n")
+            lines[line - 1] = self.inp.text.line_ending.join(
+                [before, *rows, ""] if before else [*rows, ""]
+            )
         return still_opening(self.inp, lines)

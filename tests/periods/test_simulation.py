@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import atoll
-from solver.network.edit import Edits
+from solver.network.draft import Draft
 from tests.periods.networks import SMALL, generated
 from tests.support import SHARED, epanet_course, needs_shared
 
@@ -13,10 +13,10 @@ ONE_YEAR = {"years": 1, "repair_cost": 0}
 
 
 def laid(study, design, write):
-    edits = Edits(study._model.network)
+    draft = Draft(network := study._model.network)
     for link, action in study._model.choices.actions(np.array(design)):
-        action.write(edits, link)
-    return write("laid.inp", edits.applied())
+        action.write(draft, network.links.ids[link])
+    return write("laid.inp", draft.applied())
 
 
 def assert_same_course(study, design, truth):

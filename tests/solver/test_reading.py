@@ -7,7 +7,8 @@ import pytest
 
 from solver.errors import InputError
 from solver.network import inp
-from solver.network.edit import Edits
+from solver.network.draft import Draft
+from solver.network.pipe_rows import set_diameter
 from solver.network.read import read_network
 from tests.support import LOOP
 
@@ -34,9 +35,13 @@ def test_every_way_of_saving_reads_alike_and_is_written_back_alike(form):
     links = network.links
     assert (network.title, network.nodes.ids[0]) == ("São João", "Açude")
     np.testing.assert_allclose(links.length, [500.5, 610, 430, 370, 520])
-    assert Edits(network, dict(enumerate(links.diameter))).applied() == SAVED_AS[form]
+    draft = Draft(network)
+    for pipe, diameter in zip(links.ids, links.diameter, strict=True):
+        set_diameter(draft, pipe, diameter)
+    assert draft.applied() == SAVED_AS[form]
     old, new = (text.encode(network.inp.text.encoding) for text in ("610 200", "610 250"))
-    assert Edits(network, {1: 0.25}).applied() == SAVED_AS[form].replace(old, new)
+    set_diameter(draft, links.ids[1], 0.25)
+    assert draft.applied() == SAVED_AS[form].replace(old, new)
 
 
 @pytest.mark.parametrize("name", ["ção" * 10, "Rua Nova"])

@@ -9,7 +9,6 @@ from solver.arrays import Ints
 from solver.decisions.equipment.base import Equipment
 from solver.decisions.equipment.operation import operate_alike
 from solver.network.draft import Draft
-from solver.network.inp import InpFile
 from solver.network.model import Network
 
 
@@ -50,15 +49,14 @@ class Plant:
             operate_alike(draft, link, follower)
         return draft.applied()
 
-    def written(self, inp: InpFile, options: Ints | None, spares: bool) -> bytes:
-        """`inp` is the drawn network's, with any sizes of pipes."""
-        draft = Draft(inp)
+    def written(self, draft: Draft, options: Ints | None, spares: bool) -> bytes:
+        """`draft` is the drawn network's, with any sizes of pipes."""
         for piece, own in self.pieces(options):
             piece.write(draft, own, spares)
         return self._finished(draft)
 
     def for_search(self) -> bytes:
-        draft = Draft(self.drawn.inp)
+        draft = Draft(self.drawn)
         for piece in self.equipment:
             piece.write_for_search(draft)
         return self._finished(draft)

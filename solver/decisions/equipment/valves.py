@@ -93,7 +93,9 @@ class NewValve(Equipment):
         if not (is_built or spares):
             return
         (pipe,) = draft.rows("PIPES", self.element)
-        end, size = pipe.words[_END], [*pipe.words[_DIAMETER:], "100"][0]
+        if not (words := draft.words(pipe)):
+            return
+        end, size = words[_END], [*words[_DIAMETER:], "100"][0]
         (junction,) = draft.rows("JUNCTIONS", end)
         draft.change(pipe, {_END: self.nodes[0]})
         for node in self.nodes:
