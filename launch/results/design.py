@@ -1,7 +1,7 @@
 """One design in full: what is laid where, what it costs, and how the water flows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,16 +13,16 @@ from launch.study.model import StudyModel
 from solver.analyses.emergency.analysis import Emergencies
 from solver.analyses.emergency.family import FIRE
 from solver.analyses.emergency.fire_flow import available_flows
-from solver.analyses.emergency.replay import Outcomes
+from solver.analyses.emergency.outcomes import Outcomes
 from solver.analyses.emergency.wording import breaches as emergency_breaches
 from solver.analyses.limits import ROUNDING
 from solver.analyses.period.history import History
 from solver.arrays import Flags, Floats, Ints
-from solver.decisions.choices import Settings
 from solver.decisions.decision import Action, BillItem
 from solver.decisions.mains import Clean, Leave, Line, Replace
 from solver.decisions.pipes import Lay
 from solver.hydraulics.solution import Solution
+from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.model import LinkKind
 from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pumps
@@ -54,7 +54,7 @@ class Design:
 
     study: StudyModel
     label: str
-    settings: Settings
+    settings: AsBuilt
     actions: dict[int, Action]  # by the link that each is done to
     solution: Solution
     genes: Ints | None  # if it is a design that the search could make
@@ -76,11 +76,10 @@ class Design:
         solution: Solution,
         measured: dict[str, float],
     ) -> "Design":
-        settings, actions = study.choices.settings(genes), dict(study.choices.actions(genes))
+        actions, fitted = dict(study.choices.actions(genes)), study.fitted(genes)
         equipment, pipes = Installed.of(study.choices, genes), genes[: len(study.choices.decisions)]
-        return cls(
-            study.fitted(genes), label, settings, actions, solution, pipes, equipment, measured
-        )
+        settings = fitted.choices.as_built(pipes)
+        return cls(fitted, label, settings, actions, solution, pipes, equipment, measured)
 
     @classmethod
     def given(
@@ -95,13 +94,13 @@ class Design:
         """From any diameters and roughnesses, in the catalogue or not. The `study` is fitted."""
         choices, (diameter, roughness) = study.choices, pipes
         actions = given_actions(choices, diameter, roughness, remarks, study.unnarrowed)
-        settings = Settings.plain(diameter, roughness)
+        settings = choices.original.with_pipes(diameter, roughness)
         for link, action in ((k, x) for k, x in actions.items() if isinstance(x, Lay)):
             settings.size_mm[link], settings.rating[link] = (
                 action.nominal_mm,
                 action.rating or np.inf,
             )
-        settings = settings._replace(rating=choices.surge.working(settings.rating))
+        settings = replace(settings, rating=choices.surge.working(settings.rating))
         genes = choices.exactly(settings)
         listed = in_catalogue(choices, actions, study.unnarrowed) and equipment.is_priced
         return cls(study, label, settings, actions, solution, genes, equipment, in_catalogue=listed)
@@ -110,9 +109,9 @@ class Design:
     def original(cls, study: StudyModel) -> "Design":
         """The network as it came in."""
         equipment, study = Installed.as_drawn(study.choices), study.fitted(None)
-        diameter, roughness, *_ = study.choices.original
-        solution = study.steady.epanet.solve(diameter, roughness)
-        return cls.given(study, "original", (diameter, roughness), solution, equipment, {})
+        drawn = study.choices.original
+        solution, pipes = study.steady.solve_in_epanet(drawn), (drawn.diameter, drawn.roughness)
+        return cls.given(study, "original", pipes, solution, equipment, {})
 
     @cached_property
     def absent(self) -> tuple[Flags, Flags]:

@@ -21,12 +21,12 @@ from solver.analyses.limits import Limits
 from solver.analyses.period.doubts import compare_levels
 from solver.analyses.steady.analysis import solve_as_given
 from solver.arrays import Flags, Floats, plain_numbers
-from solver.decisions.choices import Settings
 from solver.decisions.pipes import Lay
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
-from solver.hydraulics.replay import Replay, switchable_pipes
+from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
+from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import cut_off, reached
 from solver.network.inp import InpFile
@@ -60,14 +60,14 @@ class _Subject(NamedTuple):
     network: Network
     cases: list[Conditions]
     friction: Friction
-    optional: Flags
+    drawn: AsBuilt
     use_epanet: bool
     notes: list[str]
 
 
 def _of_study(study: StudyModel) -> _Subject:
     steady = study.steady
-    rules = steady.friction, steady.choices.optional, steady.use_epanet
+    rules = steady.friction, steady.choices.original, steady.use_epanet
     return _Subject(study, steady.network, steady.cases, *rules, study.notes)
 
 
@@ -110,7 +110,7 @@ def _of_network(source: Path) -> _Subject:
         network=network,
         cases=[read_conditions(network, LoadCase())],
         friction=Friction(network.formula, network.viscosity),
-        optional=np.zeros(len(network.links.ids), bool),
+        drawn=AsBuilt.of(network),
         use_epanet=False,
         notes=list(network.notes),
     )
@@ -119,7 +119,7 @@ def _of_network(source: Path) -> _Subject:
 def _pipes(
     network: Network, study: StudyModel | None, stated: StatedDesign
 ) -> tuple[Floats, Floats]:
-    diameter = study.choices.original.diameter if study else network.links.diameter.copy()
+    diameter = (study.choices.original if study else network.links).diameter.copy()
     roughness = network.links.roughness.copy()
     diameter[list(stated.diameter_mm)] = np.array(list(stated.diameter_mm.values())) / 1000
     if study:
@@ -169,13 +169,12 @@ def _case(
 def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solution, Json]:
     """Our solver's answer, unless the study asks for EPANET or they disagree; and whose it is."""
     network, friction = subject.network, subject.friction
-    switchable = switchable_pipes(network, subject.optional, diameter)
-    replay = Replay(network, [c.case for c in subject.cases], friction, switchable)
-    theirs = replay.solve(diameter, roughness)
+    built = subject.drawn.with_pipes(diameter, roughness)
+    (theirs,) = Replay(friction).solve([built], [conditions.case for conditions in subject.cases])
     notes = list(subject.notes)
     if subject.use_epanet:
         return theirs, {"engine": "epanet", "notes": notes}
-    ours = solve_as_given(network, friction, subject.cases, diameter, roughness)
+    ours = solve_as_given(built, friction, subject.cases)
     for number in (k for k, conditions in enumerate(subject.cases) if conditions.case.own_levels):
         ours.take_case(theirs, number)
     supplied = np.array([_supplied(network, shut) for shut in theirs.shut])
@@ -243,11 +242,9 @@ def evaluate_design(
                 else "The file's equipment is not all among the options, so it is not all priced."
             )
     else:
-        pipes = Settings.plain(diameter, roughness)
-        original = Settings.plain(network.links.diameter, network.links.roughness)
-        limits, optional = Limits.none(network), subject.optional
-        reviewer = Reviewer(network, subject.friction, subject.cases, limits, optional, original)
-        review = reviewer.of(pipes, solution)
+        limits = Limits.none(network)
+        reviewer = Reviewer(network, subject.friction, subject.cases, limits, subject.drawn)
+        review = reviewer.of(subject.drawn.with_pipes(diameter, roughness), solution)
     result |= {"warnings": review.warnings, "replayed_hours": review.hours}
     result["findings"] = [*map(described, review.findings)]
     if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():

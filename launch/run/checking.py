@@ -69,7 +69,7 @@ def check_design(study: StudyModel, genes: Ints, solution: Solution, may_hold: b
     rows = [analysis.checks.rows(genes[None]) for analysis in sizing.replayed]
     reviewer = study.fitted(genes).reviewer
     return Checked(
-        solution, True, rows, reviewer.glance(study.choices.settings(genes), solution, peaks)
+        solution, True, rows, reviewer.glance(study.choices.as_built(genes), solution, peaks)
     )
 
 

@@ -56,7 +56,7 @@ def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
     margins = [
         [
             spare.min()
-            for spare in sizing.steady.margins(choices.settings(design), solution).values()
+            for spare in sizing.steady.margins(choices.as_built(design), solution).values()
         ]
         for design, solution in zip(genes, solutions, strict=True)
     ]
@@ -99,7 +99,7 @@ def _gaps(
         gap[cost == proven_cost] = np.fmin(gap[cost == proven_cost], proven_gap)
     gap[unbeatable(tables, best.genes, outcome.like_costs)] = 0.0
     for k in np.flatnonzero(np.isfinite(gap)):
-        pipes = sizing.choices.settings(best.genes[k])
+        pipes = sizing.choices.as_built(best.genes[k])
         if not best.feasible[k] or reviewer.of_load_cases(pipes, solutions[k]).warnings:
             gap[k] = np.nan
     return gap
@@ -207,7 +207,7 @@ def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) ->
 def _slow_pipes(study: StudyModel, design: Ints, solution: Solution) -> list[str]:
     sizing, advised = study.sizing, study.preset.advised_velocity
     links = sizing.network.links
-    velocity = solution.velocity(sizing.choices.settings(design).diameter)[0]
+    velocity = solution.velocity(sizing.choices.as_built(design).diameter)[0]
     slow = (velocity < advised) & links.is_pipe & ~solution.shut[0]
     if not slow.any():
         return []

@@ -116,7 +116,6 @@ class StudyModel:
             steady.friction,
             steady.cases,
             period.limits.general if period and self.limits.no_worse else self.limits,
-            choices.optional,
             choices.original,
             period.period.hours if period else 0.0,
             self.sizing.prices_energy,

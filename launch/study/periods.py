@@ -14,12 +14,12 @@ from solver.analyses.period.limits import RESERVE, PeriodLimits, Transfer
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats
 from solver.decisions.equipment.pumps import Station
+from solver.hydraulics.replay import Accuracy, Replay, Scenario
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.load_case import LoadCase
 from solver.network.model import LinkKind
 from solver.network.period import MOST_LINK_STEPS, MOST_STEPS, Period
 from solver.network.schedule import DAY, Tank
-from solver.review.moments import of_period
 from solver.simulation.rule_tables import unreadable
 
 _DEFAULT_HOURS = 24.0  # where nothing in the file changes with time
@@ -119,9 +119,9 @@ def _transfers(context: ReadContext, period: Period, steady: SteadyCases) -> lis
     least, mean = stated
     if not (links := sorted(least | mean)):
         return []
-    pipes, optional = steady.choices.original[:2], steady.choices.optional
-    moments = of_period(network, period.hours, pipes, optional, finely=False)
-    hours, flows = zip(*((m.hour, m.solution.flow[0, links]) for m in moments), strict=True)
+    scenario = Scenario.lasting(period.hours)
+    steps = Replay(steady.friction).steps(steady.choices.original, scenario, Accuracy.FILE)
+    hours, flows = zip(*((step.hour, step.flow[links]) for step in steps), strict=True)
     net = np.diff(hours) @ np.array(flows)[:-1] if period.seconds else flows[0]
     backward = (net < 0) & ~np.isin(network.links.kind[links], _ONE_WAY)
     return [

@@ -5,19 +5,23 @@ import numpy as np
 from launch.study.context import ReadContext
 from solver.analyses.pump_range import PumpRange
 from solver.arrays import Floats
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.replay import Replay, Scenario
+from solver.network.as_built import AsBuilt
 from solver.network.model import LinkKind, Network
 from solver.network.period import Period
-from solver.review.moments import of_period
 
 MORE_LIFT = 1.1  # than today's greatest, that a constant-power pump may give
 
 
 def _least_today(network: Network, hours: float, pumps: list[int]) -> Floats:
     """Each one's least flow at full speed; zero if it never runs."""
-    links, least = network.links, np.full(len(pumps), np.inf)
-    pipes, none = (links.diameter, links.roughness), np.zeros(len(links.ids), bool)
-    for moment in of_period(network, hours, pipes, none, finely=True):
-        flow, speed = moment.solution.flow[0, pumps], moment.speed[pumps]
+    least, replay = (
+        np.full(len(pumps), np.inf),
+        Replay(Friction(network.formula, network.viscosity)),
+    )
+    for step in replay.steps(AsBuilt.of(network), Scenario.lasting(hours)):
+        flow, speed = step.flow[pumps], step.speed[pumps]
         runs = (flow > 0) & (speed > 0)
         least[runs] = np.minimum(least[runs], flow[runs] / speed[runs])
     return np.where(np.isfinite(least), least, 0.0)

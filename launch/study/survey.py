@@ -8,11 +8,13 @@ import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.errors import InputError, at_hour
+from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks
+from solver.hydraulics.replay import Accuracy, Replay, Scenario
+from solver.network.as_built import AsBuilt
 from solver.network.model import Network
 from solver.network.period import Period
 from solver.network.units import ABSURD_PRESSURE
-from solver.review.moments import of_period
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,10 @@ class Survey:
         volume = flow = np.zeros(len(diameter))
         level, pipes = np.zeros(len(network.tanks)), (diameter, network.links.roughness)
         peak_demand, last_days = 0.0, np.full(len(level), np.inf)
+        replay = Replay(Friction(network.formula, network.viscosity))
+        built, scenario = AsBuilt.of(network).with_pipes(*pipes), Scenario.lasting(hours)
         try:
-            for moment in of_period(network, hours, pipes, np.zeros(len(diameter), bool), finely):
+            for moment in replay.steps(built, scenario, Accuracy.FINE if finely else Accuracy.FILE):
                 if not moment.solution.converged:
                     if finely:
                         return cls.of(period, hours, diameter, finely=False)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 from solver.arrays import Floats, Ints
-from solver.decisions.choices import Settings
+from solver.network.as_built import AsBuilt
 
 UNSOLVED = 1e30  # the violation of a design that cannot be solved
 EPANET_SLOWER = 20  # about, than our own solver
@@ -32,7 +32,7 @@ class Analysis(Protocol):
     def confirm(self, designs: Ints) -> Floats:
         """The violations by EPANET: zero wherever it bears out that a design is feasible."""
 
-    def breaches(self, settings: Settings) -> list[str]:
+    def breaches(self, settings: AsBuilt) -> list[str]:
         """What EPANET shows any design to fail in. Each line reads on from the word "the"."""
 
     def guide(self, order: Ints, wanted: Collection[str]) -> tuple[object, ...]:

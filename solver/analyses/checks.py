@@ -8,11 +8,9 @@ import numpy as np
 
 from solver.analyses.limits import KINDS, Limits, margins
 from solver.arrays import Floats, Ints
-from solver.decisions.choices import GENE, Settings
-from solver.hydraulics.replay import OpenNetwork
-from solver.hydraulics.solution import Solution
-from solver.network.model import Network
-from solver.network.toolkit import EN
+from solver.decisions.choices import GENE
+from solver.hydraulics.replay import Step
+from solver.network.as_built import AsBuilt
 
 _REMEMBERED = 20_000
 
@@ -60,26 +58,19 @@ class Checks:
 class SpareReader:
     """It reads no more from EPANET than the limits need."""
 
-    def __init__(self, network: Network, limits: Limits) -> None:
-        self._network, self._limits = network, limits
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
         self._limited = [name for name in KINDS if np.isfinite(getattr(limits, name)).any()]
         self._of_pipes = any(KINDS[name].element == "pipe" for name in self._limited)
 
-    def read(
-        self, opened: OpenNetwork, pipes: Settings, solution: Solution | None = None
-    ) -> tuple[Floats, dict[str, Floats]]:
-        """The pressures, and the spares of each kind of limit that there is.
-
-        `solution` is the project's, if it has been read already.
-        """
-        network, limits = self._network, self._limits
+    def read(self, step: Step, built: AsBuilt) -> dict[str, Floats]:
+        """The spares of each kind of limit that there is."""
+        limits = self._limits
         if self._of_pipes:
-            solution = solution or Solution.stack([opened.solution()])
-            found = margins(network, [limits], solution, pipes)
-            return solution.pressure(network)[0], {name: found[name][0] for name in self._limited}
-        pressure = opened.project.nodes(EN.EN_HEAD) * network.units.length - network.nodes.elevation
+            found = margins([limits], step.solution, built)
+            return {name: found[name][0] for name in self._limited}
         spare = {
-            "min_pressure": pressure - limits.min_pressure,
-            "max_pressure": limits.max_pressure - pressure,
+            "min_pressure": step.pressure - limits.min_pressure,
+            "max_pressure": limits.max_pressure - step.pressure,
         }
-        return pressure, {name: spare[name] for name in self._limited}
+        return {name: spare[name] for name in self._limited}

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.analyses.pump_range import TOO_MUCH, PumpRange
 from solver.arrays import Flags, Floats
-from solver.decisions.choices import Settings
 from solver.hydraulics.solution import Solution
+from solver.network.as_built import AsBuilt
 from solver.network.model import Names, Network
 
 # In m, m/s and m/km alike.
@@ -90,17 +90,13 @@ class Limits:
         return np.where(size_mm < self.headloss_below_mm, limit, np.inf)
 
 
-def margins(
-    network: Network,
-    limits: Sequence[Limits],
-    solution: Solution,
-    pipes: Settings,
-) -> dict[str, Floats]:
+def margins(limits: Sequence[Limits], solution: Solution, built: AsBuilt) -> dict[str, Floats]:
     """For each kind of limit, (load case, element): how much there is to spare."""
+    network = built.network
     pressure = solution.pressure(network)
-    velocity = solution.velocity(pipes.diameter)
+    velocity = solution.velocity(built.diameter)
     bound = {name: np.array([getattr(case, name) for case in limits]) for name in KINDS}
-    bound["max_headloss"] = np.array([case.headloss_for(pipes.size_mm) for case in limits])
+    bound["max_headloss"] = np.array([case.headloss_for(built.size_mm) for case in limits])
     value = {
         "pressure": pressure,
         "velocity": velocity,
@@ -114,4 +110,4 @@ def margins(
     for name in (name for name in spare if KINDS[name].element == "pipe"):
         spare[name][solution.shut | ~network.links.is_pipe] = np.inf
     highest = np.maximum(pressure[:, network.links.start], pressure[:, network.links.end])
-    return spare | {CLASS: bound[CLASS] + pipes.rating - highest}
+    return spare | {CLASS: bound[CLASS] + built.rating - highest}

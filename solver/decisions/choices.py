@@ -16,6 +16,7 @@ from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay
 from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.system import Variants
+from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.inp import InpFile
 from solver.network.model import Network, rated_flow
@@ -25,31 +26,6 @@ from solver.terms import PRICED
 GENE = np.int16
 _LEAST_RATING = 1e-3  # m
 TOKEN_DIAMETER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
-
-
-class Settings(NamedTuple):
-    """What one design makes of the network, by link."""
-
-    diameter: Floats  # m; zero if not built
-    roughness: Floats
-    size_mm: Floats  # nominal, where the catalogue gives it
-    rating: Floats  # m of pressure that it may have, surge allowed for; infinite if unknown
-
-    @classmethod
-    def plain(cls, diameter: Floats, roughness: Floats) -> "Settings":
-        """Of pipes that are no products."""
-        return cls(
-            diameter, roughness, np.round(1000 * diameter, 6), np.full(len(diameter), np.inf)
-        )
-
-    def as_bytes(self) -> bytes:
-        """A key for what has been worked out of these pipes."""
-        return b"".join(values.tobytes() for values in self)
-
-    def has_pipes_of(self, other: "Settings") -> bool:
-        """But for the rounding of units."""
-        pairs = (self.diameter, other.diameter), (self.roughness, other.roughness)
-        return all(np.allclose(ours, theirs, rtol=1e-9, atol=0) for ours, theirs in pairs)
 
 
 class Surge(NamedTuple):
@@ -153,8 +129,9 @@ class Choices:
         self.cleans: Flags = self._takes(Clean)[self.gene_of_pipe]  # (pipe, option) or lines
 
     @classmethod
-    def none(cls, network: Network, pipes: Settings) -> "Choices":
-        """Nothing to choose: the network with these pipes."""
+    def none(cls, pipes: AsBuilt) -> "Choices":
+        """Nothing to choose: the network as one design builds it."""
+        network = pipes.network
         links = replace(network.links, diameter=pipes.diameter, roughness=pipes.roughness)
         nothing = cls(replace(network, links=links), MaintenanceModel(), [])
         nothing.size_mm = pipes.size_mm[:, None]
@@ -222,13 +199,14 @@ class Choices:
         flags[self.pipes] = (self.diameter_mm == 0).any(axis=1)
         return flags
 
-    @property
-    def original(self) -> Settings:
+    @cached_property
+    def original(self) -> AsBuilt:
         """The file's own pipes. An optional one that is closed or has a token size is not built."""
         links = self.network.links
         unbuilt = self.optional & (links.built_diameter < TOKEN_DIAMETER)
         diameter = np.where(unbuilt, 0.0, links.diameter)
-        return Settings.plain(diameter, links.roughness)
+        drawn = replace(AsBuilt.of(self.network), optional=self.optional)
+        return drawn.with_pipes(diameter, links.roughness)
 
     @cached_property
     def today(self) -> Ints | None:
@@ -243,14 +221,16 @@ class Choices:
         """A (..., pipe, option) table read at one design or at many."""
         return table[..., np.arange(len(self.pipes)), genes[..., self.gene_of_pipe]]
 
-    def settings(self, genes: Ints) -> Settings:
+    def as_built(self, genes: Ints) -> AsBuilt:
         variants = self.variants
         chosen = np.arange(len(variants.gene)), np.append(genes, 0)[variants.gene]
-        return Settings(
+        return AsBuilt(
+            self.network,
             variants.diameter[chosen],
             variants.roughness[chosen],
             self.size_mm[chosen],
             variants.rating[chosen],
+            self.optional,
         )
 
     def actions(self, genes: Ints) -> Iterator[tuple[int, Action]]:
@@ -270,12 +250,12 @@ class Choices:
         genes[self.equipment] = self.plant.usual
         return genes
 
-    def exactly(self, pipes: Settings) -> Ints | None:
+    def exactly(self, pipes: AsBuilt) -> Ints | None:
         """The cheapest design that gives every link these settings, if any does."""
-        variants, (diameter, roughness, _, rating) = self.variants, pipes
+        variants, diameter, roughness = self.variants, pipes.diameter, pipes.roughness
         fits = np.isclose(variants.diameter, diameter[:, None])
         fits &= np.isclose(variants.roughness, roughness[:, None]) | (variants.diameter == 0)
-        fits &= np.isclose(variants.rating, rating[:, None])
+        fits &= np.isclose(variants.rating, pipes.rating[:, None])
         all_fit = np.ones((variants.genes + 1, fits.shape[1]), bool)
         np.logical_and.at(all_fit, variants.gene, fits)
         cheapest = np.where(all_fit[:-1], self.cost[0], np.inf).argmin(axis=1)

@@ -38,15 +38,15 @@ class Solution(NamedTuple):
 
     @classmethod
     def stack(cls, cases: Sequence["Solution"]) -> "Solution":
-        """From solutions that have no axis of load cases."""
+        """The cases of several solutions, one after another."""
         head, flow, shut, converged, delivered = zip(*cases, strict=True)
-        met = None if delivered[0] is None else np.array(delivered)
-        return cls(np.array(head), np.array(flow), np.array(shut), all(converged), met)
+        met = None if delivered[0] is None else np.vstack(delivered)
+        return cls(np.vstack(head), np.vstack(flow), np.vstack(shut), all(converged), met)
 
     def take_case(self, other: "Solution", case: int) -> None:
-        for own, theirs in zip(self, other, strict=True):
-            if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
-                own[case] = theirs[case]
+        for ours, theirs in zip(self, other, strict=True):
+            if isinstance(ours, np.ndarray) and isinstance(theirs, np.ndarray):
+                ours[case] = theirs[case]
 
     def to_lane(self, network: Network, state: State, places: Places, lane: int) -> None:
         state.head[places.node, lane] = self.head

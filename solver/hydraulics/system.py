@@ -38,7 +38,7 @@ class Variants(NamedTuple):
     genes: int
     fits: tuple[Fit, ...] = ()  # what the genes of equipment change
     merged: Mapping[int, int] = {}  # links that are one in the system with another
-    rating: Floats = np.full((1, 1), np.inf)  # (link, option) as in `Settings`
+    rating: Floats = np.full((1, 1), np.inf)  # (link, option) as in `AsBuilt`
 
     @property
     def width(self) -> int:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.network.load_case import SharedState, open_state, simulate
+from solver.hydraulics.headloss import Friction
+from solver.hydraulics.replay import Accuracy, Replay, Scenario, Step
+from solver.network.as_built import AsBuilt
+from solver.network.load_case import LoadCase
 from solver.network.model import Network
-from solver.network.toolkit import EN, Project
 
 
 class FlowPattern(NamedTuple):
@@ -17,21 +19,23 @@ class FlowPattern(NamedTuple):
     duration: float  # s, or any weight
 
 
-def _period(project: Project, network: Network, duration: float) -> FlowPattern:
-    demand = project.nodes(EN.EN_DEMANDFLOW) * network.units.flow
-    demand[network.junctions :] = 0
-    return FlowPattern(project.links(EN.EN_FLOW) * network.units.flow, demand, duration)
+def _steps(network: Network, scenario: Scenario) -> Iterator[Step]:
+    replay = Replay(Friction(network.formula, network.viscosity))
+    return replay.steps(AsBuilt.of(network), scenario, Accuracy.FILE)
+
+
+def _pattern(step: Step, duration: float) -> FlowPattern:
+    return FlowPattern(step.flow, np.where(step.network.is_source, 0.0, step.delivered), duration)
 
 
 def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[FlowPattern]:
     """Time zero under each multiplier of the demands, each lasting as long as the others."""
     for multiplier in multipliers:
-        project = open_state(network, SharedState(multiplier=multiplier))
-        project.solve_finely()
-        if not project.converged:
-            cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"
-            raise network.inp.error(None, cause)
-        yield _period(project, network, 1.0)
+        for step in _steps(network, Scenario(LoadCase(multiplier=multiplier))):
+            if not step.converged:
+                cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"
+                raise network.inp.error(None, cause)
+            yield _pattern(step, 1.0)
 
 
 def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[FlowPattern]:
@@ -39,16 +43,16 @@ def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[Flow
 
     The flows of a step that it cannot balance mean nothing, so that step is left out, and noted.
     """
-    project = Project(network.inp)
     began, period = 0, None
     unbalanced: list[range] = []
-    for time in simulate(project, network, hours):
+    for step in _steps(network, Scenario.lasting(hours)):
+        time = step.seconds
         if period is not None:
             yield period._replace(duration=time - began)
         elif time:
             unbalanced.append(range(began, time))
         began = time
-        period = _period(project, network, np.nan) if project.converged else None
+        period = _pattern(step, np.nan) if step.converged else None
     lost = sum(map(len, unbalanced))
     if lost == began:
         raise network.inp.error(None, "EPANET cannot balance the network at any time")

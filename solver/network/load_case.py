@@ -122,14 +122,6 @@ def follow(
     yield time
 
 
-def simulate(
-    project: Project, network: Network, hours: float, as_saved: bool = False
-) -> Iterator[int]:
-    """From time zero, in a project whose solver is not yet open."""
-    project.api.openH()
-    return follow(project, network, 0, [round(hours * 3600)], as_saved)
-
-
 class Standing(NamedTuple):
     """How tanks and links stand at some moment of a simulation, in the file's units."""
 
@@ -161,7 +153,8 @@ class Standing(NamedTuple):
 def _start_at_hour(project: Project, network: Network, hour: float) -> None:
     """Simulate the project up to the hour, and make that moment time zero."""
     api = project.api
-    for _ in simulate(project, network, hour):
+    api.openH()
+    for _ in follow(project, network, 0, [round(hour * 3600)]):
         pass
     standing = Standing.of(project, network)
     api.closeH()
@@ -247,12 +240,8 @@ def _take_out_of_service(project: Project, network: Network, link: int) -> None:
     api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
 
 
-def open_state(network: Network, state: SharedState, project: Project | None = None) -> Project:
-    """EPANET, ready to solve the state as time zero. Whoever sets the pipes ages them.
-
-    A `project` that is given has the pipes with which the hour is to be reached.
-    """
-    project = project or Project(network.inp)
+def set_state(project: Project, network: Network, state: SharedState) -> None:
+    """Make the state the project's time zero. Whoever sets the pipes ages them."""
     _scale_demands(project, network, state.multiplier)
     if state.at_rest:
         _stop_outflows(project, network)
@@ -262,6 +251,12 @@ def open_state(network: Network, state: SharedState, project: Project | None = N
     for link in state.out_of_service:
         _take_out_of_service(project, network, link)
     project.api.settimeparam(EN.EN_DURATION, 0)
+
+
+def open_state(network: Network, state: SharedState, project: Project | None = None) -> Project:
+    """EPANET, ready to solve the state. A `project` has the pipes that lead up to its hour."""
+    project = project or Project(network.inp)
+    set_state(project, network, state)
     project.api.openH()
     return project
 

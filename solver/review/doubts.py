@@ -5,18 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.analyses.emergency.family import Family
-from solver.analyses.emergency.replay import Outcomes
+from solver.analyses.emergency.outcomes import Outcomes
 from solver.analyses.emergency.wording import worst_cases
 from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.history import History
 from solver.analyses.period.margins import breaches
-from solver.decisions.choices import Settings
 from solver.errors import at_hour, listing
+from solver.hydraulics.replay import Accuracy
+from solver.network.as_built import AsBuilt
 from solver.review.finding import Finding
 
 
 def at_own_accuracy(
-    analysis: PeriodAnalysis, pipes: Settings, checked: History
+    analysis: PeriodAnalysis, pipes: AsBuilt, checked: History
 ) -> Iterator[Finding]:
     """A study that has today's values for limits is checked at both accuracies anyway."""
     as_saved = analysis.limits_as_saved
@@ -27,7 +28,7 @@ def at_own_accuracy(
             "only at the file's own accuracy.",
         )
     elif as_saved is None:
-        history = analysis.epanet.run(pipes, finely=False)
+        history = analysis.simulate_in_epanet(pipes, Accuracy.FILE)
         for line in breaches(analysis.network, analysis.limits, history)[:1]:
             yield Finding(
                 "own_accuracy",

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.analyses.limits import CLASS, KINDS, Limits, margins
 from solver.arrays import Flags, Floats, Ints
-from solver.decisions.choices import Settings
 from solver.hydraulics.peaks import Peaks
+from solver.network.as_built import AsBuilt
 from solver.network.graph import cut_off
 from solver.network.model import LinkKind, Network
 from solver.network.period import Period
@@ -66,7 +66,7 @@ class Extremes:
     """Of one design. `limits` may be left out."""
 
     def __init__(
-        self, network: Network, bounds: Ratings, limits: Limits | None, pipes: Settings
+        self, network: Network, bounds: Ratings, limits: Limits | None, pipes: AsBuilt
     ) -> None:
         self._network, self._bounds, self._limits, self._pipes = network, bounds, limits, pipes
         nodes, links = len(network.nodes.ids), len(network.links.ids)
@@ -101,8 +101,8 @@ class Extremes:
         return self._dry[1]
 
     def _note_limits(self, moment: Moment, limits: Limits, dry: Flags) -> None:
-        network, links = self._network, self._network.links
-        spare = margins(network, [limits], moment.solution, self._pipes)
+        links = self._network.links
+        spare = margins([limits], moment.solution, self._pipes)
         # Still water behind shut links has no pressure to speak of.
         shut_in = np.ones(len(dry), bool)
         is_open = ~moment.solution.shut[0]

@@ -3,17 +3,18 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from solver.analyses.limits import STATED, Limits
-from solver.arrays import Flags, Floats
-from solver.decisions.choices import Settings
+from solver.arrays import Floats
 from solver.errors import InputError, at_hour
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks, When
-from solver.hydraulics.replay import Replay, switchable_pipes
+from solver.hydraulics.replay import Accuracy, Replay, Scenario
 from solver.hydraulics.solution import Solution
+from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.network.units import ABSURD_PRESSURE
@@ -21,7 +22,7 @@ from solver.review.extremes import Extremes, Ratings
 from solver.review.finding import CAUTION, FAILURE, Finding
 from solver.review.findings import Inspection
 from solver.review.glance import EMERGENCY, NORMAL, Glance, Practice, Seen, first_of_each_kind
-from solver.review.moments import of_load_cases, of_period
+from solver.review.moments import of_load_cases, of_step
 from solver.review.wording import NO_WORSE, sentence
 
 _MOST_STEPS = 20_000
@@ -73,8 +74,7 @@ class Reviewer:
     friction: Friction
     cases: list[Conditions]
     limits: Limits
-    optional: Flags
-    original: Settings
+    original: AsBuilt
     sized_hours: float = 0.0  # of the study's own simulation
     prices_energy: bool = False
     as_drawn: "Reviewer | None" = None  # with the file's own equipment, if this has a design's
@@ -98,7 +98,7 @@ class Reviewer:
     def _bounds(self) -> Ratings:
         return Ratings.of(self.network)
 
-    def _in_load_cases(self, pipes: Settings, solution: Solution) -> Extremes:
+    def _in_load_cases(self, pipes: AsBuilt, solution: Solution) -> Extremes:
         extremes = Extremes(self.network, self._bounds, None, pipes)
         first, *rest = of_load_cases(self.cases, solution)
         extremes.follow(first._replace(hour=0.0))
@@ -106,31 +106,28 @@ class Reviewer:
             extremes.note(moment)
         return extremes
 
-    def _over_period(self, pipes: Settings, flow: Floats, finely: bool = True) -> Extremes:
+    def _over_period(
+        self, pipes: AsBuilt, flow: Floats, accuracy: Accuracy = Accuracy.FINE
+    ) -> Extremes:
         """`flow` is that of the base case, at which a study's own constants are matched."""
-        network = self.network
-        roughness = np.where(network.links.is_pipe, pipes.roughness, 1.0)
-        roughness = self.friction.for_epanet(pipes.diameter, roughness, flow)
-        extremes = Extremes(network, self._bounds, self.limits, pipes)
-        switchable = switchable_pipes(network, self.optional, pipes.diameter)
-        moments = of_period(network, self.hours, (pipes.diameter, roughness), switchable, finely)
-        # What a study has simulated is replayed whole, with the steps that its events add.
-        most = min(_MOST_STEPS, _MOST_WORK // len(network.links.ids)) * (
-            4 if self.sized_hours else 1
-        )
+        extremes = Extremes(self.network, self._bounds, self.limits, pipes)
+        scenario = Scenario.lasting(self.hours)
+        steps = Replay(self.friction).steps(pipes, scenario, accuracy, usual_flow=flow)
+        most = min(_MOST_STEPS, _MOST_WORK // len(self.network.links.ids))
+        if self.sized_hours:  # it is replayed whole, with the steps that its events add
+            most *= 4
         try:
-            for _, moment in zip(range(most), moments, strict=False):
-                if finely and not moment.solution.converged:
-                    return self._over_period(pipes, flow, finely=False)
-                extremes.follow(moment)
+            for step in islice(steps, most):
+                if accuracy is Accuracy.FINE and not step.converged:
+                    return self._over_period(pipes, flow, Accuracy.FILE)
+                extremes.follow(of_step(step))
         except InputError:
             extremes.unbalanced.append(f"after {at_hour(extremes.hours)[3:]}")
         return extremes
 
     @cached_property
     def _original_solution(self) -> Solution:
-        replay = Replay(self.network, [c.case for c in self.cases], self.friction, self.optional)
-        return replay.solve(self.original.diameter, self.original.roughness)
+        return Replay(self.friction).solve([self.original], [x.case for x in self.cases])[0]
 
     @cached_property
     def _original_in_load_cases(self) -> Extremes:
@@ -150,7 +147,7 @@ class Reviewer:
             and solution.pressure(self.network)[0, fed[0]].min() > ABSURD_PRESSURE
         )
 
-    def _findings(self, pipes: Settings, own: Extremes, original: Extremes) -> Inspection:
+    def _findings(self, pipes: AsBuilt, own: Extremes, original: Extremes) -> Inspection:
         diameters = pipes.diameter, self.original.diameter
         study = self.sized_hours, self.limits.no_worse
         return Inspection(self.network, self._bounds, own, original, diameters, *study)
@@ -158,10 +155,10 @@ class Reviewer:
     def _choked(self, findings: Inspection) -> list[Finding]:
         return [*findings.choked_mains()] if self._original_is_sized else []
 
-    def _seen(self, pipes: Settings, peaks: Peaks) -> Seen:
+    def _seen(self, pipes: AsBuilt, peaks: Peaks) -> Seen:
         return Seen(self.network, peaks, pipes.diameter, self._bounds.rated_flow)
 
-    def _seen_in_load_cases(self, pipes: Settings, solution: Solution) -> dict[Practice, Seen]:
+    def _seen_in_load_cases(self, pipes: AsBuilt, solution: Solution) -> dict[Practice, Seen]:
         """A fire or an outage is judged by milder figures."""
         peaks: dict[Practice, Peaks] = {}
         for conditions, moment in zip(self.cases, of_load_cases(self.cases, solution), strict=True):
@@ -186,7 +183,7 @@ class Reviewer:
         return Glance(today, NORMAL, self.prices_energy)
 
     def _glanced(
-        self, pipes: Settings, solution: Solution, period: Peaks | None
+        self, pipes: AsBuilt, solution: Solution, period: Peaks | None
     ) -> Iterator[Finding]:
         today = self.as_drawn or self
         if period:
@@ -195,7 +192,7 @@ class Reviewer:
             for practice, seen in self._seen_in_load_cases(pipes, solution).items():
                 yield from today.glances_in_load_cases[practice].at(seen)
 
-    def glance(self, pipes: Settings, solution: Solution, period: Peaks | None) -> list[Finding]:
+    def glance(self, pipes: AsBuilt, solution: Solution, period: Peaks | None) -> list[Finding]:
         """In the load cases; and through a period, if its peaks are given."""
         findings = first_of_each_kind([*self._glanced(pipes, solution, period)])
         return [replace(x, key=NO_WORSE) if self._is_allowed(x) else x for x in findings]
@@ -209,7 +206,7 @@ class Reviewer:
             return limits.pumps is not None
         return key in STATED and bool(np.isfinite(getattr(limits, key)).any())
 
-    def of_load_cases(self, pipes: Settings, solution: Solution, choking: bool = True) -> Review:
+    def of_load_cases(self, pipes: AsBuilt, solution: Solution, choking: bool = True) -> Review:
         """Quick: it needs no more than the design's solution. It has no glance."""
         if not solution.converged:
             return Review()
@@ -218,7 +215,7 @@ class Reviewer:
         choked = self._choked(findings) if choking else []
         return Review([*findings.cut_off_customers(), *choked, *findings.undelivered_demand()])
 
-    def of(self, pipes: Settings, solution: Solution) -> Review:
+    def of(self, pipes: AsBuilt, solution: Solution) -> Review:
         """In the load cases, and through the file's period if it has one."""
         hours = self.hours
         steady = self.of_load_cases(pipes, solution, choking=not hours)

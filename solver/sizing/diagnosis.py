@@ -117,7 +117,7 @@ def _bridges(sizing: Sizing) -> Ints:
 def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
     """By every analysis. `solution` is EPANET's of the load cases."""
     sizing, design = sizing.fitted(design), design[: len(sizing.choices.decisions)]
-    steady, settings = sizing.steady, sizing.choices.settings(design)
+    steady, settings = sizing.steady, sizing.choices.as_built(design)
     beyond = [line for analysis in sizing.others for line in analysis.breaches(settings)]
     return (
         steady.describe(steady.settled_margins(design, solution), solution)
@@ -158,7 +158,7 @@ def unserved_hydrants(sizing: Sizing) -> list[str]:
         failed = own.violations(largest[None], own.all_cases).reshape(-1, family.events).any(axis=0)
         if not failed.any():
             continue
-        flows = available_flows(own, sizing.choices.settings(largest))
+        flows = available_flows(own, sizing.choices.as_built(largest))
         flows = np.floor(1e4 * flows.reshape(-1, family.events).min(axis=0)) / 10
         events = np.flatnonzero(failed & (flows < 1000 * family.flow))
         each = [

@@ -68,7 +68,7 @@ class TreeProgramme:
         allowed = np.r_[np.arange(width) < choices.count[:, None], np.ones((1, width), bool)]
         for option, (design, solution) in enumerate(zip(uniform, solutions, strict=True)):
             # No pressure is then above that at rest, which no size changes.
-            for name, spare in sizing.steady.margins(choices.settings(design), solution).items():
+            for name, spare in sizing.steady.margins(choices.as_built(design), solution).items():
                 if KINDS[name].element == "pipe":
                     allowed[choices.variants.gene[(spare < 0).any(axis=0)], option] = False
         low, high = self._head_bounds(solutions[-1].head)

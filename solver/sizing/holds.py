@@ -41,7 +41,7 @@ def _hold(sizing: Sizing, limit: str, element: int, spare: float) -> Hold:
 def _in_load_cases(sizing: Sizing, trials: Ints) -> Iterator[Hold | None]:
     steady = sizing.steady
     for trial, solution in zip(trials, steady.solve(trials), strict=True):
-        margins = steady.margins(sizing.choices.settings(trial), solution, steady.judged)
+        margins = steady.margins(sizing.choices.as_built(trial), solution, steady.judged)
         limit = next((name for name in KINDS if margins[name].min() < -ROUNDING), None)
         if not solution.converged or limit is None:
             yield None if solution.converged else Hold(UNSOLVABLE)
@@ -60,7 +60,7 @@ def _in_period(sizing: Sizing, period: PeriodAnalysis, trials: Ints) -> Iterator
         elif period.limits.only_at_end:
             yield Hold(RULE, kind="load case", case=period.period.case.name)
         else:
-            history = period.epanet.run(sizing.choices.settings(trial))
+            history = period.simulate_in_epanet(sizing.choices.as_built(trial))
             names = sorted(history.least, key=lambda name: not name.endswith("level"))
             each = (tightest(sizing.network, period.limits, history, name) for name in names)
             missed = next((x for own in each if (x := next(own, None)) and x.spare < 0), None)
@@ -110,7 +110,7 @@ def _emergency_hold(
     else:
         link = int(np.flatnonzero(own.places.link[0] == element)[0])
         bounds = (
-            sizing.choices.settings(trial).rating if name == CLASS else getattr(family.limits, name)
+            sizing.choices.as_built(trial).rating if name == CLASS else getattr(family.limits, name)
         )
         hold = _hold(sizing, name, link, spare / PIPE_WEIGHT * bounds[link])
     hour = family.hour(case) if family.period or family.hour(case) else None

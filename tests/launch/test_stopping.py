@@ -83,7 +83,7 @@ def test_every_kernel_and_epanet_can_be_cancelled_and_then_work_as_before():
         lambda: sizing.steady.judge(genes).violation,
         lambda: sizing.period.judge(genes).measures["energy"],
         lambda: problem.improve(genes, *walk)[0],
-        lambda: sizing.period.epanet.run(sizing.choices.settings(genes[0])).level,
+        lambda: sizing.period.simulate_in_epanet(sizing.choices.as_built(genes[0])).level,
     )
     for task in tasks:
         before = task()

@@ -11,7 +11,7 @@ from solver.analyses.checks import Check, Checks
 from solver.analyses.emergency.cases import solve_cases
 from solver.analyses.emergency.family import Family
 from solver.analyses.emergency.guide import EmergencyGuide
-from solver.analyses.emergency.replay import EmergencyReplay, Outcomes
+from solver.analyses.emergency.outcomes import Outcomes, replay_cases
 from solver.analyses.emergency.tables import (
     JOB,
     CaseSlopes,
@@ -27,12 +27,15 @@ from solver.analyses.refitting import Refittable
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.lanes import LANES
 from solver.compiled.packed import packed
-from solver.decisions.choices import GENE, Choices, Settings
+from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.replay import Replay
+from solver.network.as_built import AsBuilt
 from solver.network.conditions import read_conditions
 
 _MOST_JOBS = 200_000  # in one call
 _KEPT_OUTCOMES = 32
+_MOST_OPEN = 32  # projects of EPANET, for each family
 _USUALLY_SOLVED = 8  # cases in a step of a walk, with its share of the walk's start and its check
 
 
@@ -99,8 +102,11 @@ class Emergencies(Refittable):
         return CaseSolver(self.model, len(self.choices.count))
 
     @cached_property
-    def epanet(self) -> EmergencyReplay:
-        return EmergencyReplay(self.family, self.friction, self.choices.optional)
+    def _epanet(self) -> Replay:
+        return Replay(self.friction, _MOST_OPEN)
+
+    def solve_in_epanet(self, built: AsBuilt, cases: Ints) -> Outcomes:
+        return replay_cases(self._epanet, self.family, built, cases)
 
     @cached_property
     def checks(self) -> Checks:
@@ -120,10 +126,10 @@ class Emergencies(Refittable):
         family = replace(family, network=network, conditions=conditions, period=period)
         return Emergencies(choices, self.friction, family, self.use_epanet)
 
-    def outcomes(self, settings: Settings) -> Outcomes:
+    def outcomes(self, settings: AsBuilt) -> Outcomes:
         """Of every case, by EPANET. The first few are kept, for the report to ask for again."""
-        key = settings.as_bytes()
-        found = self._kept.get(key) or self.epanet.run(settings, self.all_cases)
+        key = settings.key
+        found = self._kept.get(key) or self.solve_in_epanet(settings, self.all_cases)
         if len(self._kept) < _KEPT_OUTCOMES:
             self._kept[key] = found
         return found
@@ -140,7 +146,7 @@ class Emergencies(Refittable):
 
     def _check(self, design: Ints) -> Check:
         own, design = self.fitted(design)
-        found = own.outcomes(own.choices.settings(design))
+        found = own.outcomes(own.choices.as_built(design))
         lowest = float(np.fmin.reduce(found.lowest, initial=np.inf))
         violation = float(found.violation(self.tolerance).sum())
         return Check(violation, 0.0, lowest, found.spare.min(axis=0).tolist())
@@ -148,7 +154,8 @@ class Emergencies(Refittable):
     def by_epanet(self, designs: Ints, cases: Ints) -> Floats:
         """(design, case) violations."""
         found = (
-            own.epanet.run(own.choices.settings(x), cases) for own, x in map(self.fitted, designs)
+            own.solve_in_epanet(own.choices.as_built(x), cases)
+            for own, x in map(self.fitted, designs)
         )
         return np.reshape([x.violation(self.tolerance) for x in found], (len(designs), len(cases)))
 
@@ -164,7 +171,7 @@ class Emergencies(Refittable):
     def confirm(self, designs: Ints) -> Floats:
         return self.checks.violation(designs)
 
-    def breaches(self, settings: Settings) -> list[str]:
+    def breaches(self, settings: AsBuilt) -> list[str]:
         return breaches(self.family, self.outcomes(settings), self.tolerance)
 
     def guide(self, order: Ints, wanted: Collection[str]) -> EmergencyGuide:

@@ -10,6 +10,7 @@ import numpy as np
 from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import at_hour
+from solver.hydraulics.replay import Scenario
 from solver.network.conditions import Conditions
 from solver.network.graph import cut_off
 from solver.network.load_case import LoadCase
@@ -93,18 +94,16 @@ class Family:
         least, law = self.limits.min_pressure[self.elements[event]], self.network.demand_law
         return max(least, law.required) if law and np.isfinite(least) else least
 
-    def load_case(self, event: int, flow: float | None = None) -> LoadCase:
-        """`flow` is that of the fire, if not the study's."""
+    def scenario(self, event: int) -> Scenario:
+        """For one moment."""
         element, shared = int(self.elements[event]), self.shared
         if self.kind == FIRE:
-            flow = shared.fire_flow.get(element, 0.0) + float(
-                self.flow[event] if flow is None else flow
-            )
-            return replace(shared, fire_flow=shared.fire_flow | {element: flow})
+            flow = shared.fire_flow.get(element, 0.0) + float(self.flow[event])
+            return Scenario(replace(shared, fire_flow=shared.fire_flow | {element: flow}))
         dry = dict.fromkeys(self.cut_off.get(event, []), 0.0)
         fires = {node: flow for node, flow in shared.fire_flow.items() if node not in dry}
-        failed = (*shared.out_of_service, element)
-        return replace(shared, demand=shared.demand | dry, fire_flow=fires, out_of_service=failed)
+        case = replace(shared, demand=shared.demand | dry, fire_flow=fires)
+        return Scenario(case, failed=(element,))
 
     def element_id(self, event: int) -> str:
         of = self.network.nodes if self.kind == FIRE else self.network.links

@@ -5,7 +5,8 @@ import numpy as np
 from solver.analyses.emergency.analysis import CaseSolver, Emergencies
 from solver.analyses.emergency.tables import build_model
 from solver.arrays import Floats
-from solver.decisions.choices import GENE, Choices, Settings
+from solver.decisions.choices import GENE, Choices
+from solver.network.as_built import AsBuilt
 
 _CLOSE = 5e-4  # of a flow
 _LEAST, _MOST = 1e-6, 1e3  # m³/s, beyond which a flow counts as none, or as having no bound
@@ -24,14 +25,14 @@ def _next_try(tried: Floats, usage: Floats, power: Floats, ends: Floats, halve: 
     return np.where(outside, instead, guess)
 
 
-def available_flows(analysis: Emergencies, settings: Settings) -> Floats:
+def available_flows(analysis: Emergencies, settings: AsBuilt) -> Floats:
     """(case) m³/s, by our own solver. Zero if a limit is missed with no fire at all.
 
     The share of its spare that a limit loses goes nearly as a power of the flow, so the secant
     method on their logarithms needs only three or four solves.
     """
     family = analysis.family
-    given = Choices.none(analysis.network, settings)
+    given = Choices.none(settings)
     solver = CaseSolver(build_model(family, given, analysis.friction)[0], 0, family.cases)
     design, found = np.empty((1, 0), GENE), np.zeros(family.cases)
     jobs = solver.jobs(np.zeros(family.cases, int), analysis.all_cases)

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.analyses.breaches import SHOWN, amount
 from solver.analyses.emergency.family import Family
-from solver.analyses.emergency.replay import Outcomes
+from solver.analyses.emergency.outcomes import Outcomes
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing

@@ -15,7 +15,7 @@ from solver.analyses.period.adjoint import Response, Sweep
 from solver.analyses.period.batch import PeriodWorkspace, judge_batch
 from solver.analyses.period.envelope import STARTER, TRANSFER, PeriodModel
 from solver.analyses.period.guide import PeriodGuide
-from solver.analyses.period.history import History, PeriodReplay
+from solver.analyses.period.history import History, replay_period
 from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.margins import breaches
 from solver.analyses.period.today import admitting
@@ -25,14 +25,16 @@ from solver.analyses.resizing import Resizing
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.lanes import LANES, lane_array
 from solver.compiled.packed import packed
-from solver.decisions.choices import GENE, Choices, Settings
+from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.devices import device_links, records
 from solver.hydraulics.fittings import Change
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.parallels import merged
 from solver.hydraulics.peaks import Peaks
+from solver.hydraulics.replay import Accuracy, Replay
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Variants
+from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.period import Period
 from solver.simulation.numbering import Numbering
@@ -40,7 +42,6 @@ from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
 _YEAR = 8760  # hours
-_FRAMES = 25  # moments of a period that are kept whole, for its map
 _MOST_HISTORIES, _MOST_KEPT_LINKS = 40, 50_000
 _OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
@@ -119,8 +120,18 @@ class PeriodAnalysis(Refittable):
         return packed(self.model), packed(self._work)
 
     @cached_property
-    def epanet(self) -> PeriodReplay:
-        return PeriodReplay(self.period, self.limits, self.friction, self.choices.optional)
+    def _epanet(self) -> Replay:
+        return Replay(self.friction)
+
+    def simulate_in_epanet(
+        self, built: AsBuilt, accuracy: Accuracy = Accuracy.FINE, in_full: bool = False
+    ) -> History:
+        limits = self.limits
+        if accuracy is Accuracy.AS_SAVED:
+            limits = self.limits_as_saved or limits
+        # A limit that is today's value leaves no room for what earlier designs left in a project.
+        replay = Replay(self.friction) if limits.general.no_worse else self._epanet
+        return replay_period(replay, built, self.period, limits, accuracy, in_full)
 
     @cached_property
     def checks(self) -> Checks:
@@ -150,13 +161,12 @@ class PeriodAnalysis(Refittable):
             other.limits_as_saved = self._refitted_limits(self.limits_as_saved, choices)
         return other
 
-    def _as_saved(self, limits: PeriodLimits) -> PeriodReplay:
-        return PeriodReplay(self.period, limits, self.friction, self.choices.optional, True)
-
     def todays_histories(self) -> tuple[History, History]:
         """Of the file's own pipes: finely, and as the file is saved."""
         pipes = self.choices.original
-        return self.epanet.run(pipes, with_peaks=True), self._as_saved(self.limits).run(pipes)
+        return self.simulate_in_epanet(pipes, in_full=True), self.simulate_in_epanet(
+            pipes, Accuracy.AS_SAVED
+        )
 
     def no_worse_than_today(self) -> "PeriodAnalysis":
         """Each element has its worst value of today's period."""
@@ -183,21 +193,21 @@ class PeriodAnalysis(Refittable):
             other.model = admitting(other.model, work)
         return other
 
-    def as_saved(self, pipes: Settings) -> History | None:
+    def as_saved(self, pipes: AsBuilt) -> History | None:
         """As a user's EPANET runs the export; None if that check is not asked for, or is known."""
         is_today = self.todays_peaks and pipes.has_pipes_of(self.choices.original)
         if is_today or not self.limits_as_saved:
             return None
-        return self._as_saved(self.limits_as_saved).run(pipes)
+        return self.simulate_in_epanet(pipes, Accuracy.AS_SAVED)
 
     @cached_property
     def _histories(self) -> dict[bytes, History]:
         return {}
 
-    def history(self, pipes: Settings) -> History:
+    def history(self, pipes: AsBuilt) -> History:
         """In full, by EPANET. The first few are kept, for the report to ask for again."""
-        key = pipes.as_bytes()
-        history = self._histories.get(key) or self.epanet.run(pipes, True, _FRAMES, with_peaks=True)
+        key = pipes.key
+        history = self._histories.get(key) or self.simulate_in_epanet(pipes, in_full=True)
         kept = len(self._histories) * len(pipes.diameter)
         if len(self._histories) < _MOST_HISTORIES and kept < _MOST_KEPT_LINKS:
             self._histories[key] = history
@@ -217,13 +227,13 @@ class PeriodAnalysis(Refittable):
         That is where the search chooses the controls, or today's values are the limits.
         """
         own, design = self.fitted(design)
-        pipes = own.choices.settings(design)
-        history = own.history(pipes) if with_peaks else own.epanet.run(pipes)
+        pipes = own.choices.as_built(design)
+        history = own.history(pipes) if with_peaks else own.simulate_in_epanet(pipes)
         violation = history.violation
         if not violation and (as_saved := own.as_saved(pipes)):
             violation = as_saved.violation
         elif not violation and self.choices.variants.of_kind(Change.LEVEL):
-            violation = own.epanet.run(pipes, finely=False).violation
+            violation = own.simulate_in_epanet(pipes, Accuracy.FILE).violation
         least, low = history.spares, self.limits.general.min_pressure
         limited = self.limits.general.watched(self.period.draws)
         lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
@@ -242,12 +252,12 @@ class PeriodAnalysis(Refittable):
         """A load case at the end of a period is confirmed among the load cases."""
         return np.zeros(len(designs)) if self.limits.only_at_end else self.checks.violation(designs)
 
-    def breaches(self, settings: Settings) -> list[str]:
+    def breaches(self, settings: AsBuilt) -> list[str]:
         if self.limits.only_at_end:
             return []
-        return self.describe(settings, self.epanet.run(settings))
+        return self.describe(settings, self.simulate_in_epanet(settings))
 
-    def describe(self, pipes: Settings, history: History) -> list[str]:
+    def describe(self, pipes: AsBuilt, history: History) -> list[str]:
         """As `breaches`, from a history at hand."""
         if missed := breaches(self.network, self.limits, history):
             return missed

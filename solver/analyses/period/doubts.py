@@ -5,19 +5,20 @@ import numpy as np
 from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.history import History
 from solver.analyses.period.limits import PeriodLimits
-from solver.decisions.choices import GENE, Choices, Settings
+from solver.decisions.choices import GENE, Choices
 from solver.errors import at_hour
+from solver.network.as_built import AsBuilt
 from solver.network.units import ABSURD_PRESSURE
 
 _AGREEMENT = 0.01  # m
 
 
 def compare_levels(
-    analysis: PeriodAnalysis, pipes: Settings, history: History
+    analysis: PeriodAnalysis, pipes: AsBuilt, history: History
 ) -> tuple[float, list[str]]:
     """How far our own simulation is from EPANET's, in tanks and at the critical junction."""
     network = analysis.network
-    given = Choices.none(network, pipes)
+    given = Choices.none(pipes)
     free = PeriodLimits.at_end(analysis.period, analysis.limits.general)
     ours = PeriodAnalysis(given, analysis.friction, analysis.period, analysis.start, free)
     times, heads = ours.heads(np.empty(0, GENE))

@@ -1,6 +1,8 @@
 """A design's period as EPANET simulates it, gathered step by step in bounded memory."""
 
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from time import monotonic
 from typing import NamedTuple
 
@@ -8,17 +10,14 @@ import numpy as np
 
 from solver.analyses.checks import SpareReader
 from solver.analyses.period.limits import LEVEL_WEIGHT, TOLERANCE, TRANSFER_WEIGHT, PeriodLimits
-from solver.arrays import Flags, Floats
-from solver.decisions.choices import Settings
+from solver.arrays import Floats
 from solver.errors import InputError
-from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import lifting_powers
 from solver.hydraulics.peaks import Peaks
-from solver.hydraulics.replay import OpenNetwork, switchable_pipes
+from solver.hydraulics.replay import Accuracy, Replay, Scenario, Step
 from solver.hydraulics.solution import Solution
-from solver.network.load_case import simulate
+from solver.network.as_built import AsBuilt
 from solver.network.period import Period
-from solver.network.toolkit import EN, Project
 from solver.simulation.pumps import HIGHEST_LIFT
 from solver.simulation.stepping import most_steps
 
@@ -29,6 +28,7 @@ WEIGHTS = {
     "min_flow": TRANSFER_WEIGHT,
     "min_volume": TRANSFER_WEIGHT,
 }
+_FRAMES = 25  # moments of a period that are kept whole, for its map
 _NOTICEABLE_FLOW = 1e-4  # m³/s
 
 
@@ -60,7 +60,7 @@ class History:
     frames: dict[float, Solution] = field(default_factory=dict)  # at some hours, if asked for
     unbalanced: list[float] = field(default_factory=list)  # hours
     overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
-    rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `Settings`
+    rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `AsBuilt`
     complete: bool = False
     allowed_unbalanced: int = 0
     took: float = 0.0  # seconds
@@ -98,80 +98,59 @@ class History:
         return used.sum(axis=0), cost.sum(axis=0), float(charge)
 
 
-class PeriodReplay:
-    """`optional` marks the pipes that a diameter of zero shuts.
+class Recorder:
+    """Gathers one design's history from the steps of a replay."""
 
-    `as_saved` runs each design as a user's EPANET runs its export: freshly opened, and with the
-    file's own accuracy and its own rule for a step that does not balance.
-    """
+    def __init__(self, built: AsBuilt, period: Period, limits: PeriodLimits, in_full: bool) -> None:
+        """`in_full` adds the peaks, and some moments kept whole."""
+        self._built, self._network = built, built.network
+        self._period, self._limits = period, limits
+        self._reader = SpareReader(limits.general)
+        self._transferred: list[list[float]] = []
+        self.history = History(rating=built.rating, allowed_unbalanced=limits.unbalanced_steps)
+        if in_full:
+            self.history.peaks = Peaks(built.network, period.schedule.tanks)
+            self.history.peaks.note_demands(period.demand)
 
-    def __init__(
-        self,
-        period: Period,
-        limits: PeriodLimits,
-        friction: Friction,
-        optional: Flags,
-        as_saved: bool = False,
-    ) -> None:
-        self._as_saved = as_saved
-        self._period, self._limits, self._friction = period, limits, friction
-        self._optional, self._network = optional, period.network
-        self._kept: dict[bool, OpenNetwork] = {}
-        self._reader = SpareReader(period.network, limits.general)
+    def note(self, step: Step) -> None:
+        history = self.history
+        history.hours.append(step.hour)
+        if not step.converged:
+            history.unbalanced.append(step.hour)
+        self._note_limits(step)
+        self._note_overfilling(step)
+        self._note_pumps(step)
+        self._transferred.append([step.flow_in(x.link) for x in self._limits.transfers])
+        if history.peaks:
+            history.peaks.follow(step.solution, history.duty[-1][:, 2], step.hour)
+            if step.hour * (_FRAMES - 1) >= len(history.frames) * self._period.hours - 1e-9:
+                history.frames[step.hour] = step.solution
 
-    def _open(self, pipes: Settings, finely: bool) -> OpenNetwork:
-        network = self._network
-        switchable = switchable_pipes(network, self._optional, pipes.diameter)
-        # A limit that is today's value leaves no room for what earlier designs left in a project.
-        usual = np.array_equal(switchable, self._optional) and not self._limits.general.no_worse
-        if not usual or (opened := self._kept.get(finely)) is None:
-            opened = OpenNetwork(Project(network.inp), network, switchable)
-            if finely:
-                opened.project.refine()
-            if usual:
-                self._kept[finely] = opened
-        roughness = self._period.case.aged(np.where(network.links.is_pipe, pipes.roughness, 1.0))
-        opened.lay(pipes.diameter, self._friction.for_epanet(pipes.diameter, roughness, roughness))
-        return opened
-
-    def _note_limits(
-        self, history: History, opened: OpenNetwork, pipes: Settings, solution: Solution | None
-    ) -> None:
-        network, limits, hour = self._network, self._limits, history.hours[-1]
-        pressure, spare = self._reader.read(opened, pipes, solution)
-        for name, values in spare.items():
-            history.note(name, values, hour)
+    def _note_limits(self, step: Step) -> None:
+        history, limits, pressure = self.history, self._limits, step.pressure
+        for name, values in self._reader.read(step, self._built).items():
+            history.note(name, values, step.hour)
         junction = int((pressure - limits.general.min_pressure).argmin())
         history.critical.append((junction, float(pressure[junction])))
-        history.level.append(pressure[network.tanks])
-        history.note("min_tank_level", history.level[-1] - limits.min_level, hour)
+        history.level.append(pressure[self._network.tanks])
+        history.note("min_tank_level", history.level[-1] - limits.min_level, step.hour)
 
-    def _note_overfilling(self, history: History, project: Project) -> None:
+    def _note_overfilling(self, step: Step) -> None:
         """Rounding can leave EPANET's tank a hair below full, and still taking water in."""
-        for tank, level in zip(self._period.schedule.tanks, history.level[-1], strict=True):
-            if level > tank.highest - 1e-9 and not tank.overflows:
-                inflow = project.api.getnodevalue(tank.node + 1, EN.EN_DEMAND)
-                if inflow * self._network.units.flow > _NOTICEABLE_FLOW:
-                    history.overfilled.append((tank.node, history.hours[-1]))
+        for tank, level in zip(self._period.schedule.tanks, self.history.level[-1], strict=True):
+            is_full = level > tank.highest - 1e-9 and not tank.overflows
+            if is_full and step.inflow_of(tank.node) > _NOTICEABLE_FLOW:
+                self.history.overfilled.append((tank.node, step.hour))
 
-    def _note_pumps(self, history: History, opened: OpenNetwork) -> None:
+    def _note_pumps(self, step: Step) -> None:
         """EPANET's power is absurd where a pump feeds a junction that is cut off."""
-        value, units, tariff = (
-            opened.project.api.getlinkvalue,
-            self._network.units,
-            self._period.tariff,
-        )
-        read = EN.EN_FLOW, EN.EN_HEADLOSS, EN.EN_SETTING, EN.EN_ENERGY
-        rows = np.zeros((len(tariff.pumps), len(read)))
-        for row, pump in zip(rows, tariff.pumps, strict=True):
-            if value(pump.link + 1, EN.EN_FLOW):
-                row[:] = [value(pump.link + 1, what) for what in read]
-        history.duty.append(duty := np.abs(rows[:, :3]) * (units.flow, units.length, 1.0))
-        power = rows[:, 3] * HIGHEST_LIFT / np.maximum(duty[:, 1], HIGHEST_LIFT)
+        tariff = self._period.tariff
+        rows = np.reshape([step.duty_of(pump.link) for pump in tariff.pumps], (-1, 4))
+        power = rows[:, 3] * HIGHEST_LIFT / np.maximum(rows[:, 1], HIGHEST_LIFT)
         if tariff.lifts:
-            solution = opened.solution()
-            power = np.r_[power, lifting_powers(self._network, tariff.lifts, *solution[:2])]
-        history.power.append(power)
+            power = np.r_[power, lifting_powers(self._network, tariff.lifts, step.head, step.flow)]
+        self.history.duty.append(rows[:, :3])
+        self.history.power.append(power)
 
     def _note_duties(self, history: History) -> None:
         limits, pumps = self._limits, [pump.link for pump in self._period.tariff.pumps]
@@ -179,8 +158,8 @@ class PeriodReplay:
         flows, speeds = duty[:, :, 0], duty[:, :, 2]
         flows = np.divide(flows, speeds, np.zeros_like(flows), where=speeds > 0)
         if allowed := limits.general.pumps:
-            own = replace(allowed, least=allowed.least[pumps], most=allowed.most[pumps])
-            for name, spare in own.spares(flows).items():
+            of_pumps = replace(allowed, least=allowed.least[pumps], most=allowed.most[pumps])
+            for name, spare in of_pumps.spares(flows).items():
                 history.note(name, np.full(len(allowed.least), np.inf), 0.0)
                 by_link = history.least[name]
                 by_link.spare[pumps], by_link.hour[pumps] = _least(spare, hours)
@@ -204,45 +183,31 @@ class PeriodReplay:
             spare = np.where(mean > 0, passed / mean - 1, np.inf)
         history.note("min_volume", spare, history.hours[-1])
 
-    def run(
-        self, pipes: Settings, finely: bool = True, frames: int = 0, with_peaks: bool = False
-    ) -> History:
-        """`finely` is at an accuracy of 1e-4, if EPANET can reach it, and not the file's own."""
-        finely, began = finely and not self._as_saved, monotonic()
-        period, limits, opened = self._period, self._limits, self._open(pipes, finely)
-        history = History(rating=pipes.rating, allowed_unbalanced=limits.unbalanced_steps)
-        if with_peaks:
-            history.peaks = Peaks(self._network, period.schedule.tanks)
-            history.peaks.note_demands(period.demand)
-        project, flows, unit = opened.project, [], self._network.units.flow
-        steps = simulate(project, self._network, period.hours, self._as_saved)
-        try:
-            for _, time in zip(range(most_steps(period)), steps, strict=False):
-                history.hours.append(hour := time / 3600)
-                history.unbalanced += [hour] * (not project.converged)
-                if finely and history.unbalanced:
-                    break
-                solution = Solution.stack([opened.solution()]) if with_peaks else None
-                self._note_limits(history, opened, pipes, solution)
-                self._note_overfilling(history, project)
-                self._note_pumps(history, opened)
-                if history.peaks and solution:
-                    history.peaks.follow(solution, history.duty[-1][:, 2], hour)
-                links = (transfer.link + 1 for transfer in self._limits.transfers)
-                flows.append([project.api.getlinkvalue(k, EN.EN_FLOW) * unit for k in links])
-                if frames and hour * (frames - 1) >= len(history.frames) * period.hours - 1e-9:
-                    history.frames[hour] = opened.solution()
-        except InputError:  # EPANET will go no further
-            pass
-        finally:
-            project.api.closeH()
-        if finely and history.unbalanced:
-            return replace(self.run(pipes, False, frames, with_peaks), is_coarse=True)
-        history.took = monotonic() - began
-        history.complete = history.hours[-1] >= min(period.hours, limits.least_hours)
-        final = history.level[-1] - self._limits.final_level
-        history.note("final_tank_level", final, history.hours[-1])
+    def finished(self) -> History:
+        history, limits = self.history, self._limits
+        history.complete = history.hours[-1] >= min(self._period.hours, limits.least_hours)
+        history.note("final_tank_level", history.level[-1] - limits.final_level, history.hours[-1])
         self._note_duties(history)
-        if self._limits.transfers:
-            self._note_transfers(history, np.array(flows))
+        if limits.transfers:
+            self._note_transfers(history, np.array(self._transferred))
         return history
+
+
+def replay_period(
+    replay: Replay,
+    built: AsBuilt,
+    period: Period,
+    limits: PeriodLimits,
+    accuracy: Accuracy = Accuracy.FINE,
+    in_full: bool = False,
+) -> History:
+    """Where EPANET cannot reach the fine accuracy, it is at the file's own."""
+    began, recorder = monotonic(), Recorder(built, period, limits, in_full)
+    steps = replay.steps(built, Scenario.lasting(period.hours, period.case), accuracy)
+    with suppress(InputError), closing(steps):  # EPANET may go no further
+        for step in islice(steps, most_steps(period)):
+            if accuracy is Accuracy.FINE and not step.converged:
+                coarse = replay_period(replay, built, period, limits, Accuracy.FILE, in_full)
+                return replace(coarse, is_coarse=True)
+            recorder.note(step)
+    return replace(recorder.finished(), took=monotonic() - began)

@@ -19,7 +19,7 @@ from solver.analyses.steady.tapering import Tapering, peak_case, too_wide
 from solver.arrays import Floats, Ints, indices
 from solver.compiled.lanes import LANES
 from solver.compiled.packed import packed
-from solver.decisions.choices import GENE, Choices, Settings
+from solver.decisions.choices import GENE, Choices
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import describe_lifts, lifting_powers
@@ -28,8 +28,8 @@ from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
 from solver.hydraulics.supply import Supply
 from solver.hydraulics.system import build_system
+from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_all_conditions
-from solver.network.model import Network
 from solver.network.tariff import Lift
 from solver.terms import ENERGY, RESILIENCE
 
@@ -107,9 +107,11 @@ class SteadyCases(Refittable):
         return packed(self.model), packed(self._work)
 
     @cached_property
-    def epanet(self) -> Replay:
-        cases = [conditions.case for conditions in self.cases]
-        return Replay(self.network, cases, self.friction, self.choices.optional)
+    def _epanet(self) -> Replay:
+        return Replay(self.friction)
+
+    def solve_in_epanet(self, built: AsBuilt) -> Solution:
+        return self._epanet.solve([built], [conditions.case for conditions in self.cases])[0]
 
     def refitted(self, choices: Choices) -> "SteadyCases":
         optional = np.flatnonzero(choices.optional).tolist()
@@ -182,14 +184,16 @@ class SteadyCases(Refittable):
         """EPANET's heads and flows."""
         if self.find_fitted:
             return [own.replay(pipes[None])[0] for own, pipes in map(self.fitted, designs)]
-        return self.epanet.solve_each([self.choices.settings(design)[:2] for design in designs])
+        return self._epanet.solve(
+            [*map(self.choices.as_built, designs)], [x.case for x in self.cases]
+        )
 
     def margins(
-        self, settings: Settings, solution: Solution, limits: Sequence[Limits] = ()
+        self, settings: AsBuilt, solution: Solution, limits: Sequence[Limits] = ()
     ) -> dict[str, Floats]:
-        return margins(self.network, limits or self.limits, solution, settings)
+        return margins(limits or self.limits, solution, settings)
 
-    def _leniently(self, settings: Settings, solution: Solution) -> dict[str, Floats]:
+    def _leniently(self, settings: AsBuilt, solution: Solution) -> dict[str, Floats]:
         """With the error that a simulation adds allowed for, in the cases that follow one."""
         leeway = PERIOD_TOLERANCE * self.elsewhere[:, None]
         return {
@@ -202,7 +206,7 @@ class SteadyCases(Refittable):
 
         That way every command accepts the same designs.
         """
-        settings = self.choices.settings(design)
+        settings = self.choices.as_built(design)
         spare, here = self._leniently(settings, solution), ~self.elsewhere[:, None]
         close = {name: here & (np.abs(values) <= CHECK_TOLERANCE) for name, values in spare.items()}
         if not any(flags.any() for flags in close.values()):
@@ -215,12 +219,12 @@ class SteadyCases(Refittable):
 
     def confirms(self, design: Ints, solution: Solution) -> bool:
         """Whether EPANET's solution bears out that a design is feasible."""
-        spare = self._leniently(pipes := self.choices.settings(design), solution)
+        spare = self._leniently(pipes := self.choices.as_built(design), solution)
         holds = solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
         holds = holds and not self.widenings(pipes, solution)
         return holds and not self.fitted(design)[0].overruns(solution)
 
-    def widenings(self, pipes: Settings, solution: Solution) -> list[str]:
+    def widenings(self, pipes: AsBuilt, solution: Solution) -> list[str]:
         """Where the rule of tapering is broken, as a line that reads on from "the"."""
         if not (self.tapers and solution.converged):
             return []
@@ -279,8 +283,9 @@ class SteadyCases(Refittable):
         if not any(limits.no_worse for limits in self.limits):
             return self
         today = self.as_drawn()
-        pipes = today.choices.original[:2]
-        limits = own_limits = today.admitting(self.limits, today.epanet.solve(*pipes))
+        limits = own_limits = today.admitting(
+            self.limits, today.solve_in_epanet(today.choices.original)
+        )
         if self.choices.today is not None and not self.use_epanet:
             (ours,) = self.solve(self.choices.today[None], TOLERANCE)
             own_limits = today.admitting(limits, ours) if ours.converged else limits
@@ -293,7 +298,7 @@ class SteadyCases(Refittable):
             if not self.confirms(designs[k], solution):
                 out = Outputs.empty(self.model, 1, False, False)
                 self._judge_solved(designs[k : k + 1], [solution], out)
-                spare = self.margins(self.choices.settings(designs[k]), solution).values()
+                spare = self.margins(self.choices.as_built(designs[k]), solution).values()
                 beyond = sum(np.clip(-x[self.elsewhere], 0, None).sum() for x in spare)
                 violation[k] = max(out.violation[0] + beyond, ROUNDING)
         return violation
@@ -310,8 +315,8 @@ class SteadyCases(Refittable):
         overruns = self.overruns(solution) if solution.converged else []
         return self.missed_limits(spare, solution) + overruns
 
-    def breaches(self, settings: Settings) -> list[str]:
-        solution = self.epanet.solve(settings.diameter, settings.roughness)
+    def breaches(self, settings: AsBuilt) -> list[str]:
+        solution = self.solve_in_epanet(settings)
         spare = self._leniently(settings, solution)
         missed = self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
         return missed + self.widenings(settings, solution)
@@ -323,14 +328,8 @@ class SteadyCases(Refittable):
         )
 
 
-def solve_as_given(
-    network: Network,
-    friction: Friction,
-    cases: Sequence[Conditions],
-    diameter: Floats,
-    roughness: Floats,
-) -> Solution:
-    """Our own solver on any diameters and with no limits."""
-    nothing = Choices.none(network, Settings.plain(diameter, roughness))
-    analysis = SteadyCases(nothing, friction, cases, [Limits.none(network)] * len(cases))
+def solve_as_given(built: AsBuilt, friction: Friction, cases: Sequence[Conditions]) -> Solution:
+    """Our own solver on any design, and with no limits."""
+    unlimited = [Limits.none(built.network)] * len(cases)
+    analysis = SteadyCases(Choices.none(built), friction, cases, unlimited)
     return analysis.solve(np.empty((1, 0), GENE))[0]
