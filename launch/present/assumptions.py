@@ -229,7 +229,6 @@ def scope_sentence(scope: Scope, language: str) -> str:
 
 def assumptions(study: StudyModel, language: str, design: Design | None = None) -> list[str]:
     """With a design, only the outages of the links that it has are counted."""
-    study = study.parent or study
     writer, sizing = _Writer(study, language), study.sizing
     return [
         *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),

@@ -66,7 +66,7 @@ _WRITERS: dict[str, Callable[[Design, Path], list[str] | None]] = {
 
 
 def _notes(design: Design, ending: str) -> list[str]:
-    network = design.study.network
+    network = design.network
     unplaced = np.flatnonzero(np.isnan(network.nodes.position).any(axis=1))
     if ending in (".geojson", ".gpkg") and len(unplaced):
         return [

@@ -24,7 +24,7 @@ def _boldest(design: Design) -> float:
 
 
 def _mark_sources(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
-    sources = points[design.study.network.is_source].T
+    sources = points[design.network.is_source].T
     label = Wording().say("source").lower()
     return axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label=label)
 
@@ -38,7 +38,7 @@ def _finish(axes: Axes, keys: list[Line2D]) -> Figure:
 
 def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
     """The sources and the critical junction; returns their keys for the legend."""
-    network, case = design.study.network, design.tightest_case
+    network, case = design.network, design.tightest_case
     critical = design.critical(case)
     name = network.nodes.ids[critical].replace("$", r"\$")
     pressure = design.pressure[case, critical]
@@ -53,7 +53,7 @@ def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
 
 def map_figure(design: Design) -> Figure:
     """Width shows diameter, and colour the pressure in the tightest load case."""
-    network = design.study.network
+    network = design.network
     case, cases = design.tightest_case, design.study.load_cases
     words = Wording()
     named = f", {words.say('case_named', name=cases[case][:30])}" * (len(cases) > 1)
@@ -105,7 +105,7 @@ def map_figure(design: Design) -> Figure:
 def emergency_figure(design: Design, name: str, family: Json) -> Figure:
     """The flow that each hydrant can have, or the pressure to spare in each link's outage."""
     network, words, events = (
-        design.study.network,
+        design.network,
         Wording(),
         family["events"],
     )

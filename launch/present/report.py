@@ -51,7 +51,7 @@ def _packed(values: Floats | Ints, scale: float) -> str:
 
 
 def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
-    network = design.study.network
+    network = design.network
     return {
         "delivered": "" if solution.delivered is None else _packed(solution.delivered, 1e5),
         "pressure": _packed(pressure, 100),
@@ -67,7 +67,7 @@ def _period(design: Design, with_frames: bool) -> Json:
     shown: Json = {"period": timeline(analysis, design.history, design.equipment.spares)}
     if with_frames:
         network, schedule, frames = (
-            analysis.network,
+            design.network,
             analysis.period.schedule,
             design.history.frames,
         )
@@ -81,7 +81,8 @@ def _period(design: Design, with_frames: bool) -> Json:
 
 
 def _in_depth(design: Design, seconds_left: float) -> Json:
-    has_time = seconds_left > _REPLAYS_FOR_HOLDS * design.history.took
+    took = design.history.took if design.study.sizing.period else 0.0
+    has_time = seconds_left > _REPLAYS_FOR_HOLDS * took
     holds = design.holds(_MOST_HOLDS_WORK) if has_time else {}
     distinct = {hold: place for place, hold in enumerate(dict.fromkeys(holds.values()))}
     sentences = {code: [hold_sentence(x, Wording(code)) for x in distinct] for code in LANGUAGES}
@@ -134,7 +135,7 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
     """`review` is that over the period, for a design that has had one."""
     solution = design.solution
     sizes, size = np.unique(
-        np.c_[design.diameter * 1000, design.settings.size_mm].round(3), axis=0, return_inverse=True
+        np.c_[design.diameter * 1000, design.built.size_mm].round(3), axis=0, return_inverse=True
     )
     return {
         "label": design.label,

@@ -97,7 +97,7 @@ def work(design: Design, link: int) -> str:
 
 def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Table:
     """`held_by` says what holds some links at their sizes."""
-    network, solution = design.study.network, design.solution
+    network, solution = design.network, design.solution
     links = network.links
     nodes = network.nodes.ids
     pipes = np.flatnonzero(links.is_pipe).tolist()
@@ -111,7 +111,7 @@ def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Tabl
         [
             ("pipe", [links.ids[k] for k in pipes]),
             ("diameter_mm", design.diameter[pipes] * 1000),
-            ("roughness", design.settings.roughness[pipes]),
+            ("roughness", design.built.roughness[pipes]),
             ("material", [bought[k].material if k in bought else "" for k in pipes]),
             ("original_mm", design.study.choices.original.diameter[pipes] * 1000),
             ("change", [CHANGES[change] for change in design.changes[pipes]]),
@@ -137,7 +137,7 @@ def junction_table(design: Design) -> Table:
     }
     fixed: list[tuple[str, Iterable[Cell]]] = [
         ("junction", [sizing.network.nodes.ids[k] for k in junctions]),
-        ("elevation_m", sizing.network.nodes.elevation[junctions]),
+        ("elevation_m", design.network.nodes.elevation[junctions]),
     ]
     return Table.of(fixed + _by_case(design, hydraulics, "junction", junctions))
 
@@ -148,7 +148,7 @@ def bill_of_quantities(design: Design) -> Table:
 
     The installation cost includes the fixed costs.
     """
-    length = design.study.network.links.length
+    length = design.network.links.length
     lots = defaultdict(list)
     for link, item in design.bought.items():
         lots[item, work(design, link)].append(link)

@@ -24,10 +24,10 @@ from solver.decisions.pipes import Lay
 from solver.hydraulics.solution import Solution
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
-from solver.network.model import LinkKind
+from solver.network.model import LinkKind, Network
 from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pumps
 from solver.review.finding import Finding
-from solver.review.reviewer import Review
+from solver.review.reviewer import Review, Reviewer
 from solver.sizing.holds import Hold, find_holds
 from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
 
@@ -47,17 +47,13 @@ _HOLDS_WORK = 1e9  # links × solves: about a minute
 
 @dataclass(frozen=True)
 class Design:
-    """Arrays are by link, in the network's order, and in SI units.
-
-    Its `study` and `genes` are those of the pipes alone, with its `equipment` in place.
-    """
+    """Arrays are by link, in the network's order, and in SI units."""
 
     study: StudyModel
     label: str
-    settings: AsBuilt
+    built: AsBuilt
     actions: dict[int, Action]  # by the link that each is done to
     solution: Solution
-    genes: Ints | None  # if it is a design that the search could make
     equipment: Installed
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
@@ -76,57 +72,54 @@ class Design:
         solution: Solution,
         measured: dict[str, float],
     ) -> "Design":
-        actions, fitted = dict(study.choices.actions(genes)), study.fitted(genes)
-        equipment, pipes = Installed.of(study.choices, genes), genes[: len(study.choices.decisions)]
-        settings = fitted.choices.as_built(pipes)
-        return cls(fitted, label, settings, actions, solution, pipes, equipment, measured)
+        choices = study.choices
+        built, equipment = choices.as_built(genes), Installed.of(choices, genes)
+        return cls(study, label, built, dict(choices.actions(genes)), solution, equipment, measured)
 
     @classmethod
     def given(
         cls,
         study: StudyModel,
         label: str,
-        pipes: tuple[Floats, Floats],
+        built: AsBuilt,
         solution: Solution,
         equipment: Installed,
         remarks: Mapping[int, str],
     ) -> "Design":
-        """From any diameters and roughnesses, in the catalogue or not. The `study` is fitted."""
-        choices, (diameter, roughness) = study.choices, pipes
-        actions = given_actions(choices, diameter, roughness, remarks, study.unnarrowed)
-        settings = choices.original.with_pipes(diameter, roughness)
-        for link, action in ((k, x) for k, x in actions.items() if isinstance(x, Lay)):
-            settings.size_mm[link], settings.rating[link] = (
-                action.nominal_mm,
-                action.rating or np.inf,
-            )
-        settings = replace(settings, rating=choices.surge.working(settings.rating))
-        genes = choices.exactly(settings)
+        """From any diameters and roughnesses, in the catalogue or not."""
+        choices = study.choices
+        actions = given_actions(choices, built.diameter, built.roughness, remarks, study.unnarrowed)
+        size_mm, rating = built.size_mm.copy(), built.rating.copy()
+        for link, action in actions.items():
+            if isinstance(action, Lay):
+                size_mm[link], rating[link] = action.nominal_mm, action.rating or np.inf
+        built = replace(built, size_mm=size_mm, rating=choices.surge.working(rating))
+        built = replace(built, genes=choices.genes_of(built))
         listed = in_catalogue(choices, actions, study.unnarrowed) and equipment.is_priced
-        return cls(study, label, settings, actions, solution, genes, equipment, in_catalogue=listed)
+        return cls(study, label, built, actions, solution, equipment, in_catalogue=listed)
 
     @classmethod
     def original(cls, study: StudyModel) -> "Design":
         """The network as it came in."""
-        equipment, study = Installed.as_drawn(study.choices), study.fitted(None)
-        drawn = study.choices.original
-        solution, pipes = study.steady.solve_in_epanet(drawn), (drawn.diameter, drawn.roughness)
-        return cls.given(study, "original", pipes, solution, equipment, {})
+        drawn, equipment = study.choices.original, Installed.as_drawn(study.choices)
+        solution = study.steady.solve_in_epanet(drawn)
+        return cls.given(study, "original", drawn, solution, equipment, {})
+
+    @property
+    def network(self) -> Network:
+        return self.built.network
 
     @cached_property
     def absent(self) -> tuple[Flags, Flags]:
         """(node) and (link) that stand in for equipment which is not built."""
-        network, spares = self.study.network, self.equipment.spares
-        links = np.isin(
-            np.arange(len(network.links.ids)), [network.links.ids.find(k, "") for k in spares]
-        )
+        network, links = self.network, self.built.absent
         inlets = network.links.start[links & (network.links.kind > LinkKind.PUMP)]
         return np.isin(np.arange(len(network.nodes.ids)), inlets), links
 
     @cached_property
     def drawn_ends(self) -> Ints:
         """(link) its second node, or the one beyond a valve that is not built."""
-        links, (nodes, spares) = self.study.network.links, self.absent
+        links, (nodes, spares) = self.network.links, self.absent
         beyond, passed = np.arange(len(nodes)), spares & nodes[links.start]
         beyond[links.start[passed]] = links.end[passed]
         return beyond[beyond[links.end]]
@@ -134,7 +127,7 @@ class Design:
     @property
     def diameter(self) -> Floats:
         """Zero if not built."""
-        return self.settings.diameter
+        return self.built.diameter
 
     @cached_property
     def bought(self) -> dict[int, BillItem]:
@@ -153,7 +146,7 @@ class Design:
     @cached_property
     def costs(self) -> Floats:
         """(priced term, link)."""
-        length, maintenance = self.study.network.links.length, self.study.choices.maintenance
+        length, maintenance = self.network.links.length, self.study.choices.maintenance
         distinct = {id(action): action for action in self.actions.values()}
         prices = {
             key: [
@@ -185,73 +178,76 @@ class Design:
     def history(self) -> History:
         """The study's period in EPANET, if it has `[simulation]`."""
         period = self.study.sizing.period
-        return period.history(self.settings) if period else History()
+        assert period is not None
+        return period.history(self.built)
 
     @cached_property
     def emergencies(self) -> dict[str, Outcomes]:
         """Every fire and outage in EPANET, by the name of its table."""
         families = self.study.sizing.emergencies
-        return {own.family.name: own.outcomes(self.settings) for own in families}
+        return {own.family.name: own.outcomes(self.built) for own in families}
 
     @cached_property
     def available_flows(self) -> dict[str, Floats]:
         """(case) for each table of fires."""
         fires = (own for own in self.study.sizing.emergencies if own.family.kind == FIRE)
-        return {own.family.name: available_flows(own, self.settings) for own in fires}
+        return {own.family.name: available_flows(own, self.built) for own in fires}
 
     def holds(self, most_work: float = _HOLDS_WORK) -> dict[int, Hold]:
         """By link, what keeps each pipe from being a size less. None for a design that fails."""
-        if self.genes is None or not self.feasible:
+        if self.built.genes is None or not self.feasible:
             return {}
         choices = self.study.choices
-        by_gene = find_holds(self.study.sizing, self.genes, most_work)
+        by_gene = find_holds(self.study.sizing, self.built.genes, most_work)
         pipes = zip(choices.pipes.tolist(), choices.gene_of_pipe.tolist(), strict=True)
         return {link: by_gene[gene] for link, gene in pipes if gene in by_gene}
 
     @cached_property
     def margins(self) -> dict[str, Floats]:
-        if self.genes is None:
-            return self.study.steady.margins(self.settings, self.solution)
-        return self.study.steady.settled_margins(self.genes, self.solution)
+        return self.study.steady.settled_margins(self.built, self.solution)
 
     @cached_property
     def cut_off(self) -> Flags:
         """(load case, node) where no water reaches, so that heads mean nothing."""
-        return self.solution.cut_off(self.study.network, self.study.steady.demand)
+        return self.solution.cut_off(self.network, self.study.steady.demand)
 
     @property
     def pressure(self) -> Floats:
         """(load case, node), and NaN where no water reaches."""
-        return np.where(self.cut_off, np.nan, self.solution.pressure(self.study.network))
+        return np.where(self.cut_off, np.nan, self.solution.pressure(self.network))
+
+    @cached_property
+    def _reviewer(self) -> Reviewer:
+        return self.study.reviewer_of(self.built)
 
     @cached_property
     def review(self) -> Review:
         """In the load cases and through the file's period."""
-        review = self.study.reviewer.of(self.settings, self.solution)
+        review = self._reviewer.of(self.built, self.solution)
         sizing, doubts = self.study.sizing, list[Finding]()
         if period := sizing.period:
             doubts += overfilled_tanks(period, self.history)
             if not self.history.violation:
-                doubts += at_own_accuracy(period, self.settings, self.history)
-        if np.isfinite(sizing.network.links.curve_end).any():
+                doubts += at_own_accuracy(period, self.built, self.history)
+        if np.isfinite(self.network.links.curve_end).any():
             for own in sizing.emergencies:
-                doubts += overrun_pumps(own.family, self.emergencies[own.family.name])
+                doubts += overrun_pumps(self.built, own.family, self.emergencies[own.family.name])
         return review.with_more(doubts)
 
     @cached_property
     def steady_review(self) -> Review:
         """In the load cases alone; with the glance of its run's final check, if that is known."""
-        reviewer = self.study.reviewer
-        review = reviewer.of_load_cases(self.settings, self.solution)
+        reviewer = self._reviewer
+        review = reviewer.of_load_cases(self.built, self.solution)
         if self.glance is None:
-            return review.with_more(reviewer.glance(self.settings, self.solution, None))
+            return review.with_more(reviewer.glance(self.built, self.solution, None))
         return review.with_more(self.glance)
 
     @cached_property
     def breaches(self) -> list[str]:
         """What it fails in, each to follow the word "the"."""
         sizing, diameter = self.study.sizing, self.diameter
-        missed = sizing.steady.describe(self.margins, self.solution)
+        missed = sizing.steady.describe(self.built, self.margins, self.solution)
         for other in sizing.others:
             if self.confirmed:
                 break
@@ -259,12 +255,12 @@ class Design:
                 outcomes = self.emergencies[other.family.name]
                 missed += emergency_breaches(other.family, outcomes, other.tolerance)
             elif other is not sizing.period:
-                missed += other.breaches(self.settings)
+                missed += other.breaches(self.built)
             else:
-                through = sizing.period.describe(self.settings, self.history)
+                through = sizing.period.describe(self.built, self.history)
                 # The period begins with the base case.
                 missed = through + missed * (len(sizing.steady.cases) > 1 or not through)
-        missed += sizing.steady.widenings(self.settings, self.solution)
+        missed += sizing.steady.widenings(self.built, self.solution)
         if sizing.max_sizes and len(self.products) > sizing.max_sizes:
             missed.append(
                 f"design has {len(self.products)} products, and max_sizes is {sizing.max_sizes}"
@@ -281,7 +277,7 @@ class Design:
         """What it does to each link, against the network as it came in: places in `CHANGES`."""
         before, now = self.study.choices.original.diameter * 1000, self.diameter * 1000
         links = np.arange(len(now))
-        unbuilt = self.absent[1] & (self.study.network.links.kind == LinkKind.PUMP)
+        unbuilt = self.absent[1] & (self.network.links.kind == LinkKind.PUMP)
 
         def taking(kind: type[Action]) -> Flags:
             return np.isin(links, [k for k, a in self.actions.items() if isinstance(a, kind)])
@@ -317,5 +313,5 @@ class Design:
     def inp_bytes(self) -> bytes:
         draft = Draft(self.equipment.plant.drawn, self.study.names_works)
         for link, action in self.actions.items():
-            action.write(draft, self.study.network.links.ids[link])
+            action.write(draft, self.network.links.ids[link])
         return self.equipment.written(draft)

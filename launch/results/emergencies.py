@@ -23,7 +23,7 @@ def _pressures(values: Floats) -> list[float | None]:
 
 def built_links(design: Design) -> Flags:
     """(link) but for the pipes, pumps and valves that the design leaves unbuilt."""
-    return np.where(design.study.network.links.is_pipe, design.diameter > 0, ~design.absent[1])
+    return np.where(design.network.links.is_pipe, design.diameter > 0, ~design.absent[1])
 
 
 def possible_events(design: Design, family: Family) -> Flags:

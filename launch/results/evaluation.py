@@ -65,28 +65,27 @@ class _Subject(NamedTuple):
     notes: list[str]
 
 
-def _of_study(study: StudyModel) -> _Subject:
+def _of_study(study: StudyModel, base: AsBuilt) -> _Subject:
+    """`base` has the equipment."""
     steady = study.steady
-    rules = steady.friction, steady.choices.original, steady.use_epanet
-    return _Subject(study, steady.network, steady.cases, *rules, study.notes)
+    cases = steady.conditions(base)
+    return _Subject(
+        study, base.network, cases, steady.friction, base, steady.use_epanet, study.notes
+    )
 
 
 def _equipment(
     study: StudyModel, path: Path | None, stated: StatedDesign
-) -> tuple[StudyModel, Installed]:
+) -> tuple[AsBuilt, Installed]:
     """That which an exported `.inp` notes; or else the file's own."""
-    choices = study.choices
-    is_network = path is not None and path.suffix.lower() == ".inp"
-    options = (
-        noted_options(choices.plant, InpFile(read_bytes(path), str(path)))
-        if path and is_network and choices.plant
-        else None
-    )
+    choices, options = study.choices, None
+    if path and path.suffix.lower() == ".inp" and choices.plant:
+        options = noted_options(choices.plant, InpFile(read_bytes(path), str(path)))
     if options is None:
-        return study.fitted(None), Installed.as_drawn(choices)
+        return choices.original, Installed.as_drawn(choices)
     genes = choices.nearest(1000 * _pipes(study.network, study, stated)[0][choices.pipes])
     genes[choices.equipment] = options
-    return study.fitted(genes), Installed.of(choices, genes)
+    return choices.as_built(genes), Installed.of(choices, genes)
 
 
 def _check_equipment(design: Design, path: Path) -> None:
@@ -166,10 +165,9 @@ def _case(
     return {"nodes": _by_id(network.nodes.ids, nodes), "links": _by_id(network.links.ids, links)}
 
 
-def _solve(subject: _Subject, diameter: Floats, roughness: Floats) -> tuple[Solution, Json]:
+def _solve(subject: _Subject, built: AsBuilt) -> tuple[Solution, Json]:
     """Our solver's answer, unless the study asks for EPANET or they disagree; and whose it is."""
     network, friction = subject.network, subject.friction
-    built = subject.drawn.with_pipes(diameter, roughness)
     (theirs,) = Replay(friction).solve([built], [conditions.case for conditions in subject.cases])
     notes = list(subject.notes)
     if subject.use_epanet:
@@ -195,17 +193,18 @@ def evaluate_design(
 ) -> Json:
     """What `atoll evaluate --json` prints."""
     whole = None if source.suffix.lower() == ".inp" else read_study(source, on_language)
-    subject = _of_study(whole) if whole else _of_network(source)
+    subject = _of_study(whole, whole.choices.original) if whole else _of_network(source)
     stated = read_design(subject.network, design_file) if design_file else StatedDesign({}, {}, {})
     if whole:
-        fitted, equipment = _equipment(whole, design_file, stated)
-        subject = _of_study(fitted)
+        base, equipment = _equipment(whole, design_file, stated)
+        subject = _of_study(whole, base)
     network, study = subject.network, subject.study
     diameter, roughness = _pipes(network, study, stated)
-    solution, result = _solve(subject, diameter, roughness)
+    built = subject.drawn.with_pipes(diameter, roughness)
+    solution, result = _solve(subject, built)
     result["converged"] = solution.converged
     if study:
-        design = Design.given(study, "", (diameter, roughness), solution, equipment, stated.remarks)
+        design = Design.given(study, "", built, solution, equipment, stated.remarks)
         if equipment.plant:
             if design_file and design_file.suffix.lower() == ".inp":
                 _check_equipment(design, design_file)
@@ -224,7 +223,7 @@ def evaluate_design(
             result["made_up"] = made_up
         review = design.review
         if period := study.sizing.period:
-            apart, parted = compare_levels(period, design.settings, design.history)
+            apart, parted = compare_levels(period, design.built, design.history)
             compared = {"epanet_difference_m": round(apart, 6)}
             result["period"] = timeline(period, design.history, design.equipment.spares) | compared
             result["notes"] += parted
@@ -244,7 +243,7 @@ def evaluate_design(
     else:
         limits = Limits.none(network)
         reviewer = Reviewer(network, subject.friction, subject.cases, limits, subject.drawn)
-        review = reviewer.of(subject.drawn.with_pipes(diameter, roughness), solution)
+        review = reviewer.of(built, solution)
     result |= {"warnings": review.warnings, "replayed_hours": review.hours}
     result["findings"] = [*map(described, review.findings)]
     if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():

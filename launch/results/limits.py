@@ -30,8 +30,8 @@ def _row(
     design: Design, limits: Limits, name: str, element: int, spare: float, *case: str
 ) -> Tightest:
     kind = KINDS[name]
-    ids = kind.ids(design.study.network)
-    bound = (design.settings.rating if name == CLASS else getattr(limits, name))[element]
+    ids = kind.ids(design.network)
+    bound = (design.built.rating if name == CLASS else getattr(limits, name))[element]
     return Tightest(
         name, ids[element], case[0], case[1], None, float(bound), float(spare), kind.unit
     )
@@ -45,9 +45,9 @@ def tightest_limits(design: Design) -> Iterator[Tightest]:
                 yield _row(
                     design, limits, name, int(spare.argmin()), spare.min(), "load case", label
                 )
-    if period := study.sizing.period:
+    if study.sizing.period:
         for name in (name for name in LABELS if name in design.history.least):
-            if x := next(tightest(study.network, period.limits, design.history, name), None):
+            if x := next(tightest(study.network, design.history, name), None):
                 yield Tightest(name, x.id, "period", "", x.hour, x.bound, x.spare, x.unit)
     for family in (own.family for own in study.sizing.emergencies):
         found = design.emergencies[family.name]

@@ -35,7 +35,7 @@ def _new_valve(
     design: Design, valve: NewValve, setting: str, cost: float
 ) -> Iterator[Installation]:
     """It has the size of its pipe. A second link, if there is one, is always open."""
-    size = round(1000 * float(design.diameter[valve.home(design.study.network)]), 6)
+    size = round(1000 * float(design.diameter[valve.home(design.network)]), 6)
     bare = Installation("valve", "", NEW, size=f"{size:g} mm", diameter_mm=size)
     yield bare._replace(element=valve.links[0], setting=setting, installation_cost=cost)
     yield from (bare._replace(element=link) for link in valve.links[1:])
@@ -43,7 +43,7 @@ def _new_valve(
 
 
 def _tank(design: Design, tank: TankDecision, option: int, cost: float) -> Installation:
-    size, inp = tank.options[option], design.study.network.inp
+    size, inp = tank.options[option], design.network.inp
     if not size.area:
         return Installation("tank", tank.element, NOT_BUILT)
     (row,) = (row for row in inp.section("TANKS", "RESERVOIRS") if row.words[0] == tank.element)
@@ -78,7 +78,7 @@ class EquipmentChanges(NamedTuple):
     @classmethod
     def of(cls, design: Design) -> "EquipmentChanges":
         """What stays as it is, or is only operated otherwise, is left out."""
-        network, (plant, options, costs) = design.study.network, design.equipment
+        network, (plant, options, costs) = design.network, design.equipment
         found = cls({}, {})
         for (piece, own), first in zip(plant.pieces(options), plant.first, strict=False):
             for change in _of_piece(design, piece, own[0], float(costs[first])) if own else ():

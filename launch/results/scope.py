@@ -22,7 +22,6 @@ class Scope(NamedTuple):
 
 
 def limit_scope(study: StudyModel) -> Scope:
-    study = study.parent or study
     sizing, limits, period = study.sizing, study.sizing.case_limits, study.sizing.period
     is_set = {name: any(np.isfinite(getattr(x, name)).any() for x in limits) for name in KINDS}
     is_set["min_diameter"] = bool(

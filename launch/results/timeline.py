@@ -18,7 +18,7 @@ _TIGHTEST = 5  # junctions or pipes for each limit; every tank and transfer is l
 def _limits(analysis: PeriodAnalysis, history: History) -> list[Json]:
     rows = []
     for name in (name for name in LABELS if name in history.least):
-        margins = tightest(analysis.network, analysis.limits, history, name)
+        margins = tightest(analysis.network, history, name)
         count = _TIGHTEST if hasattr(analysis.limits.general, name) else None
         for margin in islice(margins, count):
             figures = margin.hour, margin.value, margin.bound, margin.spare

@@ -58,7 +58,8 @@ class Checked(NamedTuple):
 def check_design(study: StudyModel, genes: Ints, solution: Solution, may_hold: bool) -> Checked:
     """`solution` is EPANET's of the load cases. It stops at the first analysis that fails."""
     sizing, rows, peaks = study.sizing, [], None
-    holds = may_hold and sizing.steady.confirms(genes, solution)
+    built = study.choices.as_built(genes)
+    holds = may_hold and sizing.steady.confirms(built, solution)
     if holds and sizing.period:
         check, peaks = sizing.period.check(genes, with_peaks=True)
         sizing.period.checks.remember(genes[None], np.hstack(check)[None])
@@ -67,10 +68,7 @@ def check_design(study: StudyModel, genes: Ints, solution: Solution, may_hold: b
     if not holds:
         return Checked(solution, False, [], [])
     rows = [analysis.checks.rows(genes[None]) for analysis in sizing.replayed]
-    reviewer = study.fitted(genes).reviewer
-    return Checked(
-        solution, True, rows, reviewer.glance(study.choices.as_built(genes), solution, peaks)
-    )
+    return Checked(solution, True, rows, study.reviewer_of(built).glance(built, solution, peaks))
 
 
 def _most_wanted_first(best: Population, like_costs: bool) -> Ints:
@@ -126,7 +124,7 @@ def check_designs(
     def share(order: Ints) -> Iterator[tuple[int, Checked]]:
         if len(order) and study.sizing.period:
             with doing("Simulating the network as it is today"):
-                _ = study.as_drawn.reviewer.glance_over_period  # once, and not in a design's time
+                _ = study.reviewer.glance_over_period  # once, and not in a design's time
         return _in_time(study, best, order, allowance, ranks.count)
 
     checked = dict(ranks.share(share, lambda: _most_wanted_first(best, like_costs)))

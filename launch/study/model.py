@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from launch.study.cases import build_cases, preset_of, study_limits
 from launch.study.catalogue.read import PriceList
 from launch.study.context import ReadContext
@@ -19,15 +21,14 @@ from launch.study.settings_text import SettingsText
 from launch.study.spec import SearchSettings, StudySpec
 from solver.analyses.analysis import Analysis
 from solver.analyses.limits import Limits
-from solver.analyses.refitting import Refittable
 from solver.analyses.steady.analysis import SteadyCases
-from solver.arrays import Ints
 from solver.decisions.catalogue import MaintenanceModel
 from solver.decisions.choices import Choices, Surge
 from solver.decisions.decision import Menu
 from solver.decisions.monjus import trim_decisions
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction, HazenWilliams
+from solver.network.as_built import AsBuilt
 from solver.network.model import Formula, Network
 from solver.network.read import read_network
 from solver.network.tank_rows import falling_volumes
@@ -54,7 +55,6 @@ class StudyModel:
     price_lists: dict[str, PriceList]
     unnarrowed: dict[int, Menu]  # by link: its options before its rules or its pin
     pinned: set[int]  # links
-    parent: "StudyModel | None" = None  # the whole study, if this one is fitted
 
     @property
     def network(self) -> Network:
@@ -79,19 +79,6 @@ class StudyModel:
         entries = (entry.model_dump(exclude_defaults=True) for entry in self.spec.pipes.existing)
         return any(entry.keys() - plain or entry.get("duplicate") is False for entry in entries)
 
-    def fitted(self, design: Ints | None) -> "StudyModel":
-        """That of the pipes alone, with a design's equipment in place, or with the file's own."""
-        if design is None or not self.choices.plant:
-            return self.as_drawn
-        return replace(self, sizing=self.sizing.fitted(design), parent=self)
-
-    @cached_property
-    def as_drawn(self) -> "StudyModel":
-        """With the file's own equipment."""
-        if not self.choices.plant:
-            return self
-        return replace(self, sizing=self.sizing.fitted(None), parent=self)
-
     def objectives(self, search: SearchSettings) -> tuple[str, ...]:
         by_default = "objectives" not in search.model_fields_set and self.sizing.prices_energy
         return ("installation", "operation") if by_default else search.objectives
@@ -110,18 +97,31 @@ class StudyModel:
 
     @cached_property
     def reviewer(self) -> Reviewer:
-        steady, choices, period = self.steady, self.choices, self.sizing.period
+        """Of designs that have the file's own equipment."""
+        original, period = self.choices.original, self.sizing.period
         return Reviewer(
-            self.network,
-            steady.friction,
-            steady.cases,
+            original.network,
+            self.steady.friction,
+            self.steady.conditions(original),
             period.limits.general if period and self.limits.no_worse else self.limits,
-            choices.original,
+            original,
             period.period.hours if period else 0.0,
             self.sizing.prices_energy,
-            self.parent.as_drawn.reviewer
-            if self.parent and self is not self.parent.as_drawn
-            else None,
+        )
+
+    def reviewer_of(self, built: AsBuilt) -> Reviewer:
+        """It compares a design with the file's own pipes under the same equipment."""
+        reviewer, network = self.reviewer, built.network
+        if network is reviewer.network:
+            return reviewer
+        closed = built.optional & network.links.closed  # such as those of a tank that is not built
+        diameter = np.where(closed, 0.0, reviewer.original.diameter)
+        return replace(
+            reviewer,
+            network=network,
+            cases=self.steady.conditions(built),
+            original=built.with_pipes(diameter, reviewer.original.roughness),
+            as_drawn=reviewer,
         )
 
 
@@ -191,7 +191,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         spec.pipes.tapering,
     ).no_worse_than_today()
     others = [
-        analysis.no_worse_than_today() if isinstance(analysis, Refittable) else analysis
+        analysis.no_worse_than_today()
         for read in ANALYSES
         for analysis in read(context, steady, limits)
     ]

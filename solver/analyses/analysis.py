@@ -35,6 +35,9 @@ class Analysis(Protocol):
     def breaches(self, settings: AsBuilt) -> list[str]:
         """What EPANET shows any design to fail in. Each line reads on from the word "the"."""
 
+    def no_worse_than_today(self) -> "Analysis":
+        """With today's value in place of each limit that today's network misses, if it asks so."""
+
     def guide(self, order: Ints, wanted: Collection[str]) -> tuple[object, ...]:
         """A named tuple for which the kernels of `guidance` are implemented.
 

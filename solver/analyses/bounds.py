@@ -46,7 +46,7 @@ def _pump_flows(
     least = np.zeros_like(most)
     for number, case in enumerate(limits):
         if case.pumps:
-            least[number], in_range = case.pumps.flows(variants)
+            least[number], in_range = case.pumps.flows(variants.rated_flow)
             most[number] = np.minimum(most[number], in_range)
     return least, most
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.arrays import Floats
-from solver.hydraulics.system import Variants
+from solver.network.as_built import AsBuilt
 
 TOO_LITTLE, TOO_MUCH = "min_pump_flow", "max_pump_flow"
 
@@ -17,18 +17,17 @@ class PumpRange:
     least: Floats  # (link) for the file's own pumps; zero for any other link
     most: Floats  # likewise, or infinite
 
-    def flows(self, variants: Variants) -> tuple[Floats, Floats]:
-        """(link, option) the least and the most."""
-        rated = variants.rated_flow
-        is_own = np.isnan(rated)
+    def flows(self, rated: Floats) -> tuple[Floats, Floats]:
+        """The least and the most, where `rated` are the (link, option) rated flows of models."""
+        is_drawn = np.isnan(rated)
         return (
-            np.where(is_own, self.least[:, None], self.low * rated),
-            np.where(is_own, self.most[:, None], self.high * rated),
+            np.where(is_drawn, self.least[:, None], self.low * rated),
+            np.where(is_drawn, self.most[:, None], self.high * rated),
         )
 
-    def settled(self, variants: Variants) -> "PumpRange":
-        """With one design's models in place of the file's pumps."""
-        least, most = self.flows(variants)
+    def of_design(self, built: AsBuilt) -> "PumpRange":
+        """With its models in place of the file's pumps."""
+        least, most = self.flows(built.rated_flow[:, None])
         return replace(self, least=least[:, 0], most=most[:, 0])
 
     def spares(self, flow: Floats) -> dict[str, Floats]:

@@ -1,13 +1,14 @@
 """The decisions of a study, as tables by gene and option."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.compiled.packed import Unpickled
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import Action, Decision, Menu
 from solver.decisions.equipment.base import Surcharge
@@ -24,6 +25,7 @@ from solver.network.read import read_trusted
 from solver.terms import PRICED
 
 GENE = np.int16
+_NETWORKS_KEPT = 24
 _LEAST_RATING = 1e-3  # m
 TOKEN_DIAMETER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
 
@@ -61,7 +63,7 @@ def _rated(models: Fit) -> Fit:
     return models._replace(change=Change.RATED_FLOW, values=tuple(flows))
 
 
-class Choices:
+class Choices(Unpickled):
     """Tables are padded to one width by repeating each gene's last option.
 
     The genes of the `decisions` come first, and then those of the `plant`.
@@ -138,21 +140,24 @@ class Choices:
         nothing.variants = nothing.variants._replace(rating=pipes.rating[:, None])
         return nothing
 
-    def fitted(self, options: Ints | None) -> "Choices":
-        """Those of the pipes alone, in the network that has this equipment, or that as drawn."""
-        data = self.plant.written(Draft(self.plant.drawn), options, spares=True)
-        network = read_trusted(InpFile(data, self.network.inp.name))
-        fitted = Choices(network, self.maintenance, self.decisions, surge=self.surge)
-        limits = tuple(
-            fit._replace(
-                gene=len(self.decisions),
-                values=(fit.values[options[fit.gene - self.equipment.start]],),
-            )
-            for fit in self.variants.fits
-            if options is not None and fit.change in (Change.MOST_FLOW, Change.RATED_FLOW)
-        )
-        fitted.variants = fitted.variants._replace(fits=limits)
-        return fitted
+    @cached_property
+    def _network_with(self) -> Callable[[tuple[int, ...] | None], Network]:
+        """EPANET gets equipment as an export has it, so what is checked is what is handed over."""
+
+        @lru_cache(_NETWORKS_KEPT)
+        def read(options: tuple[int, ...] | None) -> Network:
+            if not self.plant:
+                return self.network
+            chosen = None if options is None else np.array(options)
+            data = self.plant.written(Draft(self.plant.drawn), chosen, spares=True)
+            return read_trusted(InpFile(data, self.network.inp.name))
+
+        return read
+
+    def _absent(self, options: Ints | None) -> Flags:
+        absent, ids = np.zeros(len(self.variants.gene), bool), self.network.links.ids
+        absent[[ids.find(name, "") for name in self.plant.spares(options)]] = True
+        return absent
 
     def equipment_costs(self, designs: Ints) -> Floats:
         """(design, gene of the equipment) of installation, with any surcharges."""
@@ -202,35 +207,59 @@ class Choices:
     @cached_property
     def original(self) -> AsBuilt:
         """The file's own pipes. An optional one that is closed or has a token size is not built."""
-        links = self.network.links
-        unbuilt = self.optional & (links.built_diameter < TOKEN_DIAMETER)
-        diameter = np.where(unbuilt, 0.0, links.diameter)
-        drawn = replace(AsBuilt.of(self.network), optional=self.optional)
-        return drawn.with_pipes(diameter, links.roughness)
+        network = self._network_with(None)
+        unbuilt = self.optional & (network.links.built_diameter < TOKEN_DIAMETER)
+        labels = {x.name: x.labels[x.usual] if x.is_drawn else "as drawn" for x in self.plant.genes}
+        drawn = replace(
+            AsBuilt.of(network), optional=self.optional, absent=self._absent(None), equipment=labels
+        )
+        return drawn.with_pipes(np.where(unbuilt, 0.0, drawn.diameter), drawn.roughness)
 
     @cached_property
     def today(self) -> Ints | None:
         """The design that leaves the network exactly as the file has it, if there is one."""
-        genes = self.exactly(self.original)
-        if genes is None or not all(gene.is_drawn for gene in self.plant.genes):
+        return self.genes_of(self.original)
+
+    def genes_of(self, built: AsBuilt) -> Ints | None:
+        """The cheapest design that is built so, if any is."""
+        genes = self.exactly(built)
+        chosen = [(gene.labels, built.equipment[gene.name]) for gene in self.plant.genes]
+        if genes is None or any(label not in labels for labels, label in chosen):
             return None
-        genes[self.equipment] = self.plant.usual
+        genes[self.equipment] = [labels.index(label) for labels, label in chosen]
         return genes
 
     def by_pipe(self, table: np.ndarray, genes: Ints) -> np.ndarray:
         """A (..., pipe, option) table read at one design or at many."""
         return table[..., np.arange(len(self.pipes)), genes[..., self.gene_of_pipe]]
 
-    def as_built(self, genes: Ints) -> AsBuilt:
+    def with_pipes_of(self, genes: Ints, base: AsBuilt) -> AsBuilt:
+        """`base` with the pipes of a design."""
         variants = self.variants
         chosen = np.arange(len(variants.gene)), np.append(genes, 0)[variants.gene]
-        return AsBuilt(
-            self.network,
-            variants.diameter[chosen],
-            variants.roughness[chosen],
-            self.size_mm[chosen],
-            variants.rating[chosen],
-            self.optional,
+        return replace(
+            base,
+            diameter=variants.diameter[chosen],
+            roughness=variants.roughness[chosen],
+            size_mm=self.size_mm[chosen],
+            rating=variants.rating[chosen],
+        )
+
+    def as_built(self, genes: Ints) -> AsBuilt:
+        built = replace(self.with_pipes_of(genes, self.original), genes=genes)
+        if not self.plant:
+            return built
+        options, variants = genes[self.equipment], self.variants
+        chosen = np.arange(len(variants.gene)), np.append(genes, 0)[variants.gene]
+        tanks = variants.of_kind(Change.AREA)
+        return replace(
+            built,
+            network=self._network_with(tuple(options.tolist())),
+            absent=self._absent(options),
+            most_flow=variants.most_flow[chosen],
+            rated_flow=variants.rated_flow[chosen],
+            absent_tanks=tuple(x.element for x in tanks if not x.values[genes[x.gene]]),
+            equipment=self.plant.labels(options),
         )
 
     def actions(self, genes: Ints) -> Iterator[tuple[int, Action]]:

@@ -36,6 +36,8 @@ class Period:
 
     def in_network(self, network: Network) -> "Period":
         """The same time at the same prices, where the equipment differs."""
+        if network is self.network:
+            return self
         other = Period.read(network, 0)
         pairs = zip(other.tariff.pumps, self.tariff.pumps, strict=True)
         pumps = [pump._replace(price=own.price, pattern=own.pattern) for pump, own in pairs]

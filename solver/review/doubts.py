@@ -29,7 +29,7 @@ def at_own_accuracy(
         )
     elif as_saved is None:
         history = analysis.simulate_in_epanet(pipes, Accuracy.FILE)
-        for line in breaches(analysis.network, analysis.limits, history)[:1]:
+        for line in breaches(analysis.network, history)[:1]:
             yield Finding(
                 "own_accuracy",
                 remark="It holds in EPANET at an accuracy of 0.0001, but at the file's own "
@@ -60,9 +60,9 @@ def overfilled_tanks(analysis: PeriodAnalysis, history: History) -> Iterator[Fin
         )
 
 
-def overrun_pumps(family: Family, outcomes: Outcomes) -> Iterator[Finding]:
+def overrun_pumps(built: AsBuilt, family: Family, outcomes: Outcomes) -> Iterator[Finding]:
     """EPANET extends a pump's curve beyond its end, where a real pump may not follow."""
-    links = family.network.links
+    links = built.network.links
     for pump in np.unique(outcomes.overrun[outcomes.overrun >= 0]).tolist():
         cases = worst_cases(family, np.where(outcomes.overrun == pump, 0.0, 1.0))
         names = listing(map(family.case_name, cases[outcomes.overrun[cases] == pump].tolist()), 3)

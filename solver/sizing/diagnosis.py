@@ -95,7 +95,7 @@ def _fixed_flow_breaches(sizing: Sizing, largest: Ints, solution: Solution) -> l
     fixed[branches] = fixed[places.link[:, _bridges(sizing)]] = True
     for link in branches:  # where water runs inward, a smaller pipe raises the heads beyond
         known[topology.end[link]] = known[topology.start[link]] and topology.carried[link] >= 0
-    margins = steady.settled_margins(largest, solution)
+    margins = steady.settled_margins(sizing.choices.as_built(largest), solution)
     certain = {
         "min_pressure": known[places.node],
         "max_velocity": fixed[places.link],
@@ -116,11 +116,10 @@ def _bridges(sizing: Sizing) -> Ints:
 
 def all_breaches(sizing: Sizing, design: Ints, solution: Solution) -> list[str]:
     """By every analysis. `solution` is EPANET's of the load cases."""
-    sizing, design = sizing.fitted(design), design[: len(sizing.choices.decisions)]
     steady, settings = sizing.steady, sizing.choices.as_built(design)
     beyond = [line for analysis in sizing.others for line in analysis.breaches(settings)]
     return (
-        steady.describe(steady.settled_margins(design, solution), solution)
+        steady.describe(settings, steady.settled_margins(settings, solution), solution)
         + steady.widenings(settings, solution)
         + beyond
     )

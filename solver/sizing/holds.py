@@ -62,7 +62,7 @@ def _in_period(sizing: Sizing, period: PeriodAnalysis, trials: Ints) -> Iterator
         else:
             history = period.simulate_in_epanet(sizing.choices.as_built(trial))
             names = sorted(history.least, key=lambda name: not name.endswith("level"))
-            each = (tightest(sizing.network, period.limits, history, name) for name in names)
+            each = (tightest(sizing.network, history, name) for name in names)
             missed = next((x for own in each if (x := next(own, None)) and x.spare < 0), None)
             if missed is None:
                 yield Hold(UNSOLVABLE) if history.violation else None

@@ -273,7 +273,7 @@ class SizingProblem:
         at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
         if steady.model.bounds.tables.links:
             for spare, design, solution in zip(at_genes, genes, steady.solve(genes), strict=True):
-                pipes = choices.as_built(design)
+                pipes = choices.with_pipes_of(design, choices.original)
                 margins = steady.margins(pipes, solution, steady.judged)
                 least = np.min(
                     [margins[name] for name, kind in KINDS.items() if kind.element == "pipe"],

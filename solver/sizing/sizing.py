@@ -1,8 +1,8 @@
 """A study's decisions, analyses and terms together: what any design is worth."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
-from functools import cached_property, lru_cache, partial
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from solver.analyses.analysis import Analysis, Verdicts
 from solver.analyses.emergency.analysis import Emergencies
 from solver.analyses.limits import Limits
 from solver.analyses.period.analysis import PeriodAnalysis
-from solver.analyses.refitting import Refittable
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.kernel import as_index, entry
@@ -23,8 +22,7 @@ from solver.terms import MEASURED, PRICED, with_operation
 
 _COST_DIGITS = 12
 _SLOW_PERIOD = 5000  # steps × links
-_FITTED_KEPT = 24  # each holds some files open
-_FITTING_WORK = 30_000, 100  # as in `replay_work`: for a network, and for each of its links
+_REWRITING_WORK = 30_000, 100  # as in `replay_work`: for a network, and for each of its links
 
 
 @entry
@@ -71,33 +69,10 @@ class Sizing(Unpickled):
         self._cost = floats(self.choices.cost)
         dearest = np.maximum(self._cost.max(axis=2).sum(axis=1), 1)
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
-        for number, analysis in enumerate(self.analyses if self.choices.plant else ()):
-            assert isinstance(analysis, Refittable)
-            analysis.find_fitted = partial(self._fitted_analysis, number)
 
     @cached_property
     def products(self) -> Products:
         return Products(self.choices, self.max_sizes)
-
-    @cached_property
-    def _with_equipment(self) -> Callable[[bytes | None], "Sizing"]:
-        @lru_cache(_FITTED_KEPT)
-        def build(options: bytes | None) -> Sizing:
-            choices = self.choices.fitted(None if options is None else np.frombuffer(options, GENE))
-            others = [own.refitted(choices) for own in self.others if isinstance(own, Refittable)]
-            return Sizing(self.steady.refitted(choices), others, self.pairs, self.max_sizes)
-
-        return build
-
-    def fitted(self, design: Ints | None) -> "Sizing":
-        """That of the pipes alone, with a design's equipment in place, or with the file's own."""
-        if not self.choices.plant:
-            return self
-        options = None if design is None else design[self.choices.equipment].astype(GENE).tobytes()
-        return self._with_equipment(options)
-
-    def _fitted_analysis(self, number: int, design: Ints) -> Analysis:
-        return self.fitted(design).analyses[number]
 
     @property
     def period(self) -> PeriodAnalysis | None:
@@ -138,11 +113,11 @@ class Sizing(Unpickled):
     @property
     def replay_work(self) -> int:
         """Links × solves that EPANET takes to confirm a design, beyond its load cases."""
-        fitting = _FITTING_WORK[0] + _FITTING_WORK[1] * len(self.network.links.ids)
+        rewriting = _REWRITING_WORK[0] + _REWRITING_WORK[1] * len(self.network.links.ids)
         replays = sum(
             own.replay_work for group in (self.periods, self.emergencies) for own in group
         )
-        return replays + fitting * bool(self.choices.plant)
+        return replays + rewriting * bool(self.choices.plant)
 
     @property
     def prices_energy(self) -> bool:

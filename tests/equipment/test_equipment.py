@@ -130,7 +130,7 @@ def test_any_design_runs_in_epanet_as_in_our_simulation(study_of, tables, by_tar
         design = exported(study, genes)
         course, metre = epanet_course("d.inp"), 0.3048 if units == "GPM" else 1
         times, heads = sizing.period.heads(genes)
-        ours = heads[times % 3600 == 0] - sizing.fitted(genes).network.nodes.elevation
+        ours = heads[times % 3600 == 0] - design.network.nodes.elevation
         theirs = {k: metre * x[course.seconds % 3600 == 0] for k, x in course.pressure.items()}
         ids = sizing.network.nodes.ids
         apart.append(

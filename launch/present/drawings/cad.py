@@ -51,10 +51,10 @@ def _layer(document: Drawing, name: str, colour: str = "") -> str:
 
 
 def _label(design: Design, link: int, words: Wording) -> str:
-    links, action = design.study.network.links, design.actions.get(link)
+    links, action = design.network.links, design.actions.get(link)
     if not links.is_pipe[link]:
         return links.ids[link]
-    size = f"Ø{words.number(design.settings.size_mm[link], 1)}"
+    size = f"Ø{words.number(design.built.size_mm[link], 1)}"
     if isinstance(action, Lay):
         kind = action.item.kind
     else:
@@ -66,7 +66,7 @@ def _label(design: Design, link: int, words: Wording) -> str:
     return " ".join(filter(None, (size, kind, f"L={words.number(links.length[link], 1)} m")))
 
 
-def _fitted(plan: SitePlan, texts: dict[int, str]) -> tuple[float, float, Labels]:
+def _roomy_labels(plan: SitePlan, texts: dict[int, str]) -> tuple[float, float, Labels]:
     """The scale, the height of a capital in the drawing's units, and the labels."""
     width = _TEXT_MM * _LINE * _WIDTH * float(np.median([*map(len, texts.values())]))
     scale = plan.roomy_scale(width)
@@ -84,7 +84,7 @@ def write_dxf(design: Design, path: Path) -> list[str]:
     plan, words, document = SitePlan(design, true_pipes=True), Wording(), ezdxf.new("R2013")
     space, texts = document.modelspace(), {k: _label(design, k, words) for k in plan.links}
     texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
-    scale, height, labels = _fitted(plan, texts)
+    scale, height, labels = _roomy_labels(plan, texts)
     document.units = _UNITS.get(plan.metres, 0) if plan.is_to_scale else 0
     document.styles.add("Atoll", font="arial.ttf")
 

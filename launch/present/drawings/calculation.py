@@ -148,7 +148,7 @@ def _reproduction(design: Design, words: Wording) -> Iterator[Flowable]:
 
 def _users_words(design: Design) -> Iterator[str]:
     """All of them that the report may show."""
-    study, network = design.study, design.study.network
+    study, network = design.study, design.network
     yield from (study.spec.project.name or study.title, study.spec.currency, *study.notes)
     yield from (value for _, value in study.spec.project)
     yield from map(short_name, study.inputs.files)

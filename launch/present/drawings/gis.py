@@ -53,7 +53,7 @@ def _add_equipment(features: list[Json], changes: dict[int, Installation]) -> No
 
 
 def _links_and_nodes(design: Design) -> list[list[Json]]:
-    nodes, links = design.study.network.nodes, design.study.network.links
+    nodes, links = design.network.nodes, design.network.links
     points = nodes.position
     paths = (
         np.array([points[start], *links.vertices.get(link, []), points[end]])
@@ -76,7 +76,7 @@ def geojson(design: Design) -> bytes:
     lines, dots = _links_and_nodes(design)
     collection = {
         "type": "FeatureCollection",
-        "schematic": is_schematic(design.study.network),
+        "schematic": is_schematic(design.network),
         "features": lines + dots,
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
@@ -125,9 +125,7 @@ def write_geopackage(design: Design, path: Path) -> list[str]:
 
     crs, (lines, dots) = stated_system(design.study), _links_and_nodes(design)
     products = {
-        design.study.network.links.ids[k]: name
-        for name, own in design.products.items()
-        for k in own
+        design.network.links.ids[k]: name for name, own in design.products.items() for k in own
     }
     for line in lines:
         line["properties"]["product"] = products.get(line["properties"]["id"], "")

@@ -61,7 +61,7 @@ def equipment_label(change: Installation) -> str:
 
 class SitePlan:
     def __init__(self, design: Design, true_pipes: bool = False) -> None:
-        self.design, self.network = design, design.study.network
+        self.design, self.network = design, design.network
         self.points, self.paths, self.schematic = layout(self.network, true_pipes)
         links, (self._no_node, spares) = self.network.links, design.absent
         self.links = np.flatnonzero(built_links(design)).tolist()

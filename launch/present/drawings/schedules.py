@@ -30,7 +30,7 @@ from solver.network.units import ABSURD_PRESSURE
 
 class Schedules:
     def __init__(self, design: Design) -> None:
-        self._design, self._network, self._words = design, design.study.network, Wording()
+        self._design, self._network, self._words = design, design.network, Wording()
         self._case = peak_case(design.study.steady.cases)
         self._solution, self._demand = design.solution, design.study.steady.demand[self._case]
         self._when = self._words.say("figures_of_case", name=design.study.load_cases[self._case])
@@ -83,7 +83,7 @@ class Schedules:
         drop = np.abs(solution.drop(self._network)[case]) * ~solution.shut[case]
         figures = (
             1000 * design.diameter,
-            design.settings.roughness,
+            design.built.roughness,
             1000 * solution.flow[case],
             solution.velocity(design.diameter)[case],
             drop,

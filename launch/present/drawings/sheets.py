@@ -155,8 +155,8 @@ def _centres(plan: SitePlan, zoom: float) -> list[Floats]:
 
 
 def plan_pages(design: Design) -> Iterator[Flowable]:
-    plan, words, ids = SitePlan(design), Wording(), design.study.network.links.ids
-    is_pipe, sizes = plan.network.links.is_pipe, design.settings.size_mm
+    plan, words, ids = SitePlan(design), Wording(), design.network.links.ids
+    is_pipe, sizes = plan.network.links.is_pipe, design.built.size_mm
     texts = {k: ids[k] + f" Ø{words.number(sizes[k], 1)}" * bool(is_pipe[k]) for k in plan.links}
     texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
     low, high = plan.corners

@@ -23,15 +23,13 @@ from solver.analyses.emergency.tables import (
 from solver.analyses.emergency.wording import breaches
 from solver.analyses.limits import CHECK_TOLERANCE
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
-from solver.analyses.refitting import Refittable
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.lanes import LANES
-from solver.compiled.packed import packed
+from solver.compiled.packed import Unpickled, packed
 from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.network.as_built import AsBuilt
-from solver.network.conditions import read_conditions
 
 _MOST_JOBS = 200_000  # in one call
 _KEPT_OUTCOMES = 32
@@ -74,7 +72,7 @@ class CaseSolver:
         )
 
 
-class Emergencies(Refittable):
+class Emergencies(Unpickled):
     """An `Analysis`. Its guide follows only the cases that it is told are active."""
 
     loose_tolerance = 0.05
@@ -113,18 +111,8 @@ class Emergencies(Refittable):
         return Checks(self._check)
 
     @cached_property
-    def _kept(self) -> dict[bytes, Outcomes]:
+    def _kept(self) -> dict[object, Outcomes]:
         return {}
-
-    def refitted(self, choices: Choices) -> "Emergencies":
-        family, network = self.family, choices.network
-        start = family.shared.throughout if family.period else family.shared
-        conditions = read_conditions(network, start).with_open(
-            np.flatnonzero(choices.optional).tolist()
-        )
-        period = family.period and family.period.in_network(network)
-        family = replace(family, network=network, conditions=conditions, period=period)
-        return Emergencies(choices, self.friction, family, self.use_epanet)
 
     def outcomes(self, settings: AsBuilt) -> Outcomes:
         """Of every case, by EPANET. The first few are kept, for the report to ask for again."""
@@ -139,24 +127,19 @@ class Emergencies(Refittable):
         limits = self.family.limits
         if not limits.no_worse:
             return self
-        today = self.as_drawn()
-        limits = limits.loosened(today.outcomes(today.choices.original).least)
+        limits = limits.loosened(self.outcomes(self.choices.original).least)
         family = replace(self.family, limits=limits)
         return Emergencies(self.choices, self.friction, family, self.use_epanet)
 
     def _check(self, design: Ints) -> Check:
-        own, design = self.fitted(design)
-        found = own.outcomes(own.choices.as_built(design))
+        found = self.outcomes(self.choices.as_built(design))
         lowest = float(np.fmin.reduce(found.lowest, initial=np.inf))
         violation = float(found.violation(self.tolerance).sum())
         return Check(violation, 0.0, lowest, found.spare.min(axis=0).tolist())
 
     def by_epanet(self, designs: Ints, cases: Ints) -> Floats:
         """(design, case) violations."""
-        found = (
-            own.solve_in_epanet(own.choices.as_built(x), cases)
-            for own, x in map(self.fitted, designs)
-        )
+        found = (self.solve_in_epanet(self.choices.as_built(x), cases) for x in designs)
         return np.reshape([x.violation(self.tolerance) for x in found], (len(designs), len(cases)))
 
     def violations(self, designs: Ints, cases: Ints) -> Floats:

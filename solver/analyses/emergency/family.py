@@ -11,7 +11,8 @@ from solver.analyses.limits import Limits
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import at_hour
 from solver.hydraulics.replay import Scenario
-from solver.network.conditions import Conditions
+from solver.network.as_built import AsBuilt
+from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import cut_off
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
@@ -66,6 +67,15 @@ class Family:
         demand[:, list(shared.demand)] = list(shared.demand.values())
         demand[:, list(shared.fire_flow)] += list(shared.fire_flow.values())
         return demand
+
+    def of_design(self, built: AsBuilt) -> "Family":
+        """In the network that has its equipment."""
+        if (network := built.network) is self.network:
+            return self
+        start = read_conditions(network, self.shared.throughout if self.period else self.shared)
+        conditions = start.with_open(np.flatnonzero(built.optional).tolist())
+        period = self.period and self.period.in_network(network)
+        return replace(self, network=network, conditions=conditions, period=period)
 
     def lost_demand(self, event: int) -> float:
         """m³/s; the most at any of the starts."""

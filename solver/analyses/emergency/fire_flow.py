@@ -31,7 +31,7 @@ def available_flows(analysis: Emergencies, settings: AsBuilt) -> Floats:
     The share of its spare that a limit loses goes nearly as a power of the flow, so the secant
     method on their logarithms needs only three or four solves.
     """
-    family = analysis.family
+    family = analysis.family.of_design(settings)
     given = Choices.none(settings)
     solver = CaseSolver(build_model(family, given, analysis.friction)[0], 0, family.cases)
     design, found = np.empty((1, 0), GENE), np.zeros(family.cases)

@@ -20,11 +20,10 @@ from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.margins import breaches
 from solver.analyses.period.today import admitting
 from solver.analyses.raising import Raising
-from solver.analyses.refitting import Refittable
 from solver.analyses.resizing import Resizing
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.lanes import LANES, lane_array
-from solver.compiled.packed import packed
+from solver.compiled.packed import Unpickled, packed
 from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.devices import device_links, records
 from solver.hydraulics.fittings import Change
@@ -35,7 +34,7 @@ from solver.hydraulics.replay import Accuracy, Replay
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Variants
 from solver.network.as_built import AsBuilt
-from solver.network.conditions import Conditions, read_conditions
+from solver.network.conditions import Conditions
 from solver.network.period import Period
 from solver.simulation.numbering import Numbering
 from solver.simulation.stepping import build_simulation, most_steps
@@ -46,7 +45,7 @@ _MOST_HISTORIES, _MOST_KEPT_LINKS = 40, 50_000
 _OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
 
-class PeriodAnalysis(Refittable):
+class PeriodAnalysis(Unpickled):
     """An `Analysis`. `start` is the state at time zero."""
 
     loose_tolerance = EXACT
@@ -131,35 +130,12 @@ class PeriodAnalysis(Refittable):
             limits = self.limits_as_saved or limits
         # A limit that is today's value leaves no room for what earlier designs left in a project.
         replay = Replay(self.friction) if limits.general.no_worse else self._epanet
-        return replay_period(replay, built, self.period, limits, accuracy, in_full)
+        period = self.period.in_network(built.network) if in_full else self.period
+        return replay_period(replay, built, period, limits.of_design(built), accuracy, in_full)
 
     @cached_property
     def checks(self) -> Checks:
         return Checks(self._check)
-
-    def _refitted_limits(self, limits: PeriodLimits, choices: Choices) -> PeriodLimits:
-        """A tank behind closed pipes is not built, and has no limits."""
-        links, variants, general = choices.network.links, choices.variants, limits.general
-        newly = links.closed & ~self.network.links.closed & links.is_pipe
-        unbuilt = np.isin(self.network.tanks, np.r_[links.start[newly], links.end[newly]])
-        curve_ends = {fit.element: fit.values[0] for fit in variants.of_kind(Change.MOST_FLOW)}
-        return replace(
-            limits,
-            general=replace(general, pumps=general.pumps and general.pumps.settled(variants)),
-            min_level=np.where(unbuilt, -np.inf, limits.min_level),
-            final_level=np.where(unbuilt, -np.inf, limits.final_level),
-            most_flow={link: flow for link, flow in curve_ends.items() if flow < np.inf},
-        )
-
-    def refitted(self, choices: Choices) -> "PeriodAnalysis":
-        network, limits = choices.network, self._refitted_limits(self.limits, choices)
-        start = read_conditions(network, self.start.case)
-        start = start.with_open(np.flatnonzero(choices.optional).tolist())
-        period = self.period.in_network(network)
-        other = PeriodAnalysis(choices, self.friction, period, start, limits, self.use_epanet)
-        if self.limits_as_saved:
-            other.limits_as_saved = self._refitted_limits(self.limits_as_saved, choices)
-        return other
 
     def todays_histories(self) -> tuple[History, History]:
         """Of the file's own pipes: finely, and as the file is saved."""
@@ -172,7 +148,7 @@ class PeriodAnalysis(Refittable):
         """Each element has its worst value of today's period."""
         if self.limits.only_at_end or not self.limits.general.no_worse:
             return self
-        histories = self.as_drawn().todays_histories()
+        histories = self.todays_histories()
         fine, as_saved = (
             replace(
                 self.limits.loosened(history.spares),
@@ -195,13 +171,16 @@ class PeriodAnalysis(Refittable):
 
     def as_saved(self, pipes: AsBuilt) -> History | None:
         """As a user's EPANET runs the export; None if that check is not asked for, or is known."""
-        is_today = self.todays_peaks and pipes.has_pipes_of(self.choices.original)
+        today = self.choices.original
+        is_today = (
+            self.todays_peaks and pipes.network is today.network and pipes.has_pipes_of(today)
+        )
         if is_today or not self.limits_as_saved:
             return None
         return self.simulate_in_epanet(pipes, Accuracy.AS_SAVED)
 
     @cached_property
-    def _histories(self) -> dict[bytes, History]:
+    def _histories(self) -> dict[object, History]:
         return {}
 
     def history(self, pipes: AsBuilt) -> History:
@@ -226,19 +205,18 @@ class PeriodAnalysis(Refittable):
 
         That is where the search chooses the controls, or today's values are the limits.
         """
-        own, design = self.fitted(design)
-        pipes = own.choices.as_built(design)
-        history = own.history(pipes) if with_peaks else own.simulate_in_epanet(pipes)
+        pipes = self.choices.as_built(design)
+        history = self.history(pipes) if with_peaks else self.simulate_in_epanet(pipes)
         violation = history.violation
-        if not violation and (as_saved := own.as_saved(pipes)):
+        if not violation and (as_saved := self.as_saved(pipes)):
             violation = as_saved.violation
         elif not violation and self.choices.variants.of_kind(Change.LEVEL):
-            violation = own.simulate_in_epanet(pipes, Accuracy.FILE).violation
+            violation = self.simulate_in_epanet(pipes, Accuracy.FILE).violation
         least, low = history.spares, self.limits.general.min_pressure
         limited = self.limits.general.watched(self.period.draws)
         lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
         spare = [least[name].min() if name in least else np.inf for name in KINDS]
-        return Check(violation, own.energy_cost(history), lowest, spare), history.peaks
+        return Check(violation, self.energy_cost(history), lowest, spare), history.peaks
 
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
         out = np.zeros((2, len(designs)))
@@ -259,10 +237,10 @@ class PeriodAnalysis(Refittable):
 
     def describe(self, pipes: AsBuilt, history: History) -> list[str]:
         """As `breaches`, from a history at hand."""
-        if missed := breaches(self.network, self.limits, history):
+        if missed := breaches(self.network, history):
             return missed
         if self.limits_as_saved and (as_saved := self.as_saved(pipes)):
-            missed = breaches(self.network, self.limits_as_saved, as_saved)
+            missed = breaches(self.network, as_saved)
         return [f"{line}, at the file's own accuracy" for line in missed]
 
     def heads(self, design: Ints) -> tuple[Floats, Floats]:

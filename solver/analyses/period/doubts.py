@@ -8,6 +8,7 @@ from solver.analyses.period.limits import PeriodLimits
 from solver.decisions.choices import GENE, Choices
 from solver.errors import at_hour
 from solver.network.as_built import AsBuilt
+from solver.network.conditions import read_conditions
 from solver.network.units import ABSURD_PRESSURE
 
 _AGREEMENT = 0.01  # m
@@ -17,10 +18,15 @@ def compare_levels(
     analysis: PeriodAnalysis, pipes: AsBuilt, history: History
 ) -> tuple[float, list[str]]:
     """How far our own simulation is from EPANET's, in tanks and at the critical junction."""
-    network = analysis.network
+    network, period = pipes.network, analysis.period.in_network(pipes.network)
+    start = analysis.start
+    if network is not analysis.network:
+        start = read_conditions(network, start.case).with_open(
+            np.flatnonzero(pipes.optional).tolist()
+        )
     given = Choices.none(pipes)
-    free = PeriodLimits.at_end(analysis.period, analysis.limits.general)
-    ours = PeriodAnalysis(given, analysis.friction, analysis.period, analysis.start, free)
+    free = PeriodLimits.at_end(period, analysis.limits.general)
+    ours = PeriodAnalysis(given, analysis.friction, period, start, free)
     times, heads = ours.heads(np.empty(0, GENE))
     pressures = dict(zip(times.tolist(), heads - network.nodes.elevation, strict=True))
     apart = {

@@ -51,6 +51,7 @@ def _least(spare: Floats, hours: Floats) -> Least:
 class History:
     """The lists are by step."""
 
+    limits: PeriodLimits  # those of its design
     least: dict[str, Least] = field(default_factory=dict)
     hours: list[float] = field(default_factory=list)
     level: list[Floats] = field(default_factory=list)  # by tank
@@ -62,7 +63,6 @@ class History:
     overfilled: list[tuple[int, float]] = field(default_factory=list)  # a tank's node, and the hour
     rating: Floats = field(default_factory=lambda: np.empty(0))  # as in `AsBuilt`
     complete: bool = False
-    allowed_unbalanced: int = 0
     took: float = 0.0  # seconds
     peaks: Peaks | None = None  # if asked for
     is_coarse: bool = False  # EPANET could not reach the fine accuracy that was asked of it
@@ -82,7 +82,7 @@ class History:
     @property
     def unexcused(self) -> list[float]:
         """The unbalanced steps, beyond as many as are allowed."""
-        return self.unbalanced[self.allowed_unbalanced :]
+        return self.unbalanced[self.limits.unbalanced_steps :]
 
     @property
     def spares(self) -> dict[str, Floats]:
@@ -107,7 +107,7 @@ class Recorder:
         self._period, self._limits = period, limits
         self._reader = SpareReader(limits.general)
         self._transferred: list[list[float]] = []
-        self.history = History(rating=built.rating, allowed_unbalanced=limits.unbalanced_steps)
+        self.history = History(limits, rating=built.rating)
         if in_full:
             self.history.peaks = Peaks(built.network, period.schedule.tanks)
             self.history.peaks.note_demands(period.demand)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.analyses.limits import Limits, allowance
 from solver.arrays import Floats
+from solver.network.as_built import AsBuilt
 from solver.network.period import Period
 
 TOLERANCE = 0.005  # m, m/s and m/km, and as a share of a flow: EPANET's own error over a period
@@ -56,6 +57,18 @@ class PeriodLimits:
             final_level=self.final_level + allowance(spares["final_tank_level"]),
             transfers=transfers,
             stated=self,
+        )
+
+    def of_design(self, built: AsBuilt) -> "PeriodLimits":
+        """With those of its pumps, and none for a tank that it does not build."""
+        unbuilt, general = np.isin(built.network.tanks, built.absent_tanks), self.general
+        limited = np.flatnonzero(np.isfinite(built.most_flow)).tolist()
+        return replace(
+            self,
+            general=replace(general, pumps=general.pumps and general.pumps.of_design(built)),
+            min_level=np.where(unbuilt, -np.inf, self.min_level),
+            final_level=np.where(unbuilt, -np.inf, self.final_level),
+            most_flow={pump: built.most_flow[pump] for pump in limited},
         )
 
     @classmethod

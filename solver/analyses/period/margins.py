@@ -8,7 +8,7 @@ import numpy as np
 from solver.analyses.breaches import SHOWN, amount
 from solver.analyses.limits import CLASS, KINDS
 from solver.analyses.period.history import History
-from solver.analyses.period.limits import TOLERANCE, PeriodLimits
+from solver.analyses.period.limits import TOLERANCE
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.errors import at_hour, listing
 from solver.network.model import LinkKind, Network
@@ -47,11 +47,9 @@ class Margin(NamedTuple):
         return value_reached(self.limit, self.bound, self.spare)
 
 
-def tightest(
-    network: Network, limits: PeriodLimits, history: History, name: str
-) -> Iterator[Margin]:
+def tightest(network: Network, history: History, name: str) -> Iterator[Margin]:
     """The elements that have this limit, the one with least to spare first."""
-    spare, hour = history.least[name]
+    (spare, hour), limits = history.least[name], history.limits
     for k in np.argsort(spare, kind="stable")[: np.isfinite(spare).sum()].tolist():
         scale = 1.0
         if name in KINDS:
@@ -89,14 +87,14 @@ def _miss(margin: Margin, timed: bool) -> str:
     return f"{margin.id} by {amount(-margin.spare)} {margin.unit}{when}"
 
 
-def breaches(network: Network, limits: PeriodLimits, history: History) -> list[str]:
+def breaches(network: Network, history: History) -> list[str]:
     """Each reads on from "the"."""
     lines = []
     if history.unexcused or not history.complete:
         hour = (history.unexcused or history.hours[-1:])[0]
         lines.append(f"network cannot be balanced by EPANET {at_hour(hour)}")
     for name in sorted(history.least, key=lambda name: not name.endswith("level")):
-        missed = [margin for margin in tightest(network, limits, history, name) if margin.missed]
+        missed = [margin for margin in tightest(network, history, name) if margin.missed]
         if missed:
             misses = listing((_miss(margin, history.hours[-1] > 0) for margin in missed), SHOWN)
             lines.append(f"{LABELS[name]} is missed at {missed[0].kind} {misses}")

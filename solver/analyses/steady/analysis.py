@@ -11,14 +11,13 @@ from solver.analyses.breaches import amount, breaches, in_case
 from solver.analyses.limits import CHECK_TOLERANCE, ROUNDING, Limits, margins
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
-from solver.analyses.refitting import Refittable
 from solver.analyses.steady.batch import Outputs, SteadyModel, SteadyWorkspace, judge_batch
 from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
 from solver.analyses.steady.resilience import Resilience
 from solver.analyses.steady.tapering import Tapering, peak_case, too_wide
 from solver.arrays import Floats, Ints, indices
 from solver.compiled.lanes import LANES
-from solver.compiled.packed import packed
+from solver.compiled.packed import Unpickled, packed
 from solver.decisions.choices import GENE, Choices
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
@@ -30,6 +29,7 @@ from solver.hydraulics.supply import Supply
 from solver.hydraulics.system import build_system
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_all_conditions
+from solver.network.inp import InpFile
 from solver.network.tariff import Lift
 from solver.terms import ENERGY, RESILIENCE
 
@@ -38,7 +38,7 @@ LOOSE_TOLERANCE = 0.05  # m, within a walk
 _FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
 
 
-class SteadyCases(Refittable):
+class SteadyCases(Unpickled):
     """An `Analysis`. Every study has one, whose first case is the base case."""
 
     def __init__(
@@ -113,13 +113,22 @@ class SteadyCases(Refittable):
     def solve_in_epanet(self, built: AsBuilt) -> Solution:
         return self._epanet.solve([built], [conditions.case for conditions in self.cases])[0]
 
-    def refitted(self, choices: Choices) -> "SteadyCases":
-        optional = np.flatnonzero(choices.optional).tolist()
-        found = read_all_conditions(choices.network, [own.case for own in self.cases])
-        cases = [conditions.with_open(optional) for conditions in found]
-        return SteadyCases(
-            choices, self.friction, cases, self.limits, self.use_epanet, self.lifts, self.tapers
-        )
+    @cached_property
+    def _latest_conditions(self) -> dict[InpFile, list[Conditions]]:
+        return {}
+
+    def conditions(self, built: AsBuilt) -> list[Conditions]:
+        """The load cases, as a design's equipment makes them."""
+        network, latest = built.network, self._latest_conditions
+        if network is self.network:
+            return self.cases
+        if network.inp not in latest:
+            found = read_all_conditions(network, [conditions.case for conditions in self.cases])
+            latest.clear()
+            latest[network.inp] = [
+                x.with_open(np.flatnonzero(built.optional).tolist()) for x in found
+            ]
+        return latest[network.inp]
 
     def energy_cost(self, solution: Solution) -> float:
         return float(
@@ -182,8 +191,6 @@ class SteadyCases(Refittable):
 
     def replay(self, designs: Ints) -> list[Solution]:
         """EPANET's heads and flows."""
-        if self.find_fitted:
-            return [own.replay(pipes[None])[0] for own, pipes in map(self.fitted, designs)]
         return self._epanet.solve(
             [*map(self.choices.as_built, designs)], [x.case for x in self.cases]
         )
@@ -201,28 +208,29 @@ class SteadyCases(Refittable):
             for name, spare in self.margins(settings, solution).items()
         }
 
-    def settled_margins(self, design: Ints, solution: Solution) -> dict[str, Floats]:
+    def settled_margins(self, built: AsBuilt, solution: Solution) -> dict[str, Floats]:
         """With the search's own verdict wherever a solution is too close to a limit to call.
 
         That way every command accepts the same designs.
         """
-        settings = self.choices.as_built(design)
-        spare, here = self._leniently(settings, solution), ~self.elsewhere[:, None]
+        if built.genes is None:
+            return self.margins(built, solution)
+        spare, here = self._leniently(built, solution), ~self.elsewhere[:, None]
         close = {name: here & (np.abs(values) <= CHECK_TOLERANCE) for name, values in spare.items()}
         if not any(flags.any() for flags in close.values()):
             return spare
-        ours = self.margins(settings, self.solve(design[None], TOLERANCE)[0])
+        ours = self.margins(built, self.solve(built.genes[None], TOLERANCE)[0])
         return {
             name: np.where(close[name], ours[name].clip(-CHECK_TOLERANCE, CHECK_TOLERANCE), values)
             for name, values in spare.items()
         }
 
-    def confirms(self, design: Ints, solution: Solution) -> bool:
+    def confirms(self, built: AsBuilt, solution: Solution) -> bool:
         """Whether EPANET's solution bears out that a design is feasible."""
-        spare = self._leniently(pipes := self.choices.as_built(design), solution)
+        spare = self._leniently(built, solution)
         holds = solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
-        holds = holds and not self.widenings(pipes, solution)
-        return holds and not self.fitted(design)[0].overruns(solution)
+        holds = holds and not self.widenings(built, solution)
+        return holds and not self.overruns(built, solution)
 
     def widenings(self, pipes: AsBuilt, solution: Solution) -> list[str]:
         """Where the rule of tapering is broken, as a line that reads on from "the"."""
@@ -233,30 +241,31 @@ class SteadyCases(Refittable):
         names = listing(self.network.links.ids[k] for k in links)
         return [f"tapering is broken: pipe {names} is wider than any that feeds it"] * bool(names)
 
-    def _pump_spares(self, solution: Solution, by_case: Sequence[Limits]) -> dict[str, Floats]:
-        """(load case, link) shares of the pumps' ranges, in a fitted analysis."""
+    def _pump_spares(
+        self, built: AsBuilt, solution: Solution, by_case: Sequence[Limits]
+    ) -> dict[str, Floats]:
+        """(load case, link) shares of the pumps' ranges."""
         spares = {name: np.full(solution.flow.shape, np.inf) for name in (TOO_LITTLE, TOO_MUCH)}
-        for case, (conditions, limits) in enumerate(zip(self.cases, by_case, strict=True)):
+        for case, limits in enumerate(by_case):
             if limits.pumps:
-                allowed = limits.pumps.settled(self.choices.variants)
-                for name, speed in zip(spares, conditions.speeds(), strict=True):
+                allowed = limits.pumps.of_design(built)
+                for name, speed in zip(spares, self.conditions(built)[case].speeds(), strict=True):
                     spares[name][case] = allowed.spares(solution.flow[case] / speed)[name]
         return spares
 
-    def overruns(self, solution: Solution) -> list[str]:
-        """The pumps that leave their curves or their ranges and may not, in a fitted analysis."""
+    def overruns(self, built: AsBuilt, solution: Solution) -> list[str]:
+        """The pumps that leave their curves or their ranges and may not."""
         ids, names = self.network.links.ids, [conditions.case.name for conditions in self.cases]
         lines = []
-        if self.choices.variants.fits:
-            speed = np.array([conditions.speeds()[1] for conditions in self.cases])
-            most = self.choices.variants.most_flow[:, 0] * speed
+        if np.isfinite(built.most_flow).any():
+            most = built.most_flow * np.array([x.speeds()[1] for x in self.conditions(built)])
             lines += [
                 f"curve of pump {ids[link]} is overrun{in_case(names, case)} by "
                 f"{amount(1000 * (solution.flow[case, link] - most[case, link]))} L/s"
                 for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
             ]
         if any(limits.pumps for limits in self.limits):
-            spare = np.minimum(*self._pump_spares(solution, self.limits).values())
+            spare = np.minimum(*self._pump_spares(built, solution, self.limits).values())
             lines += [
                 f"range of pump {ids[link]} is missed{in_case(names, case)} by "
                 f"{-100 * spare[case, link]:.1f}%"
@@ -267,7 +276,7 @@ class SteadyCases(Refittable):
     def admitting(self, limits: Sequence[Limits], solution: Solution) -> list[Limits]:
         """Loosened for this solution of the file's own pipes, in the cases that ask for that."""
         spares = self.margins(self.choices.original, solution, limits)
-        spares |= self._pump_spares(solution, limits)
+        spares |= self._pump_spares(self.choices.original, solution, limits)
         return [
             own.loosened({name: spare[case] for name, spare in spares.items()})
             if own.no_worse
@@ -282,23 +291,23 @@ class SteadyCases(Refittable):
         """
         if not any(limits.no_worse for limits in self.limits):
             return self
-        today = self.as_drawn()
-        limits = own_limits = today.admitting(
-            self.limits, today.solve_in_epanet(today.choices.original)
+        limits = own_limits = self.admitting(
+            self.limits, self.solve_in_epanet(self.choices.original)
         )
         if self.choices.today is not None and not self.use_epanet:
             (ours,) = self.solve(self.choices.today[None], TOLERANCE)
-            own_limits = today.admitting(limits, ours) if ours.converged else limits
+            own_limits = self.admitting(limits, ours) if ours.converged else limits
         settings = self.use_epanet, self.lifts, self.tapers
         return SteadyCases(self.choices, self.friction, self.cases, limits, *settings, own_limits)
 
     def confirm(self, designs: Ints) -> Floats:
         violation = np.zeros(len(designs))
-        for k, solution in enumerate(self.replay(designs)):
-            if not self.confirms(designs[k], solution):
+        built = [*map(self.choices.as_built, designs)]
+        for k, solution in enumerate(self._epanet.solve(built, [x.case for x in self.cases])):
+            if not self.confirms(built[k], solution):
                 out = Outputs.empty(self.model, 1, False, False)
                 self._judge_solved(designs[k : k + 1], [solution], out)
-                spare = self.margins(self.choices.as_built(designs[k]), solution).values()
+                spare = self.margins(built[k], solution).values()
                 beyond = sum(np.clip(-x[self.elsewhere], 0, None).sum() for x in spare)
                 violation[k] = max(out.violation[0] + beyond, ROUNDING)
         return violation
@@ -310,15 +319,17 @@ class SteadyCases(Refittable):
         dry = solution.cut_off(self.network, self.demand)
         return breaches(self.network, [case.case.name for case in self.cases], spare, dry)
 
-    def describe(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
+    def describe(self, built: AsBuilt, spare: dict[str, Floats], solution: Solution) -> list[str]:
         """As `breaches`, from margins at hand."""
-        overruns = self.overruns(solution) if solution.converged else []
+        overruns = self.overruns(built, solution) if solution.converged else []
         return self.missed_limits(spare, solution) + overruns
 
     def breaches(self, settings: AsBuilt) -> list[str]:
         solution = self.solve_in_epanet(settings)
         spare = self._leniently(settings, solution)
-        missed = self.describe({name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution)
+        missed = self.describe(
+            settings, {name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution
+        )
         return missed + self.widenings(settings, solution)
 
     def guide(self, order: Ints, wanted: Collection[str]) -> SteadyGuide:
