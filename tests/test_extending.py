@@ -3,7 +3,6 @@
 import inspect
 import shutil
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
@@ -11,10 +10,11 @@ import numpy as np
 import pytest
 
 import atoll
-from launch.study import decisions, model
+from launch.study import model
+from launch.study.equipment import read
 from solver.analyses.steady.analysis import SteadyCases
-from solver.decisions.decision import Action, BillItem, Decision
-from solver.decisions.mains import Leave
+from solver.decisions.decision import Amount, Decision
+from solver.hydraulics.settings import Attribute, PipeSetting, Setting
 from solver.network.conditions import read_conditions
 from solver.network.load_case import LoadCase
 from solver.network.pipe_rows import set_roughness
@@ -22,30 +22,25 @@ from tests.solver.test_walk import LOOPED, SIZES, walked
 from tests.support import LOOP, ROOT, TWO_LOOP, epanet, execute
 
 
-@dataclass(frozen=True)
-class Line(Action):
-    name: ClassVar[str] = "line"
+class Lining(Decision):
+    name, labels, as_drawn = "lining", ("none", "epoxy"), 0
 
-    @property
-    def roughness(self):
-        return 150.0
+    def home(self, network):
+        return 0
 
-    @property
-    def bill_item(self):
-        return BillItem(0.0, "", "lining", 2.0)
+    def settings(self, network):
+        yield Setting(Attribute.PIPE, 0, (PipeSetting(), PipeSetting(roughness=150.0)))
 
-    def rates(self, maintenance):
-        return {"installation": 2.0}
+    def amounts(self, basis):
+        yield Amount("installation", (0.0, 2.0), basis.network.links.length[0])
 
-    def write(self, draft, pipe):
-        set_roughness(draft, pipe, self.roughness)
+    def write(self, draft, option):
+        if option:
+            set_roughness(draft, "1", 150.0)
 
 
 def test_a_new_decision_is_searched_priced_stored_and_exported(study_of, monkeypatch):
-    def lining(context, preset, friction):
-        return [Decision("lining", (0,), ((Leave(), Line()),))]
-
-    monkeypatch.setattr(decisions, "DECISIONS", [*decisions.DECISIONS, lining])
+    monkeypatch.setattr(read, "_of_tables", lambda context: [(("lining",), Lining())])
     study = study_of(
         LOOP.replace("500 300 120", "500 150 60"),
         pipes={"keep": ["1"]},
@@ -57,8 +52,8 @@ def test_a_new_decision_is_searched_priced_stored_and_exported(study_of, monkeyp
     pipes = front.to_dataframe("cheapest")
     assert "1 R A 500 150 150" in Path("d.inp").read_text()
     assert min(epanet("d.inp").pressure[node] for node in "ABCD") >= 15
-    assert pipes.installation_cost.iloc[0] == 1000
-    assert pipes.installation_cost.sum() == front.installation_cost[0]
+    assert front.equipment["lining"][0] == "epoxy"
+    assert pipes.installation_cost.sum() + 1000 == front.installation_cost[0]
 
 
 @pytest.mark.system

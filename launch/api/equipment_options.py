@@ -6,42 +6,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Ints
-from solver.decisions.choices import GENE
-from solver.decisions.equipment.base import Gene
-from solver.decisions.equipment.plant import Plant
+from solver.decisions.choices import Choices
+from solver.decisions.decision import Decision
 from solver.errors import InputError, listing, suggest
 
 
-def _index(gene: Gene, option: object) -> int:
-    if option in gene.labels:
-        return gene.labels.index(str(option))
-    if type(option) is int and 0 <= option < len(gene.labels):
+def _index(decision: Decision, option: object) -> int:
+    if option in decision.labels:
+        return decision.labels.index(str(option))
+    if type(option) is int and 0 <= option < decision.count:
         return option
-    known = listing((f'"{label}"' for label in gene.labels), 12)
-    raise InputError(f"equipment: {gene.name} has no option {option!r}; it has {known}")
+    known = listing((f'"{label}"' for label in decision.labels), 12)
+    raise InputError(f"equipment: {decision.name} has no option {option!r}; it has {known}")
 
 
-def to_options(plant: Plant, given: Mapping[str, ArrayLike], count: int) -> Ints:
-    """(design, gene of the plant). What is not given is as the file draws it."""
-    names = [gene.name for gene in plant.genes]
+def set_equipment(choices: Choices, given: Mapping[str, ArrayLike], designs: Ints) -> None:
+    """In place. What is not given is as the file draws it."""
+    names = [decision.name for decision in choices.equipment.values()]
     if unknown := sorted(set(given) - set(names)):
         raise InputError(f'equipment: there is no "{unknown[0]}"{suggest(unknown[0], names)}')
-    options = np.empty((count, len(names)), GENE)
-    for column, gene in zip(options.T, plant.genes, strict=True):
-        if gene.name not in given and not gene.is_drawn:
+    for gene, decision in choices.equipment.items():
+        if decision.name not in given and decision.as_drawn is None:
             raise InputError(
-                f'equipment: give "{gene.name}", since the file\'s own is none of its options'
+                f'equipment: give "{decision.name}", since the file\'s own is none of its options'
             )
-        own = np.ravel(given.get(gene.name, gene.usual)).tolist()
-        if len(own) not in (1, count):
+        options = np.ravel(given.get(decision.name, decision.usual)).tolist()
+        if len(options) not in (1, len(designs)):
             raise InputError(
-                f"equipment: give {gene.name} one option, or one for each of the {count} designs"
+                f"equipment: give {decision.name} one option, or one for each of the "
+                f"{len(designs)} designs"
             )
-        indices = {option: _index(gene, option) for option in set(own)}
-        column[:] = [indices[option] for option in own]
-    plant.repair(mended := options.copy())
-    if (wrong := np.argwhere(mended != options)).size:
-        raise InputError(
-            f"design {wrong[0, 0]}: {names[wrong[0, 1]]} must be below the level at which it shuts"
-        )
-    return options
+        indices = {option: _index(decision, option) for option in set(options)}
+        designs[:, gene] = [indices[option] for option in options]
+    choices.repair(mended := designs.copy())
+    if (wrong := np.argwhere((mended != designs)[:, [*choices.equipment]])).size:
+        decision = [*choices.equipment.values()][wrong[0, 1]]
+        raise InputError(f"design {wrong[0, 0]}: {decision.name} {decision.rule}")

@@ -21,7 +21,7 @@ class SizeIndices:
         self._choices = choices
         work = np.where(choices.cleans, CLEAN, 0)  # (pipe, option)
         for pipe, link in enumerate(choices.pipes.tolist()):
-            decision = choices.decisions[choices.gene_of_pipe[pipe]]
+            decision = choices.of_pipes[choices.gene_of_pipe[pipe]]
             if decision.kind == "main" and decision.links[-1] in decision.pipes:
                 own = [_WORKS.get(type(action), 0) for action in choices.menus[link]]
                 work[pipe] = np.pad(own, (0, work.shape[1] - len(own)), "edge")

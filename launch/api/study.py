@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from launch.api.equipment_options import to_options
+from launch.api.equipment_options import set_equipment
 from launch.api.size_indices import SizeIndices
 from launch.present.made_up import Notice
 from launch.study.in_memory import CatalogueLike, NetworkLike, catalogue_file, network_file
@@ -125,7 +125,7 @@ class Study:
         self.sizes_mm: Floats = self._indices.sizes_mm
         self.products: list[str] = self._indices.products
         self.equipment: dict[str, list[str]] = {
-            x.name: [*x.labels] for x in model.choices.plant.genes
+            x.name: [*x.labels] for x in model.choices.equipment.values()
         }
         self.made_up: str = Notice.of_study(model, "en").sentence
         self.notes: list[str] = [*model.notes, self.made_up] if self.made_up else model.notes
@@ -161,8 +161,8 @@ class Study:
                 f"not {indices.dtype} of shape {indices.shape}"
             )
         genes = self._indices.to_genes(indices if indices.size else indices.astype(int))
-        if (plant := sizing.choices.plant) or equipment:
-            genes[:, sizing.choices.equipment] = to_options(plant, equipment or {}, len(genes))
+        if sizing.choices.equipment or equipment:
+            set_equipment(sizing.choices, equipment or {}, genes)
         violation, measures = sizing.judge(genes, [PRESSURE])
         installation, maintenance = sizing.costs(genes).T[:2]
         pressure = measures[PRESSURE].reshape(len(genes), len(self.load_cases), len(self.junctions))

@@ -14,9 +14,9 @@ from launch.study.pump_range import MORE_LIFT
 from solver.analyses.emergency.family import Family
 from solver.analyses.limits import KINDS, STATED, Limits
 from solver.arrays import Floats
-from solver.decisions.equipment.pumps import Station
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
+from solver.hydraulics.settings import Attribute
 from solver.network.conditions import Conditions
 from solver.network.model import Formula
 from solver.network.schedule import DAY
@@ -167,12 +167,20 @@ class _Writer(Wording):
             yield self.say("no_worse_diameter")
 
     def equipment(self) -> Iterator[str]:
-        study, plant = self.study, self.study.choices.plant
-        stations = [piece for piece in plant.equipment if isinstance(piece, Station)]
-        if held := [station.element for station in stations if station.within_curve]:
+        study, choices = self.study, self.study.choices
+
+        def limited(attribute: Attribute) -> dict[str, float]:
+            """By the first pump of each station."""
+            settings = (
+                x for x in choices.variants.settings_of(attribute) if min(x.values) < np.inf
+            )
+            homes = ((choices.decisions[x.gene].home(study.network), x.values[0]) for x in settings)
+            return {study.network.links.ids[link]: value for link, value in homes}
+
+        if held := limited(Attribute.MOST_FLOW):
             yield self.say("within_curves", pumps=listing(held, 20))
-        for station in (station for station in stations if np.isfinite(station.most_starts)):
-            yield self.say("most_starts", pump=station.element, count=station.most_starts)
+        for pump, count in limited(Attribute.MOST_STARTS).items():
+            yield self.say("most_starts", pump=pump, count=count)
         lifted = [source for source in study.spec.source if source.lift_from is not None]
         for number, source in enumerate(lifted):
             line = self.say(

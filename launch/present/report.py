@@ -21,13 +21,14 @@ from launch.present.wording import Wording
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
 from launch.results.emergencies import emergencies, optional_outages
-from launch.results.new_equipment import NEW, EquipmentChanges
 from launch.results.record import Found
 from launch.results.result import Result, as_found
 from launch.results.scope import limit_scope
 from launch.results.timeline import timeline
+from launch.results.works import PlacedWorks
 from solver.analyses.limits import STATED
 from solver.arrays import Floats, Ints, plain_numbers
+from solver.decisions.decision import NEW
 from solver.hydraulics.solution import Solution
 from solver.terms import OBJECTIVES, are_two_costs, shown_terms
 
@@ -64,7 +65,7 @@ def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
 def _period(design: Design, with_frames: bool) -> Json:
     if (analysis := design.study.sizing.period) is None:
         return {}
-    shown: Json = {"period": timeline(analysis, design.history, design.equipment.spares)}
+    shown: Json = {"period": timeline(analysis, design.history, design.built)}
     if with_frames:
         network, schedule, frames = (
             design.network,
@@ -88,7 +89,7 @@ def _in_depth(design: Design, seconds_left: float) -> Json:
     sentences = {code: [hold_sentence(x, Wording(code)) for x in distinct] for code in LANGUAGES}
     return {
         "emergencies": [{"name": name} | own for name, own in emergencies(design).items()],
-        "duties": duties(design) if design.equipment.plant else {},
+        "duties": duties(design) if design.built.equipment else {},
         "holds": {link: distinct[hold] for link, hold in holds.items()},
         "holdSentences": sentences,
     }
@@ -118,7 +119,7 @@ def _products(design: Design) -> Json:
 
 def _changes(design: Design) -> Ints:
     """(link) places in `CHANGES`, with new pumps and valves among the new."""
-    changes, equipment = design.changes, EquipmentChanges.of(design).links
+    changes, equipment = design.changes, PlacedWorks.of(design).links
     changes[[link for link, own in equipment.items() if own.change == NEW]] = CHANGES.index(NEW)
     return changes
 
@@ -147,7 +148,7 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "change": "".join(map(str, _changes(design).tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "tightest": design.tightest_case,
-        "equipment": equipment_table(design).rows if design.equipment.plant else [],
+        "equipment": equipment_table(design).rows if design.built.equipment else [],
         "absent": np.flatnonzero(design.absent[0]).tolist(),
         "review": _warnings(review or as_found(design.steady_review)),
         "sizes": sizes.tolist(),

@@ -87,12 +87,14 @@ def _understood(heading: str, column: Column) -> str:
 
 
 def _equipment(study: StudyModel) -> Iterator[str]:
-    for gene in study.choices.plant.genes:
-        priced = zip(gene.labels, gene.costs, strict=True)
-        options = (
-            translated_label(label) + f" ({cost:,.0f})" * any(gene.costs) for label, cost in priced
-        )
-        yield f"{translated_label(gene.name)}: {listing(options, 12)}"
+    for gene, decision in study.choices.equipment.items():
+        costs = study.choices.cost[0, gene]
+        options = [translated_label(label) for label in decision.labels]
+        if costs.any():
+            options = [
+                f"{label} ({cost:,.0f})" for label, cost in zip(options, costs, strict=False)
+            ]
+        yield f"{translated_label(decision.name)}: {listing(options, 12)}"
 
 
 def _verdict(name: str, design: Design) -> str:
@@ -113,7 +115,7 @@ def _verdicts(study: StudyModel, original: Design) -> list[str]:
         _verdict("As it came in", original),
         _verdict(
             "With every pipe at its largest"
-            + ", and that equipment or the nearest to it" * bool(study.choices.plant),
+            + ", and that equipment or the nearest to it" * bool(study.choices.equipment),
             largest,
         ),
     ]

@@ -14,8 +14,9 @@ from launch.results.record import Columns
 from solver.analyses.emergency.family import FIRE
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
-from solver.decisions.decision import BillItem
+from solver.decisions.actions import BillItem
 from solver.decisions.pipes import Omit
+from solver.messages import joined
 from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
 
 Cell: TypeAlias = Any  # text, a number, or None where there is no value
@@ -158,16 +159,18 @@ def bill_of_quantities(design: Design) -> Table:
         fixed = sum(design.actions[k].lump_sums().get(INSTALLATION.name, 0.0) for k in links)
         sums = plain_numbers([length[links].sum(), *design.costs[:, links].sum(axis=1)])
         rows.append([*item, len(links), *sums, *[job, fixed] * design.study.names_works])
-    for (name, label), cost in zip(
-        design.equipment.labels.items(), design.equipment.costs.tolist(), strict=True
-    ):
-        sums = [cost, *[0.0] * (len(PRICED) - 1), *["install", 0.0] * design.study.names_works]
-        rows += [[0.0, "", f"{name}: {label}", None, 0, 0.0, *sums]] * bool(cost)
+    equipment = zip(
+        design.built.equipment.items(), design.equipment_amounts.T.tolist(), strict=True
+    )
+    for (name, label), amounts in equipment:
+        if any(amounts):
+            row = [0.0, "", joined(": ", [name, label]), None, 0, 0.0, *amounts]
+            rows.append([*row, "install", 0.0] if design.study.names_works else row)
     return Table(columns + ["work", "fixed_cost"] * design.study.names_works, rows)
 
 
 def equipment_table(design: Design) -> Table:
-    labels, costs = design.equipment.labels, design.equipment.costs
+    labels, costs = design.built.equipment, design.equipment_amounts[0]
     return Table.of(
         [("decision", labels), ("choice", labels.values()), ("installation_cost", costs)]
     )

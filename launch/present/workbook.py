@@ -123,7 +123,7 @@ def workbook_tables(design: Design) -> dict[str, Table]:
         "Pipes": pipe_table(design, held_by),
         "Junctions": junction_table(design),
     }
-    if design.equipment.plant:
+    if design.built.equipment:
         tables["Equipment"] = equipment_table(design)
         if pumps := duties(design):
             from launch.present.figures import duty_figure
@@ -132,9 +132,7 @@ def workbook_tables(design: Design) -> dict[str, Table]:
                 picture=png(duty_figure(design, pumps))
             )
     if period := design.study.sizing.period:
-        tables |= period_tables(
-            timeline(period, design.history, design.equipment.spares), period.lifetime
-        )
+        tables |= period_tables(timeline(period, design.history, design.built), period.lifetime)
     for title, table in tables.items():
         if any(map(is_money, table.columns)):
             tables[title] = table.marked(notice)

@@ -24,17 +24,18 @@ class DecisionTable:
 
     @classmethod
     def of(cls, choices: "Choices") -> "DecisionTable":
-        ids, decisions = choices.network.links.ids, choices.decisions
-        samples = {tuple(map(id, decision.menus)): decision for decision in decisions}
-        names = {key: tuple(decision.option_names()) for key, decision in samples.items()}
-        plant = choices.plant
-        menus = [names[tuple(map(id, decision.menus))] for decision in decisions]
-        menus += [gene.labels for gene in plant.genes]
+        ids, shared = choices.network.links.ids, dict[object, tuple[str, ...]]()
+        kinds, elements, menus = [], [], []
+        for gene, decision in enumerate(choices.decisions):
+            pipes = choices.of_pipes.get(gene)
+            kinds.append(pipes.kind if pipes else EQUIPMENT)
+            elements.append([ids[k] for k in pipes.links] if pipes else [decision.name])
+            key = tuple(map(id, pipes.menus)) if pipes else gene  # most pipes share their menus
+            menus.append(shared.get(key) or shared.setdefault(key, tuple(decision.labels)))
         places = {menu: place for place, menu in enumerate(dict.fromkeys(menus))}
-        elements = [[ids[k] for k in d.links] for d in decisions] + [[x.name] for x in plant.genes]
         return cls(
-            [d.kind for d in decisions] + [EQUIPMENT] * len(plant.genes),
-            [json.dumps(own, ensure_ascii=False) for own in elements],
+            kinds,
+            [json.dumps(names, ensure_ascii=False) for names in elements],
             [places[menu] for menu in menus],
             [list(menu) for menu in places],
         )
@@ -51,12 +52,14 @@ class DecisionTable:
 
     def carry(self, genes: Ints, into: "DecisionTable", designs: Ints) -> None:
         """Give the `designs` of another table those options of `genes` that it has too."""
-        own = {key: gene for gene, key in enumerate(zip(self.kinds, self.elements, strict=True))}
+        gene_of = {
+            key: gene for gene, key in enumerate(zip(self.kinds, self.elements, strict=True))
+        }
         for gene, key in enumerate(zip(into.kinds, into.elements, strict=True)):
-            if key in own:
+            if key in gene_of:
                 place = {name: option for option, name in enumerate(into.menus[into.menu[gene]])}
-                options = np.array([place.get(x, -1) for x in self.menus[self.menu[own[key]]]])[
-                    genes[:, own[key]]
+                options = np.array([place.get(x, -1) for x in self.menus[self.menu[gene_of[key]]]])[
+                    genes[:, gene_of[key]]
                 ]
                 designs[:, gene] = np.where(options < 0, designs[:, gene], options)
 
@@ -64,12 +67,16 @@ class DecisionTable:
         """The same (..., gene) designs, by the genes and options of another table."""
         if into == self:
             return genes
-        own = {key: gene for gene, key in enumerate(zip(self.kinds, self.elements, strict=True))}
+        gene_of = {
+            key: gene for gene, key in enumerate(zip(self.kinds, self.elements, strict=True))
+        }
         translated = np.zeros((*genes.shape[:-1], len(into.kinds)), genes.dtype)
         for gene, key in enumerate(zip(into.kinds, into.elements, strict=True)):
             place = {name: option for option, name in enumerate(into.menus[into.menu[gene]])}
-            names = self.menus[self.menu[own[key]]] if key in own else []
+            names = self.menus[self.menu[gene_of[key]]] if key in gene_of else []
             if not names or not place.keys() >= set(names):
                 raise InputError(f"the run's decision on {key[1]} is not that of its study")
-            translated[..., gene] = np.array([place[name] for name in names])[genes[..., own[key]]]
+            translated[..., gene] = np.array([place[name] for name in names])[
+                genes[..., gene_of[key]]
+            ]
         return translated

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from launch.jsonish import Json
-from launch.results.equipment import Installed
-from launch.results.given import SAME_MM, given_actions, in_catalogue
+from launch.results.given import SAME_MM, given_actions, given_amounts, in_catalogue
+from launch.results.option_notes import with_note
 from launch.study.model import StudyModel
 from solver.analyses.emergency.analysis import Emergencies
 from solver.analyses.emergency.family import FIRE
@@ -18,9 +18,10 @@ from solver.analyses.emergency.wording import breaches as emergency_breaches
 from solver.analyses.limits import ROUNDING
 from solver.analyses.period.history import History
 from solver.arrays import Flags, Floats, Ints
-from solver.decisions.decision import Action, BillItem
+from solver.decisions.actions import Action, BillItem, Menu
 from solver.decisions.mains import Clean, Leave, Line, Replace
-from solver.decisions.pipes import Lay
+from solver.decisions.pipes import Lay, new_pipes
+from solver.decisions.writing import written
 from solver.hydraulics.solution import Solution
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
@@ -29,7 +30,7 @@ from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pump
 from solver.review.finding import Finding
 from solver.review.reviewer import Review, Reviewer
 from solver.sizing.holds import Hold, find_holds
-from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
+from solver.terms import ENERGY, PRICED, shown_terms
 
 CHANGES = (
     "lined",
@@ -54,7 +55,7 @@ class Design:
     built: AsBuilt
     actions: dict[int, Action]  # by the link that each is done to
     solution: Solution
-    equipment: Installed
+    equipment_amounts: Floats  # (priced term, decision on equipment)
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
     confirmed: bool = False  # whether EPANET is already known to bear it out beyond the load cases
@@ -73,8 +74,8 @@ class Design:
         measured: dict[str, float],
     ) -> "Design":
         choices = study.choices
-        built, equipment = choices.as_built(genes), Installed.of(choices, genes)
-        return cls(study, label, built, dict(choices.actions(genes)), solution, equipment, measured)
+        built, amounts = choices.as_built(genes), choices.amounts(genes)[:, [*choices.equipment]]
+        return cls(study, label, built, dict(choices.actions(genes)), solution, amounts, measured)
 
     @classmethod
     def given(
@@ -83,7 +84,6 @@ class Design:
         label: str,
         built: AsBuilt,
         solution: Solution,
-        equipment: Installed,
         remarks: Mapping[int, str],
     ) -> "Design":
         """From any diameters and roughnesses, in the catalogue or not."""
@@ -95,15 +95,16 @@ class Design:
                 size_mm[link], rating[link] = action.nominal_mm, action.rating or np.inf
         built = replace(built, size_mm=size_mm, rating=choices.surge.working(rating))
         built = replace(built, genes=choices.genes_of(built))
-        listed = in_catalogue(choices, actions, study.unnarrowed) and equipment.is_priced
-        return cls(study, label, built, actions, solution, equipment, in_catalogue=listed)
+        amounts, is_priced = given_amounts(choices, built)
+        listed = is_priced and in_catalogue(choices, actions, study.unnarrowed)
+        return cls(study, label, built, actions, solution, amounts, in_catalogue=listed)
 
     @classmethod
     def original(cls, study: StudyModel) -> "Design":
         """The network as it came in."""
-        drawn, equipment = study.choices.original, Installed.as_drawn(study.choices)
+        drawn = study.choices.original
         solution = study.steady.solve_in_epanet(drawn)
-        return cls.given(study, "original", drawn, solution, equipment, {})
+        return cls.given(study, "original", drawn, solution, {})
 
     @property
     def network(self) -> Network:
@@ -163,13 +164,16 @@ class Design:
     @property
     def terms(self) -> dict[str, float]:
         """By name; NaN for one that was not measured."""
-        priced = zip(PRICED, self.costs.sum(axis=1).tolist(), strict=True)
+        priced = zip(
+            PRICED,
+            (self.costs.sum(axis=1) + self.equipment_amounts.sum(axis=1)).tolist(),
+            strict=True,
+        )
         known, period = {term.name: total for term, total in priced}, self.study.sizing.period
         if period and period.is_priced and ENERGY.name not in self.measured:
             known[ENERGY.name] = period.energy_cost(self.history)
         if self.study.steady.lifts:
             known[ENERGY.name] = self.study.steady.energy_cost(self.solution)
-        known[INSTALLATION.name] += float(self.equipment.costs.sum())
         known |= self.measured
         shown = shown_terms(self.study.sizing.prices_energy)
         return {term.name: float(known.get(term.name, np.nan)) for term in shown}
@@ -311,7 +315,11 @@ class Design:
         return int(np.minimum(low, np.where(high < -ROUNDING, high, np.inf)).argmin())
 
     def inp_bytes(self) -> bytes:
-        draft = Draft(self.equipment.plant.drawn, self.study.names_works)
-        for link, action in self.actions.items():
-            action.write(draft, self.network.links.ids[link])
-        return self.equipment.written(draft)
+        choices, options = self.study.choices, self.built.options
+        pipes = [
+            (new_pipes(choices.network, [link], [Menu([action])]), 0)
+            for link, action in self.actions.items()
+        ]
+        draft = Draft(choices.drawn, self.study.names_works)
+        data = written(draft, [*pipes, *choices.equipment_of(self.built)])
+        return with_note(data, options) if options else data

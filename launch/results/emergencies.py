@@ -37,8 +37,7 @@ def optional_outages(study: StudyModel, family: Family) -> int:
     """How many of its events are outages of links that a design may leave unbuilt."""
     if family.kind == FIRE:
         return 0
-    optional, ids = study.choices.optional.copy(), study.network.links.ids
-    optional[[ids.find(name, "") for name in study.choices.plant.spares(None)]] = True
+    optional = study.choices.optional | study.choices.original.absent
     return int(optional[family.elements].sum())
 
 

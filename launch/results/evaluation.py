@@ -10,9 +10,9 @@ from launch.jsonish import Json
 from launch.results.design import Design
 from launch.results.duties import duties
 from launch.results.emergencies import emergencies
-from launch.results.equipment import Installed, noted_options
-from launch.results.given import departures, given_actions
+from launch.results.given import departures, given_actions, given_amounts
 from launch.results.made_up import made_up_in_study
+from launch.results.option_notes import noted_options
 from launch.results.scope import limit_scope
 from launch.results.timeline import timeline
 from launch.study.design_file import StatedDesign, read_design
@@ -74,18 +74,16 @@ def _of_study(study: StudyModel, base: AsBuilt) -> _Subject:
     )
 
 
-def _equipment(
-    study: StudyModel, path: Path | None, stated: StatedDesign
-) -> tuple[AsBuilt, Installed]:
+def _equipment(study: StudyModel, path: Path | None) -> AsBuilt:
     """That which an exported `.inp` notes; or else the file's own."""
     choices, options = study.choices, None
-    if path and path.suffix.lower() == ".inp" and choices.plant:
-        options = noted_options(choices.plant, InpFile(read_bytes(path), str(path)))
+    if path and path.suffix.lower() == ".inp" and choices.equipment:
+        options = noted_options(choices, InpFile(read_bytes(path), str(path)))
     if options is None:
-        return choices.original, Installed.as_drawn(choices)
-    genes = choices.nearest(1000 * _pipes(study.network, study, stated)[0][choices.pipes])
-    genes[choices.equipment] = options
-    return choices.as_built(genes), Installed.of(choices, genes)
+        return choices.original
+    genes = choices.largest
+    genes[[*choices.equipment]] = options
+    return choices.as_built(genes)
 
 
 def _check_equipment(design: Design, path: Path) -> None:
@@ -196,19 +194,18 @@ def evaluate_design(
     subject = _of_study(whole, whole.choices.original) if whole else _of_network(source)
     stated = read_design(subject.network, design_file) if design_file else StatedDesign({}, {}, {})
     if whole:
-        base, equipment = _equipment(whole, design_file, stated)
-        subject = _of_study(whole, base)
+        subject = _of_study(whole, _equipment(whole, design_file))
     network, study = subject.network, subject.study
     diameter, roughness = _pipes(network, study, stated)
     built = subject.drawn.with_pipes(diameter, roughness)
     solution, result = _solve(subject, built)
     result["converged"] = solution.converged
     if study:
-        design = Design.given(study, "", built, solution, equipment, stated.remarks)
-        if equipment.plant:
+        design = Design.given(study, "", built, solution, stated.remarks)
+        if built.equipment:
             if design_file and design_file.suffix.lower() == ".inp":
                 _check_equipment(design, design_file)
-            result |= {"equipment": equipment.labels, "pumps": duties(design)}
+            result |= {"equipment": built.equipment, "pumps": duties(design)}
         result |= {
             **{term.column: round(design.terms[term.name], 6) for term in PRICED},
             "energy_cost": round(energy := design.terms.get(ENERGY.name, 0.0), 6),
@@ -225,7 +222,7 @@ def evaluate_design(
         if period := study.sizing.period:
             apart, parted = compare_levels(period, design.built, design.history)
             compared = {"epanet_difference_m": round(apart, 6)}
-            result["period"] = timeline(period, design.history, design.equipment.spares) | compared
+            result["period"] = timeline(period, design.history, design.built) | compared
             result["notes"] += parted
         if study.sizing.emergencies:
             result["emergencies"] = emergencies(design)
@@ -237,7 +234,7 @@ def evaluate_design(
         if not design.in_catalogue:
             result["notes"].append(
                 "Some diameters are not in the catalogue; they are priced by interpolation."
-                if equipment.is_priced
+                if given_amounts(study.choices, built)[1]
                 else "The file's equipment is not all among the options, so it is not all priced."
             )
     else:

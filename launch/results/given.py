@@ -8,11 +8,12 @@ from types import MappingProxyType
 import numpy as np
 
 from solver.arrays import Floats
+from solver.decisions.actions import Action, Menu
 from solver.decisions.choices import Choices
-from solver.decisions.decision import Action, Menu
 from solver.decisions.mains import REPLACED, Replace
 from solver.decisions.pipes import Lay, Omit
 from solver.errors import listing
+from solver.network.as_built import AsBuilt
 from solver.network.pipe_rows import product_note
 
 SAME_MM = 0.05
@@ -110,6 +111,21 @@ def given_actions(
             known[key] = _beyond_menu(menu, whole, *facts) if whole else _given(menu, *facts)
         actions[link] = known[key]
     return actions
+
+
+def given_amounts(choices: Choices, built: AsBuilt) -> tuple[Floats, bool]:
+    """(priced term, decision on equipment), and whether that is all that the equipment costs.
+
+    What is none of the study's options has no price.
+    """
+    genes, equipment = choices.nearest(1000 * built.diameter[choices.pipes]), [*choices.equipment]
+    if built.options is not None:
+        genes[equipment] = built.options
+        return choices.amounts(genes)[:, equipment], True
+    unpriced = [gene for gene, x in choices.equipment.items() if x.as_drawn is None]
+    amounts = choices.amounts(genes)
+    amounts[:, unpriced] = 0.0
+    return amounts[:, equipment], not choices.cost[:, unpriced].any()
 
 
 def in_catalogue(

@@ -1,6 +1,5 @@
 """A design's period as plain data: its course, its energy bill, and where each limit binds."""
 
-from collections.abc import Collection
 from itertools import islice
 
 import numpy as np
@@ -10,6 +9,7 @@ from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.history import History
 from solver.analyses.period.margins import LABELS, tightest
 from solver.arrays import plain_numbers
+from solver.network.as_built import AsBuilt
 from solver.network.units import ABSURD_PRESSURE
 
 _TIGHTEST = 5  # junctions or pipes for each limit; every tank and transfer is listed
@@ -27,9 +27,10 @@ def _limits(analysis: PeriodAnalysis, history: History) -> list[Json]:
     return rows
 
 
-def timeline(analysis: PeriodAnalysis, history: History, spares: Collection[str] = ()) -> Json:
-    """As EPANET simulates it. The lists are by step. `spares` are pumps to leave out."""
+def timeline(analysis: PeriodAnalysis, history: History, built: AsBuilt) -> Json:
+    """As EPANET simulates it. The lists are by step."""
     network, period = analysis.network, analysis.period
+    unbuilt = {network.links.ids[link] for link in np.flatnonzero(built.absent)}
     junctions, pressure = np.transpose(history.critical)
     kwh, cost, charge = history.energy(period)
     tanks = zip(period.schedule.tanks, np.transpose(history.level), strict=True)
@@ -53,7 +54,7 @@ def timeline(analysis: PeriodAnalysis, history: History, spares: Collection[str]
                 "cost": plain_numbers(paid),
             }
             for name, power, used, paid in pumps
-            if name not in spares
+            if name not in unbuilt
         },
         "demand_charge": plain_numbers(charge),
         "limits": _limits(analysis, history),

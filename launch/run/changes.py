@@ -52,7 +52,10 @@ def _read_differently(before: Origin, now: Origin) -> bool:
             for name, own in study.price_lists.items()
             for item in own.items
         }
-        equipment = [(gene.labels, _rounded(gene.costs)) for gene in study.choices.plant.genes]
+        equipment = [
+            (x.labels, _rounded(study.choices.cost[0, gene]))
+            for gene, x in study.choices.equipment.items()
+        ]
         limits = [_rounded(own.min_pressure) for own in study.steady.limits]
         return products, equipment, limits, _rounded(study.steady.demand.ravel())
 

@@ -116,9 +116,7 @@ class Job:
         reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
         again = f", from generation {reached:,}" if reached else ""
         equipment = (
-            f" and {len(x):,} choices of equipment"
-            if (x := plan.sizing.choices.plant.genes)
-            else ""
+            f" and {len(x):,} choices of equipment" if (x := plan.sizing.choices.equipment) else ""
         )
         log.info(
             f"Sizing {len(self.study.pipes):,} pipes{equipment} by {plan.search.strategy} search "

@@ -92,7 +92,7 @@ def _gaps(
     """NaN wherever a proof would cover less than a reader takes it to."""
     sizing, reviewer = study.sizing, study.reviewer
     gap, cost = np.full(len(best), np.nan), best.objectives[:, 0]
-    if not reviewer.is_steady or sizing.choices.plant or LIFE_CYCLE in objectives:
+    if not reviewer.is_steady or sizing.choices.equipment or LIFE_CYCLE in objectives:
         return gap
     tables = SizingProblem(sizing, objectives if outcome.like_costs else [*OBJECTIVES][:2]).tables
     for proven_cost, proven_gap in outcome.proofs:
@@ -110,7 +110,7 @@ def _next_best(sizing: Sizing, objectives: list[str], rejected: Ints) -> Populat
     problem, top = SizingProblem(sizing, objectives), sizing.choices.count - 1
     singly = np.eye(min(len(top), _MOST_SINGLE_STEPS), len(top), dtype=GENE)
     together = np.arange(1, top.max() + 1, dtype=GENE)[:, None] * np.ones_like(top)
-    together[:, sizing.choices.equipment] = 0
+    together[:, [*sizing.choices.equipment]] = 0
     genes = problem.repair(np.minimum(rejected + np.r_[singly, together], top))
     designs = Population(genes, *problem.evaluate(genes)).distinct()
     designs = designs[designs.feasible]

@@ -14,11 +14,11 @@ from launch.study.spec_types import NO_LIMIT, PerElement, RoughnessHeight
 from launch.study.tables import Reading
 from launch.study.value_table import read_values
 from solver.arrays import Flags
+from solver.decisions.actions import Menu
 from solver.decisions.catalogue import Item
-from solver.decisions.decision import Menu
-from solver.decisions.equipment.plant import Plant
-from solver.decisions.equipment.valves import NewValve
+from solver.decisions.decision import Decision
 from solver.errors import InputError, listing
+from solver.hydraulics.settings import Attribute, Setting
 from solver.network.cautions import odd_roughness
 from solver.network.model import Formula, LinkKind, Names, Network, NodeKind
 from solver.network.period import Period
@@ -32,11 +32,12 @@ class ReadContext:
     spec: StudySpec
     text: SettingsText
     inputs: Inputs
-    network: Network
+    drawn: Network  # the user's, with the duplicates of its mains
+    network: Network  # the same, and once `equipment` is read, with all that it may build
     notes: list[str] = field(default_factory=list)
     period: Period | None = None
     mains: dict[str, int] = field(default_factory=dict)  # by ID: its entry among the existing
-    plant: Plant | None = None
+    equipment: list[Decision] = field(default_factory=list)
     lifts: tuple[Lift, ...] = ()
     price_lists: dict[str, PriceList] = field(default_factory=dict)  # those read, by name
     is_rated: bool = False  # whether any pipe may have a pressure class
@@ -71,10 +72,15 @@ class ReadContext:
     def junctions(self) -> Flags:
         """(node) the file's own: the inlet of a new valve has no limits."""
         junctions = ~self.network.is_source
-        for piece in self.plant.equipment if self.plant else ():
-            if isinstance(piece, NewValve):
-                junctions[[self.network.nodes.ids.find(node, "") for node in piece.nodes]] = False
+        if self.network is not self.drawn:
+            drawn = set(self.drawn.nodes.ids)
+            junctions &= [name in drawn for name in self.network.nodes.ids]
         return junctions
+
+    def settings(self, *attributes: Attribute) -> list[Setting]:
+        """Those of the equipment."""
+        every = (setting for x in self.equipment for setting in x.settings(self.network))
+        return [setting for setting in every if setting.attribute in attributes]
 
     def _elements(self, kind: str) -> tuple[Names, dict[int, str], Flags]:
         nodes, links = self.network.nodes, self.network.links

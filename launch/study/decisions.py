@@ -1,6 +1,5 @@
 """From a study's `[pipes]` table and price lists to the decisions that a design makes."""
 
-from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,14 +11,14 @@ from launch.study.mains import existing_mains
 from launch.study.pins import pinned
 from launch.study.presets import Preset
 from solver.arrays import Flags
+from solver.decisions.actions import Menu
 from solver.decisions.choices import TOKEN_DIAMETER
-from solver.decisions.decision import Decision, Menu
-from solver.decisions.equipment.tanks import TankDecision
 from solver.decisions.mains import Leave, Main, existing_main
 from solver.decisions.monjus import Pair, derive_pairs
-from solver.decisions.pipes import Lay, Omit, new_pipes
+from solver.decisions.pipes import Lay, Omit, PipeDecision, new_pipes
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
+from solver.hydraulics.settings import Attribute
 from solver.network.graph import unbranched_runs
 from solver.network.model import LinkKind
 
@@ -45,9 +44,8 @@ def _sized_pipes(context: ReadContext, mains: list[Main]) -> tuple[set[int], set
     optional = (listed("optional") - kept) | {main.twin for main in mains if main.twin is not None}
     every_pipe = set(np.flatnonzero(links.is_pipe).tolist())
     sized = (every_pipe if stated.size is None else listed("size")) - kept
-    for piece in context.plant.equipment if context.plant else ():
-        if isinstance(piece, TankDecision):  # they go if it does
-            optional |= sized & {links.ids.find(name, "") for name in piece.pipes}
+    # Such as those of a tank, which go if it does.
+    optional |= sized & {setting.element for setting in context.settings(Attribute.ABSENT)}
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         context.notes.append(
             f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
@@ -130,7 +128,7 @@ def _menus(
     def menu(terms: _Terms, may_be_unbuilt: bool) -> Menu:
         least, most = terms.least_mm - _SAME_MM, terms.most_mm + _SAME_MM
         items = [item for item in price_list(terms.catalogue) if least <= item.diameter_mm <= most]
-        return (Omit(), *items) if may_be_unbuilt else tuple(items)
+        return Menu([Omit(), *items] if may_be_unbuilt else items)
 
     price_list(spec.catalogue)  # read and kept, even if rules give every pipe another
     menus, of_mains = {}, {link for main in mains for link in (main.link, main.twin)}
@@ -154,7 +152,7 @@ def _common(menus: list[Menu]) -> tuple[Menu, ...]:
     shared = (
         set.intersection(*({*map(str, menu)} for menu in distinct.values())) if menus else set()
     )
-    trimmed = {key: tuple(x for x in menu if str(x) in shared) for key, menu in distinct.items()}
+    trimmed = {key: Menu(x for x in menu if str(x) in shared) for key, menu in distinct.items()}
     same = {
         key: distinct[key] if len(menu) == len(distinct[key]) else menu
         for key, menu in trimmed.items()
@@ -162,7 +160,7 @@ def _common(menus: list[Menu]) -> tuple[Menu, ...]:
     return tuple(same[id(menu)] for menu in menus) if shared else ()
 
 
-def _runs(context: ReadContext, menus: dict[int, Menu]) -> list[Decision]:
+def _runs(context: ReadContext, menus: dict[int, Menu]) -> list[PipeDecision]:
     """It takes their pipes out of `menus`. An optional pipe is a run of its own."""
     plain = [link for link, menu in menus.items() if not isinstance(menu[0], Omit)]
     decisions, ids = [], context.network.links.ids
@@ -170,16 +168,17 @@ def _runs(context: ReadContext, menus: dict[int, Menu]) -> list[Decision]:
         if not (common := _common([menus.pop(link) for link in run])):
             cause = f"pipe {listing(ids[k] for k in run)} is one run, but has no size in common"
             raise context.error(("pipes", "uniform_runs"), cause)
-        decisions.append(new_pipes(run, common))
+        decisions.append(new_pipes(context.network, run, common))
     return decisions
 
 
 def _renewal(
     context: ReadContext, friction: Friction, main: Main, menus: dict[int, Menu]
-) -> Decision:
+) -> PipeDecision:
     """It takes the main and its duplicate out of `menus`."""
-    own, beside = menus.pop(main.link, ()), () if main.twin is None else menus.pop(main.twin)
-    sizes = tuple(size for size in beside or own if isinstance(size, Lay))
+    itself = menus.pop(main.link, Menu())
+    beside = Menu() if main.twin is None else menus.pop(main.twin)
+    sizes = tuple(size for size in beside or itself if isinstance(size, Lay))
     if main.works.may_replace and not (main.works.new_roughness or all(x.roughness for x in sizes)):
         raise context.error(
             ("pipes", "existing", context.mains[context.network.links.ids[main.link]], "replace"),
@@ -189,7 +188,7 @@ def _renewal(
     return existing_main(context.network, friction, main, sizes)
 
 
-def _pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) -> list[Decision]:
+def _unpinned(context: ReadContext, preset: Preset, friction: Friction) -> list[PipeDecision]:
     mains = existing_mains(context)
     sized, optional = _sized_pipes(context, mains)
     renewed = {main.link for main in mains if main.is_sized}
@@ -203,32 +202,33 @@ def _pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) ->
                 key,
                 f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups",
             )
-        own = [menus.pop(link) for link in group]
-        if not (common := _common(own)):
+        if not (common := _common([menus.pop(link) for link in group])):
             raise context.error(
                 key, f"the group [{listing(selectors)}] has no size that all its pipes may take"
             )
-        decisions.append(new_pipes(group, common))
+        decisions.append(new_pipes(context.network, group, common))
     if context.spec.pipes.uniform_runs:
         decisions += _runs(context, menus)
-    return decisions + [new_pipes([link], [menu]) for link, menu in menus.items()]
+    return decisions + [new_pipes(context.network, [link], [menu]) for link, menu in menus.items()]
 
 
-# Each reads its own table of the study.
-DECISIONS: list[Callable[[ReadContext, Preset, Friction], list[Decision]]] = [_pipe_decisions]
-
-
-def build_decisions(context: ReadContext, preset: Preset, friction: Friction) -> list[Decision]:
+def pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) -> list[PipeDecision]:
     """In the order of their first links."""
-    decisions = [decision for read in DECISIONS for decision in read(context, preset, friction)]
-    if not (decisions or context.plant):
+    decisions = _unpinned(context, preset, friction)
+    if not (decisions or context.equipment):
         raise context.error(("pipes",), "there is no pipe to size")
-    decisions = pinned(context, decisions)
-    return sorted(decisions, key=lambda decision: decision.links)
+    return sorted(pinned(context, decisions), key=lambda decision: decision.links)
+
+
+def optional_pipes(context: ReadContext, decisions: list[PipeDecision]) -> list[int]:
+    """Those that some option leaves unbuilt."""
+    settings = [x for decision in decisions for x in decision.settings(context.network)]
+    settings += context.settings(Attribute.PIPE)
+    return sorted(x.element for x in settings if any(pipe.diameter_mm == 0 for pipe in x.values))
 
 
 def monjus_pairs(
-    context: ReadContext, decisions: list[Decision], optional: list[int]
+    context: ReadContext, decisions: list[PipeDecision], optional: list[int]
 ) -> list[Pair]:
     routes = context.spec.limits.monjus
     links = context.network.links

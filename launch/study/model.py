@@ -10,9 +10,9 @@ import numpy as np
 from launch.study.cases import build_cases, preset_of, study_limits
 from launch.study.catalogue.read import PriceList
 from launch.study.context import ReadContext
-from launch.study.decisions import build_decisions, monjus_pairs
+from launch.study.decisions import monjus_pairs, optional_pipes, pipe_decisions
 from launch.study.emergencies import build_emergencies
-from launch.study.equipment.plant import equip
+from launch.study.equipment.read import read_equipment
 from launch.study.inputs import Inputs, short_name
 from launch.study.mains import with_duplicates
 from launch.study.periods import build_periods, read_period
@@ -22,10 +22,11 @@ from launch.study.spec import SearchSettings, StudySpec
 from solver.analyses.analysis import Analysis
 from solver.analyses.limits import Limits
 from solver.analyses.steady.analysis import SteadyCases
+from solver.decisions.actions import Menu
 from solver.decisions.catalogue import MaintenanceModel
-from solver.decisions.choices import Choices, Surge
-from solver.decisions.decision import Menu
+from solver.decisions.choices import Choices
 from solver.decisions.monjus import trim_decisions
+from solver.decisions.tables import Surge
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction, HazenWilliams
 from solver.network.as_built import AsBuilt
@@ -156,19 +157,20 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     drawn = read_network(inputs.read(spec.network), spec.network)
     if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
         raise InputError(cause)
-    context = ReadContext(spec, text, inputs, drawn, list(drawn.notes))
-    context.network = with_duplicates(context)
-    plant, network = equip(context), context.network
+    context = ReadContext(spec, text, inputs, drawn, drawn, list(drawn.notes))
+    context.drawn = context.network = with_duplicates(context)
+    read_equipment(context)
+    network = context.network
     context.period = read_period(context)
     preset, friction = preset_of(context), _friction(context)
-    decisions = build_decisions(context, preset, friction)
+    decisions = pipe_decisions(context, preset, friction)
     menus = {id(menu): menu for decision in decisions for menu in decision.menus}
     context.is_rated = any(action.rating for menu in menus.values() for action in menu)
     if spec.limits.surge and not context.is_rated:
         raise context.error(
             ("limits", "surge"), "it is allowed for in a pipe's class, and the price list has none"
         )
-    optional = sorted(link for decision in decisions for link in decision.optional)
+    optional = optional_pipes(context, decisions)
     limits = study_limits(context, preset)
     cases, case_limits = build_cases(context, preset, limits, optional)
     pairs = monjus_pairs(context, decisions, optional)
@@ -176,8 +178,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     choices = Choices(
         network,
         maintenance,
-        trim_decisions(network, decisions, pairs),
-        plant,
+        [*trim_decisions(network, decisions, pairs), *context.equipment],
+        context.drawn,
         _surge(spec.limits.surge),
     )
     lifts = context.lifts if spec.simulation is None else ()

@@ -13,8 +13,8 @@ from solver.analyses.period.analysis import PeriodAnalysis
 from solver.analyses.period.limits import RESERVE, PeriodLimits, Transfer
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats
-from solver.decisions.equipment.pumps import Station
 from solver.hydraulics.replay import Accuracy, Replay, Scenario
+from solver.hydraulics.settings import Attribute
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.load_case import LoadCase
 from solver.network.model import LinkKind
@@ -175,12 +175,7 @@ def build_periods(
         lowest, final = _tank_levels(context, period.schedule.tanks, stated)
         held = PeriodLimits(exempted(limits, idle), lowest, final)
     by_epanet = steady.use_epanet or (stated is not None and needs_epanet(context, period))
-    starts = {
-        network.links.ids.find(unit, ""): piece.most_starts
-        for piece in steady.choices.plant.equipment
-        if isinstance(piece, Station) and np.isfinite(piece.most_starts)
-        for unit in piece.units
-    }
+    starts = {x.element: x.values[0] for x in context.settings(Attribute.MOST_STARTS)}
     held = replace(held, transfers=transfers, most_starts=starts)
     later = [
         _leading_to(steady, period, steady.cases[k], steady.limits[k])

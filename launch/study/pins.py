@@ -1,13 +1,12 @@
 """`[pipes] pin`: pipes whose size is settled, and priced, while the rest are sized."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from launch.study.context import ReadContext
 from launch.study.quantities import quantity
-from solver.decisions.decision import Action, Decision
+from solver.decisions.actions import Action
 from solver.decisions.mains import Leave
-from solver.decisions.pipes import Lay
+from solver.decisions.pipes import Lay, PipeDecision
 from solver.errors import listing
 from solver.network.model import fold
 
@@ -35,7 +34,7 @@ def _matching(menu: tuple[Action, ...], wanted: float | str) -> list[int]:
     return by_bore or [k for k, action in new if abs((action.nominal_mm or 0) - size) <= _SAME_MM]
 
 
-def pinned(context: ReadContext, decisions: list[Decision]) -> list[Decision]:
+def pinned(context: ReadContext, decisions: list[PipeDecision]) -> list[PipeDecision]:
     """A pin on one pipe of a group or a run holds for them all."""
     gene_of = {link: gene for gene, decision in enumerate(decisions) for link in decision.links}
     decisions, key, ids = list(decisions), ("pipes", "pin"), context.network.links.ids
@@ -53,9 +52,8 @@ def pinned(context: ReadContext, decisions: list[Decision]) -> list[Decision]:
                 raise context.error(
                     key, f"pipe {ids[link]} cannot be {shown}; it can be {listing(offered, 30)}"
                 )
-            menus = tuple(tuple(own[k] for k in kept) for own in decision.menus)
-            for own, whole in zip(decision.links, decision.menus, strict=True):
-                context.unnarrowed.setdefault(own, whole)
-                context.pinned.add(own)
-            decisions[gene_of[link]] = replace(decision, menus=menus)
+            for pipe, whole in zip(decision.links, decision.menus, strict=True):
+                context.unnarrowed.setdefault(pipe, whole)
+                context.pinned.add(pipe)
+            decisions[gene_of[link]] = decision.with_options(kept)
     return decisions

@@ -35,7 +35,7 @@ def pump_range(context: ReadContext) -> PumpRange | None:
     if not (context.network.links.kind == LinkKind.PUMP).any():
         context.notes.append("The network has no pump, so pump_range has no effect.")
         return None
-    drawn = context.plant.drawn if context.plant else context.network
+    drawn = context.drawn
     low, high = shares
     rated = Period.read(drawn, 0).tariff.rated_flows(drawn)
     least, most = np.nan_to_num(low * rated), np.fmin(high * rated, drawn.links.curve_end)

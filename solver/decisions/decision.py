@@ -1,93 +1,135 @@
-"""A decision is one gene. Each of its options takes one action on each of its links."""
+"""A decision is one gene: a pipe's size, a pump, a tank, a valve or the level of a control.
+
+Each of its options gives settings for the solver, amounts of the terms, its lines in an `.inp`
+file, and its works for the bill and the drawings.
+"""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from solver.arrays import Floats, Ints
 from solver.decisions.catalogue import MaintenanceModel
+from solver.hydraulics.settings import Setting
+from solver.messages import message
+from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
+from solver.network.model import LinkKind, Network
+
+NEW, CHANGED, NOT_BUILT = "new", "changed", "not built"
+AS_DRAWN = message("as drawn")
 
 
-class BillItem(NamedTuple):
-    """What a line of the bill of quantities is for."""
+class PriceBasis(NamedTuple):
+    """What a decision may price its options by."""
 
-    diameter_mm: float
-    nominal: str
-    material: str
-    unit_cost: float
-
-
-class Action(ABC):
-    """Something done to a link. It is immutable, and many links share it."""
-
-    name: ClassVar[str]
-
-    @property
-    def diameter_mm(self) -> float | None:
-        """The bore that it gives the link: zero if there is no pipe, None if it is left alone."""
-        return None
-
-    @property
-    def nominal_mm(self) -> float | None:
-        return self.diameter_mm
-
-    @property
-    def roughness(self) -> float | None:
-        """None if it is left alone."""
-        return None
-
-    @property
-    def rating(self) -> float | None:
-        """The metres of pressure that the link then holds; None if that is not known."""
-        return None
-
-    @property
-    def bill_item(self) -> BillItem | None:
-        """None if nothing is bought."""
-        return None
-
-    def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
-        """Its cost for each metre of the link, by the name of a term."""
-        return {}
-
-    def lump_sums(self) -> dict[str, float]:
-        """What it costs whatever the length, by the name of a term."""
-        return {}
-
-    @abstractmethod
-    def write(self, draft: Draft, pipe: str) -> None:
-        """Put it into the `.inp` file."""
-
-    def __str__(self) -> str:
-        """It tells the action from the others of a decision, in a store too."""
-        return self.name
+    network: Network
+    maintenance: MaintenanceModel
+    diameter: Floats  # (link, option of the decision that sizes it) m
 
 
-Menu = tuple[Action, ...]
+class Amount(NamedTuple):
+    """What each option of a decision adds to one term."""
+
+    term: str
+    values: Sequence[float] | Floats  # (option); or, with a `pipe`, (option, option of that pipe)
+    quantity: float = 1.0  # that the values are multiplied by, such as a length
+    pipe: int | None = None  # a link whose size it depends on too
 
 
-@dataclass(frozen=True)
-class Decision:
-    """`menus[i][option]` is what that option does to `links[i]`.
+class Work(NamedTuple):
+    """What is done to one element, as drawings mark it."""
 
-    Options run from the least capacity to the most.
+    kind: str  # "pipe", "pump", "valve", "tank", "source" or "junction"
+    element: str  # its ID
+    change: str  # NEW, CHANGED or NOT_BUILT
+    model: str = ""
+    size: str = ""
+    setting: str = ""
+    installation_cost: float = 0.0
+    diameter_mm: float | None = None
+
+
+class Decision(ABC):
+    """Its options run from the least capacity to the most.
+
+    It names elements by ID, since the candidates that it draws change the network's numbering.
     """
 
-    kind: str
-    links: tuple[int, ...]
-    menus: tuple[Menu, ...]
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """Such as "pump P1". That of pipes is empty, since a design lists their sizes by pipe."""
 
     @property
-    def pipes(self) -> list[int]:
-        """The links whose size it sets."""
-        pairs = zip(self.links, self.menus, strict=True)
-        return [link for link, menu in pairs if menu[0].diameter_mm is not None]
+    @abstractmethod
+    def labels(self) -> Sequence[str]:
+        """One for each option. A store knows the options by them."""
 
     @property
-    def optional(self) -> list[int]:
-        """The links that it may leave unbuilt."""
-        pairs = zip(self.links, self.menus, strict=True)
-        return [link for link, menu in pairs if any(a.diameter_mm == 0 for a in menu)]
+    def count(self) -> int:
+        """Of its options."""
+        return len(self.labels)
 
-    def option_names(self) -> list[str]:
-        return [" + ".join(dict.fromkeys(map(str, row))) for row in zip(*self.menus, strict=True)]
+    @property
+    def as_drawn(self) -> int | None:
+        """The option that leaves the file as it is, if one does."""
+        return None
+
+    @property
+    def usual(self) -> int:
+        """The option that is nearest to the file."""
+        return self.as_drawn or 0
+
+    @property
+    def rule(self) -> str:
+        """What `repair` sees to. It reads on from the decision's name."""
+        return message("must agree with the other decisions")
+
+    @abstractmethod
+    def home(self, network: Network) -> int:
+        """A link at or beside it."""
+
+    def settings(self, network: Network) -> Iterable[Setting]:
+        """What its options change for Atoll's solver. They must agree with what it writes."""
+        return ()
+
+    def amounts(self, basis: PriceBasis) -> Iterable[Amount]:
+        return ()
+
+    @abstractmethod
+    def write(self, draft: Draft, option: int) -> None:
+        """Put the option into the file."""
+
+    def write_as_drawn(self, draft: Draft) -> None:  # noqa: B027
+        """With none of its options taken, it need only draw what `unbuilt` names."""
+
+    def draw_candidates(self, draft: Draft) -> None:
+        """Put into the file all that any option builds. `settings` start from that network."""
+        self.write_as_drawn(draft)
+
+    def unbuilt(self, option: int | None) -> list[str]:
+        """The IDs of the candidate links that an option, or the file itself, does not have.
+
+        A draft that `keeps_unbuilt` gets them out of use, so that all designs number alike.
+        """
+        return []
+
+    def repair(self, designs: Ints, gene: int) -> None:  # noqa: B027
+        """Mend, in place, the (design, gene) options in which it contradicts another decision."""
+
+    def works(self, option: int, built: AsBuilt, cost: float) -> Iterable[Work]:
+        """`cost` is that of installing the option."""
+        if option == self.as_drawn and not cost:
+            return ()
+        links, link = built.network.links, self.home(built.network)
+        kind = "pipe" if links.is_pipe[link] else "valve"
+        if links.kind[link] == LinkKind.PUMP:
+            kind = "pump"
+        setting = self.labels[option]
+        return [Work(kind, links.ids[link], CHANGED, setting=setting, installation_cost=cost)]
+
+
+def links_at(network: Network, node: str) -> list[int]:
+    links, number = network.links, network.nodes.ids.find(node, "")
+    return ((links.start == number) | (links.end == number)).nonzero()[0].tolist()

@@ -1,5 +1,6 @@
 """Existing mains: leave one, clean or line it, replace it, or lay a duplicate beside it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
@@ -7,9 +8,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
+from solver.decisions.actions import Action, BillItem, Menu
 from solver.decisions.catalogue import Item, MaintenanceModel
-from solver.decisions.decision import Action, BillItem, Decision, Menu
-from solver.decisions.pipes import Lay, Omit
+from solver.decisions.pipes import Lay, Omit, PipeDecision
 from solver.hydraulics.headloss import Friction
 from solver.network.draft import Draft
 from solver.network.model import Network
@@ -139,7 +140,7 @@ class _Pipe(NamedTuple):
     roughness: float
 
 
-def _conveyances(friction: Friction, pipe: _Pipe, actions: Menu) -> Floats:
+def _conveyances(friction: Friction, pipe: _Pipe, actions: Sequence[Action]) -> Floats:
     """In proportion to the flow that the pipe then carries under a given head."""
     size = np.array([[(action.diameter_mm or pipe.diameter_mm) / 1000 for action in actions]])
     roughness = np.array([[action.roughness or pipe.roughness for action in actions]])
@@ -149,7 +150,7 @@ def _conveyances(friction: Friction, pipe: _Pipe, actions: Menu) -> Floats:
 
 @lru_cache(maxsize=1024)  # many mains are alike, and then share their menus
 def _menus(
-    friction: Friction, old: _Pipe, twin: _Pipe | None, main: Main, sizes: Menu
+    friction: Friction, old: _Pipe, twin: _Pipe | None, main: Main, sizes: tuple[Action, ...]
 ) -> tuple[Menu, Menu]:
     """For the duplicate and for the main. Options rank by the flow that they add."""
     works, none = main.works, Omit(main.twin_is_drawn)
@@ -161,19 +162,24 @@ def _menus(
     ]
     twins = tuple(Duplicate(item, works.fixed_cost) for item in items if twin)
     relinings = [replace(x, **vars(leave), fixed_cost=works.fixed_cost) for x in works.relinings]
-    own = (*relinings, *(Replace(item, works.fixed_cost) for item in items if works.may_replace))
-    before, *after = _conveyances(friction, old, (leave, *own))
+    renewals = (
+        *relinings,
+        *(Replace(item, works.fixed_cost) for item in items if works.may_replace),
+    )
+    before, *after = _conveyances(friction, old, (leave, *renewals))
     added = np.array(after) - before
     added[: len(relinings)] = added[: len(relinings)].clip(0)
     beside = (
         np.maximum.accumulate(_conveyances(friction, twin, twins)) if twin and twins else added[:0]
     )
-    options = [(none, leave), *((x, leave) for x in twins), *((none, x) for x in own)]
+    options = [(none, leave), *((x, leave) for x in twins), *((none, x) for x in renewals)]
     ranked = [options[k] for k in np.argsort([0.0, *beside, *added], kind="stable")]
-    return tuple(pair[0] for pair in ranked), tuple(pair[1] for pair in ranked)
+    return Menu(pair[0] for pair in ranked), Menu(pair[1] for pair in ranked)
 
 
-def existing_main(network: Network, friction: Friction, main: Main, sizes: Menu) -> Decision:
+def existing_main(
+    network: Network, friction: Friction, main: Main, sizes: tuple[Action, ...]
+) -> PipeDecision:
     links = network.links
 
     def pipe(link: int) -> _Pipe:
@@ -184,7 +190,7 @@ def existing_main(network: Network, friction: Friction, main: Main, sizes: Menu)
     anywhere = replace(main, link=0, twin=None if main.twin is None else 0)
     beside, itself = _menus(friction, pipe(main.link), twin, anywhere, sizes)
     if main.twin is None:
-        return Decision("main", (main.link,), (itself,))
+        return PipeDecision("main", (main.link,), (itself,), links.ids)
     if set(itself) == {Leave()}:
-        return Decision("main", (main.twin,), (beside,))
-    return Decision("main", (main.twin, main.link), (beside, itself))
+        return PipeDecision("main", (main.twin,), (beside,), links.ids)
+    return PipeDecision("main", (main.twin, main.link), (beside, itself), links.ids)

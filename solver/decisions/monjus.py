@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints, floats, grouped
 from solver.compiled.kernel import entry
 from solver.decisions.choices import Choices
-from solver.decisions.decision import Decision
+from solver.decisions.pipes import PipeDecision
 from solver.errors import InfeasibleError
 from solver.network.graph import supply_tree
 from solver.network.model import Network
@@ -56,8 +55,8 @@ def derive_pairs(network: Network, usable: Flags) -> list[Pair]:
 
 
 def trim_decisions(
-    network: Network, decisions: Sequence[Decision], pairs: Sequence[Pair]
-) -> list[Decision]:
+    network: Network, decisions: Sequence[PipeDecision], pairs: Sequence[Pair]
+) -> list[PipeDecision]:
     """Drop the sizes that no design could have, so that widening upstream always mends the rule."""
     ids = network.links.ids
     sizes = [[action.diameter_mm or 0.0 for action in decision.menus[0]] for decision in decisions]
@@ -83,9 +82,8 @@ def trim_decisions(
     return [
         decision
         if len(kept) == len(decision.menus[0])
-        else replace(
-            decision,
-            menus=tuple(tuple(a for a in menu if a.diameter_mm in kept) for menu in decision.menus),
+        else decision.with_options(
+            [k for k, x in enumerate(decision.menus[0]) if x.diameter_mm in kept]
         )
         for decision, kept in zip(decisions, sizes, strict=True)
     ]

@@ -1,12 +1,15 @@
-"""New pipes: one size for a pipe or for a group of them, or none at all."""
+"""The decision on one pipe or on several together; and laying a new pipe, or none."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
+from solver.decisions.actions import Action, BillItem, Menu
 from solver.decisions.catalogue import Item, MaintenanceModel
-from solver.decisions.decision import Action, BillItem, Decision, Menu
+from solver.decisions.decision import Amount, Decision, PriceBasis
+from solver.hydraulics.settings import Attribute, Setting
 from solver.network.draft import Draft
+from solver.network.model import Names, Network
 from solver.network.pipe_rows import (
     pipe_row,
     product_note,
@@ -80,5 +83,55 @@ class Omit(Action):
             remove_pipe(draft, pipe)
 
 
-def new_pipes(links: Sequence[int], menus: Sequence[Menu]) -> Decision:
-    return Decision("pipe" if len(links) == 1 else "group", tuple(links), tuple(menus))
+@dataclass(frozen=True)
+class PipeDecision(Decision):
+    """`menus[i][option]` is what that option does to `links[i]`."""
+
+    kind: str  # "pipe", "group" or "main"
+    links: tuple[int, ...]
+    menus: tuple[Menu, ...]
+    ids: Names = field(repr=False, compare=False)  # of all the links of the study's network
+
+    @property
+    def name(self) -> str:
+        return ""
+
+    @property
+    def labels(self) -> list[str]:
+        return [" + ".join(dict.fromkeys(map(str, row))) for row in zip(*self.menus, strict=True)]
+
+    @property
+    def count(self) -> int:
+        return len(self.menus[0])
+
+    @property
+    def pipes(self) -> list[int]:
+        """The links whose size it sets."""
+        pairs = zip(self.links, self.menus, strict=True)
+        return [link for link, menu in pairs if menu[0].diameter_mm is not None]
+
+    def with_options(self, kept: Sequence[int]) -> "PipeDecision":
+        return replace(self, menus=tuple(Menu(menu[k] for k in kept) for menu in self.menus))
+
+    def home(self, network: Network) -> int:
+        return self.links[0]
+
+    def settings(self, network: Network) -> Iterator[Setting]:
+        for link, menu in zip(self.links, self.menus, strict=True):
+            yield Setting(Attribute.PIPE, link, menu.settings)
+
+    def amounts(self, basis: PriceBasis) -> Iterator[Amount]:
+        for link, menu in zip(self.links, self.menus, strict=True):
+            for term, rates in menu.rates(basis.maintenance).items():
+                yield Amount(term, rates, basis.network.links.length[link])
+            for term, sums in menu.lump_sums.items():
+                yield Amount(term, sums)
+
+    def write(self, draft: Draft, option: int) -> None:
+        for link, menu in zip(self.links, self.menus, strict=True):
+            menu[option].write(draft, self.ids[link])
+
+
+def new_pipes(network: Network, links: Sequence[int], menus: Sequence[Menu]) -> PipeDecision:
+    kind = "pipe" if len(links) == 1 else "group"
+    return PipeDecision(kind, tuple(links), tuple(menus), network.links.ids)

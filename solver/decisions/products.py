@@ -23,13 +23,14 @@ class Products:
         self.most = most if most and most < len(self.names) else None
         number, rows = {name: k for k, name in enumerate(self.names)}, dict[int, list[int]]()
         self.of_option: Ints = np.full(choices.cost.shape[1:], len(self.names), np.int32)
-        for own, decision in zip(self.of_option, choices.decisions, strict=False):
+        for gene, decision in choices.of_pipes.items():
+            row = self.of_option[gene]
             for menu in decision.menus[: 2 if decision.kind == "main" else 1]:
                 if id(menu) not in rows:
                     rows[id(menu)] = [
                         number[x.item.product] if isinstance(x, Lay) else len(number) for x in menu
                     ]
-                own[: len(menu)] = np.minimum(own[: len(menu)], rows[id(menu)])
+                row[: len(menu)] = np.minimum(row[: len(menu)], rows[id(menu)])
         self.exists: Flags = np.arange(choices.cost.shape[2]) < choices.count[:, None]
         self._cost, self._genes = choices.cost[0], np.arange(len(choices.count))
 
@@ -37,7 +38,7 @@ class Products:
         """Genes that must each lay a pipe, and of which no two have a product in common."""
         rows = zip(self.of_option, self.exists, strict=True)
         offered = {gene: frozenset(row[exists].tolist()) for gene, (row, exists) in enumerate(rows)}
-        laying = [gene for gene, own in offered.items() if len(self.names) not in own]
+        laying = [gene for gene, products in offered.items() if len(self.names) not in products]
 
         def apart(genes: list[int]) -> list[int]:
             taken, found = set[int](), []
@@ -120,7 +121,7 @@ def too_many_products(choices: Choices, products: Products) -> list[str]:
             products.names[k] for k in sorted({*products.of_option[gene, products.exists[gene]]})
         ]
         sizes = names[0] if len(names) == 1 else f"{names[0]} … {names[-1]}"
-        pipes.append(f"{choices.network.links.ids[choices.decisions[gene].links[-1]]} ({sizes})")
+        pipes.append(f"{choices.network.links.ids[choices.of_pipes[gene].links[-1]]} ({sizes})")
     return [
         f"No design can keep to max_sizes = {products.most}: the pins and rules under [pipes] call "
         f"for {len(genes)} products, in pipe {listing(pipes, 12)}. Raise max_sizes, or change a "

@@ -21,13 +21,10 @@ class Adjacency(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, choices: Choices) -> "Adjacency":
-        home = [decision.links[0] for decision in choices.decisions]
-        home += [piece.home(network) for piece in choices.plant.equipment for _ in piece.genes]
-        decided = np.flatnonzero(choices.variants.gene < len(choices.decisions))
-        equipment = np.arange(len(home))[choices.equipment]
-        at = np.r_[decided, np.array(home)[equipment]]
-        genes = np.r_[choices.variants.gene[decided], equipment]
-        return cls.among(network.links.start, network.links.end, at, genes, np.array(home))
+        home = np.array([decision.home(network) for decision in choices.decisions])
+        pipes, equipment = np.array(sorted(choices.menus), int), np.array([*choices.equipment], int)
+        at, genes = np.r_[pipes, home[equipment]], np.r_[choices.variants.gene[pipes], equipment]
+        return cls.among(network.links.start, network.links.end, at, genes, home)
 
     @classmethod
     def among(cls, start: Ints, end: Ints, at: Ints, genes: Ints, home: Ints) -> "Adjacency":

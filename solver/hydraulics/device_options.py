@@ -1,4 +1,4 @@
-"""What the genes of equipment change in the devices and sources of a system, as tables."""
+"""What a design's settings change in the devices and sources of a system, as tables."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from solver.hydraulics.devices import (
     device_state,
     records,
 )
-from solver.hydraulics.fittings import Change, Fit
+from solver.hydraulics.settings import Attribute, Setting
 from solver.network.conditions import Conditions
 from solver.network.model import Network, NodeKind
 
@@ -32,26 +32,26 @@ class DeviceOptions(NamedTuple):
     settings: Floats
 
 
-def _state(network: Network, case: Conditions, fit: Fit, option: int) -> dict[str, float]:
-    value = fit.values[min(option, len(fit.values) - 1)]
-    if fit.change == Change.ABSENT:
+def _state(network: Network, case: Conditions, setting: Setting, option: int) -> dict[str, float]:
+    value = setting.values[min(option, len(setting.values) - 1)]
+    if setting.attribute == Attribute.ABSENT:
         return {"status": OUT_OF_SERVICE, "setting": 0.0} if value else _AS_IS
-    if fit.element in case.case.out_of_service:
+    if setting.element in case.case.out_of_service:
         return _AS_IS
-    if fit.change == Change.SETTING:
-        return device_state(network, fit.element, False, value)
+    if setting.attribute == Attribute.SETTING:
+        return device_state(network, setting.element, False, value)
     above = case.head[value.tank] - network.nodes.elevation[value.tank] - value.level
     acts = value.bands is None and (above > -1e-9 if value.command.shut else above < 1e-9)
     return device_state(network, *value.command) if acts else _AS_IS
 
 
-def _opens(fit: Fit) -> bool:
-    return fit.change == Change.LEVEL and not fit.values[0].command.shut
+def _opens(setting: Setting) -> bool:
+    return setting.attribute == Attribute.LEVEL and not setting.values[0].command.shut
 
 
-def _with_models(devices: Devices, d: int, fit: Fit) -> tuple[Devices, list[int]]:
+def _with_models(devices: Devices, d: int, setting: Setting) -> tuple[Devices, list[int]]:
     """Also returns the model of each option."""
-    distinct = {id(curves): curves for curves in fit.values}
+    distinct = {id(curves): curves for curves in setting.values}
     first, models, points = len(devices.models), devices.rows[[d] * len(distinct)], devices.points
     for model, curves in zip(models, distinct.values(), strict=True):
         if curves is not None:
@@ -63,44 +63,52 @@ def _with_models(devices: Devices, d: int, fit: Fit) -> tuple[Devices, list[int]
     grown = devices._replace(
         points=floats(points), models=np.concatenate([devices.models, models], dtype=DEVICE)
     )
-    return grown, [first + [*distinct].index(id(curves)) for curves in fit.values]
+    return grown, [first + [*distinct].index(id(curves)) for curves in setting.values]
 
 
 def describe_device_options(
     network: Network,
     cases: Sequence[Conditions],
-    fits: Sequence[Fit],
+    settings: Sequence[Setting],
     devices: Devices,
     node_at: Ints,
     link_at: Ints,
     width: int,
 ) -> tuple[Devices, DeviceOptions]:
     """`node_at` and `link_at` are (case, element)."""
-    rows, values, settings = [], [], []
+    rows, values, targets = [], [], []
     device_of = {link: d for d, link in enumerate(devices.rows["link"].tolist())}
     # These start open with their chosen settings, which a level that opens them must leave alone.
-    set_links = {fit.element for fit in fits if fit.change == Change.SETTING}
-    fits = [fit for fit in fits if not (fit.element in set_links and _opens(fit))]
+    set_links = {setting.element for setting in settings if setting.attribute == Attribute.SETTING}
+    settings = [
+        setting for setting in settings if not (setting.element in set_links and _opens(setting))
+    ]
     for case, nodes, links in zip(cases, node_at, link_at, strict=True):
-        for fit in sorted(fits, key=lambda fit: fit.change == Change.ABSENT):
-            own, states = fit.padded(width), [_AS_IS] * width
-            if fit.change == Change.RAISED:
-                what, place, head = HEAD, nodes[fit.element], network.nodes.elevation[fit.element]
-                if network.nodes.kind[fit.element] == NodeKind.RESERVOIR and head:
-                    own = [x * case.head[fit.element] / head for x in own]  # by its pattern
-            elif fit.change == Change.PUMP:
-                what, place = MODEL, device_of[links[fit.element]]
-                devices, models = _with_models(devices, place, fit)
-                own = fit._replace(values=tuple(models)).padded(width)
-            elif fit.change in (Change.ABSENT, Change.SETTING, Change.LEVEL):
-                what, place = STATE, device_of[links[fit.element]]
-                states = [_state(network, case, fit, option) for option in range(width)]
-                own = [state["status"] for state in states]
+        for setting in sorted(settings, key=lambda setting: setting.attribute == Attribute.ABSENT):
+            by_option, states = setting.padded(width), [_AS_IS] * width
+            if setting.attribute == Attribute.RAISED:
+                what, place, head = (
+                    HEAD,
+                    nodes[setting.element],
+                    network.nodes.elevation[setting.element],
+                )
+                if network.nodes.kind[setting.element] == NodeKind.RESERVOIR and head:
+                    by_option = [
+                        x * case.head[setting.element] / head for x in by_option
+                    ]  # by its pattern
+            elif setting.attribute == Attribute.PUMP:
+                what, place = MODEL, device_of[links[setting.element]]
+                devices, models = _with_models(devices, place, setting)
+                by_option = setting._replace(values=tuple(models)).padded(width)
+            elif setting.attribute in (Attribute.ABSENT, Attribute.SETTING, Attribute.LEVEL):
+                what, place = STATE, device_of[links[setting.element]]
+                states = [_state(network, case, setting, option) for option in range(width)]
+                by_option = [state["status"] for state in states]
             else:
                 continue
-            if not np.isnan(own).all():
-                rows.append({"what": what, "gene": fit.gene, "place": place})
-                values.append(own)
-                settings.append([state["setting"] for state in states])
-    tables = (floats(np.reshape(x, (len(rows), width))) for x in (values, settings))
+            if not np.isnan(by_option).all():
+                rows.append({"what": what, "gene": setting.gene, "place": place})
+                values.append(by_option)
+                targets.append([state["setting"] for state in states])
+    tables = (floats(np.reshape(x, (len(rows), width))) for x in (values, targets))
     return devices, DeviceOptions(records(rows, DEVICE_OPTION), *tables)

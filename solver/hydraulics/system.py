@@ -17,10 +17,10 @@ from solver.compiled.powers import Exponent, exponent
 from solver.hydraulics.device_options import DeviceOptions, describe_device_options
 from solver.hydraulics.devices import PRV, PSV, Devices, describe_devices, device_links
 from solver.hydraulics.elimination import Elimination, slots_of
-from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.headloss import SHUT, Coefficients, Friction
 from solver.hydraulics.linear import Factor
 from solver.hydraulics.outlets import Outlet, find_outlets
+from solver.hydraulics.settings import Attribute, Setting
 from solver.hydraulics.topology import Graph, Topology, reduce_graph
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -36,7 +36,7 @@ class Variants(NamedTuple):
     diameter: Floats  # (link, option) zero if not built
     roughness: Floats
     genes: int
-    fits: tuple[Fit, ...] = ()  # what the genes of equipment change
+    settings: tuple[Setting, ...] = ()  # all but those of the pipes, which the tables above hold
     merged: Mapping[int, int] = {}  # links that are one in the system with another
     rating: Floats = np.full((1, 1), np.inf)  # (link, option) as in `AsBuilt`
 
@@ -44,24 +44,24 @@ class Variants(NamedTuple):
     def width(self) -> int:
         return self.diameter.shape[1]
 
-    def of_kind(self, change: Change) -> list[Fit]:
-        return [fit for fit in self.fits if fit.change == change]
+    def settings_of(self, attribute: Attribute) -> list[Setting]:
+        return [setting for setting in self.settings if setting.attribute == attribute]
 
-    def _by_link(self, change: Change, otherwise: float) -> Floats:
+    def _by_link(self, attribute: Attribute, otherwise: float) -> Floats:
         table = np.full(self.diameter.shape, otherwise)
-        for fit in self.of_kind(change):
-            table[fit.element] = fit.padded(self.width)
+        for setting in self.settings_of(attribute):
+            table[setting.element] = setting.padded(self.width)
         return table
 
     @property
     def most_flow(self) -> Floats:
         """(link, option) at the end of the curve of a pump that must stay within it."""
-        return self._by_link(Change.MOST_FLOW, np.inf)
+        return self._by_link(Attribute.MOST_FLOW, np.inf)
 
     @property
     def rated_flow(self) -> Floats:
         """(link, option) of a pump's chosen model; NaN for any other link."""
-        return self._by_link(Change.RATED_FLOW, np.nan)
+        return self._by_link(Attribute.RATED_FLOW, np.nan)
 
 
 class Pipes(NamedTuple):
@@ -248,8 +248,12 @@ def build_system(
     draws: Flags | None = None,
 ) -> tuple[System, Places]:
     """`draws` marks junctions that have a demand at other times than those of the cases."""
-    fitted = [fit.element for fit in variants.fits if fit.change in (Change.ABSENT, Change.LEVEL)]
-    cases = [replace(case, timed=(*case.timed, *fitted)) for case in cases]
+    switched = [
+        setting.element
+        for setting in variants.settings
+        if setting.attribute in (Attribute.ABSENT, Attribute.LEVEL)
+    ]
+    cases = [replace(case, timed=(*case.timed, *switched)) for case in cases]
     ever = np.any([case.demand for case in cases], axis=0) | (False if draws is None else draws)
     outlets = find_outlets(network, ever, (variants.diameter == 0).any(axis=1))
     demands = np.flatnonzero([outlet.is_demand for outlet in outlets])
@@ -279,7 +283,7 @@ def build_system(
     head[node_at[:, : network.junctions]] = head[places.node[:, network.junctions :]].max()
     pipes = describe_pipes(network, cases, variants, friction, places, len(topology.start))
     devices, device_options = describe_device_options(
-        network, cases, variants.fits, devices, *places[:2], variants.width
+        network, cases, variants.settings, devices, *places[:2], variants.width
     )
     first_head = head[: len(topology.demand)].copy()
     return System(topology, plan, pipes, devices, first_head, device_options), places

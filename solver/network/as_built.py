@@ -28,7 +28,8 @@ class AsBuilt:
     most_flow: Floats  # m³/s at full speed, of a pump that must stay within its curve; or infinite
     rated_flow: Floats  # likewise, of a pump's chosen model; NaN for any other link
     absent_tanks: tuple[int, ...] = ()  # nodes
-    equipment: Mapping[str, str] = field(default_factory=dict)  # options, by decision
+    equipment: Mapping[str, str] = field(default_factory=dict)  # options' labels, by decision
+    options: tuple[int, ...] | None = None  # of the equipment; None if it is the file's own
     genes: Ints | None = None  # if it is a design that the search could make
 
     @classmethod
@@ -64,7 +65,7 @@ class AsBuilt:
     def key(self) -> tuple[object, ...]:
         """The same for designs of a study that are built alike."""
         arrays = self.diameter, self.roughness, self.size_mm, self.rating, self.most_flow
-        return *(values.tobytes() for values in arrays), *self.equipment.values()
+        return *(values.tobytes() for values in arrays), self.options or None
 
     @property
     def is_built(self) -> Flags:

@@ -76,10 +76,16 @@ Word = str | float
 class Draft:
     """Rows are those of the file as it came, and may be changed, dropped or added to."""
 
-    def __init__(self, network: Network, names_works: bool = True) -> None:
-        """With `names_works`, a comment on each old main says what is done to it."""
+    def __init__(
+        self, network: Network, names_works: bool = True, keeps_unbuilt: bool = False
+    ) -> None:
+        """With `names_works`, a comment on each old main says what is done to it.
+
+        With `keeps_unbuilt`, the pumps and valves that are not built are drawn too, out of use.
+        """
         inp = network.inp
         self.network, self.inp, self.names_works = network, inp, names_works
+        self.keeps_unbuilt = keeps_unbuilt
         self._lines = inp.text.lines()
         self._by_id: dict[tuple[str, int], dict[str, list[Row]]] = {}
         self._comments: dict[int, list[str]] = {}  # by line

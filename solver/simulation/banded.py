@@ -8,7 +8,7 @@ from solver.arrays import Floats, Records, floats
 from solver.compiled.kernel import kernel
 from solver.compiled.lanes import Lanes, Mask, everywhere, floor, load, pick, some, store, where
 from solver.hydraulics.devices import records
-from solver.hydraulics.fittings import Change
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
 from solver.network.schedule import Times
@@ -40,14 +40,16 @@ class Banded(NamedTuple):
     def of(cls, period: Period, layout: Numbering, variants: Variants) -> "Banded":
         network, rows, heads, holds = period.network, [], [], []
         intervals = period.schedule.interval(0) + np.arange(len(period.intervals) + 1)
-        for fit in (fit for fit in variants.of_kind(Change.LEVEL) if fit.values[0].bands):
-            tank, _, action, (of_interval, band) = fit.values[0]
+        for setting in (
+            setting for setting in variants.settings_of(Attribute.LEVEL) if setting.values[0].bands
+        ):
+            tank, _, action, (of_interval, band) = setting.values[0]
             sign, fields = 1.0 if action.shut else -1.0, level_command(layout, variants, action)
             sets = "is_chosen" in fields or not np.isnan(action.setting)
-            row = {"node": layout.node[tank], "gene": fit.gene, "sign": sign, "sets": sets}
+            row = {"node": layout.node[tank], "gene": setting.gene, "sign": sign, "sets": sets}
             rows.append(row | fields)
             floor = network.nodes.elevation[tank] - sign * TOLERANCE * network.units.length
-            heads.append([floor + own.level for own in fit.padded(variants.width)])
+            heads.append([floor + chosen.level for chosen in setting.padded(variants.width)])
             holds.append(np.take(of_interval, intervals, mode="wrap") == band)
         return cls(
             records(rows, SWITCHING),

@@ -19,8 +19,8 @@ from solver.compiled.lanes import (
     where,
 )
 from solver.hydraulics.devices import OUT_OF_SERVICE, records
-from solver.hydraulics.fittings import Change
 from solver.hydraulics.regulation import command, differ
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.status import NO_FLOW
 from solver.hydraulics.system import State, System, Variants
 from solver.network.period import Period
@@ -57,12 +57,12 @@ class Controls(NamedTuple):
             (trigger, node, variants.genes, [value] * variants.width, layout.command(action))
             for trigger, node, value, action in period.operation.controls
         ]
-        for fit in variants.of_kind(Change.LEVEL):
-            node, _, action, bands = fit.values[0]
-            levels = [own.level for own in fit.padded(variants.width)]
+        for setting in variants.settings_of(Attribute.LEVEL):
+            node, _, action, bands = setting.values[0]
+            levels = [chosen.level for chosen in setting.padded(variants.width)]
             if not bands:
                 fields = level_command(layout, variants, action)
-                stated.append((ABOVE if action.shut else BELOW, node, fit.gene, levels, fields))
+                stated.append((ABOVE if action.shut else BELOW, node, setting.gene, levels, fields))
         rows, table = [], []
         for trigger, node, gene, values, fields in stated:
             row = {"trigger": ALWAYS if node >= 0 else trigger, "gene": gene}

@@ -10,8 +10,8 @@ from solver.compiled.lanes import Lanes, every, larger, load, pick, smaller, som
 from solver.compiled.powers import any_power
 from solver.hydraulics.device_laws import segment
 from solver.hydraulics.devices import BLOCKED, records
-from solver.hydraulics.fittings import Change, Fit
 from solver.hydraulics.lifting import OUTLET, describe_lifts
+from solver.hydraulics.settings import Attribute, Setting
 from solver.hydraulics.system import Places, State, Variants
 from solver.network.period import Period
 from solver.simulation.numbering import Numbering
@@ -40,13 +40,15 @@ class Pumps(NamedTuple):
     @classmethod
     def of(cls, period: Period, layout: Numbering, places: Places, variants: Variants) -> "Pumps":
         tariff, rows, table, points = period.tariff, [], [], np.empty((0, 2))
-        fits, curves = (
-            {fit.element: fit for fit in variants.of_kind(Change.PUMP)},
+        settings, curves = (
+            {setting.element: setting for setting in variants.settings_of(Attribute.PUMP)},
             list[dict[str, float]](),
         )
         for pump in tariff.pumps:
-            fit = fits.get(pump.link, Fit(Change.PUMP, variants.genes, pump.link, (None,)))
-            first, distinct = len(curves), {id(model): model for model in fit.values}
+            setting = settings.get(
+                pump.link, Setting(Attribute.PUMP, pump.link, (None,), variants.genes)
+            )
+            first, distinct = len(curves), {id(model): model for model in setting.values}
             for model in distinct.values():
                 curve, varies = pump.efficiency, pump.varies_with_speed
                 if model is not None:
@@ -55,9 +57,9 @@ class Pumps(NamedTuple):
                 span = {"first_point": len(points), "last_point": len(points) + len(curve) + 1}
                 curves.append({**span, "varies_with_speed": varies})
                 points = np.r_[points, curve[:1] - (1, 0), curve, curve[-1:] + (1, 0)]  # noqa: RUF005
-            place = {"device": layout.device(pump.link), "gene": fit.gene}
+            place = {"device": layout.device(pump.link), "gene": setting.gene}
             rows.append({**place, "first_curve": first, "last_curve": len(curves) + 0.0})
-            table.append([first + [*distinct].index(id(x)) for x in fit.padded(variants.width)])
+            table.append([first + [*distinct].index(id(x)) for x in setting.padded(variants.width)])
         return cls(
             records(rows, PUMP),
             records(curves, CURVE),

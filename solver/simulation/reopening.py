@@ -3,7 +3,7 @@
 from solver.arrays import Record
 from solver.compiled.kernel import inlined
 from solver.compiled.lanes import Lanes, every, pick
-from solver.hydraulics.fittings import Change
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.system import State, System, Variants
 from solver.network.operation import Command
 from solver.simulation.numbering import Numbering
@@ -14,10 +14,10 @@ CHOSEN = [("is_chosen", "i8"), ("setting_gene", "i8")]
 
 def level_command(layout: Numbering, variants: Variants, command: Command) -> dict[str, float]:
     """The fields of the row for a chosen level."""
-    for fit in variants.of_kind(Change.SETTING):
-        if fit.element == command.link and not command.shut:
-            regulating = layout.command(command._replace(setting=fit.values[0]))
-            return regulating | {"is_chosen": True, "setting_gene": fit.gene}
+    for setting in variants.settings_of(Attribute.SETTING):
+        if setting.element == command.link and not command.shut:
+            regulating = layout.command(command._replace(setting=setting.values[0]))
+            return regulating | {"is_chosen": True, "setting_gene": setting.gene}
     return layout.command(command)
 
 

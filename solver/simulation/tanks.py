@@ -21,7 +21,7 @@ from solver.compiled.lanes import (
 )
 from solver.hydraulics.device_laws import segment
 from solver.hydraulics.devices import BLOCKED, records
-from solver.hydraulics.fittings import Change
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.status import NO_FLOW
 from solver.hydraulics.system import State, System, Variants
 from solver.network.schedule import Tank
@@ -56,11 +56,11 @@ class Tanks(NamedTuple):
         """A tank that must not empty anyway may be `overdrawn`, which shows by how much it does."""
         links, elevation = layout.network.links, layout.network.nodes.elevation
         rows, ports, points = [], [], np.empty((0, 2))
-        fits = {fit.element: fit for fit in variants.of_kind(Change.AREA)}
+        settings = {setting.element: setting for setting in variants.settings_of(Attribute.AREA)}
         area = np.ones((len(tanks), variants.width))
         for number, tank in enumerate(tanks):
-            if fit := fits.get(tank.node):
-                area[number] = fit.padded(variants.width)
+            if setting := settings.get(tank.node):
+                area[number] = setting.padded(variants.width)
             level, volume = tank.curve.T
             rows.append(
                 {
@@ -72,7 +72,7 @@ class Tanks(NamedTuple):
                     "least": -math.inf if overdrawn[number] else tank.volume(tank.lowest),
                     "most": tank.volume(tank.highest),
                     "initial": tank.volume(tank.initial),
-                    "gene": fit.gene if fit else variants.genes,
+                    "gene": setting.gene if setting else variants.genes,
                 }
             )
             points = np.r_[points, np.c_[volume, level + elevation[tank.node]]]

@@ -69,7 +69,7 @@ def plain_impossibilities(sizing: Sizing) -> list[str]:
     """What no sizing can mend, found without solving anything."""
     if sizing.max_sizes and (excess := too_many_products(sizing.choices, sizing.products)):
         return excess
-    if sizing.choices.plant:  # it can raise a head, lower one, or stop a tank
+    if sizing.choices.equipment:  # it can raise a head, lower one, or stop a tank
         return []
     if sizing.choices.today is not None and sizing.is_no_worse:
         return []
@@ -152,7 +152,7 @@ def unserved_hydrants(sizing: Sizing) -> list[str]:
     """Those that cannot have their fire flow even with every pipe at its largest."""
     largest, lines = sizing.choices.largest, []
     fires = [own for own in sizing.emergencies if own.family.kind == FIRE]
-    for own in () if sizing.choices.plant else fires:
+    for own in () if sizing.choices.equipment else fires:
         family = own.family
         failed = own.violations(largest[None], own.all_cases).reshape(-1, family.events).any(axis=0)
         if not failed.any():
@@ -182,7 +182,7 @@ class Prospects(NamedTuple):
 
 def prospects(sizing: Sizing) -> Prospects:
     if (
-        sizing.choices.plant
+        sizing.choices.equipment
         or sizing.steady.tapers
         or np.isfinite(sizing.choices.variants.rating).any()
     ):

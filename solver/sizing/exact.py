@@ -30,7 +30,7 @@ def require_fixed_flows(sizing: Sizing) -> None:
 
     if network.has_outlets:
         raise refuse("the network has emitters, leaks or pressure-driven demand")
-    if sizing.choices.plant:
+    if sizing.choices.equipment:
         raise refuse("the study chooses equipment too")
     if sizing.max_sizes or sizing.steady.tapers:
         raise refuse("the study has max_sizes or tapering")

@@ -17,6 +17,7 @@ from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE
 from solver.decisions.regions import Adjacency
+from solver.hydraulics.settings import Attribute
 from solver.sizing.active_cases import ActiveCases
 from solver.sizing.districts import DistrictProblem, Districts, is_divisible
 from solver.sizing.sizing import Sizing
@@ -51,8 +52,8 @@ class SizingProblem:
         self._cases = ActiveCases(sizing.emergencies)
         self.constraints = self._cases.count
         choices = sizing.choices
-        self.tuned: Ints = np.arange(len(self.options))[choices.equipment]
-        self.fallible |= bool(choices.plant) and not sizing.steady.use_epanet
+        self.tuned: Ints = np.flatnonzero(~choices.setting_only([Attribute.PIPE]))
+        self.fallible |= bool(choices.equipment) and not sizing.steady.use_epanet
         self.keeps_near_starts = sizing.keeps_near_today
         self.divisible = is_divisible(sizing) and not self._measured
 
@@ -125,10 +126,10 @@ class SizingProblem:
     @property
     def _held(self) -> Flags:
         """Emergencies, and lifting through a period, have no slopes for the height of a source."""
-        sizing, held = self.sizing, np.zeros(len(self.options), bool)
+        sizing = self.sizing
         blind = bool(sizing.emergencies) or any(own.period.tariff.lifts for own in sizing.periods)
-        held[self.tuned] = [blind or not gene.is_guided for gene in sizing.choices.plant.genes]
-        return held
+        sloped = [Attribute.PIPE] if blind else [Attribute.PIPE, Attribute.RAISED]
+        return ~sizing.choices.setting_only(sloped)
 
     @cached_property
     def _usable(self) -> Flags:
@@ -141,7 +142,7 @@ class SizingProblem:
             np.ones((len(self.options) + 1, choices.variants.width), bool),
             choices.variants.rating,
         )
-        if np.isfinite(rating).any() and not choices.plant:
+        if np.isfinite(rating).any() and not choices.equipment:
             samples = np.rint(np.linspace(0.3, 1, 4)[:, None] * choices.largest).astype(GENE)
             pressure = np.array(
                 [x.pressure(steady.network).max(axis=0) for x in steady.solve(samples)]

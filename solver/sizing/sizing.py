@@ -17,7 +17,6 @@ from solver.compiled.packed import Unpickled
 from solver.decisions.choices import GENE
 from solver.decisions.monjus import Monjus, Pair, count_widenings, widen_upstream
 from solver.decisions.products import Products
-from solver.hydraulics.fittings import Change
 from solver.terms import MEASURED, PRICED, with_operation
 
 _COST_DIGITS = 12
@@ -117,7 +116,7 @@ class Sizing(Unpickled):
         replays = sum(
             own.replay_work for group in (self.periods, self.emergencies) for own in group
         )
-        return replays + rewriting * bool(self.choices.plant)
+        return replays + rewriting * bool(self.choices.equipment)
 
     @property
     def prices_energy(self) -> bool:
@@ -127,8 +126,8 @@ class Sizing(Unpickled):
         """(design, priced term), rounded just enough that equal costs compare equal."""
         totals = np.empty((len(designs), len(self._cost)))
         price(self._cost, np.ascontiguousarray(designs, GENE), totals)
-        for surcharge in self.choices.surcharges:
-            totals[:, 0] += self.choices.surcharge(surcharge, designs)
+        for joint in self.choices.joint:
+            totals[:, joint.term] += joint.of(designs)
         return np.rint(totals * self._cost_scale) / self._cost_scale
 
     def repair(self, designs: Ints) -> Ints:
@@ -138,12 +137,8 @@ class Sizing(Unpickled):
             designs = self.products.reduced(designs)
         if len(self.monjus.above):
             widen_upstream(self.monjus, designs := designs.copy())
-        if (choices := self.choices).plant:
-            choices.plant.repair((designs := designs.copy())[:, choices.equipment])
-            for fit in choices.variants.of_kind(Change.ABSENT):  # the pipes of an unbuilt tank
-                if choices.optional[fit.element]:
-                    absent = np.array(fit.values)[designs[:, fit.gene]]
-                    designs[absent, choices.variants.gene[fit.element]] = 0
+        if self.choices.equipment:
+            self.choices.repair(designs := designs.copy())
         return designs
 
     def judge(

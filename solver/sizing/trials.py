@@ -1,5 +1,6 @@
 """Small changes to one design: to its equipment by chance, and to its pipes by their slopes."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.random import Generator
 
 from solver.arrays import Floats, Ints
 from solver.decisions.choices import Choices
-from solver.decisions.equipment.controls import Control
+from solver.hydraulics.settings import Attribute
 
 _OF_PIPES = 0.4  # of the trials
 _PASSED_OVER = 0.925  # the chance that a pipe is passed over for the next in rank
@@ -27,16 +28,19 @@ class MoveSlopes(NamedTuple):
 class Trials:
     def __init__(self, choices: Choices) -> None:
         self._top, self._cheapest = choices.count - 1, choices.cost[0].argmin(axis=1)
-        self._pipes = np.arange(len(choices.count)) < len(choices.decisions)
-        self._controls: list[Ints] = []  # (band, 2) genes
-        plant, others = choices.plant, []
-        for piece, first, last in zip(plant.equipment, plant.first, plant.first[1:], strict=False):
-            genes = choices.equipment.start + np.arange(first, last)
-            if isinstance(piece, Control):
-                self._controls.append(genes.reshape(-1, 2))
-            else:
-                others += genes.tolist()
-        self._others = np.array(others, int)
+        self._pipes = choices.setting_only([Attribute.PIPE])
+        levels = defaultdict(list)
+        for setting in choices.variants.settings_of(Attribute.LEVEL):
+            levels[setting.element].append(setting.gene)
+        # Each link's (band, 2) genes. The units of a station have the same.
+        pairs = (
+            genes for genes in dict.fromkeys(map(tuple, levels.values())) if len(genes) % 2 == 0
+        )
+        self._controls: list[Ints] = [np.reshape(genes, (-1, 2)) for genes in pairs]
+        is_other = ~self._pipes
+        for genes in self._controls:
+            is_other[genes] = False
+        self._others = others = np.flatnonzero(is_other)
         # A link's levels take about as many trials as three other decisions.
         self._of_controls = 3 * len(self._controls) / max(3 * len(self._controls) + len(others), 1)
 
@@ -53,7 +57,7 @@ class Trials:
             gain / rival + saved[1] / np.maximum(price[1], scale),
         )
         orders = (np.argsort(-score, kind="stable") for score in scores)
-        return [order[own[order]] for order, own in zip(orders, possible, strict=True)]
+        return [order[can[order]] for order, can in zip(orders, possible, strict=True)]
 
     def _resize(self, design: Ints, ranked: list[Ints], rng: Generator) -> None:
         """Widen some pipes, or narrow one, or both."""

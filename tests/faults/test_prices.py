@@ -24,9 +24,9 @@ def pipes(text, answers=None, **reading):
 
 def costs(name):
     """Of each option of a piece of equipment, in the study that is here."""
-    genes = atoll.load_study("study.toml")._model.choices.plant.genes
-    (gene,) = (gene for gene in genes if gene.name == name)
-    return dict(zip(gene.labels, gene.costs, strict=True))
+    choices = atoll.load_study("study.toml")._model.choices
+    (gene,) = (gene for gene, decision in choices.equipment.items() if decision.name == name)
+    return dict(zip(choices.decisions[gene].labels, choices.cost[0, gene], strict=False))
 
 
 def rewrite(name, text):

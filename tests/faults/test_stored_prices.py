@@ -29,7 +29,7 @@ def test_its_tables_are_read_as_they_were(fault):
     )
     choices = study_of(earlier).choices
     assert [item.unit_cost for item in choices.items] == [9600]
-    assert [sorted(gene.costs) for gene in choices.plant.genes] == [[16, 32], [520]]
+    assert [sorted({*choices.cost[0, gene]}) for gene in choices.equipment] == [[16, 32], [520]]
 
 
 @pytest.mark.parametrize(

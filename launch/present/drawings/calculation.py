@@ -153,7 +153,7 @@ def _users_words(design: Design) -> Iterator[str]:
     yield from (value for _, value in study.spec.project)
     yield from map(short_name, study.inputs.files)
     yield from (*network.nodes.ids, *network.links.ids, *design.products)
-    yield from design.equipment.labels.values()
+    yield from design.built.equipment.values()
     yield from assumptions(study, spoken(), design)  # with the names of the cases
 
 

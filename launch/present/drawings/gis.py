@@ -19,8 +19,9 @@ from launch.present.reference_system import misfit, stated_system
 from launch.present.tables import Table, is_money, junction_table, pipe_table
 from launch.present.wording import Wording
 from launch.results.design import Design
-from launch.results.new_equipment import EquipmentChanges, Installation
+from launch.results.works import PlacedWorks
 from solver.arrays import Floats
+from solver.decisions.decision import Work
 from solver.errors import InputError
 from solver.network.model import LinkKind, NodeKind
 
@@ -43,7 +44,7 @@ def _features(
     ]
 
 
-def _add_equipment(features: list[Json], changes: dict[int, Installation]) -> None:
+def _add_equipment(features: list[Json], changes: dict[int, Work]) -> None:
     for number, feature in enumerate(features):
         own = feature["properties"]
         own.setdefault("change", "existing")
@@ -61,8 +62,8 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
     )
     lines = _features("LineString", links.ids, map(LinkKind, links.kind), paths, pipe_table(design))
     dots = _features("Point", nodes.ids, map(NodeKind, nodes.kind), points, junction_table(design))
-    if design.equipment.plant:
-        for features, changes in zip((lines, dots), EquipmentChanges.of(design), strict=True):
+    if design.built.equipment:
+        for features, changes in zip((lines, dots), PlacedWorks.of(design), strict=True):
             _add_equipment(features, changes)
     if notice := Notice.of_study(design.study, "en"):
         for own in (feature["properties"] for feature in lines + dots):

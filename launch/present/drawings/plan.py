@@ -13,7 +13,8 @@ from launch.present.layout import layout
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.emergencies import built_links
-from launch.results.new_equipment import EquipmentChanges, Installation
+from launch.results.works import PlacedWorks
+from solver.decisions.decision import Work
 from solver.network.model import LinkKind
 from solver.network.units import FOOT
 
@@ -47,12 +48,12 @@ def usual_scale(least: float) -> float:
     return float(next(step * decade for step in (*_SERIES, 10) if step * decade >= least))
 
 
-def equipment_layer(change: Installation) -> str:
+def equipment_layer(change: Work) -> str:
     """Such as "new pump"."""
     return Wording().say(f"{change.change.replace(' ', '_')}_{change.kind}")
 
 
-def equipment_label(change: Installation) -> str:
+def equipment_label(change: Work) -> str:
     """Such as "P4-prv: new valve, 100 mm, 30 m"."""
     details = (translated_label(x) for x in (change.size, change.setting))
     parts = filter(None, (equipment_layer(change), change.model, *details))
@@ -65,7 +66,7 @@ class SitePlan:
         self.points, self.paths, self.schematic = layout(self.network, true_pipes)
         links, (self._no_node, spares) = self.network.links, design.absent
         self.links = np.flatnonzero(built_links(design)).tolist()
-        self.equipment = EquipmentChanges.of(design)
+        self.equipment = PlacedWorks.of(design)
         self.new_sources = {
             k: x for k, x in self.equipment.nodes.items() if self.network.is_source[k]
         }

@@ -176,7 +176,7 @@ class Schedules:
             yield self._table({phrases.get(x, x): digits.get(x, 2) for x in columns}, worded)
 
     def equipment(self) -> Iterator[Flowable]:
-        if self._design.equipment.plant:
+        if self._design.built.equipment:
             rows = [
                 [translated_label(a), translated_label(b), cost]
                 for a, b, cost in equipment_table(self._design).rows

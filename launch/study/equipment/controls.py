@@ -8,8 +8,8 @@ import numpy as np
 from launch.study.context import Key, ReadContext
 from launch.study.spec_equipment import ControlSpec
 from solver.arrays import Floats
-from solver.decisions.equipment.controls import Band, Control, TariffBands, clock
-from solver.decisions.equipment.pumps import Station
+from solver.decisions.controls import Band, ControlLevel, LevelControl, TariffBands, clock
+from solver.decisions.pumps import PumpDecision
 from solver.errors import listing
 from solver.network.conditions import setting_units
 from solver.network.model import LinkKind, Network
@@ -125,7 +125,7 @@ def _control(
     link: int,
     links: Sequence[str],
     key: Key,
-) -> Control:
+) -> LevelControl:
     network, drawn = context.network, _DrawnLevels(context, period, link, key)
     if (
         network.links.kind[link] in (LinkKind.CHECK_VALVE, LinkKind.GPV)
@@ -159,8 +159,7 @@ def _control(
             f"give two or more, from {tank.lowest:.4g} to {tank.highest:.4g} m above the floor "
             f"of {network.node_name(node)}",
         )
-    return Control(
-        links[0],
+    return LevelControl(
         tuple(links),
         network.nodes.ids[node],
         tuple(levels),
@@ -186,8 +185,8 @@ def _check_rules(context: ReadContext, period: Period, chosen: set[int]) -> None
 
 
 def controls(
-    context: ReadContext, period: Period, stations: Sequence[Station]
-) -> Iterator[tuple[Key, Control]]:
+    context: ReadContext, period: Period, stations: Sequence[PumpDecision]
+) -> Iterator[tuple[Key, ControlLevel]]:
     """The further units of a station follow its first, unless they are named too."""
     ids, chosen = context.network.links.ids, set[int]()
     units = {station.element: station.units[1:] for station in stations}
@@ -206,8 +205,8 @@ def controls(
                 [ids[link], *(x for x in own if x not in apart)],
                 *([x] for x in own if x in apart),
             ]
-            yield from (
-                (key, _control(context, period, stated, link, group, key)) for group in groups
-            )
+            for group in groups:
+                control = _control(context, period, stated, link, group, key)
+                yield from ((key, level) for level in control.decisions())
         chosen.update(links)
     _check_rules(context, period, chosen)

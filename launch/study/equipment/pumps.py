@@ -23,9 +23,9 @@ from launch.study.prices.basis import POWER
 from launch.study.prices.whole import Measures
 from launch.study.spec_equipment import PumpSpec
 from solver.arrays import Floats
-from solver.decisions.equipment.pumps import PumpModel, PumpSet, Station
+from solver.decisions.pumps import PumpDecision, PumpModel, PumpSet
 from solver.errors import suggest
-from solver.hydraulics.fittings import Curves
+from solver.hydraulics.settings import Curves
 from solver.network.draft import derived_id
 from solver.network.model import Names, curve_end, fold
 from solver.network.period import Period
@@ -119,7 +119,7 @@ def _station(
     models: list[PumpModel],
     link: int,
     key: Key,
-) -> Station:
+) -> PumpDecision:
     network, name = context.network, context.network.links.ids[link]
     old = network.links.curves.get(link)
     if stated.existing and old is None:
@@ -138,19 +138,18 @@ def _station(
     drawn = [k for k, pumps in enumerate(options) if is_drawn(pumps)]
     ids = (derived_id(network.inp, name, str(number)) for number in count(2))
     free = (unit for unit in ids if network.links.ids.position(unit) is None)
-    return Station(
+    return PumpDecision(
         name,
         (name, *islice(free, max(len(pumps.units) for pumps in options) - 1)),
         tuple(options),
-        drawn[0] if drawn else len(options) // 2,
-        bool(drawn),
+        drawn[0] if drawn else None,
         network.units,
         stated.within_curve,
         math.inf if stated.max_starts is None else stated.max_starts,
     )
 
 
-def stations(context: ReadContext, period: Period) -> Iterator[tuple[Key, Station]]:
+def stations(context: ReadContext, period: Period) -> Iterator[tuple[Key, PumpDecision]]:
     for number, stated in enumerate(context.spec.pump):
         key = ("pump", number)
         if stated.max_starts is not None and context.spec.simulation is None:

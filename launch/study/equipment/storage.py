@@ -11,9 +11,9 @@ from launch.study.equipment.tables import Entry, read_table
 from launch.study.prices.basis import LENGTH, VOLUME
 from launch.study.prices.whole import Measures, Values
 from launch.study.spec_equipment import TankSpec
-from solver.decisions.equipment.base import beside
-from solver.decisions.equipment.sources import Source
-from solver.decisions.equipment.tanks import TankDecision, TankSize
+from solver.decisions.decision import links_at
+from solver.decisions.sources import SourceHead
+from solver.decisions.tanks import TankDecision, TankSize
 from solver.network.model import LinkKind
 from solver.network.period import Period
 from solver.network.tariff import Lift
@@ -115,7 +115,7 @@ def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, TankDecis
                 network.nodes.ids[node],
                 _sizes(context, stated, _DrawnTank(context, period, node)),
             )
-            pipes = beside(network, name) * stated.optional
+            pipes = links_at(network, name) if stated.optional else []
             if acting := [
                 k for k in pipes if links.kind[k] != LinkKind.PIPE or links.controlled[k]
             ]:
@@ -132,7 +132,7 @@ def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, TankDecis
             yield key, TankDecision(name, tuple(sizes), ids, network.units.length)
 
 
-def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, Source]]:
+def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, SourceHead]]:
     network = context.network
     for number, stated in enumerate(context.spec.source):
         key, costs = ("source", number), dict.fromkeys(stated.heads, 0.0)
@@ -155,7 +155,7 @@ def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, Source]
         prices = tuple(costs[head] for head in heads)
         yield (
             key,
-            Source(network.nodes.ids[node], tuple(heads), prices, drawn, network.units.length),
+            SourceHead(network.nodes.ids[node], tuple(heads), prices, drawn, network.units.length),
         )
 
 

@@ -8,15 +8,15 @@ from launch.study.context import Key, ReadContext
 from launch.study.equipment.tables import PRICE, VALVE_DIAMETER, read_table
 from launch.study.quantities import quantity
 from launch.study.spec_equipment import ValveSpec
-from solver.decisions.equipment.base import Equipment
-from solver.decisions.equipment.valves import NewValve, Setting
+from solver.decisions.decision import Decision
+from solver.decisions.valves import NewValve, ValveSetting
 from solver.errors import listing
+from solver.messages import formatted
 from solver.network.cautions import differing_pressure_unit
 from solver.network.conditions import setting_units
 from solver.network.draft import derived_id
 from solver.network.load_case import SharedState, open_state
 from solver.network.model import LinkKind
-from solver.network.period import Period
 from solver.network.toolkit import EN, Project
 
 _REGULATING = LinkKind.PRV, LinkKind.PSV, LinkKind.FCV
@@ -33,7 +33,7 @@ def _settings(context: ReadContext, stated: ValveSpec, dimension: str, key: Key)
     return settings
 
 
-def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Setting]:
+def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[ValveSetting]:
     network = context.network
     project, units = Project(network.inp), setting_units(network)
     regulates = project.links(EN.EN_INITSTATUS) == 2
@@ -48,8 +48,12 @@ def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Sett
         elif kind in (LinkKind.TCV, LinkKind.PCV):
             dimension, unit = "number", ""
         settings = _settings(context, stated, dimension, key)
-        labels = tuple(f"{setting:.6g}{unit}" for setting in settings)
-        yield Setting(name, tuple(scale * x for x in settings), labels, drawn[link], units[link])
+        labels = tuple(
+            formatted("{setting:.6g}{unit}", setting=setting, unit=unit) for setting in settings
+        )
+        yield ValveSetting(
+            name, tuple(scale * x for x in settings), labels, drawn[link], units[link]
+        )
 
 
 def _prices(context: ReadContext, stated: ValveSpec) -> tuple[tuple[float, float], ...]:
@@ -102,7 +106,7 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
         yield NewValve(name, settings, prices, network.units.pressure, new_links, new_nodes, known)
 
 
-def valves(context: ReadContext, period: Period) -> Iterator[tuple[Key, Equipment]]:
+def valves(context: ReadContext) -> Iterator[tuple[Key, Decision]]:
     links = context.network.links
     regulating = np.isin(links.kind, _REGULATING)
     held = {*links.start[regulating].tolist(), *links.end[regulating].tolist()}

@@ -95,7 +95,7 @@ def build_model(
     bounds = Bounds.of(
         network,
         [family.limits],
-        choices.variants._replace(fits=()),
+        choices.variants._replace(settings=()),
         choices.size_mm,
         system,
         places,

@@ -26,12 +26,12 @@ from solver.compiled.lanes import LANES, lane_array
 from solver.compiled.packed import Unpickled, packed
 from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.devices import device_links, records
-from solver.hydraulics.fittings import Change
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.parallels import merged
 from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.replay import Accuracy, Replay
 from solver.hydraulics.sensitivity import Adjoint
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.system import Variants
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions
@@ -105,7 +105,7 @@ class PeriodAnalysis(Unpickled):
         period, limits, variants = self.period, self.limits, self.choices.variants
         apart = device_links(self.network, self.start) | (period.case.roughness is not None)
         apart[[*period.timed_links, *(own.link for own in limits.transfers)]] = True
-        apart[[fit.element for fit in variants.of_kind(Change.LEVEL)]] = True
+        apart[[fit.element for fit in variants.settings_of(Attribute.LEVEL)]] = True
         for name in (name for name, kind in KINDS.items() if kind.element == "pipe"):
             apart |= np.isfinite(getattr(limits.general, name))
         return merged(self.network, variants, self.friction, apart)
@@ -210,7 +210,7 @@ class PeriodAnalysis(Unpickled):
         violation = history.violation
         if not violation and (as_saved := self.as_saved(pipes)):
             violation = as_saved.violation
-        elif not violation and self.choices.variants.of_kind(Change.LEVEL):
+        elif not violation and self.choices.variants.settings_of(Attribute.LEVEL):
             violation = self.simulate_in_epanet(pipes, Accuracy.FILE).violation
         least, low = history.spares, self.limits.general.min_pressure
         limited = self.limits.general.watched(self.period.draws)

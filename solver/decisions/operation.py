@@ -11,15 +11,19 @@ from solver.network.tank_rows import has_diameter
 def level_controls(inp: InpFile, link: str) -> list[Row]:
     """Its simple controls on the levels of tanks, but for those that are disabled."""
     tanks = {row.words[0] for row in inp.section("TANKS") if has_diameter(inp, row)}
-    own = (row for row in inp.section("CONTROLS") if row.words[1] == link)
-    return [row for row in own if watched_node(row) in tanks]
+    of_link = (row for row in inp.section("CONTROLS") if row.words[1] == link)
+    return [row for row in of_link if watched_node(row) in tanks]
 
 
 def rules_on(inp: InpFile, links: Collection[str]) -> Iterator[RuleRows]:
     """The enabled rules that change one of these links, or that act on no others."""
     for rule in rule_rows(inp):
-        own = [row for row in rule.actions if row.words[2] in links]
-        if own and not rule.is_disabled and (own == rule.actions or not all(map(is_idle, own))):
+        actions = [row for row in rule.actions if row.words[2] in links]
+        if (
+            actions
+            and not rule.is_disabled
+            and (actions == rule.actions or not all(map(is_idle, actions)))
+        ):
             yield rule
 
 

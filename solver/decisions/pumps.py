@@ -1,18 +1,28 @@
 """A pumping station: its old pump or none, and some new ones of one model, in parallel."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.decisions.equipment.base import Equipment, Gene
-from solver.hydraulics.fittings import Change, Curves, Fit
+from solver.decisions.decision import (
+    NEW,
+    Amount,
+    Decision,
+    PriceBasis,
+    Work,
+)
+from solver.hydraulics.settings import Attribute, Curves, Setting
+from solver.messages import joined, message
+from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft, Word
 from solver.network.inp import Row
 from solver.network.model import Network, curve_end
 from solver.network.units import Units
+from solver.terms import INSTALLATION
 
 
 class PumpModel(NamedTuple):
@@ -30,13 +40,16 @@ class PumpSet(NamedTuple):
 
     @property
     def label(self) -> str:
-        new = [f"{self.new} x {self.model.name}"] if self.model else []
-        return " + ".join(["keep"] * self.keeps_old + new)
+        parts: list[str] = [message("keep")] if self.keeps_old else []
+        if self.model:
+            parts.append(f"{self.new} x {self.model.name}")
+        return joined(" + ", parts)
 
     @property
     def units(self) -> list[PumpModel | None]:
         """None is the old pump."""
-        return [*[None] * self.keeps_old, *[self.model] * self.new]
+        new = [self.model] * self.new
+        return [None, *new] if self.keeps_old else new
 
 
 def _curve(draft: Draft, name: str, points: list[tuple[float, float]], what: str) -> str:
@@ -44,46 +57,68 @@ def _curve(draft: Draft, name: str, points: list[tuple[float, float]], what: str
     stem = re.sub(r"[^A-Za-z0-9.-]", "_", name)[:20] + what
     taken = {row.words[0].upper() for row in draft.inp.section("CURVES")}
     for number in range(1, 10_000):
-        own = stem + f"-{number}" * (number > 1)
-        if own.upper() not in taken and draft.curves.setdefault(own.upper(), points) == points:
+        curve = f"{stem}-{number}" if number > 1 else stem
+        if curve.upper() not in taken and draft.curves.setdefault(curve.upper(), points) == points:
             break
-    if draft.curves[own.upper()] is points:
+    if draft.curves[curve.upper()] is points:
         for point in points:
-            draft.add("CURVES", own, *point)
-    return own
+            draft.add("CURVES", curve, *point)
+    return curve
 
 
 @dataclass(frozen=True)
-class Station(Equipment):
-    kind: ClassVar[str] = "pump"
+class PumpDecision(Decision):
+    element: str
     units: tuple[str, ...]  # the IDs of its links, of which the first is `element`
     options: tuple[PumpSet, ...]
-    usual: int
-    is_drawn: bool
+    drawn_option: int | None
     file_units: Units
     within_curve: bool = True
     most_starts: float = np.inf  # of each unit, in a day
 
     @property
-    def genes(self) -> list[Gene]:
-        labels = tuple(pumps.label for pumps in self.options)
-        costs = tuple(x.new * x.model.cost if x.model else 0.0 for x in self.options)
-        return [Gene(f"pump {self.element}", labels, costs, self.usual, self.is_drawn)]
+    def name(self) -> str:
+        return message("pump {pump}", pump=self.element)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [pumps.label for pumps in self.options]
+
+    @property
+    def as_drawn(self) -> int | None:
+        return self.drawn_option
+
+    @property
+    def usual(self) -> int:
+        return len(self.options) // 2 if self.drawn_option is None else self.drawn_option
 
     def home(self, network: Network) -> int:
         return network.links.ids.find(self.element, "")
 
-    def fits(self, network: Network, first: int) -> Iterator[Fit]:
-        own_end = network.links.curve_end[self.home(network)]
+    def settings(self, network: Network) -> Iterator[Setting]:
+        drawn_end = network.links.curve_end[self.home(network)]
         for unit, name in enumerate(self.units):
             link = network.links.ids.find(name, "")
             models = [pumps.units[min(unit, len(pumps.units) - 1)] for pumps in self.options]
-            ends = [curve_end(x.curves.head) if x else own_end for x in models]
+            ends = [curve_end(x.curves.head) if x else drawn_end for x in models]
             if not self.within_curve:
                 ends = [np.inf] * len(models)
-            yield Fit(Change.ABSENT, first, link, tuple(unit >= len(x.units) for x in self.options))
-            yield Fit(Change.PUMP, first, link, tuple(x and x.curves for x in models))
-            yield Fit(Change.MOST_FLOW, first, link, tuple(ends))
+            yield Setting(Attribute.ABSENT, link, tuple(unit >= len(x.units) for x in self.options))
+            yield Setting(Attribute.PUMP, link, tuple(x and x.curves for x in models))
+            yield Setting(Attribute.MOST_FLOW, link, tuple(ends))
+            if self.most_starts < np.inf:
+                yield Setting(Attribute.MOST_STARTS, link, (self.most_starts,))
+
+    def amounts(self, basis: PriceBasis) -> Iterator[Amount]:
+        costs = [pumps.new * pumps.model.cost if pumps.model else 0.0 for pumps in self.options]
+        yield Amount(INSTALLATION.name, costs)
+
+    def works(self, option: int, built: AsBuilt, cost: float) -> Iterator[Work]:
+        if option == self.as_drawn and not cost:
+            return
+        for name, model in zip(self.units, self.options[option].units, strict=False):
+            if model:
+                yield Work("pump", name, NEW, model=model.name, installation_cost=model.cost)
 
     def _parameters(self, draft: Draft, row: Row, model: PumpModel | None) -> list[Word]:
         """Its speed and pattern stay."""
@@ -107,10 +142,10 @@ class Station(Equipment):
                 "ENERGY", "Pump", name, "Efficiency", _curve(draft, model.name, points, "-eff")
             )
 
-    def spares(self, options: Sequence[int] | None) -> list[str]:
-        return [*self.units[len(self.options[options[0]].units) if options else 1 :]]
+    def unbuilt(self, option: int | None) -> list[str]:
+        return [*self.units[1 if option is None else len(self.options[option].units) :]]
 
-    def _write_units(self, draft: Draft, models: list[PumpModel | None], spares: bool) -> None:
+    def _write_units(self, draft: Draft, models: list[PumpModel | None]) -> None:
         (row,) = draft.rows("PUMPS", self.element)
         if models[0]:
             draft.drop(row)
@@ -125,15 +160,18 @@ class Station(Equipment):
                 for bend in draft.rows("VERTICES", self.element):
                     draft.insert(bend, name, *bend.words[1:3])
             self._write_energy(draft, name, model)
-        for name in self.units[len(models) :] * spares:
+        draft.unbuilt.update(unbuilt := self.units[len(models) :])
+        for name in unbuilt if draft.keeps_unbuilt else ():
             draft.insert(row, name, *row.words[1:3], "POWER", 1.0)
             draft.add("STATUS", name, "Closed")
 
-    def write(self, draft: Draft, options: Sequence[int] | None, spares: bool) -> None:
-        draft.unbuilt.update(self.spares(options))
-        self._write_units(draft, self.options[options[0]].units if options else [None], spares)
+    def write(self, draft: Draft, option: int) -> None:
+        self._write_units(draft, self.options[option].units)
 
-    def write_for_search(self, draft: Draft) -> None:
+    def write_as_drawn(self, draft: Draft) -> None:
+        self._write_units(draft, [None])
+
+    def draw_candidates(self, draft: Draft) -> None:
         """Every unit is in use, with a curve."""
         model = None if any(x.keeps_old for x in self.options) else self.options[self.usual].model
-        self._write_units(draft, [model] * len(self.units), spares=False)
+        self._write_units(draft, [model] * len(self.units))

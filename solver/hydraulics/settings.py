@@ -1,4 +1,4 @@
-"""What the genes of equipment change in a network, for the solver to make tables of."""
+"""What a decision sets in the network, for the solver to make tables of."""
 
 from enum import Enum
 from typing import Any, NamedTuple
@@ -7,15 +7,28 @@ from solver.arrays import Floats
 from solver.network.operation import Command
 
 
-class Change(Enum):
+class Attribute(Enum):
+    """Each value says what a `Setting` of it holds, for each option."""
+
+    PIPE = "a `PipeSetting`"
     ABSENT = "whether a link is not built"
     SETTING = "a valve's setting, as in `Conditions`"
     PUMP = "a `Curves`, or None for the file's own"
     MOST_FLOW = "of a pump at full speed, in m³/s"
     RATED_FLOW = "likewise; NaN for the file's own pump"
+    MOST_STARTS = "of a pump in a day"
     RAISED = "m that a reservoir or a tank stands above the file's"
     AREA = "of a tank, as a multiple of the file's; zero if it is not built"
     LEVEL = "a `Level`"
+
+
+class PipeSetting(NamedTuple):
+    """None leaves a figure as the file has it."""
+
+    diameter_mm: float | None = None  # the bore; zero if there is no pipe
+    roughness: float | None = None
+    nominal_mm: float | None = None
+    rating: float | None = None  # m of pressure that its class holds
 
 
 class Curves(NamedTuple):
@@ -27,7 +40,7 @@ class Bands(NamedTuple):
     """The band of the tariff in each pattern step, repeating."""
 
     of_interval: tuple[int, ...]
-    own: int
+    band: int  # in which the level holds
 
 
 class Level(NamedTuple):
@@ -39,11 +52,19 @@ class Level(NamedTuple):
     bands: Bands | None  # if it holds in only one, and so is a rule and not a simple control
 
 
-class Fit(NamedTuple):
-    change: Change
-    gene: int
+class Setting(NamedTuple):
+    """One attribute of one element, under each option of a decision."""
+
+    attribute: Attribute
     element: int  # a link or a node
     values: tuple[Any, ...]  # by option
+    gene: int = -1  # `Choices` fills it in
+
+    @property
+    def varies(self) -> bool:
+        first = self.values[0]
+        is_number = isinstance(first, int | float)
+        return any(x != first if is_number else x is not first for x in self.values)
 
     def padded(self, width: int) -> list[Any]:
         return [*self.values, *self.values[-1:] * (width - len(self.values))]
