@@ -63,11 +63,12 @@ def _by_bisection(fires: Emergencies) -> Floats:
 
 
 def _flows(name: str) -> list[str]:
-    (fires,) = model_of(atoll.load_study(study_path(name))).sizing.emergencies
+    (fires,) = model_of(atoll.load_study(study_path(name))).sizing.screened
+    assert isinstance(fires, Emergencies)
     pipes, ours, theirs = fires.choices.original, [], []
     for _ in range(3):
         began = time.perf_counter()
-        flows = available_flows(fires, pipes)
+        flows = available_flows(fires.family, fires.friction, pipes)
         ours.append((between := time.perf_counter()) - began)
         truth = _by_bisection(fires)
         theirs.append(time.perf_counter() - between)

@@ -125,7 +125,7 @@ def _time_the_ring() -> None:
         parts = {number: f"00000000/{number}.zarr.zip" for number in range(1, _RANKS)}
         origin, contents = Origin({}, {}), Contents(outcome, {0: snapshot}, parts)
         seconds["main"] = _seconds(lambda: write_checkpoint(path, origin, decisions, {}, contents))
-        seconds["check"] = _seconds(lambda: sizing.steady.replay(snapshot.archive.genes[:1]))
+        seconds["check"] = _seconds(lambda: sizing.base.solve_in_epanet(snapshot.archive.genes[:1]))
         print(json.dumps(seconds))
 
 

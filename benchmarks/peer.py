@@ -52,7 +52,7 @@ class EpanetProblem(Problem):
 
     def violation(self, design: Ints) -> float:
         toolkit = self.toolkit
-        limits = self.sizing.steady.limits[0]
+        limits = self.sizing.base.case_limits[0]
         network = self.sizing.network
         toolkit.set_design(design)
         try:

@@ -27,6 +27,7 @@ from benchmarks.harness import (
 )
 from islands.strategies.nsga2 import integer_operators
 from launch.api.study import model_of
+from solver.analyses.period.analysis import PeriodAnalysis
 from solver.arrays import Floats, Ints
 from solver.network.toolkit import EN, Project
 from solver.network.units import KW_PER_HP
@@ -61,8 +62,8 @@ class Day(Problem):
         sizes = len(study.sizes_mm)
         super().__init__(n_var=len(study.pipes), n_ieq_constr=1, xl=0, xu=sizes - 1, vtype=int)
         self.model, self.weight, self.best, self.solving = model_of(study), weight, np.inf, 0.0
-        assert self.model.sizing.period is not None
-        self.analysis, network = self.model.sizing.period, self.model.network
+        assert isinstance(self.model.sizing.normal, PeriodAnalysis)
+        self.analysis, network = self.model.sizing.normal, self.model.network
         self.sizes = study.sizes_mm / 1000 / network.units.diameter
         self.project = Project(network.inp)
         self.project.api.settimeparam(EN.EN_DURATION, self.analysis.period.seconds)

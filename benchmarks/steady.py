@@ -47,7 +47,7 @@ def _multiply_add(rows: Floats, times: int) -> None:
 
 def _least_seconds(study: atoll.Study, designs: Ints) -> float:
     """What a design's iterations would take at the processor's peak rate of arithmetic."""
-    steady = model_of(study).sizing.steady
+    steady = model_of(study).sizing.base
     system, work = steady.model.system, steady._work  # noqa: SLF001
     work.state.iterations[0] = work.single.iterations[0] = 0
     study.evaluate(designs)

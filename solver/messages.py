@@ -36,6 +36,13 @@ def filled(text: str, values: Mapping[str, Value], show: Callable[[Any, str], st
     return "".join(parts)
 
 
+def shown(value: Value, spec: str) -> str:
+    """In English. With no format of its own, a float has up to four decimals."""
+    if isinstance(value, float) and not spec:
+        return f"{round(value, 4) + 0.0:,.4f}".rstrip("0").rstrip(".")
+    return format(value, spec)
+
+
 def _plain(value: object) -> Value:
     if isinstance(value, Message | date):
         return value
@@ -53,7 +60,7 @@ class Message(str):
     def __new__(cls, template: Template, values: Mapping[str, object]) -> "Message":
         plain = {name: _plain(value) for name, value in values.items()}
         english = template.plural if template.plural and plain["count"] != 1 else template.text
-        self = super().__new__(cls, filled(english, plain, format))
+        self = super().__new__(cls, filled(english, plain, shown))
         self.template, self.values = template, plain
         return self
 

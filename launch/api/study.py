@@ -73,7 +73,7 @@ class Evaluation:
     @cached_property
     def resilience(self) -> Floats:
         """(design) network resilience in the base load case, worked out when it is first read."""
-        return self._sizing.steady.judge(self._genes, [RESILIENCE.name]).measures[RESILIENCE.name]
+        return self._sizing.base.judge(self._genes, [RESILIENCE.name]).measures[RESILIENCE.name]
 
 
 class Study:

@@ -25,10 +25,11 @@ def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
     from launch.present.made_up import Notice
     from launch.results.evaluation import evaluate_design
 
-    result = evaluate_design(source, design, speak)
+    appraisal = evaluate_design(source, design, speak)
     if as_json:
+        result = appraisal.data
         if notice := Notice.of(result.get("made_up", []), "en"):
             result["notes"].insert(0, notice.sentence)
         click.echo(json.dumps(result, allow_nan=False))
     else:
-        say(evaluation_text(result))
+        say(evaluation_text(appraisal))

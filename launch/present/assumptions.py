@@ -1,25 +1,21 @@
 """What a study's results rest on, in plain sentences of either language."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
+from launch.present.language import translated
 from launch.present.wording import Wording
 from launch.results.design import Design
-from launch.results.emergencies import optional_outages, possible_events
 from launch.results.scope import Scope, limit_scope, todays_places
 from launch.study.model import StudyModel
 from launch.study.pump_range import MORE_LIFT
-from solver.analyses.emergency.family import Family
-from solver.analyses.limits import KINDS, STATED, Limits
-from solver.arrays import Floats
+from solver.analyses.limits import limit_name
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
 from solver.hydraulics.settings import Attribute
-from solver.network.conditions import Conditions
+from solver.messages import joined
 from solver.network.model import Formula
-from solver.network.schedule import DAY
 
 
 class _Writer(Wording):
@@ -60,94 +56,11 @@ class _Writer(Wording):
             *self._old_mains(),
         ]
 
-    def _limits(self, limits: Limits) -> list[str]:
-        parts, limits = [], limits.stated or limits
-        for name, kind in ((name, KINDS[name]) for name in STATED):
-            if len(values := getattr(limits, name)[np.isfinite(getattr(limits, name))]):
-                ends = dict.fromkeys(
-                    self.number(round(float(end), 2)) for end in (values.min(), values.max())
-                )
-                parts.append(f"{self.say(name)} {'–'.join(ends)} {kind.unit}")
-                if name == "max_headloss" and np.isfinite(limits.headloss_below_mm):
-                    parts[-1] += " " + self.say("below_size", size=limits.headloss_below_mm)
-        return parts
-
-    def _terms(self, conditions: Conditions) -> Iterator[str]:
-        case, network = conditions.case, self.study.network
-        yield self.say("demand_of", flow=round(1000 * float(conditions.demand.sum()), 1))
-        if case.hour:
-            yield self.say("at_own_hour" if case.own_levels else "at_hour", hour=case.hour)
-        if case.multiplier not in (0, 1):
-            yield self.say("multiplied", factor=case.multiplier)
-        for node, flow in case.fire_flow.items():
-            yield self.say("fire_at", flow=1000 * flow, node=network.nodes.ids[node])
-        if shut := [network.links.ids[link] for link in case.out_of_service]:
-            yield self.say("without", links=listing(shut))
-        if case.roughness:
-            yield self.say("rough_as", value=case.roughness)
-        if case.roughness_factor != 1:
-            yield self.say("rough_times", factor=case.roughness_factor)
-
-    def load_case(self, conditions: Conditions, limits: Limits) -> str:
-        return self.say(
-            "load_case_line",
-            name=conditions.case.name,
-            terms=", ".join(self._terms(conditions)),
-            limits=", ".join(self._limits(limits)) or self.say("only_rules"),
-        )
-
-    def emergencies(self, family: Family, design: Design | None) -> str:
-        ends = 1000 * family.flow.min(), 1000 * family.flow.max()
-        flow = "–".join(dict.fromkeys(self.number(end, 2) for end in ends))
-        terms = [*self._terms(replace(family.conditions, case=replace(family.shared, hour=0.0)))]
-        if family.period:
-            terms.pop(0)  # the demand changes as time goes on
-        if len(family.starts) > 1:
-            terms.append(self.say("at_every_start", count=len(family.starts)))
-        elif hour := family.hour(0):
-            terms.append(self.say("at_own_hour" if family.period else "at_hour", hour=hour))
-        if family.duration:
-            terms.append(self.say("lasting", hours=family.duration / 3600))
-        line = self.say(
-            f"{family.kind}_line",
-            name=family.name,
-            count=int(possible_events(design, family).sum()) if design else family.events,
-            flow=flow,
-            terms=", ".join(terms),
-            limits=", ".join(self._limits(family.limits)),
-        )
-        if design is None and (count := optional_outages(self.study, family)):
-            line += f" {self.say('optional_outages', count=count)}"
-        return line
-
-    def _levels(self, phrase: str, levels: Floats) -> list[str]:
-        network = self.study.network
-        tanks = zip(network.tanks.tolist(), levels.round(2).tolist(), strict=True)
-        each = [f"{self.number(x)} m ({network.nodes.ids[k]})" for k, x in tanks if np.isfinite(x)]
-        return [self.say(phrase, levels=listing(each, 12))] * bool(each)
-
-    def period(self) -> Iterator[str]:
+    def energy(self) -> Iterator[str]:
         sizing, price = self.study.sizing, self.study.spec.energy.price
-        if analysis := sizing.period:
-            yield self.say("period_line", hours=analysis.period.hours)
-            stated = analysis.limits.stated or analysis.limits
-            yield from self._levels("min_levels", stated.min_level)
-            yield from self._levels("final_levels", stated.final_level)
-        for link, direction, least, mean in (t for p in sizing.periods for t in p.limits.transfers):
-            links, ids = sizing.network.links, sizing.network.nodes.ids
-            way = {
-                "link": links.ids[link],
-                "node": ids[(links.start, links.end)[direction > 0][link]],
-            }
-            if least:
-                yield self.say("least_flow", flow=1000 * least, **way)
-            if mean:
-                yield self.say("least_volume", volume=DAY * mean, **way)
-        if sizing.prices_energy and sizing.period:
+        if sizing.prices_energy and sizing.normal.hours:
             cost = f"{self.study.spec.currency} {self.number(price or 0)}".strip()
             yield self.say("energy_as_file" if price is None else "energy_flat", cost=cost)
-            if charge := sizing.period.period.tariff.demand_charge:
-                yield self.say("daily_charge", charge=charge)
 
     def pumps(self) -> Iterator[str]:
         if allowed := self.study.limits.pumps:
@@ -157,9 +70,12 @@ class _Writer(Wording):
 
     def today(self) -> Iterator[str]:
         missed = [
-            self.say("missed_at", limit=self.say(limit), places=listing(places, 5))
-            for limit, places in todays_places(self.study)
-            if places
+            self.say(
+                "missed_at",
+                limit=translated(limit_name(limit), self.language),
+                places=listing(places, 5),
+            )
+            for limit, places in todays_places(self.study).items()
         ]
         if missed:
             yield self.say("no_worse", missed="; ".join(missed))
@@ -191,7 +107,7 @@ class _Writer(Wording):
             )
             if source.hours:
                 cost = (
-                    f"{study.spec.currency} {self.number(study.steady.lifts[number].price)}".strip()
+                    f"{study.spec.currency} {self.number(study.base.lifts[number].price)}".strip()
                 )
                 line += " " + self.say("lift_hours", hours=source.hours, cost=cost)
             yield line
@@ -230,7 +146,9 @@ class _Writer(Wording):
 def scope_sentence(scope: Scope, language: str) -> str:
     """Which limits were checked, and which were not set."""
     words = Wording(language)
-    checked, not_set, as_today = (", ".join(map(words.say, names)) for names in scope)
+    checked, not_set, as_today = (
+        translated(joined(", ", map(limit_name, names)), language) for names in scope
+    )
     parts = {"checked": checked or words.say("none"), "as_today": as_today, "not_set": not_set}
     return " ".join(words.say(f"limits_{key}", limits=x) for key, x in parts.items() if x)
 
@@ -239,9 +157,12 @@ def assumptions(study: StudyModel, language: str, design: Design | None = None) 
     """With a design, only the outages of the links that it has are counted."""
     writer, sizing = _Writer(study, language), study.sizing
     return [
-        *map(writer.load_case, sizing.steady.cases, sizing.steady.limits),
-        *writer.period(),
-        *(writer.emergencies(own.family, design) for own in sizing.emergencies),
+        *(
+            translated(line, language)
+            for analysis in sizing.analyses
+            for line in analysis.assumptions(design.built if design else None)
+        ),
+        *writer.energy(),
         *writer.pumps(),
         *writer.today(),
         scope_sentence(limit_scope(study), language),

@@ -9,10 +9,11 @@ from islands.pareto import relative_hypervolumes
 from launch.present.figures import PALETTE, label_costs, mark_made_up, new_axes, save_figure
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
-from launch.present.tables import Cell, Table
+from launch.present.tables import marked
 from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.arrays import Floats
+from solver.table import Cell, Table
 from solver.terms import as_term
 
 _FORMATS = {"strategy": "s", "feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
@@ -86,7 +87,7 @@ def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
     every = [result for runs in fronts.values() for result in runs]
     lead = max(every, key=lambda result: len(result.objectives))
     table = _table(fronts, lead)
-    write_csv(folder / "compare.csv", table.marked(Notice.of_run(lead, "en")))
+    write_csv(folder / "compare.csv", marked(table, Notice.of_run(lead, "en")))
     notes = save_figure(_plot(fronts, lead), folder / "compare.png")
     headings = [name.replace("_", " ") for name in table.columns]
     rows = [list(map(_cell, table.columns, row)) for row in table.rows]

@@ -4,16 +4,14 @@ import textwrap
 
 from launch.jsonish import Json
 from launch.present.assumptions import scope_sentence
-from launch.present.holds import hold_sentence
 from launch.present.language import spoken, translated, translated_label
 from launch.present.made_up import Notice
-from launch.present.tables import Cell, emergency_table
 from launch.present.text import aligned, bullets
-from launch.present.wording import Wording
+from launch.results.evaluation import Appraisal
 from launch.results.scope import Scope
-from solver.analyses.period.margins import LABELS
 from solver.errors import printable
-from solver.sizing.holds import Hold
+from solver.messages import message
+from solver.table import Cell, Table
 
 
 def _table(kind: str, elements: dict[str, Json]) -> str:
@@ -36,66 +34,32 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
     return aligned([[kind, *columns, ""], *rows], left=(0, len(columns) + 1))
 
 
-def _period(period: Json) -> list[str]:
-    limits = [
-        [
-            translated(LABELS[row["limit"]]),
-            f"{translated(row['kind'])} {row['id']}",
-            *(f"{row[name]:,.2f}" for name in ("hour", "value", "bound", "spare")),
-            row["unit"] + ", MISSED" * row["missed"],
-        ]
-        for row in period["limits"]
-    ]
-    pumps = [
-        [name, *(f"{x:,.2f}" for x in (max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]))]
-        for name, pump in period["pumps"].items()
-    ]
-    heading = ["limit", "tightest at", "hour", "value", "bound", "spare", ""]
-    return [
-        f"Through {period['hours'][-1]:g} hours, in {len(period['hours']):,} steps of EPANET:",
-        aligned([heading, *limits], left=(0, 1, 6)),
-        *(["", aligned([["pump", "peak kW", "kWh", "cost"], *pumps], left=(0,))] if pumps else []),
-        "",
-    ]
+def _cell(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:,.2f}" if isinstance(cell, float) else str(cell)
 
 
-def _emergencies(name: str, family: Json) -> list[str]:
-    def text(cell: Cell) -> str:
-        return "" if cell is None else f"{cell:,.2f}" if isinstance(cell, float) else str(cell)
-
-    columns, rows, *_ = emergency_table(family)
-    left = (0, columns.index("critical_junction"), len(columns) - 1)
-    table = aligned([columns, *([*map(text, row)] for row in rows)], left)
-    return [printable(f'Each {family["kind"]} of "{name}", in EPANET:'), table, ""]
+def _lines(table: Table) -> list[str]:
+    left = [k for k in range(len(table.columns)) if table.holds_text(k)]
+    rows = aligned([table.columns, *([*map(_cell, row)] for row in table.rows)], left)
+    return [printable(translated(table.title)) + ":", rows, ""] if table.title else [rows, ""]
 
 
-def _holds(holds: dict[str, Json]) -> list[str]:
-    rows = [[name, hold_sentence(Hold(**hold), Wording())] for name, hold in holds.items()]
-    return ["What holds each pipe at its size:", aligned([["pipe", ""], *rows], left=(0, 1)), ""]
-
-
-def evaluation_text(result: Json) -> str:
-    lines = []
+def evaluation_text(appraisal: Appraisal) -> str:
+    result, lines = appraisal.data, []
     for name, case in {"": result, **result["load_cases"]}.items():
         if name:
             lines.append(f'Load case "{name}"')
         lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
-    lines += _period(result["period"]) if "period" in result else []
-    for name, family in result.get("emergencies", {}).items():
-        lines += _emergencies(name, family)
+    tables = list(appraisal.tables)
     if "equipment" in result:
-        lines += [
-            "Equipment:",
-            aligned(
-                [
-                    ["decision", "choice"],
-                    *([*map(translated_label, x)] for x in result["equipment"].items()),
-                ],
-                left=(0, 1),
-            ),
-            "",
-        ]
-    lines += _holds(result["holds"]) if "holds" in result else []
+        rows = [[*map(translated_label, pair)] for pair in result["equipment"].items()]
+        tables.append(Table(["decision", "choice"], rows, message("Equipment")))
+    if appraisal.holds:
+        rows = [[pipe, hold.sentence] for pipe, hold in appraisal.holds.items()]
+        tables.append(Table(["pipe", ""], rows, message("What holds each pipe at its size")))
+    lines += [line for table in tables for line in _lines(table)]
     engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
     difference = result.get("epanet_difference_m")
     agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"

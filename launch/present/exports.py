@@ -12,8 +12,8 @@ from launch.present.drawings.gis import geojson, write_geopackage
 from launch.present.language import translated
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv, write_workbook
-from launch.present.tables import pipe_table
-from launch.present.workbook import workbook_tables
+from launch.present.tables import marked, pipe_table
+from launch.present.workbook import workbook_sheets
 from launch.results.design import Design
 from solver.errors import InputError, listing
 from solver.network.cautions import misread_by_epanet
@@ -30,7 +30,7 @@ def _write_bytes(path: Path, data: bytes) -> None:
 
 
 def _write_pipes(design: Design, path: Path) -> None:
-    write_csv(path, pipe_table(design).marked(Notice.of_study(design.study, "en")))
+    write_csv(path, marked(pipe_table(design), Notice.of_study(design.study, "en")))
 
 
 def _write_pdf(design: Design, path: Path) -> list[str]:
@@ -55,7 +55,7 @@ def _write_map(design: Design, path: Path) -> list[str]:
 _WRITERS: dict[str, Callable[[Design, Path], list[str] | None]] = {
     ".inp": lambda design, path: _write_bytes(path, design.inp_bytes()),
     ".csv": _write_pipes,
-    ".xlsx": lambda design, path: write_workbook(path, workbook_tables(design)),
+    ".xlsx": lambda design, path: write_workbook(path, workbook_sheets(design)),
     ".geojson": lambda design, path: _write_bytes(path, geojson(design)),
     ".gpkg": write_geopackage,
     ".dxf": _write_dxf,

@@ -17,7 +17,7 @@ from importlib.resources import files
 from typing import NamedTuple, cast
 
 from solver.errors import InputError
-from solver.messages import Message, Value, filled
+from solver.messages import Message, Value, filled, shown
 
 _LOCALES = {"en": "en", "pt": "pt_BR"}
 LANGUAGES = tuple(_LOCALES)
@@ -143,7 +143,7 @@ def _local(text: Message, language: str) -> str | None:
             from babel.dates import format_date
 
             return format_date(value, locale=_LOCALES[language])
-        return local_number(format(value, spec), language)
+        return local_number(shown(value, spec), language)
 
     return filled(found, text.values, show)
 

@@ -13,8 +13,8 @@ from launch.present.language import translated
 from launch.present.layout import layout
 from launch.present.wording import Wording
 from launch.results.design import Design
-from solver.analyses.emergency.family import FIRE
 from solver.arrays import Floats
+from solver.table import MapMarks
 
 _PALE = "#c5ced4"
 
@@ -65,7 +65,7 @@ def map_figure(design: Design) -> Figure:
     junctions = network.junctions
     drawing = layout(network)
     pressure = np.nan_to_num(design.pressure[case])
-    limited = np.isfinite(design.study.steady.limits[case].min_pressure)
+    limited = np.isfinite(design.study.base.case_limits[case].min_pressure)
     shown = pressure[limited if limited.any() else slice(junctions)]
     ends = np.c_[links.start, links.end]
     along = pressure[np.where(ends < junctions, ends, ends[:, ::-1])].mean(axis=1)
@@ -102,42 +102,34 @@ def map_figure(design: Design) -> Figure:
     return _finish(axes, keys)
 
 
-def emergency_figure(design: Design, name: str, family: Json) -> Figure:
-    """The flow that each hydrant can have, or the pressure to spare in each link's outage."""
-    network, words, events = (
-        design.network,
-        Wording(),
-        family["events"],
-    )
-    axes = new_axes(
-        f"{design.study.title[:45]}: {words.say('design', label=design.label)}, {name[:25]}", (8, 7)
-    )
-    drawing, width, is_fire = layout(network), _boldest(design), family["kind"] == FIRE
-    ids = network.nodes.ids if is_fire else network.links.ids
-    places = np.array([ids.find(event["id"], name) for event in events])
-    values = np.array([e["available_lps" if is_fire else "pressure_margin"] for e in events], float)
+def marked_figure(design: Design, marks: MapMarks) -> Figure:
+    """The network in grey, with some nodes or links coloured by a figure."""
+    network, name = design.network, translated(marks.name)[:25]
+    title = f"{design.study.title[:45]}: {Wording().say('design', label=design.label)}, {name}"
+    axes = new_axes(title, (8, 7))
+    drawing, width, values = layout(network), _boldest(design), marks.values
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    # The few hydrants beside a source would take up the whole scale.
-    top = np.percentile(known, 90 if is_fire else 100)
+    top = float(np.percentile(known, marks.top))
     colours: Json = {"cmap": "viridis", "norm": Normalize(known.min(), top)}
     built = np.flatnonzero((design.diameter > 0) | ~network.links.is_pipe)
     axes.add_collection(
         LineCollection([drawing.paths[k] for k in built], colors=_PALE, lw=width / 3)
     )
-    paths = [drawing.points[[k]] if is_fire else drawing.paths[k] for k in places]
+    paths = [drawing.points[[k]] if marks.of_nodes else drawing.paths[k] for k in marks.places]
     middles = np.array([(path[(len(path) - 1) // 2] + path[len(path) // 2]) / 2 for path in paths])
     lines = LineCollection(paths, array=np.nan_to_num(values, nan=top), lw=width * 0.7, **colours)
-    if is_fire:
+    if marks.of_nodes:
         axes.scatter(*middles.T, c=lines.get_array(), s=1.3 * width**2 + 8, zorder=2, **colours)
     else:
         axes.add_collection(lines)
     keys = _mark_sources(axes, design, drawing.points)
-    for phrase, column, mark in (("cuts_off", "demand_lost_lps", "x"), ("missed", "missed", "o")):
-        if (marked := np.array([bool(event.get(column)) for event in events])).any():
-            style: Json = {"color": PALETTE[1], "mfc": "none", "mew": 1.5, "ms": 3 + width}
-            keys += axes.plot(*middles[marked].T, mark, label=words.say(phrase).lower(), **style)
-    label = words.say("available_flow" if is_fire else "outage_margin")
-    axes.figure.colorbar(
-        lines, ax=axes, label=label, shrink=0.6, extend="max" if is_fire else "neither"
-    )
+    style: Json = {"color": PALETTE[1], "mfc": "none", "mew": 1.5, "ms": 3 + width}
+    for shape, signs in (("x", marks.crossed), ("o", marks.ringed)):
+        for words, flags in signs.items():
+            if flags.any():
+                keys += axes.plot(
+                    *middles[flags].T, shape, label=translated(words).lower(), **style
+                )
+    extend = "max" if marks.top < 100 else "neither"
+    axes.figure.colorbar(lines, ax=axes, label=translated(marks.label), shrink=0.6, extend=extend)
     return _finish(axes, keys)

@@ -9,22 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from islands.pareto import thin, thin_costs
-from launch.jsonish import Json
+from launch.jsonish import Json, merged
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.assumptions import assumptions, scope_sentence
-from launch.present.holds import hold_sentence
 from launch.present.language import LANGUAGES, translated, translated_label
 from launch.present.made_up import Notice
 from launch.present.page import write_page
 from launch.present.tables import bill_of_quantities, equipment_table
-from launch.present.wording import Wording
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
-from launch.results.emergencies import emergencies, optional_outages
 from launch.results.record import Found
 from launch.results.result import Result, as_found
 from launch.results.scope import limit_scope
-from launch.results.timeline import timeline
 from launch.results.works import PlacedWorks
 from solver.analyses.limits import STATED
 from solver.arrays import Floats, Ints, plain_numbers
@@ -62,48 +58,39 @@ def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
     }
 
 
-def _period(design: Design, with_frames: bool) -> Json:
-    if (analysis := design.study.sizing.period) is None:
+def _frames(design: Design) -> Json:
+    if (frames := design.normal.frames()) is None:
         return {}
-    shown: Json = {"period": timeline(analysis, design.history, design.built)}
-    if with_frames:
-        network, schedule, frames = (
-            design.network,
-            analysis.period.schedule,
-            design.history.frames,
-        )
-        solution = Solution.stack([*frames.values()])
-        intervals = np.array([schedule.interval(round(3600 * hour)) for hour in frames])
-        demand = schedule.demand(intervals, len(network.nodes.ids))
-        pressure = np.where(solution.cut_off(network, demand), np.nan, solution.pressure(network))
-        moments = {"hours": _finite([*frames]), "demand": _packed(demand, 1e5)}
-        shown["frames"] = moments | _states(design, solution, pressure)
-    return shown
+    network, solution = design.network, frames.solution
+    pressure = np.where(
+        solution.cut_off(network, frames.demand), np.nan, solution.pressure(network)
+    )
+    moments = {"hours": _finite(frames.hours), "demand": _packed(frames.demand, 1e5)}
+    return {"frames": moments | _states(design, solution, pressure)}
 
 
 def _in_depth(design: Design, seconds_left: float) -> Json:
-    took = design.history.took if design.study.sizing.period else 0.0
-    has_time = seconds_left > _REPLAYS_FOR_HOLDS * took
+    has_time = seconds_left > _REPLAYS_FOR_HOLDS * design.normal.seconds
     holds = design.holds(_MOST_HOLDS_WORK) if has_time else {}
     distinct = {hold: place for place, hold in enumerate(dict.fromkeys(holds.values()))}
-    sentences = {code: [hold_sentence(x, Wording(code)) for x in distinct] for code in LANGUAGES}
-    return {
-        "emergencies": [{"name": name} | own for name, own in emergencies(design).items()],
+    return merged(assessment.for_page() for assessment in design.assessments) | {
+        **_frames(design),
         "duties": duties(design) if design.built.equipment else {},
         "holds": {link: distinct[hold] for link, hold in holds.items()},
-        "holdSentences": sentences,
+        "holdSentences": [hold.sentence for hold in distinct],
     }
 
 
 def _designs(result: Result, ends_at: float) -> Iterator[Json]:
-    """The named ones have their period in full, and as many others as EPANET soon replays."""
-    names, reviews, period = result.names, result.review["designs"], result.study.sizing.period
-    room = _MOST_REPLAYED // period.replay_work if period else 0
+    """The named ones are in depth, and others have normal operation if EPANET soon replays it."""
+    names, reviews = result.names, result.review["designs"]
+    room = _MOST_REPLAYED // max(result.study.sizing.normal.replay_work, 1)
     for place, label in enumerate(_labels(result)):
-        design, is_named = result.design(label), label in names or label == "nearest"
-        left = ends_at - time.monotonic()
-        shown = _period(design, is_named) if is_named or (place < room and left > 0) else {}
-        shown |= _in_depth(design, left) if is_named else {}
+        design, left = result.design(label), ends_at - time.monotonic()
+        if label in names or label == "nearest":
+            shown = _in_depth(design, left)
+        else:
+            shown = design.normal.for_page() if place < room and left > 0 else {}
         yield _design(design, names.get(label, []), reviews.get(label)) | shown
 
 
@@ -197,7 +184,7 @@ def write_report(
             "headlossBelow": _finite(limits.headloss_below_mm),
         }
         | {name: _finite(getattr(limits, name)) for name in STATED}
-        for conditions, limits in zip(sizing.steady.cases, sizing.steady.limits, strict=True)
+        for conditions, limits in zip(sizing.base.cases, sizing.base.case_limits, strict=True)
     ]
     data: Json = {
         "currency": facts["currency"],
@@ -214,13 +201,14 @@ def write_report(
             name: facts["progress"][name] for name in ("generations", "seconds", "evaluations")
         },
         "designs": [*_designs(result, ends_at)],
-        "original": _design(original, ["original"], None) | _period(original, True),
+        "original": _design(original, ["original"], None)
+        | original.normal.for_page()
+        | _frames(original),
         "stretch": result.stretch,
         "emergencies": sum(sizing.events.values()),
-        "emergenciesVary": any(optional_outages(study, own.family) for own in sizing.emergencies),
+        "emergenciesVary": any(analysis.events_vary for analysis in sizing.analyses),
         "periodHours": study.reviewer.hours,
         "sizedHours": study.reviewer.sized_hours,
-        "lifetime": sizing.period.lifetime if sizing.period else 0,
         "originalMm": _finite(study.choices.original.diameter * 1000),
         "changes": [change.replace(" ", "_") for change in CHANGES],
         "sized": sizing.choices.pipes.tolist(),
@@ -239,6 +227,7 @@ def write_report(
     shown = [*data["designs"], data["original"]]
     texts = [*facts["notes"], result.diagnosis]
     texts += [line for x in shown for line in x["review"]["failures"] + x["review"]["cautions"]]
+    texts += [line for x in shown for line in x.get("holdSentences", ())]
     labels = {cell for x in shown for row in x["equipment"] for cell in row[:2]}
     labels |= {f"{name}: {choice}" for x in shown for name, choice, *_ in x["equipment"]}
     data["translations"] = {

@@ -12,9 +12,10 @@ from launch.present.figures import PALETTE, mark_made_up, new_axes, save_figure
 from launch.present.language import translated
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
-from launch.present.tables import Table
+from launch.present.tables import marked
 from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
+from solver.table import Table
 
 
 class RulePrice(NamedTuple):
@@ -48,7 +49,7 @@ def write_prices(
     columns += [("for_each_unit", steps)] * bool(np.isfinite(steps).any())
     table = Table.of([(varied or "study", labels), *columns])
     made_up = max(([*row.made_up] for row in rows), key=len)
-    write_csv(folder / "compare.csv", table.marked(Notice.of(made_up, "en")))
+    write_csv(folder / "compare.csv", marked(table, Notice.of(made_up, "en")))
     axes = new_axes(title[:90])
     mark_made_up(axes, Notice.of(made_up))
     axes.plot(costs, "o-" if varied else "o", color=PALETTE[0])

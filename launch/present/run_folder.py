@@ -6,7 +6,7 @@ from pathlib import Path
 from launch.present.made_up import Notice
 from launch.present.report import write_report
 from launch.present.sheets import write_csv
-from launch.present.tables import front_table
+from launch.present.tables import front_table, marked
 from launch.results.result import Result
 from launch.store.folder import FRONT
 from launch.store.record import write_record
@@ -18,7 +18,7 @@ def write_run(result: Result, folder: Path, ends_at: float = math.inf) -> None:
     for name, (columns, labels) in result.groups.items():
         if labels or name == "front":
             table = front_table(result.record.pipes, columns, labels, result.equipment(columns))
-            write_csv(folder / f"{name}.csv", table.marked(notice))
+            write_csv(folder / f"{name}.csv", marked(table, notice))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
     write_report(result, folder / "report.html", None, ends_at)

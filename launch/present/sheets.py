@@ -4,13 +4,15 @@ import csv
 import gc
 import io
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from launch.atomic import publishing
-from launch.present.tables import Cell, Table, is_money
+from launch.present.made_up import Notice
+from launch.present.tables import is_money
 from launch.present.wording import Wording
+from solver.table import Cell, Table
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -18,6 +20,15 @@ if TYPE_CHECKING:
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ALERT = "B34700"
+
+
+class Sheet(NamedTuple):
+    """A table as a workbook shows it."""
+
+    table: Table
+    headings: Sequence[str] = ()  # in place of the names of its columns
+    picture: bytes = b""  # a PNG to set beside it
+    notice: Notice = Notice()  # that its money is made up
 
 
 def _inert(cell: Cell) -> Cell:
@@ -43,13 +54,13 @@ def _number_format(heading: str) -> str:
     return "0.00" if measured else "General"
 
 
-def _add_charts(sheet: "Worksheet", table: Table) -> None:
+def _add_charts(sheet: "Worksheet", table: Table, along_x: str) -> None:
     from openpyxl.chart import Reference, ScatterChart, Series
 
     last = len(table.rows) + 1
     for place, (title, columns) in enumerate(table.charts):
         chart = ScatterChart()
-        chart.y_axis.title, chart.x_axis.title = title, (table.headings or table.columns)[0]
+        chart.y_axis.title, chart.x_axis.title = title, along_x
         chart.x_axis.delete = chart.y_axis.delete = False
         chart.x_axis.scaling.max, chart.width = table.rows[-1][0], 22
         for column in columns:
@@ -63,19 +74,19 @@ def _add_charts(sheet: "Worksheet", table: Table) -> None:
         sheet.add_chart(chart, sheet.cell(2 + 16 * place, len(table.columns) + 2).coordinate)
 
 
-def _mark_made_up(sheet: "Worksheet", table: Table) -> None:
+def _mark_made_up(sheet: "Worksheet", table: Table, notice: Notice) -> None:
     """Each sum stays a number, and is shown with a word after it. Printed pages say so too."""
     from openpyxl.styles import Font
 
     word, alert = Wording().say("made_up_amount"), Font(color=_ALERT)
-    sheet.oddHeader.center.text = table.notice.label
+    sheet.oddHeader.center.text = notice.label
     for name, (top, *cells) in zip(table.columns, sheet.columns, strict=True):
         if is_money(name):
             sheet.column_dimensions[top.column_letter].width += len(word) + 5
         for cell in cells:
             if is_money(name) and cell.data_type == "n":
                 cell.number_format, cell.font = f'#,##0.00" ({word})"', alert
-            elif cell.value in table.notice:
+            elif cell.value in notice:
                 cell.font = alert
 
 
@@ -93,7 +104,7 @@ def _saved(book: "Workbook") -> bytes:
     raise cause
 
 
-def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
+def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.drawing.image import Image
@@ -101,10 +112,10 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
 
     book = Workbook()
     book.remove(book.active)
-    for title, table in tables.items():
-        sheet = book.create_sheet(title)
+    for title, (table, headings, picture, notice) in sheets.items():
+        sheet, headings = book.create_sheet(title), headings or table.columns
         formats = list(map(_number_format, table.columns))
-        for number, row in enumerate([table.headings or table.columns, *table.rows], 1):
+        for number, row in enumerate([headings, *table.rows], 1):
             for column, value in enumerate(row):
                 cell = sheet.cell(number, column + 1)
                 if isinstance(value, str):
@@ -112,7 +123,7 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
                     cell.data_type = "s"
                 else:
                     cell.value, cell.number_format = value, formats[column]
-        columns = zip(table.headings or table.columns, *table.rows[:200], strict=True)
+        columns = zip(headings, *table.rows[:200], strict=True)
         for cell, cells in zip(sheet[1], columns, strict=True):
             cell.font = Font(bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor="17405C")
@@ -120,11 +131,11 @@ def write_workbook(path: Path, tables: Mapping[str, Table]) -> None:
             widest = max(len(str(value)) for value in cells)
             sheet.column_dimensions[cell.column_letter].width = min(widest + 3, 110)
         sheet.freeze_panes = "A2"
-        if table.notice:
-            _mark_made_up(sheet, table)
-        _add_charts(sheet, table)
-        if table.picture:
+        if notice:
+            _mark_made_up(sheet, table, notice)
+        _add_charts(sheet, table, headings[0])
+        if picture:
             corner = sheet.cell(2, len(table.columns) + 2).coordinate
-            sheet.add_image(Image(io.BytesIO(table.picture)), corner)
+            sheet.add_image(Image(io.BytesIO(picture)), corner)
     with publishing(path) as draft:
         draft.write_bytes(_saved(book))

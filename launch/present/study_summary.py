@@ -21,7 +21,7 @@ from launch.study.model import StudyModel
 from solver.errors import listing, printable
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
-from solver.sizing.diagnosis import lost_limits, unserved_hydrants
+from solver.sizing.diagnosis import beyond_largest, lost_limits
 from solver.terms import INSTALLATION
 
 _MEANINGS = {
@@ -104,13 +104,13 @@ def _verdict(name: str, design: Design) -> str:
     if not (failings or design.study.reviewer.is_steady):
         hours = design.study.reviewer.sized_hours
         verdict += f" through {hours:g} hours" if hours else " in the load cases"
-        verdict += " and the emergencies" * bool(design.study.sizing.emergencies)
+        verdict += " and the emergencies" * bool(design.study.sizing.events)
     return f"{name}, it costs {about}{design.terms[INSTALLATION.name]:,.0f} and {verdict}."
 
 
 def _verdicts(study: StudyModel, original: Design) -> list[str]:
     genes = study.choices.largest
-    largest = Design.chosen(study, "", genes, study.steady.replay(genes[None])[0], {})
+    largest = Design.chosen(study, "", genes, study.base.solve_in_epanet(genes[None])[0], {})
     return [
         _verdict("As it came in", original),
         _verdict(
@@ -128,7 +128,7 @@ def study_summary(study: StudyModel) -> str:
     original = Design.original(study)
     warnings = bullets(
         "WARNING",
-        original.study.reviewer.uncovered_peak() + lost_limits(sizing) + unserved_hydrants(sizing),
+        original.study.reviewer.uncovered_peak() + lost_limits(sizing) + beyond_largest(sizing),
     )[1:]
     if original.solution.converged and np.nanmin(original.pressure) > ABSURD_PRESSURE:
         review = as_found(original.review)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,49 +10,21 @@ from launch.present.made_up import COLUMN, Notice
 from launch.present.names import distinct
 from launch.results.design import CHANGES, Design
 from launch.results.record import Columns
-from solver.analyses.emergency.family import FIRE
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.actions import BillItem
 from solver.decisions.pipes import Omit
 from solver.messages import joined
+from solver.table import Cell, Table
 from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
 
-Cell: TypeAlias = Any  # text, a number, or None where there is no value
 
-
-class Chart(NamedTuple):
-    """Some columns of a table against its first."""
-
-    title: str
-    columns: range
-
-
-class Table(NamedTuple):
-    columns: list[str]
-    rows: list[list[Cell]]
-    charts: tuple[Chart, ...] = ()
-    picture: bytes = b""  # a PNG to set beside it
-    headings: Sequence[str] = ()  # to show in place of the names of the columns
-    notice: Notice = Notice()  # that its money is made up
-
-    @classmethod
-    def of(cls, columns: Sequence[tuple[str, Iterable[Cell]]]) -> "Table":
-        def cells(values: Iterable[Cell]) -> list[Cell]:
-            if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-                return plain_numbers(values)
-            return list(values)
-
-        names, values = zip(*columns, strict=True)
-        return cls(list(names), [list(row) for row in zip(*map(cells, values), strict=True)])
-
-    def marked(self, notice: Notice) -> "Table":
-        """With a last column that says that its money is made up, if it is."""
-        if not notice:
-            return self
-        columns = [*self.columns, distinct([*self.columns, COLUMN])[-1]]
-        rows = [[*row, notice.label] for row in self.rows]
-        return self._replace(columns=columns, rows=rows, notice=notice)
+def marked(table: Table, notice: Notice) -> Table:
+    """With a last column that says that its money is made up, if it is."""
+    if not notice:
+        return table
+    columns = [*table.columns, distinct([*table.columns, COLUMN])[-1]]
+    return table._replace(columns=columns, rows=[[*row, notice.label] for row in table.rows])
 
 
 def is_money(column: str) -> bool:
@@ -78,7 +49,7 @@ def _by_case(
 ) -> list[tuple[str, Floats]]:
     spare = {
         f"{name}_margin": np.where(
-            element == "junction" and design.cut_off, np.nan, design.margins[name]
+            element == "junction" and design.base.cut_off, np.nan, design.base.spares[name]
         )
         for name, kind in KINDS.items()
         if kind.element == element
@@ -131,9 +102,9 @@ def junction_table(design: Design) -> Table:
     sizing, solution = design.study.sizing, design.solution
     junctions = np.flatnonzero(~design.absent[0][: sizing.network.junctions]).tolist()
     hydraulics = {
-        "demand_lps": sizing.steady.demand * 1000,
+        "demand_lps": sizing.base.demand * 1000,
         **({} if solution.delivered is None else {"delivered_lps": solution.delivered * 1000}),
-        "head_m": np.where(design.cut_off, np.nan, solution.head),
+        "head_m": np.where(design.base.cut_off, np.nan, solution.head),
         "pressure_m": design.pressure,
     }
     fixed: list[tuple[str, Iterable[Cell]]] = [
@@ -188,10 +159,3 @@ def with_total(bill: Table, label: str) -> Table:
         if at >= len(BillItem._fields)
     ]
     return Table(bill.columns, [*bill.rows, [label, "", "", None, *sums]])
-
-
-def emergency_table(family: Json) -> Table:
-    """`family` is one of a design's `emergencies`."""
-    rows = [event | {"missed": ", ".join(event["missed"])} for event in family["events"]]
-    first = "hydrant" if family["kind"] == FIRE else "link"
-    return Table([first, *[*rows[0]][1:]], [[*row.values()] for row in rows])

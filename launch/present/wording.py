@@ -4,7 +4,7 @@ import json
 from functools import cache
 from importlib.resources import files
 
-from launch.present.language import local_number, spoken
+from launch.present.language import local_number, spoken, translated
 
 
 @cache
@@ -30,6 +30,11 @@ class Wording:
         """That of a column or a sheet, such as "flow_lps (night)". English ones stay."""
         own, bracket, rest = name.partition(" (")
         return phrases(self.language).get(f"heading_{own}", own) + bracket + rest
+
+    def column(self, name: str) -> str:
+        """Its heading in a document."""
+        key = {"critical_junction": "critical", "pressure_margin": "low_margin"}.get(name, name)
+        return phrases(self.language).get(key) or translated(name, self.language)
 
     def say(self, phrase: str, **values: str | float) -> str:
         shown = {

@@ -1,38 +1,38 @@
 """The sheets of a design's workbook."""
 
+import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from launch.present.assumptions import assumptions
-from launch.present.holds import hold_sentence
 from launch.present.language import spoken, translated, translated_label
 from launch.present.made_up import Notice
-from launch.present.period_tables import period_tables
+from launch.present.sheets import Sheet
 from launch.present.tables import (
-    Cell,
-    Table,
     bill_of_quantities,
     duty_table,
-    emergency_table,
     equipment_table,
     is_money,
     junction_table,
+    marked,
     pipe_table,
     with_total,
 )
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
-from launch.results.emergencies import emergencies
-from launch.results.timeline import timeline
-from solver.review.finding import FAILURE
+from solver.finding import FAILURE
 from solver.review.wording import sentence
+from solver.table import Cell, Table
 from solver.terms import shown_terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_NOT_IN_TITLES = re.compile(r"[][:*?/\\]")
+_LONGEST_TITLE = 28  # Excel allows 31 letters, and a number may follow
 _OUR_WORDS = {
     "element",
     "change",
@@ -71,7 +71,7 @@ def _summary(design: Design, notice: Notice) -> Table:
     ]
     if notice:
         rows.insert(3, [Wording().say("made_up_amount"), notice.sentence])  # above the costs
-    return Table(["item", "value"], rows, notice=notice)
+    return Table(["item", "value"], rows, "Summary")
 
 
 def _findings(design: Design) -> Table:
@@ -79,32 +79,20 @@ def _findings(design: Design) -> Table:
     findings = sorted(design.review.findings, key=lambda finding: finding.severity != FAILURE)
     columns = ["element", "id", "value", "limit", "unit", "case", "hour", "key"]
     rows = [[sentence(x), *(getattr(x, name) for name in columns)] for x in findings]
-    return Table(["warning", *("bound" if name == "limit" else name for name in columns)], rows)
+    return Table(
+        ["warning", *("bound" if name == "limit" else name for name in columns)], rows, "Warnings"
+    )
 
 
-def _emergencies(design: Design) -> dict[str, Table]:
-    """Sheets are numbered, since not every name can be a sheet's."""
-    tables, seen = {}, Counter[str]()
-    for name, family in emergencies(design).items():
-        from launch.present.maps import emergency_figure
-
-        seen[kind := family["kind"]] += 1
-        title = f"{kind.capitalize()}s" + f" {seen[kind]}" * (seen[kind] > 1)
-        tables[title] = emergency_table(family)._replace(
-            picture=png(emergency_figure(design, name, family))
-        )
-    return tables
-
-
-def _in_language(table: Table, words: Wording) -> Table:
-    """Its headings, and the columns that hold our own words and never a user's."""
+def _in_language(table: Table) -> Table:
+    """The columns that hold our own words and never a user's."""
     ours = [name in _OUR_WORDS for name in table.columns]
     rows = [
         [translated_label(x) if own and x else x for x, own in zip(row, ours, strict=True)]
         for row in table.rows
     ]
     charts = tuple(chart._replace(title=translated(chart.title)) for chart in table.charts)
-    return table._replace(rows=rows, charts=charts, headings=[*map(words.heading, table.columns)])
+    return table._replace(rows=rows, charts=charts)
 
 
 def _bill(design: Design) -> Table:
@@ -115,32 +103,44 @@ def _bill(design: Design) -> Table:
     return bill
 
 
-def workbook_tables(design: Design) -> dict[str, Table]:
-    words, notice = Wording(), Notice.of_study(design.study)
-    held_by = {link: hold_sentence(hold, words) for link, hold in design.holds().items()}
-    tables = {
-        "Bill of quantities": with_total(_bill(design), "Total"),
-        "Pipes": pipe_table(design, held_by),
-        "Junctions": junction_table(design),
-    }
-    if design.built.equipment:
-        tables["Equipment"] = equipment_table(design)
-        if pumps := duties(design):
-            from launch.present.figures import duty_figure
-
-            tables["Duty points"] = duty_table(pumps)._replace(
-                picture=png(duty_figure(design, pumps))
-            )
-    if period := design.study.sizing.period:
-        tables |= period_tables(timeline(period, design.history, design.built), period.lifetime)
-    for title, table in tables.items():
-        if any(map(is_money, table.columns)):
-            tables[title] = table.marked(notice)
-    tables |= _emergencies(design) | {"Summary": _summary(design, notice)}
+def _tables(design: Design) -> Iterator[tuple[Table, "Figure | None"]]:
+    """Each with the picture to set beside it."""
     if design.review.findings:
-        tables = {"Warnings": _findings(design)} | tables
-    return {
-        words.heading(title.rstrip(" 0123456789"))
-        + title[len(title.rstrip(" 0123456789")) :]: _in_language(table, words)
-        for title, table in tables.items()
-    }
+        yield _findings(design), None
+    held_by = {link: translated(hold.sentence) for link, hold in design.holds().items()}
+    yield with_total(_bill(design), "Total")._replace(title="Bill of quantities"), None
+    yield pipe_table(design, held_by)._replace(title="Pipes"), None
+    yield junction_table(design)._replace(title="Junctions"), None
+    if design.built.equipment:
+        yield equipment_table(design)._replace(title="Equipment"), None
+        if pumps := duties(design):
+            from launch.present.figures import duty_figure  # matplotlib is slow to load
+
+            yield duty_table(pumps)._replace(title="Duty points"), duty_figure(design, pumps)
+    for table in (table for assessment in design.assessments for table in assessment.sheets()):
+        if table.marks:
+            from launch.present.maps import marked_figure
+
+            yield table, marked_figure(design, table.marks)
+        else:
+            yield table, None
+
+
+def workbook_sheets(design: Design) -> dict[str, Sheet]:
+    """Sheets of one title are numbered."""
+    words, notice = Wording(), Notice.of_study(design.study)
+    sheets, seen, summary = {}, Counter[str](), _summary(design, notice)
+    for table, figure in [*_tables(design), (summary, None)]:
+        has_money = any(map(is_money, table.columns))
+        title = _NOT_IN_TITLES.sub(" ", words.heading(table.title))[:_LONGEST_TITLE]
+        seen[title.casefold()] += 1
+        if (number := seen[title.casefold()]) > 1:
+            title = f"{title} {number}"
+        shown = _in_language(marked(table, notice) if has_money else table)
+        sheets[title] = Sheet(
+            shown,
+            [*map(words.heading, shown.columns)],
+            png(figure) if figure else b"",
+            notice if has_money or table is summary else Notice(),
+        )
+    return sheets

@@ -1,5 +1,6 @@
 """One design in full: what is laid where, what it costs, and how the water flows."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,27 +11,24 @@ from launch.jsonish import Json
 from launch.results.given import SAME_MM, given_actions, given_amounts, in_catalogue
 from launch.results.option_notes import with_note
 from launch.study.model import StudyModel
-from solver.analyses.emergency.analysis import Emergencies
-from solver.analyses.emergency.family import FIRE
-from solver.analyses.emergency.fire_flow import available_flows
-from solver.analyses.emergency.outcomes import Outcomes
-from solver.analyses.emergency.wording import breaches as emergency_breaches
+from solver.analyses.analysis import Analysis
+from solver.analyses.assessment import Assessment
 from solver.analyses.limits import ROUNDING
-from solver.analyses.period.history import History
+from solver.analyses.margin import Hold
+from solver.analyses.steady.assessment import SteadyAssessment
 from solver.arrays import Flags, Floats, Ints
 from solver.decisions.actions import Action, BillItem, Menu
 from solver.decisions.mains import Clean, Leave, Line, Replace
 from solver.decisions.pipes import Lay, new_pipes
 from solver.decisions.writing import written
+from solver.finding import Finding
 from solver.hydraulics.solution import Solution
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.model import LinkKind, Network
-from solver.review.doubts import at_own_accuracy, overfilled_tanks, overrun_pumps
-from solver.review.finding import Finding
 from solver.review.reviewer import Review, Reviewer
-from solver.sizing.holds import Hold, find_holds
-from solver.terms import ENERGY, PRICED, shown_terms
+from solver.sizing.holds import find_holds
+from solver.terms import PRICED, shown_terms
 
 CHANGES = (
     "lined",
@@ -54,7 +52,7 @@ class Design:
     label: str
     built: AsBuilt
     actions: dict[int, Action]  # by the link that each is done to
-    solution: Solution
+    solution: Solution  # in the load cases
     equipment_amounts: Floats  # (priced term, decision on equipment)
     measured: dict[str, float] = field(default_factory=dict)  # terms, by name
     in_catalogue: bool = True
@@ -103,7 +101,7 @@ class Design:
     def original(cls, study: StudyModel) -> "Design":
         """The network as it came in."""
         drawn = study.choices.original
-        solution = study.steady.solve_in_epanet(drawn)
+        solution = study.base.replay(drawn).solution
         return cls.given(study, "original", drawn, solution, {})
 
     @property
@@ -169,56 +167,54 @@ class Design:
             (self.costs.sum(axis=1) + self.equipment_amounts.sum(axis=1)).tolist(),
             strict=True,
         )
-        known, period = {term.name: total for term, total in priced}, self.study.sizing.period
-        if period and period.is_priced and ENERGY.name not in self.measured:
-            known[ENERGY.name] = period.energy_cost(self.history)
-        if self.study.steady.lifts:
-            known[ENERGY.name] = self.study.steady.energy_cost(self.solution)
-        known |= self.measured
+        known = {term.name: total for term, total in priced} | self.measured
+        for analysis in self.study.sizing.analyses:
+            if not known.keys() >= set(analysis.measures):
+                known = {**self.assessment(analysis).measures} | known
         shown = shown_terms(self.study.sizing.prices_energy)
         return {term.name: float(known.get(term.name, np.nan)) for term in shown}
 
     @cached_property
-    def history(self) -> History:
-        """The study's period in EPANET, if it has `[simulation]`."""
-        period = self.study.sizing.period
-        assert period is not None
-        return period.history(self.built)
+    def base(self) -> SteadyAssessment:
+        """In the load cases."""
+        return self.study.base.assessment(self.built, self.solution)
 
     @cached_property
-    def emergencies(self) -> dict[str, Outcomes]:
-        """Every fire and outage in EPANET, by the name of its table."""
-        families = self.study.sizing.emergencies
-        return {own.family.name: own.outcomes(self.built) for own in families}
+    def _assessments(self) -> dict[Analysis, Assessment]:
+        return {self.study.base: self.base}
 
-    @cached_property
-    def available_flows(self) -> dict[str, Floats]:
-        """(case) for each table of fires."""
-        fires = (own for own in self.study.sizing.emergencies if own.family.kind == FIRE)
-        return {own.family.name: available_flows(own, self.built) for own in fires}
+    def assessment(self, analysis: Analysis) -> Assessment:
+        if analysis not in self._assessments:
+            self._assessments[analysis] = analysis.assess(self.built)
+        return self._assessments[analysis]
+
+    @property
+    def assessments(self) -> list[Assessment]:
+        """In EPANET, by every analysis."""
+        return [*map(self.assessment, self.study.sizing.analyses)]
+
+    @property
+    def normal(self) -> Assessment:
+        """In normal operation: through time, if the study follows that."""
+        return self.assessment(self.study.sizing.normal)
+
+    @property
+    def event_counts(self) -> dict[str, int]:
+        """How many emergencies of each kind it can have."""
+        return dict(sum((Counter(x.event_counts()) for x in self.assessments), Counter()))
 
     def holds(self, most_work: float = _HOLDS_WORK) -> dict[int, Hold]:
         """By link, what keeps each pipe from being a size less. None for a design that fails."""
-        if self.built.genes is None or not self.feasible:
+        if not self.feasible:
             return {}
         choices = self.study.choices
-        by_gene = find_holds(self.study.sizing, self.built.genes, most_work)
+        by_gene = find_holds(self.study.sizing, self.built, most_work)
         pipes = zip(choices.pipes.tolist(), choices.gene_of_pipe.tolist(), strict=True)
         return {link: by_gene[gene] for link, gene in pipes if gene in by_gene}
 
-    @cached_property
-    def margins(self) -> dict[str, Floats]:
-        return self.study.steady.settled_margins(self.built, self.solution)
-
-    @cached_property
-    def cut_off(self) -> Flags:
-        """(load case, node) where no water reaches, so that heads mean nothing."""
-        return self.solution.cut_off(self.network, self.study.steady.demand)
-
     @property
     def pressure(self) -> Floats:
-        """(load case, node), and NaN where no water reaches."""
-        return np.where(self.cut_off, np.nan, self.solution.pressure(self.network))
+        return self.base.pressure
 
     @cached_property
     def _reviewer(self) -> Reviewer:
@@ -228,15 +224,7 @@ class Design:
     def review(self) -> Review:
         """In the load cases and through the file's period."""
         review = self._reviewer.of(self.built, self.solution)
-        sizing, doubts = self.study.sizing, list[Finding]()
-        if period := sizing.period:
-            doubts += overfilled_tanks(period, self.history)
-            if not self.history.violation:
-                doubts += at_own_accuracy(period, self.built, self.history)
-        if np.isfinite(self.network.links.curve_end).any():
-            for own in sizing.emergencies:
-                doubts += overrun_pumps(self.built, own.family, self.emergencies[own.family.name])
-        return review.with_more(doubts)
+        return review.with_more(x for assessment in self.assessments for x in assessment.findings())
 
     @cached_property
     def steady_review(self) -> Review:
@@ -251,26 +239,14 @@ class Design:
     def breaches(self) -> list[str]:
         """What it fails in, each to follow the word "the"."""
         sizing, diameter = self.study.sizing, self.diameter
-        missed = sizing.steady.describe(self.built, self.margins, self.solution)
-        for other in sizing.others:
-            if self.confirmed:
-                break
-            if isinstance(other, Emergencies):
-                outcomes = self.emergencies[other.family.name]
-                missed += emergency_breaches(other.family, outcomes, other.tolerance)
-            elif other is not sizing.period:
-                missed += other.breaches(self.built)
-            else:
-                through = sizing.period.describe(self.built, self.history)
-                # The period begins with the base case.
-                missed = through + missed * (len(sizing.steady.cases) > 1 or not through)
-        missed += sizing.steady.widenings(self.built, self.solution)
+        others = () if self.confirmed else sizing.analyses[1:]
+        missed = sizing.breaches(self.base, {x: self.assessment(x) for x in others})
         if sizing.max_sizes and len(self.products) > sizing.max_sizes:
             missed.append(
                 f"design has {len(self.products)} products, and max_sizes is {sizing.max_sizes}"
             )
         widens = any(diameter[b] > diameter[a] + 1e-9 for a, b in sizing.pairs)
-        return missed or ["monjus rule is broken"] * widens
+        return ["monjus rule is broken"] if widens and not missed else missed
 
     @property
     def feasible(self) -> bool:
@@ -301,15 +277,17 @@ class Design:
 
     def critical(self, case: int) -> int:
         """The junction with the least pressure to spare."""
-        low = self.margins["min_pressure"][case]
-        high = self.margins["max_pressure"][case]
+        low = self.base.spares["min_pressure"][case]
+        high = self.base.spares["max_pressure"][case]
         over = high.min() < min(low.min(), -ROUNDING)
         return int((low if np.isfinite(low).any() and not over else high).argmin())
 
     @property
     def tightest_case(self) -> int:
         """The load case with the least to spare over a minimum pressure, or most over a maximum."""
-        low, high = (self.margins[name].min(axis=1) for name in ("min_pressure", "max_pressure"))
+        low, high = (
+            self.base.spares[name].min(axis=1) for name in ("min_pressure", "max_pressure")
+        )
         if not np.isfinite(low).any():
             return int(high.argmin())
         return int(np.minimum(low, np.where(high < -ROUNDING, high, np.inf)).argmin())

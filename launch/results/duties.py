@@ -21,15 +21,11 @@ def _as_epanet_draws(curve: Floats) -> Floats:
 
 def duties(design: Design) -> dict[str, Json]:
     """In L/s and m, in the load cases and at each step of the period, brought to full speed."""
-    network, steady, solution = design.network, design.study.steady, design.solution
-    found = {}
-    for number, link in enumerate(np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist()):
+    network, found = design.network, {}
+    for link in np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist():
         if link not in network.links.curves:
             continue
-        speeds = [case.setting[link] for case in steady.conditions(design.built)]
-        points = np.c_[solution.flow[:, link], -solution.drop(network)[:, link], speeds]
-        if design.study.sizing.period:
-            points = np.r_[points, [step[number] for step in design.history.duty]]
+        points = np.vstack([x.duty_points(link) for x in design.assessments])
         flow, lift, speed = points[(points[:, 0] > 0) & (points[:, 2] > 0)].T
         duty = np.unique(np.c_[1000 * flow / speed, lift / speed**2].round(2), axis=0)
         curve = _as_epanet_draws(network.links.curves[link]) * (1000, 1)

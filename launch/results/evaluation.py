@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from launch.jsonish import Json
+from launch.jsonish import Json, merged
 from launch.results.design import Design
 from launch.results.duties import duties
-from launch.results.emergencies import emergencies
 from launch.results.given import departures, given_actions, given_amounts
 from launch.results.made_up import made_up_in_study
 from launch.results.option_notes import noted_options
 from launch.results.scope import limit_scope
-from launch.results.timeline import timeline
 from launch.study.design_file import StatedDesign, read_design
 from launch.study.model import StudyModel, read_study
 from solver.analyses.limits import Limits
-from solver.analyses.period.doubts import compare_levels
+from solver.analyses.margin import Hold
 from solver.analyses.steady.analysis import solve_as_given
 from solver.arrays import Flags, Floats, plain_numbers
 from solver.decisions.pipes import Lay
@@ -37,6 +35,7 @@ from solver.network.read import read_network
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.review.wording import described
+from solver.table import Table
 from solver.terms import ENERGY, MAINTENANCE, PRICED
 
 _EQUIPMENT_SECTIONS = (
@@ -67,7 +66,7 @@ class _Subject(NamedTuple):
 
 def _of_study(study: StudyModel, base: AsBuilt) -> _Subject:
     """`base` has the equipment."""
-    steady = study.steady
+    steady = study.base
     cases = steady.conditions(base)
     return _Subject(
         study, base.network, cases, steady.friction, base, steady.use_epanet, study.notes
@@ -186,10 +185,15 @@ def _solve(subject: _Subject, built: AsBuilt) -> tuple[Solution, Json]:
     return theirs, {"engine": "epanet", "notes": notes}
 
 
+class Appraisal(NamedTuple):
+    data: Json  # what `atoll evaluate --json` prints
+    tables: list[Table]  # of the study's analyses
+    holds: dict[str, Hold]  # by pipe
+
+
 def evaluate_design(
     source: Path, design_file: Path | None, on_language: Callable[[str], None] | None = None
-) -> Json:
-    """What `atoll evaluate --json` prints."""
+) -> Appraisal:
     whole = None if source.suffix.lower() == ".inp" else read_study(source, on_language)
     subject = _of_study(whole, whole.choices.original) if whole else _of_network(source)
     stated = read_design(subject.network, design_file) if design_file else StatedDesign({}, {}, {})
@@ -219,17 +223,11 @@ def evaluate_design(
         if made_up := made_up_in_study(study):
             result["made_up"] = made_up
         review = design.review
-        if period := study.sizing.period:
-            apart, parted = compare_levels(period, design.built, design.history)
-            compared = {"epanet_difference_m": round(apart, 6)}
-            result["period"] = timeline(period, design.history, design.built) | compared
-            result["notes"] += parted
-        if study.sizing.emergencies:
-            result["emergencies"] = emergencies(design)
-        if held := design.holds():
-            result["holds"] = {
-                network.links.ids[link]: hold._asdict() for link, hold in held.items()
-            }
+        result = merged([result, *(assessment.as_data() for assessment in design.assessments)])
+        tables = [table for assessment in design.assessments for table in assessment.tables()]
+        holds = {network.links.ids[link]: hold for link, hold in design.holds().items()}
+        if holds:
+            result["holds"] = {pipe: hold.as_data() for pipe, hold in holds.items()}
         result["notes"] += departures(study.choices, design.actions, study.unnarrowed, study.pinned)
         if not design.in_catalogue:
             result["notes"].append(
@@ -240,7 +238,7 @@ def evaluate_design(
     else:
         limits = Limits.none(network)
         reviewer = Reviewer(network, subject.friction, subject.cases, limits, subject.drawn)
-        review = reviewer.of(built, solution)
+        review, tables, holds = reviewer.of(built, solution), [], {}
     result |= {"warnings": review.warnings, "replayed_hours": review.hours}
     result["findings"] = [*map(described, review.findings)]
     if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():
@@ -251,4 +249,6 @@ def evaluate_design(
         conditions.case.name: _case(network, conditions, solution, number, diameter)
         for number, conditions in enumerate(subject.cases)
     }
-    return result | cases.pop(subject.cases[0].case.name) | {"load_cases": cases}
+    return Appraisal(
+        result | cases.pop(subject.cases[0].case.name) | {"load_cases": cases}, tables, holds
+    )

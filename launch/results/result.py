@@ -12,7 +12,7 @@ from launch.results.decision_table import DecisionTable
 from launch.results.record import Columns, Found, Origin, Record, RunReview
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
-from solver.review.finding import Finding
+from solver.finding import Finding
 from solver.review.wording import described
 from solver.terms import ENERGY, OBJECTIVES, TERMS, Term, are_two_costs, shown_terms
 
@@ -199,7 +199,9 @@ class Result:
         from launch.results.design import Design
 
         (columns, row), genes = self.rows[label], self.genes(label)
-        solution = self._solutions.get(genes.tobytes()) or self.study.steady.replay(genes[None])[0]
+        solution = (
+            self._solutions.get(genes.tobytes()) or self.study.base.solve_in_epanet(genes[None])[0]
+        )
         measured = {term.name: columns[term.column][row] for term in TERMS if term.is_measured}
         design = Design.chosen(self.study, label, genes, solution, measured)
         known = {name: self.facts.get(name) for name in ("progress", "versions")}

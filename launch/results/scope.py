@@ -1,16 +1,13 @@
 """Which limits a study sets, and where today's values stand in for them."""
 
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
-
 from launch.study.model import StudyModel
-from solver.analyses.limits import CLASS, KINDS, STATED, TODAYS_ROOM
-from solver.arrays import Flags, Floats
+from solver.analyses.limits import CLASS, KINDS, STATED
 from solver.network.model import LinkKind
 
-_NOTICEABLE = 2.5 * TODAYS_ROOM
+_RARELY_WANTED = "min_velocity", CLASS
 
 
 class Scope(NamedTuple):
@@ -22,45 +19,35 @@ class Scope(NamedTuple):
 
 
 def limit_scope(study: StudyModel) -> Scope:
-    sizing, limits, period = study.sizing, study.sizing.case_limits, study.sizing.period
-    is_set = {name: any(np.isfinite(getattr(x, name)).any() for x in limits) for name in KINDS}
+    network = study.network
+    is_set = dict.fromkeys(KINDS, False)
     is_set["min_diameter"] = bool(
         study.spec.limits.min_diameter or "min_diameter" in study.preset.figures
     )
-    if (study.network.links.kind == LinkKind.PUMP).any():
+    if (network.links.kind == LinkKind.PUMP).any():
         is_set["pump_range"] = study.limits.pumps is not None
-    if len(study.network.tanks):
-        is_set["min_tank_level"] = bool(period and np.isfinite(period.limits.min_level).any())
-        is_set["final_tank_level"] = bool(period and np.isfinite(period.limits.final_level).any())
-    transfers = [transfer for own in sizing.periods for transfer in own.limits.transfers]
-    is_set["min_flow"] = any(transfer.least for transfer in transfers)
-    is_set["min_volume"] = any(transfer.mean for transfer in transfers)
-    rare = ("min_velocity", CLASS, "min_flow", "min_volume")
+    if len(network.tanks):
+        is_set |= {"min_tank_level": False, "final_tank_level": False}
+    for analysis in study.sizing.analyses:
+        is_set |= dict.fromkeys(analysis.limit_keys(), True)
     return Scope(
-        [name for name, known in is_set.items() if known],
-        [name for name, known in is_set.items() if not (known or name in rare)],
-        [name for name, places in todays_places(study) if places],
+        [key for key, known in is_set.items() if known],
+        [key for key, known in is_set.items() if not (known or key in _RARELY_WANTED)],
+        [*todays_places(study)],
     )
 
 
-def _moved(now: Floats, stated: Floats) -> Flags:
-    return ~np.isclose(now, stated, rtol=0, atol=_NOTICEABLE)
-
-
-def todays_places(study: StudyModel) -> Iterator[tuple[str, list[str]]]:
+def todays_places(study: StudyModel) -> dict[str, list[str]]:
     """Each limit that today's network misses in some case, and the IDs at which it does."""
-    network, period = study.network, study.sizing.period
-    loosened = [*study.sizing.case_limits, *([period.limits.general] if period else [])]
-    pairs = [(limits, limits.stated) for limits in loosened if limits.stated]
-    for name in STATED:
-        moved = np.any([_moved(getattr(a, name), getattr(b, name)) for a, b in pairs], axis=0)
-        yield name, [KINDS[name].ids(network)[k] for k in np.flatnonzero(moved)]
-    ranges = [(a.pumps, b.pumps) for a, b in pairs if a.pumps and b.pumps]
-    moved = np.any([(a.least < b.least) | (a.most > b.most) for a, b in ranges], axis=0)
-    yield "pump_range", [network.links.ids[k] for k in np.flatnonzero(moved)]
-    if period and (stated := period.limits.stated):
-        for name, now, before in (
-            ("min_tank_level", period.limits.min_level, stated.min_level),
-            ("final_tank_level", period.limits.final_level, stated.final_level),
-        ):
-            yield name, [network.nodes.ids[k] for k in network.tanks[_moved(now, before)]]
+    places = defaultdict(set)
+    for analysis in study.sizing.analyses:
+        for key, place in analysis.limits_as_today():
+            places[key].add(place)
+    ids = dict.fromkeys([*study.network.nodes.ids, *study.network.links.ids])
+    in_order = dict.fromkeys([*STATED, "pump_range", "min_tank_level", "final_tank_level", *places])
+    of_links = ("min_velocity", "max_velocity", "max_headloss", "pump_range")
+    return {
+        key: [x for x in (study.network.links.ids if key in of_links else ids) if x in places[key]]
+        for key in in_order
+        if key in places
+    }

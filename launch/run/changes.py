@@ -56,8 +56,8 @@ def _read_differently(before: Origin, now: Origin) -> bool:
             (x.labels, _rounded(study.choices.cost[0, gene]))
             for gene, x in study.choices.equipment.items()
         ]
-        limits = [_rounded(own.min_pressure) for own in study.steady.limits]
-        return products, equipment, limits, _rounded(study.steady.demand.ravel())
+        limits = [_rounded(of_case.min_pressure) for of_case in study.base.case_limits]
+        return products, equipment, limits, _rounded(study.base.demand.ravel())
 
     return reading(before) != reading(now) and as_read(before) != as_read(now)
 

@@ -13,9 +13,11 @@ from islands.population import Population
 from launch.activity import doing
 from launch.run.ranks import Ranks
 from launch.study.model import StudyModel
-from solver.arrays import Floats, Ints
+from solver.analyses.analysis import Analysis
+from solver.analyses.assessment import Assessment, Check
+from solver.arrays import Ints
+from solver.finding import Finding
 from solver.hydraulics.solution import Solution
-from solver.review.finding import Finding
 
 _SHORTEST = 30.0  # s that the check and the report may take, however short the search
 _AFTER_A_SIGNAL = 5.0  # s
@@ -51,24 +53,21 @@ class Checked(NamedTuple):
 
     solution: Solution  # of the load cases
     holds: bool
-    rows: list[Floats]  # as `Checks` has them, for each analysis that it is slow to replay
+    checks: list[Check]  # by analysis, if it holds
     findings: list[Finding]  # of the glance
 
 
 def check_design(study: StudyModel, genes: Ints, solution: Solution, may_hold: bool) -> Checked:
     """`solution` is EPANET's of the load cases. It stops at the first analysis that fails."""
-    sizing, rows, peaks = study.sizing, [], None
-    built = study.choices.as_built(genes)
-    holds = may_hold and sizing.steady.confirms(built, solution)
-    if holds and sizing.period:
-        check, peaks = sizing.period.check(genes, with_peaks=True)
-        sizing.period.checks.remember(genes[None], np.hstack(check)[None])
-    for analysis in sizing.others:
-        holds = holds and analysis.confirm(genes[None])[0] == 0
-    if not holds:
-        return Checked(solution, False, [], [])
-    rows = [analysis.checks.rows(genes[None]) for analysis in sizing.replayed]
-    return Checked(solution, True, rows, study.reviewer_of(built).glance(built, solution, peaks))
+    sizing, built = study.sizing, study.choices.as_built(genes)
+    assessments: dict[Analysis, Assessment] = {sizing.base: sizing.base.assessment(built, solution)}
+    for analysis in sizing.analyses:
+        if analysis not in assessments:
+            assessments[analysis] = analysis.assess(built)
+        if not may_hold or assessments[analysis].violation:
+            return Checked(solution, False, [], [])
+    glance = study.reviewer_of(built).glance(built, solution, assessments[sizing.normal].peaks)
+    return Checked(solution, True, [x.check() for x in assessments.values()], glance)
 
 
 def _most_wanted_first(best: Population, like_costs: bool) -> Ints:
@@ -90,14 +89,14 @@ def _in_time(
     study: StudyModel, best: Population, order: Ints, allowance: Allowance, processes: int
 ) -> Iterator[tuple[int, Checked]]:
     """One process's share. Until a design holds, it goes on for half of the time."""
-    steady, links = study.steady, len(study.network.links.ids)
+    steady, links = study.base, len(study.network.links.ids)
     half, slowest, held, done = allowance.left / 2, 0.0, 0, 0
     # A check that runs a design at two accuracies takes as long as all that the report adds.
     per_named = 1 if study.limits.no_worse else 2
     while done < len(order):
         batch = order[done : done + min(max(done, 1), _MOST_AT_ONCE)]
         began = time.monotonic()
-        solutions = steady.replay(best.genes[batch])
+        solutions = steady.solve_in_epanet(best.genes[batch])
         each = (time.monotonic() - began) / len(batch)
         for index, solution in zip(batch.tolist(), solutions, strict=True):
             began = time.monotonic()
@@ -122,13 +121,13 @@ def check_designs(
     """On the root, by their places in `best`. Every process checks a share."""
 
     def share(order: Ints) -> Iterator[tuple[int, Checked]]:
-        if len(order) and study.sizing.period:
+        if len(order) and study.sizing.normal.hours:
             with doing("Simulating the network as it is today"):
                 _ = study.reviewer.glance_over_period  # once, and not in a design's time
         return _in_time(study, best, order, allowance, ranks.count)
 
     checked = dict(ranks.share(share, lambda: _most_wanted_first(best, like_costs)))
     for index, found in checked.items():
-        for analysis, rows in zip(study.sizing.replayed, found.rows, strict=False):
-            analysis.checks.remember(best.genes[[index]], rows)
+        for analysis, check in zip(study.sizing.analyses, found.checks, strict=False):
+            analysis.remember(best.genes[index], check)
     return checked

@@ -36,7 +36,7 @@ from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
 from solver.errors import InputError
-from solver.sizing.diagnosis import lost_limits, unserved_hydrants
+from solver.sizing.diagnosis import beyond_largest, lost_limits
 from solver.sizing.problem import SizingProblem
 from solver.terms import are_two_costs
 
@@ -48,7 +48,7 @@ _FIRST_TICK = 2.0  # s that the first generation may take in silence
 def _deadline(plan: Plan) -> float:
     """Early enough to check and write the front before the allocation ends."""
     end = allocation_end()
-    links = len(plan.sizing.steady.cases) * len(plan.sizing.network.links.ids)
+    links = len(plan.sizing.base.cases) * len(plan.sizing.network.links.ids)
     links += plan.sizing.replay_work // 25
     needed = 30 + links / 200 + (plan.search.islands or 0) / 10
     return end - min(needed, (end - time.time()) / 2)
@@ -110,7 +110,7 @@ class Job:
     def _announce(self, plan: Plan) -> None:
         for note in self.study.notes:
             log.info(f"Note: {note}")
-        for line in lost_limits(plan.sizing) + unserved_hydrants(plan.sizing):
+        for line in lost_limits(plan.sizing) + beyond_largest(plan.sizing):
             log.info(f"WARNING: {line}")
         islands = plan.search.islands or 1
         reached = self._checkpoint.progress["generations"] if self._checkpoint else 0

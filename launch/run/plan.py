@@ -67,7 +67,7 @@ def _search_settings(
 
 def _generations(sizing: Sizing) -> int | None:
     """A search over a long period would take hours to stall."""
-    work = sum(own.link_solves for own in sizing.periods if own.period.seconds)
+    work = sizing.normal.link_solves if sizing.normal.hours else 0
     return next((count for least, count in _GENERATIONS.items() if work > least), None)
 
 
@@ -103,13 +103,9 @@ def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
 
         if unfit := {"resilience", LIFE_CYCLE}.intersection(search.objectives):
             raise InputError(f"objectives: the exact strategy cannot weigh {min(unfit)}")
-        if sizing.periods:
+        for analysis in sizing.analyses[1:]:
             raise InputError(
-                "strategy: exact cannot follow a period or a transfer; use the default, guided"
-            )
-        if sizing.emergencies:
-            raise InputError(
-                "strategy: exact cannot weigh fires or outages; use the default, guided"
+                f"strategy: exact cannot weigh {analysis.name}; use the default, guided"
             )
         require_fixed_flows(sizing)
 

@@ -1,6 +1,6 @@
 """From the search's best designs to a record of those that EPANET confirms."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,67 +18,55 @@ from launch.run.checking import Allowance, Checked, check_designs
 from launch.run.ranks import Ranks
 from launch.run.starts import starting_designs
 from launch.study.model import StudyModel
+from solver.analyses.assessment import Check
 from solver.analyses.limits import KINDS
-from solver.analyses.steady.analysis import PRESSURE
 from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
-from solver.sizing.diagnosis import all_breaches, prospects, unserved_hydrants
+from solver.sizing.diagnosis import all_breaches, beyond_largest, prospects
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
-from solver.terms import ENERGY, LIFE_CYCLE, OBJECTIVES, as_term, with_operation
+from solver.terms import LIFE_CYCLE, MEASURED, OBJECTIVES, as_term, with_operation
 
 _MOST_SINGLE_STEPS = 200
 _QUICK_REPLAY = 200_000  # links × solves, up to which there is time to try so many
-_SAME_ENERGY = 0.005
+_SAME_MEASURE = 0.005
 
 
-def _terms(sizing: Sizing, genes: Ints) -> Columns:
-    """Where our simulation parts from EPANET's, the energy is EPANET's."""
-    terms, period = sizing.terms(genes), sizing.period
-    if period and period.is_priced:
-        ours, theirs = terms[ENERGY.column], period.checks.energy_cost(genes)
-        terms[ENERGY.column] = np.where(np.isclose(ours, theirs, rtol=_SAME_ENERGY), ours, theirs)
+def _terms(sizing: Sizing, genes: Ints, checks: list[list[Check]]) -> Columns:
+    """Where our own solver parts from EPANET, a measure is EPANET's."""
+    terms = sizing.terms(genes)
+    for term in MEASURED:
+        for found in (
+            of_analysis for of_analysis in checks if term.name in of_analysis[0].measures
+        ):
+            ours, theirs = terms[term.column], [check.measures[term.name] for check in found]
+            terms[term.column] = np.where(
+                np.isclose(ours, theirs, rtol=_SAME_MEASURE), ours, theirs
+            )
+            break
     return with_operation(terms)
 
 
 def _columns(sizing: Sizing, genes: Ints, solutions: list[Solution]) -> Columns:
-    choices, network = sizing.choices, sizing.network
-    ours = sizing.judge(genes, [PRESSURE], emergencies=False).measures[PRESSURE]
-    limited = np.isfinite(
-        [case.min_pressure[: network.junctions] for case in sizing.steady.limits]
-    ).ravel()
-    pressure = np.reshape(
-        [s.pressure(network)[:, : network.junctions] for s in solutions], ours.shape
-    )
-    margins = [
-        [
-            spare.min()
-            for spare in sizing.steady.margins(choices.as_built(design), solution).values()
-        ]
-        for design, solution in zip(genes, solutions, strict=True)
-    ]
-    draws = np.count_nonzero(sizing.steady.demand, axis=0) > 0
-    if sizing.period:
-        draws = sizing.period.period.draws
-    watched = np.ravel([case.watched(draws)[: network.junctions] for case in sizing.steady.limits])
-    worst = pressure[:, watched].min(axis=1, initial=np.inf)
-    limited &= ~np.repeat(sizing.steady.elsewhere, network.junctions)
-    least = dict(zip(KINDS, np.reshape(margins, (-1, len(KINDS))).T, strict=True))
-    for analysis in sizing.replayed:
-        lowest, spare = analysis.checks.extremes(genes)
-        worst = np.minimum(worst, lowest)
-        least = {name: np.minimum(column, spare[name]) for name, column in least.items()}
+    choices, checks = sizing.choices, [analysis.checks(genes) for analysis in sizing.analyses]
+
+    def least(figure: Callable[[Check], float]) -> Floats:
+        return np.min([[*map(figure, found)] for found in checks], axis=0)
+
+    def margin(limit: str) -> Floats:
+        return least(lambda check: check.least_spare.get(limit, np.inf))
+
     return {
         "genes": genes,
         "diameter_mm": choices.by_pipe(choices.diameter_mm, genes),
         "cleaned": choices.by_pipe(choices.cleans, genes),
-        **_terms(sizing, genes),
-        "worst_pressure_m": worst,
-        **{f"{name}_margin": column for name, column in least.items()},
-        "epanet_difference_m": np.abs(pressure - ours)[:, limited].max(axis=1, initial=0),
+        **_terms(sizing, genes, checks),
+        "worst_pressure_m": least(lambda check: check.lowest_pressure),
+        **{f"{name}_margin": margin(name) for name in KINDS},
+        "epanet_difference_m": sizing.base.differences(genes, solutions),
     }
 
 
@@ -199,7 +187,7 @@ def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) ->
         [
             f"No feasible design was found{stopped}. In the nearest one,",
             *lines,
-            *(unserved_hydrants(sizing) or [prospects(sizing).sentence]),
+            *(beyond_largest(sizing) or [prospects(sizing).sentence]),
         ]
     )
 

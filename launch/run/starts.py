@@ -44,11 +44,11 @@ def designs_of(study: StudyModel, earlier: Record, most: int | None = None) -> I
 
 def _trimmed(study: StudyModel) -> Ints:
     """Today's design, and those with each pipe as small as some more head loss would allow."""
-    choices, period = study.choices, study.sizing.period
-    assert period and period.todays_peaks and choices.today is not None
+    choices, peaks = study.choices, study.sizing.normal.todays_peaks
+    assert peaks and choices.today is not None
     pipes, sizes = choices.pipes, choices.diameter_mm
     today = 1000 * choices.original.diameter[pipes, None]
-    per_km = period.todays_peaks.headloss[pipes]
+    per_km = peaks.headloss[pipes]
     with np.errstate(divide="ignore", invalid="ignore"):
         more = per_km[:, None] * ((today / sizes) ** _DIAMETER_EXPONENT - 1)
     designs = [choices.today]

@@ -66,8 +66,8 @@ class StudyModel:
         return self.sizing.choices
 
     @property
-    def steady(self) -> SteadyCases:
-        return self.sizing.steady
+    def base(self) -> SteadyCases:
+        return self.sizing.base
 
     @property
     def title(self) -> str:
@@ -94,19 +94,19 @@ class StudyModel:
 
     @cached_property
     def load_cases(self) -> list[str]:
-        return [conditions.case.name for conditions in self.steady.cases]
+        return [conditions.case.name for conditions in self.base.cases]
 
     @cached_property
     def reviewer(self) -> Reviewer:
         """Of designs that have the file's own equipment."""
-        original, period = self.choices.original, self.sizing.period
+        original, normal = self.choices.original, self.sizing.normal
         return Reviewer(
             original.network,
-            self.steady.friction,
-            self.steady.conditions(original),
-            period.limits.general if period and self.limits.no_worse else self.limits,
+            self.base.friction,
+            self.base.conditions(original),
+            normal.case_limits[0] if normal.hours and self.limits.no_worse else self.limits,
             original,
-            period.period.hours if period else 0.0,
+            normal.hours,
             self.sizing.prices_energy,
         )
 
@@ -120,7 +120,7 @@ class StudyModel:
         return replace(
             reviewer,
             network=network,
-            cases=self.steady.conditions(built),
+            cases=self.base.conditions(built),
             original=built.with_pipes(diameter, reviewer.original.roughness),
             as_drawn=reviewer,
         )
@@ -191,6 +191,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         spec.hydraulics.engine == "epanet",
         lifts,
         spec.pipes.tapering,
+        followed_draws=context.period.draws if context.period and spec.simulation else None,
     ).no_worse_than_today()
     others = [
         analysis.no_worse_than_today()

@@ -178,7 +178,7 @@ def build_periods(
     starts = {x.element: x.values[0] for x in context.settings(Attribute.MOST_STARTS)}
     held = replace(held, transfers=transfers, most_starts=starts)
     later = [
-        _leading_to(steady, period, steady.cases[k], steady.limits[k])
-        for k in np.flatnonzero(steady.elsewhere)
+        _leading_to(steady, period, steady.cases[k], steady.case_limits[k])
+        for k in np.flatnonzero(steady.elsewhere).tolist()
     ]
     return [PeriodAnalysis(steady.choices, steady.friction, period, base, held, by_epanet), *later]

@@ -1,14 +1,15 @@
 """The limits of a load case, and a solution's margins against them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.analyses.pump_range import TOO_MUCH, PumpRange
+from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH, PumpRange
 from solver.arrays import Flags, Floats
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.model import Names, Network
 
@@ -30,14 +31,38 @@ class Kind(NamedTuple):
 
 CLASS = "pressure_class"
 KINDS = {
-    "min_pressure": Kind("minimum pressure", "m", "junction", 1),
-    "max_pressure": Kind("maximum pressure", "m", "junction", -1),
-    "min_velocity": Kind("minimum velocity", "m/s", "pipe", 1),
-    "max_velocity": Kind("maximum velocity", "m/s", "pipe", -1),
-    "max_headloss": Kind("maximum head loss", "m/km", "pipe", -1),
-    CLASS: Kind("pressure class", "m", "pipe", -1),
+    "min_pressure": Kind(message("minimum pressure"), "m", "junction", 1),
+    "max_pressure": Kind(message("maximum pressure"), "m", "junction", -1),
+    "min_velocity": Kind(message("minimum velocity"), "m/s", "pipe", 1),
+    "max_velocity": Kind(message("maximum velocity"), "m/s", "pipe", -1),
+    "max_headloss": Kind(message("maximum head loss"), "m/km", "pipe", -1),
+    CLASS: Kind(message("pressure class"), "m", "pipe", -1),
 }
 STATED = [name for name in KINDS if name != CLASS]  # those that a study gives a value for
+LIMIT_NAMES = {name: kind.label for name, kind in KINDS.items()} | {
+    "min_tank_level": message("minimum tank level"),
+    "final_tank_level": message("final tank level"),
+    "min_flow": message("minimum flow"),
+    "min_volume": message("minimum daily volume"),
+    TOO_LITTLE: message("least flow of the range"),
+    TOO_MUCH: message("greatest flow of the range"),
+    "pump_curve": message("end of the curve"),
+    "max_starts": message("limit on starts a day"),
+    "min_diameter": message("minimum diameter"),
+    "pump_range": message("pump range"),
+    "balance": message("balance"),
+}
+_NOTICEABLE = 2.5 * TODAYS_ROOM
+
+
+def limit_name(key: str) -> str:
+    """A limit that Atoll does not know goes by its key."""
+    return LIMIT_NAMES.get(key, key)
+
+
+def moved(now: Floats, stated: Floats) -> Flags:
+    """Where today's value has taken the place of a stated limit."""
+    return ~np.isclose(now, stated, rtol=0, atol=_NOTICEABLE)
 
 
 def allowance(spare: Floats) -> Floats:
@@ -70,14 +95,29 @@ class Limits:
 
     def loosened(self, spares: dict[str, Floats]) -> "Limits":
         """So that a network with these spares, by kind of limit and by element, meets them."""
-        moved: dict[str, Any] = {
+        loose: dict[str, Any] = {
             name: getattr(self, name) + KINDS[name].sign * allowance(spares[name])
             for name in STATED
             if name in spares
         }
         if self.pumps and TOO_MUCH in spares:
-            moved["pumps"] = self.pumps.loosened(spares, TODAYS_ROOM)
-        return replace(self, **moved, stated=self.stated or self)
+            loose["pumps"] = self.pumps.loosened(spares, TODAYS_ROOM)
+        return replace(self, **loose, stated=self.stated or self)
+
+    def as_today(self, network: Network) -> Iterator[tuple[str, str]]:
+        """Each key and ID at which today's value is the limit."""
+        if (stated := self.stated) is None:
+            return
+        for name in STATED:
+            places = np.flatnonzero(moved(getattr(self, name), getattr(stated, name)))
+            yield from ((name, KINDS[name].ids(network)[k]) for k in places)
+        if self.pumps and stated.pumps:
+            wider = (self.pumps.least < stated.pumps.least) | (self.pumps.most > stated.pumps.most)
+            yield from (("pump_range", network.links.ids[k]) for k in np.flatnonzero(wider))
+
+    def bound(self, name: str, built: AsBuilt) -> Floats:
+        """By element. A design's pipes bring their classes with them."""
+        return built.rating if name == CLASS else getattr(self, name)
 
     def watched(self, draws: Flags) -> Flags:
         """(node) those whose least pressure is reported: not those only kept from suction."""

@@ -10,11 +10,11 @@ import numpy as np
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
+from solver.finding import CAUTION, FAILURE, Finding
 from solver.network.graph import upstream_links
 from solver.network.model import Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
 from solver.review.extremes import TOLERANCE, Extremes, Ratings, WorstMoment
-from solver.review.finding import CAUTION, FAILURE, Finding
 
 _SHOWN = 3  # elements that get a sentence each
 _CHOKED = 0.5  # of the inflow that the file's own pipes give

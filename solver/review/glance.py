@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.finding import Finding
 from solver.hydraulics.peaks import TRICKLE, Greatest, Peaks
 from solver.network.model import Network, NodeKind
 from solver.network.schedule import DAY
 from solver.network.units import ABSURD_PRESSURE
-from solver.review.finding import Finding
 
 
 class Practice(NamedTuple):

@@ -10,6 +10,7 @@ import numpy as np
 from solver.analyses.limits import STATED, Limits
 from solver.arrays import Floats
 from solver.errors import InputError, at_hour
+from solver.finding import CAUTION, FAILURE, Finding
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks, When
 from solver.hydraulics.replay import Accuracy, Replay, Scenario
@@ -19,7 +20,6 @@ from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.network.units import ABSURD_PRESSURE
 from solver.review.extremes import Extremes, Ratings
-from solver.review.finding import CAUTION, FAILURE, Finding
 from solver.review.findings import Inspection
 from solver.review.glance import EMERGENCY, NORMAL, Glance, Practice, Seen, first_of_each_kind
 from solver.review.moments import of_load_cases, of_step

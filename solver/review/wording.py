@@ -3,7 +3,7 @@
 from typing import Any
 
 from solver.errors import at_hour
-from solver.review.finding import Finding
+from solver.finding import Finding
 
 NO_WORSE = "no_worse_than_today"
 

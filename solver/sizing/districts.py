@@ -23,9 +23,9 @@ _MARGIN = 0.3  # of a deficit, added to it, since a mend is predicted only rough
 
 def is_divisible(sizing: Sizing) -> bool:
     """A district knows only of load cases, and of limits on its own pipes and junctions."""
-    steady, choices = sizing.steady, sizing.choices
+    steady, choices = sizing.base, sizing.choices
     rules = sizing.max_sizes or steady.tapers or len(sizing.monjus.above)
-    is_plain = not (sizing.others or choices.equipment or steady.use_epanet or rules)
+    is_plain = not (len(sizing.analyses) > 1 or choices.equipment or steady.use_epanet or rules)
     return is_plain and len(choices.count) >= SMALLEST_DIVIDED
 
 

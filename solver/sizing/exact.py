@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array, csr_array, eye_array, hstack
 
-from solver.analyses.limits import KINDS
+from solver.analyses.limits import KINDS, margins
 from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import InputError, listing
@@ -32,17 +32,17 @@ def require_fixed_flows(sizing: Sizing) -> None:
         raise refuse("the network has emitters, leaks or pressure-driven demand")
     if sizing.choices.equipment:
         raise refuse("the study chooses equipment too")
-    if sizing.max_sizes or sizing.steady.tapers:
+    if sizing.max_sizes or sizing.base.tapers:
         raise refuse("the study has max_sizes or tapering")
-    boosted = (links.kind == LinkKind.PUMP).any() or (sizing.steady.demand < 0).any()
+    boosted = (links.kind == LinkKind.PUMP).any() or (sizing.base.demand < 0).any()
     if boosted and np.isfinite(sizing.choices.variants.rating).any():
         raise refuse("with water pumped in, the class that a pipe needs depends on the other sizes")
-    if sizing.others:
+    if len(sizing.analyses) > 1:
         raise refuse("the study has more than load cases")
     if sizing.choices.optional.any():
         raise refuse("some pipes are optional")
     regulators = np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV))
-    for case in sizing.steady.cases:
+    for case in sizing.base.cases:
         if case.switches or (regulators & ~np.isnan(case.setting)).any():
             raise refuse("regulating valves or pressure controls respond to the sizes")
         distance, feeder = supply_tree(network, ~case.shut)
@@ -64,11 +64,13 @@ class TreeProgramme:
         genes, width = self._shape = choices.cost.shape[1:]
         # With the flows fixed, one solve for each option gives every link's loss under it.
         uniform = np.minimum(np.arange(width)[:, None], choices.count - 1).astype(GENE)
-        solutions = sizing.steady.solve(uniform)
+        solutions = sizing.base.solve(uniform)
         allowed = np.r_[np.arange(width) < choices.count[:, None], np.ones((1, width), bool)]
         for option, (design, solution) in enumerate(zip(uniform, solutions, strict=True)):
             # No pressure is then above that at rest, which no size changes.
-            for name, spare in sizing.steady.margins(choices.as_built(design), solution).items():
+            for name, spare in margins(
+                sizing.base.case_limits, solution, choices.as_built(design)
+            ).items():
                 if KINDS[name].element == "pipe":
                     allowed[choices.variants.gene[(spare < 0).any(axis=0)], option] = False
         low, high = self._head_bounds(solutions[-1].head)
@@ -92,7 +94,7 @@ class TreeProgramme:
         ).tocsr()
 
     def _head_bounds(self, head: Floats) -> tuple[Floats, Floats]:
-        network, limits = self._sizing.network, self._sizing.steady.limits
+        network, limits = self._sizing.network, self._sizing.base.case_limits
         low = network.nodes.elevation + [case.min_pressure + _MARGIN for case in limits]
         high = network.nodes.elevation + [case.max_pressure for case in limits]
         low[:, network.junctions :] = high[:, network.junctions :] = head[:, network.junctions :]
@@ -103,14 +105,14 @@ class TreeProgramme:
         sizing, (genes, width) = self._sizing, self._shape
         links = sizing.network.links
         nodes = len(sizing.network.nodes.ids)
-        case, link = np.nonzero([~conditions.shut for conditions in sizing.steady.cases])
+        case, link = np.nonzero([~conditions.shut for conditions in sizing.base.cases])
         gene, loss = sizing.choices.variants.gene[link], drop[:, case, link].T
         sized = np.flatnonzero(gene < genes)
         columns = (gene[sized, None] * width + np.arange(width)).ravel()
         chosen = coo_array(
             (-loss[sized].ravel(), (sized.repeat(width), columns)), shape=(len(link), genes * width)
         )
-        heads = eye_array(len(sizing.steady.cases) * nodes, format="csr")
+        heads = eye_array(len(sizing.base.cases) * nodes, format="csr")
         across = heads[case * nodes + links.start[link]] - heads[case * nodes + links.end[link]]
         given = np.where(gene < genes, 0.0, loss[:, 0])
         return LinearConstraint(hstack([chosen, across]).tocsr(), given, given)

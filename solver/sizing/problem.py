@@ -1,18 +1,15 @@
 """A sizing study as the search sees it: genes, objectives and violations."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
 
+from solver.analyses.analysis import Analysis
 from solver.analyses.both import combined
-from solver.analyses.emergency.guide import EmergencyGuide
 from solver.analyses.guidance import Guide
-from solver.analyses.limits import KINDS
-from solver.analyses.steady.analysis import PRESSURE
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE
@@ -49,11 +46,14 @@ class SizingProblem:
         self.size = sum(analysis.size for analysis in sizing.analyses)
         self.fallible = any(analysis.fallible for analysis in sizing.analyses)
         self.like_costs = are_two_costs(self.objectives)
-        self._cases = ActiveCases(sizing.emergencies)
+        self._cases = ActiveCases(sizing.screened)
         self.constraints = self._cases.count
         choices = sizing.choices
-        self.tuned: Ints = np.flatnonzero(~choices.setting_only([Attribute.PIPE]))
-        self.fallible |= bool(choices.equipment) and not sizing.steady.use_epanet
+        # The walk cannot see a limit that has no guide, so then pipes are changed by trial too.
+        self._walked = choices.setting_only([Attribute.PIPE])
+        is_guided = all(analysis.slopes is not None for analysis in sizing.analyses)
+        self.tuned: Ints = np.flatnonzero(~self._walked | (not is_guided))
+        self.fallible |= bool(choices.equipment) and not sizing.base.use_epanet
         self.keeps_near_starts = sizing.keeps_near_today
         self.divisible = is_divisible(sizing) and not self._measured
 
@@ -84,18 +84,18 @@ class SizingProblem:
 
     def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
         objectives = self._priced_part(genes)
-        violation, measures = self.sizing.judge(genes, self._wanted, emergencies=False)
+        violation, measures = self.sizing.judge(genes, self._wanted, screened=False)
         for term in self._measured:
             objectives[:, -1] += term.sign * np.nan_to_num(measures.get(term.name, 0.0))
         return objectives, violation + self._cases.screen(genes)
 
     def confirm(self, genes: Ints) -> Floats:
-        return self.sizing.confirm(genes, emergencies=False) + self._cases.confirm(genes)
+        return self.sizing.confirm(genes, screened=False) + self._cases.confirm(genes)
 
     def may_be_feasible(self, genes: Ints) -> Flags:
         if not self.constraints:
             return np.ones(len(genes), bool)
-        passes = self.sizing.judge(genes, emergencies=False).violation == 0
+        passes = self.sizing.judge(genes, screened=False).violation == 0
         passes[passes] = self._cases.passing(genes[passes])
         return passes
 
@@ -103,10 +103,8 @@ class SizingProblem:
         self._cases.activate(constraints)
 
     def evaluate_fully(self, genes: Ints) -> tuple[Floats, Floats]:
-        each = self._cases.evaluate_fully(genes)
-        return self.sizing.judge(genes, emergencies=False).violation + each.sum(
-            axis=1
-        ), self._cases.worst_hours(each)
+        whole, each = self._cases.evaluate_fully(genes)
+        return self.sizing.judge(genes, screened=False).violation + whole, each
 
     def binding(self) -> Flags:
         return self._cases.binding()
@@ -119,43 +117,25 @@ class SizingProblem:
         return self._adjacency.regions(centres, sizes)
 
     @cached_property
-    def _guides(self) -> list[Guide]:
-        order = self.sizing.steady.gene_order
-        return [analysis.guide(order, self._wanted) for analysis in self.sizing.analyses]
+    def _guides(self) -> dict[Analysis, Guide]:
+        guided = (analysis for analysis in self.sizing.analyses if analysis.slopes is not None)
+        order = self.sizing.base.gene_order
+        return {analysis: analysis.guide(order, self._wanted) for analysis in guided}
 
     @property
     def _held(self) -> Flags:
-        """Emergencies, and lifting through a period, have no slopes for the height of a source."""
-        sizing = self.sizing
-        blind = bool(sizing.emergencies) or any(own.period.tariff.lifts for own in sizing.periods)
-        sloped = [Attribute.PIPE] if blind else [Attribute.PIPE, Attribute.RAISED]
-        return ~sizing.choices.setting_only(sloped)
+        """(gene) those whose moves some guide cannot predict."""
+        known = set(Attribute).intersection(*(analysis.slopes or () for analysis in self._guides))
+        return ~self.sizing.choices.setting_only(known)
 
     @cached_property
     def _usable(self) -> Flags:
-        """(gene, option) all but too weak a class, or the lack of a duplicate that an outage needs.
-
-        The first is judged from a few designs, so this only steers the walk.
-        """
-        steady, choices = self.sizing.steady, self.sizing.choices
-        usable, rating = (
-            np.ones((len(self.options) + 1, choices.variants.width), bool),
-            choices.variants.rating,
-        )
-        if np.isfinite(rating).any() and not choices.equipment:
-            samples = np.rint(np.linspace(0.3, 1, 4)[:, None] * choices.largest).astype(GENE)
-            pressure = np.array(
-                [x.pressure(steady.network).max(axis=0) for x in steady.solve(samples)]
-            )
-            ends = pressure[:, steady.network.links.start], pressure[:, steady.network.links.end]
-            np.logical_and.at(
-                usable,
-                choices.variants.gene,
-                rating >= np.maximum(*ends).min(axis=0)[:, None] - 1e-4,
-            )
-        for own in self.sizing.emergencies:
-            for link in own.family.needed_duplicates(choices.optional):
-                usable[choices.variants.gene[link]] &= choices.variants.diameter[link] > 0
+        """(gene, option) those worth walking to."""
+        variants = self.sizing.choices.variants
+        usable = np.ones((len(self.options) + 1, variants.width), bool)
+        for analysis in self.sizing.analyses:
+            for link, options in analysis.usable_options():
+                usable[variants.gene[link]] &= options
         usable = usable[:-1] & self.sizing.products.exists
         return np.ascontiguousarray(
             usable | (~usable.any(axis=1, keepdims=True) & self.sizing.products.exists)
@@ -163,9 +143,9 @@ class SizingProblem:
 
     @cached_property
     def walks(self) -> Walks:
-        sizing, order = self.sizing, self.sizing.steady.gene_order
-        tolerance = min(analysis.loose_tolerance for analysis in sizing.analyses)
-        links = sum(analysis.link_solves for analysis in sizing.analyses)
+        sizing, order = self.sizing, self.sizing.base.gene_order
+        tolerance = min(analysis.loose_tolerance for analysis in self._guides)
+        links = sum(analysis.link_solves for analysis in self._guides)
         tables = WalkTables.of(
             order,
             self.options,
@@ -179,7 +159,7 @@ class SizingProblem:
             tables = tables._replace(most_steps=min(tables.most_steps, _WHOLE_WALK // links + 4))
         return Walks.of(
             tables._replace(term_is_cost=float(any(term.is_cost for term in self._measured))),
-            combined(self._guides),
+            combined([*self._guides.values()]),
         )
 
     @cached_property
@@ -202,21 +182,14 @@ class SizingProblem:
             genes[k] = products.within(genes[k], self._usable & palettes[k][products.of_option])
         return Children(genes, parts, frozen, seeds, palettes)
 
-    @contextmanager
-    def _following(self) -> Iterator[None]:
-        followed = [guide.tracked for guide in self._guides if isinstance(guide, EmergencyGuide)]
-        self._cases.lend(followed)
-        yield
-        self._cases.take_back(followed)
-
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
         children = self._children(genes, weights, frozen, seeds)
-        with self._following():
+        with self._cases.followed_by(self._guides):
             solved = walk(self._packed_walks, packed(children))
         return children.genes, solved
 
     def _districts(self, design: Ints) -> Districts:
-        return Districts(self.sizing.steady, self.walks.tables, len(self.tables), design)
+        return Districts(self.sizing.base, self.walks.tables, len(self.tables), design)
 
     @cached_property
     def tour(self) -> Ints:
@@ -230,14 +203,14 @@ class SizingProblem:
 
     @cached_property
     def _trials(self) -> Trials:
-        return Trials(self.sizing.choices)
+        return Trials(self.sizing.choices, self._walked, self.tuned)
 
     def _survey(self, designs: Ints, weights: Floats) -> Floats:
         child = self._children(
             designs, weights, np.full(len(designs), -1), np.ones(len(designs), int)
         )
         out = np.empty((2, 3, len(self.options)))
-        with self._following():
+        with self._cases.followed_by(self._guides):
             survey(self._packed_walks, packed(child), out)
         return out
 
@@ -254,36 +227,15 @@ class SizingProblem:
         return self._trials.varied(genes, promising, rng)
 
     def point_slack(self, genes: Ints) -> Floats:
-        """Metres of pressure, at each junction that has a limit."""
-        sizing, junctions = self.sizing, self.sizing.network.junctions
-        low, high = (
-            np.ravel([getattr(case, name)[:junctions] for case in sizing.steady.judged])
-            for name in ("min_pressure", "max_pressure")
-        )
-        pressure = np.nan_to_num(
-            sizing.steady.judge(np.ascontiguousarray(genes, GENE), [PRESSURE]).measures[PRESSURE],
-            nan=-1e12,
-        )
-        spare = np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
-        through = [period.slack(genes)[0] for period in sizing.periods]
-        return np.hstack([spare, *through, *self._cases.slack(genes)])
+        designs = np.ascontiguousarray(genes, GENE)
+        return np.hstack([analysis.point_slack(designs) for analysis in self.sizing.analyses])
 
     def gene_slack(self, genes: Ints) -> Floats:
-        """m/km or m/s, in the pipes that each gene sizes."""
-        steady, choices = self.sizing.steady, self.sizing.choices
-        at_genes = np.full((len(genes), len(self.options) + 1), np.inf)
-        if steady.model.bounds.tables.links:
-            for spare, design, solution in zip(at_genes, genes, steady.solve(genes), strict=True):
-                pipes = choices.with_pipes_of(design, choices.original)
-                margins = steady.margins(pipes, solution, steady.judged)
-                least = np.min(
-                    [margins[name] for name, kind in KINDS.items() if kind.element == "pipe"],
-                    axis=(0, 1),
-                )
-                np.minimum.at(spare, choices.variants.gene, least)
-        for period in self.sizing.periods:
-            np.minimum.at(at_genes.T, choices.variants.gene, period.slack(genes)[1].T)
-        return at_genes[:, :-1]
+        """The least of the links that each gene decides."""
+        slack = np.full((len(genes), len(self.options) + 1), np.inf)
+        for analysis in self.sizing.analyses:
+            np.minimum.at(slack.T, self.sizing.choices.variants.gene, analysis.link_slack(genes).T)
+        return slack[:, :-1]
 
     @cached_property
     def programme(self) -> "TreeProgramme":

@@ -1,23 +1,22 @@
 """A study's decisions, analyses and terms together: what any design is worth."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import Analysis, Verdicts
-from solver.analyses.emergency.analysis import Emergencies
-from solver.analyses.limits import Limits
-from solver.analyses.period.analysis import PeriodAnalysis
+from solver.analyses.analysis import Analysis, ManyCases, Verdicts
+from solver.analyses.assessment import Assessment
 from solver.analyses.steady.analysis import SteadyCases
+from solver.analyses.steady.assessment import SteadyAssessment
 from solver.arrays import Floats, Ints, floats
 from solver.compiled.kernel import as_index, entry
 from solver.compiled.packed import Unpickled
 from solver.decisions.choices import GENE
 from solver.decisions.monjus import Monjus, Pair, count_widenings, widen_upstream
 from solver.decisions.products import Products
-from solver.terms import MEASURED, PRICED, with_operation
+from solver.terms import ENERGY, MEASURED, PRICED, with_operation
 
 _COST_DIGITS = 12
 _SLOW_PERIOD = 5000  # steps × links
@@ -51,18 +50,19 @@ class Sizing(Unpickled):
 
     def __init__(
         self,
-        steady: SteadyCases,
+        base: SteadyCases,
         others: Sequence[Analysis] = (),
         pairs: Sequence[Pair] = (),
         max_sizes: int | None = None,
     ) -> None:
-        """`pairs` are those of the monjus rule."""
-        self.network, self.friction, self.choices = steady.network, steady.friction, steady.choices
-        self.steady, self.others = steady, tuple(others)
-        self.analyses: tuple[Analysis, ...] = (steady, *others)
-        self.periods = [other for other in others if isinstance(other, PeriodAnalysis)]
-        self.emergencies = [other for other in others if isinstance(other, Emergencies)]
-        self._ordinary = [other for other in others if not isinstance(other, Emergencies)]
+        """`base` are the load cases, whose flows and pressures tables and maps show.
+
+        `pairs` are those of the monjus rule.
+        """
+        self.network, self.friction, self.choices = base.network, base.friction, base.choices
+        self.base, self.analyses = base, (base, *others)
+        self.screened = [x for x in others if isinstance(x, ManyCases)]  # by an active set
+        self._whole = [x for x in self.analyses if x not in self.screened]
         self.pairs, self.monjus = list(pairs), Monjus.among(self.choices, pairs)
         self.max_sizes = max_sizes
         self._cost = floats(self.choices.cost)
@@ -74,53 +74,41 @@ class Sizing(Unpickled):
         return Products(self.choices, self.max_sizes)
 
     @property
-    def period(self) -> PeriodAnalysis | None:
-        """The study's own simulation, if it has one."""
-        whole = (own for own in self.periods if own.period.seconds and not own.limits.only_at_end)
-        return next(whole, None)
+    def normal(self) -> Analysis:
+        """That which follows normal operation for longest."""
+        return max(self.analyses, key=lambda analysis: analysis.hours)
 
     @property
-    def case_limits(self) -> list[Limits]:
-        """Of each load case, the base case first, and then of each family of emergencies."""
-        return [*self.steady.limits, *(own.family.limits for own in self.emergencies)]
+    def normal_first(self) -> list[Analysis]:
+        return sorted(self.analyses, key=lambda analysis: -analysis.hours)
 
     @property
     def is_no_worse(self) -> bool:
         """Whether today's network meets every limit, because today's values stand in for them."""
-        return all(own.no_worse for own in self.case_limits)
+        return all(limits.no_worse for x in self.analyses for limits in x.case_limits)
 
     @property
     def keeps_near_today(self) -> bool:
         """Whether designs far from today's are too unlikely to hold, and too slow, to be tried."""
-        period = self.period
-        is_slow = period is not None and period.link_solves > _SLOW_PERIOD
+        is_slow = self.normal.todays_peaks is not None and self.normal.link_solves > _SLOW_PERIOD
         return is_slow and self.is_no_worse and self.choices.today is not None
-
-    @property
-    def replayed(self) -> list[PeriodAnalysis | Emergencies]:
-        """The analyses that EPANET is slow to confirm."""
-        return [*filter(None, [self.period]), *self.emergencies]
 
     @property
     def events(self) -> dict[str, int]:
         """How many emergencies there are of each kind."""
-        counts = Counter[str]()
-        for own in self.emergencies:
-            counts[own.family.kind] += own.family.events
-        return dict(counts)
+        return dict(sum((Counter(analysis.events) for analysis in self.analyses), Counter()))
 
     @property
     def replay_work(self) -> int:
-        """Links × solves that EPANET takes to confirm a design, beyond its load cases."""
-        rewriting = _REWRITING_WORK[0] + _REWRITING_WORK[1] * len(self.network.links.ids)
-        replays = sum(
-            own.replay_work for group in (self.periods, self.emergencies) for own in group
-        )
-        return replays + rewriting * bool(self.choices.equipment)
+        """Links × solves that EPANET takes to confirm a design."""
+        work = sum(analysis.replay_work for analysis in self.analyses)
+        if self.choices.equipment:
+            work += _REWRITING_WORK[0] + _REWRITING_WORK[1] * len(self.network.links.ids)
+        return work
 
     @property
     def prices_energy(self) -> bool:
-        return bool(self.steady.lifts) or any(period.is_priced for period in self.periods)
+        return any(ENERGY.name in analysis.measures for analysis in self.analyses)
 
     def costs(self, designs: Ints) -> Floats:
         """(design, priced term), rounded just enough that equal costs compare equal."""
@@ -141,30 +129,48 @@ class Sizing(Unpickled):
             self.choices.repair(designs := designs.copy())
         return designs
 
-    def judge(
-        self, designs: Ints, wanted: Collection[str] = (), emergencies: bool = True
-    ) -> Verdicts:
-        """By every analysis and rule. Of two that give the same measure, the first counts."""
+    def judge(self, designs: Ints, wanted: Collection[str] = (), screened: bool = True) -> Verdicts:
+        """By every rule and analysis; or without those that are `screened`.
+
+        Of two that give the same measure, the first counts.
+        """
         designs = np.ascontiguousarray(designs, GENE)
-        violation, measures = self.steady.judge(designs, wanted)
-        for analysis in self.others if emergencies else self._ordinary:
+        first, *others = self.analyses if screened else self._whole
+        violation, measures = first.judge(designs, wanted)
+        for analysis in others:
             verdicts = analysis.judge(designs, wanted)
             violation, measures = violation + verdicts.violation, verdicts.measures | measures
+        return Verdicts(self.broken_rules(designs, violation), measures)
+
+    def broken_rules(self, designs: Ints, violation: Floats | None = None) -> Floats:
+        """One for each break of the rules among genes, added to any `violation`."""
+        violation = np.zeros(len(designs)) if violation is None else violation
         if len(self.monjus.above):
             count_widenings(self.monjus, designs, violation)
-        if self.max_sizes:
-            violation = violation + self.products.excess(designs)
-        return Verdicts(violation, measures)
+        return violation + self.products.excess(designs) if self.max_sizes else violation
 
-    def confirm(self, designs: Ints, emergencies: bool = True) -> Floats:
+    def confirm(self, designs: Ints, screened: bool = True) -> Floats:
         """The violations by EPANET."""
         designs = np.ascontiguousarray(designs, GENE)
-        analyses = self.analyses if emergencies else (self.steady, *self._ordinary)
+        analyses = self.analyses if screened else self._whole
         return np.sum([analysis.confirm(designs) for analysis in analyses], axis=0)
+
+    def breaches(
+        self, base: SteadyAssessment, others: Mapping[Analysis, Assessment] | None = None
+    ) -> list[str]:
+        """What a design fails in, by EPANET: in the load cases, and in these others or all."""
+        if others is None:
+            others = {analysis: analysis.assess(base.built) for analysis in self.analyses[1:]}
+        found = {analysis: [*assessment.breaches()] for analysis, assessment in others.items()}
+        # A period begins with the base case.
+        is_told = len(self.base.cases) == 1 and any(found[x] for x in found if x.hours)
+        found[self.base] = [] if is_told else base.breaches()
+        lines = [line for analysis in self.normal_first for line in found.get(analysis, ())]
+        return [*lines, *base.broken_rules()]
 
     def terms(self, designs: Ints) -> dict[str, Floats]:
         """Every term by its column. One that no analysis measures is zero."""
-        measures = self.judge(designs, [term.name for term in MEASURED], emergencies=False).measures
+        measures = self.judge(designs, [term.name for term in MEASURED], screened=False).measures
         priced = zip(PRICED, self.costs(designs).T, strict=True)
         columns = {term.column: values for term, values in priced} | {
             term.column: measures.get(term.name, np.zeros(len(designs))) for term in MEASURED

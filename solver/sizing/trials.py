@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.decisions.choices import Choices
 from solver.hydraulics.settings import Attribute
 
@@ -26,9 +26,10 @@ class MoveSlopes(NamedTuple):
 
 
 class Trials:
-    def __init__(self, choices: Choices) -> None:
+    def __init__(self, choices: Choices, pipes: Flags, tuned: Ints) -> None:
+        """`pipes` marks the genes that have slopes, and `tuned` lists those to change by chance."""
         self._top, self._cheapest = choices.count - 1, choices.cost[0].argmin(axis=1)
-        self._pipes = choices.setting_only([Attribute.PIPE])
+        self._pipes = pipes
         levels = defaultdict(list)
         for setting in choices.variants.settings_of(Attribute.LEVEL):
             levels[setting.element].append(setting.gene)
@@ -37,7 +38,7 @@ class Trials:
             genes for genes in dict.fromkeys(map(tuple, levels.values())) if len(genes) % 2 == 0
         )
         self._controls: list[Ints] = [np.reshape(genes, (-1, 2)) for genes in pairs]
-        is_other = ~self._pipes
+        is_other = np.isin(np.arange(len(pipes)), tuned)
         for genes in self._controls:
             is_other[genes] = False
         self._others = others = np.flatnonzero(is_other)

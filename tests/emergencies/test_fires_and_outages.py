@@ -200,9 +200,9 @@ def test_our_solver_agrees_with_epanet_in_towns_of_every_kind(study_of, seed):
     fire, outage = {"hydrants": [*"ABCE"], "flow": 6} | when, {"links": [*"2457V"]} | when
     study = study_of(generated(seed), limits=limits, fire=fire, outage=outage, **tables)
     design = np.full((1, len(study.pipes)), 1)
-    for own in model_of(study).sizing.emergencies:
+    for own in model_of(study).sizing.screened:
         ours = own.solver.solve_all(design, own.all_cases).spare[0]
-        theirs = own.outcomes(own.choices.as_built(design[0])).spare.min(axis=1)
+        theirs = own.replay(own.choices.as_built(design[0])).outcomes.spare.min(axis=1)
         np.testing.assert_allclose(ours.clip(-100), theirs.clip(-100), atol=0.03)
 
 

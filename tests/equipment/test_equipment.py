@@ -48,7 +48,7 @@ def tables(write):
 
 def exported(study, genes):
     model = model_of(study)
-    design = Design.chosen(model, "", genes, model.steady.replay(genes[None])[0], {})
+    design = Design.chosen(model, "", genes, model.base.solve_in_epanet(genes[None])[0], {})
     Path("d.inp").write_bytes(design.inp_bytes())
     return design
 
@@ -129,7 +129,7 @@ def test_any_design_runs_in_epanet_as_in_our_simulation(study_of, tables, by_tar
         genes[: len(study.pipes)] = genes[: len(study.pipes)].clip(1)
         design = exported(study, genes)
         course, metre = epanet_course("d.inp"), 0.3048 if units == "GPM" else 1
-        times, heads = sizing.period.heads(genes)
+        times, heads = sizing.normal.heads(genes)
         ours = heads[times % 3600 == 0] - design.network.nodes.elevation
         theirs = {k: metre * x[course.seconds % 3600 == 0] for k, x in course.pressure.items()}
         ids = sizing.network.nodes.ids

@@ -16,8 +16,8 @@ from pypdf import PdfReader
 import atoll
 from launch.present.letters import in_drawing_order
 from launch.present.names import distinct, shortened
-from launch.present.sheets import write_workbook
-from launch.present.tables import Table
+from launch.present.sheets import Sheet, write_workbook
+from solver.table import Table
 from tests.support import edit_study, epanet, squeezed
 
 
@@ -249,7 +249,9 @@ def test_so_does_one_that_fills_in_the_middle_of_a_long_sheet(monkeypatch):
     resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, usual[1]))
     try:
         with pytest.raises(atoll.InputError, match="cannot be written: File too large"):
-            write_workbook(Path("d.xlsx"), {"Long": Table(["n"], [[k] for k in range(5000)])})
+            write_workbook(
+                Path("d.xlsx"), {"Long": Sheet(Table(["n"], [[k] for k in range(5000)]))}
+            )
         gc.collect()
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)

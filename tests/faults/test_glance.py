@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 import atoll
 from launch.present.language import translated
-from solver.review.finding import Finding
+from solver.finding import Finding
 from solver.review.wording import _WORDS, sentence
 from tests.support import LOOP, epanet, epanet_course, squeezed
 

@@ -22,10 +22,10 @@ def exported_course(**equipment):
     model = model_of(study)
     chosen = [equipment.get(name.split()[0], 0) for name in study.equipment]
     genes = np.array([len(study.sizes_mm) - 1] * len(study.pipes) + chosen, np.int16)
-    design = Design.chosen(model, "", genes, model.steady.replay(genes[None])[0], {})
+    design = Design.chosen(model, "", genes, model.base.solve_in_epanet(genes[None])[0], {})
     Path("design.inp").write_bytes(design.inp_bytes())
-    course = epanet_course("design.inp", model.sizing.period.period.hours)
-    seconds, heads = model.sizing.period.heads(genes)
+    course = epanet_course("design.inp", model.sizing.normal.period.hours)
+    seconds, heads = model.sizing.normal.heads(genes)
     (tank,) = model.network.tanks
     levels = heads[seconds % 3600 == 0, tank] - model.network.nodes.elevation[tank]
     theirs = course.pressure[model.network.nodes.ids[tank]][course.seconds % 3600 == 0]

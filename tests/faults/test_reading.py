@@ -103,7 +103,7 @@ def test_many_load_cases_cost_no_search_of_the_text_and_few_projects(fault, say,
     study = atoll.load_study("study.toml")
     lowest = study.evaluate([1]).pressure_by_case_m[0, :, 0]
     assert (lowest[1:] < lowest[:-1]).all()
-    assert len({conditions.case.state for conditions in study._model.steady.cases}) == 1
+    assert len({conditions.case.state for conditions in study._model.base.cases}) == 1
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r"])

@@ -133,7 +133,7 @@ def test_they_ask_less_pressure_in_a_fire_and_wider_mains_at_its_hydrant(study_o
     sizes = {"diameter_mm": [50, 76.2, 101.6, 152.4, 300], "unit_cost": [1, 2, 3, 5, 12]}
     tables = {"limits": {"preset": "Ten States"}, "fire": [{"hydrants": ["D"], "flow": 20}]}
     study = study_of(catalogue=sizes, **tables)
-    (fire,) = study._model.sizing.emergencies
+    (fire,) = study._model.sizing.screened
     assert fire.family.limits.min_pressure[:4] == pytest.approx(20 * PSI)
     assert study._model.limits.min_pressure[:4] == pytest.approx(35 * PSI)
     assert study._model.choices.diameter_mm.min(axis=1).tolist() == [76.2, 76.2, 76.2, 152.4, 152.4]

@@ -80,10 +80,10 @@ def test_every_kernel_and_epanet_can_be_cancelled_and_then_work_as_before():
     problem, genes = SizingProblem(sizing, ["installation"]), sizing.choices.largest[None]
     walk = np.ones((1, 1)), np.array([-1]), np.array([1])
     tasks = (
-        lambda: sizing.steady.judge(genes).violation,
-        lambda: sizing.period.judge(genes).measures["energy"],
+        lambda: sizing.base.judge(genes).violation,
+        lambda: sizing.normal.judge(genes).measures["energy"],
         lambda: problem.improve(genes, *walk)[0],
-        lambda: sizing.period.simulate_in_epanet(sizing.choices.as_built(genes[0])).level,
+        lambda: sizing.normal.simulate_in_epanet(sizing.choices.as_built(genes[0])).level,
     )
     for task in tasks:
         before = task()

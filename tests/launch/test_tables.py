@@ -156,7 +156,7 @@ def test_every_form_of_a_study_reads_alike(study_file, write, tmp_path, line, en
         encoding,
     )
     np.testing.assert_allclose(
-        atoll.load_study(path)._model.steady.limits[0].min_pressure[:4], 28.5, atol=1e-3
+        atoll.load_study(path)._model.base.case_limits[0].min_pressure[:4], 28.5, atol=1e-3
     )
 
 

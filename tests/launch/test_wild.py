@@ -54,7 +54,7 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     chosen = atoll.open_run("run")._result.design(design)
     exported = truth_of("design.inp", write, fine)
     limited = np.isfinite(chosen.margins["min_pressure"][0])
-    limited &= fine | (chosen.study.steady.demand[0] > 0)
+    limited &= fine | (chosen.study.base.demand[0] > 0)
     reported = chosen.solution.pressure(chosen.study.network)[0]
     np.testing.assert_allclose(
         np.array(list(exported.pressure.values()))[limited], reported[limited], atol=0.01

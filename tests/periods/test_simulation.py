@@ -22,7 +22,7 @@ def laid(study, design, write):
 def assert_same_course(study, design, truth):
     """Up to any step at which a customer is cut off, after which heads mean nothing."""
     network = study._model.network
-    seconds, heads = study._model.sizing.period.heads(np.array(design))
+    seconds, heads = study._model.sizing.normal.heads(np.array(design))
     theirs = np.transpose([truth.pressure[name] for name in network.nodes.ids])
     theirs *= network.units.length
     sound = np.cumprod(theirs.min(axis=1) > -200).sum()

@@ -191,7 +191,7 @@ def test_a_period_that_cannot_be_met_is_diagnosed(command, study_file, network, 
         ("[limits]\nmin_flow = 3", "line 4.*name the link"),
         ('[limits]\nmin_volume = { "1" = -3 }', "line 4.*negative"),
         ('[simulation]\n[[load_case]]\nname = "base"\nhour = 3', "line 4.*another name"),
-        ('[simulation]\n[search]\nstrategy = "exact"', "exact cannot follow a period"),
+        ('[simulation]\n[search]\nstrategy = "exact"', "exact cannot weigh a period"),
     ],
 )
 def test_a_fault_in_a_period_is_named(command, study_file, text, words):

@@ -19,7 +19,7 @@ WNTR_NETWORKS = Path(wntr.__file__).parent / "library" / "networks"
 
 
 def assert_agrees(path, tolerance=1e-3, engine="atoll"):
-    result, truth = evaluate_design(path, None), epanet(path)
+    result, truth = evaluate_design(path, None).data, epanet(path)
     assert (result["engine"], result["converged"]) == (engine, True)
     supplied = [name for name, node in result["nodes"].items() if node["supplied"]]
     np.testing.assert_allclose(
@@ -48,9 +48,9 @@ def test_any_design_of_a_generated_network_has_epanets_heads(
     )
     designs = np.random.default_rng(seed).integers(5, size=(11, len(study.pipes)))
     truth = [
-        study._model.sizing.steady.replay(design[None])[0].pressure(study._model.sizing.network)[
-            0, :junctions
-        ]
+        study._model.sizing.base.solve_in_epanet(design[None])[0].pressure(
+            study._model.sizing.network
+        )[0, :junctions]
         for design in designs
     ]
     np.testing.assert_allclose(study.evaluate(designs).pressure_m, truth, atol=1e-3, rtol=1e-4)
@@ -171,7 +171,7 @@ def test_statuses_follow_each_design_in_a_batch(study_of, feature):
     study = study_of(FEATURES[feature])
     designs = np.random.default_rng(3).integers(4, size=(16, len(study.pipes)))
     truth = [
-        study._model.sizing.steady.replay(d[None])[0].pressure(study._model.sizing.network)[
+        study._model.sizing.base.solve_in_epanet(d[None])[0].pressure(study._model.sizing.network)[
             0, : len(study.junctions)
         ]
         for d in designs
@@ -215,7 +215,8 @@ def test_random_designs_of_the_public_benchmarks_agree(name):
     sizing = study._model.sizing
     designs = np.random.default_rng(4).integers(len(study.sizes_mm), size=(24, len(study.pipes)))
     truth = [
-        sizing.steady.replay(design[None])[0].head[0, : len(study.junctions)] for design in designs
+        sizing.base.solve_in_epanet(design[None])[0].head[0, : len(study.junctions)]
+        for design in designs
     ]
     heads = (
         study.evaluate(designs).pressure_m + sizing.network.nodes.elevation[: len(study.junctions)]

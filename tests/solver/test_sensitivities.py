@@ -40,8 +40,8 @@ def test_the_gain_in_weighted_pressure(study_of, name, feasible):
     study = study_of(NETWORKS[name], FINE, load_case=fire, limits={"min_pressure": limit})
     weight = (pressure - limit + SOFTNESS) ** -2 if feasible else np.maximum(limit - pressure, 0)
     sizing = study._model.sizing
-    moved = sizing.steady.solve(neighbours_of(genes).reshape(-1, len(genes)))
-    (now,) = sizing.steady.solve(genes[None])
+    moved = sizing.base.solve(neighbours_of(genes).reshape(-1, len(genes)))
+    (now,) = sizing.base.solve(genes[None])
     actual = [
         (after.head - now.head)[:, : len(study.junctions)].ravel() @ weight for after in moved
     ]

@@ -200,7 +200,7 @@ def test_an_hour_has_the_levels_and_statuses_that_the_simulation_reaches(study_o
 
 def test_a_fire_flow_ignores_the_default_pattern(study_of):
     study = study_of(LOOP + "[PATTERNS]\n1 2\n", load_case=[{"fire_flow": {"D": 10}}])
-    assert study._model.steady.cases[1].demand.sum() == pytest.approx(0.100)
+    assert study._model.base.cases[1].demand.sum() == pytest.approx(0.100)
 
 
 def test_pipes_are_chosen_by_id_pattern_and_tag(study_of):
@@ -281,7 +281,7 @@ def test_monjus_rules_out_exactly_the_designs_that_widen(study_of, monjus):
 
 def test_a_preset_gives_limits_that_the_study_can_override(study_of):
     study = study_of(limits={"preset": "nbr 12218:1994", "max_velocity": 2, "exempt": ["C"]})
-    base, static = study._model.steady.limits
+    base, static = study._model.base.case_limits
     assert (
         base.min_pressure[0],
         base.max_velocity[0],

@@ -28,14 +28,13 @@ from launch.present.drawings.sheets import plan_pages
 from launch.present.language import spoken, translated
 from launch.present.letters import BOLD, PLAIN, in_drawing_order, missing_letters
 from launch.present.made_up import Notice
-from launch.present.tables import Cell
 from launch.present.wording import Wording
 from launch.results.design import Design
-from launch.results.emergencies import event_counts
 from launch.results.scope import limit_scope
 from launch.store.groups import package_versions
 from launch.study.inputs import short_name
 from solver.network.model import Formula
+from solver.table import Cell
 from solver.terms import shown_terms
 
 
@@ -45,7 +44,7 @@ def _verdict(design: Design, words: Wording) -> Iterator[Flowable]:
     scope = [words.say("scope_cases", count=len(study.load_cases))]
     scope += [words.say("scope_hours", hours=round(review.hours, 2))] * bool(review.hours)
     scope += [
-        words.say(f"scope_{kind}", count=count) for kind, count in event_counts(design).items()
+        words.say(f"scope_{kind}", count=count) for kind, count in design.event_counts.items()
     ]
     colour = SEA if holds and not review.cautions else ALERT
     verdict = words.say("meets" if holds else "fails") + f"; {words.say('see_warnings')}" * bool(
@@ -171,7 +170,7 @@ def write_pdf(design: Design, path: Path) -> list[str]:
     for part in (
         schedules.pipes,
         schedules.junctions,
-        schedules.emergencies,
+        schedules.analyses,
         schedules.equipment,
         schedules.bill,
         schedules.works,

@@ -16,7 +16,7 @@ from launch.present.layout import is_schematic
 from launch.present.made_up import COLUMN, Notice
 from launch.present.names import distinct
 from launch.present.reference_system import misfit, stated_system
-from launch.present.tables import Table, is_money, junction_table, pipe_table
+from launch.present.tables import is_money, junction_table, pipe_table
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.works import PlacedWorks
@@ -24,6 +24,7 @@ from solver.arrays import Floats
 from solver.decisions.decision import Work
 from solver.errors import InputError
 from solver.network.model import LinkKind, NodeKind
+from solver.table import Table
 
 _SHAPES = {"pipes": "LineString", "nodes": "Point"}  # by layer
 

@@ -24,8 +24,8 @@ from launch.present.letters import (
     in_drawing_order,
     joined,
 )
-from launch.present.tables import Cell
 from launch.present.wording import Wording
+from solver.table import Cell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,6 @@ from launch.present.language import translated_label
 from launch.present.layout import layout
 from launch.present.wording import Wording
 from launch.results.design import Design
-from launch.results.emergencies import built_links
 from launch.results.works import PlacedWorks
 from solver.decisions.decision import Work
 from solver.network.model import LinkKind
@@ -65,7 +64,7 @@ class SitePlan:
         self.design, self.network = design, design.network
         self.points, self.paths, self.schematic = layout(self.network, true_pipes)
         links, (self._no_node, spares) = self.network.links, design.absent
-        self.links = np.flatnonzero(built_links(design)).tolist()
+        self.links = np.flatnonzero(design.built.is_built).tolist()
         self.equipment = PlacedWorks.of(design)
         self.new_sources = {
             k: x for k, x in self.equipment.nodes.items() if self.network.is_source[k]

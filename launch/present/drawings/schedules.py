@@ -1,46 +1,45 @@
 """The tables of the calculation report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from reportlab.platypus import Flowable
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, Spacer
 
 from launch.present.drawings.paper import heading, picture, table, text
 from launch.present.figures import duty_figure
 from launch.present.language import translated, translated_label
-from launch.present.maps import emergency_figure
-from launch.present.tables import (
-    Cell,
-    bill_of_quantities,
-    emergency_table,
-    equipment_table,
-    with_total,
-    work,
-)
+from launch.present.maps import marked_figure
+from launch.present.tables import bill_of_quantities, equipment_table, with_total, work
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
-from launch.results.emergencies import emergencies
-from launch.results.limits import tightest_limits
+from solver.analyses.limits import limit_name
 from solver.analyses.steady.tapering import peak_case
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.pipes import Lay
+from solver.messages import Message
 from solver.network.units import ABSURD_PRESSURE
+from solver.table import Cell
+
+
+def _digits(column: Sequence[Cell]) -> int | None:
+    """None for text."""
+    if any(isinstance(cell, str) for cell in column):
+        return None
+    return 2 if any(isinstance(cell, float) for cell in column) else 0
 
 
 class Schedules:
     def __init__(self, design: Design) -> None:
         self._design, self._network, self._words = design, design.network, Wording()
-        self._case = peak_case(design.study.steady.cases)
-        self._solution, self._demand = design.solution, design.study.steady.demand[self._case]
+        self._case = peak_case(design.study.base.cases)
+        self._solution, self._demand = design.solution, design.study.base.demand[self._case]
         self._when = self._words.say("figures_of_case", name=design.study.load_cases[self._case])
-        if (period := design.study.sizing.period) and design.history.frames:
-            schedule, frames = period.period.schedule, design.history.frames
-            intervals = np.array([schedule.interval(round(3600 * hour)) for hour in frames])
-            demands = schedule.demand(intervals, len(self._demand))
-            peak = int(demands.clip(0).sum(axis=1).argmax())
-            self._case, hour, self._demand = 0, [*frames][peak], demands[peak]
-            self._solution = design.solution.stack([frames[hour]])
+        if frames := design.normal.frames():
+            self._case = int(frames.demand.clip(0).sum(axis=1).argmax())
+            self._solution, self._demand = frames.solution, frames.demand[self._case]
+            hour = frames.hours[self._case]
             self._when = self._words.say("figures_of_hour", hour=round(hour, 2))
 
     def _table(
@@ -50,15 +49,16 @@ class Schedules:
 
     def limits(self) -> Iterator[Flowable]:
         say, rows = self._words.say, []
-        for row in tightest_limits(self._design):
-            case = say(f"case_{row.kind.replace(' ', '_')}", id=row.case)
-            case += f" {say('at_hour', hour=round(row.hour, 2))}" if row.hour is not None else ""
+        for row in (margin for x in self._design.assessments for margin in x.margins()):
+            case = translated(row.case.at(row.hour))
             figures = (
                 [row.value, row.bound, row.spare]
                 if row.spare > ABSURD_PRESSURE
                 else [say("no_water"), row.bound, None]
             )
-            rows.append([say(row.limit), row.element, case, *figures, translated(row.unit)])
+            rows.append(
+                [translated(limit_name(row.limit)), row.id, case, *figures, translated(row.unit)]
+            )
         yield from heading(say("limits_at_worst"))
         yield self._table(
             {
@@ -119,14 +119,9 @@ class Schedules:
         )
 
     def _lowest(self) -> Floats:
-        design, period = self._design, self._design.study.sizing.period
-        lowest = np.fmin.reduce(design.pressure)
-        if period and (least := design.history.least.get("min_pressure")):
-            limit = period.limits.general.min_pressure
-            lowest = np.fmin(
-                lowest, np.where(np.isfinite(limit), least.spare, np.nan) + np.nan_to_num(limit)
-            )
-        return lowest
+        return np.fmin.reduce(
+            [row for x in self._design.assessments for row in x.usual_pressures()]
+        )
 
     def junctions(self) -> Iterator[Flowable]:
         network, design, head = self._network, self._design, self._solution.head[self._case]
@@ -156,24 +151,21 @@ class Schedules:
             columns, [[network.nodes.ids[k], *plain_numbers(figures[k])] for k in shown]
         )
 
-    def emergencies(self) -> Iterator[Flowable]:
-        phrases = {"critical_junction": "critical", "pressure_margin": "low_margin"}
-        for name, family in emergencies(self._design).items():
-            columns, rows, *_ = emergency_table(family)
-            digits = {
-                "hydrant": None,
-                "link": None,
-                "critical_junction": None,
-                "missed": None,
-                "junctions_cut_off": 0,
-            }
-            yield from heading(f"{self._words.say('emergencies')}: {name}")
-            yield picture(emergency_figure(self._design, name, family))
-            worded = [
-                [*row[:-1], ", ".join(map(self._words.say, event["missed"]))]
-                for row, event in zip(rows, family["events"], strict=True)
+    def analyses(self) -> Iterator[Flowable]:
+        """The tables that each supplies."""
+        for supplied in (x for assessment in self._design.assessments for x in assessment.tables()):
+            if supplied.title:
+                yield from heading(translated(supplied.title))
+            else:
+                yield Spacer(0, 4 * mm)
+            if supplied.marks:
+                yield picture(marked_figure(self._design, supplied.marks))
+            rows = [
+                [translated(x) if isinstance(x, Message) else x for x in row]
+                for row in supplied.rows
             ]
-            yield self._table({phrases.get(x, x): digits.get(x, 2) for x in columns}, worded)
+            digits = [*map(_digits, zip(*rows, strict=True))]
+            yield table([*map(self._words.column, supplied.columns)], rows, digits)
 
     def equipment(self) -> Iterator[Flowable]:
         if self._design.built.equipment:

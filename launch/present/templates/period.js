@@ -23,15 +23,15 @@ function showCourses(period, hour) {
   });
 }
 
-function showEnergy({ pumps, demand_charge: charge }) {
+function showEnergy({ pumps, demand_charge: charge, lifetime }) {
   const rows = Object.entries(pumps).map(([id, pump]) => [id, extent(pump.power_kw)[1], pump.energy_kwh, pump.cost]);
   if (charge) rows.push([say("demand_charge"), null, null, charge]);
   const sum = (k) => rows.reduce((total, row) => total + row[k], 0);
   const cell = (title, k, digits, times = 1) => ({ title, digits, value: (row) => (row[k] === null ? null : times * row[k]) });
   drawEnergy(
-    [{ title: "pump", value: ([id]) => id }, cell("peak_kw", 1, 1), cell("period_kwh", 2, 1), cell("period_cost", 3, 2), cell("lifetime_cost", 3, 0, data.lifetime)],
+    [{ title: "pump", value: ([id]) => id }, cell("peak_kw", 1, 1), cell("period_kwh", 2, 1), cell("period_cost", 3, 2), cell("lifetime_cost", 3, 0, lifetime)],
     rows,
-    [say("total"), "", sum(2), sum(3), sum(3) * data.lifetime],
+    [say("total"), "", sum(2), sum(3), sum(3) * lifetime],
   );
 }
 

@@ -23,7 +23,7 @@ function showElements(figures, original) {
     Object.entries(named)
       .filter(([, value]) => rows.some((k) => Number.isFinite(value(k))))
       .map(([title, value]) => ({ title, value, digits: 2, margin: true }));
-  const holds = chosen.holdSentences?.[language] ?? [];
+  const holds = (chosen.holdSentences ?? []).map(told);
   byId("holds-hint").hidden = data.sized.every((link) => chosen.holds?.[link] !== undefined);
   drawPipes([
     from("pipe", network.links), from("length", data.length, 1),

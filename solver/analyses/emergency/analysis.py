@@ -1,90 +1,51 @@
 """A family of emergencies: judged by our own solver, and confirmed by EPANET."""
 
-from collections.abc import Collection
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, Verdicts
-from solver.analyses.checks import Check, Checks
-from solver.analyses.emergency.cases import solve_cases
-from solver.analyses.emergency.family import Family
+from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, ManyCases
+from solver.analyses.emergency.assessment import EmergencyAssessment
+from solver.analyses.emergency.case_solver import CaseSolver
+from solver.analyses.emergency.family import FIRE, Family
+from solver.analyses.emergency.fire_flow import available_flows
 from solver.analyses.emergency.guide import EmergencyGuide
-from solver.analyses.emergency.outcomes import Outcomes, replay_cases
-from solver.analyses.emergency.tables import (
-    JOB,
-    CaseSlopes,
-    EmergencyModel,
-    EmergencyWorkspace,
-    WorstStep,
-    build_model,
-)
-from solver.analyses.emergency.wording import breaches
-from solver.analyses.limits import CHECK_TOLERANCE
-from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
-from solver.arrays import Floats, Ints, Records
+from solver.analyses.emergency.holds import Threats, hold_in
+from solver.analyses.emergency.model import build_model
+from solver.analyses.emergency.outcomes import replay_cases
+from solver.analyses.guidance import Guide
+from solver.analyses.margin import Hold
+from solver.arrays import Flags, Floats, Ints
 from solver.compiled.lanes import LANES
-from solver.compiled.packed import Unpickled, packed
-from solver.decisions.choices import GENE, Choices
+from solver.decisions.choices import Choices
+from solver.errors import listing
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
+from solver.hydraulics.settings import Attribute
+from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
 
-_MOST_JOBS = 200_000  # in one call
-_KEPT_OUTCOMES = 32
 _MOST_OPEN = 32  # projects of EPANET, for each family
 _USUALLY_SOLVED = 8  # cases in a step of a walk, with its share of the walk's start and its check
+_TRIED_FIRST = LANES, 8 * LANES  # cases, of those that a smaller pipe threatens
 
 
-class CaseSolver:
-    """Our own solver on the cases of a model. `rows` solutions may be kept, to start from."""
-
-    def __init__(self, model: EmergencyModel, genes: int, rows: int = 0) -> None:
-        self._flow, self._links = model.flow, len(model.simulation.system.topology.start)
-        work = EmergencyWorkspace.empty(model, genes, rows)
-        self._packed = packed(model), packed(work), packed(CaseSlopes.empty(work, wanted=False))
-
-    def jobs(self, designs: Ints, cases: Ints) -> Records:
-        """One for each pair of a design's number and a case, with the study's own fire."""
-        jobs = np.zeros(len(cases), JOB)
-        jobs["source"], jobs["case"], jobs["row"] = designs, cases, -1
-        jobs["flow"] = self._flow[cases % len(self._flow)]
-        return jobs
-
-    def solve(self, designs: Ints, jobs: Records, losses: Floats | None = None) -> WorstStep:
-        """By job. `losses` is (job, the system's link), to be filled."""
-        out = np.empty((len(jobs), len(WorstStep._fields)))
-        losses = np.empty((0, self._links), np.float32) if losses is None else losses
-        solve_cases(*self._packed, np.ascontiguousarray(designs, GENE), jobs, out, losses)
-        return WorstStep(*out.T)
-
-    def solve_all(self, designs: Ints, cases: Ints) -> WorstStep:
-        """By (design, case)."""
-        parts = [np.empty((len(WorstStep._fields), 0))]
-        count = max(_MOST_JOBS // max(len(cases), 1) // LANES, 1) * LANES
-        for first in range(0, max(len(designs), 1), count):
-            batch = designs[first : first + count]
-            jobs = self.jobs(np.arange(len(batch)).repeat(len(cases)), np.tile(cases, len(batch)))
-            parts.append(np.array(self.solve(batch, jobs)))
-        return WorstStep(
-            *np.hstack(parts).reshape(len(WorstStep._fields), len(designs), len(cases))
-        )
-
-
-class Emergencies(Unpickled):
-    """An `Analysis`. Its guide follows only the cases that it is told are active."""
-
+class Emergencies(ManyCases):
+    name = message("fires or outages")
+    slopes = (Attribute.PIPE,)
     loose_tolerance = 0.05
 
     def __init__(
         self, choices: Choices, friction: Friction, family: Family, use_epanet: bool = False
     ) -> None:
-        self.choices, self.friction, self.family = choices, friction, family
-        self.network, self.use_epanet = choices.network, use_epanet
+        super().__init__(choices, friction)
+        self.family, self.use_epanet, self.all_cases = family, use_epanet, np.arange(family.cases)
+        self.case_limits, self.events = [family.limits], {family.kind: family.events}
+        self.events_vary = self._optional_links > 0
         self.model, self.places = build_model(family, choices, friction)
-        self.all_cases = np.arange(family.cases)
-        self.tolerance = PERIOD_TOLERANCE if family.period else CHECK_TOLERANCE
         system, lead_up = self.model.simulation.system, family.period.steps if family.period else 1
         links = len(system.topology.start)
         self.link_solves = links * lead_up
@@ -95,67 +56,133 @@ class Emergencies(Unpickled):
         switching = len(system.devices.rows) or self.network.links.controlled.any()
         self.fallible = bool(switching) and not use_epanet
 
+    @property
+    def _optional_links(self) -> int:
+        """How many of its events are outages of links that a design may leave unbuilt."""
+        if self.family.kind == FIRE:
+            return 0
+        return int(
+            (self.choices.optional | self.choices.original.absent)[self.family.elements].sum()
+        )
+
     @cached_property
     def solver(self) -> CaseSolver:
         return CaseSolver(self.model, len(self.choices.count))
 
     @cached_property
-    def _epanet(self) -> Replay:
+    def epanet(self) -> Replay:
         return Replay(self.friction, _MOST_OPEN)
 
-    def solve_in_epanet(self, built: AsBuilt, cases: Ints) -> Outcomes:
-        return replay_cases(self._epanet, self.family, built, cases)
-
-    @cached_property
-    def checks(self) -> Checks:
-        return Checks(self._check)
-
-    @cached_property
-    def _kept(self) -> dict[object, Outcomes]:
-        return {}
-
-    def outcomes(self, settings: AsBuilt) -> Outcomes:
-        """Of every case, by EPANET. The first few are kept, for the report to ask for again."""
-        key = settings.key
-        found = self._kept.get(key) or self.solve_in_epanet(settings, self.all_cases)
-        if len(self._kept) < _KEPT_OUTCOMES:
-            self._kept[key] = found
-        return found
+    def replay(self, built: AsBuilt) -> EmergencyAssessment:
+        outcomes = replay_cases(self.epanet, self.family, built, self.all_cases)
+        return EmergencyAssessment(self.family, self.friction, built, outcomes)
 
     def no_worse_than_today(self) -> "Emergencies":
         """With each element's worst value today for its limit, if it misses the limit today."""
-        limits = self.family.limits
-        if not limits.no_worse:
+        if not (limits := self.family.limits).no_worse:
             return self
-        limits = limits.loosened(self.outcomes(self.choices.original).least)
-        family = replace(self.family, limits=limits)
+        today = self.replay(self.choices.original).outcomes
+        family = replace(self.family, limits=limits.loosened(today.least))
         return Emergencies(self.choices, self.friction, family, self.use_epanet)
 
-    def _check(self, design: Ints) -> Check:
-        found = self.outcomes(self.choices.as_built(design))
-        lowest = float(np.fmin.reduce(found.lowest, initial=np.inf))
-        violation = float(found.violation(self.tolerance).sum())
-        return Check(violation, 0.0, lowest, found.spare.min(axis=0).tolist())
-
-    def by_epanet(self, designs: Ints, cases: Ints) -> Floats:
-        """(design, case) violations."""
-        found = (self.solve_in_epanet(self.choices.as_built(x), cases) for x in designs)
-        return np.reshape([x.violation(self.tolerance) for x in found], (len(designs), len(cases)))
+    def violations_in_epanet(self, designs: Ints, cases: Ints) -> Floats:
+        found = (
+            replay_cases(self.epanet, self.family, x, cases)
+            for x in map(self.choices.as_built, designs)
+        )
+        violations = [outcomes.violation(self.family.tolerance) for outcomes in found]
+        return np.reshape(violations, (len(designs), len(cases)))
 
     def violations(self, designs: Ints, cases: Ints) -> Floats:
-        """(design, case), by the study's engine."""
         if self.use_epanet:
-            return self.by_epanet(designs, cases)
+            return self.violations_in_epanet(designs, cases)
         return self.solver.solve_all(designs, cases).violation
 
-    def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
-        return Verdicts(self.violations(designs, self.all_cases).sum(axis=1), {})
+    def worth_activating(self, violations: Floats) -> Floats:
+        """Each event counts only at its worst time."""
+        by_start = violations.reshape(len(violations), len(self.family.starts), self.family.events)
+        is_worst = np.arange(by_start.shape[1])[:, None] == by_start.argmax(axis=1)[:, None]
+        return np.where(is_worst, by_start, 0.0).reshape(violations.shape)
 
-    def confirm(self, designs: Ints) -> Floats:
-        return self.checks.violation(designs)
+    def point_slack(self, designs: Ints) -> Floats:
+        return self.solver.solve_all(designs, self.all_cases).spare
 
-    def breaches(self, settings: AsBuilt) -> list[str]:
-        return breaches(self.family, self.outcomes(settings), self.tolerance)
-
-    def guide(self, order: Ints, wanted: Collection[str]) -> EmergencyGuide:
+    def guide(self, order: Ints, weighed: Sequence[str]) -> EmergencyGuide:
         return EmergencyGuide.of(self.model, self.friction, order, self.family.cases)
+
+    def follow(self, guide: Guide, cases: Ints) -> None:
+        tracked = cast(EmergencyGuide, guide).tracked
+        cases = np.sort(cases[: len(tracked.binding)])
+        tracked.active[: 1 + len(cases)], tracked.binding[:] = np.r_[len(cases), cases], 0
+
+    def binding(self, guide: Guide) -> Ints:
+        tracked = cast(EmergencyGuide, guide).tracked
+        return tracked.active[1:][tracked.binding > 0]
+
+    def usable_options(self) -> Iterator[tuple[int, Flags]]:
+        """All but the lack of a duplicate that an outage needs."""
+        for link in self.family.needed_duplicates(self.choices.optional):
+            yield link, self.choices.variants.diameter[link] > 0
+
+    @cached_property
+    def _latest_threats(self) -> dict[bytes, Threats]:
+        return {}
+
+    def _threats(self, design: Ints) -> Threats:
+        latest = self._latest_threats
+        if (key := design.tobytes()) not in latest:
+            latest.clear()
+            latest[key] = Threats(self.family, self.model, self.solver, self.friction, design)
+        return latest[key]
+
+    def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:
+        found: list[Hold | None] = [None] * len(trials)
+        work = 0
+        for number, trial in enumerate(trials):
+            for cases in filter(len, np.split(self._threats(design).cases(trial), _TRIED_FIRST)):
+                worst = np.array(self.solver.solve_all(trial[None], cases))[:, 0]
+                work += self.link_solves + self.work * len(cases) // self.family.cases
+                if worst[1].any():
+                    k, built = worst[0].argmin(), self.choices.as_built(trial)
+                    found[number] = hold_in(
+                        self.family, self.places, int(cases[k]), worst[:, k], built
+                    )
+                    break
+        return found, work
+
+    def assumptions(self, built: AsBuilt | None) -> Iterator[str]:
+        if built is not None:
+            yield self.family.in_words(int(self.family.possible_events(built).sum()))
+        elif count := self._optional_links:
+            optional = message(
+                "Of these links, those that a design may leave unbuilt ({count:,}) count only if "
+                "it builds them.",
+                count=count,
+            )
+            yield joined(" ", [self.family.in_words(self.family.events), optional])
+        else:
+            yield self.family.in_words(self.family.events)
+
+    def beyond_largest(self) -> Iterator[str]:
+        """The hydrants that cannot have their fire flow."""
+        family, largest = self.family, self.choices.largest
+        if family.kind != FIRE or self.choices.equipment:
+            return
+        failed = (
+            self.violations(largest[None], self.all_cases).reshape(-1, family.events).any(axis=0)
+        )
+        if not failed.any():
+            return
+        flows = available_flows(family, self.friction, self.choices.as_built(largest))
+        flows = np.floor(1e4 * flows.reshape(-1, family.events).min(axis=0)) / 10
+        events = np.flatnonzero(failed & (flows < 1000 * family.flow))
+        each = [
+            f"{family.element_id(k)} ({flows[k]:g} of {1000 * family.flow[k]:g} L/s)"
+            for k in events[np.argsort(flows[events], kind="stable")].tolist()
+        ]
+        if each:
+            yield (
+                f"Even with every pipe at its largest, hydrant {listing(each, 20)} cannot have its "
+                "fire flow within the limits. Give it a flow of its own under [[fire]], or leave "
+                "it out of the hydrants."
+            )

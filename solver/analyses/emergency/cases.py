@@ -3,9 +3,9 @@
 import math
 
 from solver.analyses.bounds import read_scales
+from solver.analyses.emergency.model import NO_LINK, CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.emergency.normal import run_normally
 from solver.analyses.emergency.spares import linearise, observe
-from solver.analyses.emergency.tables import NO_LINK, CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.arrays import Floats, Ints, Record, Records
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, Mask, add, every, larger, load, some, store, where

@@ -7,10 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.limits import Limits
+from solver.analyses.assumptions import (
+    case_in_words,
+    demand_in_words,
+    hour_in_words,
+    limits_in_words,
+    span,
+)
+from solver.analyses.limits import CHECK_TOLERANCE, Limits
+from solver.analyses.margin import Case
+from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import at_hour
 from solver.hydraulics.replay import Scenario
+from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import cut_off
@@ -43,6 +53,11 @@ class Family:
     @property
     def name(self) -> str:
         return self.shared.name
+
+    @property
+    def tolerance(self) -> float:
+        """By which EPANET may show a limit missed, and still confirm a design."""
+        return PERIOD_TOLERANCE if self.period else CHECK_TOLERANCE
 
     @property
     def events(self) -> int:
@@ -119,13 +134,57 @@ class Family:
         of = self.network.nodes if self.kind == FIRE else self.network.links
         return of.ids[self.elements[event]]
 
+    def event_case(self, event: int) -> Case:
+        name = self.element_id(event)
+        if self.kind == FIRE:
+            return Case(FIRE, name, message("the fire at {id}", id=name))
+        return Case(OUTAGE, name, message("the outage of {id}", id=name))
+
+    def possible_events(self, built: AsBuilt) -> Flags:
+        """(event) every fire, and the outages of those links that a design has."""
+        return np.ones(self.events, bool) if self.kind == FIRE else built.is_built[self.elements]
+
     def hour(self, case: int) -> float:
         return self.starts[case // self.events] / 3600 if self.period else self.shared.hour
 
     def case_name(self, case: int) -> str:
         """Such as "the fire at J17"."""
         event = case % self.events
-        what = f"the outage of {self.network.link_name(self.elements[event])}" * (self.kind != FIRE)
-        timed = self.period is not None or self.shared.hour > 0
-        when = f" {at_hour(self.hour(case))}" * timed
-        return (what or f"the fire at {self.element_id(event)}") + when
+        what = self.event_case(event).words
+        if self.kind == OUTAGE:
+            what = message("the outage of {id}", id=self.network.link_name(self.elements[event]))
+        is_timed = self.period is not None or self.shared.hour > 0
+        return joined(" ", [what, at_hour(self.hour(case))]) if is_timed else what
+
+    def in_words(self, count: int) -> str:
+        """As an assumption, for so many of its events."""
+        terms = [] if self.period else [demand_in_words(self.conditions.demand.sum())]
+        terms += case_in_words(self.network, replace(self.shared, hour=0.0))
+        if len(self.starts) > 1:
+            terms.append(
+                message(
+                    "at each of {count:,} times in the period, from each design's own tank levels",
+                    count=len(self.starts),
+                )
+            )
+        elif hour := self.hour(0):
+            terms.append(hour_in_words(hour, self.period is not None))
+        if self.duration:
+            terms.append(message("for {hours} h", hours=self.duration / 3600))
+        parts = {
+            "name": self.name,
+            "count": count,
+            "terms": joined(", ", terms),
+            "limits": limits_in_words(self.limits),
+        }
+        if self.kind == OUTAGE:
+            return message(
+                'Outages "{name}", of one link at a time, {count:,} in all ({terms}): {limits}.',
+                **parts,
+            )
+        return message(
+            'Fires "{name}", of {flow} L/s at one hydrant at a time, {count:,} in all ({terms}): '
+            "{limits}.",
+            flow=span(1000 * self.flow),
+            **parts,
+        )

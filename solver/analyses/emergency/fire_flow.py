@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from solver.analyses.emergency.analysis import CaseSolver, Emergencies
-from solver.analyses.emergency.tables import build_model
+from solver.analyses.emergency.case_solver import CaseSolver
+from solver.analyses.emergency.family import Family
+from solver.analyses.emergency.model import build_model
 from solver.arrays import Floats
 from solver.decisions.choices import GENE, Choices
+from solver.hydraulics.headloss import Friction
 from solver.network.as_built import AsBuilt
 
 _CLOSE = 5e-4  # of a flow
@@ -25,17 +27,17 @@ def _next_try(tried: Floats, usage: Floats, power: Floats, ends: Floats, halve: 
     return np.where(outside, instead, guess)
 
 
-def available_flows(analysis: Emergencies, settings: AsBuilt) -> Floats:
+def available_flows(family: Family, friction: Friction, built: AsBuilt) -> Floats:
     """(case) m³/s, by our own solver. Zero if a limit is missed with no fire at all.
 
     The share of its spare that a limit loses goes nearly as a power of the flow, so the secant
     method on their logarithms needs only three or four solves.
     """
-    family = analysis.family.of_design(settings)
-    given = Choices.none(settings)
-    solver = CaseSolver(build_model(family, given, analysis.friction)[0], 0, family.cases)
+    family = family.of_design(built)
+    given = Choices.none(built)
+    solver = CaseSolver(build_model(family, given, friction)[0], 0, family.cases)
     design, found = np.empty((1, 0), GENE), np.zeros(family.cases)
-    jobs = solver.jobs(np.zeros(family.cases, int), analysis.all_cases)
+    jobs = solver.jobs(np.zeros(family.cases, int), np.arange(family.cases))
     jobs["row"], tried = jobs["case"], np.log(jobs["flow"])
     ends, before = np.full((2, len(jobs)), [[-np.inf], [np.inf]]), np.full((2, len(jobs)), np.nan)
     for number in range(80):

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.analyses import guidance
 from solver.analyses.emergency.cases import solve_jobs
+from solver.analyses.emergency.model import CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.emergency.normal import run_normally
-from solver.analyses.emergency.tables import CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.emergency.tracking import (
     Tracked,
     follow_move,

@@ -1,6 +1,6 @@
 """Normal operation of the designs in the lanes, up to each time at which an emergency starts."""
 
-from solver.analyses.emergency.tables import EmergencyModel, EmergencyWorkspace, Moments
+from solver.analyses.emergency.model import EmergencyModel, EmergencyWorkspace, Moments
 from solver.compiled.kernel import as_int, kernel
 from solver.compiled.lanes import add, load, some, store, where
 from solver.compiled.rows import keep_rows

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.checks import SpareReader
 from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.limits import KINDS
+from solver.analyses.spare_reader import SpareReader
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError
 from solver.hydraulics.replay import Replay, Scenario, Step

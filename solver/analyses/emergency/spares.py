@@ -9,7 +9,7 @@ from solver.analyses.bounds import (
     share_of_maximum,
     velocity_shortfall,
 )
-from solver.analyses.emergency.tables import (
+from solver.analyses.emergency.model import (
     CaseSlopes,
     EmergencyModel,
     EmergencyWorkspace,

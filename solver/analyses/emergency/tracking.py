@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.emergency.cases import UNBALANCED
-from solver.analyses.emergency.tables import CaseSlopes, EmergencyModel, EmergencyWorkspace
+from solver.analyses.emergency.model import CaseSlopes, EmergencyModel, EmergencyWorkspace
 from solver.analyses.resizing import AT_LIMIT, Resizing
 from solver.arrays import Ints, Record, Records
 from solver.compiled.kernel import as_int, inlined, kernel

@@ -1,53 +1,61 @@
 """A period: judged by our own simulation, and confirmed by EPANET's."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, Analysis, Verdicts
+from solver.analyses.assessment import Assessment, Check
 from solver.analyses.bounds import SLACK, Bounds
-from solver.analyses.checks import Check, Checks
 from solver.analyses.guidance import EXACT
 from solver.analyses.limits import KINDS
+from solver.analyses.margin import RULE, Case, Hold
 from solver.analyses.period.adjoint import Response, Sweep
+from solver.analyses.period.assessment import PeriodAssessment, TransferAssessment
 from solver.analyses.period.batch import PeriodWorkspace, judge_batch
 from solver.analyses.period.envelope import STARTER, TRANSFER, PeriodModel
 from solver.analyses.period.guide import PeriodGuide
 from solver.analyses.period.history import History, replay_period
+from solver.analyses.period.impossibilities import impossibilities
 from solver.analyses.period.limits import PeriodLimits
-from solver.analyses.period.margins import breaches
 from solver.analyses.period.today import admitting
 from solver.analyses.raising import Raising
 from solver.analyses.resizing import Resizing
-from solver.arrays import Floats, Ints, floats
+from solver.arrays import Flags, Floats, Ints, floats
 from solver.compiled.lanes import LANES, lane_array
-from solver.compiled.packed import Unpickled, packed
+from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
 from solver.hydraulics.devices import device_links, records
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.parallels import merged
-from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.replay import Accuracy, Replay
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.settings import Attribute
 from solver.hydraulics.system import Variants
+from solver.messages import message
 from solver.network.as_built import AsBuilt
-from solver.network.conditions import Conditions
+from solver.network.conditions import Conditions, read_conditions
 from solver.network.period import Period
 from solver.simulation.numbering import Numbering
 from solver.simulation.stepping import build_simulation, most_steps
 from solver.terms import ENERGY
 
 _YEAR = 8760  # hours
-_MOST_HISTORIES, _MOST_KEPT_LINKS = 40, 50_000
+_MOST_KEPT, _MOST_KEPT_LINKS = 40, 50_000
 _OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
 
-class PeriodAnalysis(Unpickled):
-    """An `Analysis`. `start` is the state at time zero."""
+class PeriodAnalysis(Analysis):
+    """`start` is the state at time zero.
 
+    A period of no length only limits transfers. One whose limits hold `only_at_end` leads up to a
+    load case, which EPANET confirms among the load cases.
+    """
+
+    name = message("a period or a transfer")
     loose_tolerance = EXACT
 
     def __init__(
@@ -59,9 +67,17 @@ class PeriodAnalysis(Unpickled):
         limits: PeriodLimits,
         use_epanet: bool = False,
     ) -> None:
-        self.choices, self.friction, self.period, self.limits = choices, friction, period, limits
-        self.network, self.start, self.use_epanet = choices.network, start, use_epanet
-        self.is_priced = period.tariff.is_priced and period.seconds > 0 and not limits.only_at_end
+        super().__init__(choices, friction, period.steps)
+        self.period, self.limits, self.start, self.use_epanet = period, limits, start, use_epanet
+        self.hours = 0.0 if limits.only_at_end else period.hours
+        self.case_limits = [limits.general] if self.hours else []
+        self.is_priced = period.tariff.is_priced and self.hours > 0
+        self.measures = [ENERGY.name] if self.is_priced else []
+        # Lifting has no slopes for the height of its source.
+        self.slopes = (
+            [Attribute.PIPE] if period.tariff.lifts else [Attribute.PIPE, Attribute.RAISED]
+        )
+        self.most_kept = min(_MOST_KEPT, math.ceil(_MOST_KEPT_LINKS / len(self.network.links.ids)))
         self.lifetime = _YEAR / period.hours * choices.maintenance.annuity if self.is_priced else 0
         overdrawn = limits.min_level > [tank.lowest for tank in period.schedule.tanks]
         simulation, self.places = build_simulation(
@@ -73,12 +89,11 @@ class PeriodAnalysis(Unpickled):
         )
         floor = self.network.nodes.elevation[self.network.tanks] - SLACK
         transfers = [
-            own._asdict()
-            | {
-                "link": places.link[0, own.link],
-                "direction": own.direction * places.sign[0, own.link],
-            }
-            for own in limits.transfers
+            transfer._replace(
+                link=places.link[0, transfer.link],
+                direction=transfer.direction * places.sign[0, transfer.link],
+            )._asdict()
+            for transfer in limits.transfers
         ]
         device = Numbering.of(self.network, system, places).device
         starters = [{"device": device(k), "most": most} for k, most in limits.most_starts.items()]
@@ -99,13 +114,12 @@ class PeriodAnalysis(Unpickled):
         if limits.general.no_worse:  # it is run as saved too, which takes a project of its own
             self.replay_work = 2 * self.replay_work + _OPENING * len(self.network.links.ids)
         self.limits_as_saved: PeriodLimits | None = None  # if it is checked in that way too
-        self.todays_peaks: Peaks | None = None  # if its values are limits
 
     def _variants(self) -> Variants:
         period, limits, variants = self.period, self.limits, self.choices.variants
         apart = device_links(self.network, self.start) | (period.case.roughness is not None)
-        apart[[*period.timed_links, *(own.link for own in limits.transfers)]] = True
-        apart[[fit.element for fit in variants.settings_of(Attribute.LEVEL)]] = True
+        apart[[*period.timed_links, *(transfer.link for transfer in limits.transfers)]] = True
+        apart[[level.element for level in variants.settings_of(Attribute.LEVEL)]] = True
         for name in (name for name, kind in KINDS.items() if kind.element == "pipe"):
             apart |= np.isfinite(getattr(limits.general, name))
         return merged(self.network, variants, self.friction, apart)
@@ -118,10 +132,6 @@ class PeriodAnalysis(Unpickled):
     def _packed(self) -> tuple[PeriodModel, PeriodWorkspace]:
         return packed(self.model), packed(self._work)
 
-    @cached_property
-    def _epanet(self) -> Replay:
-        return Replay(self.friction)
-
     def simulate_in_epanet(
         self, built: AsBuilt, accuracy: Accuracy = Accuracy.FINE, in_full: bool = False
     ) -> History:
@@ -129,26 +139,43 @@ class PeriodAnalysis(Unpickled):
         if accuracy is Accuracy.AS_SAVED:
             limits = self.limits_as_saved or limits
         # A limit that is today's value leaves no room for what earlier designs left in a project.
-        replay = Replay(self.friction) if limits.general.no_worse else self._epanet
+        replay = Replay(self.friction) if limits.general.no_worse else self.epanet
         period = self.period.in_network(built.network) if in_full else self.period
         return replay_period(replay, built, period, limits.of_design(built), accuracy, in_full)
 
-    @cached_property
-    def checks(self) -> Checks:
-        return Checks(self._check)
+    def second_accuracy(self, built: AsBuilt) -> Accuracy | None:
+        """A design must not hold only by a lucky rounding, where its limits leave it no room.
 
-    def todays_histories(self) -> tuple[History, History]:
-        """Of the file's own pipes: finely, and as the file is saved."""
-        pipes = self.choices.original
-        return self.simulate_in_epanet(pipes, in_full=True), self.simulate_in_epanet(
-            pipes, Accuracy.AS_SAVED
-        )
+        That is where today's values are the limits, or the search chooses the controls.
+        """
+        today = self.choices.original
+        is_today = built.network is today.network and built.has_pipes_of(today)
+        if self.limits_as_saved and not is_today:
+            return Accuracy.AS_SAVED
+        return Accuracy.FILE if self.choices.variants.settings_of(Attribute.LEVEL) else None
+
+    def _assessed(self, built: AsBuilt, in_full: bool) -> Assessment:
+        if self.limits.only_at_end:
+            return Assessment()
+        if not self.hours:
+            return TransferAssessment(PeriodAssessment(self, built, in_full=False))
+        return PeriodAssessment(self, built, in_full)
+
+    def replay(self, built: AsBuilt) -> Assessment:
+        return self._assessed(built, in_full=True)
+
+    def _check(self, built: AsBuilt) -> Check:
+        return self._assessed(built, in_full=False).check()
 
     def no_worse_than_today(self) -> "PeriodAnalysis":
         """Each element has its worst value of today's period."""
         if self.limits.only_at_end or not self.limits.general.no_worse:
             return self
-        histories = self.todays_histories()
+        today = self.choices.original
+        histories = (
+            self.simulate_in_epanet(today, in_full=True),
+            self.simulate_in_epanet(today, Accuracy.AS_SAVED),
+        )
         fine, as_saved = (
             replace(
                 self.limits.loosened(history.spares),
@@ -169,79 +196,63 @@ class PeriodAnalysis(Unpickled):
             other.model = admitting(other.model, work)
         return other
 
-    def as_saved(self, pipes: AsBuilt) -> History | None:
-        """As a user's EPANET runs the export; None if that check is not asked for, or is known."""
-        today = self.choices.original
-        is_today = (
-            self.todays_peaks and pipes.network is today.network and pipes.has_pipes_of(today)
-        )
-        if is_today or not self.limits_as_saved:
-            return None
-        return self.simulate_in_epanet(pipes, Accuracy.AS_SAVED)
-
-    @cached_property
-    def _histories(self) -> dict[object, History]:
-        return {}
-
-    def history(self, pipes: AsBuilt) -> History:
-        """In full, by EPANET. The first few are kept, for the report to ask for again."""
-        key = pipes.key
-        history = self._histories.get(key) or self.simulate_in_epanet(pipes, in_full=True)
-        kept = len(self._histories) * len(pipes.diameter)
-        if len(self._histories) < _MOST_HISTORIES and kept < _MOST_KEPT_LINKS:
-            self._histories[key] = history
-        return history
-
-    def energy_cost(self, history: History) -> float:
-        """Its present worth over the years."""
-        _, cost, charge = history.energy(self.period)
-        return self.lifetime * (float(cost.sum()) + charge)
-
-    def _check(self, design: Ints) -> Check:
-        return self.check(design)[0]
-
-    def check(self, design: Ints, with_peaks: bool = False) -> tuple[Check, Peaks | None]:
-        """A design must not hold only by a lucky rounding, where its limits leave it no room.
-
-        That is where the search chooses the controls, or today's values are the limits.
-        """
-        pipes = self.choices.as_built(design)
-        history = self.history(pipes) if with_peaks else self.simulate_in_epanet(pipes)
-        violation = history.violation
-        if not violation and (as_saved := self.as_saved(pipes)):
-            violation = as_saved.violation
-        elif not violation and self.choices.variants.settings_of(Attribute.LEVEL):
-            violation = self.simulate_in_epanet(pipes, Accuracy.FILE).violation
-        least, low = history.spares, self.limits.general.min_pressure
-        limited = self.limits.general.watched(self.period.draws)
-        lowest = (least.get("min_pressure", low)[limited] + low[limited]).min(initial=np.inf)
-        spare = [least[name].min() if name in least else np.inf for name in KINDS]
-        return Check(violation, self.energy_cost(history), lowest, spare), history.peaks
-
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
-        out = np.zeros((2, len(designs)))
-        if not self.use_epanet:
-            judge_batch(*self._packed, designs, out)
-        elif not self.limits.only_at_end:
-            out[:] = self.checks.violation(designs), self.checks.energy_cost(designs)
+        if self.use_epanet:
+            return super().judge(designs, wanted)
+        judge_batch(*self._packed, designs, out := np.zeros((2, len(designs))))
         return Verdicts(out[0], {ENERGY.name: out[1]} if self.is_priced else {})
 
-    def confirm(self, designs: Ints) -> Floats:
-        """A load case at the end of a period is confirmed among the load cases."""
-        return np.zeros(len(designs)) if self.limits.only_at_end else self.checks.violation(designs)
+    def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:
+        """Our own simulation finds the designs that fail, and EPANET says how."""
+        found: list[Hold | None] = []
+        for trial, violation in zip(trials, self.judge(trials).violation, strict=True):
+            if not violation:
+                found.append(None)
+            elif self.limits.only_at_end:
+                found.append(Hold(RULE, case=Case.load_case(self.period.case.name)))
+            else:
+                found.append(self._assessed(self.choices.as_built(trial), in_full=False).hold())
+        held = len(found) - found.count(None)
+        return found, len(trials) * self.size + 10 * held * self.replay_work
 
-    def breaches(self, settings: AsBuilt) -> list[str]:
-        if self.limits.only_at_end:
-            return []
-        return self.describe(settings, self.simulate_in_epanet(settings))
+    @property
+    def customers(self) -> Flags:
+        return self.period.demand.max(axis=0) > 0
 
-    def describe(self, pipes: AsBuilt, history: History) -> list[str]:
-        """As `breaches`, from a history at hand."""
-        if missed := breaches(self.network, history):
-            return missed
-        if self.limits_as_saved and (as_saved := self.as_saved(pipes)):
-            missed = breaches(self.network, as_saved)
-        return [f"{line}, at the file's own accuracy" for line in missed]
+    def limit_keys(self) -> Iterator[str]:
+        yield from super().limit_keys()
+        yield from self.limits.set_keys()
+
+    def limits_as_today(self) -> Iterator[tuple[str, str]]:
+        yield from super().limits_as_today()
+        yield from self.limits.levels_as_today(self.network)
+
+    def assumptions(self, built: AsBuilt | None) -> Iterator[str]:
+        if self.hours:
+            yield message(
+                "The limits of the base case hold at every hydraulic step of {hours} hours.",
+                hours=self.hours,
+            )
+        yield from self.limits.in_words(self.network)
+        if self.is_priced and (charge := self.period.tariff.demand_charge):
+            yield message(
+                "The file's demand charge, {charge} per kW of the greatest power, is billed for "
+                "each day, as in EPANET.",
+                charge=charge,
+            )
+
+    def impossibilities(self) -> Iterable[str]:
+        return impossibilities(self.period, self.limits, self.start) if self.hours else ()
+
+    def heads_of(self, built: AsBuilt) -> tuple[Floats, Floats]:
+        """As `heads`, of any design, even one that the search could not make."""
+        period, start = self.period.in_network(built.network), self.start
+        if built.network is not self.network:
+            start = read_conditions(built.network, start.case)
+            start = start.with_open(np.flatnonzero(built.optional).tolist())
+        free = PeriodLimits.at_end(period, self.limits.general)
+        given = PeriodAnalysis(Choices.none(built), self.friction, period, start, free)
+        return given.heads(np.empty(0, GENE))
 
     def heads(self, design: Ints) -> tuple[Floats, Floats]:
         """By our own simulation: the time of each step, and (step, node) its heads."""
@@ -250,7 +261,13 @@ class PeriodAnalysis(Unpickled):
         rows = work.heads[np.isfinite(work.heads[:, 0])]
         return rows[:, 0], rows[:, 1 + self.places.node[0]]
 
-    def slack(self, designs: Ints) -> tuple[Floats, Floats]:
+    def point_slack(self, designs: Ints) -> Floats:
+        return self._slack(designs)[0]
+
+    def link_slack(self, designs: Ints) -> Floats:
+        return self._slack(designs)[1]
+
+    def _slack(self, designs: Ints) -> tuple[Floats, Floats]:
         """(design, limit) metres to spare at junctions and tanks, and (design, link) shares."""
         envelope, points, links = self._work.envelope, [], []
         at_points = envelope.low, envelope.high, envelope.level, envelope.flow
@@ -266,7 +283,7 @@ class PeriodAnalysis(Unpickled):
         every = np.concatenate(points)
         return every[:, np.isfinite(every).any(axis=0)], np.concatenate(links)
 
-    def guide(self, order: Ints, wanted: Collection[str]) -> PeriodGuide:
+    def guide(self, order: Ints, wanted: Sequence[str]) -> PeriodGuide:
         model = self.model
         rounds = self.period.steps + max(self.period.steps // 2, 400)
         work = PeriodWorkspace.empty(model, len(order), taped=rounds)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.checks import SpareReader
 from solver.analyses.period.limits import LEVEL_WEIGHT, TOLERANCE, TRANSFER_WEIGHT, PeriodLimits
+from solver.analyses.spare_reader import SpareReader
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.hydraulics.lifting import lifting_powers

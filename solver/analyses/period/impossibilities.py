@@ -4,22 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.analyses.period.analysis import PeriodAnalysis
+from solver.analyses.period.limits import PeriodLimits
+from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, NodeKind
+from solver.network.period import Period
 
 
-def _too_low_at_start(analysis: PeriodAnalysis) -> Iterator[str]:
-    for tank, least in zip(analysis.period.schedule.tanks, analysis.limits.min_level, strict=True):
+def _too_low_at_start(period: Period, limits: PeriodLimits) -> Iterator[str]:
+    for tank, least in zip(period.schedule.tanks, limits.min_level, strict=True):
         if tank.initial < least - 1e-6:
             yield (
-                f"No design can keep {analysis.network.node_name(tank.node)} at {least:.4g} m or "
+                f"No design can keep {period.network.node_name(tank.node)} at {least:.4g} m or "
                 f"more: the file starts it at {tank.initial:.4g} m. Lower its min_tank_level."
             )
 
 
-def _no_supply(analysis: PeriodAnalysis) -> Iterator[str]:
+def _no_supply(period: Period, limits: PeriodLimits) -> Iterator[str]:
     """With tanks alone, all that is drawn comes out of them."""
-    network, period, limits = analysis.network, analysis.period, analysis.limits
+    network = period.network
     if (network.nodes.kind == NodeKind.RESERVOIR).any() or network.has_outlets:
         return
     times = period.schedule.times
@@ -40,13 +42,13 @@ def _no_supply(analysis: PeriodAnalysis) -> Iterator[str]:
         )
 
 
-def _too_high_to_fill(analysis: PeriodAnalysis) -> Iterator[str]:
-    network, period = analysis.network, analysis.period
+def _too_high_to_fill(period: Period, limits: PeriodLimits, start: Conditions) -> Iterator[str]:
+    network = period.network
     lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV)).any()
     if lifts or (period.demand < 0).any() or period.schedule.head_pattern:
         return
-    top = analysis.start.head[network.junctions :].max()
-    for tank, final in zip(period.schedule.tanks, analysis.limits.final_level, strict=True):
+    top = start.head[network.junctions :].max()
+    for tank, final in zip(period.schedule.tanks, limits.final_level, strict=True):
         if (head := network.nodes.elevation[tank.node] + final) > top + 1e-6:
             yield (
                 f"No design can fill {network.node_name(tank.node)} to {final:.4g} m: that is a "
@@ -54,6 +56,7 @@ def _too_high_to_fill(analysis: PeriodAnalysis) -> Iterator[str]:
             )
 
 
-def impossibilities(analysis: PeriodAnalysis) -> list[str]:
-    checks = _too_low_at_start, _no_supply, _too_high_to_fill
-    return [sentence for check in checks for sentence in check(analysis)]
+def impossibilities(period: Period, limits: PeriodLimits, start: Conditions) -> Iterator[str]:
+    yield from _too_low_at_start(period, limits)
+    yield from _no_supply(period, limits)
+    yield from _too_high_to_fill(period, limits, start)

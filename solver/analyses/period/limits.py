@@ -1,14 +1,19 @@
 """What must hold through a period."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.limits import Limits, allowance
+from solver.analyses.limits import Limits, allowance, moved
 from solver.arrays import Floats
+from solver.errors import listing
+from solver.messages import formatted, message
 from solver.network.as_built import AsBuilt
+from solver.network.model import Network
 from solver.network.period import Period
+from solver.network.schedule import DAY
 
 TOLERANCE = 0.005  # m, m/s and m/km, and as a share of a flow: EPANET's own error over a period
 RESERVE = 0.01  # m above its lowest level, below which a tank counts as empty
@@ -58,6 +63,62 @@ class PeriodLimits:
             transfers=transfers,
             stated=self,
         )
+
+    def _levels(self) -> dict[str, Floats]:
+        return {"min_tank_level": self.min_level, "final_tank_level": self.final_level}
+
+    def set_keys(self) -> Iterator[str]:
+        """Of the limits on tanks and transfers that are set."""
+        yield from (key for key, levels in self._levels().items() if np.isfinite(levels).any())
+        if any(transfer.least for transfer in self.transfers):
+            yield "min_flow"
+        if any(transfer.mean for transfer in self.transfers):
+            yield "min_volume"
+
+    def levels_as_today(self, network: Network) -> Iterator[tuple[str, str]]:
+        """Each key and tank at which today's level is the limit."""
+        stated = self.stated or self
+        for key, before in (
+            ("min_tank_level", stated.min_level),
+            ("final_tank_level", stated.final_level),
+        ):
+            tanks = network.tanks[moved(self._levels()[key], before)]
+            yield from ((key, network.nodes.ids[tank]) for tank in tanks)
+
+    def in_words(self, network: Network) -> Iterator[str]:
+        """Those on tanks and transfers."""
+        ids, links, stated = network.nodes.ids, network.links, self.stated or self
+
+        def by_tank(levels: Floats) -> str:
+            tanks = zip(network.tanks.tolist(), levels.round(2).tolist(), strict=True)
+            each = (
+                formatted("{level} m ({tank})", level=x, tank=ids[k])
+                for k, x in tanks
+                if np.isfinite(x)
+            )
+            return listing(each, 12)
+
+        if levels := by_tank(stated.min_level):
+            yield message("Lowest level allowed, by tank: {levels}.", levels=levels)
+        if levels := by_tank(stated.final_level):
+            yield message("Lowest level allowed at the end, by tank: {levels}.", levels=levels)
+        for link, direction, least, mean in self.transfers:
+            way = {
+                "link": links.ids[link],
+                "node": ids[(links.end if direction > 0 else links.start)[link]],
+            }
+            if least:
+                yield message(
+                    "Link {link} carries at least {flow} L/s towards {node}.",
+                    flow=1000 * least,
+                    **way,
+                )
+            if mean:
+                yield message(
+                    "Link {link} carries at least {volume} m³ a day towards {node}.",
+                    volume=DAY * mean,
+                    **way,
+                )
 
     def of_design(self, built: AsBuilt) -> "PeriodLimits":
         """With those of its pumps, and none for a tank that it does not build."""

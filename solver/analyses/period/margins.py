@@ -1,50 +1,22 @@
 """Where and when each limit of a period binds or is missed, as figures and in words."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.analyses.breaches import SHOWN, amount
-from solver.analyses.limits import CLASS, KINDS
+from solver.analyses.limits import CLASS, KINDS, LIMIT_NAMES, limit_name
+from solver.analyses.margin import Case, Margin
 from solver.analyses.period.history import History
 from solver.analyses.period.limits import TOLERANCE
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.errors import at_hour, listing
+from solver.messages import message
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import DAY
 from solver.network.units import ABSURD_PRESSURE
 
-LABELS = {name: kind.label for name, kind in KINDS.items()} | {
-    "min_tank_level": "minimum tank level",
-    "final_tank_level": "final tank level",
-    "min_flow": "minimum flow",
-    "min_volume": "minimum daily volume",
-    TOO_LITTLE: "least flow of the range",
-    TOO_MUCH: "greatest flow of the range",
-    "pump_curve": "end of the curve",
-    "max_starts": "limit on starts a day",
-}
-
-
-def value_reached(limit: str, bound: float, spare: float) -> float:
-    """`limit` is one of `LABELS`."""
-    return bound + (spare if limit.startswith(("min", "final")) else -spare)
-
-
-class Margin(NamedTuple):
-    limit: str  # its key in a study
-    kind: str  # junction, pipe, tank or link
-    id: str
-    hour: float  # at which there was least to spare
-    bound: float
-    spare: float
-    unit: str
-    missed: bool
-
-    @property
-    def value(self) -> float:
-        return value_reached(self.limit, self.bound, self.spare)
+_PERIOD = Case("period", "", message("the period"))
 
 
 def tightest(network: Network, history: History, name: str) -> Iterator[Margin]:
@@ -74,17 +46,27 @@ def tightest(network: Network, history: History, name: str) -> Iterator[Margin]:
             kind, label = "link", network.links.ids[link]
             unit, scale = ("L/s", 1000 * least) if name == "min_flow" else ("m³/day", DAY * mean)
             bound = scale
-        figures = float(hour[k]), float(bound), float(scale * spare[k])
-        yield Margin(name, kind, label, *figures, unit, bool(spare[k] < -TOLERANCE))
+        figures = float(bound), float(scale * spare[k]), unit, name.startswith(("min", "final"))
+        yield Margin(name, kind, label, *figures, _PERIOD, float(hour[k]), scale * TOLERANCE)
 
 
 def _miss(margin: Margin, timed: bool) -> str:
-    when = f" {at_hour(margin.hour)}" * (timed and margin.limit != "min_volume")
+    hour = margin.hour or 0.0
+    when = " " + at_hour(hour) if timed and margin.limit != "min_volume" else ""
     if margin.limit == "max_starts":
-        return f"{margin.id} by {-margin.spare:g} on day {margin.hour // 24 + 1:g}"
-    if margin.spare < ABSURD_PRESSURE and margin.kind == "junction":
+        return f"{margin.id} by {-margin.spare:g} on day {hour // 24 + 1:g}"
+    if margin.spare < ABSURD_PRESSURE and margin.element == "junction":
         return f"{margin.id} (no water{when})"
     return f"{margin.id} by {amount(-margin.spare)} {margin.unit}{when}"
+
+
+def levels_first(history: History) -> list[str]:
+    """The keys of its limits. An empty tank is the cause of much else."""
+    return sorted(history.least, key=lambda name: not name.endswith("level"))
+
+
+def in_usual_order(history: History) -> list[str]:
+    return [name for name in LIMIT_NAMES if name in history.least]
 
 
 def breaches(network: Network, history: History) -> list[str]:
@@ -93,9 +75,9 @@ def breaches(network: Network, history: History) -> list[str]:
     if history.unexcused or not history.complete:
         hour = (history.unexcused or history.hours[-1:])[0]
         lines.append(f"network cannot be balanced by EPANET {at_hour(hour)}")
-    for name in sorted(history.least, key=lambda name: not name.endswith("level")):
-        missed = [margin for margin in tightest(network, history, name) if margin.missed]
+    for name in levels_first(history):
+        missed = [margin for margin in tightest(network, history, name) if margin.is_missed]
         if missed:
             misses = listing((_miss(margin, history.hours[-1] > 0) for margin in missed), SHOWN)
-            lines.append(f"{LABELS[name]} is missed at {missed[0].kind} {misses}")
+            lines.append(f"{limit_name(name)} is missed at {missed[0].element} {misses}")
     return lines

@@ -1,32 +1,34 @@
 """Load cases: judged by our own solver, or by EPANET if the study says so."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, UNSOLVED, Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, UNSOLVED, Analysis, Verdicts
+from solver.analyses.assumptions import case_in_words, demand_in_words, limits_in_words
 from solver.analyses.bounds import Bounds
-from solver.analyses.breaches import amount, breaches, in_case
-from solver.analyses.limits import CHECK_TOLERANCE, ROUNDING, Limits, margins
-from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
-from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
+from solver.analyses.breaches import in_case
+from solver.analyses.limits import KINDS, Limits, margins
+from solver.analyses.margin import Hold
+from solver.analyses.steady.assessment import SteadyAssessment, first_miss
 from solver.analyses.steady.batch import Outputs, SteadyModel, SteadyWorkspace, judge_batch
 from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
+from solver.analyses.steady.impossibilities import beyond_reach, too_high_at_rest
 from solver.analyses.steady.resilience import Resilience
-from solver.analyses.steady.tapering import Tapering, peak_case, too_wide
-from solver.arrays import Floats, Ints, indices
+from solver.analyses.steady.tapering import Tapering
+from solver.arrays import Flags, Floats, Ints, indices
 from solver.compiled.lanes import LANES
-from solver.compiled.packed import Unpickled, packed
+from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
-from solver.errors import listing
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import describe_lifts, lifting_powers
 from solver.hydraulics.newton import TOLERANCE
-from solver.hydraulics.replay import Replay
+from solver.hydraulics.settings import Attribute
 from solver.hydraulics.solution import Solution
 from solver.hydraulics.supply import Supply
 from solver.hydraulics.system import build_system
+from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.inp import InpFile
@@ -38,8 +40,12 @@ LOOSE_TOLERANCE = 0.05  # m, within a walk
 _FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
 
 
-class SteadyCases(Unpickled):
-    """An `Analysis`. Every study has one, whose first case is the base case."""
+class SteadyCases(Analysis):
+    """Every study has these load cases, and the first is the base case."""
+
+    name = message("the load cases")
+    slopes = Attribute.PIPE, Attribute.RAISED
+    most_kept = 0
 
     def __init__(
         self,
@@ -50,15 +56,19 @@ class SteadyCases(Unpickled):
         use_epanet: bool = False,
         lifts: Sequence[Lift] = (),
         tapers: bool = False,
-        own_limits: Sequence[Limits] = (),
+        judged: Sequence[Limits] = (),
+        followed_draws: Flags | None = None,
     ) -> None:
         """`lifts` are priced by the base case, as if it lasted for their hours of every day.
 
-        Our own solver judges by `own_limits`, if they differ from those that EPANET confirms.
+        Our solver judges by the limits `judged`, if they differ from those that EPANET confirms.
+        `followed_draws` are the nodes that ever draw water, if a period follows the base case.
         """
         network, variants = choices.network, choices.variants
-        self.network, self.friction, self.choices = network, friction, choices
-        self.cases, self.limits = list(cases), list(limits)
+        super().__init__(choices, friction)
+        self.cases, self.case_limits = list(cases), list(limits)
+        self._followed_draws, self.is_followed = followed_draws, followed_draws is not None
+        self.measures = [RESILIENCE.name, ENERGY.name] if lifts else [RESILIENCE.name]
         self.use_epanet, self.lifts, self.tapers = use_epanet, tuple(lifts), tapers
         worth = 365 * choices.maintenance.annuity
         self._priced = [
@@ -67,8 +77,8 @@ class SteadyCases(Unpickled):
         # A case that starts from a design's own levels is judged by a period that leads up to it.
         self.elsewhere = np.array([c.case.own_levels and not use_epanet for c in cases])
         self.judged = [
-            Limits.none(network) if left else own
-            for left, own in zip(self.elsewhere, own_limits or limits, strict=True)
+            Limits.none(network) if left else of_case
+            for left, of_case in zip(self.elsewhere, judged or limits, strict=True)
         ]
         system, self.places = build_system(network, self.cases, variants, friction)
         self.model = SteadyModel(
@@ -88,7 +98,7 @@ class SteadyCases(Unpickled):
             describe_lifts(network, self._priced, self.places),
             Tapering.of(choices, self.cases, system, self.places) if tapers else Tapering.none(),
         )
-        self.link_solves = len(system.topology.start)
+        self.link_solves, self.replay_work = len(system.topology.start), 0  # too little to count
         self.size = system.size * (EPANET_SLOWER if self.use_epanet else 1)
         # The error is a sum, so it grows with the edges.
         self.loose_tolerance = LOOSE_TOLERANCE * max(1.0, len(system.topology.edge_start) / 1000)
@@ -107,13 +117,6 @@ class SteadyCases(Unpickled):
         return packed(self.model), packed(self._work)
 
     @cached_property
-    def _epanet(self) -> Replay:
-        return Replay(self.friction)
-
-    def solve_in_epanet(self, built: AsBuilt) -> Solution:
-        return self._epanet.solve([built], [conditions.case for conditions in self.cases])[0]
-
-    @cached_property
     def _latest_conditions(self) -> dict[InpFile, list[Conditions]]:
         return {}
 
@@ -130,15 +133,33 @@ class SteadyCases(Unpickled):
             ]
         return latest[network.inp]
 
-    def energy_cost(self, solution: Solution) -> float:
-        return float(
-            lifting_powers(self.network, self._priced, solution.head[0], solution.flow[0]).sum()
-        )
+    def measures_of(self, solution: Solution) -> dict[str, float]:
+        if not self.lifts:
+            return {}
+        costs = lifting_powers(self.network, self._priced, solution.head[0], solution.flow[0])
+        return {ENERGY.name: float(costs.sum())}
 
-    @property
+    @cached_property
     def demand(self) -> Floats:
         """(load case, node)."""
         return np.array([case.demand for case in self.cases])
+
+    @property
+    def customers(self) -> Flags:
+        return self.demand.max(axis=0) > 0
+
+    @cached_property
+    def watched(self) -> Flags:
+        """(load case, node) those whose least pressure is reported."""
+        draws = (
+            np.count_nonzero(self.demand, axis=0) > 0
+            if self._followed_draws is None
+            else self._followed_draws
+        )
+        return (
+            np.array([limits.watched(draws) for limits in self.case_limits])
+            & ~self.network.is_source
+        )
 
     @property
     def gene_order(self) -> Ints:
@@ -150,7 +171,7 @@ class SteadyCases(Unpickled):
             for first in range(0, len(designs), LANES):
                 batch = slice(first, first + LANES)
                 part = Outputs(*(values[batch] for values in out))
-                self._judge_solved(designs[batch], self.replay(designs[batch]), part)
+                self._judge_solved(designs[batch], self.solve_in_epanet(designs[batch]), part)
         else:
             judge_batch(*self._packed, designs, TOLERANCE, out)
         known = {RESILIENCE.name: out.resilience, PRESSURE: out.pressure}
@@ -172,7 +193,7 @@ class SteadyCases(Unpickled):
     def solve(self, designs: Ints, tolerance: float = _FINE_TOLERANCE) -> list[Solution]:
         """Heads and flows; by default, finely converged."""
         if self.use_epanet:
-            return self.replay(designs)
+            return self.solve_in_epanet(designs)
         solutions = []
         for first in range(0, len(designs), LANES):
             batch = np.ascontiguousarray(designs[first : first + LANES], GENE)
@@ -189,99 +210,51 @@ class SteadyCases(Unpickled):
         judge_batch(*self._packed, np.ascontiguousarray(design[None], GENE), TOLERANCE, out)
         return Supply(self.model.system, self._work.state)
 
-    def replay(self, designs: Ints) -> list[Solution]:
-        """EPANET's heads and flows."""
-        return self._epanet.solve(
-            [*map(self.choices.as_built, designs)], [x.case for x in self.cases]
+    def _solved_in_epanet(self, designs: Sequence[AsBuilt]) -> list[Solution]:
+        return self.epanet.solve(designs, [conditions.case for conditions in self.cases])
+
+    def solve_in_epanet(self, designs: Ints) -> list[Solution]:
+        return self._solved_in_epanet([*map(self.choices.as_built, designs)])
+
+    def assessment(self, built: AsBuilt, solution: Solution) -> SteadyAssessment:
+        return SteadyAssessment(self, built, solution)
+
+    def replay(self, built: AsBuilt) -> SteadyAssessment:
+        return self.assessment(built, self._solved_in_epanet([built])[0])
+
+    def confirm(self, designs: Ints) -> Floats:
+        built = [*map(self.choices.as_built, designs)]
+        assessments = map(self.assessment, built, self._solved_in_epanet(built))
+        return np.array([assessment.violation for assessment in assessments], float)
+
+    def excess(self, design: Ints, solution: Solution) -> float:
+        """The violation of a solution, measured as the search measures it."""
+        out = Outputs.empty(self.model, 1, False, False)
+        self._judge_solved(np.ascontiguousarray(design[None], GENE), [solution], out)
+        return out.violation[0]
+
+    def differences(self, designs: Ints, solutions: Sequence[Solution]) -> Floats:
+        """(design) how far our solver is from these solutions, at the pressures that it limits."""
+        junctions = self.network.junctions
+        ours = self.judge(np.ascontiguousarray(designs, GENE), [PRESSURE]).measures[PRESSURE]
+        theirs = np.reshape(
+            [x.pressure(self.network)[:, :junctions] for x in solutions], ours.shape
         )
+        limited = np.isfinite([limits.min_pressure[:junctions] for limits in self.case_limits])
+        limited &= ~self.elsewhere[:, None]
+        return np.abs(theirs - ours)[:, limited.ravel()].max(axis=1, initial=0)
 
-    def margins(
-        self, settings: AsBuilt, solution: Solution, limits: Sequence[Limits] = ()
-    ) -> dict[str, Floats]:
-        return margins(limits or self.limits, solution, settings)
-
-    def _leniently(self, settings: AsBuilt, solution: Solution) -> dict[str, Floats]:
-        """With the error that a simulation adds allowed for, in the cases that follow one."""
-        leeway = PERIOD_TOLERANCE * self.elsewhere[:, None]
-        return {
-            name: np.where((spare < 0) & (spare > -leeway), 0.0, spare)
-            for name, spare in self.margins(settings, solution).items()
-        }
-
-    def settled_margins(self, built: AsBuilt, solution: Solution) -> dict[str, Floats]:
-        """With the search's own verdict wherever a solution is too close to a limit to call.
-
-        That way every command accepts the same designs.
-        """
-        if built.genes is None:
-            return self.margins(built, solution)
-        spare, here = self._leniently(built, solution), ~self.elsewhere[:, None]
-        close = {name: here & (np.abs(values) <= CHECK_TOLERANCE) for name, values in spare.items()}
-        if not any(flags.any() for flags in close.values()):
-            return spare
-        ours = self.margins(built, self.solve(built.genes[None], TOLERANCE)[0])
-        return {
-            name: np.where(close[name], ours[name].clip(-CHECK_TOLERANCE, CHECK_TOLERANCE), values)
-            for name, values in spare.items()
-        }
-
-    def confirms(self, built: AsBuilt, solution: Solution) -> bool:
-        """Whether EPANET's solution bears out that a design is feasible."""
-        spare = self._leniently(built, solution)
-        holds = solution.converged and float(min(map(np.min, spare.values()))) >= -CHECK_TOLERANCE
-        holds = holds and not self.widenings(built, solution)
-        return holds and not self.overruns(built, solution)
-
-    def widenings(self, pipes: AsBuilt, solution: Solution) -> list[str]:
-        """Where the rule of tapering is broken, as a line that reads on from "the"."""
-        if not (self.tapers and solution.converged):
-            return []
-        case = peak_case(self.cases)
-        links = too_wide(self.choices, self.cases[case], pipes.size_mm, solution.flow[case])
-        names = listing(self.network.links.ids[k] for k in links)
-        return [f"tapering is broken: pipe {names} is wider than any that feeds it"] * bool(names)
-
-    def _pump_spares(
-        self, built: AsBuilt, solution: Solution, by_case: Sequence[Limits]
-    ) -> dict[str, Floats]:
-        """(load case, link) shares of the pumps' ranges."""
-        spares = {name: np.full(solution.flow.shape, np.inf) for name in (TOO_LITTLE, TOO_MUCH)}
-        for case, limits in enumerate(by_case):
-            if limits.pumps:
-                allowed = limits.pumps.of_design(built)
-                for name, speed in zip(spares, self.conditions(built)[case].speeds(), strict=True):
-                    spares[name][case] = allowed.spares(solution.flow[case] / speed)[name]
-        return spares
-
-    def overruns(self, built: AsBuilt, solution: Solution) -> list[str]:
-        """The pumps that leave their curves or their ranges and may not."""
-        ids, names = self.network.links.ids, [conditions.case.name for conditions in self.cases]
-        lines = []
-        if np.isfinite(built.most_flow).any():
-            most = built.most_flow * np.array([x.speeds()[1] for x in self.conditions(built)])
-            lines += [
-                f"curve of pump {ids[link]} is overrun{in_case(names, case)} by "
-                f"{amount(1000 * (solution.flow[case, link] - most[case, link]))} L/s"
-                for case, link in np.argwhere(solution.flow > (1 + CHECK_TOLERANCE) * most).tolist()
-            ]
-        if any(limits.pumps for limits in self.limits):
-            spare = np.minimum(*self._pump_spares(built, solution, self.limits).values())
-            lines += [
-                f"range of pump {ids[link]} is missed{in_case(names, case)} by "
-                f"{-100 * spare[case, link]:.1f}%"
-                for case, link in np.argwhere(spare < -CHECK_TOLERANCE).tolist()
-            ]
-        return lines
-
-    def admitting(self, limits: Sequence[Limits], solution: Solution) -> list[Limits]:
+    def _admitting(self, limits: Sequence[Limits], solution: Solution) -> list[Limits]:
         """Loosened for this solution of the file's own pipes, in the cases that ask for that."""
-        spares = self.margins(self.choices.original, solution, limits)
-        spares |= self._pump_spares(self.choices.original, solution, limits)
+        today = self.choices.original
+        spares = margins(limits, solution, today) | self.assessment(today, solution).pump_spares(
+            limits
+        )
         return [
-            own.loosened({name: spare[case] for name, spare in spares.items()})
-            if own.no_worse
-            else own
-            for case, own in enumerate(limits)
+            of_case.loosened({name: spare[case] for name, spare in spares.items()})
+            if of_case.no_worse
+            else of_case
+            for case, of_case in enumerate(limits)
         ]
 
     def no_worse_than_today(self) -> "SteadyCases":
@@ -289,50 +262,104 @@ class SteadyCases(Unpickled):
 
         Where links can settle in more than one way, our solver goes by its own solution too.
         """
-        if not any(limits.no_worse for limits in self.limits):
+        if not any(limits.no_worse for limits in self.case_limits):
             return self
-        limits = own_limits = self.admitting(
-            self.limits, self.solve_in_epanet(self.choices.original)
+        limits = judged = self._admitting(
+            self.case_limits, self.replay(self.choices.original).solution
         )
         if self.choices.today is not None and not self.use_epanet:
             (ours,) = self.solve(self.choices.today[None], TOLERANCE)
-            own_limits = self.admitting(limits, ours) if ours.converged else limits
-        settings = self.use_epanet, self.lifts, self.tapers
-        return SteadyCases(self.choices, self.friction, self.cases, limits, *settings, own_limits)
+            judged = self._admitting(limits, ours) if ours.converged else limits
+        settings = self.use_epanet, self.lifts, self.tapers, judged, self._followed_draws
+        return SteadyCases(self.choices, self.friction, self.cases, limits, *settings)
 
-    def confirm(self, designs: Ints) -> Floats:
-        violation = np.zeros(len(designs))
-        built = [*map(self.choices.as_built, designs)]
-        for k, solution in enumerate(self._epanet.solve(built, [x.case for x in self.cases])):
-            if not self.confirms(built[k], solution):
-                out = Outputs.empty(self.model, 1, False, False)
-                self._judge_solved(designs[k : k + 1], [solution], out)
-                spare = self.margins(built[k], solution).values()
-                beyond = sum(np.clip(-x[self.elsewhere], 0, None).sum() for x in spare)
-                violation[k] = max(out.violation[0] + beyond, ROUNDING)
-        return violation
+    def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:
+        found = []
+        for built, solution in zip(
+            map(self.choices.as_built, trials), self.solve(trials), strict=True
+        ):
+            found.append(first_miss(self, built, solution, margins(self.judged, solution, built)))
+        return found, 3 * len(trials) * self.size
 
-    def missed_limits(self, spare: dict[str, Floats], solution: Solution) -> list[str]:
-        """Those of the junctions and the pipes."""
-        if not solution.converged:
-            return ["network cannot be balanced by EPANET"]
-        dry = solution.cut_off(self.network, self.demand)
-        return breaches(self.network, [case.case.name for case in self.cases], spare, dry)
-
-    def describe(self, built: AsBuilt, spare: dict[str, Floats], solution: Solution) -> list[str]:
-        """As `breaches`, from margins at hand."""
-        overruns = self.overruns(built, solution) if solution.converged else []
-        return self.missed_limits(spare, solution) + overruns
-
-    def breaches(self, settings: AsBuilt) -> list[str]:
-        solution = self.solve_in_epanet(settings)
-        spare = self._leniently(settings, solution)
-        missed = self.describe(
-            settings, {name: x + CHECK_TOLERANCE for name, x in spare.items()}, solution
+    def point_slack(self, designs: Ints) -> Floats:
+        """Metres of pressure, at each junction that has a limit."""
+        low, high = (
+            np.ravel([getattr(case, name)[: self.network.junctions] for case in self.judged])
+            for name in ("min_pressure", "max_pressure")
         )
-        return missed + self.widenings(settings, solution)
+        pressure = np.nan_to_num(self.judge(designs, [PRESSURE]).measures[PRESSURE], nan=-1e12)
+        return np.minimum(pressure - low, high - pressure)[:, np.isfinite(low) | np.isfinite(high)]
 
-    def guide(self, order: Ints, wanted: Collection[str]) -> SteadyGuide:
+    def link_slack(self, designs: Ints) -> Floats:
+        """m/km or m/s."""
+        slack, choices = super().link_slack(designs), self.choices
+        if self.model.bounds.tables.links:
+            of_pipes = [name for name, kind in KINDS.items() if kind.element == "pipe"]
+            for row, design, solution in zip(slack, designs, self.solve(designs), strict=True):
+                spares = margins(
+                    self.judged, solution, choices.with_pipes_of(design, choices.original)
+                )
+                row[:] = np.min([spares[name] for name in of_pipes], axis=(0, 1))
+        return slack
+
+    def usable_options(self) -> Iterable[tuple[int, Flags]]:
+        """All but too weak a class. That is judged from a few designs, so it only steers."""
+        choices, links = self.choices, self.network.links
+        if choices.equipment or not np.isfinite(choices.variants.rating).any():
+            return ()
+        samples = np.rint(np.linspace(0.3, 1, 4)[:, None] * choices.largest).astype(GENE)
+        pressure = np.array([x.pressure(self.network).max(axis=0) for x in self.solve(samples)])
+        needed = np.maximum(pressure[:, links.start], pressure[:, links.end]).min(axis=0)
+        return enumerate(choices.variants.rating >= needed[:, None] - 1e-4)
+
+    def assumptions(self, built: AsBuilt | None) -> Iterator[str]:
+        for conditions, limits in zip(self.cases, self.case_limits, strict=True):
+            terms = [
+                demand_in_words(conditions.demand.sum()),
+                *case_in_words(self.network, conditions.case),
+            ]
+            yield message(
+                'Load case "{name}" ({terms}): {limits}.',
+                name=conditions.case.name,
+                terms=joined(", ", terms),
+                limits=limits_in_words(limits) or message("only the rules on pipes"),
+            )
+
+    def impossibilities(self) -> Iterator[str]:
+        names = [conditions.case.name for conditions in self.cases]
+        for number, (case, limits) in enumerate(zip(self.cases, self.case_limits, strict=True)):
+            for check in () if case.case.own_levels else (beyond_reach, too_high_at_rest):
+                yield from check(self.network, case, limits, in_case(names, number))
+
+    def certain_breaches(self, largest: SteadyAssessment) -> list[str]:
+        """Those of the largest design that no other could mend: they are on a fixed flow's path."""
+        network, topology, places = self.network, self.model.system.topology, self.places
+        if network.has_outlets or self.elsewhere.any():
+            return []
+        branches = np.arange(topology.first[-1], len(topology.start))
+        fixed, known = (
+            np.zeros(len(topology.start), bool),
+            np.zeros(len(self.model.bounds.low), bool),
+        )
+        known[places.node[:, network.junctions :]] = fixed[branches] = True
+        outlets = np.flatnonzero(
+            np.maximum(network.links.start, network.links.end) >= network.junctions
+        )
+        if len(outlets) == 1:  # it carries all the demand, whatever the sizes
+            fixed[places.link[:, outlets]] = True
+        for link in branches:  # where water runs inward, a smaller pipe raises the heads beyond
+            known[topology.end[link]] = known[topology.start[link]] and topology.carried[link] >= 0
+        certain = {
+            "min_pressure": known[places.node],
+            "max_velocity": fixed[places.link],
+            "max_headloss": fixed[places.link],
+        }
+        spares = largest.spares
+        return largest.missed_limits(
+            {x: np.where(certain.get(x, False), spares[x], np.inf) for x in KINDS}
+        )
+
+    def guide(self, order: Ints, wanted: Sequence[str]) -> SteadyGuide:
         lifted = bool(self.lifts) and ENERGY.name in wanted
         return steady_guide(
             self.model, self._work, self.friction, order, RESILIENCE.name in wanted, lifted

@@ -1,35 +1,35 @@
 """A design's period as plain data: its course, its energy bill, and where each limit binds."""
 
+from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from launch.jsonish import Json
-from solver.analyses.period.analysis import PeriodAnalysis
+from solver.analyses.limits import KINDS
 from solver.analyses.period.history import History
-from solver.analyses.period.margins import LABELS, tightest
+from solver.analyses.period.margins import in_usual_order, tightest
 from solver.arrays import plain_numbers
 from solver.network.as_built import AsBuilt
+from solver.network.model import Network
+from solver.network.period import Period
 from solver.network.units import ABSURD_PRESSURE
 
 _TIGHTEST = 5  # junctions or pipes for each limit; every tank and transfer is listed
 
 
-def _limits(analysis: PeriodAnalysis, history: History) -> list[Json]:
-    rows = []
-    for name in (name for name in LABELS if name in history.least):
-        margins = tightest(analysis.network, history, name)
-        count = _TIGHTEST if hasattr(analysis.limits.general, name) else None
-        for margin in islice(margins, count):
-            figures = margin.hour, margin.value, margin.bound, margin.spare
-            rounded = zip(("hour", "value", "bound", "spare"), plain_numbers(figures), strict=True)
-            rows.append(margin._asdict() | dict(rounded))
-    return rows
+def _limits(network: Network, history: History) -> Iterator[dict[str, Any]]:
+    for name in in_usual_order(history):
+        for x in islice(tightest(network, history, name), _TIGHTEST if name in KINDS else None):
+            hour, bound, spare, value = plain_numbers([x.hour or 0.0, x.bound, x.spare, x.value])
+            place = {"limit": name, "kind": x.element, "id": x.id, "hour": hour}
+            figures = {"bound": bound, "spare": spare, "unit": x.unit}
+            yield place | figures | {"missed": x.is_missed, "value": value}
 
 
-def timeline(analysis: PeriodAnalysis, history: History, built: AsBuilt) -> Json:
+def timeline(period: Period, history: History, built: AsBuilt) -> dict[str, Any]:
     """As EPANET simulates it. The lists are by step."""
-    network, period = analysis.network, analysis.period
+    network = built.network
     unbuilt = {network.links.ids[link] for link in np.flatnonzero(built.absent)}
     junctions, pressure = np.transpose(history.critical)
     kwh, cost, charge = history.energy(period)
@@ -57,5 +57,5 @@ def timeline(analysis: PeriodAnalysis, history: History, built: AsBuilt) -> Json
             if name not in unbuilt
         },
         "demand_charge": plain_numbers(charge),
-        "limits": _limits(analysis, history),
+        "limits": [*_limits(network, history)],
     }
