@@ -1,6 +1,7 @@
 """The ways in which the guided search makes children."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +10,9 @@ from islands.pareto import stretch_end
 from islands.population import GENE, Population
 from islands.problem import Array, District, PricedWithRegions
 
-NOBODY = -1
+Breedable: TypeAlias = PricedWithRegions | District
+
+NO_GENE = -1  # in place of a gene to freeze
 ENUMERABLE = 4_000_000  # designs
 _SWEEP_WORK = 300_000  # designs × the problem's size, in a generation
 
@@ -20,13 +23,13 @@ _LARGEST_ENLARGED = 30  # genes
 _STRETCH_WEIGHT = 2.0  # of the stretch worth considering, against the whole front
 
 
-def is_additive(problem: PricedWithRegions | District) -> bool:
+def is_additive(problem: Breedable) -> bool:
     """Whether every objective is a sum over the genes."""
     return bool(problem.tables[-1].any())
 
 
 def random_regions(
-    problem: PricedWithRegions | District, rng: Generator, count: int, least: float, most: float
+    problem: Breedable, rng: Generator, count: int, least: float, most: float
 ) -> Array:
     """Connected regions, their sizes spread evenly on a log scale."""
     sizes = np.ceil(least * (max(most, least) / least) ** rng.random(count))
@@ -51,46 +54,69 @@ def swept(problem: PricedWithRegions, turn: int) -> Array:
     return (numbers[:, None] // place % problem.options).astype(GENE)
 
 
+def crossed(problem: Breedable, rng: Generator, parents: Array, donors: Array) -> Array:
+    """Each parent with one connected region taken from its donor."""
+    genes = parents.shape[1]
+    region = random_regions(problem, rng, len(parents), max(2, genes / 20), genes / 2)
+    return np.where(region, donors, parents)
+
+
+def opened(problem: Breedable, rng: Generator, parents: Array) -> tuple[Array, Array]:
+    """Each parent with one more gene at its cheapest option, and which gene that is.
+
+    The least size all but cuts a pipe, which opens its loop and sends the water another way.
+    """
+    children, rows = parents.copy(), np.arange(len(parents))
+    tries = rng.integers(parents.shape[1], size=(len(parents), 8))
+    least = problem.tables[0].argmin(axis=1)
+    gene = tries[rows, (parents[rows[:, None], tries] != least[tries]).argmax(axis=1)]
+    for row in np.flatnonzero(parents[rows, gene] == least[gene]):  # every try was at its least
+        if len(larger := np.flatnonzero(parents[row] != least)):
+            gene[row] = larger[tries[row, 0] % len(larger)]
+    children[rows, gene] = least[gene]
+    return children, gene
+
+
+def nudged(problem: Breedable, rng: Generator, parents: Array) -> tuple[Array, Array]:
+    """Each parent with one gene moved an option or two, and which gene that is."""
+    children, rows = parents.copy(), np.arange(len(parents))
+    gene = rng.integers(parents.shape[1], size=len(parents))
+    now, top = parents[rows, gene], problem.options[gene] - 1
+    step = rng.choice([-2, -1, -1, 1, 1, 2], len(parents))
+    step = np.where(now == 0, abs(step), np.where(now == top, -abs(step), step))
+    children[rows, gene] = np.clip(now + step, 0, top)
+    return children, gene
+
+
+def enlarged(problem: Breedable, rng: Generator, parents: Array) -> Array:
+    """Each parent with one small region raised by an option or two."""
+    most = min(parents.shape[1] / 2, _LARGEST_ENLARGED)
+    region = random_regions(problem, rng, len(parents), 2, most)
+    raised = np.minimum(parents + rng.integers(1, 3, (len(parents), 1)), problem.options - 1)
+    return np.where(region, raised, parents)
+
+
+def levelled(problem: Breedable, rng: Generator, parents: Array) -> Array:
+    """Each parent with one option throughout a region: that of one of its genes, or the next."""
+    region = random_regions(problem, rng, len(parents), 2, parents.shape[1] / 2)
+    sample = np.where(region, rng.random(region.shape), 0).argmax(axis=1)
+    level = parents[np.arange(len(parents)), sample] + rng.integers(-1, 2, len(parents))
+    return np.where(region, np.clip(level[:, None], 0, problem.options - 1), parents)
+
+
 def offspring(
-    problem: PricedWithRegions | District, rng: Generator, parents: Array, donors: Array
+    problem: Breedable, rng: Generator, parents: Array, donors: Array
 ) -> tuple[Array, Array]:
     """Each parent changed in one way, and the gene that must keep its change for a while."""
-    children = parents.copy()
-    genes = parents.shape[1]
-    top = problem.options - 1
-    frozen = np.full(len(parents), NOBODY)
-    way = rng.choice(
-        5, len(parents), p=_SHARES if is_additive(problem) else _SHARES_IF_GENES_INTERACT
-    )
-    crossed, opened, nudged, enlarged, levelled = (np.flatnonzero(way == k) for k in range(5))
-
-    region = random_regions(problem, rng, len(crossed), max(2, genes / 20), genes / 2)
-    children[crossed] = np.where(region, donors[crossed], parents[crossed])
-
-    # The least size all but cuts a pipe, which sends the water another way round its loop.
-    tries = rng.integers(genes, size=(len(opened), 8))
-    least = problem.tables[0].argmin(axis=1)
-    not_least = (parents[opened[:, None], tries] != least[tries]).argmax(axis=1)
-    frozen[opened] = tries[np.arange(len(opened)), not_least]
-    for child, first in zip(opened, tries[:, 0], strict=True):  # most genes may be at their least
-        if frozen[child] not in (larger := np.flatnonzero(parents[child] != least)) and len(larger):
-            frozen[child] = larger[first % len(larger)]
-    children[opened, frozen[opened]] = least[frozen[opened]]
-
-    frozen[nudged] = gene = rng.integers(genes, size=len(nudged))
-    now = parents[nudged, gene]
-    step = rng.choice([-2, -1, -1, 1, 1, 2], len(nudged))
-    step = np.where(now == 0, abs(step), np.where(now == top[gene], -abs(step), step))
-    children[nudged, gene] = np.clip(now + step, 0, top[gene])
-
-    region = random_regions(problem, rng, len(enlarged), 2, min(genes / 2, _LARGEST_ENLARGED))
-    steps = region * rng.integers(1, 3, (len(enlarged), 1))
-    children[enlarged] = np.minimum(parents[enlarged] + steps, top)
-
-    region = random_regions(problem, rng, len(levelled), 2, genes / 2)
-    sample = (region * rng.random(region.shape)).argmax(axis=1)
-    level = parents[levelled, sample] + rng.integers(-1, 2, len(levelled))
-    children[levelled] = np.where(region, np.clip(level[:, None], 0, top), parents[levelled])
+    children, frozen = parents.copy(), np.full(len(parents), NO_GENE)
+    shares = _SHARES if is_additive(problem) else _SHARES_IF_GENES_INTERACT
+    way = rng.choice(len(shares), len(parents), p=shares)
+    cross, open_, nudge, enlarge, level = (np.flatnonzero(way == k) for k in range(len(shares)))
+    children[cross] = crossed(problem, rng, parents[cross], donors[cross])
+    children[open_], frozen[open_] = opened(problem, rng, parents[open_])
+    children[nudge], frozen[nudge] = nudged(problem, rng, parents[nudge])
+    children[enlarge] = enlarged(problem, rng, parents[enlarge])
+    children[level] = levelled(problem, rng, parents[level])
     return children, frozen
 
 

@@ -12,7 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
-from islands.breeding import NOBODY, cheapest_options, offspring
+from islands.breeding import NO_GENE, cheapest_options, offspring
 from islands.niches import (
     best_first,
     niche_shares,
@@ -83,7 +83,7 @@ class DistrictSearch:
         within: District | Divisible,
         genes: Array,
         weights: Array,
-        frozen: Array | int = NOBODY,
+        frozen: Array | int = NO_GENE,
     ) -> Array:
         genes, steps = walked(self._island, within, genes, weights, frozen)
         self._work += steps * within.size

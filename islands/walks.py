@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from islands.breeding import NOBODY
+from islands.breeding import NO_GENE
 from islands.problem import Array, District, HasLocalSearch, Problem
 from islands.view import IslandView
 
@@ -12,7 +12,7 @@ def walked(
     within: HasLocalSearch | District,
     genes: Array,
     weights: Array,
-    frozen: Array | int = NOBODY,
+    frozen: Array | int = NO_GENE,
 ) -> tuple[Array, int]:
     """The designs, and the steps that they took. `weights` and `frozen` may be one for all."""
     count = len(genes)

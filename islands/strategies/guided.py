@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from islands.archive import would_enter
-from islands.breeding import NOBODY, cheapest_options, is_additive, neighbours, offspring, swept
+from islands.breeding import NO_GENE, cheapest_options, is_additive, neighbours, offspring, swept
 from islands.districts import DistrictSearch
 from islands.niches import (
     FIRST_CYCLE,
@@ -164,11 +164,11 @@ class Guided(Strategy[Walkable]):
             if len(tuned := problem.tuned):
                 parents[:, tuned] = problem.starts[0, tuned]
                 parents[count // 4 :] = retuned(problem, rng, parents[count // 4 :])
-            return parents, weights, np.full(count, NOBODY)
+            return parents, weights, np.full(count, NO_GENE)
         genes, frozen = offspring(problem, rng, parents, donors)
         if len(problem.tuned):
             tried = rng.random(count) < _RETUNED
-            genes[tried], frozen[tried] = retuned(problem, rng, parents[tried]), NOBODY
+            genes[tried], frozen[tried] = retuned(problem, rng, parents[tried]), NO_GENE
         return genes, weights, frozen
 
     def _select(

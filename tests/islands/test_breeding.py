@@ -50,7 +50,7 @@ def test_crossing_takes_one_connected_region_from_the_donor(children_by):
     assert is_one_run(changed)
     assert (children[changed] == 3).all()
     assert 2 <= changed.sum(axis=1).min() < 10 < changed.sum(axis=1).max() <= GENES / 2
-    assert (frozen == breeding.NOBODY).all()
+    assert (frozen == breeding.NO_GENE).all()
 
 
 def test_opening_gives_one_pipe_its_least_size_and_freezes_it(children_by):
