@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
+from islands.distances import nearest_others, on_grid
 from islands.pareto import stretch_end
 from islands.population import GENE, Population
 from islands.problem import Array, District, PricedWithRegions
@@ -20,12 +21,13 @@ _SWEEP_WORK = 300_000  # designs × the problem's size, in a generation
 _SHARES = np.array([0.4, 0.2, 0.2, 0.2, 0.0])
 _SHARES_IF_GENES_INTERACT = np.array([0.3, 0.15, 0.15, 0.15, 0.25])
 _LARGEST_ENLARGED = 30  # genes
+_FARTHEST_PARTNER = 16  # among a design's neighbours on a front of three or more objectives
 _STRETCH_WEIGHT = 2.0  # of the stretch worth considering, against the whole front
 
 
 def is_additive(problem: Breedable) -> bool:
     """Whether every objective is a sum over the genes."""
-    return bool(problem.tables[-1].any())
+    return bool(problem.tables.any(axis=(1, 2)).all())
 
 
 def random_regions(
@@ -121,9 +123,23 @@ def offspring(
 
 
 def _sparseness(front: Array) -> Array:
+    """How much room there is around each point of a sorted front."""
+    if front.shape[1] > 2 and len(front) > 2:
+        gaps, _ = nearest_others(on_grid(front), np.arange(len(front)), 2)
+        return gaps.sum(axis=1) + 1 / len(front)
     span = np.ptp(front, axis=0)
     gaps = np.abs(np.diff(front / np.where(span > 0, span, 1), axis=0)).sum(axis=1)
     return np.r_[gaps, 0] + np.r_[0, gaps] + 1 / len(front)
+
+
+def _partners(rng: Generator, front: Array, chosen: Array) -> Array:
+    """For each chosen point of a sorted front, another: the nearer, the likelier."""
+    reach = rng.geometric(0.3, len(chosen))
+    if front.shape[1] > 2 and len(front) > 2:
+        most = min(_FARTHEST_PARTNER, len(front) - 1)
+        _, nearest = nearest_others(on_grid(front), chosen, most)
+        return nearest[np.arange(len(chosen)), (reach - 1) % most]
+    return np.clip(chosen + reach * rng.choice([-1, 1], len(chosen)), 0, len(front) - 1)
 
 
 def neighbours(problem: PricedWithRegions, rng: Generator, front: Population, count: int) -> Array:
@@ -137,8 +153,7 @@ def neighbours(problem: PricedWithRegions, rng: Generator, front: Population, co
     top = problem.options - 1
 
     blends = count // 3
-    reach = rng.geometric(0.3, blends) * rng.choice([-1, 1], blends)
-    others = front.genes[np.clip(chosen[:blends] + reach, 0, len(front) - 1)]
+    others = front.genes[_partners(rng, front.objectives, chosen[:blends])]
     region = random_regions(problem, rng, blends, max(1, genes / 20), genes)
     children[:blends] = np.where(region, others, children[:blends])
 

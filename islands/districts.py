@@ -177,11 +177,14 @@ class DistrictSearch:
     def _blend(self) -> None:
         """For the front between two niches: a stretch of the one's lead, in that of the other."""
         niche, tour = int(self._rng.integers(len(self._shares) - 1)), self._problem.tour
+        other = niche + 1  # with two objectives, the niches lie in order along the front
+        if len(self._problem.tables) > 2:
+            other = int(self._rng.integers(other, len(self._shares)))
         share = self._rng.random()
         stretch = np.roll(tour, self._rng.integers(len(tour)))[: int(share * len(tour))]
         genes = self._lead(niche).genes
-        genes[0, stretch] = self._lead(niche + 1).genes[0, stretch]
-        weights = (1 - share) * self._weights[niche] + share * self._weights[niche + 1]
+        genes[0, stretch] = self._lead(other).genes[0, stretch]
+        weights = (1 - share) * self._weights[niche] + share * self._weights[other]
         self._best((blend := self._judged(genes))[:0], blend, weights, _NO_GENES)
 
     def _population(self) -> Population:

@@ -4,12 +4,14 @@ import numpy as np
 
 from islands.population import Population
 from islands.problem import Array
+from islands.weightings import spread_weightings
 
 COLUMNS = ("generation", "seconds", "evaluations", "violation", "first", "last", "quality")
 GENERATION, SECONDS, EVALUATIONS, VIOLATION, FIRST, LAST, QUALITY = range(len(COLUMNS))
 
 _ROWS_PER_DOUBLING = 32
-_SHARES = np.linspace(0, 1, 9)[:, None]
+_SHARES = np.linspace(0, 1, 9)  # of weight on the second of two objectives
+_WEIGHTINGS_EACH = 8  # for each of three or more objectives
 _PROGRESS = 2e-4  # a smaller relative gain is none
 
 
@@ -17,13 +19,31 @@ def no_history() -> Array:
     return np.empty((0, len(COLUMNS)))
 
 
+def _quality(objectives: Array, scale: Array) -> float:
+    """The mean, over weightings of the objectives, of the best weighted value. Lower is better."""
+    relative = objectives / np.where(scale > 0, scale, 1)
+    count = len(scale)
+    if count == 2:
+        weightings = np.c_[1 - _SHARES, _SHARES]
+    else:
+        weightings = np.r_[np.eye(count), spread_weightings(count, _WEIGHTINGS_EACH * count)]
+    values = sum(w[:, None] * x for w, x in zip(weightings.T, relative.T, strict=True))
+    return float(np.min(values, axis=1).mean())
+
+
 def extended(
-    history: Array, generation: int, seconds: float, evaluations: int, best: Population
+    history: Array,
+    generation: int,
+    seconds: float,
+    evaluations: int,
+    best: Population,
+    first_values: Array | None = None,
 ) -> Array:
     """With one more row; ever more rarely, so that a long run's history stays short.
 
-    Quality is the mean, over weightings of the objectives, of the best weighted value, each
-    objective relative to its first feasible value. Lower is better.
+    A row has the least of the first objective and of the last. Its quality weighs them all, each
+    relative to its first feasible value. The history holds those values for one or two objectives;
+    for more, they must be given as `first_values`.
     """
     if generation % (1 << (generation // (2 * _ROWS_PER_DOUBLING)).bit_length()):
         return history
@@ -33,9 +53,11 @@ def extended(
     if best.feasible.any():
         ends = best.objectives[:, [0, -1]]
         row[FIRST : LAST + 1] = ends.min(axis=0)
-        scale = np.abs(next((r for r in history if r[VIOLATION] <= 0), row)[FIRST : LAST + 1])
-        first, last = (ends / np.where(scale > 0, scale, 1)).T
-        row[QUALITY] = ((1 - _SHARES) * first + _SHARES * last).min(axis=1).mean()
+        if first_values is None:
+            first_row = next((r for r in history if r[VIOLATION] <= 0), row)
+            row[QUALITY] = _quality(ends, np.abs(first_row[FIRST : LAST + 1]))
+        else:
+            row[QUALITY] = _quality(best.objectives, np.abs(first_values))
     return np.vstack([history, row])
 
 

@@ -16,7 +16,8 @@ from islands.population import GENE, Population
 from islands.problem import Array, HasActiveSet, HasTunedGenes, Ints, Problem, keeps_near_starts
 from islands.strategy import Strategy
 
-_ACTIVE_SET = "island_active_set"  # beside the strategy's arrays, in a snapshot's memory
+# Beside the strategy's arrays, in a snapshot's memory.
+_ACTIVE_SET, _FIRST_VALUES = "island_active_set", "island_first_values"
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Island:
 
     Attributes:
         population: The designs of this generation.
-        archive: The best designs seen so far, in order of the first objective. It is the result.
+        archive: The best designs seen so far, by the first objective, then the next. The result.
         problem: Its `options` give, for each gene, how many options it has.
         rng: The only generator to draw from. It descends from the seed and `number`.
         memory: Arrays that a strategy keeps between generations. Checkpoints hold them.
@@ -87,6 +88,7 @@ class Island:
         self.seconds_left = math.inf
         self.memory: dict[str, Array] = {}
         self.history = no_history()
+        self._first_values: Array | None = None  # of three or more objectives, for the history
         self._overruled = False  # once it is, every design that seems feasible is confirmed
         self._active = _active_set(self.problem, saved)
         if saved is None:
@@ -96,6 +98,7 @@ class Island:
             self.population, self.archive = saved.population, saved.archive
             self.history = saved.history
             self.memory = {name: x for name, x in saved.memory.items() if name != _ACTIVE_SET}
+            self._first_values = self.memory.pop(_FIRST_VALUES, None)
             self._overruled = saved.counters.get("overruled", False)
             self.rng.bit_generator.state = saved.counters["random"]
             self.generation, self.evaluations, self.finished, self.remark = (
@@ -230,8 +233,11 @@ class Island:
     def end_generation(self, seconds: float) -> None:
         """Count the generation, and record it at this time of the run. The search calls this."""
         self.generation += 1
+        best = self.archive
+        if self._first_values is None and best.objectives.shape[1] > 2 and best.feasible.any():
+            self._first_values = best.objectives.min(axis=0)
         self.history = extended(
-            self.history, self.generation, seconds, self.evaluations, self.archive
+            self.history, self.generation, seconds, self.evaluations, best, self._first_values
         )
 
     @property
@@ -250,6 +256,8 @@ class Island:
             "random": self.rng.bit_generator.state,
         }
         memory = dict(self.memory)
+        if self._first_values is not None:
+            memory[_FIRST_VALUES] = self._first_values
         if self._active:
             memory[_ACTIVE_SET] = self._active.expiry.copy()
             self._active.take_turn(self.generation)

@@ -18,11 +18,11 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 @runtime_checkable
 class Problem(Protocol):
-    """A design is a row of integer genes. Objectives are minimised; there are one or two."""
+    """A design is a row of integer genes. It has one or more objectives, all minimised."""
 
     options: Ints  # gene g runs from 0 to options[g] - 1
     starts: Ints  # (design, gene) designs worth trying first
-    like_costs: bool  # whether the objectives are two costs in one currency
+    like_costs: bool  # whether the objectives are exactly two costs in one currency
     fallible: bool  # whether `confirm` can overrule `evaluate`
 
     def repair(self, genes: Ints) -> Ints:
@@ -43,7 +43,7 @@ class Priced(Problem, Protocol):
     size: int  # in proportion to the work of one evaluation
 
     def bounds(self, genes: Ints) -> Floats:
-        """Objectives that the designs cannot beat, without evaluating them."""
+        """Objectives that the designs cannot beat, without evaluating them; -inf for no bound."""
 
     def may_be_feasible(self, genes: Ints) -> Flags:
         """False for those designs that it can rule out much faster than it can evaluate them."""
@@ -65,7 +65,8 @@ class HasLocalSearch(Problem, Protocol):
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
         """A local search from each design, on its own weighting of the objectives.
 
-        `frozen` is a gene to leave alone for a while, or -1. Also returns the evaluations spent.
+        `weights` is (design, objective), and the first objective's is above zero. `frozen` is a
+        gene to leave alone for a while, or -1. Also returns the evaluations spent.
         """
 
 
@@ -129,7 +130,8 @@ class District(Protocol):
 
 @runtime_checkable
 class HasDistricts(Problem, Protocol):
-    divisible: bool  # whether it is so large that districts pay, and of a kind that has them
+    # Whether it is so large that districts pay, and has them. `tables` must hold every objective.
+    divisible: bool
 
     @property
     def tour(self) -> Ints:

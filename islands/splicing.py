@@ -36,7 +36,8 @@ def spliced(
     ours, theirs = (side.genes[rng.integers(len(side), size=_REGIONS)] for side in sides)
     region = random_regions(problem, rng, _REGIONS, _SMALLEST, len(problem.options) / 2)
     genes = np.r_[np.where(region, ours, theirs), np.where(region, theirs, ours)]
-    genes = genes[(problem.bounds(genes) * weights).sum(axis=1) < to_beat]
+    bounds = np.where(weights > 0, problem.bounds(genes), 0)  # no weight on no bound is not NaN
+    genes = genes[(bounds * weights).sum(axis=1) < to_beat]
     if not len(genes):
         return hosts[:0]
     tried = island.evaluate(genes).distinct()

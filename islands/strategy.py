@@ -24,6 +24,7 @@ class Strategy(BaseModel, Generic[Needs]):
         population: How many designs an island holds.
         solitary: Whether more islands would only repeat the first one's work.
         least_cost: Whether it seeks the first objective only.
+        most_objectives: How many objectives it can serve, or None for any number.
         patience: Generations without progress before the search may stall.
         required_problem: The protocol that the problem must fit.
     """
@@ -32,6 +33,7 @@ class Strategy(BaseModel, Generic[Needs]):
 
     solitary: ClassVar[bool] = False
     least_cost: ClassVar[bool] = False
+    most_objectives: ClassVar[int | None] = None
     patience: ClassVar[int] = 300
     required_problem: ClassVar[type] = Problem
 

@@ -17,6 +17,7 @@ Island: TypeAlias = IslandView[PricedWithSlack]
 class Classic(Strategy[PricedWithSlack]):
     required_problem: ClassVar[type] = PricedWithSlack
     least_cost: ClassVar[bool] = True
+    most_objectives: ClassVar[int | None] = 1
 
     population: int = Field(default=50, ge=4, le=100_000)
     last_generation: int = Field(default=300, ge=1)

@@ -23,6 +23,7 @@ _RESOLUTION = 1e-6  # relative; finer than this, the solver's tolerances blur a 
 class Exact(Strategy[HasExactSolver]):
     required_problem: ClassVar[type] = HasExactSolver
     solitary: ClassVar[bool] = True
+    most_objectives: ClassVar[int | None] = 2
 
     seconds: float = Field(default=45.0, gt=0)  # for the solver, in all
 

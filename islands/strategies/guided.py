@@ -1,6 +1,6 @@
 """The default strategy: a small, varied population whose children are all walked.
 
-With two objectives an island tends several *niches*, each with its own weighting of them. The
+With several objectives an island tends several *niches*, each with its own weighting of them. The
 islands' weightings interleave, so a migrant is near one that its new island cares about.
 """
 
@@ -15,10 +15,12 @@ from islands.districts import DistrictSearch
 from islands.niches import (
     FIRST_CYCLE,
     best_first,
+    niche_count,
     niche_shares,
     niche_turn,
     niche_weights,
     phase,
+    roving_shares,
     spaced_survivors,
     spacing,
     weighted,
@@ -55,6 +57,7 @@ _RETUNED = 0.4  # of the children differ from a parent in its tuned genes alone
 _ROUNDS = (8, 40)  # of annealing in a generation
 _ANNEALING_WORK = 15_000_000  # rounds × the problem's size
 _FOLLOWING = 0.75  # the phase from which annealing goes on from the best design of any island
+_FOLLOWING_EVERY = 8  # generations, with one or two objectives
 _WALKED_SIZE = 20_000  # beyond which a problem that is annealed has children only now and then
 _ANNEALED = "annealed"
 _SMALL = 150  # a problem's size, below which there is time for a larger population
@@ -63,7 +66,7 @@ _LARGE = 2000  # a problem's size, at which there is no time to breed from all a
 
 
 def _niche_size(island: Island) -> int:
-    return len(island.population) // len(niche_shares(island))
+    return len(island.population) // niche_count(island)
 
 
 def _crowd(island: Island) -> float:
@@ -104,7 +107,9 @@ def _annealed(island: Island) -> Population:
     )
     turn = niche_turn(island.generation, len(niches))
     designs = island.memory.get(_ANNEALED, problem.starts[[0] * len(niches)]).copy()
-    if now > _FOLLOWING and island.archive.feasible.any() and island.generation % 8 == 0:
+    # One generation more than a round of turns, so that it falls to each niche.
+    every = len(niches) + 2 if len(problem.tables) > 2 else _FOLLOWING_EVERY
+    if now > _FOLLOWING and island.archive.feasible.any() and island.generation % every == 0:
         designs[turn] = island.archive.genes[weighted(island.archive, niches[turn]).argmin()]
     rounds = int(np.clip(_ANNEALING_WORK / problem.size, *_ROUNDS))
     designs[turn], tried = anneal(problem, island.rng, designs[turn], niches[turn], now, rounds)
@@ -141,9 +146,7 @@ class Guided(Strategy[Walkable]):
         aims = shares[niche]
         if len(shares) > 1:
             roving = np.flatnonzero((rng.random(count) < _ROVING) & (niche > 0))
-            aims[roving] = np.clip(
-                aims[roving] + rng.uniform(-1, 1, len(roving)) / len(shares), 0, 0.999
-            )
+            aims[roving] = roving_shares(island, aims[roving])
             best = weighted(island.archive, niche_weights(island, aims[roving])[:, None]).argmin(
                 axis=1
             )
@@ -201,11 +204,13 @@ class Guided(Strategy[Walkable]):
             return search.evolve()
         problem = island.problem
         rng = island.rng
-        niches = len(niche_shares(island))
+        niches = niche_count(island)
         annealed = _annealed(island) if len(problem.tuned) else island.population[:0]
         if len(annealed) and (island.generation + 1) % (1 + problem.size // _WALKED_SIZE):
             return self._select(island, [annealed] * niches)
         count = _children(island)
+        if island.generation == 0 and len(problem.tables) > 2:
+            count = max(count, 2 * (niches + 1))  # each niche walks from above and from below
         niche = np.array([niche_turn(island.generation + k, niches) for k in range(count)])
         genes, weights, frozen = self._breed(island, niche)
         genes, _ = walked(island, problem, problem.repair(genes), weights, frozen)
@@ -231,7 +236,7 @@ class Guided(Strategy[Walkable]):
         if search := self._by_district(island):
             return search.emigrants()
         rank = np.arange(len(island.population)) % _niche_size(island)
-        many = max(_niche_size(island) // len(niche_shares(island)), 1)
+        many = max(_niche_size(island) // niche_count(island), 1)
         return island.population[
             rank < (many if _crowd(island) > 1 and not _is_dear(island) else 1)
         ]

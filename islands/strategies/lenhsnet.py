@@ -20,6 +20,7 @@ class Lenhsnet(Strategy[PricedWithSlack]):
     required_problem: ClassVar[type] = PricedWithSlack
     solitary: ClassVar[bool] = True
     least_cost: ClassVar[bool] = True
+    most_objectives: ClassVar[int | None] = 1
 
     def start(self, island: Island) -> Population:
         return island.evaluate(np.zeros((1, len(island.problem.options)), int))

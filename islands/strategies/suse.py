@@ -1,6 +1,6 @@
 """Suse's genetic algorithm, for designs that are sets: no gene may repeat."""
 
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +21,8 @@ def unless_repeated(children: Array, parents: Array) -> Array:
 
 
 class Suse(Strategy[Problem]):
+    most_objectives: ClassVar[int | None] = 1
+
     population: int = Field(default=20, ge=4, le=100_000)
     crossover: float = Field(default=0.9, ge=0, le=1)
     mutation: float = Field(default=0.06, ge=0, le=1)
