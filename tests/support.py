@@ -1,5 +1,6 @@
 """What the tests share: places, small networks, an independent EPANET, and ways to run Atoll."""
 
+import atexit
 import itertools
 import os
 import shutil
@@ -13,6 +14,8 @@ import numpy as np
 import pytest
 from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
+
+from tests.processes import MARK, end_marked, new_mark
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"
@@ -174,18 +177,44 @@ def mpirun(ranks, vendor="mpich"):
     return [require_tool("mpirun.openmpi"), *options, "-n", ranks]
 
 
-def spawn(*words, **options):
+_marks = {}  # of the processes that were spawned and have not been ended
+
+
+def spawn(*words, part_of=None, env=None, **options):
+    """Start a command. All that it starts ends with it, or with the process it is `part_of`."""
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen(
-        [str(word) for word in words], text=True, start_new_session=True, **pipes | options
+    mark = new_mark() if part_of is None else _marks[part_of]
+    process = subprocess.Popen(
+        [str(word) for word in words],
+        text=True,
+        start_new_session=True,
+        env={**(os.environ if env is None else env), MARK: mark},
+        **pipes | options,
     )
+    if part_of is None:
+        _marks[process] = mark
+    return process
+
+
+def end(process):
+    """Kill a spawned process and all that it started, and wait until they have exited."""
+    if process in _marks:
+        end_marked(_marks.pop(process))
+    process.kill()
+    process.wait()
+
+
+@atexit.register
+def end_spawned():
+    for process in [*_marks]:
+        end(process)
 
 
 def finish(process, timeout=240):
     try:
         out, err = process.communicate(timeout=timeout)
     finally:
-        process.kill()
+        end(process)
     return Result(process.returncode, out, err)
 
 
@@ -216,7 +245,7 @@ def opens_in_epanet(path):
     return execute(sys.executable, "-c", code, path).status == 0
 
 
-class Period(NamedTuple):
+class PeriodLows(NamedTuple):
     lowest: dict  # by node: the least pressure or level in m, and its hour
     emptied: set  # tanks that fell to their lowest level
 
@@ -246,7 +275,7 @@ def epanet_period(path, hours=None):
     tanks = [api.getnodetype(k + 1) == EN.EN_TANK for k in range(len(ids))]
     api.closeH()
     api.deleteproject()
-    return Period(
+    return PeriodLows(
         {name: (level[:, k].min(), times[level[:, k].argmin()]) for k, name in enumerate(ids)},
         {name for k, name in enumerate(ids) if tanks[k] and fell[k]},
     )

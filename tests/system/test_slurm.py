@@ -1,14 +1,13 @@
 """The shipped batch scripts, under a real SLURM on loopback in a network namespace of its own."""
 
 import os
-import signal
 import socket
 from pathlib import Path
 
 import pytest
 
 import atoll
-from tests.support import BIN, HANOI, ROOT, TWO_LOOP, execute, require_tool, spawn, wait_for
+from tests.support import BIN, HANOI, ROOT, TWO_LOOP, end, execute, require_tool, spawn, wait_for
 
 pytestmark = pytest.mark.system
 
@@ -67,15 +66,16 @@ def slurm(tmp_path_factory):
         )
 
     def run(*words):
-        return execute("nsenter", f"--net=/proc/{daemons.pid}/ns/net", *words, env=environment)
+        inside = "nsenter", f"--net=/proc/{daemons.pid}/ns/net"
+        return execute(*inside, *words, env=environment, part_of=daemons)
 
     try:
         wait_for((folder / "up").exists)
         wait_for(lambda: run("sinfo", "--noheader", "--format=%t %D").out.strip() == "idle 2", 60)
         yield run
-        run("scancel", "--partition=main")
     finally:
-        os.killpg(daemons.pid, signal.SIGTERM)
+        # Asked to stop, slurmd waits for its steps, and they wait for a controller that has gone.
+        end(daemons)
 
 
 def submit(slurm, script, *words, options=()):
