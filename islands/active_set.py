@@ -30,13 +30,16 @@ class ActiveSet:
         self._activate(generation)
 
     def _activate(self, generation: int) -> None:
+        """Give the problem the constraints that have not expired, the longest-lived first."""
         latest = np.argsort(-self.expiry, kind="stable")
         self._problem.activate(latest[: np.count_nonzero(self.expiry > generation)])
 
     def renew(self, generation: int) -> None:
+        """Keep active for longer the constraints that have held a design back."""
         self.expiry[self._problem.binding()] = generation + _LIFE
 
     def _evaluate_fully(self, genes: Ints, generation: int) -> np.ndarray:
+        """The designs' whole violations. The worst failures of each become active."""
         violation, each = self._problem.evaluate_fully(genes)
         for missed in each:
             missed = np.where(self.expiry > generation, 0.0, missed)

@@ -34,6 +34,7 @@ def would_enter(archive: Population, objectives: Array, size: int) -> Array:
 def updated(
     archive: Population, designs: Population, size: int, like_costs: bool = False
 ) -> Population:
+    """The archive once these designs have been offered to it."""
     entering = would_enter(archive, designs.objectives, size)
     if archive.feasible.any():
         entering &= designs.feasible

@@ -43,7 +43,7 @@ _BLEND_EVERY = 3  # generations
 
 
 class Divisible(PricedWithRegions, HasLocalSearch, HasDistricts, Protocol):
-    pass
+    """What the search by district needs of a problem."""
 
 
 @dataclass(frozen=True)
@@ -85,15 +85,17 @@ class DistrictSearch:
         weights: Array,
         frozen: Array | int = NO_GENE,
     ) -> Array:
+        """The designs after a walk, whose work is counted."""
         genes, steps = walked(self._island, within, genes, weights, frozen)
         self._work += steps * within.size
         return genes
 
     def _judged(self, genes: Array) -> Population:
+        """The designs evaluated on the whole network, whose work is counted."""
         self._work += _SOLVE_WORK * self._problem.size
         return self._island.evaluate(genes)
 
-    def _put(
+    def _with_parts(
         self, design: Array, district: District, parts: Population, weights: Array
     ) -> Population:
         """The whole design with each of the best parts in place, best first."""
@@ -102,29 +104,32 @@ class DistrictSearch:
         genes[:, district.genes] = parts.genes
         return self._judged(genes)
 
-    def _best(self, lead: Population, tried: Population, weights: Array, near: Array) -> Population:
-        """The first of `tried` is mended if need be, in the genes `near` and those at fault."""
-        hope, tried = tried[:1], lead + tried
+    def _best_after_mending(
+        self, lead: Population, tried: Population, weights: Array, near: Array
+    ) -> Population:
+        """The best of all, once the first tried is mended in the genes `near` and at fault."""
+        candidate, tried = tried[:1], lead + tried
         for _ in range(_MENDS):
             to_beat = weighted(tried, weights)[tried.feasible].min(initial=np.inf)
-            if weighted(hope, weights)[0] >= to_beat:
+            if weighted(candidate, weights)[0] >= to_beat:
                 break
-            if not (district := self._problem.district_at_fault(hope.genes[0], near)):
+            if not (district := self._problem.district_at_fault(candidate.genes[0], near)):
                 break
-            genes = np.tile(hope.genes[:, district.genes], (_BATCH, 1))
+            genes = np.tile(candidate.genes[:, district.genes], (_BATCH, 1))
             genes = self._walked(district, genes, weights)
-            mended = self._put(
-                hope.genes[0], district, Population(genes, *district.evaluate(genes)), weights
+            mended = self._with_parts(
+                candidate.genes[0], district, Population(genes, *district.evaluate(genes)), weights
             )
-            hope, tried = mended[:1], tried + mended
+            candidate, tried = mended[:1], tried + mended
         return best_first(tried, weights)[:1]
 
     def _centre(self, niche: int) -> int:
         """One of the least visited genes of the island's share."""
         island, tour = self._island, self._problem.tour
         first = len(tour) * island.number // island.islands
-        own = tour[first : max(len(tour) * (island.number + 1) // island.islands, first + 1)]
-        return int(own[(self._memory["visits"][niche, own] + self._rng.random(len(own))).argmin()])
+        share = tour[first : max(len(tour) * (island.number + 1) // island.islands, first + 1)]
+        visits = self._memory["visits"][niche, share]
+        return int(share[(visits + self._rng.random(len(share))).argmin()])
 
     def _evolved(self, district: District, pool: Array, weights: Array) -> Population:
         """All that was tried. The pool is mended first, since the rest has changed around it."""
@@ -165,7 +170,9 @@ class DistrictSearch:
         now = (self._problem.tables[:, genes, lead.genes[0, genes]].sum(axis=1) * weights).sum()
         if not len(better := tried[tried.feasible & (value < now * (1 - 1e-9))]):
             return lead, genes
-        best = self._best(lead, self._put(lead.genes[0], district, better, weights), weights, genes)
+        best = self._best_after_mending(
+            lead, self._with_parts(lead.genes[0], district, better, weights), weights, genes
+        )
         return best, genes
 
     def _walk_whole(self, niche: int) -> tuple[Population, Array]:
@@ -185,21 +192,23 @@ class DistrictSearch:
         genes = self._lead(niche).genes
         genes[0, stretch] = self._lead(other).genes[0, stretch]
         weights = (1 - share) * self._weights[niche] + share * self._weights[other]
-        self._best((blend := self._judged(genes))[:0], blend, weights, _NO_GENES)
+        self._best_after_mending((blend := self._judged(genes))[:0], blend, weights, _NO_GENES)
 
     def _population(self) -> Population:
         """A copy. A new pool has the largest and the cheapest options, to walk from both sides."""
         designs = self._island.population
         designs = designs[np.arange(len(designs))]
-        for niche in range(len(self._shares) * self._is_new):
-            rest = slice(niche * self._size + 1, (niche + 1) * self._size)
-            designs.genes[rest] = cheapest_options(self._problem, self._weights[[niche]])
-            designs.genes[rest][::2] = self._problem.options - 1
+        if self._is_new:
+            for niche, cheapest in enumerate(cheapest_options(self._problem, self._weights)):
+                rest = slice(niche * self._size + 1, (niche + 1) * self._size)
+                designs.genes[rest] = cheapest
+                designs.genes[rest][::2] = self._problem.options - 1
         designs.violation[np.arange(len(designs)) % self._size > 0] = np.inf
         self._island.memory |= self._memory
         return designs
 
     def _led_by(self, designs: Population, niche: int, lead: Population) -> Population:
+        """The designs, changed in place so that the niche has this lead."""
         row = niche * self._size
         designs.genes[row], designs.objectives[row] = lead.genes[0], lead.objectives[0]
         return designs
@@ -210,6 +219,7 @@ class DistrictSearch:
         return rates[0] > rates[1] or rates[0] == np.inf or is_due
 
     def evolve(self) -> Population:
+        """Improve the lead of one niche, in one district or as a whole."""
         island, niche = self._island, self._niche(self._island.generation)
         designs, before = self._population(), self._lead(niche)
         weights, rates = self._weights[niche], self._memory["gain_rates"][niche]
@@ -217,7 +227,7 @@ class DistrictSearch:
         pool = designs.genes[niche * self._size : (niche + 1) * self._size]
         lead, searched = self._walk_whole(niche) if is_whole else self._visit(niche, pool)
         gain = (weighted(before, weights) - weighted(lead, weights))[0]
-        rate, kind = gain / max(self._work, 1), int(not is_whole)
+        rate, kind = gain / max(self._work, 1), 0 if is_whole else 1
         rates[kind] = rate if is_whole or rates[kind] == np.inf else 0.8 * rates[kind] + 0.2 * rate
         if gain > 0:
             changed = np.r_[searched, np.flatnonzero(lead.genes[0] != before.genes[0])]
@@ -228,12 +238,14 @@ class DistrictSearch:
         return self._led_by(designs, niche, lead)
 
     def emigrants(self) -> Migrant:
+        """The lead of the niche that had the last turn."""
         niche = self._niche(self._island.generation - 1)
         lead = self._lead(niche)
         stamps = self._memory["stamps"][niche].copy()
         return Migrant(lead.genes, lead.objectives, lead.violation, niche, stamps)
 
     def admit(self, migrant: Population) -> Population:
+        """Merge into a niche's lead those of a migrant's improvements that make it cheaper."""
         if not isinstance(migrant, Migrant) or not migrant.feasible[0]:
             return self._island.population
         designs, niche = self._population(), migrant.niche
@@ -247,8 +259,8 @@ class DistrictSearch:
         _, change = np.unique(np.maximum(stamps, migrant.stamps), return_inverse=True)
         taken = (np.bincount(change, saving) > 0)[change]
         merged = np.where(taken, theirs, ours)
-        best = (lead + guest)[[int(saving.sum() > 0)]]
+        best = guest if saving.sum() > 0 else lead
         if not (np.array_equal(merged, ours) or np.array_equal(merged, theirs)):
-            best = self._best(best, self._judged(merged), weights, _NO_GENES)
+            best = self._best_after_mending(best, self._judged(merged), weights, _NO_GENES)
         stamps[:] = np.maximum(stamps, migrant.stamps)
         return self._led_by(designs, niche, best)

@@ -155,11 +155,12 @@ class Island:
         return self.remember(designs)
 
     def _confirmed(self, designs: Population) -> Population:
+        """The designs, with the slower judge's verdict on those that seemed feasible."""
         violation = designs.violation.copy()
         violation[designs.feasible] = self.problem.confirm(designs.genes[designs.feasible])
         return replace(designs, violation=violation)
 
-    def _false_lead(self, archive: Population) -> float:
+    def _violation_of_new_cheapest(self, archive: Population) -> float:
         """By how much a new first design, which is the cheapest, fails when it is confirmed."""
         lead = archive[:1]
         is_new = not np.array_equal(lead.genes, self.archive.genes[:1])
@@ -180,7 +181,11 @@ class Island:
             entering = partial(updated, self.archive, size=room[0], like_costs=room[1])
             designs = self._active.fully_evaluated(designs, self.archive, entering, self.generation)
         archive = updated(self.archive, designs, *room)
-        if self.problem.fallible and not self._overruled and (miss := self._false_lead(archive)):
+        if (
+            self.problem.fallible
+            and not self._overruled
+            and (miss := self._violation_of_new_cheapest(archive))
+        ):
             if _is_slow_to_confirm(self.problem):
                 return self.remember(self._without(archive.genes[0], miss, designs))
             self.archive = keep_best(self._confirmed(self.archive), *room)
@@ -191,6 +196,7 @@ class Island:
 
     @contextmanager
     def _with_active_set(self) -> Iterator[None]:
+        """Within this, the problem judges by this island's active constraints."""
         if self._active:
             self._active.take_turn(self.generation)
         yield
@@ -198,6 +204,7 @@ class Island:
             self._active.renew(self.generation)
 
     def _advance(self, step: Callable[[], Population]) -> None:
+        """Replace the population by a strategy's step; confirm it if a verdict was overruled."""
         was_overruled = self._overruled
         with self._with_active_set():
             self.population = step()

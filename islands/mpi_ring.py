@@ -60,6 +60,8 @@ class MpiRing(LocalRing):
         return range(-(-rank * self.size // self._count), -(-(rank + 1) * self.size // self._count))
 
     def _wait(self, ready: Callable[[], object]) -> None:
+        """Until `ready`, unless another rank fails or abandons its generation first."""
+
         def poll() -> object:
             if self._rank == 0 and (failure := self._world.improbe(tag=FAILURE)):
                 raise RemoteError(*failure.recv())
@@ -70,20 +72,24 @@ class MpiRing(LocalRing):
         wait_until(poll)
 
     def _post(self, value: object, rank: int, tag: int) -> None:
+        """Send without waiting."""
         while self._sending and self._sending[0].Test():
             self._sending.popleft()
         self._sending.append(self._ranks.isend(value, rank, tag))
         self._on_their_way += 1
 
     def _opened(self, message: "MPI.Message") -> Any:
+        """The content of a message, which is then counted as received."""
         self._on_their_way -= 1
         return message.recv()
 
     def _take(self, rank: int, tag: int) -> Any:
+        """Wait for a message, and return its content."""
         self._wait(lambda: self._ranks.iprobe(rank, tag))
         return self._opened(self._ranks.mprobe(rank, tag))
 
     def _flush(self) -> None:
+        """Wait until all that was posted has gone."""
         self._wait(lambda: all(request.Test() for request in self._sending))
 
     def send(self, island: int, migrants: Population) -> None:

@@ -16,7 +16,7 @@ _SMALL_RADIUS, _WIDEST_RADIUS = 30, 130  # genes
 
 
 def weighted(designs: Population, weights: Array) -> Array:
-    """Not a matrix product, whose last digit depends on the CPU."""
+    """The weighted sum of the objectives; not by a matrix product, whose rounding varies by CPU."""
     return (designs.objectives * weights).sum(axis=-1)
 
 
@@ -54,7 +54,7 @@ def niche_shares(island: IslandView[PricedWithRegions], alike: bool = False) -> 
     return np.r_[np.zeros((1, objectives - 1)), _with_some_on_first(shares)]
 
 
-def roving_shares(island: IslandView[PricedWithRegions], shares: Array) -> Array:
+def shares_between_niches(island: IslandView[PricedWithRegions], shares: Array) -> Array:
     """For each of some niches' shares, random ones that lie between the niches.
 
     On a line they stay within reach of their niche. In more dimensions the niches are too sparse
@@ -83,12 +83,12 @@ def niche_weights(island: IslandView[PricedWithRegions], shares: Array) -> Array
 
 
 def niche_turn(generation: int, niches: int) -> int:
-    """They take turns, the cheap end twice as often as the others."""
+    """The niche whose turn it is; the cheap end's comes twice as often as the others'."""
     return generation % (niches + 1) % niches
 
 
 def phase(island: IslandView[PricedWithRegions]) -> float:
-    """It runs from 0 to 1 over the time limit, or else over cycles that double in length."""
+    """How far the search is, from 0 to 1: of the time limit, or of a cycle that doubles."""
     if island.time_share is not None:
         return min(island.time_share, 1.0)
     elapsed = island.generation + FIRST_CYCLE
@@ -96,6 +96,7 @@ def phase(island: IslandView[PricedWithRegions]) -> float:
 
 
 def spacing(island: IslandView[PricedWithRegions], genes: int) -> float:
+    """The genes in which survivors should differ, which falls to none as the phase goes on."""
     widest = min(max(_RADIUS_SHARE * genes, min(genes / 2, _SMALL_RADIUS)), _WIDEST_RADIUS)
     return widest * max(1 - phase(island) / 0.9, 0)
 

@@ -19,6 +19,7 @@ def tournament(rng: Generator, rank: Array, count: int) -> Array:
 
 
 def roulette(rng: Generator, fitness: Array, count: int) -> Array:
+    """Members drawn with chances in proportion to their fitness."""
     return rng.choice(len(fitness), count, p=fitness / fitness.sum())
 
 

@@ -36,6 +36,8 @@ class Observer(Protocol):
 
 
 class Pauses:
+    """Decides when the processes halt, and at each halt whether they save or stop."""
+
     def __init__(
         self,
         ring: Ring,
@@ -57,7 +59,7 @@ class Pauses:
             self._kept = [deepcopy(x.snapshot(with_harvest=False)) for x in self._islands]
 
     def request_if_needed(self) -> None:
-        """After each generation."""
+        """After each generation, ask for a pause if it is time to save or to stop."""
         observer, rule = self._observer, self._rule
         if self._is_root:
             observer.observe(self._islands[0], self._clock())
@@ -77,6 +79,7 @@ class Pauses:
         return None
 
     def _is_due(self) -> bool:
+        """Whether to pause now; after the last generation, it waits for the others."""
         if self._ring.paused(generation := self._islands[0].generation):
             return True
         if at_last := generation >= self._rule.last:
@@ -104,6 +107,7 @@ class Pauses:
         return ending
 
     def _pause(self) -> str | None:
+        """Agree on whether to save and to stop. Returns why the search ends, if it does."""
         ring, rule, observer = self._ring, self._rule, self._observer
         ring.meet()
         interrupted = self._is_interrupted()

@@ -56,12 +56,16 @@ def keeps_near_starts(problem: Problem) -> bool:
 
 @runtime_checkable
 class HasRegions(Problem, Protocol):
+    """It knows which genes lie close together."""
+
     def regions(self, centres: Ints, sizes: Ints) -> Flags:
         """(region, gene) masks of genes that lie close together."""
 
 
 @runtime_checkable
 class HasLocalSearch(Problem, Protocol):
+    """It can improve a design by itself."""
+
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
         """A local search from each design, on its own weighting of the objectives.
 
@@ -72,6 +76,8 @@ class HasLocalSearch(Problem, Protocol):
 
 @runtime_checkable
 class HasSlack(Problem, Protocol):
+    """It can say how far a design is from each of its limits."""
+
     def point_slack(self, genes: Ints) -> Floats:
         """(design, point of demand): what there is to spare; negative if short."""
 
@@ -131,6 +137,8 @@ class District(Protocol):
 @runtime_checkable
 class HasDistricts(Problem, Protocol):
     # Whether it is so large that districts pay, and has them. `tables` must hold every objective.
+    """Parts of one design can be searched as small problems."""
+
     divisible: bool
 
     @property
@@ -146,6 +154,8 @@ class HasDistricts(Problem, Protocol):
 
 @runtime_checkable
 class HasExactSolver(Problem, Protocol):
+    """It can find a design that is proven best."""
+
     def solve_exactly(
         self, objective: int, cap: float, seconds: float
     ) -> tuple[Ints | None, float, float]:

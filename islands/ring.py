@@ -54,6 +54,8 @@ class Ring(Protocol):
 
 
 class LocalRing:
+    """A `Ring` whose islands are all in this process."""
+
     def __init__(self, size: int) -> None:
         self.size, self.own = size, range(size)
         self._mail: dict[int, Population] = {}

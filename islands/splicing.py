@@ -21,7 +21,7 @@ _SLIGHT = 0.05  # a violation so small that a walk mends it for next to nothing
 
 
 class Spliceable(PricedWithRegions, HasLocalSearch, Protocol):
-    pass
+    """What splicing needs of a problem."""
 
 
 def spliced(

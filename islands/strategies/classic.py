@@ -15,6 +15,8 @@ Island: TypeAlias = IslandView[PricedWithSlack]
 
 
 class Classic(Strategy[PricedWithSlack]):
+    """Selection, one-point crossover and mutation, with a penalty for missing the limits."""
+
     required_problem: ClassVar[type] = PricedWithSlack
     least_cost: ClassVar[bool] = True
     most_objectives: ClassVar[int | None] = 1
@@ -58,6 +60,7 @@ class Classic(Strategy[PricedWithSlack]):
         return np.argsort(np.lexsort((designs.objectives[:, 0], -served)))
 
     def fitness(self, penalised: Array) -> Array:
+        """Each design's share of the roulette wheel, up to a factor."""
         penalised = np.maximum(penalised, 1e-9)
         if self.selection == "window":
             return 1.1 * penalised.max() - penalised
@@ -69,6 +72,7 @@ class Classic(Strategy[PricedWithSlack]):
         )
 
     def _vary(self, island: Island, parents: Array) -> Array:
+        """The parents' chromosomes, crossed and mutated."""
         rng, options = island.rng, island.problem.options
         children = operators.one_point_crossover(rng, parents, self.crossover)
         rate = 1 / children.shape[1] if self.mutation is None else self.mutation
@@ -107,6 +111,7 @@ class Classic(Strategy[PricedWithSlack]):
         return population[elites] + island.evaluate(children)
 
     def harvest(self, island: Island) -> Population:
+        """With `headloss_pass`, also the best design with its too steep pipes enlarged."""
         if not self.headloss_pass:
             return island.archive
         problem = island.problem

@@ -20,7 +20,7 @@ from islands.niches import (
     niche_turn,
     niche_weights,
     phase,
-    roving_shares,
+    shares_between_niches,
     spaced_survivors,
     spacing,
     weighted,
@@ -43,7 +43,7 @@ from islands.walks import walked
 
 @runtime_checkable
 class Walkable(PricedWithRegions, HasLocalSearch, HasTunedGenes, HasDistricts, Protocol):
-    pass
+    """What the guided search needs of a problem."""
 
 
 Island: TypeAlias = IslandView[Walkable]
@@ -51,7 +51,7 @@ Island: TypeAlias = IslandView[Walkable]
 _CHILDREN = (8, 96)  # in a generation: the fewer, the larger the problem
 _WORK = 200_000  # children × the problem's size
 _NEIGHBOURS_PER_CHILD = 4
-_ROVING = 0.25  # of the children start from the front, at any weighting, to serve all of it
+_FROM_FRONT = 0.25  # of the children start from the front, at any weighting, to serve all of it
 _MIXED = 0.2  # of the donors come from any niche
 _RETUNED = 0.4  # of the children differ from a parent in its tuned genes alone
 _ROUNDS = (8, 40)  # of annealing in a generation
@@ -69,33 +69,36 @@ def _niche_size(island: Island) -> int:
     return len(island.population) // niche_count(island)
 
 
-def _crowd(island: Island) -> float:
-    """In a long ring, generations are shorter and greedier, so that gains go round in time."""
+def _ring_factor(island: Island) -> float:
+    """How much shorter and greedier generations are, so that gains go round a long ring in time."""
     return max(island.islands / _FEW_ISLANDS, 1)
 
 
-def _is_dear(island: Island) -> bool:
+def _is_slow_to_recheck(island: Island) -> bool:
     """Whether a good design must be checked again, in EPANET or against every emergency."""
     return island.problem.fallible or bool(getattr(island.problem, "constraints", False))
 
 
 def _splices(island: Island) -> bool:
-    """In a small problem every region bears on every other, and a divisible one has districts."""
+    """Whether migrants are spliced: not in a small problem, nor in one that has districts."""
     problem = island.problem
-    is_plain = is_additive(problem) and not (_is_dear(island) or len(problem.tuned))
+    is_plain = is_additive(problem) and not (_is_slow_to_recheck(island) or len(problem.tuned))
     return is_plain and problem.size >= _SMALL and not problem.divisible
 
 
-def _haste(island: Island) -> float:
-    """Splicing recovers what a hasty island loses, so then a long ring can be hastier still."""
-    return _crowd(island) if _splices(island) else 1
+def _splicing_factor(island: Island) -> float:
+    """A further factor where migrants are spliced, which recovers what a greedy island loses."""
+    return _ring_factor(island) if _splices(island) else 1
 
 
 def _children(island: Island) -> int:
+    """How many children a generation has."""
     if island.problem.divisible:
         return _CHILDREN[0]
     usual = min(_WORK / island.problem.size, _CHILDREN[1])
-    return int(max(usual / min(_crowd(island), 4) / min(_haste(island), 2), _CHILDREN[0]))
+    return int(
+        max(usual / min(_ring_factor(island), 4) / min(_splicing_factor(island), 2), _CHILDREN[0])
+    )
 
 
 def _annealed(island: Island) -> Population:
@@ -119,6 +122,8 @@ def _annealed(island: Island) -> Population:
 
 
 class Guided(Strategy[Walkable]):
+    """Each niche breeds children, has the local search improve them, and keeps the best."""
+
     required_problem: ClassVar[type] = Walkable
     patience: ClassVar[int] = 3 * FIRST_CYCLE
 
@@ -140,17 +145,17 @@ class Guided(Strategy[Walkable]):
         rng = island.rng
         shares = niche_shares(island)
         count = len(niche)
-        pressure = (1 + problem.size / _LARGE) * min(np.sqrt(_crowd(island)), 2)
+        pressure = (1 + problem.size / _LARGE) * min(np.sqrt(_ring_factor(island)), 2)
         rank = _niche_size(island) * rng.random((2, count)) ** pressure
         parents, donors = island.population.genes[niche * _niche_size(island) + rank.astype(int)]
         aims = shares[niche]
         if len(shares) > 1:
-            roving = np.flatnonzero((rng.random(count) < _ROVING) & (niche > 0))
-            aims[roving] = roving_shares(island, aims[roving])
-            best = weighted(island.archive, niche_weights(island, aims[roving])[:, None]).argmin(
-                axis=1
-            )
-            parents[roving] = island.archive.genes[best]
+            from_front = np.flatnonzero((rng.random(count) < _FROM_FRONT) & (niche > 0))
+            aims[from_front] = shares_between_niches(island, aims[from_front])
+            best = weighted(
+                island.archive, niche_weights(island, aims[from_front])[:, None]
+            ).argmin(axis=1)
+            parents[from_front] = island.archive.genes[best]
             mixed = np.flatnonzero(rng.random(count) < _MIXED)
             donors[mixed] = island.population.genes[
                 rng.integers(len(island.population), size=len(mixed))
@@ -179,11 +184,13 @@ class Guided(Strategy[Walkable]):
     ) -> Population:
         """Each niche chooses among its members, its newcomers and the archive's best for it."""
         size = _niche_size(island)
-        radius = spacing(island, len(island.problem.options)) / min(_haste(island), 4)
+        radius = spacing(island, len(island.problem.options)) / min(_splicing_factor(island), 4)
         archive = island.archive
         niches = []
         for niche, weights in enumerate(niche_weights(island, niche_shares(island))):
-            members = island.population[niche * size : (niche + 1) * size][: size * (not afresh)]
+            members = island.population[niche * size : (niche + 1) * size]
+            if afresh:
+                members = members[:0]
             designs = Population.join(
                 [newcomers[niche], members, archive[[weighted(archive, weights).argmin()]]]
             )
@@ -221,7 +228,7 @@ class Guided(Strategy[Walkable]):
             problem,
             rng,
             island.archive,
-            _NEIGHBOURS_PER_CHILD * round(count * np.sqrt(_crowd(island))),
+            _NEIGHBOURS_PER_CHILD * round(count * np.sqrt(_ring_factor(island))),
         )
         turn = island.generation * island.islands + island.number
         genes = problem.repair(np.r_[near, swept(problem, turn)])
@@ -232,13 +239,13 @@ class Guided(Strategy[Walkable]):
         return self._select(island, newcomers, afresh=island.generation == 0)
 
     def emigrants(self, island: Island) -> Population:
-        """The best of each niche; in a long ring several, unless they are dear to check again."""
+        """The best of each niche; in a long ring several, unless they are slow to check again."""
         if search := self._by_district(island):
             return search.emigrants()
         rank = np.arange(len(island.population)) % _niche_size(island)
         many = max(_niche_size(island) // niche_count(island), 1)
         return island.population[
-            rank < (many if _crowd(island) > 1 and not _is_dear(island) else 1)
+            rank < (many if _ring_factor(island) > 1 and not _is_slow_to_recheck(island) else 1)
         ]
 
     def admit(self, island: Island, migrants: Population) -> Population:

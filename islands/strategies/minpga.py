@@ -39,6 +39,7 @@ class Minpga(Strategy[Priced]):
         return self.population - 2 if self.stop == "published" else None
 
     def _judge(self, island: Island, genes: Array) -> Population:
+        """If limits are checked only at the end, designs are just priced and count as feasible."""
         if self.check == "search":
             return island.evaluate(genes)
         genes = island.problem.repair(genes.astype(GENE))

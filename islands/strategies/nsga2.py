@@ -30,6 +30,7 @@ class Nsga2(Strategy[Problem]):
     """The algorithm is rebuilt each generation, so that all its state is the population."""
 
     def _survivors(self, island: Island, algorithm: NSGA2, designs: Population) -> Individuals:
+        """Those that NSGA-II keeps, with their ranks, crowding, and `row` in `designs`."""
         individuals = Individuals.new(
             X=designs.genes.astype(int),
             F=designs.objectives,

@@ -68,7 +68,7 @@ def test_the_whole_is_walked_while_that_pays_better_and_now_and_then(rates, gene
 def test_a_cheaper_design_that_just_fails_is_mended_and_takes_the_lead():
     island, search = search_from([2] * GENES, need=GENES)
     failing = island.problem.judged([0] + [1] * (GENES - 1))
-    best = search._best(island.population[:1], failing, np.ones(1), np.zeros(0, int))
+    best = search._best_after_mending(island.population[:1], failing, np.ones(1), np.zeros(0, int))
     assert best.feasible.all() and best.genes.sum() == GENES
 
 

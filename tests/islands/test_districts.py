@@ -57,9 +57,12 @@ def test_a_district_is_exact_for_its_design_and_close_for_others(large, kind):
         designs = np.tile(design, (41, 1))
         changed = np.arange(1, 41), rng.choice(district.genes, 40)
         designs[changed] = np.maximum(designs[changed] - 1, 0)
-        own, truth = district.evaluate(designs[:, district.genes])[1], problem.evaluate(designs)[1]
-        assert own[0] < 1e-3
-        agreed += [*((own < 0.02) == (truth < 0.02))]
+        estimate, truth = (
+            district.evaluate(designs[:, district.genes])[1],
+            problem.evaluate(designs)[1],
+        )
+        assert estimate[0] < 1e-3
+        agreed += [*((estimate < 0.02) == (truth < 0.02))]
     assert np.mean(agreed) > 0.9
 
 

@@ -10,7 +10,7 @@ import pytest
 from islands import breeding
 from islands.archive import keep_best, updated, would_enter
 from islands.history import COLUMNS, FIRST, LAST, stalled_at
-from islands.niches import niche_count, niche_shares, niche_weights, roving_shares
+from islands.niches import niche_count, niche_shares, niche_weights, shares_between_niches
 from islands.pareto import covered, front_of, hypervolume, knee, relative_hypervolumes, thin
 from islands.population import Population
 from islands.pymoo_problem import PymooProblem
@@ -164,9 +164,11 @@ def test_more_islands_cover_the_weightings_more_closely_unless_they_must_be_alik
 
 
 @many
-def test_roving_children_reach_every_corner_and_always_weigh_the_first_objective(objectives):
+def test_children_from_the_front_reach_every_corner_and_always_weigh_the_first_objective(
+    objectives,
+):
     island = island_on(RowProblem.random(objectives, 4))
-    shares = roving_shares(island, np.zeros((2000, objectives - 1)))
+    shares = shares_between_niches(island, np.zeros((2000, objectives - 1)))
     assert (shares.max(axis=0) > 0.9).all() and (shares >= 0).all()
     assert shares.sum(axis=1).min() < 0.1 and shares.sum(axis=1).max() < 0.9991
 
