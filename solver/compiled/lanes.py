@@ -71,6 +71,7 @@ def call_llvm(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:
 
 
 def broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+    """A vector with the number in every lane."""
     first = builder.insert_element(
         ir.VectorType(number.type, LANES)(None), number, INTEGERS.element(0)
     )
@@ -78,6 +79,7 @@ def broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
 
 
 def _precision(kinds: Sequence[types.Type]) -> LanesType:
+    """Single if all the vectors among these are, and otherwise double."""
     return singles_type if singles_type in kinds and lanes_type not in kinds else lanes_type
 
 
@@ -108,12 +110,14 @@ def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Ca
 
 
 def _gives(result: types.Type, kinds: Sequence[types.Type]) -> types.Type:
+    """The type of a result; if it is a vector, in the precision of the operands."""
     return _precision(kinds) if result == lanes_type else result
 
 
 def _binary(
     operation: object, operand: types.Type, result: types.Type, build: Callable[..., ir.Value]
 ) -> None:
+    """Teach numba an operator between two vectors, or a vector and a number."""
     vector = type(operand)
 
     def typer(left: types.Type, right: types.Type) -> types.Type | None:
@@ -202,6 +206,7 @@ def fma(_: Context, a: types.Type, b: types.Type, c: types.Type) -> Intrinsic:
 
 @intrinsic
 def root(_: Context, value: types.Type) -> Intrinsic:
+    """The square root."""
     return elementwise(lanes_type, lambda on, x: call_llvm(on, "sqrt", x))(value)
 
 
@@ -238,6 +243,7 @@ def at(_: Context, vector: types.Type, lane: types.Type) -> Intrinsic:
 def _row(
     context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
 ) -> ir.Value:
+    """A pointer to one row of a lane array."""
     array_type, index_type = signature.args[:2]
     data = context.make_array(array_type)(context, builder, values[0]).data
     rows = builder.bitcast(
@@ -266,6 +272,8 @@ def fetch(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
 
 
 def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
+    """Code generation that stores `combine(builder, pointer, vector)` in a row."""
+
     def generate(
         context: BaseContext,
         builder: ir.IRBuilder,

@@ -16,6 +16,8 @@ _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_modu
 
 
 class _Library(JITCodeLibrary):
+    """A library that is neither optimised nor turned into machine code."""
+
     def _optimize_functions(self, module: ModuleRef) -> None:
         module.data_layout = self._final_module.data_layout
 
@@ -32,6 +34,8 @@ class _Library(JITCodeLibrary):
 
 
 class LinkOnly(Compiler):
+    """A compiler that leaves its function for a caller to optimise."""
+
     def __init__(
         self, typing: Context, target: BaseContext, library: JITCodeLibrary | None, *rest: object
     ) -> None:

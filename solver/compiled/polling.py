@@ -20,6 +20,7 @@ llvm.add_symbol(_SYMBOL, cancellation.order.ctypes.data)
 
 
 def _emit_order(builder: ir.IRBuilder) -> ir.Value:
+    """Code that reads the present order."""
     module = builder.module
     word = module.globals.get(_SYMBOL) or ir.GlobalVariable(module, _WORD, _SYMBOL)
     return builder.load_atomic(word, "monotonic", 8)  # a plain load could be moved out of its loop
@@ -27,6 +28,8 @@ def _emit_order(builder: ir.IRBuilder) -> ir.Value:
 
 @intrinsic
 def _must_hurry(typing: Any) -> Any:
+    """Whether any order but to go on has been given."""
+
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         return builder.icmp_signed("!=", _emit_order(builder), _WORD(GO_ON))
 
@@ -35,7 +38,7 @@ def _must_hurry(typing: Any) -> Any:
 
 @intrinsic
 def _stop_if_cancelled(typing: Any) -> Any:
-    """Numba's own `raise` needs passes that kernels are compiled without."""
+    """Raise `CancelledError` if so ordered; numba's `raise` needs passes that kernels lack."""
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         is_cancelled = builder.icmp_signed("==", _emit_order(builder), _WORD(CANCEL))

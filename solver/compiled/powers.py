@@ -38,6 +38,7 @@ _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest integer in th
 def _fit(
     function: Callable[[np.ndarray], np.ndarray], degree: int, domain: tuple[float, float]
 ) -> list[float]:
+    """The coefficients of a polynomial close to the function, in single precision."""
     series = Chebyshev.interpolate(function, degree, domain=domain)
     coefficients = series.convert(kind=Polynomial).coef.astype(np.float32).tolist()
     return coefficients + [0.0] * (degree + 1 - len(coefficients))
@@ -72,10 +73,12 @@ def _polynomial(builder: ir.IRBuilder, terms: list[ir.Value], x: ir.Value) -> ir
 
 
 def _bits(builder: ir.IRBuilder, doubles: ir.Value) -> ir.Value:
+    """The bits of each number in single precision, as an integer."""
     return builder.bitcast(builder.fptrunc(doubles, SINGLES), INTEGERS)
 
 
 def _split(builder: ir.IRBuilder, doubles: ir.Value) -> tuple[ir.Value, ir.Value]:
+    """e and t, where the value is 2^e·(1 + t) and 1 + t is within a factor of √2 of one."""
     bits = _bits(builder, doubles)
     whole = builder.ashr(builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS)), _integer(_FRACTION_BITS))
     fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS)))

@@ -21,6 +21,6 @@ def fill_rows(rows: Floats, value: float) -> None:
 
 @kernel
 def keep_rows(rows: Floats, kept: Floats, number: int) -> None:
-    """`kept` holds many such arrays, one after another."""
+    """Copy a lane array to its place in `kept`, which holds many, one after another."""
     for k in range(len(rows)):
         store(kept, number * len(rows) + k, load(rows, k))

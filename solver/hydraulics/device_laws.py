@@ -26,10 +26,10 @@ def segment(points: Floats, first: int, last: int, x: Lanes) -> tuple[Lanes, Lan
     """Intercept and slope of a curve at x; the end segments run on."""
     intercept = slope = every(0.0)
     for k in range(first, last):
-        own = (points[k + 1, 1] - points[k, 1]) / (points[k + 1, 0] - points[k, 0])
+        segment_slope = (points[k + 1, 1] - points[k, 1]) / (points[k + 1, 0] - points[k, 0])
         within = (x > points[k, 0]) if k > first else (slope == 0.0)
-        intercept = where(within, points[k, 1] - own * points[k, 0], intercept)
-        slope = where(within, own, slope)
+        intercept = where(within, points[k, 1] - segment_slope * points[k, 0], intercept)
+        slope = where(within, segment_slope, slope)
     return intercept, slope
 
 

@@ -67,6 +67,7 @@ class Devices(NamedTuple):
 
 
 def device_links(network: Network, conditions: Conditions) -> Flags:
+    """The links that need a device: all but plain pipes that nothing can shut."""
     links, at_limit = network.links, conditions.full | conditions.empty
     chosen = (links.kind != LinkKind.PIPE) | at_limit[links.start] | at_limit[links.end]
     chosen[[*conditions.timed, *(switch.link for switch in conditions.switches)]] = True
@@ -80,6 +81,7 @@ def _pump_law(network: Network, link: int) -> dict[str, float]:
 
 
 def curve_law(curve: Floats) -> dict[str, float]:
+    """The fields of DEVICE for a pump's curve: a formula where EPANET fits one, else a table."""
     if len(curve) == 1:
         flow, head = curve[0]
         curve = np.array([(0, 1.33334 * head), (flow, head), (2 * flow, 0)])
@@ -100,6 +102,7 @@ def curve_law(curve: Floats) -> dict[str, float]:
 def _part_open_resistance(
     network: Network, link: int, percent: float, open_resistance: float
 ) -> float:
+    """The resistance of a positional control valve that is this far open."""
     most = SHUT_GRADIENT / CFS
     if not 0 < percent < 100:
         return most if percent <= 0 else open_resistance
@@ -119,7 +122,7 @@ def device_state(network: Network, link: int, shut: bool, setting: float) -> dic
     if kind <= LinkKind.PIPE or kind == LinkKind.GPV:
         setting = math.nan
     elif kind == LinkKind.PUMP and math.isnan(setting):
-        setting = float(not shut)
+        setting = 0.0 if shut else 1.0
     elif kind in (LinkKind.PRV, LinkKind.PSV):
         setting += elevation[links.end[link] if kind == LinkKind.PRV else links.start[link]]
     elif kind == LinkKind.TCV:
@@ -132,6 +135,7 @@ def device_state(network: Network, link: int, shut: bool, setting: float) -> dic
 
 
 def _link_device(network: Network, conditions: Conditions, link: int) -> dict[str, float]:
+    """The fields of DEVICE for a link of the network."""
     links = network.links
     a, b, kind = links.start[link], links.end[link], links.kind[link]
     row: dict[str, float] = {
@@ -152,6 +156,7 @@ def _link_device(network: Network, conditions: Conditions, link: int) -> dict[st
 
 
 def _outlet(network: Network, conditions: Conditions, outlet: Outlet) -> dict[str, float]:
+    """The fields of DEVICE for an emitter, a leak or a demand that pressure drives."""
     if outlet.is_demand and (law := network.demand_law):
         full = conditions.demand[outlet.node]
         shape = {"lift": law.required - law.least, "exponent": 1 / outlet.exponent}
@@ -168,6 +173,7 @@ def _outlet(network: Network, conditions: Conditions, outlet: Outlet) -> dict[st
 
 
 def records(rows: list[dict[str, float]], dtype: np.dtype) -> Records:
+    """A structured array of the rows, with zero for any field that a row lacks."""
     return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype)
 
 

@@ -81,6 +81,7 @@ def plan_elimination(count: int, a: Ints, b: Ints) -> Elimination:
 
 
 def _slot_keys(plan: Elimination) -> Ints:
+    """For each slot, its two nodes as one number; they come out sorted."""
     count = len(plan.first) - 1
     return np.repeat(np.arange(count), np.diff(plan.first)) * (count + 1) + plan.neighbour
 

@@ -28,7 +28,7 @@ def equip(system: System, state: State, lane: int) -> None:
 
 @kernel
 def raise_sources(system: System, state: State, lane: int) -> None:
-    """At time zero."""
+    """Give each source whose height the design chooses its head at time zero."""
     chosen = system.device_options
     for k in range(len(chosen.rows)):
         row = chosen.rows[k]
@@ -39,6 +39,7 @@ def raise_sources(system: System, state: State, lane: int) -> None:
 
 @kernel
 def reset_devices(system: System, state: State, lane: int) -> None:
+    """Equip a lane, and give its devices their first statuses, settings and flows."""
     devices, chosen = system.devices, system.device_options
     equip(system, state, lane)
     raise_sources(system, state, lane)

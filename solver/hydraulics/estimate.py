@@ -18,6 +18,7 @@ _LEAST_GRADIENT = 1e-3  # s/m²; below it, the rounding of heads would drive lar
 
 @kernel
 def _round(values: Floats, rounded: Floats) -> None:
+    """Copy a lane array into one of single precision."""
     for row in range(len(rounded)):
         store(rounded, row, load(values, row))
 

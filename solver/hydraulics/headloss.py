@@ -51,11 +51,14 @@ class Coefficients(NamedTuple):
 
 
 def minor_resistance(coefficient: Floats | float, diameter: Floats) -> Floats:
+    """m in h = m·q·|q|, for a coefficient of minor loss."""
     return 0.02517 * coefficient / (diameter / FOOT) ** 4 * FOOT / CFS**2
 
 
 @dataclass(frozen=True)
 class Friction:
+    """A network's law of head loss, with its constants."""
+
     formula: Formula
     viscosity: float = 1.0
     hazen_williams: HazenWilliams = HazenWilliams()

@@ -50,6 +50,7 @@ def describe_lifts(network: Network, lifts: Sequence[Lift], places: Places) -> R
 
 @inlined
 def kilowatts_a_metre(outlet: Record, state: State) -> Lanes:
+    """The power for each metre of lift, of the water that leaves a source by one link."""
     return larger(outlet.kilowatts * load(state.flow, outlet.link), 0.0)
 
 

@@ -22,6 +22,7 @@ class Factor(NamedTuple):
 
 @inlined
 def _size(plan: Elimination, node: int) -> int:
+    """How many neighbours a node has when it is removed."""
     return as_int(plan.first[as_index(node + 1)]) - plan.first[as_index(node)]
 
 
@@ -59,6 +60,7 @@ def _nested(plan: Elimination, node: int, size: int) -> int:
 
 @inlined
 def _make_share(factor: Factor, node: int, slot: int) -> Lanes:
+    """Turn a slot's conductance into its share of the node's total, and return that."""
     share = fetch(factor.share, slot) * fetch(factor.resistance, node)
     store(factor.share, slot, share)
     return share
@@ -128,6 +130,7 @@ def factorize(plan: Elimination, factor: Factor) -> None:
 def _pass_on(
     plan: Elimination, factor: Factor, inflow: Floats, node: int, first: int, size: int
 ) -> None:
+    """Share a node's inflow among its neighbours."""
     passed_on = fetch(inflow, node)
     for k in range(size):
         slot = as_index(first + k)
@@ -138,6 +141,7 @@ def _pass_on(
 def _mean(
     plan: Elimination, factor: Factor, head: Floats, total: Lanes, first: int, size: int
 ) -> Lanes:
+    """`total`, plus the mean of the neighbours' heads, weighted by their shares."""
     for k in range(size):
         slot = as_index(first + k)
         total = fma(fetch(factor.share, slot), fetch(head, plan.neighbour[slot]), total)

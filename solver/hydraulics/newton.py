@@ -52,7 +52,7 @@ def choose(pipes: Pipes, state: State, link: int, lane: int, option: int) -> Non
 
 @kernel
 def measure_curvature(topology: Topology, pipes: Pipes, state: State, begin: int, end: int) -> None:
-    """For a range of edges."""
+    """For a range of edges, sum the second-order terms by which a step's error is estimated."""
     for edge in range(begin, end):
         store(state.edges.curvature, edge, 0.0)
     for link in range(as_index(topology.first[begin]), as_index(topology.first[end])):
@@ -65,6 +65,7 @@ def measure_curvature(topology: Topology, pipes: Pipes, state: State, begin: int
 
 @kernel
 def find_step(system: System, state: State, rough: bool) -> Lanes:
+    """Find one Newton step, and return the error it will leave; `rough` needs no flows."""
     linearise_pipes(system, state, rough)
     linearise_devices(system.devices, state)
     error = solve_linear(system, state, LEAST_GRADIENT)

@@ -39,7 +39,7 @@ def _leaks(network: Network, optional: Flags) -> Iterator[Outlet]:
         total = np.bincount(ends[~optional].ravel(), parts[~optional].ravel(), len(elevation))
         for node in np.flatnonzero(total).tolist():
             yield Outlet(node, elevation[node], total[node], exponent)
-        for pipe, side in np.argwhere(parts * optional[:, None]).tolist():
+        for pipe, side in np.argwhere((parts != 0) & optional[:, None]).tolist():
             node = ends[pipe, side]
             yield Outlet(node, elevation[node], parts[pipe, side], exponent, pipe=pipe)
 

@@ -37,6 +37,7 @@ def _dunlop(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _viscous_term(reynolds: Lanes) -> Lanes:
+    """5.74 / Re^0.9, of Swamee and Jain's formula."""
     return 5.74 * power(larger(reynolds, _LAMINAR), _VISCOUS_POWER)
 
 
@@ -64,6 +65,7 @@ def _darcy(size: Lanes, roughness: Lanes, per_flow: Lanes, viscous: Lanes) -> tu
 
 @inlined
 def carried(topology: Topology, state: State, link: int) -> Lanes:
+    """A link's flow less that of its edge: the demands between it and the edge's end."""
     return (
         fetch(state.carried, link)
         if len(state.carried)

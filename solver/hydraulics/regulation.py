@@ -49,7 +49,7 @@ _LONGEST_STEP = 0.4  # of a full demand; a longer one can leap from none to all 
 
 @inlined
 def _loss(devices: Devices, state: State, d: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """By its own law, or by that of each lane's model."""
+    """A device's head loss and gradient, by its law or by that of each lane's model."""
     device, setting = devices.rows[d], load(state.setting, d)
     if device.first_model == device.last_model:
         return device_loss(device, devices.points, setting, flow)
@@ -58,8 +58,8 @@ def _loss(devices: Devices, state: State, d: int, flow: Lanes) -> tuple[Lanes, L
     for model in range(device.first_model, device.last_model):
         here = is_open & (load(state.model, d) == model)
         if some(here):
-            own, slope = device_loss(devices.models[model], devices.points, setting, flow)
-            loss, gradient = where(here, own, loss), where(here, slope, gradient)
+            model_loss, slope = device_loss(devices.models[model], devices.points, setting, flow)
+            loss, gradient = where(here, model_loss, loss), where(here, slope, gradient)
     return loss, gradient
 
 
@@ -98,6 +98,7 @@ def linearise_devices(devices: Devices, state: State) -> None:
 
 @inlined
 def _bounded_step(device: Record, state: State, d: int, flow: Lanes, step: Lanes) -> Lanes:
+    """The step, cut short where a full one would leave the range of the device's law."""
     if device.law == POWER_PUMP:
         return where(flow + step < 0.0, -0.5 * flow, step)
     if device.law == DEMAND:
@@ -139,7 +140,7 @@ def step_devices(devices: Devices, state: State) -> Lanes:
 
 @inlined
 def differ(one: Lanes, other: Lanes) -> Mask:
-    """Settings; that of a valve held open or shut is NaN."""
+    """Whether two settings differ; NaN, for a valve held open or shut, equals itself."""
     return ~(one == other) & ((one == one) | (other == other))
 
 
@@ -162,6 +163,7 @@ def command(
 
 @kernel
 def _apply_switches(devices: Devices, state: State, lanes: Mask) -> Mask:
+    """Obey the controls on a junction's head. Returns the lanes in which any acted."""
     changed = everywhere(0)
     for s in range(len(devices.switches)):
         switch = devices.switches[s]
@@ -184,16 +186,16 @@ def _apply_switches(devices: Devices, state: State, lanes: Mask) -> Mask:
 
 @kernel
 def review_statuses(
-    devices: Devices, state: State, error: Lanes, unsolved: Mask, calm: Mask, iteration: int
+    devices: Devices, state: State, error: Lanes, unsolved: Mask, settled: Mask, iteration: int
 ) -> Lanes:
     """Change the statuses that the next step contradicts. Returns the errors: infinite if any did.
 
-    Reopening, and after the early iterations any change, waits for the flows to be `calm`. That
-    stops statuses from flapping.
+    Reopening, and after the early iterations any change, waits for the flows to be `settled`.
+    That stops statuses from flapping.
     """
     early = iteration < _EARLY_ITERATIONS
-    valves_due = calm | everywhere(early or iteration % 4 == 0)
-    others_due = calm | everywhere(early and iteration % 2 == 1)
+    valves_due = settled | everywhere(early or iteration % 4 == 0)
+    others_due = settled | everywhere(early and iteration % 2 == 1)
     changed = everywhere(0)
     for d in range(len(devices.rows)):
         device = devices.rows[d]
@@ -206,12 +208,12 @@ def review_statuses(
         new = where(is_barred(device, status, flow, barred) & (status > HELD_SHUT), BLOCKED, new)
         new = where(others_due, new, status)
         if is_pressure_valve(device):
-            own = pressure_valve_status(device, status, setting, flow, upstream, downstream)
+            valve = pressure_valve_status(device, status, setting, flow, upstream, downstream)
             regulates = (setting == setting) & (status > HELD_SHUT)
-            new = where(regulates, where(valves_due, own, status), new)
-        changes = unsolved & (calm | ~(status == BLOCKED)) & ~(new == status)
+            new = where(regulates, where(valves_due, valve, status), new)
+        changes = unsolved & (settled | ~(status == BLOCKED)) & ~(new == status)
         store(state.status, d, where(changes, new, status))
         changed = changed | changes
     if len(devices.switches):
-        changed = changed | _apply_switches(devices, state, unsolved & calm & ~changed)
+        changed = changed | _apply_switches(devices, state, unsolved & settled & ~changed)
     return where(changed, math.inf, error)

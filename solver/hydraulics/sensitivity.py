@@ -21,6 +21,8 @@ from solver.hydraulics.topology import Topology
 
 
 class Adjoint(NamedTuple):
+    """Lane arrays of the linearised network, with the weights on heads as its demands."""
+
     weight: Floats  # (node) set by the caller, and consumed
     potential: Floats  # (core node)
     carried: Floats  # (link)
@@ -38,13 +40,14 @@ def loop_conductances(system: System, state: State, across: Floats, loops: Float
     """Y for each edge. `across` is room for the resistance across each slot."""
     effective_resistances(system.plan, state.factor, across)
     for edge in range(len(system.topology.edge_slot)):
-        own = load(state.edges.conductance, edge)
-        through_others = 1.0 - own * load(across, system.topology.edge_slot[edge])
-        store(loops, edge, own * larger(through_others, 0.0))
+        conductance = load(state.edges.conductance, edge)
+        through_others = 1.0 - conductance * load(across, system.topology.edge_slot[edge])
+        store(loops, edge, conductance * larger(through_others, 0.0))
 
 
 @kernel
 def solve_adjoint(system: System, state: State, adjoint: Adjoint) -> None:
+    """Find the adjoint flows for the weights, with the factor of the last Newton step."""
     topology, weight = system.topology, adjoint.weight
     for link in range(len(topology.start) - 1, first_branch(topology) - 1, -1):
         beyond = load(weight, topology.end[link])

@@ -21,6 +21,7 @@ _RELATIVE_TOLERANCE = 1e-9  # of the summed losses; it matters only for absurdly
 
 @inlined
 def first_branch(topology: Topology) -> int:
+    """The number of the first link that is a branch; all before it belong to edges."""
     return as_int(topology.first[len(topology.edge_start)])
 
 
@@ -51,7 +52,7 @@ def aim_at_heads(topology: Topology, state: State) -> None:
 
 @kernel
 def _assemble(topology: Topology, state: State, least_gradient: float) -> Lanes:
-    """Returns the sum of the edges' losses, as a scale for errors."""
+    """Build the linear system. Returns the sum of the edges' losses, as a scale for errors."""
     edges, scale, link = state.edges, like(state.loss, 0.0), as_int(0)
     for edge in range(as_index(len(topology.edge_start))):
         a = topology.edge_start[edge]

@@ -27,7 +27,8 @@ class Supply:
         self.is_device[system.devices.rows["link"]] = True
         self.is_shut = (state.gradient[:, 0] >= SHUT_GRADIENT) & ~self.is_device
         upper, lower = np.where(self.flow < 0, [self.end, self.start], [self.start, self.end])
-        inflow, most = np.abs(self.flow) - self.is_shut, np.zeros(len(nodes))
+        inflow = np.where(self.is_shut, np.abs(self.flow) - 1, np.abs(self.flow))  # shut: no feeder
+        most = np.zeros(len(nodes))
         np.maximum.at(most, lower, inflow)
         feeding = np.flatnonzero((inflow == most[lower]) & ~self.is_source[lower])
         self.feeder, self.above = np.full(len(nodes), -1), nodes

@@ -17,6 +17,8 @@ from solver.hydraulics.elimination import Elimination, elimination_rank, plan_el
 
 
 class Graph(NamedTuple):
+    """A network's layout, with what its reduction must leave alone."""
+
     start: Ints
     end: Ints
     alone: Flags  # links that must be an edge by themselves, and keep their direction
@@ -39,6 +41,8 @@ class Topology(NamedTuple):
 
 
 class Reduction(NamedTuple):
+    """A reduced network, and where each node and link of the graph went."""
+
     topology: Topology
     plan: Elimination
     node_at: Ints  # the new number of each node of the graph
@@ -50,6 +54,7 @@ Step = tuple[int, int, int]  # a link, the node it is entered from, and the node
 
 
 def _strip_branches(ways: list[dict[int, int]], anchored: list[bool]) -> list[Step]:
+    """Take the branches out of `ways`, and return them from the core outward."""
     branches: list[Step] = []
     leaves = [node for node, links in enumerate(ways) if len(links) == 1 and not anchored[node]]
     while leaves:
@@ -63,6 +68,7 @@ def _strip_branches(ways: list[dict[int, int]], anchored: list[bool]) -> list[St
 
 
 def _follow_chains(ways: list[dict[int, int]], core: list[bool], order: Ints) -> list[list[Step]]:
+    """Take out of `ways` each run of links from one core node to the next."""
     chains = []
     for origin in order.tolist():
         while ways[origin]:
@@ -78,6 +84,7 @@ def _follow_chains(ways: list[dict[int, int]], core: list[bool], order: Ints) ->
 
 
 def _split(graph: Graph) -> tuple[list[list[Step]], list[Step], Flags]:
+    """The graph's edges, its branches, and which nodes are its core."""
     start, end = graph.start.tolist(), graph.end.tolist()
     anchored = graph.fixed | graph.watched
     anchored[graph.start[graph.alone]] = anchored[graph.end[graph.alone]] = True

@@ -22,7 +22,9 @@ class Numbering(NamedTuple):
         return cls(network, places.node[0], places.link[0], places.sign[0], devices)
 
     def device(self, link: int) -> int:
+        """The row of the device that stands for a link of the network."""
         return self.devices[int(self.link[link])]
 
     def command(self, command: Command) -> dict[str, float]:
+        """A command, as the device that it acts on and its new status and setting."""
         return {"device": self.device(command.link)} | device_state(self.network, *command)

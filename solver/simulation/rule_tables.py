@@ -66,9 +66,10 @@ def unreadable(network: Network, premise: Premise) -> str:
     return ""
 
 
-def _of_link(layout: Numbering, premise: Premise) -> dict[str, float]:
-    network, link = layout.network, premise.element
-    links, place = network.links, {"place": layout.device(link)}
+def _of_link(numbering: Numbering, premise: Premise) -> dict[str, float]:
+    """The fields of PREMISE that say what it reads of a link."""
+    network, link = numbering.network, premise.element
+    links, place = network.links, {"place": numbering.device(link)}
     if premise.status:
         return place | {"reads": STATUS, "value": premise.status}
     if premise.variable == EN.EN_R_FLOW:
@@ -84,14 +85,16 @@ def _of_link(layout: Numbering, premise: Premise) -> dict[str, float]:
     return place | {"reads": SETTING, "unit": unit, "offset": offset}
 
 
-def _of_node(layout: Numbering, premise: Premise) -> dict[str, float]:
-    network, node, variable = layout.network, premise.element, premise.variable
+def _of_node(numbering: Numbering, premise: Premise) -> dict[str, float]:
+    """The fields of PREMISE that say what it reads of a node."""
+    network, node, variable = numbering.network, premise.element, premise.variable
     units = network.units
     if variable in (EN.EN_R_HEAD, EN.EN_R_GRADE, EN.EN_R_LEVEL, EN.EN_R_PRESSURE):
+        is_above_ground = variable >= EN.EN_R_LEVEL
         return {
-            "reads": LEVEL if network.is_source[node] and variable >= EN.EN_R_LEVEL else HEAD,
-            "place": layout.node[node],
-            "offset": network.nodes.elevation[node] * (variable >= EN.EN_R_LEVEL),
+            "reads": LEVEL if network.is_source[node] and is_above_ground else HEAD,
+            "place": numbering.node[node],
+            "offset": network.nodes.elevation[node] if is_above_ground else 0.0,
             "unit": units.pressure if variable == EN.EN_R_PRESSURE else units.length,
         }
     if node not in network.tanks:
@@ -102,12 +105,13 @@ def _of_node(layout: Numbering, premise: Premise) -> dict[str, float]:
     return place | {"reads": FILL_TIME if variable == EN.EN_R_FILLTIME else DRAIN_TIME}
 
 
-def describe_rules(period: Period, layout: Numbering) -> Rules:
+def describe_rules(period: Period, numbering: Numbering) -> Rules:
+    """The period's rules as tables, from the highest priority down."""
     network, premises, actions = period.network, [], []
     demands: list[Floats] = []
     nodes: list[int] = []
     operated = period.operation.links  # an idle action on any other link has nothing to block
-    for number, rule in enumerate(sorted(period.operation.rules, key=lambda own: -own.priority)):
+    for number, rule in enumerate(sorted(period.operation.rules, key=lambda rule: -rule.priority)):
         for premise in rule.premises:
             row = {"rule": number, "is_or": premise.is_or, "relation": premise.relation}
             whole = premise.subject == EN.EN_R_SYSTEM
@@ -116,22 +120,22 @@ def describe_rules(period: Period, layout: Numbering) -> Rules:
                 reads = TIME if premise.variable == EN.EN_R_TIME else CLOCK
                 reading = {"reads": reads, "value": int(premise.value)}
             elif premise.subject == EN.EN_R_LINK:
-                reading = _of_link(layout, premise)
+                reading = _of_link(numbering, premise)
             elif premise.variable == EN.EN_R_DEMAND and (
                 whole or not network.is_source[premise.element]
             ):
                 reading = {"reads": DEMAND, "place": len(demands), "unit": network.units.flow}
                 demand = period.demand
                 demands.append(demand.clip(0).sum(axis=1) if whole else demand[:, premise.element])
-                nodes.append(-1 if whole else int(layout.node[premise.element]))
+                nodes.append(-1 if whole else int(numbering.node[premise.element]))
             else:
-                reading = _of_node(layout, premise)
+                reading = _of_node(numbering, premise)
             premises.append({"value": premise.value, "unit": 1.0, **row, **reading})
         for when, commands in ((1.0, rule.then), (0.0, rule.otherwise)):
             actions += [
                 {"rule": number, "when": when, "sets": not np.isnan(action.setting)}
                 | {"is_idle": isinstance(action, Idle)}
-                | layout.command(action)
+                | numbering.command(action)
                 for action in commands
                 if action.link in operated
             ]

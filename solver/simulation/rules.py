@@ -20,7 +20,7 @@ _IS_OPEN, _IS_CLOSED, _IS_ACTIVE = 1, 2, 3
 
 
 class Decisions(NamedTuple):
-    """Lane arrays."""
+    """Lane arrays of what the rules have decided at one check."""
 
     holds: Floats  # (rule) 0 or 1
     claimed: Floats  # (device) by a rule of higher priority
@@ -42,6 +42,7 @@ def _compare(premise: Record, reading: Lanes) -> Mask:
 
 @inlined
 def _on_time(premise: Record, first: Lanes, last: Lanes) -> Mask:
+    """Whether a premise on time holds; an equality does if its moment is within the span."""
     value, relation = premise.value, premise.relation
     if relation >= _LT:
         return last < value if relation == _LT else last > value
@@ -65,6 +66,7 @@ def _has_status(premise: Record, system: System, state: State) -> Mask:
 
 @inlined
 def _of_tank(premise: Record, tanks: Tanks, storage: Storage) -> Lanes:
+    """A tank's inflow, or its time to fill or to drain; NaN if it is not doing so."""
     tank, inflow = tanks.rows[premise.place], load(storage.inflow, premise.place)
     volume = load(storage.volume, premise.place)
     if premise.reads == tables.INFLOW:

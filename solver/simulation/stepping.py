@@ -70,6 +70,8 @@ BALANCED = 0.01  # m: a step that ends with a greater error is unbalanced
 
 
 class Simulation(NamedTuple):
+    """All that is fixed about a period, as tables for the kernels."""
+
     system: System
     times: Times
     end: float  # s
@@ -91,21 +93,22 @@ def build_simulation(
     draws: Flags | None = None,
 ) -> tuple[Simulation, Places]:
     """`start` is the state at time zero. `draws` marks more junctions that may have a demand."""
-    network, draws = period.network, period.draws | (False if draws is None else draws)
+    network = period.network
+    draws = period.draws if draws is None else period.draws | draws
     start = replace(start, timed=tuple(sorted({*period.timed_links, *start.timed})))
     system, places = build_system(network, [start], variants, friction, draws)
-    layout = Numbering.of(network, system, places)
+    numbering = Numbering.of(network, system, places)
     simulation = Simulation(
         system,
         period.schedule.times,
         float(period.seconds),
         most_steps(period),
-        Timetable.of(period, system, places, layout),
-        Tanks.of(period.schedule.tanks, layout, overdrawn, variants),
-        Controls.of(period, layout, variants),
-        Banded.of(period, layout, variants),
-        describe_rules(period, layout),
-        Pumps.of(period, layout, places, variants),
+        Timetable.of(period, system, places, numbering),
+        Tanks.of(period.schedule.tanks, numbering, overdrawn, variants),
+        Controls.of(period, numbering, variants),
+        Banded.of(period, numbering, variants),
+        describe_rules(period, numbering),
+        Pumps.of(period, numbering, places, variants),
     )
     return simulation, places
 
@@ -129,11 +132,12 @@ def standing_still(system: System) -> Simulation:
 
 
 def most_steps(period: Period) -> int:
+    """The steps beyond which a design's controls are taken to be chattering."""
     return 20 * period.steps + 1000
 
 
 class Clock(NamedTuple):
-    """One row each."""
+    """How far each lane has come, and what it has spent; each field is one row of lanes."""
 
     time: Floats  # infinite once the lane has ended
     stop: Floats  # the time at which it ends
@@ -144,6 +148,8 @@ class Clock(NamedTuple):
 
 
 class Run(NamedTuple):
+    """All that changes as the lanes' designs go through a period."""
+
     state: State
     storage: Storage
     decisions: Decisions
@@ -152,8 +158,8 @@ class Run(NamedTuple):
     banded_heads: Floats
 
     @classmethod
-    def empty(cls, simulation: Simulation, genes: int, own_demands: bool = False) -> "Run":
-        state = State.empty(simulation.system, genes, own_demands)
+    def empty(cls, simulation: Simulation, genes: int, demands_by_lane: bool = False) -> "Run":
+        state = State.empty(simulation.system, genes, demands_by_lane)
         rules = len(simulation.rules.premises)
         return cls(
             state,
@@ -198,12 +204,12 @@ def next_round(simulation: Simulation, run: Run) -> tuple[int, Mask]:
     times, time = simulation.times, load(run.progress.time, 0)
     passed = math.floor(times.pattern_start / times.pattern_step)
     last = len(simulation.timetable.carried) - 1
-    own = floor((time + times.pattern_start) / times.pattern_step) - passed
-    own = where(time == simulation.end, last, own)
+    interval = floor((time + times.pattern_start) / times.pattern_step) - passed
+    interval = where(time == simulation.end, last, interval)
     earliest = float(last)
     for lane in range(LANES):
-        earliest = min(earliest, at(own, lane))
-    return as_int(earliest), own == earliest
+        earliest = min(earliest, at(interval, lane))
+    return as_int(earliest), interval == earliest
 
 
 @kernel
@@ -218,7 +224,7 @@ def operate(simulation: Simulation, run: Run, interval: int, lanes: Mask) -> Non
 
 @kernel
 def solve_round(simulation: Simulation, run: Run, interval: int, lanes: Mask, before: int) -> None:
-    """`before` is the interval of the last round, or -1."""
+    """Solve the lanes at their present times. `before` is the last round's interval, or -1."""
     system, state = simulation.system, run.state
     if interval != before:
         set_demands(simulation.timetable, system, state, interval)

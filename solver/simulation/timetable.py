@@ -16,6 +16,8 @@ from solver.simulation.numbering import Numbering
 
 
 class Series(NamedTuple):
+    """A value in each interval, for some nodes or devices."""
+
     place: Ints
     values: Floats  # (interval, place)
 
@@ -35,27 +37,30 @@ class Timetable(NamedTuple):
     outages: Ints  # devices that fail at the end
 
     @classmethod
-    def of(cls, period: Period, system: System, places: Places, layout: Numbering) -> "Timetable":
+    def of(
+        cls, period: Period, system: System, places: Places, numbering: Numbering
+    ) -> "Timetable":
         topology, schedule, intervals = system.topology, period.schedule, period.intervals
         core, links = len(topology.demand), len(topology.start)
         demand = np.zeros((core + links - len(topology.edge_start), len(intervals)))
-        demand[layout.node] = period.demand.T * (not period.network.pressure_driven)
+        if not period.network.pressure_driven:  # else the demands leave through outlets
+            demand[numbering.node] = period.demand.T
         carried = np.zeros((links, len(intervals)))
         for link in np.flatnonzero(topology.end >= core)[::-1].tolist():
             carried[link] = demand[topology.end[link]]
             demand[topology.start[link]] += carried[link]
         elevation = period.network.nodes.elevation
         heads = {
-            layout.node[node]: elevation[node] * schedule.factors(pattern, intervals)
+            numbering.node[node]: elevation[node] * schedule.factors(pattern, intervals)
             for node, pattern in schedule.head_pattern.items()
         }
         raising = {node: head / (head[0] or 1.0) for node, head in heads.items()}
         speeds = {
-            layout.device(link): schedule.factors(pattern, intervals)
+            numbering.device(link): schedule.factors(pattern, intervals)
             for link, pattern in schedule.speed_pattern.items()
         }
         outlets = zip(places.served.tolist(), places.demand_link[0].tolist(), strict=True)
-        full = {layout.devices[link]: period.demand[:, node] for node, link in outlets}
+        full = {numbering.devices[link]: period.demand[:, node] for node, link in outlets}
         return cls(
             floats(carried.T),
             floats(demand[:core].T),
@@ -63,7 +68,7 @@ class Timetable(NamedTuple):
             Series.of(raising, len(intervals)),
             Series.of(speeds, len(intervals)),
             Series.of(full, len(intervals)),
-            indices([layout.device(link) for link in period.case.out_of_service]),
+            indices([numbering.device(link) for link in period.case.out_of_service]),
         )
 
 
@@ -93,6 +98,7 @@ def set_demands(timetable: Timetable, system: System, state: State, interval: in
 def set_speeds(
     timetable: Timetable, system: System, state: State, interval: int, lanes: Mask
 ) -> None:
+    """Set the pumps that follow a pattern, and in the last interval begin the outages."""
     for k in range(len(timetable.speed.place)):
         speed = timetable.speed.values[interval, k]
         status = every(OPEN if speed > 0.0 else HELD_SHUT)
