@@ -99,7 +99,7 @@ def _time_the_ring() -> None:
     ranks, sizing = join_ranks(), model_of(atoll.load_study(study_path("kl"))).sizing
     problem, ring = SizingProblem(sizing, ["installation", "maintenance"]), ranks.ring(2)
     assert ring is not None
-    island = Island(SearchSetup(problem, Guided(), 2, 1), ring.own[0])
+    island = Island(SearchSetup(problem, Guided(), 2, 1), ring.local_islands[0])
     path, nothing = scratch() / "checkpoint.zarr.zip", Outcome(400, like_costs=True)
 
     def generation() -> None:

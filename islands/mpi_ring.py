@@ -49,7 +49,7 @@ class MpiRing(LocalRing):
         self._world = world
         self._rank = ranks.rank
         self._count = ranks.size
-        self.own = self._islands_of(self._rank)
+        self.local_islands = self._islands_of(self._rank)
         self._sending: deque[MPI.Request] = deque()
         self._generation = 0
         self._halt_at: int | None = None
@@ -93,13 +93,13 @@ class MpiRing(LocalRing):
         self._wait(lambda: all(request.Test() for request in self._sending))
 
     def send(self, island: int, migrants: Population) -> None:
-        if island == self.own[-1]:
+        if island == self.local_islands[-1]:
             self._post(migrants, (self._rank + 1) % self._count, _MIGRANTS)
         else:
             super().send(island, migrants)
 
     def receive(self, island: int) -> Population:
-        if island != self.own[0]:
+        if island != self.local_islands[0]:
             return super().receive(island)
         before = (self._rank - 1) % self._count
 
@@ -201,7 +201,7 @@ class MpiRing(LocalRing):
 
     def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
         if self._rank:
-            return [self._take(0, _ITEM) for _ in self.own]
+            return [self._take(0, _ITEM) for _ in self.local_islands]
         for rank in range(1, self._count):
             for island in self._islands_of(rank):
                 self._post(item_of(island), rank, _ITEM)

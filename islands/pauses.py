@@ -48,7 +48,7 @@ class Pauses:
     ) -> None:
         self._ring, self._islands, self._rule = ring, islands, rule
         self._observer, self._clock = observer, clock
-        self._is_root = ring.own[0] == 0
+        self._is_root = ring.local_islands[0] == 0
         rule.last = ring.share(rule.last_generation())
         self._keep_state()
 
@@ -67,7 +67,7 @@ class Pauses:
             needed = over or observer.wants_save() or rule.last_generation() != rule.last
         else:
             needed = observer.interrupted()
-        is_alone = len(self._ring.own) == self._ring.size
+        is_alone = len(self._ring.local_islands) == self._ring.size
         if needed or (is_alone and self._clock() > self._kept_at + _MOST_UNKEPT):
             self._ring.request_pause()
 

@@ -16,7 +16,7 @@ class Ring(Protocol):
     """
 
     size: int
-    own: range  # the islands of this process; the one that has island 0 is the root
+    local_islands: range  # those of this process; the one that has island 0 is the root
 
     def send(self, island: int, migrants: Population) -> None:
         """To the next island, without waiting."""
@@ -57,7 +57,7 @@ class LocalRing:
     """A `Ring` whose islands are all in this process."""
 
     def __init__(self, size: int) -> None:
-        self.size, self.own = size, range(size)
+        self.size, self.local_islands = size, range(size)
         self._mail: dict[int, Population] = {}
         self._requested = False
 
@@ -94,9 +94,9 @@ class LocalRing:
         raise NotImplementedError
 
     def reduce(self, items: Iterable[Item], join: Callable[[Item, Item], Item]) -> Item | None:
-        held = dict(zip(self.own, items, strict=True))
+        held = dict(zip(self.local_islands, items, strict=True))
         for step in (1 << level for level in range((self.size - 1).bit_length())):
-            for island in [k for k in held if k & step and k - step not in self.own]:
+            for island in [k for k in held if k & step and k - step not in self.local_islands]:
                 self._hand_over(held.pop(island), island - step)
             for island in [k for k in held if not k & step and k + step < self.size]:
                 other = island + step
@@ -105,4 +105,4 @@ class LocalRing:
         return held.get(0)
 
     def scatter(self, item_of: Callable[[int], Item]) -> list[Item]:
-        return [item_of(island) for island in self.own]
+        return [item_of(island) for island in self.local_islands]

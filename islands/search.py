@@ -23,10 +23,11 @@ class Search:
         seconds_before: float = 0.0,
     ) -> None:
         self._ring, self._budget, self._observer = ring, budget, observer
-        snapshots: Sequence[Snapshot | None] = saved or [None] * len(ring.own)
+        snapshots: Sequence[Snapshot | None] = saved or [None] * len(ring.local_islands)
         self._origin = time.monotonic() - seconds_before
         self.islands = [
-            Island(setup, *pair, begin=False) for pair in zip(ring.own, snapshots, strict=True)
+            Island(setup, *pair, begin=False)
+            for pair in zip(ring.local_islands, snapshots, strict=True)
         ]
         for island in self.islands:
             island.last_generation = budget.generations

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import atoll
 from launch import cli
-from tests.support import LOOP, PRICES, TABOADO, Result
+from tests.support import LOOP, PRICES, TABOADO, CommandResult
 
 settings.register_profile(
     "quick",
@@ -65,7 +65,7 @@ def command(capsys, monkeypatch):
         with pytest.raises(SystemExit) as stop:
             cli.main()
         logging.getLogger("atoll").handlers.clear()
-        result = Result(stop.value.code, *capsys.readouterr())
+        result = CommandResult(stop.value.code, *capsys.readouterr())
         assert "Traceback" not in result.err, result.err
         return result
 

@@ -215,14 +215,14 @@ def finish(process, timeout=240):
         out, err = process.communicate(timeout=timeout)
     finally:
         end(process)
-    return Result(process.returncode, out, err)
+    return CommandResult(process.returncode, out, err)
 
 
 def execute(*words, timeout=240, **options):
     return finish(spawn(*words, **options), timeout)
 
 
-class Result(NamedTuple):
+class CommandResult(NamedTuple):
     status: int
     out: str
     err: str

@@ -58,7 +58,7 @@ class Checkpointer:
 
     def _contents(self, ring: Ring, folder: str, snapshots: list[Snapshot]) -> Contents | None:
         """On the root. A rank that cannot write its own part sends its islands there."""
-        own, part = dict(zip(ring.own, snapshots, strict=True)), None
+        own, part = dict(zip(ring.local_islands, snapshots, strict=True)), None
         if self._path and 0 not in own:
             with suppress(InputError):
                 part = write_part(self._path, folder, own)
@@ -75,7 +75,7 @@ class Checkpointer:
     def save(
         self, ring: Ring, snapshots: list[Snapshot], seconds: float, ending: str | None
     ) -> None:
-        needs_parts = 0 in ring.own and len(ring.own) < ring.size
+        needs_parts = 0 in ring.local_islands and len(ring.local_islands) < ring.size
         folder = ring.share(new_parts(self._path) if self._path and needs_parts else "")
         if (contents := self._contents(ring, folder, snapshots)) is None:
             return

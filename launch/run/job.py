@@ -156,7 +156,7 @@ class Job:
                 if (seconds := running.seconds()) > plan.seconds_before + _FIRST_TICK:
                     progress.show(running.islands[0], seconds)
 
-            with doing(""), timekeeper.watching(running.seconds, len(ring.own), tick):
+            with doing(""), timekeeper.watching(running.seconds, len(ring.local_islands), tick):
                 running.run()
         finally:
             progress.close()
@@ -179,8 +179,8 @@ class Job:
                 return checkpoint.island(island, decisions)
 
             is_seen = checkpoint is not None and checkpoint.progress == progress
-            all_see = ring.share(ring.reduce([is_seen] * len(ring.own), and_))
-            return [*map(read, ring.own)] if all_see else ring.scatter(read)
+            all_see = ring.share(ring.reduce([is_seen] * len(ring.local_islands), and_))
+            return [*map(read, ring.local_islands)] if all_see else ring.scatter(read)
 
     def _check(self, plan: Plan) -> None:
         """Every process has EPANET replay a share of the front."""

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import Result, squeezed
+from tests.support import CommandResult, squeezed
 
 INPUTS = Path(__file__).parent / "inputs"
 
@@ -32,6 +32,6 @@ def say(command):
         if words[0] == "run":
             words = ("run", "study.toml", "--generations", 3, "--out", "run", *words[1:])
         status, out, err = command(*words)
-        return Result(status, squeezed(out), squeezed(err))
+        return CommandResult(status, squeezed(out), squeezed(err))
 
     return say

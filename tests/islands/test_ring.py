@@ -11,9 +11,9 @@ from islands.ring import LocalRing
 
 
 class Threaded(LocalRing):
-    def __init__(self, size, own, mail):
+    def __init__(self, size, local_islands, mail):
         super().__init__(size)
-        self.own, self.mail, self.taken = own, mail, 0
+        self.local_islands, self.mail, self.taken = local_islands, mail, 0
 
     def _hand_over(self, item, island):
         self.mail[item[0]].put(item)
@@ -26,7 +26,9 @@ class Threaded(LocalRing):
 @pytest.mark.parametrize(("islands", "ranks"), [(1, 1), (7, 3), (13, 13), (37, 5), (1000, 100)])
 def test_the_tree_is_the_same_on_any_number_of_ranks(islands, ranks):
     def reduced(ring):
-        return ring.reduce(((k, str(k)) for k in ring.own), lambda a, b: (a[0], f"({a[1]} {b[1]})"))
+        return ring.reduce(
+            ((k, str(k)) for k in ring.local_islands), lambda a, b: (a[0], f"({a[1]} {b[1]})")
+        )
 
     mail, cuts = [Queue() for _ in range(islands)], np.linspace(0, islands, ranks + 1).astype(int)
     rings = [Threaded(islands, range(*ends), mail) for ends in pairwise(cuts)]
