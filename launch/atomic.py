@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from solver.errors import InputError
+from solver.messages import message
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
 _PAUSES = (0.05, 0.2, 0.5, 1.0)  # s
@@ -21,7 +22,11 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise InputError(
+            message(
+                "{file}: cannot be written: {reason}", file=path, reason=error.strerror or error
+            )
+        ) from None
 
 
 def check_room(draft: Path) -> None:

@@ -6,6 +6,8 @@ import click
 
 from launch.activity import doing
 from launch.commands import options
+from launch.commands.speech import say
+from solver.messages import message
 
 
 @click.command()
@@ -24,14 +26,12 @@ def init(network: Path, folder: Path, existing: bool, preset: str | None) -> Non
     from launch.present.text import bullets
     from launch.study.starter import write_starter
 
-    with doing("Simulating the network as it is today"):
+    with doing(message("Simulating the network as it is today")):
         study, catalogue, warnings, is_large = write_starter(network, folder, existing, preset)
-    for line in bullets("WARNING", warnings)[1:]:
+    for line in bullets(message("WARNING"), warnings)[1:]:
         click.echo(line)
     time_limit = " --time-limit 60" if is_large else ""
-    click.echo(
-        f"Wrote {study} and {catalogue}.\n"
-        "Read the limits in the study: its comments say where each came from.\n"
-        "The prices are made up: put yours in the catalogue. Then:\n"
-        f"  atoll check {study}\n  atoll run {study}{time_limit}"
-    )
+    say(message("Wrote {study} and {catalogue}.", study=study, catalogue=catalogue))
+    say(message("Read the limits in the study: its comments say where each came from."))
+    say(message("The prices are made up: put yours in the catalogue. Then:"))
+    click.echo(f"  atoll check {study}\n  atoll run {study}{time_limit}")

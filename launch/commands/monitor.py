@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from launch.commands import options
+from launch.commands.speech import say
 from launch.launcher import speaks
+from solver.messages import message
 
 
 def _listed(context: click.Context, option: click.Parameter, value: str | None) -> list[str] | None:
@@ -73,7 +75,7 @@ def monitor(
     from solver.errors import InputError
 
     if report and report.suffix.lower() != ".html":
-        raise InputError(f"{report}: the report's name must end in .html")
+        raise InputError(message("{file}: the report's name must end in .html", file=report))
     given = {name: value for name, value in request.items() if value is not None}
     if day:
         given.setdefault("hours", 24.0)
@@ -82,4 +84,4 @@ def monitor(
         click.echo(json.dumps(placement.to_dict()) if as_json else placement_text(placement))
         if report:
             placement.report(report, language or "en")
-            click.echo(f"Wrote {report}.", err=True)
+            say(message("Wrote {file}.", file=report), err=True)

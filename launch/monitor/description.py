@@ -28,8 +28,8 @@ def _solution(survey: FlowSurvey, sites: Sites) -> Json:
     return {
         "stations": list(parcels),
         "coverage": coverage.value(stations),
-        "station_coverage": {name: coverage.share_of(own) for name, own in parcels.items()},
-        "covers": {name: _names(network, coverage.node[own]) for name, own in parcels.items()},
+        "station_coverage": {name: coverage.share_of(water) for name, water in parcels.items()},
+        "covers": {name: _names(network, coverage.node[water]) for name, water in parcels.items()},
         "partly_covered": _names(network, np.intersect1d(ever, missed)),
         "uncovered": _names(network, np.setdiff1d(coverage.node, ever)),
     }

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from launch.study.spec import Names
 from launch.study.spec_types import SpecTable
+from solver.messages import message
 
 
 class Request(SpecTable):
@@ -31,15 +32,17 @@ class Request(SpecTable):
         try:
             number = float(value.replace(",", ".").strip().removesuffix("%"))
         except ValueError:
-            raise ValueError(f'"{value}" is not a share; write one such as 0.6 or 60%') from None
+            raise ValueError(
+                message('"{value}" is not a share; write one such as 0.6 or 60%', value=value)
+            ) from None
         if "%" not in value and 1 < number <= 100 and number.is_integer():
-            raise ValueError(f"a share is at most 1; did you mean {value}%?")
+            raise ValueError(message("a share is at most 1; did you mean {value}%?", value=value))
         return number / 100 if "%" in value else number
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> "Request":
         if (self.stations is None) == (self.coverage is None):
-            raise ValueError("give either a number of stations or a coverage to reach")
+            raise ValueError(message("give either a number of stations or a coverage to reach"))
         if self.hours and self.multipliers:
-            raise ValueError("give demand multipliers or a span of hours, not both")
+            raise ValueError(message("give demand multipliers or a span of hours, not both"))
         return self

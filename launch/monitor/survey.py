@@ -15,6 +15,7 @@ from launch.study.in_memory import NetworkLike, network_file
 from launch.study.inputs import Inputs
 from launch.study.selection import select
 from solver.errors import InfeasibleError, InputError
+from solver.messages import message
 from solver.monitoring.coverage import Coverage
 from solver.monitoring.flows import simulated, snapshots
 from solver.monitoring.siting import TIE, Siting
@@ -35,7 +36,7 @@ def _network(source: "NetworkLike | Front", design: Choice | None) -> Network:
         chosen = result_of(source).design("knee" if design is None else design)
         return read_network(chosen.inp_bytes(), chosen.study.spec.network)
     if design is not None:
-        raise InputError("design: a design is chosen from a run, but this is a network")
+        raise InputError(message("design: a design is chosen from a run, but this is a network"))
     inputs = Inputs()
     name = network_file(source, inputs)
     return read_network(inputs.read(name), name)
@@ -44,18 +45,27 @@ def _network(source: "NetworkLike | Front", design: Choice | None) -> Network:
 def _check_counts(request: Request, existing: int, usable: int) -> None:
     if request.stations and request.stations > usable:
         raise InputError(
-            f"stations: {request.stations} were asked for, but there are only {usable} "
-            "candidate nodes"
+            message(
+                "stations: {stations} were asked for, but there are only {usable} candidate nodes",
+                stations=request.stations,
+                usable=usable,
+            )
         )
     if request.stations and request.stations < existing:
         raise InputError(
-            f"stations: the number includes the {existing} that exist, "
-            f"so it cannot be {request.stations}"
+            message(
+                "stations: the number includes the {existing} that exist, so it cannot be "
+                "{stations}",
+                existing=existing,
+                stations=request.stations,
+            )
         )
     if request.method == "ga" and usable > np.iinfo(GENE).max:
         raise InputError(
-            f"method: the GA takes at most {np.iinfo(GENE).max:,} candidate nodes; "
-            "use the exact method"
+            message(
+                "method: the GA takes at most {most:,} candidate nodes; use the exact method",
+                most=np.iinfo(GENE).max,
+            )
         )
 
 
@@ -76,6 +86,9 @@ def take_survey(
     siting = Siting(Coverage.of(network, periods, request.fraction), existing, allowed)
     if request.coverage and request.coverage > siting.most + TIE:
         raise InfeasibleError(
-            f"Even a station at every allowed node covers only {siting.most:.2%} of the water."
+            message(
+                "Even a station at every allowed node covers only {most:.2%} of the water.",
+                most=siting.most,
+            )
         )
     return FlowSurvey(network, siting, notes)

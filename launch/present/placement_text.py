@@ -4,73 +4,90 @@ import math
 from itertools import accumulate
 
 from launch.jsonish import Json
+from launch.present.language import translated
 from launch.present.text import aligned, bullets
 from launch.results.stations import Stations
 from solver.errors import listing
+from solver.messages import joined, message, plural
 
 _ROW_WIDTH, _NOTE_WIDTH = 50, 250  # characters of IDs
 _CURVE_ROWS = 20
 
 
 def _some(names: list[str], width: int) -> str:
+    """As many as fit in so many characters, and a count of the rest."""
     fitting = sum(end <= width for end in accumulate(len(name) + 2 for name in names))
     return listing(names, max(fitting, 1))
 
 
 def _flows(settings: Json) -> str:
     if settings["hours"]:
-        return f"over {settings['hours']:g} hours"
-    factors = listing(f"{factor:g}" for factor in settings["multipliers"] or [])
-    return f"at {factors} times the demand" if factors else "at time zero"
+        return message("over {hours:g} hours", hours=settings["hours"])
+    if factors := listing(f"{factor:g}" for factor in settings["multipliers"] or []):
+        return message("at {factors} times the demand", factors=factors)
+    return message("at time zero")
 
 
 def _headline(placement: Stations) -> list[str]:
-    count = len(placement.stations)
     settings = placement.settings
-    claim = (
-        f"{count} station{'s cover' if count > 1 else ' covers'} {placement.coverage:.2%} of the "
-        f"water consumed {_flows(settings)}, at a fraction of {settings['fraction']:g}."
+    claim = plural(
+        "{count} station covers {share:.2%} of the water consumed {when}, at a fraction of "
+        "{fraction:g}.",
+        "{count} stations cover {share:.2%} of the water consumed {when}, at a fraction of "
+        "{fraction:g}.",
+        len(placement.stations),
+        share=placement.coverage,
+        when=_flows(settings),
+        fraction=settings["fraction"],
     )
-    bound = math.ceil((placement.coverage + placement.gap) * 1e4 - 1e-6) / 1e4
-    proof = "This is optimal." if placement.optimal else f"No set of this size exceeds {bound:.2%}."
-    if placement.fewest is not None:
-        target = f"{100 * settings['coverage']:g}%"
-        proof += f" No fewer reach {target}." if placement.fewest else f" Fewer may reach {target}."
-    return [claim, proof]
+    if placement.optimal:
+        proof = [message("This is optimal.")]
+    else:
+        bound = math.ceil((placement.coverage + placement.gap) * 1e4 - 1e-6) / 1e4
+        proof = [message("No set of this size exceeds {bound:.2%}.", bound=bound)]
+    if placement.fewest:
+        proof.append(message("No fewer reach {percent:g}%.", percent=100 * settings["coverage"]))
+    elif placement.fewest is not None:
+        proof.append(message("Fewer may reach {percent:g}%.", percent=100 * settings["coverage"]))
+    return [translated(claim), translated(joined(" ", proof))]
 
 
 def _stations(placement: Stations) -> str:
     solution = placement.solutions[0]
     rows = [
         [
-            name + " (existing)" * (name in placement.existing),
+            message("{id} (existing)", id=name) if name in placement.existing else name,
             f"{solution['station_coverage'][name]:.1%}",
             _some(nodes, _ROW_WIDTH),
         ]
         for name, nodes in solution["covers"].items()
     ]
-    return aligned([["station", "water", "junctions covered"], *rows], left=(0, 2))
+    headings = message("station"), message("water"), message("junctions covered")
+    return aligned([headings, *rows], left=(0, 2))
 
 
 def _gaps(placement: Stations) -> list[str]:
     solution = placement.solutions[0]
     gaps = {
-        "Not covered": solution["uncovered"],
-        "Covered only some of the time": solution["partly_covered"],
+        message("Not covered"): solution["uncovered"],
+        message("Covered only some of the time"): solution["partly_covered"],
     }
-    lines = [f"{what}: {_some(nodes, _NOTE_WIDTH)}" for what, nodes in gaps.items() if nodes]
-    return bullets("Gaps", lines)
+    lines = [what + ": " + _some(nodes, _NOTE_WIDTH) for what, nodes in gaps.items() if nodes]
+    return bullets(message("Gaps"), lines)
 
 
 def _ties(placement: Stations) -> list[str]:
     def swap(stations: list[str]) -> str:
         theirs = [name for name in stations if name not in placement.stations]
         ours = [name for name in placement.stations if name not in stations]
-        return f"{', '.join(theirs)} in place of {', '.join(ours)}"
+        return message(
+            "{theirs} in place of {ours}", theirs=", ".join(theirs), ours=", ".join(ours)
+        )
 
-    more = "" if placement.all_ties_listed else "; there may be more"
     swaps = [swap(tie["stations"]) for tie in placement.solutions[1:]]
-    return bullets(f"Sets that cover as much{more}", swaps)
+    if placement.all_ties_listed:
+        return bullets(message("Sets that cover as much"), swaps)
+    return bullets(message("Sets that cover as much; there may be more"), swaps)
 
 
 def _curve(placement: Stations) -> str:
@@ -80,22 +97,27 @@ def _curve(placement: Stations) -> str:
     step = next(step for step in steps if len(curve) <= _CURVE_ROWS * step)
     wanted = curve[0]["stations"], len(placement.stations), curve[-1]["stations"]
     rows = [
-        [str(count), f"{point['coverage']:.1%}", "" if point["optimal"] else "best found"]
+        [str(count), f"{point['coverage']:.1%}", "" if point["optimal"] else message("best found")]
         for point in curve
         if (count := point["stations"]) % step == 0 or count in wanted
     ]
-    return aligned([["stations", "coverage", ""], *rows], left=[2])
+    return aligned([[message("stations"), message("coverage"), ""], *rows], left=[2])
 
 
 def _warnings(placement: Stations) -> list[str]:
     warnings = list(placement.notes)
     if stagnant := placement.stagnant:
-        ends = f"dead end{'s' * (len(stagnant) > 1)} {_some(stagnant, _NOTE_WIDTH)}"
         warnings.append(
-            f"Water stands still at {ends}. "
-            "No station elsewhere speaks for that water, so flush or sample there."
+            plural(
+                "Water stands still at dead end {nodes}. No station elsewhere speaks for that "
+                "water, so flush or sample there.",
+                "Water stands still at dead ends {nodes}. No station elsewhere speaks for that "
+                "water, so flush or sample there.",
+                len(stagnant),
+                nodes=_some(stagnant, _NOTE_WIDTH),
+            )
         )
-    return bullets("Warning", warnings)
+    return bullets(message("Warning"), warnings)
 
 
 def placement_text(placement: Stations) -> str:

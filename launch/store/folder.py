@@ -9,6 +9,7 @@ from pathlib import Path
 
 from launch.atomic import latest_whole, writing
 from solver.errors import InputError
+from solver.messages import message
 
 FRONT, CHECKPOINT, PARTS = "front.zarr", "checkpoint.zarr.zip", "checkpoint.parts"
 
@@ -20,16 +21,16 @@ def _in_use(folder: Path) -> bool:
 
 def default_folder(study: Path, resume: bool, suffix: str = "") -> Path:
     """`runs/NAME`, or with a number if that is taken; when resuming, the latest of those."""
-    name = (
-        study.resolve().parent.name + ("" if study.stem == "study" else f"-{study.stem}") + suffix
-    )
+    variant = "" if study.stem == "study" else f"-{study.stem}"
+    name = study.resolve().parent.name + variant + suffix
     pattern = re.compile(rf"{re.escape(name)}(?:-(\d+))?")
     taken = [
         int(m[1] or 1)
         for run in Path("runs").glob("*")
         if (m := pattern.fullmatch(run.name)) and _in_use(run)
     ]
-    number = max(taken, default=0) + (not resume)
+    latest = max(taken, default=0)
+    number = latest if resume else latest + 1
     return Path("runs", name if number <= 1 else f"{name}-{number}")
 
 
@@ -47,22 +48,32 @@ def _lock(descriptor: int, folder: Path) -> None:
     except OSError as error:  # some cluster file systems are mounted without locks
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise InputError(
-                f"{folder}: another job is writing this run; wait for it, or choose another --out"
+                message(
+                    "{folder}: another job is writing this run; wait for it, or choose another "
+                    "--out",
+                    folder=folder,
+                )
             ) from None
 
 
 def _refuse_if_taken(folder: Path, resume: bool) -> None:
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: this is a file, not a run folder")
+        raise InputError(message("{folder}: this is a file, not a run folder", folder=folder))
     if not _in_use(folder):
         return
     if not (folder / CHECKPOINT).exists() and (not resume or latest_whole(folder / FRONT)):
         raise InputError(
-            f"{folder}: the folder exists, and holds no run to resume; choose another --out"
+            message(
+                "{folder}: the folder exists, and holds no run to resume; choose another --out",
+                folder=folder,
+            )
         )
     if not resume:
         raise InputError(
-            f"{folder}: a run exists here; continue it with --resume, or choose another --out"
+            message(
+                "{folder}: a run exists here; continue it with --resume, or choose another --out",
+                folder=folder,
+            )
         )
 
 

@@ -13,6 +13,7 @@ from launch.study.spec_limits import CaseLimits
 from launch.study.spec_types import NO_LIMIT
 from solver.analyses.limits import KINDS, STATED, Limits
 from solver.errors import listing
+from solver.messages import message
 from solver.network.conditions import Conditions, read_all_conditions
 from solver.network.inp import NODE_SECTIONS
 from solver.network.load_case import LoadCase
@@ -29,6 +30,7 @@ def preset_of(context: ReadContext) -> Preset:
 
 
 def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Key) -> Limits:
+    """The limits, with those that are stated under `key` in their place."""
     arrays: dict[str, Any] = {}
     for name, kind in ((name, KINDS[name]) for name in STATED):
         dimension = dimension_of(name)
@@ -36,10 +38,13 @@ def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Ke
         least = min((value for value in values.values() if not np.isnan(value)), default=1)
         if kind.element == "pipe" and (least < 0 or (least == 0 and kind.sign < 0)):
             raise context.error(
-                (*key, name), f'must be greater than 0, or "{NO_LIMIT}" for no limit'
+                (*key, name),
+                message('must be greater than 0, or "none" for no limit'),
             )
         if getattr(stated, name) == {}:
-            context.notes.append(f'An empty {name} changes nothing; "{NO_LIMIT}" lifts the limit.')
+            context.notes.append(
+                message('An empty {key} changes nothing; "none" lifts the limit.', key=name)
+            )
         arrays[name] = getattr(limits, name).copy()
         arrays[name][list(values)] = list(values.values())
         arrays[name][np.isnan(arrays[name])] = -kind.sign * np.inf
@@ -51,6 +56,7 @@ def overridden(context: ReadContext, limits: Limits, stated: CaseLimits, key: Ke
 
 
 def exempted(limits: Limits, junctions: list[int]) -> Limits:
+    """With no limit on the pressure at these junctions."""
     low = limits.min_pressure.copy()
     high = limits.max_pressure.copy()
     low[junctions], high[junctions] = -np.inf, np.inf
@@ -64,16 +70,20 @@ def in_emergency(limits: Limits, preset: Preset) -> Limits:
 
 
 def _only_classes(context: ReadContext) -> Limits:
+    """No limit but the pressure class of each pipe, if the price list has classes."""
     limits = Limits.none(context.network)
     limits.pressure_class[context.network.links.is_pipe & context.is_rated] = 0.0
     return limits
 
 
 def study_limits(context: ReadContext, preset: Preset) -> Limits:
+    """The preset's limits, overridden by `[limits]`."""
     stated, network = context.spec.limits, context.network
     defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
     if stated.min_pressure is None and not defaults:
-        context.notes.append("No min_pressure is given, so pressures need only stay above 0 m.")
+        context.notes.append(
+            message("No min_pressure is given, so pressures need only stay above 0 m.")
+        )
         defaults = {"min_pressure": 0.0}
     key = ("limits",)
     limits = overridden(context, _only_classes(context), CaseLimits.model_validate(defaults), key)
@@ -83,7 +93,9 @@ def study_limits(context: ReadContext, preset: Preset) -> Limits:
     unlimited[context.select("junction", stated.exempt, (*key, "exempt"))] = False
     if unlimited.any():
         names = listing(network.nodes.ids[k] for k in np.flatnonzero(unlimited))
-        context.notes.append(f"No minimum pressure applies at junction {names}.")
+        context.notes.append(
+            message("No minimum pressure applies at junction {junction}.", junction=names)
+        )
     return limits
 
 
@@ -127,7 +139,7 @@ def _stated_cases(
     for number, stated in enumerate(spec.load_case):
         key, name = ("load_case", number), stated.name or f"case {number + 1}"
         if name in names or name == STATIC:
-            raise context.error((*key, "name"), f'the name "{name}" is taken')
+            raise context.error((*key, "name"), message('the name "{name}" is taken', name=name))
         names.add(name)
         usual = (
             in_emergency(limits, preset) if stated.fire_flow or stated.out_of_service else limits
@@ -140,7 +152,7 @@ def _stated_cases(
         static = preset.limits.get("max_static_pressure")
     if spec.pipes.tapering and (hour := _peak_hour(context)):
         if PEAK in names:
-            raise context.error(("load_case",), f'the name "{PEAK}" is taken')
+            raise context.error(("load_case",), message('the name "{name}" is taken', name=PEAK))
         cases[PEAK] = LoadCase(PEAK, hour), Limits.none(context.network)
     if static not in (None, NO_LIMIT) or context.is_rated:
         at_rest = replace(_only_classes(context), no_worse=limits.no_worse)
@@ -165,15 +177,22 @@ def build_cases(
         if len(thirsty) and case == LoadCase(BASE) and not limits.no_worse:
             raise network.inp.error(
                 network.inp.line_of(ids[thirsty[0]], NODE_SECTIONS),
-                f"junction {listing(ids[k] for k in thirsty)} has a demand but is cut off from "
-                f"every source: {listing(conditions.barriers(network, thirsty[0]))}",
+                message(
+                    "junction {junction} has a demand but is cut off from every source: {barriers}",
+                    junction=listing(ids[k] for k in thirsty),
+                    barriers=listing(conditions.barriers(network, thirsty[0])),
+                ),
             )
         idle = np.flatnonzero(dry & (conditions.demand == 0)).tolist()
         if idle and case.name != STATIC:
             names = listing(ids[k] for k in idle)
             context.notes.append(
-                f'In load case "{case.name}" no water reaches junction {names}, which has no '
-                "demand; its pressure is not limited."
+                message(
+                    'In load case "{case}" no water reaches junction {junction}, which has no '
+                    "demand; its pressure is not limited.",
+                    case=case.name,
+                    junction=names,
+                )
             )
         all_conditions.append(conditions)
         all_limits.append(exempted(limits, idle))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from launch.study.inputs import Inputs
 from solver.errors import InputError
+from solver.messages import message
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,7 +25,9 @@ def network_file(network: NetworkLike, inputs: Inputs) -> str:
     if isinstance(network, str | os.PathLike):
         return os.fspath(network)
     if not hasattr(network, "junction_name_list"):
-        raise InputError(f"network: give a path or a wntr model, not {type(network).__name__}")
+        raise InputError(
+            message("network: give a path or a wntr model, not {kind}", kind=type(network).__name__)
+        )
     import wntr
 
     with tempfile.TemporaryDirectory() as folder:
@@ -41,6 +44,7 @@ def network_file(network: NetworkLike, inputs: Inputs) -> str:
 
 
 def catalogue_file(catalogue: CatalogueLike, inputs: Inputs) -> str:
+    """The name under which `inputs` has a price list that was given as a path or a table."""
     if isinstance(catalogue, str | os.PathLike):
         return os.fspath(catalogue)
     try:
@@ -48,7 +52,7 @@ def catalogue_file(catalogue: CatalogueLike, inputs: Inputs) -> str:
         rows = list(zip(*columns.values(), strict=True))
     except (TypeError, ValueError, IndexError):
         raise InputError(
-            "catalogue: give a path, a DataFrame, or a dict of equally long columns"
+            message("catalogue: give a path, a DataFrame, or a dict of equally long columns")
         ) from None
     text = io.StringIO()
     without_nans = ([cell if cell == cell else "" for cell in row] for row in rows)

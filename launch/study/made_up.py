@@ -50,6 +50,7 @@ def _is_marked(study_text: str, key: str, comment: str = _MARK) -> bool:
 
 
 def _left(sizes: list[float], rows: int) -> tuple[float, ...]:
+    """The sizes to name; none if every row of the table is made up."""
     return () if len(sizes) == rows else tuple(sorted(set(sizes)))
 
 
@@ -90,11 +91,12 @@ def made_up_figures(
 ) -> list[MadeUp]:
     """A lone figure is made up while it stands unedited beside its comment in the study's text."""
     found: list[MadeUp] = []
-    for name, own in price_lists.items():
+    for name, price_list in price_lists.items():
         is_marked = name == spec.catalogue and _is_marked(text, "catalogue")
-        found += _in_price_list(name, own.items, is_marked)
+        found += _in_price_list(name, price_list.items, is_marked)
     found += _in_old_mains(spec, text)
-    is_used = any(item.repair_cost is None for own in price_lists.values() for item in own.items)
+    items = (item for price_list in price_lists.values() for item in price_list.items)
+    is_used = any(item.repair_cost is None for item in items)
     if is_used and spec.maintenance.repair_cost == REPAIR_COST and _is_marked(text, "repair_cost"):
         found.append(MadeUp("repair_cost"))
     if spec.energy.price == ENERGY_PRICE and _is_marked(text, "price"):

@@ -1,5 +1,8 @@
 """From `[[pipes.existing]]` to the old mains of a study, and what may be done to each."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from launch.study.context import Key, ReadContext
@@ -7,11 +10,13 @@ from launch.study.spec import ExistingMain
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.mains import Clean, Line, Main, Works
 from solver.errors import listing
+from solver.messages import message
 from solver.network.model import LinkKind, Network
 from solver.network.pipe_rows import twin_id, with_twins
 from solver.network.read import read_network
 
 _OLDEST = 300  # years; more is a year of laying
+_UNITS = {"age": message("years since it was laid"), "break_rate": message("breaks a km a year")}
 
 
 def _key(number: int) -> Key:
@@ -22,8 +27,9 @@ def _entries(context: ReadContext) -> dict[int, int]:
     """The number of each main's entry. A pattern passes over pipes that have another role."""
     stated, links = context.spec.pipes, context.network.links
     taken = set(np.flatnonzero(links.closed & ~links.controlled).tolist())
-    for role in ("keep", "size", "optional") * any(entry.pipes for entry in stated.existing):
-        taken.update(context.select("pipe", getattr(stated, role) or [], ("pipes", role)))
+    if any(entry.pipes for entry in stated.existing):
+        for role in ("keep", "size", "optional"):
+            taken.update(context.select("pipe", getattr(stated, role) or [], ("pipes", role)))
     named: dict[int, int] = {}
     for number, entry in enumerate(stated.existing):
         for field, name in (("pipe", entry.pipe), ("duplicate", entry.duplicate)):
@@ -31,8 +37,10 @@ def _entries(context: ReadContext) -> dict[int, int]:
                 if (link := context.one("pipe", name, (*_key(number), field))) in named:
                     raise context.error(
                         _key(number),
-                        "a pipe can be named only once among the existing mains and their "
-                        "duplicates",
+                        message(
+                            "a pipe can be named only once among the existing mains and their "
+                            "duplicates"
+                        ),
                     )
                 named[link] = number if field == "pipe" else -1
     entries = {}
@@ -43,7 +51,9 @@ def _entries(context: ReadContext) -> dict[int, int]:
             k for k in context.select("pipe", entry.pipes, key) if k in by_id or k not in taken
         ]
         if entry.pipes and not found:
-            raise context.error(key, "each of these is closed, or is in keep, size or optional")
+            raise context.error(
+                key, message("each of these is closed, or is in keep, size or optional")
+            )
         entries.update(dict.fromkeys(found, number))
     return {link: number for link, number in (entries | named).items() if number >= 0}
 
@@ -64,7 +74,13 @@ def with_duplicates(context: ReadContext) -> Network:
     return read_network(with_twins(network, mains), context.spec.network)
 
 
+def _lacks(kind: type[Clean], main: Main) -> bool:
+    return kind not in map(type, main.works.relinings)
+
+
 class _Entry:
+    """One `[[pipes.existing]]` table, which may name many mains."""
+
     def __init__(self, context: ReadContext, number: int) -> None:
         self._context, self._key = context, _key(number)
         self._stated = stated = context.spec.pipes.existing[number]
@@ -78,8 +94,13 @@ class _Entry:
         key, dimension = (*self._key, name), name.replace("_", " ")
         values = self._context.values("pipe", getattr(self._stated, name), dimension, key)
         if odd := [value for value in values.values() if not 0 <= value <= most]:
-            unit = "years since it was laid" if name == "age" else "breaks a km a year"
-            raise self._context.error(key, f"{odd[0]:g} is not from 0 to {most:g} {unit}")
+            cause = message(
+                "{value:g} is not from 0 to {most:g} {unit}",
+                value=odd[0],
+                most=most,
+                unit=_UNITS[name],
+            )
+            raise self._context.error(key, cause)
         return values
 
     def _relining(self, kind: type[Clean], link: int, size: float) -> tuple[Clean, ...]:
@@ -124,30 +145,50 @@ class _Entry:
         return Main(link, twin, isinstance(stated.duplicate, str), Works(relinings, *terms))
 
     def note_gaps(self, mains: list[Main]) -> None:
-        stated, ids = self._stated, self._context.network.links.ids
-        gaps = {
-            "has a check valve or a control, which a duplicate would bypass, so it gets none": [
-                main for main in mains if main.twin is None and stated.duplicate is not False
-            ],
-            "has no break rate or age, so its breaks cost nothing": [
-                main for main in mains if (self._rates or self._ages) and not main.works.upkeep
-            ],
-        }
-        for kind in (Clean, Line) if mains else ():
-            offered = getattr(stated, f"{kind.name}_cost") is not None
-            gaps[f"is wider than any size in {kind.name}_cost, so it cannot be {kind.done}"] = [
-                main for main in mains if offered and kind not in map(type, main.works.relinings)
-            ]
-        for gap, found in gaps.items():
-            if found:
-                self._context.notes.append(f"Main {listing(ids[x.link] for x in found)} {gap}.")
+        """Tell the user which of these mains lack something that the entry offers."""
+        stated, notes = self._stated, self._context.notes
+
+        def those(is_lacking: Callable[[Main], bool]) -> str:
+            ids = self._context.network.links.ids
+            return listing(ids[main.link] for main in mains if is_lacking(main))
+
+        if stated.duplicate is not False and (names := those(lambda main: main.twin is None)):
+            notes.append(
+                message(
+                    "Main {mains} has a check valve or a control, which a duplicate would bypass, "
+                    "so it gets none.",
+                    mains=names,
+                )
+            )
+        if (self._rates or self._ages) and (names := those(lambda main: not main.works.upkeep)):
+            notes.append(
+                message(
+                    "Main {mains} has no break rate or age, so its breaks cost nothing.",
+                    mains=names,
+                )
+            )
+        if stated.clean_cost is not None and (names := those(partial(_lacks, Clean))):
+            notes.append(
+                message(
+                    "Main {mains} is wider than any size in clean_cost, so it cannot be cleaned.",
+                    mains=names,
+                )
+            )
+        if stated.line_cost is not None and (names := those(partial(_lacks, Line))):
+            notes.append(
+                message(
+                    "Main {mains} is wider than any size in line_cost, so it cannot be lined.",
+                    mains=names,
+                )
+            )
 
 
 def existing_mains(context: ReadContext) -> list[Main]:
     mains: list[Main] = []
     for number in sorted(set(context.mains.values())):
         entry, ids = _Entry(context, number), context.network.links.ids
-        own = [entry.main(ids.find(name, "")) for name, k in context.mains.items() if k == number]
-        entry.note_gaps(own)
-        mains += own
+        names = (name for name, k in context.mains.items() if k == number)
+        of_entry = [entry.main(ids.find(name, "")) for name in names]
+        entry.note_gaps(of_entry)
+        mains += of_entry
     return mains

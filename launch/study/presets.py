@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from launch.study.quantities import quantity
+from solver.messages import message
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Preset:
 
 
 def dimension_of(limit: str) -> str:
+    """Such as "pressure" for "min_pressure": its key in `quantities.UNITS`."""
     return limit.rpartition("_")[2].replace("headloss", "gradient")
 
 
@@ -73,4 +75,4 @@ def find_preset(name: str) -> Preset | None:
 
 def no_such_preset(name: str) -> str:
     known = ", ".join(f'"{preset.name}"' for preset in PRESETS)
-    return f'there is no preset "{name}"; there are {known}'
+    return message('there is no preset "{name}"; there are {known}', name=name, known=known)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from launch.study.unit_words import MULTIPLES, PER, bracketed_unit, unit_words
 from solver.errors import suggest
+from solver.messages import message
 from solver.network.numerals import both_readings, reads_either_way, with_point
 from solver.network.units import FOOT, KW_PER_HP, PSI_PER_FOOT
 
@@ -94,6 +95,10 @@ _IN_BULK = ("flow", "volume", "capacity")  # these may be counted in thousands
 _QUANTITY = re.compile(r"\s*([-+]?[.,]?\d[\d.,]*)\s*(.*?)\s*")
 
 
+class NotANumberError(ValueError):
+    """Its message ends in what to write instead, so that a caller may add other choices."""
+
+
 def is_file_name(text: str) -> bool:
     return text.lower().endswith((".csv", ".xlsx", ".txt", ".tsv"))
 
@@ -103,7 +108,7 @@ def written_number(word: str) -> float:
     if "," in word and reads_either_way(word):
         raise ValueError(both_readings(word))
     if (plain := with_point(word, ".") or with_point(word, ",")) is None:
-        raise ValueError(f'"{word}" is not a number')
+        raise ValueError(message('"{word}" is not a number', word=word))
     return float(plain)
 
 
@@ -128,9 +133,15 @@ def named_unit(text: str, dimension: str) -> float | None:
     return factor and scale * factor
 
 
+def lacking_unit(heading: str, dimension: str) -> str:
+    """What to tell the user of a heading whose unit is missing, or is not understood."""
+    units = ", ".join(UNITS[dimension])
+    return message('"{heading}" needs one of these units: {units}', heading=heading, units=units)
+
+
 def _has_foreign_unit(words: list[str]) -> bool:
     """At the end of a heading, or before a stroke."""
-    units = {word for own in UNITS for spelt in _spellings(own) for word in spelt}
+    units = {word for dimension in UNITS for spelt in _spellings(dimension) for word in spelt}
     units -= {"h", "d", "year", "min", "100"}  # which are also names
     return any(word in units and after == PER for word, after in pairwise([*words[1:], PER]))
 
@@ -156,7 +167,7 @@ def heading_unit(heading: str, dimension: str) -> float | None:
     else:
         is_odd = _has_foreign_unit(stated) or bool(bracketed_unit(heading))
     if is_odd or len(scales) > (1 if end and dimension in _IN_BULK else 0):
-        raise ValueError(f'"{heading}" needs one of these units: {", ".join(UNITS[dimension])}')
+        raise ValueError(lacking_unit(heading, dimension))
     return spellings[tuple(words[start:end])] * max(scales, default=1.0) if end else None
 
 
@@ -166,14 +177,19 @@ def quantity(value: object, dimension: str) -> float:
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         return float(value)
     if not (isinstance(value, str) and (parts := _QUANTITY.fullmatch(value))):
-        raise ValueError(
-            f'{value!r} is not a number; write one, such as 10 or "10 {next(iter(units))}"'
+        raise NotANumberError(
+            message(
+                '{value} is not a number; write one, such as 10 or "10 {unit}"',
+                value=repr(value),
+                unit=next(iter(units)),
+            )
         )
     number = written_number(parts[1])
     unit = parts[2].lower().replace("³", "3").replace(".", "").replace(" ", "")
     if not unit:
         return number
     if (factor := units.get(unit) or named_unit(parts[2], dimension)) is None:
-        hint = suggest(unit, units) or f"; use one of {', '.join(units)}"
-        raise ValueError(f'"{parts[2]}" is not a unit of {dimension}{hint}')
+        cause = message('"{unit}" is not a unit of {dimension}', unit=parts[2], dimension=dimension)
+        hint = suggest(unit, units) or message("; use one of {units}", units=", ".join(units))
+        raise ValueError(cause + hint)
     return number * factor

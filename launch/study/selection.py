@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from solver.errors import InputError, suggest
+from solver.messages import message
 from solver.network.model import Names, fold
 from solver.network.text import respellings
 
@@ -16,9 +17,8 @@ def _matches(ids: Names, tags: Mapping[int, str], selector: str, place: str) -> 
         spellings = {fold(spelling) for spelling in (tag, *respellings(tag))}
         found = [position for position, name in tags.items() if fold(name) in spellings]
         if not found:
-            raise InputError(
-                f'{place}: no {ids.kind} has the tag "{tag}"{suggest(tag, tags.values())}'
-            )
+            cause = message('no {kind} has the tag "{tag}"', kind=ids.kind, tag=tag)
+            raise InputError(place + ": " + cause + suggest(tag, tags.values()))
         return found
     if not {"*", "?"} & set(selector):
         return [ids.find(selector, place)]
@@ -28,10 +28,12 @@ def _matches(ids: Names, tags: Mapping[int, str], selector: str, place: str) -> 
         for flags in (re.NOFLAG, re.IGNORECASE):
             if found := [k for k, name in enumerate(ids) if re.fullmatch(pattern, name, flags)]:
                 return found
-    raise InputError(f'{place}: no {ids.kind} matches "{selector}"')
+    cause = message('no {kind} matches "{pattern}"', kind=ids.kind, pattern=selector)
+    raise InputError(place + ": " + cause)
 
 
 def select(ids: Names, tags: Mapping[int, str], selectors: Iterable[str], place: str) -> list[int]:
+    """The positions of all the elements that are named. Each selector must name one at least."""
     return sorted(
         {found for selector in selectors for found in _matches(ids, tags, selector, place)}
     )

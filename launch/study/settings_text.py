@@ -8,9 +8,11 @@ from typing import TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from launch.jsonish import Json
+from launch.study.settings_causes import cause_of
 from solver.errors import InputError, suggest
+from solver.messages import message
 from solver.network.numerals import both_readings, reads_either_way
-from solver.network.text import bounded, decode
+from solver.network.text import at_line, bounded, decode, error_at
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
@@ -52,18 +54,32 @@ class SettingsText:
 
     @property
     def _nested_too_deeply(self) -> InputError:
-        return InputError(f"{self.name}: its lists or tables are nested too deeply")
+        return error_at(self.name, None, message("its lists or tables are nested too deeply"))
 
     def _as_toml(self, number: int, line: str) -> str:
         """Forgive what people type on a Portuguese or Spanish Windows machine."""
         if assignment := _DECIMAL_COMMA.fullmatch(line):
             if reads_either_way(assignment[2]):
-                raise InputError(f"{self.name}, line {number}: {both_readings(assignment[2])}")
+                raise error_at(self.name, number, both_readings(assignment[2]))
             return assignment[1] + assignment[2].replace(",", ".")
         if '"' not in line and "'" not in line:
             line = _BOOLEAN.sub(lambda word: word[0].lower(), re.sub("[“”]", '"', line))
         line = _WINDOWS_PATH.sub(lambda path: re.sub(r"\\+", "/", path[0]), line)
         return line.replace("\u00a0", " ")
+
+    def _not_toml(self, error: tomllib.TOMLDecodeError, lines: list[str]) -> InputError:
+        if re.search(r"[\x00-\x08]", self.text[:1000]):
+            return error_at(self.name, None, message("this is not a text file, as a study is"))
+        if re.search(r"(?im)^\s*\[(JUNCTIONS|RESERVOIRS)\]", self.text):
+            cause = message(
+                "this is a network, not a study; `atoll init {file}` writes one", file=self.name
+            )
+            return error_at(self.name, None, cause)
+        fault, _, where = str(error).partition(" (at ")
+        line = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)
+        shown = lines[line - 1].strip()[:80]
+        cause = message("{fault} in TOML: {text}", fault=fault.lower(), text=shown)
+        return error_at(self.name, line, cause)
 
     def parse(self) -> Json:
         lines = [self._as_toml(*pair) for pair in enumerate(self.text.split("\n"), 1)]
@@ -72,41 +88,34 @@ class SettingsText:
         except RecursionError:
             raise self._nested_too_deeply from None
         except tomllib.TOMLDecodeError as error:
-            if re.search(r"[\x00-\x08]", self.text[:1000]):
-                raise InputError(f"{self.name}: this is not a text file, as a study is") from None
-            if re.search(r"(?im)^\s*\[(JUNCTIONS|RESERVOIRS)\]", self.text):
-                raise InputError(
-                    f"{self.name}: this is a network, not a study; `atoll init {self.name}` "
-                    "writes one"
-                ) from None
-            cause, _, where = str(error).partition(" (at ")
-            line = int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines)
-            shown = lines[line - 1].strip()[:80]
-            raise InputError(
-                f"{self.name}, line {line}: {cause.lower()} in TOML: {shown}"
-            ) from None
+            raise self._not_toml(error, lines) from None
         except ValueError:
-            raise InputError(f"{self.name}: a number has too many digits") from None
+            raise error_at(self.name, None, message("a number has too many digits")) from None
+
+    def _line_of(self, path: tuple[str | int, ...]) -> int | None:
+        """That of the last key along the path that can be found. A number picks among `[[key]]`."""
+        lines, at = self.text.lower().split("\n"), None
+        for step, after in zip(path, [*path[1:], None], strict=False):
+            if not isinstance(step, str):
+                continue
+            key = re.compile(rf"(^|[\[.{{,])\s*[\"']?{re.escape(step.lower())}[\"']?\s*[=.\]]")
+            found = [n for n in range(at or 0, len(lines)) if key.search(lines[n].split("#")[0])]
+            headers = [n for n in found if f"{step.lower()}]]" in lines[n]]
+            repeat = after if isinstance(after, int) else 0
+            if repeat < len(headers):
+                at = headers[repeat]
+            elif found:
+                at = found[0]
+        return None if at is None else at + 1
 
     def place(self, *path: str | int) -> str:
         """The file, the line if it can be found, and the key."""
-        lines, at = self.text.lower().split("\n"), None
-        for depth, step in enumerate(path):
-            if isinstance(step, str):
-                key = re.compile(rf"(^|[\[.{{,])\s*[\"']?{re.escape(step.lower())}[\"']?\s*[=.\]]")
-                found = [
-                    n for n in range(at or 0, len(lines)) if key.search(lines[n].split("#")[0])
-                ]
-                repeat = next((k for k in path[depth + 1 : depth + 2] if isinstance(k, int)), 0)
-                headers = [
-                    n for n in found if re.search(rf"{re.escape(step.lower())}\]\]", lines[n])
-                ]
-                at = headers[repeat] if repeat < len(headers) else found[0] if found else at
-        key_name = ".".join(step for step in path if isinstance(step, str))
-        where = self.name if at is None else f"{self.name}, line {at + 1}"
-        return f"{where}: {key_name}" if key_name else where
+        key = ".".join(step for step in path if isinstance(step, str))
+        where = at_line(self.name, self._line_of(path))
+        return where + ": " + key if key else where
 
     def validate(self, model: type[Settings], values: object, *within: str) -> Settings:
+        """Raises the first fault, with its place. `within` is the path of the values' table."""
         if _too_deep(values):
             raise self._nested_too_deeply
         try:
@@ -115,19 +124,13 @@ class SettingsText:
             errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
         error = errors[0]
         path = error["loc"]
-        cause = error["msg"].removeprefix("Value error, ")
         if error["type"] == "extra_forbidden":
             known = _keys_at(model, path[:-1])
-            cause = "unknown key" + (
-                suggest(str(path[-1]), known) or f"; the keys here are {', '.join(known)}"
-            )
-        elif error["type"] == "missing":
-            cause = "this key is required"
+            listed = message("; the keys here are {keys}", keys=", ".join(known))
+            cause = message("unknown key") + (suggest(str(path[-1]), known) or listed)
         elif "monjus" in path:
             path = ("limits", "monjus")
-            cause = 'write true, or routes of pipes such as [["1", "2"], ["1", "3"]]'
-        elif error["type"] == "model_type":
-            cause = f"should be a table of keys, not {error['input']!r}"
-        elif error["type"] != "value_error":
-            cause = f"{cause.removeprefix('Input ')}, not {error['input']!r}"
-        raise InputError(f"{self.place(*within, *path)}: {cause}")
+            cause = message('write true, or routes of pipes such as [["1", "2"], ["1", "3"]]')
+        else:
+            cause = cause_of(error)
+        raise InputError(self.place(*within, *path) + ": " + cause)

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from launch.study.quantities import quantity
 from launch.study.spec_types import Cost, Hours, Length, Name, Names, SpecTable, as_list, in_units
+from solver.messages import message
 
 
 def _as_values(value: object) -> object:
@@ -33,11 +34,13 @@ class PumpSpec(SpecTable):
     @model_validator(mode="after")
     def _is_whole(self) -> "PumpSpec":
         if (self.link is None) == (not self.links):
-            raise ValueError('name the pump, as in link = "P1", or several as links')
+            raise ValueError(message('name the pump, as in link = "P1", or several as links'))
         if any(self.add) and not self.existing:
-            raise ValueError("add puts pumps beside an old one; say existing = true, or use units")
+            raise ValueError(
+                message("add puts pumps beside an old one; say existing = true, or use units")
+            )
         if not (self.existing or any(self.units)):
-            raise ValueError("a new station needs units of at least 1")
+            raise ValueError(message("a new station needs units of at least 1"))
         return self
 
 
@@ -53,9 +56,11 @@ class TankSpec(SpecTable):
     @model_validator(mode="after")
     def _is_whole(self) -> "TankSpec":
         if (self.node is None) == (not self.nodes):
-            raise ValueError('name the tank, as in node = "T1", or several as nodes')
+            raise ValueError(message('name the tank, as in node = "T1", or several as nodes'))
         if not (self.options or self.floors or self.optional):
-            raise ValueError("there is nothing to choose; give options, floors, or optional = true")
+            raise ValueError(
+                message("there is nothing to choose; give options, floors, or optional = true")
+            )
         return self
 
 
@@ -70,10 +75,12 @@ class SourceSpec(SpecTable):
     @model_validator(mode="after")
     def _is_priced(self) -> "SourceSpec":
         if (self.options is None) == (not self.heads):
-            raise ValueError("give either options, a table of head_m and cost, or a list of heads")
+            raise ValueError(
+                message("give either options, a table of head_m and cost, or a list of heads")
+            )
         if self.lift_from is None and (self.heads or self.hours):
             raise ValueError(
-                "to price the energy of lifting, give lift_from: the head of the intake"
+                message("to price the energy of lifting, give lift_from: the head of the intake")
             )
         return self
 
@@ -88,9 +95,14 @@ class ValveSpec(SpecTable):
     @model_validator(mode="after")
     def _is_whole(self) -> "ValveSpec":
         if bool(self.links) == bool(self.pipes):
-            raise ValueError("give either links, the file's valves, or pipes, which may get one")
-        if (self.prices is not None) + (self.cost is not None) != bool(self.pipes):
-            raise ValueError("new valves need either prices or a cost; the file's own take neither")
+            raise ValueError(
+                message("give either links, the file's valves, or pipes, which may get one")
+            )
+        given = [price for price in (self.prices, self.cost) if price is not None]
+        if len(given) != (1 if self.pipes else 0):
+            raise ValueError(
+                message("new valves need either prices or a cost; the file's own take neither")
+            )
         return self
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, field_validator
 
-from launch.study.quantities import quantity
+from launch.study.quantities import NotANumberError, quantity
 from launch.study.spec_types import (
     INITIAL,
     NO_LIMIT,
@@ -20,6 +20,7 @@ from launch.study.spec_types import (
     lifts_limit,
     per_element,
 )
+from solver.messages import message
 
 _MOST_SHARE = 10.0
 
@@ -35,11 +36,12 @@ def _level(value: object) -> float | str:
         if not word.endswith("%"):
             return quantity(value, "length")
         percent = quantity(word[:-1], "length")
-    except ValueError as error:
-        hint = f', a share such as "10%", "{INITIAL}" or "{NO_LIMIT}"' * ("such as" in str(error))
-        raise ValueError(f"{error}{hint}") from None
+    except NotANumberError as error:
+        raise ValueError(
+            message('{cause}, a share such as "10%", "initial" or "none"', cause=error)
+        ) from None
     if not 0 <= percent <= 100:
-        raise ValueError(f'"{value}" is not between 0% and 100%')
+        raise ValueError(message('"{value}" is not between 0% and 100%', value=value))
     return f"{percent!r}%"
 
 
@@ -57,7 +59,7 @@ def _surge(value: object) -> float | str:
     """Metres, or a percentage of the working pressure."""
     is_share = isinstance(value, str) and value.strip().endswith("%")
     if (amount := quantity(value, "number" if is_share else "pressure")) < 0:
-        raise ValueError("must be at least 0")
+        raise ValueError(message("must be at least 0"))
     return f"{amount!r}%" if is_share else amount
 
 
@@ -66,14 +68,18 @@ def _pump_range(value: object) -> list[float] | None:
     if value is None or lifts_limit(value):
         return None
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError("give the least and the most share of the rated flow, as in [0.5, 1.3]")
+        raise ValueError(
+            message("give the least and the most share of the rated flow, as in [0.5, 1.3]")
+        )
     low, high = (
         quantity(x, "number") / (100 if isinstance(x, str) and "%" in x else 1) for x in value
     )
     if not 0 <= low < high:
-        raise ValueError("the first share must be at least 0, and less than the second")
+        raise ValueError(message("the first share must be at least 0, and less than the second"))
     if high > _MOST_SHARE:
-        raise ValueError(f'these are shares: write 1.3, or "130%", and not {high:g}')
+        raise ValueError(
+            message('these are shares: write 1.3, or "130%", and not {high:g}', high=high)
+        )
     return [low, high]
 
 
@@ -101,5 +107,7 @@ class StudyLimits(CaseLimits):
     @classmethod
     def _names_its_links(cls, least: PerElement | None) -> PerElement | None:
         if isinstance(least, float):
-            raise ValueError(f'name the link, as in {{ "P1" = {least:g} }}')
+            raise ValueError(
+                message('name the link, as in {{ "P1" = {least} }}', least=format(least, "g"))
+            )
         return least

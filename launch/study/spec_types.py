@@ -19,7 +19,8 @@ from pydantic import (
 )
 
 from launch.study.prices.basis import PIECE, read_amount
-from launch.study.quantities import is_file_name, quantity
+from launch.study.quantities import NotANumberError, is_file_name, quantity
+from solver.messages import message
 
 NO_LIMIT, INITIAL, WORST = "none", "initial", "worst"
 PerElement = float | str | dict[str, float | str]  # one value, a file of them, or a table by ID
@@ -45,14 +46,17 @@ def each_by(one: Callable[[object], float | str]) -> PlainValidator:
 
 
 def per_element(dimension: str, is_limit: bool = True) -> PlainValidator:
+    """For a `PerElement` of quantities. A limit may be "none" too."""
+
     def one(value: object) -> float | str:
         if is_limit and lifts_limit(value):
             return NO_LIMIT
         try:
             return quantity(value, dimension)
-        except ValueError as error:
-            hint = f', or "{NO_LIMIT}" for no limit' if is_limit and "such as" in str(error) else ""
-            raise ValueError(f"{error}{hint}") from None
+        except NotANumberError as error:
+            if not is_limit:
+                raise
+            raise ValueError(message('{cause}, or "none" for no limit', cause=error)) from None
 
     return each_by(one)
 
@@ -115,6 +119,8 @@ Cost = Annotated[float, price_per(PIECE)]
 
 
 class SpecTable(BaseModel):
+    """A table of a study file. Its keys may be in any letter case, and no other is allowed."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -124,5 +130,5 @@ class SpecTable(BaseModel):
             return keys
         lowered = {str(key).lower(): value for key, value in keys.items()}
         if len(lowered) < len(keys):
-            raise ValueError("a key is given twice, in different letter case")
+            raise ValueError(message("a key is given twice, in different letter case"))
         return lowered

@@ -21,6 +21,7 @@ from solver.analyses.period.limits import RESERVE
 from solver.arrays import Floats
 from solver.decisions.choices import TOKEN_DIAMETER
 from solver.errors import InputError, listing
+from solver.messages import formatted, message
 from solver.network.model import Formula, LinkKind, Network
 from solver.network.period import Period
 from solver.network.read import read_network
@@ -40,6 +41,8 @@ _LARGE = 30_000  # steps × links, beyond which a search is best given a time li
 
 
 class Starter(NamedTuple):
+    """The files that were written, and what to tell the user."""
+
     study: Path
     catalogue: Path
     warnings: list[str]
@@ -61,6 +64,7 @@ def _survey_today(period: Period) -> tuple[Survey, str]:
 
 
 def _emptied(survey: Survey) -> list[int]:
+    """The tanks that run empty."""
     tanks = survey.peaks.tanks if survey.peaks.hours else []
     return [tank.node for tank in tanks if survey.lowest[tank.node] < tank.lowest + RESERVE]
 
@@ -83,32 +87,40 @@ def _if_undesigned(today: Survey, largest_mm: float) -> Survey | None:
 
 
 def _causes(survey: Survey) -> str:
+    """A sentence on why customers may be without pressure, after a space; or nothing."""
     network, peaks = survey.network, survey.peaks
-    idle = peaks.pumps[np.isinf(peaks.most_pumped.value)]
-    causes = [f"{network.node_name(tank)} runs empty" for tank in _emptied(survey)]
-    causes += [f"{network.link_name(pump)} never runs" for pump in idle.tolist()]
-    return f" In that simulation {listing(causes, 4)}." if causes else ""
+    idle = peaks.pumps[np.isinf(peaks.most_pumped.value)].tolist()
+    causes = [message("{tank} runs empty", tank=network.node_name(k)) for k in _emptied(survey)]
+    causes += [message("{pump} never runs", pump=network.link_name(k)) for k in idle]
+    return (
+        " " + message("In that simulation {causes}.", causes=listing(causes, 4)) if causes else ""
+    )
 
 
 def _warnings(survey: Survey) -> Iterator[str]:
     ids, dry = survey.network.nodes.ids, np.flatnonzero(survey.dry)
     if survey.unbalanced:
-        yield (
-            f"EPANET cannot balance this network at hour {survey.unbalanced[0]:.4g}. Its figures "
-            "are in doubt from then on, and so are a design's. Mend the model in EPANET first."
+        yield message(
+            "EPANET cannot balance this network at hour {hour:.4g}. Its figures are in doubt from "
+            "then on, and so are a design's. Mend the model in EPANET first.",
+            hour=survey.unbalanced[0],
         )
     if not survey.customers.any():
-        yield "No junction has a demand, so there is nothing to size the pipes for."
+        yield message("No junction has a demand, so there is nothing to size the pipes for.")
     if len(dry):
         places = (
-            f"{ids[k]} ({survey.at_its_lowest(k)})" for k in dry[survey.lowest[dry].argsort()]
+            formatted("{id} ({pressure})", id=ids[k], pressure=survey.at_its_lowest(k))
+            for k in dry[survey.lowest[dry].argsort()]
         )
-        left = "at any customer" if len(dry) == survey.customers.sum() else "at some customers"
-        yield (
-            f"No pressure limit is left {left}, because the network already leaves junction "
-            f"{listing(places, 3)} without pressure.{_causes(survey)} No design from this study "
-            "need mend that. Look to the supply and the controls in the file; or, if larger pipes "
-            "are the mend, set no_worse_than_today = false."
+        is_all = len(dry) == survey.customers.sum()
+        yield message(
+            "No pressure limit is left {where}, because the network already leaves junction "
+            "{junctions} without pressure.{causes} No design from this study need mend that. Look "
+            "to the supply and the controls in the file; or, if larger pipes are the mend, set "
+            "no_worse_than_today = false.",
+            where=message("at any customer") if is_all else message("at some customers"),
+            junctions=listing(places, 3),
+            causes=_causes(survey),
         )
 
 
@@ -173,14 +185,19 @@ def _is_short(table: str) -> bool:
 def write_starter(
     path: Path, folder: Path, existing: bool = False, preset_name: str | None = None
 ) -> Starter:
-    if (preset := Preset() if preset_name is None else find_preset(preset_name)) is None:
-        raise InputError(f"--preset: {no_such_preset(preset_name or '')}")
+    """Write `study.toml` and `catalogue.csv` for the network at `path`."""
+    preset = Preset() if preset_name is None else find_preset(preset_name)
+    if preset is None:
+        raise InputError("--preset: " + no_such_preset(preset_name or ""))
     network = read_network(read_bytes(path), str(path))
     study, catalogue = folder / "study.toml", folder / "catalogue.csv"
     for file in (study, catalogue):
         if file.exists():
             raise InputError(
-                f"{file}: the file exists; move it, or choose another folder with --to"
+                message(
+                    "{file}: the file exists; move it, or choose another folder with --to",
+                    file=file,
+                )
             )
     today, hours_line = _survey_today(Period.read(network, 0))
     sizes = offered_sizes(network, today.peak_demand)

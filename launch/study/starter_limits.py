@@ -8,7 +8,7 @@ import numpy as np
 
 from launch.study.presets import Preset, dimension_of
 from launch.study.quantities import quantity
-from launch.study.starter_sizes import own_sizes, real_pipes, smallest_common_main
+from launch.study.starter_sizes import drawn_sizes, real_pipes, smallest_common_main
 from launch.study.starter_text import quoted, remark, setting, table
 from launch.study.survey import Survey
 from solver.analyses.limits import KINDS
@@ -17,6 +17,7 @@ from solver.arrays import Flags, Floats
 from solver.errors import listing
 from solver.hydraulics.peaks import TRICKLE
 from solver.network.model import NodeKind
+from solver.network.schedule import Tank
 
 # Metric, and US. The strictest comes first.
 _USUAL = {
@@ -46,6 +47,12 @@ class Figure(NamedTuple):
 
     def value(self, limit: str) -> float:
         return quantity(self.written, dimension_of(limit))
+
+
+def _level_below(level: float, tank: Tank) -> str:
+    """As TOML, a limit a little below a level that the tank reaches; none if it is near empty."""
+    limit = max(level - _LEVEL_ROOM, tank.lowest + 2 * RESERVE)
+    return f"{limit:.2f}" if level > limit + RESERVE else '"none"'
 
 
 class StarterLimits:
@@ -79,6 +86,7 @@ class StarterLimits:
         return np.argsort(spare, kind="stable")[: np.count_nonzero(spare < -1e-6)].tolist()
 
     def _figure(self, limit: str) -> Figure:
+        """The preset's; or else the strictest usual one that nearly every element meets."""
         if limit in self._preset.figures:
             return Figure(self._preset.figures[limit], f"by {self._preset.name}")
         usual, counted = _USUAL[limit][self._us], self._values(limit)[1].sum()
@@ -87,7 +95,7 @@ class StarterLimits:
         figure = Figure(usual[-1], "the mildest of the usual figures")
         for written in usual:
             bound = quantity(written, dimension_of(limit))
-            missing = len(self._missing(limit, bound, _PRESSURE_ROOM * needs_room))
+            missing = len(self._missing(limit, bound, _PRESSURE_ROOM if needs_room else 0.0))
             if missing <= (1 - (share or _ALL_BUT_FEW)) * counted:
                 who = "nearly all" if missing else "all"
                 figure = Figure(written, f"a usual figure, which {who} {noun} meet {self._when}")
@@ -107,7 +115,9 @@ class StarterLimits:
         for node in np.flatnonzero(idle).tolist():
             least = 0 if self._is_drawn else min(math.floor(seen.lowest[node] - _PRESSURE_ROOM), 0)
             yield ids[node], f"{least}", f"no demand; {seen.at_its_lowest(node)} {self._when}"
-        for node in [] if self._is_drawn else self._missing("min_pressure", bound, _PRESSURE_ROOM):
+        if self._is_drawn:
+            return
+        for node in self._missing("min_pressure", bound, _PRESSURE_ROOM):
             best, today = seen.lowest[node], self._today.lowest[node]
             least_m = max(best - _PRESSURE_ROOM, min(max(today, 0.0), best - 0.01))
             if least_m < bound:
@@ -132,8 +142,11 @@ class StarterLimits:
                 yield ids[node], f"{most}", f"{who}{highest:.1f} m {self._when}"
 
     def _rows(self, limit: str) -> list[Row]:
-        if "pressure" in limit:
-            return [*(self._low_junctions() if limit == "min_pressure" else self._high_junctions())]
+        """The elements that need a figure of their own."""
+        if limit == "min_pressure":
+            return [*self._low_junctions()]
+        if limit == "max_pressure":
+            return [*self._high_junctions()]
         values, ids = self._values(limit)[0], self._network.links.ids
         missing = [] if self._is_drawn else self._missing(limit, 0.9 * self._bound(limit))
         return [
@@ -159,7 +172,7 @@ class StarterLimits:
             return self._preset.limits["min_diameter"], ""
         usual, common = _USUAL_MAIN[self._us], smallest_common_main(self._network)
         usual_mm = quantity(usual, "diameter")
-        is_token = not self._is_drawn and len(own_sizes(self._network)) < 3
+        is_token = not self._is_drawn and len(drawn_sizes(self._network)) < 3
         if common is None or (is_token and common[0] > usual_mm):
             why = "a usual figure, since the file's sizes are placeholders"
             return usual_mm, setting(f"min_diameter = {quoted(usual)}", why)
@@ -240,19 +253,11 @@ class StarterLimits:
         seen, low, final = self._seen, list[Row](), list[Row]()
         for tank, last in zip(seen.peaks.tanks, seen.final_level, strict=True):
             name, least = self._network.nodes.ids[tank.node], seen.lowest[tank.node]
-            for rows, level, needed, verb in (
-                (
-                    low,
-                    least,
-                    tank.lowest + _TANK_RESERVE * (tank.highest - tank.lowest),
-                    "falls to",
-                ),
-                (final, last, tank.initial, f"starts at {tank.initial:.2f} m and ends at"),
-            ):
-                if level < needed - 1e-6:
-                    limit = max(level - _LEVEL_ROOM, tank.lowest + 2 * RESERVE)
-                    written = f"{limit:.2f}" if level > limit + RESERVE else '"none"'
-                    rows.append((name, written, f"{verb} {level:.2f} m"))
+            if least < tank.lowest + _TANK_RESERVE * (tank.highest - tank.lowest) - 1e-6:
+                low.append((name, _level_below(least, tank), f"falls to {least:.2f} m"))
+            if last < tank.initial - 1e-6:
+                why = f"starts at {tank.initial:.2f} m and ends at {last:.2f} m"
+                final.append((name, _level_below(last, tank), why))
         return low, final
 
     @property

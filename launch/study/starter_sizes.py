@@ -9,7 +9,7 @@ _METRIC = np.r_[50, 75, 100:400:50, 400:800:100, 800, 1000, 1200, 1500:3000:500,
 _INCHES = np.r_[2, 3, 4:22:2, 24:72:6, 72:241:24]
 _VELOCITY = 1.5  # m/s, at which the largest size must carry the whole demand
 _NEAR = 0.08  # a usual size so close to one of the file's adds nothing
-_MOST_OWN = 200  # sizes of the file's, beyond which they are no list of products
+_MOST_DRAWN = 200  # sizes of the file's, beyond which they are no list of products
 _LEAST_MAIN = 50.0  # mm; a smaller pipe is a service
 _COMMON = 0.05  # of the length of the mains
 _DIGITS = 9  # enough for a size to be the very one that the file has
@@ -18,6 +18,7 @@ _MOST_REAL = 20.0  # m, as in a price list
 
 
 def real_pipes(network: Network) -> Flags:
+    """Open pipes of a size that could be laid."""
     diameter = network.links.built_diameter
     return network.links.is_pipe & (diameter >= _LEAST_REAL) & (diameter <= _MOST_REAL)
 
@@ -28,21 +29,21 @@ def token_pipes(network: Network) -> Flags:
     return links.is_pipe & ~links.closed & (links.diameter < _LEAST_REAL)
 
 
-def own_sizes(network: Network) -> Floats:
-    """In mm, as they will be written."""
+def drawn_sizes(network: Network) -> Floats:
+    """Those of the file's real pipes, in mm, as they will be written."""
     return np.unique((1000 * network.links.diameter[real_pipes(network)]).round(_DIGITS))
 
 
 def offered_sizes(network: Network, peak_demand: float) -> Floats:
     """The file's own, so that today's network is among the designs, and the usual ones between."""
     usual = (_METRIC if network.units.metric else 25.4 * _INCHES).round(_DIGITS)
-    own = own_sizes(network)
-    needed = max(own.max(initial=0), 1000 * np.sqrt(4 * peak_demand / (np.pi * _VELOCITY)))
+    drawn = drawn_sizes(network)
+    needed = max(drawn.max(initial=0), 1000 * np.sqrt(4 * peak_demand / (np.pi * _VELOCITY)))
     usual = usual[: max(int(np.searchsorted(usual, needed)) + 2, 6)]
-    if len(own) > _MOST_OWN:
-        return np.union1d(usual, own[-1:])
-    is_new = (np.abs(usual[:, None] / own - 1) > _NEAR).all(axis=1)
-    return np.union1d(own, usual[is_new])
+    if len(drawn) > _MOST_DRAWN:
+        return np.union1d(usual, drawn[-1:])
+    is_new = (np.abs(usual[:, None] / drawn - 1) > _NEAR).all(axis=1)
+    return np.union1d(drawn, usual[is_new])
 
 
 def smallest_common_main(network: Network) -> tuple[float, float] | None:

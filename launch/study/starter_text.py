@@ -26,6 +26,7 @@ def setting(line: str, comment: str) -> str:
 
 
 def remark(text: str, indent: str = "") -> str:
+    """A comment on lines of its own."""
     lines = textwrap.wrap(_one_line(text), _WIDTH - 2, subsequent_indent=indent)
     return "".join(f"# {line}\n" for line in lines)
 

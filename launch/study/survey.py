@@ -11,6 +11,7 @@ from solver.errors import InputError, at_hour
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.replay import Accuracy, Replay, Scenario
+from solver.messages import formatted, message
 from solver.network.as_built import AsBuilt
 from solver.network.model import Network
 from solver.network.period import Period
@@ -102,10 +103,13 @@ class Survey:
     def at_its_lowest(self, node: int) -> str:
         """Such as "3.2 m at hour 18"."""
         pressure = self.lowest[node]
-        has = f"{pressure:.1f} m" if pressure > ABSURD_PRESSURE else "no water"
+        if pressure > ABSURD_PRESSURE:
+            has = formatted("{pressure:.1f} m", pressure=pressure)
+        else:
+            has = message("no water")
         if not self.peaks.hours:
             return has
-        return f"{has} {at_hour(self.peaks.moments[self.peaks.suction.moment[node]].hour or 0)}"
+        return has + " " + at_hour(self.peaks.moments[self.peaks.suction.moment[node]].hour or 0)
 
 
 def hours_to_size(period: Period) -> tuple[float, str]:

@@ -118,16 +118,16 @@ def _plain(text: str) -> str:
 
 def _with_powers(words: list[str]) -> list[str]:
     """With "cubic m" and "m cubico" as m3."""
-    joined: list[str] = []
+    merged: list[str] = []
     for word in words:
-        before = joined[-1] if joined else ""
+        before = merged[-1] if merged else ""
         if before in _POWERS and word in ("m", "ft", "yd", "in"):
-            joined[-1] = word + _POWERS[before]
+            merged[-1] = word + _POWERS[before]
         elif word in _POWERS and before in ("m", "ft", "yd", "in"):
-            joined[-1] += _POWERS[word]
+            merged[-1] += _POWERS[word]
         else:
-            joined.append(word)
-    return joined
+            merged.append(word)
+    return merged
 
 
 def unit_words(text: str) -> list[str]:

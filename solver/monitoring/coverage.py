@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver.arrays import Flags, Floats, Ints
+from solver.messages import message
 from solver.monitoring.flows import FlowPattern
 from solver.monitoring.fractions import moving, water_fractions
 from solver.network.model import Network
@@ -66,7 +67,7 @@ class Coverage:
         volumes = np.array(list(water.values()))
         if not volumes.sum() > 0:
             raise network.inp.error(
-                None, "the network has no demand, so there is no water to cover"
+                None, message("the network has no demand, so there is no water to cover")
             )
         covered_by = join_rows([np.frombuffer(stations, np.int32) for _, stations in water], count)
         nodes = np.array([node for node, _ in water])

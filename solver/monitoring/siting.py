@@ -15,6 +15,8 @@ TIE = 1e-9  # coverages that differ by less are equal
 
 
 class Answer(NamedTuple):
+    """A set of new stations, and the share of the water that is covered with them."""
+
     sites: Sites
     value: float
     bound: float  # no set of this size covers more
@@ -25,6 +27,8 @@ class Answer(NamedTuple):
 
 
 class Siting:
+    """The question: what is covered already, and where a new station may go."""
+
     def __init__(self, coverage: Coverage, existing: list[int], allowed: Flags) -> None:
         self.coverage = coverage
         self.existing = existing

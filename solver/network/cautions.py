@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.errors import listing
+from solver.messages import joined, message
 from solver.network.inp import MAX_WORDS, InpFile
 from solver.network.model import ROUGHNESS_RANGES, Formula, LinkKind, Network
 from solver.network.numerals import in_ascii, reads_either_way
@@ -18,10 +19,10 @@ from solver.network.units import INCH, Units
 
 # By section: the words below which EPANET 2.3 drops a row, and the values that should follow them.
 _ROWS = {
-    "JUNCTIONS": (1, ("elevation",)),
-    "PIPES": (3, ("length", "diameter", "roughness")),
+    "JUNCTIONS": (1, (message("elevation"),)),
+    "PIPES": (3, (message("length"), message("diameter"), message("roughness"))),
     "PUMPS": (3, ()),
-    "VALVES": (5, ("setting",)),
+    "VALVES": (5, (message("setting"),)),
 }
 _LEADING_NUMBER = re.compile(r"[-+]?[\d.]*", re.ASCII)
 _WIDEST_USUAL = 60 * INCH
@@ -38,68 +39,94 @@ def _misread_numbers(inp: InpFile) -> Iterator[str]:
             theirs = start[0] if start else ""
             stops_early = not word[len(theirs) : len(theirs) + 1].isascii()
             if stops_early and any(map(str.isdigit, word)) and in_ascii(word) != theirs:
-                misread.append((row.line, word, theirs.strip("+-.") and theirs))
-    if misread:
-        _, word, theirs = misread[0]
-        ours = f"Atoll reads it as {number}, but" if (number := in_ascii(word)) else "Atoll and"
-        yield (
-            f'{inp.place([line for line, *_ in misread])}: "{word}" holds a special space or '
-            f"sign. {ours} EPANET will read it as {theirs or 0}; write it with plain digits."
+                misread.append((row.line, word, theirs if theirs.strip("+-.") else "0"))
+    if not misread:
+        return
+    _, word, theirs = misread[0]
+    if ours := in_ascii(word):
+        readings = message(
+            "Atoll reads it as {ours}, but EPANET will read it as {theirs}",
+            ours=ours,
+            theirs=theirs,
         )
+    else:
+        readings = message("Atoll and EPANET will read it as {number}", number=theirs)
+    yield message(
+        '{place}: "{word}" holds a special space or sign. {readings}; write it with plain digits.',
+        place=inp.place([line for line, *_ in misread]),
+        word=word,
+        readings=readings,
+    )
 
 
 def _short_and_long_rows(inp: InpFile) -> Iterator[str]:
     for section, (least, values) in _ROWS.items():
         rows = inp.section(section)
         if dropped := [row.line for row in rows if len(row.words) < least]:
-            yield (
-                f"{inp.place(dropped)}: this row of [{section}] is incomplete, so it is left "
-                "out, as in EPANET 2.3. EPANET 2.2 refuses it."
+            yield message(
+                "{place}: this row of [{section}] is incomplete, so it is left out, as in "
+                "EPANET 2.3. EPANET 2.2 refuses it.",
+                place=inp.place(dropped),
+                section=section,
             )
         if short := [row for row in rows if least <= len(row.words) < least + len(values)]:
-            missing = " or ".join(values[len(short[0].words) - least :])
-            yield (
-                f"{inp.place([row.line for row in short])}: {short[0].words[0]} has no "
-                f"{missing}, so EPANET's default is used."
+            missing = joined(message(" or "), values[len(short[0].words) - least :])
+            yield message(
+                "{place}: {id} has no {missing}, so EPANET's default is used.",
+                place=inp.place([row.line for row in short]),
+                id=short[0].words[0],
+                missing=missing,
             )
     if long := [row.line for row in inp.section("PATTERNS") if len(row.words) > MAX_WORDS]:
-        yield (
-            f"{inp.place(long)}: as in EPANET, only the first {MAX_WORDS - 1} multipliers of a "
-            "line are read. Split the line to use the rest."
+        yield message(
+            "{place}: as in EPANET, only the first {most} multipliers of a line are read. "
+            "Split the line to use the rest.",
+            place=inp.place(long),
+            most=MAX_WORDS - 1,
         )
 
 
 def _read_otherwise_before(inp: InpFile) -> Iterator[str]:
     if lines := [mend.row.line for mend in unread_statuses(inp)]:
-        yield (
-            f"{inp.place(lines)}: this row has words after the pipe's status, so EPANET 2.2 "
-            "ignores its minor loss and status. EPANET 2.3, which Atoll follows, reads them."
+        yield message(
+            "{place}: this row has words after the pipe's status, so EPANET 2.2 ignores its "
+            "minor loss and status. EPANET 2.3, which Atoll follows, reads them.",
+            place=inp.place(lines),
         )
     if lines := [mend.row.line for mend in overridden_curves(inp)]:
-        yield (
-            f"{inp.place(lines)}: this pump has both a power and a curve. EPANET 2.2 takes the "
-            "power; EPANET 2.3, which Atoll follows, takes the curve."
+        yield message(
+            "{place}: this pump has both a power and a curve. EPANET 2.2 takes the power; "
+            "EPANET 2.3, which Atoll follows, takes the curve.",
+            place=inp.place(lines),
         )
 
 
 def _refusals(inp: InpFile) -> Iterator[str]:
+    """What Atoll reads, and the user's own EPANET does not."""
     text = inp.text
+    is_wide = text.encoding.startswith(("utf-16", "utf-32"))
+    has_long_ids = text.encoding == "utf-8" and inp.aliases and not inp.has_quotes
     forms = {
-        "decimal commas": inp.has_decimal_commas,
-        "IDs in quotes": inp.has_quotes,
-        f"the encoding {text.encoding.upper()}": text.encoding.startswith(("utf-16", "utf-32")),
-        "a byte-order mark": text.mark == codecs.BOM_UTF8,
-        "IDs of over 31 bytes": text.encoding == "utf-8" and inp.aliases and not inp.has_quotes,
-        "old Macintosh line endings": "\n" not in text.content,
+        message("decimal commas"): inp.has_decimal_commas,
+        message("IDs in quotes"): inp.has_quotes,
+        message("the encoding {name}", name=text.encoding.upper()): is_wide,
+        message("a byte-order mark"): text.mark == codecs.BOM_UTF8,
+        message("IDs of over 31 bytes"): has_long_ids,
+        message("old Macintosh line endings"): "\n" not in text.content,
     }
-    found = " and ".join(form for form, present in forms.items() if present)
+    found = joined(message(" and "), (form for form, present in forms.items() if present))
     if found and not opens_as_saved(inp):
-        yield (
-            f"{inp.name} has {found}, which EPANET itself will refuse, in this file and in its "
-            "exports. Atoll gives EPANET a mended copy."
+        yield message(
+            "{file} has {forms}, which EPANET itself will refuse, in this file and in its "
+            "exports. Atoll gives EPANET a mended copy.",
+            file=inp.name,
+            forms=found,
         )
     elif inp.has_quotes:
-        yield f"{inp.name} has IDs in quotes, which EPANET often misreads; it is safer without."
+        yield message(
+            "{file} has IDs in quotes, which EPANET often misreads; it is safer without.",
+            file=inp.name,
+        )
 
 
 def _doubtful_coordinates(inp: InpFile) -> Iterator[str]:
@@ -107,10 +134,11 @@ def _doubtful_coordinates(inp: InpFile) -> Iterator[str]:
     with_commas = [row for row in rows if any("," in word for word in row.words[1:3])]
     if with_commas and not inp.has_decimal_commas:
         doubt = any(reads_either_way(word) for row in with_commas for word in row.words[1:3])
-        yield (
-            f"{inp.place([row.line for row in with_commas])}: commas in coordinates are read "
-            f"as decimal marks{', though they could part thousands' * doubt}. That bears only on "
-            "the map. EPANET leaves such points off its own."
+        yield message(
+            "{place}: commas in coordinates are read as decimal marks{doubt}. That bears only "
+            "on the map. EPANET leaves such points off its own.",
+            place=inp.place([row.line for row in with_commas]),
+            doubt=message(", though they could part thousands") if doubt else "",
         )
 
 
@@ -120,21 +148,29 @@ def _units(network: Network) -> Iterator[str]:
     usual = float(np.median(sizes)) if len(sizes) else 0.1
     written = usual / network.units.diameter
     if (row := inp.option("UNIT")) is None:
-        read_as = f"{inp.name} has no Units line, so it is read in GPM, feet and inches"
+        read_as = message(
+            "{file} has no Units line, so it is read in GPM, feet and inches", file=inp.name
+        )
     else:
-        read_as = f"{inp.place([row.line])}: the units are {network.units.name}"
+        read_as = message(
+            "{place}: the units are {units}", place=inp.place([row.line]), units=network.units.name
+        )
     if not network.units.metric and usual > _WIDEST_USUAL:
-        yield (
-            f"{read_as}. That looks wrong: a typical pipe is then {written:g} inches wide. If the "
-            'file is in metres and millimetres, write "Units LPS" under [OPTIONS].'
+        yield message(
+            "{read_as}. That looks wrong: a typical pipe is then {written:g} inches wide. If "
+            'the file is in metres and millimetres, write "Units LPS" under [OPTIONS].',
+            read_as=read_as,
+            written=written,
         )
     elif network.units.metric and usual < _NARROWEST_USUAL:
-        yield (
-            f"{read_as}, so a typical pipe is {written:g} mm wide. Unless that is a placeholder, "
-            "the units look wrong."
+        yield message(
+            "{read_as}, so a typical pipe is {written:g} mm wide. Unless that is a "
+            "placeholder, the units look wrong.",
+            read_as=read_as,
+            written=written,
         )
     elif row is None:
-        yield f"{read_as}, as EPANET assumes."
+        yield message("{read_as}, as EPANET assumes.", read_as=read_as)
 
 
 def odd_roughness(formula: Formula, value: float) -> str:
@@ -147,8 +183,16 @@ def odd_roughness(formula: Formula, value: float) -> str:
         for other in ROUGHNESS_RANGES.values()
         if other.meaning != meaning and other.low <= value <= other.high
     ]
-    likeness = f"looks like {fitting[-1 if value < 0.03 else 0]}, but " if fitting else "is odd: "
-    return f"{likeness}the network takes {meaning}, which is usually from {low:g} to {high:g}"
+    expected = message(
+        "the network takes {meaning}, which is usually from {low:g} to {high:g}",
+        meaning=meaning,
+        low=low,
+        high=high,
+    )
+    if not fitting:
+        return message("is odd: {expected}", expected=expected)
+    likeliest = fitting[-1] if value < 0.03 else fitting[0]
+    return message("looks like {other}, but {expected}", other=likeliest, expected=expected)
 
 
 def _roughness(network: Network) -> Iterator[str]:
@@ -159,9 +203,12 @@ def _roughness(network: Network) -> Iterator[str]:
     if odd:
         pipes = np.flatnonzero(links.is_pipe & np.isin(links.roughness, list(odd)))
         value = float(links.roughness[pipes[0]])
-        yield (
-            f"The roughness of pipe {listing(links.ids[k] for k in pipes)}, {value / unit:g}, "
-            f"{odd[value]}. Check it, and Headloss under [OPTIONS]."
+        yield message(
+            "The roughness of pipe {pipe}, {value:g}, {odd}. Check it, and Headloss under "
+            "[OPTIONS].",
+            pipe=listing(links.ids[k] for k in pipes),
+            value=value / unit,
+            odd=odd[value],
         )
 
 
@@ -172,45 +219,49 @@ def _pressure_settings(network: Network) -> list[str]:
     junctions = set(network.nodes.ids[: network.junctions])
     in_rules = any("PRESSURE" in map(str.upper, row.words) for row in inp.section("RULES"))
     in_controls = any(watched_node(row) in junctions for row in inp.section("CONTROLS"))
+    names = listing(links.ids[k] for k in valves)
     stated = {
-        f"the setting of valve {listing(links.ids[k] for k in valves)}": len(valves),
-        "the pressures in controls and rules": in_rules or in_controls,
-        "the pressures of pressure-driven demand": network.pressure_driven,
+        message("the setting of valve {valves}", valves=names): len(valves),
+        message("the pressures in controls and rules"): in_rules or in_controls,
+        message("the pressures of pressure-driven demand"): network.pressure_driven,
     }
     return [what for what, present in stated.items() if present]
 
 
 def differing_pressure_unit(units: Units, what: str, unit: float) -> Iterator[str]:
     """A note, if EPANET 2.2 does not take one of the file's units of pressure for `unit` metres."""
-    mend = f'State them in {"metres" if units.metric else "psi"}, with no "Pressure" option'
     if not np.isclose(unit, units.pressure_in_2_2, rtol=0.005):
-        yield (
-            f"For {what}, one unit is {unit:.3g} m in EPANET 2.3, which Atoll follows, but "
-            f"{units.pressure_in_2_2:.3g} m in EPANET 2.2, so their results differ. {mend} "
-            "and a specific gravity of 1, to be safe."
+        yield message(
+            "For {what}, one unit is {now:.3g} m in EPANET 2.3, which Atoll follows, but "
+            "{before:.3g} m in EPANET 2.2, so their results differ. State them in {unit}, with no "
+            '"Pressure" option and a specific gravity of 1, to be safe.',
+            what=what,
+            now=unit,
+            before=units.pressure_in_2_2,
+            unit=message("metres") if units.metric else "psi",
         )
 
 
 def _versions(network: Network) -> Iterator[str]:
     links, units = network.links, network.units
     if units.metric and len(powered := np.flatnonzero(links.power)):
-        yield (
-            f"Pump {listing(links.ids[k] for k in powered)} is given by its power in kW. EPANET "
-            "2.3, which Atoll follows, lifts 1.341 times as high for it as EPANET 2.2 does; give "
-            "it a head curve to be safe."
+        yield message(
+            "Pump {pump} is given by its power in kW. EPANET 2.3, which Atoll follows, lifts "
+            "1.341 times as high for it as EPANET 2.2 does; give it a head curve to be safe.",
+            pump=listing(links.ids[k] for k in powered),
         )
-    if what := " and ".join(_pressure_settings(network)):
+    if what := joined(message(" and "), _pressure_settings(network)):
         yield from differing_pressure_unit(units, what, units.pressure)
     if network.nodes.emitter.any():
-        what = "the pressures in emitters' coefficients"
+        what = message("the pressures in emitters' coefficients")
         yield from differing_pressure_unit(units, what, units.emitter_pressure)
 
 
 def _ignored_controls(network: Network) -> Iterator[str]:
     inp, links = network.inp, network.links
     effects = {
-        LinkKind.GPV: "EPANET never opens or closes a GPV on a junction's pressure",
-        LinkKind.PCV: "on a junction's pressure, EPANET keeps the earlier loss of a PCV",
+        LinkKind.GPV: message("EPANET never opens or closes a GPV on a junction's pressure"),
+        LinkKind.PCV: message("on a junction's pressure, EPANET keeps the earlier loss of a PCV"),
     }
     for row in inp.section("CONTROLS"):
         if (name := watched_node(row)) and (link := links.ids.position(row.words[1])) is not None:
@@ -218,27 +269,29 @@ def _ignored_controls(network: Network) -> Iterator[str]:
             at_junction = node is not None and node < network.junctions
             stated = row.words[2].upper().startswith(("OPEN", "CLOSED"))
             if at_junction and links.kind[link] == (LinkKind.GPV if stated else LinkKind.PCV):
-                yield (
-                    f"{inp.place([row.line])}: this control has no effect, because "
-                    f"{effects[links.kind[link]]}. Atoll does the same."
+                yield message(
+                    "{place}: this control has no effect, because {effect}. Atoll does the same.",
+                    place=inp.place([row.line]),
+                    effect=effects[links.kind[link]],
                 )
 
 
 def _idle_actions(inp: InpFile) -> Iterator[str]:
     rules = (rule for rule in rule_rows(inp) if not rule.is_disabled)
     if lines := [row.line for rule in rules for row in rule.actions if is_idle(row)]:
-        yield (
-            f"{inp.place(lines)}: as in EPANET, the action ACTIVE changes nothing, but keeps "
-            "rules of lower priority from acting on its link. To make a valve regulate, give it "
-            "a SETTING."
+        yield message(
+            "{place}: as in EPANET, the action ACTIVE changes nothing, but keeps rules of "
+            "lower priority from acting on its link. To make a valve regulate, give it a "
+            "SETTING.",
+            place=inp.place(lines),
         )
 
 
 def _left_out(network: Network) -> Iterator[str]:
     if network.inp.option("HYDR"):
-        yield "The HYDRAULICS file option is left out: the network is solved afresh."
+        yield message("The HYDRAULICS file option is left out: the network is solved afresh.")
     if network.inp.section("RULES"):
-        yield "As in EPANET, [RULES] do not act at time zero, but only in later hours."
+        yield message("As in EPANET, [RULES] do not act at time zero, but only in later hours.")
 
 
 def misread_by_epanet(inp: InpFile) -> list[str]:
@@ -247,6 +300,7 @@ def misread_by_epanet(inp: InpFile) -> list[str]:
 
 
 def cautions(network: Network) -> tuple[str, ...]:
+    """Every note on how the network's file was read."""
     of_text = (
         misread_by_epanet,
         _short_and_long_rows,

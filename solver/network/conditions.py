@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats
+from solver.messages import message
 from solver.network.graph import fed_only_through, reached
 from solver.network.load_case import LoadCase, by_state, controls, drawing, link_states, open_state
 from solver.network.model import LinkKind, Network, NodeKind
@@ -74,14 +75,15 @@ class Conditions:
             outside = links.end[link] if zone[links.start[link]] else links.start[link]
             name = network.link_name(link)
             if link in self.case.out_of_service:
-                causes.append(f"{name} is out of service")
+                causes.append(message("{link} is out of service", link=name))
+            elif not usable[link] and links.closed[link]:
+                causes.append(message("{link} is closed", link=name))
             elif not usable[link]:
-                by = "" if links.closed[link] else " by a control or a pattern"
-                causes.append(f"{name} is closed{by}")
+                causes.append(message("{link} is closed by a control or a pattern", link=name))
             elif self.empty[outside]:
-                causes.append(f"tank {ids[outside]} is empty")
+                causes.append(message("tank {tank} is empty", tank=ids[outside]))
             else:
-                causes.append(f"{name} lets water flow only the other way")
+                causes.append(message("{link} lets water flow only the other way", link=name))
         return list(dict.fromkeys(causes))
 
     def _sources(self, network: Network) -> Flags:
@@ -97,6 +99,7 @@ class Conditions:
 
 
 def setting_units(network: Network) -> Floats:
+    """(link) what one of the file's units of its setting is in ours."""
     kind, units = network.links.kind, network.units
     by_pressure = np.isin(kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV))
     return np.where(by_pressure, units.pressure, np.where(kind == LinkKind.FCV, units.flow, 1.0))

@@ -108,8 +108,8 @@ def unbranched_runs(network: Network, pipes: list[int]) -> list[list[int]]:
     is_plain = (np.bincount(ends, minlength=len(network.nodes.ids)) == 2) & ~network.is_source
     meeting = both[is_plain[ends]][np.argsort(ends[is_plain[ends]], kind="stable")].reshape(-1, 2)
     meeting = meeting[np.isin(meeting, pipes).all(axis=1)]
-    joined = coo_array((np.ones(len(meeting)), tuple(meeting.T)), shape=(count, count))
+    graph = coo_array((np.ones(len(meeting)), tuple(meeting.T)), shape=(count, count))
     runs: dict[int, list[int]] = {}
-    for link, run in enumerate(connected_components(joined, directed=False)[1].tolist()):
+    for link, run in enumerate(connected_components(graph, directed=False)[1].tolist()):
         runs.setdefault(run, []).append(link)
     return [run for run in runs.values() if len(run) > 1]

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solver.errors import InputError, listing
+from solver.messages import message
 from solver.network.numerals import (
     both_readings,
     decimal_marks,
@@ -13,7 +14,7 @@ from solver.network.numerals import (
     reads_either_way,
     with_point,
 )
-from solver.network.text import PADDING, bounded, decode
+from solver.network.text import PADDING, at_line, bounded, decode, error_at
 
 MAX_LINKS = 500_000
 MAX_ID = 31  # bytes
@@ -67,6 +68,7 @@ class Row(NamedTuple):
 
     @property
     def is_withheld(self) -> bool:
+        """Whether it is left out of the copy that EPANET gets."""
         names_file = self.section == "OPTIONS" and self.begins(0, *_FILE_OPTIONS)
         return not self.is_header and (names_file or self.section in _WITHHELD_SECTIONS)
 
@@ -87,12 +89,14 @@ class InpFile:
         return InpFile, (self.data, self.name)
 
     def error(self, line: int | None, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
+        return error_at(self.name, line, cause)
 
     def place(self, lines: list[int]) -> str:
-        return f"{self.name}, line {listing(sorted({*lines}), 5)}"
+        """The file and the first few of these lines, to begin a note."""
+        return at_line(self.name, listing(sorted({*lines}), 5))
 
     def _lines(self) -> Iterator[tuple[int, str, str]]:
+        """The number, the section and the text of each line, without its comment."""
         section = ""
         for number, line in enumerate(self.text.lines(), 1):
             if header := _HEADER.match(line):
@@ -106,11 +110,13 @@ class InpFile:
     def rows(self) -> list[Row]:
         """Every line that is neither blank nor a comment, section headers among them."""
         lines, links = [], 0
-        for line in self._lines():
-            lines.append(line)
-            links += line[1] in LINK_SECTIONS and line[2][0] != "["
+        for number, section, code in self._lines():
+            lines.append((number, section, code))
+            if section in LINK_SECTIONS and code[0] != "[":
+                links += 1
             if links > MAX_LINKS:
-                raise self.error(line[0], f"the network has over {MAX_LINKS:,} links, the limit")
+                cause = message("the network has over {most:,} links, the limit", most=MAX_LINKS)
+                raise self.error(number, cause)
         return [
             _row(number, section, words)
             for number, section, code in lines
@@ -171,6 +177,7 @@ class InpFile:
 
     @cached_property
     def drawing_marks(self) -> set[str]:
+        """The decimal marks that the map's coordinates are surely written with."""
         return decimal_marks(w for row in self.section(*_DRAWING_SECTIONS) for w in row.words[1:])
 
     def plain(self, word: str) -> str:
@@ -190,20 +197,27 @@ class InpFile:
         return float(plain) if plain else None
 
     def _check(self, row: Row, words: list[str]) -> None:
+        """Refuse what would crash EPANET, or what it would take for a number that is none."""
         for word in words:
             if len(word.encode()) > _MAX_WORD:
-                raise self.error(row.line, f'"{word[:20]}…" is too long for an ID or a number')
+                cause = message('"{word}…" is too long for an ID or a number', word=word[:20])
+                raise self.error(row.line, cause)
             if "\0" in word:
-                raise self.error(row.line, "there is a NUL byte here; is the file damaged?")
+                cause = message("there is a NUL byte here; is the file damaged?")
+                raise self.error(row.line, cause)
         for word in map(self.plain, self.values(row)):
             if _NOT_FINITE.fullmatch(word) and row.section not in _QUALITY_SECTIONS:
-                raise self.error(row.line, f'"{word}" is not a usable number')
-        timed = row.section in ("TIMES", "CONTROLS", "RULES")
-        for word in words[2 if words[0].upper().startswith(("RULE", "LINK")) else 0 :] * timed:
-            if re.match(r"([\d.]*:){3}", word):
-                raise self.error(row.line, f'"{word}" is not a time; write hours:minutes:seconds')
+                raise self.error(row.line, message('"{word}" is not a usable number', word=word))
+        if row.section in ("TIMES", "CONTROLS", "RULES"):
+            has_id = words[0].upper().startswith(("RULE", "LINK"))
+            for word in words[2:] if has_id else words:
+                if re.match(r"([\d.]*:){3}", word):
+                    cause = message(
+                        '"{word}" is not a time; write hours:minutes:seconds', word=word
+                    )
+                    raise self.error(row.line, cause)
         if sum(len(word.encode()) + 1 for word in words) > _MAX_LINE:
-            raise self.error(row.line, "the line is too long for EPANET")
+            raise self.error(row.line, message("the line is too long for EPANET"))
 
     @cached_property
     def for_epanet(self) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError, suggest
+from solver.messages import message
 from solver.network.inp import InpFile
 from solver.network.text import respellings
 from solver.network.units import Units
@@ -28,9 +29,9 @@ class RoughnessRange(NamedTuple):
 
 
 ROUGHNESS_RANGES = {
-    Formula.HAZEN_WILLIAMS: RoughnessRange("a Hazen-Williams C", 20.0, 200.0),
-    Formula.DARCY_WEISBACH: RoughnessRange("a Darcy-Weisbach roughness in mm", 1e-6, 30.0),
-    Formula.CHEZY_MANNING: RoughnessRange("a Manning n", 0.001, 0.1),
+    Formula.HAZEN_WILLIAMS: RoughnessRange(message("a Hazen-Williams C"), 20.0, 200.0),
+    Formula.DARCY_WEISBACH: RoughnessRange(message("a Darcy-Weisbach roughness in mm"), 1e-6, 30.0),
+    Formula.CHEZY_MANNING: RoughnessRange(message("a Manning n"), 0.001, 0.1),
 }
 
 
@@ -85,9 +86,10 @@ class Names(list[str]):
         return found
 
     def find(self, name: str, place: str) -> int:
+        """As `position`, but an unknown name is the user's error at that place."""
         if (position := self.position(name)) is None:
-            hint = suggest(name, self[:20_000])
-            raise InputError(f'{place}: the network has no {self.kind} "{name}"{hint}')
+            cause = message('the network has no {kind} "{name}"', kind=self.kind, name=name)
+            raise InputError(place + ": " + cause + suggest(name, self[:20_000]))
         return position
 
 
@@ -198,13 +200,21 @@ class Network:
 
     def link_name(self, link: int) -> str:
         """Such as "pump P1"."""
-        kind = self.links.kind[link]
-        noun = "pipe" if kind <= LinkKind.PIPE else "pump" if kind == LinkKind.PUMP else "valve"
-        return f"{noun} {self.links.ids[link]}"
+        kind, name = self.links.kind[link], self.links.ids[link]
+        if kind <= LinkKind.PIPE:
+            return message("pipe {id}", id=name)
+        if kind == LinkKind.PUMP:
+            return message("pump {id}", id=name)
+        return message("valve {id}", id=name)
 
     def node_name(self, node: int) -> str:
         """Such as "tank T1"."""
-        return f"{NodeKind(self.nodes.kind[node]).name.lower()} {self.nodes.ids[node]}"
+        kind, name = self.nodes.kind[node], self.nodes.ids[node]
+        if kind == NodeKind.JUNCTION:
+            return message("junction {id}", id=name)
+        if kind == NodeKind.RESERVOIR:
+            return message("reservoir {id}", id=name)
+        return message("tank {id}", id=name)
 
     @property
     def tanks(self) -> Ints:

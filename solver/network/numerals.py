@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from solver.messages import message
+
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 # One mark and three digits: a thousand and sixteen, or one and a little?
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -50,6 +52,12 @@ def in_ascii(word: str) -> str | None:
 
 
 def both_readings(word: str) -> str:
+    """What to tell the user of a word such as 1,016."""
     whole = re.sub("[.,]", "", word)
     small = word.replace(",", ".")
-    return f'"{word}" could mean {whole} or {small}; write {whole}, or {word}0 for the fraction'
+    return message(
+        '"{word}" could mean {whole} or {small}; write {whole}, or {word}0 for the fraction',
+        word=word,
+        whole=whole,
+        small=small,
+    )

@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from solver.messages import message
 from solver.network.draft import as_word, rewritten, still_opening
 from solver.network.inp import InpFile, Row
-from solver.network.old_forms import OTHER_MEANINGS, REFUSED_FORMS, Mend, misplaced_tags
+from solver.network.old_forms import OTHER_MEANINGS, REFUSED_FORMS, Mend, misplaced_tags, read_as
 
 # EPANET 2.0 knew each by its first four letters.
 _SECTIONS = (
@@ -24,7 +25,7 @@ def _short_headers(inp: InpFile) -> Iterator[Mend]:
             row = Row(number, "", [header[1]])
             name = next((name for name in _SECTIONS if row.begins(0, f"[{name[:4]}")), None)
             if name and not row.begins(0, f"[{name}]"):
-                note = f'"{header[1]}" is read as [{name}], as in EPANET 2.0.'
+                note = read_as(header[1], f"[{name}]")
                 # A mistyped end is no sign of an older version.
                 yield Mend(row, {0: f"[{name}]"}, note, dates_file=name != "END")
             if name == "END":
@@ -46,7 +47,7 @@ def _applied(inp: InpFile, mends: list[Mend]) -> InpFile:
         for section, *words in mend.added:
             added[section].append(" ".join(map(as_word, words)))
     if added:
-        rows = [row for section, own in added.items() for row in ("", f"[{section}]", *own)]
+        rows = [row for section, new in added.items() for row in ("", f"[{section}]", *new)]
         last = inp.rows[-1].line - 1
         lines[last] = inp.text.line_ending.join([lines[last].rstrip("\r\n"), *rows, ""])
     return InpFile(still_opening(inp, lines), inp.name)
@@ -60,12 +61,15 @@ def modernised(inp: InpFile) -> tuple[InpFile, list[str]]:
         if find in OTHER_MEANINGS and not is_old:
             break
         if mends := [*find(inp)]:
-            notes.append(f"{inp.place([mend.row.line for mend in mends])}: {mends[0].note}")
+            notes.append(inp.place([mend.row.line for mend in mends]) + ": " + mends[0].note)
             is_old = is_old or any(mend.dates_file for mend in mends)
             inp = _applied(inp, mends)
     if notes:
         notes.append(
-            f"EPANET 2.3 refuses {inp.name} as it stands. Exports have those lines rewritten, so "
-            "that it runs them."
+            message(
+                "EPANET 2.3 refuses {file} as it stands. Exports have those lines rewritten, so "
+                "that it runs them.",
+                file=inp.name,
+            )
         )
     return inp, notes

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from solver.messages import message
 from solver.network.draft import derived_id, numeral
 from solver.network.inp import LINK_SECTIONS, MAX_ID, NODE_SECTIONS, InpFile, Row
 from solver.network.model import Names
@@ -19,12 +20,19 @@ _STEP = 1e-6  # of a curve's width, between two points that had the same x
 
 
 class Mend(NamedTuple):
+    """How to rewrite one row, and what to tell the user of it."""
+
     row: Row
     words: Mapping[int, str]  # new ones, by position
     note: str
     unread_from: int | None = None  # the position from which the row becomes a comment
     added: tuple[tuple[str, ...], ...] = ()  # new rows: a section, and then the words
     dates_file: bool = True  # whether all of the file is then read as the older versions read it
+
+
+def read_as(word: str, meaning: str) -> str:
+    """The note on a word that is rewritten."""
+    return message('"{word}" is read as {meaning}, as in EPANET 2.0.', word=word, meaning=meaning)
 
 
 def _is_negative(inp: InpFile, word: str) -> bool:
@@ -49,8 +57,7 @@ def _short_keywords(inp: InpFile) -> Iterator[Mend]:
     for row, at, keywords in _keyword_places(inp):
         for keyword in keywords:
             if row.begins(at, keyword[:4]) and not row.begins(at, keyword):
-                note = f'"{row.words[at]}" is read as {keyword}, as in EPANET 2.0.'
-                yield Mend(row, {at: keyword}, note)
+                yield Mend(row, {at: keyword}, read_as(row.words[at], keyword))
 
 
 def _unordered_curves(inp: InpFile) -> Iterator[Mend]:
@@ -62,9 +69,10 @@ def _unordered_curves(inp: InpFile) -> Iterator[Mend]:
     for name, points in curves.items():
         if all(before[0] < after[0] for before, after in pairwise(points)):
             continue
-        note = (
-            f"the points of curve {name} are put in order of rising x, which EPANET 2.2 did not "
-            "ask for. Check them."
+        note = message(
+            "the points of curve {curve} are put in order of rising x, which EPANET 2.2 did not "
+            "ask for. Check them.",
+            curve=name,
         )
         ordered = sorted(points, key=lambda point: point[0])
         step = _STEP * max(abs(ordered[0][0]), abs(ordered[-1][0]), 1)
@@ -83,8 +91,12 @@ def _pump_curve(inp: InpFile, row: Row) -> list[tuple[str, str]]:
     if len(numbers) < 5:
         raise inp.error(
             row.line,
-            f"pump {row.words[0]} has {len(numbers)} numbers, which make no curve; write HEAD and "
-            "the ID of a curve under [CURVES]",
+            message(
+                "pump {pump} has {count} numbers, which make no curve; write HEAD and the ID of a "
+                "curve under [CURVES]",
+                pump=row.words[0],
+                count=len(numbers),
+            ),
         )
     return [("0", numbers[0]), (numbers[2], numbers[1]), (numbers[4], numbers[3])]
 
@@ -95,15 +107,16 @@ def _version_1_pumps(inp: InpFile) -> Iterator[Mend]:
         name, numbers = row.words[0], row.words[3:]
         if not numbers or None in map(inp.number, numbers):
             continue
-        note = (
-            f"pump {name} has its power or its curve on its own row, in the form of EPANET 1. It "
-            "is read as in EPANET 2.0."
+        note = message(
+            "pump {pump} has its power or its curve on its own row, in the form of EPANET 1. It is "
+            "read as in EPANET 2.0.",
+            pump=name,
         )
         if len(numbers) == 1:
             yield Mend(row, {3: "POWER", 4: numbers[0]}, note)
             continue
         ids = (derived_id(inp, name, f"curve{number}") for number in count(1))
-        curve = next(own for own in ids if own not in taken)
+        curve = next(candidate for candidate in ids if candidate not in taken)
         points = tuple(("CURVES", curve, *point) for point in _pump_curve(inp, row))
         yield Mend(row, {3: "HEAD", 4: curve}, note, 5 if len(numbers) > 2 else None, points)
 
@@ -118,9 +131,7 @@ def _powers(inp: InpFile) -> Iterator[tuple[Row, int]]:
 def _powers_with_units(inp: InpFile) -> Iterator[Mend]:
     for row, at in _powers(inp):
         if found := re.fullmatch(r"(\d+\.?\d*)[A-Za-z]+", row.words[at], re.ASCII):
-            yield Mend(
-                row, {at: found[1]}, f'"{found[0]}" is read as {found[1]}, as in EPANET 2.0.'
-            )
+            yield Mend(row, {at: found[1]}, read_as(found[0], found[1]))
 
 
 def _multiply_rows(inp: InpFile) -> Iterator[Mend]:
@@ -135,17 +146,20 @@ def _multiply_rows(inp: InpFile) -> Iterator[Mend]:
         if not (rest and row.begins(0, "MULT")) or inp.line_of(name, NODE_SECTIONS):
             continue
         if (inp.number(rest[0]) or 0) <= 0:
-            raise inp.error(row.line, f'the multiplier is "{rest[0]}"; write a number above 0')
+            cause = message('the multiplier is "{word}"; write a number above 0', word=rest[0])
+            raise inp.error(row.line, cause)
         if row.line < max(options, default=0):
-            note = "as in EPANET 2.0, the later Demand Multiplier overrides this row."
+            note = message("as in EPANET 2.0, the later Demand Multiplier overrides this row.")
             yield Mend(row, {}, note, 0)
         else:
-            note = f"every demand is multiplied by {rest[0]}, as in EPANET 2.0."
+            note = message("every demand is multiplied by {word}, as in EPANET 2.0.", word=rest[0])
             yield Mend(row, {}, note, 0, (("OPTIONS", "Demand", "Multiplier", rest[0]),))
 
 
 def _cut_short(row: Row, at: int) -> Mend:
-    note = f"this row is too long, so as in EPANET 2.0 only its first {at} words are read."
+    note = message(
+        "this row is too long, so as in EPANET 2.0 only its first {count} words are read.", count=at
+    )
     return Mend(row, {}, note, at)
 
 
@@ -163,11 +177,17 @@ def _long_rows(inp: InpFile) -> Iterator[Mend]:
 def _long_link_ids(inp: InpFile) -> Iterator[Mend]:
     """EPANET 2.0 cut them short."""
     names = {row.words[0] for row in inp.section(*LINK_SECTIONS) if len(row.words[0]) > MAX_ID}
-    for row in inp.rows if names else ():
+    if not names:
+        return
+    for row in inp.rows:
         for at, name in enumerate(row.words):
             if name in names:
                 short = derived_id(inp, name, "id")
-                note = f'the ID "{name[:60]}" is too long for EPANET, so it becomes "{short}".'
+                note = message(
+                    'the ID "{name}" is too long for EPANET, so it becomes "{short}".',
+                    name=name[:60],
+                    short=short,
+                )
                 yield Mend(row, {at: short}, note)
 
 
@@ -175,14 +195,16 @@ def _negative_for_none(inp: InpFile) -> Iterator[Mend]:
     """A valve's minor loss, or a tank's least volume."""
     for row in inp.section("VALVES", "TANKS"):
         if len(row.words) > 6 and _is_negative(inp, row.words[6]):
-            yield Mend(row, {6: "0"}, f'"{row.words[6]}" is read as 0, as in EPANET 2.0.')
+            yield Mend(row, {6: "0"}, read_as(row.words[6], "0"))
 
 
 def _smooth_pipes(inp: InpFile) -> Iterator[Mend]:
     formula = inp.option("HEADL")
-    for row in inp.section("PIPES") if formula and formula.begins(1, "D-W") else ():
+    if not (formula and formula.begins(1, "D-W")):
+        return
+    for row in inp.section("PIPES"):
         if len(row.words) > 5 and inp.number(row.words[5]) == 0:
-            note = "a roughness of 0 is read as that of a smooth pipe, as in EPANET 2.2."
+            note = message("a roughness of 0 is read as that of a smooth pipe, as in EPANET 2.2.")
             yield Mend(row, {5: numeral(inp, _SMOOTH)}, note)
 
 
@@ -194,14 +216,17 @@ def _stray_quality(inp: InpFile) -> Iterator[Mend]:
             is_negative = _is_negative(inp, row.words[:3][-1])
             is_stray = is_negative or (is_stray and len(row.words) == 2)
         if is_stray and len(row.words) > 1:
-            note = "this row names no node, or a negative quality, so it is left out."
+            note = message("this row names no node, or a negative quality, so it is left out.")
             yield Mend(row, {}, note, 0)
 
 
 def _rule_names(inp: InpFile) -> Iterator[Mend]:
     for row in inp.section("RULES"):
         if row.begins(0, "RULE") and len(row.words) > 2:
-            note = f'the rule is named by its first word, "{row.words[1]}", as in EPANET 2.0.'
+            note = message(
+                'the rule is named by its first word, "{word}", as in EPANET 2.0.',
+                word=row.words[1],
+            )
             yield Mend(row, {}, note, 2)
 
 
@@ -210,7 +235,7 @@ def _long_zero_times(inp: InpFile) -> Iterator[Mend]:
     for row in inp.section("TIMES"):
         for at, word in enumerate(row.words):
             if re.fullmatch(r"(0+:){3}0+", word):
-                yield Mend(row, {at: "0:00"}, f'"{word}" is read as 0:00, as in EPANET 2.0.')
+                yield Mend(row, {at: "0:00"}, read_as(word, "0:00"))
 
 
 def misplaced_tags(inp: InpFile) -> Iterator[Mend]:
@@ -224,7 +249,7 @@ def misplaced_tags(inp: InpFile) -> Iterator[Mend]:
                 continue
             known = ids.position(row.words[1]) if len(row.words) > 2 else None
             moved = () if known is None else (("TAGS", row.words[0], ids[known], row.words[2]),)
-            note = "this tag is incomplete, or names no element above it."
+            note = message("this tag is incomplete, or names no element above it.")
             yield Mend(row, {}, note, 0, moved, dates_file=False)
 
 
@@ -234,26 +259,36 @@ def _is_metric(inp: InpFile) -> bool:
 
 
 def unread_statuses(inp: InpFile) -> Iterator[Mend]:
+    """Before 2.3, a pipe's minor loss and status were ignored if more words followed them."""
     for row in inp.section("PIPES"):
         if len(row.words) > 8 and (inp.number(row.words[6]) or not row.begins(7, "OPEN")):
             yield _cut_short(row, 6)
 
 
 def overridden_curves(inp: InpFile) -> Iterator[Mend]:
+    """Before 2.3, a pump with both a power and a curve went by its power."""
     for row, power in _powers(inp):
         for at in row.pump_values("HEAD"):
-            note = f"as in EPANET 2.0, the power of pump {row.words[0]} overrides its curve."
+            note = message(
+                "as in EPANET 2.0, the power of pump {pump} overrides its curve.", pump=row.words[0]
+            )
             yield Mend(row, {at - 1: "POWER", at: row.words[power]}, note)
 
 
 def _kilowatts(inp: InpFile) -> Iterator[Mend]:
     """EPANET 2.3.5 turns kW into horsepower twice."""
-    for row, at in _powers(inp) if _is_metric(inp) else ():
+    if not _is_metric(inp):
+        return
+    for row, at in _powers(inp):
         if power := inp.number(row.words[at]):
             scaled = numeral(inp, power * KW_PER_HP)
-            note = (
-                f"the {row.words[at]} kW of pump {row.words[0]} are written as POWER {scaled}, "
-                "with which EPANET 2.3 lifts as high as EPANET 2.0 does in this file."
+            note = message(
+                "the {power} kW of pump {pump} are written as POWER {scaled}, with which EPANET "
+                "2.3 "
+                "lifts as high as EPANET 2.0 does in this file.",
+                power=row.words[at],
+                pump=row.words[0],
+                scaled=scaled,
             )
             yield Mend(row, {at: scaled}, note)
 
@@ -263,7 +298,9 @@ def _ignored_pressure_units(inp: InpFile) -> Iterator[Mend]:
     ignored = ("PSI",) if _is_metric(inp) else ("KPA", "METERS")
     for row in inp.section("OPTIONS"):
         if row.begins(0, "PRESSURE") and row.begins(1, *ignored):
-            note = "as in EPANET 2.0, this unit of pressure has no effect with these units of flow."
+            note = message(
+                "as in EPANET 2.0, this unit of pressure has no effect with these units of flow."
+            )
             yield Mend(row, {}, note, 0)
 
 

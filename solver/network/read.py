@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import listing
+from solver.messages import message
 from solver.network.cautions import cautions
 from solver.network.graph import reached
 from solver.network.inp import NODE_SECTIONS, InpFile
@@ -174,11 +175,16 @@ def _check_connected(network: Network) -> None:
     for link in np.flatnonzero(links.kind == LinkKind.GPV).tolist():
         if len(links.curves.get(link, ())) < 2:
             line = network.inp.line_of(links.ids[link], ("VALVES",))
-            raise network.inp.error(line, "this valve's head-loss curve needs two points or more")
+            raise network.inp.error(
+                line, message("this valve's head-loss curve needs two points or more")
+            )
     fed = reached(network, network.is_source, np.ones(len(links.ids), bool))
     if cut_off := [nodes.ids[node] for node in np.flatnonzero(~fed)]:
         raise network.inp.error(
             network.inp.line_of(cut_off[0], NODE_SECTIONS),
-            f"junction {listing(cut_off)} is cut off from every source: "
-            "no pipe leads there from a reservoir or a tank",
+            message(
+                "junction {junction} is cut off from every source: no pipe leads there from a "
+                "reservoir or a tank",
+                junction=listing(cut_off),
+            ),
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from solver.messages import message
 from solver.network.inp import InpFile, Row
 
 _LOWEST, _HIGHEST, _DIAMETER, _CURVE = 3, 4, 5, 7
@@ -24,14 +25,19 @@ def has_diameter(inp: InpFile, tank: Row) -> bool:
 def fixed_tanks(inp: InpFile) -> Iterator[str]:
     """A note on each that has a curve or a range of levels, and yet no diameter."""
     for tank in (row for row in inp.section("TANKS") if not has_diameter(inp, row)):
-        cause = (
-            f"{inp.place([tank.line])}: tank {tank.words[0]} has a diameter of 0, so as in EPANET "
-            "it is a reservoir, and its level never moves."
+        cause = message(
+            "{place}: tank {tank} has a diameter of 0, so as in EPANET it is a reservoir, and its "
+            "level never moves.",
+            place=inp.place([tank.line]),
+            tank=tank.words[0],
         )
         if curve := _curve_name(tank):
-            yield f"{cause} Give it any diameter above 0, and its curve {curve} will be used."
+            mend = message(
+                "Give it any diameter above 0, and its curve {curve} will be used.", curve=curve
+            )
+            yield cause + " " + mend
         elif _value(inp, tank, _LOWEST) < _value(inp, tank, _HIGHEST):
-            yield f"{cause} Give it its diameter, to let it fill and empty."
+            yield cause + " " + message("Give it its diameter, to let it fill and empty.")
 
 
 def _where_it_fails(inp: InpFile, tank: Row, points: list[Row]) -> Row | None:
@@ -54,8 +60,11 @@ def falling_volumes(inp: InpFile) -> Iterator[str]:
         if (curve := _curve_name(tank)) and has_diameter(inp, tank):
             points = [row for row in curves if row.words[0] == curve]
             if point := _where_it_fails(inp, tank, points):
-                yield (
-                    f"{inp.place([point.line])}: curve {curve} is the volume of tank "
-                    f"{tank.words[0]}, but does not rise with the level. In each row, write a "
-                    "level and then all the volume below it."
+                yield message(
+                    "{place}: curve {curve} is the volume of tank {tank}, but does not rise "
+                    "with the level. In each row, write a level and then all the volume below "
+                    "it.",
+                    place=inp.place([point.line]),
+                    curve=curve,
+                    tank=tank.words[0],
                 )

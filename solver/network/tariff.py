@@ -57,6 +57,7 @@ class Tariff:
         return rated
 
     def flat(self, price: float) -> "Tariff":
+        """With one price at all hours, and no demand charge."""
         pumps = [pump._replace(price=price, pattern=0) for pump in self.pumps]
         return replace(self, pumps=pumps, demand_charge=0.0, usual=(price, 0))
 
@@ -69,8 +70,8 @@ class Tariff:
 def read_tariff(project: Project, network: Network) -> Tariff:
     api, pumps = project.api, []
     for link in np.flatnonzero(network.links.kind == LinkKind.PUMP).tolist():
-        own = (EN.EN_PUMP_ECURVE, EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
-        curve, price, pattern = (api.getlinkvalue(link + 1, what) for what in own)
+        stated = (EN.EN_PUMP_ECURVE, EN.EN_PUMP_ECOST, EN.EN_PUMP_EPAT)
+        curve, price, pattern = (api.getlinkvalue(link + 1, what) for what in stated)
         efficiency = np.array([(0.0, api.getoption(EN.EN_GLOBALEFFIC))])
         if curve:
             efficiency = curve_points(project, int(curve)) * (network.units.flow, 1.0)

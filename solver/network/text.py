@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solver.errors import InputError
+from solver.messages import message
 
 MAX_FILE_BYTES = 200_000_000
 MAX_LINES = 5_000_000
@@ -28,12 +29,12 @@ _CODE_PAGES = (
 )
 _PROJECT_MARK = b"<EPANET2>"
 _BINARY_STARTS = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an old Office document",
-    b"SQLite format": "a database",
-    b"%PDF-": "a PDF document",
-    b"\x1f\x8b": "a compressed archive",
-    b"\x89PNG": "a picture",
+    b"PK\x03\x04": message("a workbook or a zip archive"),
+    b"\xd0\xcf\x11\xe0": message("an old Office document"),
+    b"SQLite format": message("a database"),
+    b"%PDF-": message("a PDF document"),
+    b"\x1f\x8b": message("a compressed archive"),
+    b"\x89PNG": message("a picture"),
 }
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
@@ -64,16 +65,26 @@ class Text:
         return self.mark + content.encode(self.encoding) + self.tail
 
 
+def at_line(file: str, line: int | str | None) -> str:
+    """A place, such as "network.inp, line 4". Without a line, it is the file alone."""
+    return message("{file}, line {line}", file=file, line=line) if line else file
+
+
+def error_at(file: str, line: int | None, cause: str) -> InputError:
+    return InputError(at_line(file, line) + ": " + cause)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{path}: the file is over {MAX_FILE_BYTES // 10**6} MB, the limit")
-        with path.open("rb") as file:
-            return file.read(MAX_FILE_BYTES)
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            with path.open("rb") as file:
+                return file.read(MAX_FILE_BYTES)
+        cause = message("the file is over {most} MB, the limit", most=MAX_FILE_BYTES // 10**6)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
+        cause = message("no such file")
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        cause = message("cannot be read: {reason}", reason=error.strerror)
+    raise error_at(str(path), None, cause)
 
 
 def _likely_encodings(data: bytes) -> list[str]:
@@ -87,13 +98,14 @@ def _likely_encodings(data: bytes) -> list[str]:
 
 def _refuse_binary(data: bytes, name: str) -> None:
     if 0 < data.find(_PROJECT_MARK, 0, 20) < 5:
-        raise InputError(
-            f"{name}: this is an EPANET project, which only EPANET reads. Open it there, and "
-            "export it as an .inp file with File > Export > Network"
+        cause = message(
+            "this is an EPANET project, which only EPANET reads. Open it there, and export it as "
+            "an .inp file with File > Export > Network"
         )
+        raise error_at(name, None, cause)
     for start, kind in _BINARY_STARTS.items():
         if data.startswith(start):
-            raise InputError(f"{name}: this is {kind}, not a text file")
+            raise error_at(name, None, message("this is {kind}, not a text file", kind=kind))
 
 
 def decode(data: bytes, name: str) -> Text:
@@ -111,12 +123,15 @@ def decode(data: bytes, name: str) -> Text:
             continue
         content = padded.rstrip(PADDING)
         return Text(content, encoding, mark, padded[len(content) :].encode(encoding) + stray)
-    raise InputError(f"{name}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    cause = message("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    raise error_at(name, None, cause)
 
 
 def bounded(text: Text, name: str) -> Text:
+    """The same text, unless it has too many lines to be split safely."""
     if text.line_count > MAX_LINES:
-        raise InputError(f"{name}: the file has over {MAX_LINES:,} lines, the limit")
+        cause = message("the file has over {most:,} lines, the limit", most=MAX_LINES)
+        raise error_at(name, None, cause)
     return text
 
 
@@ -125,7 +140,9 @@ def respellings(word: str) -> Iterator[str]:
 
     Nothing marks a code page, so every file that is not Unicode is read as a Western one.
     """
-    for page in () if word.isascii() else _CODE_PAGES:
+    if word.isascii():
+        return
+    for page in _CODE_PAGES:
         for western in _WESTERN:
             for written, read in ((page, western), (western, page)):
                 with suppress(UnicodeError):

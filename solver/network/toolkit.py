@@ -18,7 +18,9 @@ from epanet_plus import EpanetConstants as EN
 from solver.arrays import Floats
 from solver.cancellation import raise_if_cancelled
 from solver.errors import InputError, suggest
+from solver.messages import joined, message
 from solver.network.inp import LINK_SECTIONS, NODE_SECTIONS, InpFile
+from solver.network.text import at_line
 
 __all__ = ["EN", "Project", "check_opens", "opens_as_saved"]
 
@@ -76,33 +78,54 @@ def _trial(data: bytes) -> tuple[int | None, str]:
         return int(child.stdout.split()[-1]), report.read_text("utf-8", errors="replace")
 
 
+def _line_at_fault(inp: InpFile, cause: str) -> int | None:
+    """That of the element whose ID ends one of EPANET's messages."""
+    sections: tuple[str, ...] = (*NODE_SECTIONS, *LINK_SECTIONS, "CURVES", "PATTERNS")
+    if "pump" in cause:
+        sections = ("PUMPS",)
+    elif "curve" in cause:
+        sections = ("CURVES",)
+    return inp.line_of(cause.split()[-1], sections)
+
+
 def _explain(inp: InpFile, code: int, report: str) -> InputError:
+    """The errors in EPANET's report, with the user's own IDs and lines."""
     faults: list[str] = []
     for number, cause, _, line in _REPORTED_ERROR.findall(report):
         for name, alias in inp.aliases.items():
             cause = re.sub(rf"{alias}\b", name.replace("\\", r"\\"), cause)
         cause = " ".join(cause.split()).rstrip(":.")
         if int(number) != 200 and not (int(number) == code and faults):
-            sections: tuple[str, ...] = (*NODE_SECTIONS, *LINK_SECTIONS, "CURVES", "PATTERNS")
-            if "pump" in cause or "curve" in cause:
-                sections = ("PUMPS",) if "pump" in cause else ("CURVES",)
-            place = int(line) if line else inp.line_of(cause.split()[-1], sections)
-            faults.append(str(inp.error(place, f"{cause} (EPANET error {number})")))
+            place = at_line(inp.name, int(line) if line else _line_at_fault(inp, cause))
+            faults.append(
+                message(
+                    "{place}: {cause} (EPANET error {number})",
+                    place=place,
+                    cause=cause,
+                    number=number,
+                )
+            )
             if section := re.search(r"keyword \[(\w+)", cause):
                 faults[-1] += suggest(section[1], _SECTIONS)
     if not faults:
-        return inp.error(None, f"EPANET cannot open it: {EpanetAPI().geterror(code)}")
-    rest = [f"… and {len(faults) - _ERRORS_SHOWN} more"] if len(faults) > _ERRORS_SHOWN else []
-    return InputError("\n".join(faults[:_ERRORS_SHOWN] + rest))
+        cause = EpanetAPI().geterror(code)
+        return inp.error(None, message("EPANET cannot open it: {cause}", cause=cause))
+    if len(faults) > _ERRORS_SHOWN:
+        faults[_ERRORS_SHOWN:] = [message("… and {count} more", count=len(faults) - _ERRORS_SHOWN)]
+    return InputError(joined("\n", faults))
 
 
 def check_opens(inp: InpFile) -> None:
     """Raise, with the line and the cause, unless EPANET can open the file."""
     if not inp.section("JUNCTIONS"):
-        raise inp.error(None, "there is no [JUNCTIONS] section with rows; is this an EPANET file?")
+        raise inp.error(
+            None, message("there is no [JUNCTIONS] section with rows; is this an EPANET file?")
+        )
     code, report = _trial(inp.for_epanet.encode())
     if code is None:
-        raise inp.error(None, "EPANET crashes on this file; open it in EPANET and save it again")
+        raise inp.error(
+            None, message("EPANET crashes on this file; open it in EPANET and save it again")
+        )
     if code > max(_WARNINGS):
         raise _explain(inp, code, report)
 
@@ -153,6 +176,7 @@ class Project:
         return self.converged
 
     def solve_finely(self, from_last_flows: bool = False) -> None:
+        """Solve time zero at the finest accuracy at which it converges."""
         for attempt in self._attempts:
             for option, value in zip(_OPTIONS, attempt, strict=True):
                 self.api.setoption(option, value)

@@ -45,14 +45,16 @@ class Units:
         name, per_cfs = list(FLOW_UNITS_PER_CFS.items())[flow_code]
         metric = flow_code >= list(FLOW_UNITS_PER_CFS).index("LPS")
         psi = FOOT / (PSI_PER_FOOT * gravity)
+        kpa, bar = psi / 6.895, psi / 0.068948
+        metric_in_2_2 = kpa if pressure_code == 1 else 1 / gravity
         return cls(
             name=name,
             metric=metric,
             flow=CFS / per_cfs,
             length=1.0 if metric else FOOT,
             diameter=0.001 if metric else INCH,
-            pressure=(psi, psi / 6.895, 1.0, psi / 0.068948, FOOT)[pressure_code],
+            pressure=(psi, kpa, 1.0, bar, FOOT)[pressure_code],
             emitter_pressure=1.0 if metric else psi,
-            pressure_in_2_2=(psi / 6.895 if pressure_code == 1 else 1 / gravity) if metric else psi,
+            pressure_in_2_2=metric_in_2_2 if metric else psi,
             roughness=FOOT if darcy and not metric else 1.0,
         )
