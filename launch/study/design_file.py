@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from launch.study.tables import read_sheets
-from launch.study.value_table import has_column, read_values
-from solver.errors import InputError
-from solver.network.model import LinkKind, Network
+from launch.study.value_table import ValueTable
+from solver.messages import message
+from solver.network.model import LinkKind, Links, Network
 from solver.network.read import read_network
-from solver.network.text import read_bytes
+from solver.network.text import error_at, read_bytes
 
 
 class StatedDesign(NamedTuple):
@@ -43,33 +42,37 @@ def _from_network(network: Network, data: bytes, name: str) -> StatedDesign:
 
 def _from_table(network: Network, data: bytes, name: str) -> StatedDesign:
     ids = network.links.ids
-    diameters = read_values(data, name, ids, "diameter", "diameter")
-    lines = read_sheets(data, name)[0].lines
-    named = ((ids.position(line.text(0).removeprefix("'")), line.cells[1:]) for line in lines)
-    remarks = {link: _joined(map(str, cells)) for link, cells in named if link is not None}
-    if not has_column(data, name, "roughness"):
+    table = ValueTable(data, name, ids)
+    diameters = table.values("diameter", "diameter")
+    remarks = {}
+    for line in table.sheet.lines:
+        if (link := ids.position(line.text(0).removeprefix("'"))) is not None:
+            remarks[link] = _joined(map(str, line.cells[1:]))
+    if not table.has_column("roughness"):
         return StatedDesign(diameters, {}, remarks)
-    if not has_column(data, name, "diameter"):
-        raise InputError(f"{name}: there is no diameter_mm column")
-    roughnesses = read_values(data, name, ids, "roughness", "roughness", blanks=True)
-    return StatedDesign(diameters, roughnesses, remarks)
+    if not table.has_column("diameter"):
+        raise error_at(name, None, message("there is no diameter_mm column"))
+    return StatedDesign(diameters, table.values("roughness", "roughness", blanks=True), remarks)
+
+
+def _fault(links: Links, link: int, stated: StatedDesign) -> str:
+    """Why the link cannot be as the design has it; or nothing."""
+    name, diameter = links.ids[link], stated.diameter_mm[link]
+    if links.kind[link] > LinkKind.PIPE:
+        return message('"{id}" is not a pipe', id=name)
+    if diameter < 0:
+        return message('"{id}" has a negative diameter', id=name)
+    if diameter == 0 and links.kind[link] == LinkKind.CHECK_VALVE:
+        return message('"{id}" has a check valve, so it cannot be left unbuilt', id=name)
+    if diameter > 0 and stated.roughness.get(link, 1) <= 0:
+        return message('"{id}" has a roughness that is not above 0', id=name)
+    return ""
 
 
 def read_design(network: Network, path: Path) -> StatedDesign:
     reader = _from_network if path.suffix.lower() == ".inp" else _from_table
-    stated, links = reader(network, read_bytes(path), str(path)), network.links
-    is_pipe = links.is_pipe
-    for link, diameter in stated.diameter_mm.items():
-        faults = {
-            "is not a pipe": not is_pipe[link],
-            "has a negative diameter": diameter < 0,
-            "has a check valve, so it cannot be left unbuilt": (
-                diameter == 0 and links.kind[link] == LinkKind.CHECK_VALVE
-            ),
-            "has a roughness that is not above 0": (
-                diameter > 0 and stated.roughness.get(link, 1) <= 0
-            ),
-        }
-        if fault := next((fault for fault, found in faults.items() if found), None):
-            raise InputError(f'{path}: "{links.ids[link]}" {fault}')
+    stated = reader(network, read_bytes(path), str(path))
+    for link in stated.diameter_mm:
+        if fault := _fault(network.links, link, stated):
+            raise error_at(str(path), None, fault)
     return stated

@@ -4,6 +4,7 @@ import re
 
 from launch.study.quantities import UNITS
 from launch.study.tables import SheetRow, header_words
+from solver.messages import message
 
 # The PVC "PBA" pipes of NBR 5647, in metres of water.
 _PBA = {
@@ -11,7 +12,9 @@ _PBA = {
     for number, megapascals in (("12", 0.6), ("15", 0.75), ("20", 1.0))
 }
 _NUMBER = re.compile(r"(?i)(?:PBA)?[ .-]*(?:class?e?|cl|c|PN)?[ .-]*(\d\d)(?:[.,]0)?")
-PBA_NOTE = "PVC PBA classes 12, 15 and 20 are taken to hold 0.6, 0.75 and 1 MPa (NBR 5647)."
+PBA_NOTE = message(
+    "PVC PBA classes 12, 15 and 20 are taken to hold 0.6, 0.75 and 1 MPa (NBR 5647)."
+)
 
 
 def names_pba(line: SheetRow) -> bool:

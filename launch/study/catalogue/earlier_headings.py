@@ -3,9 +3,10 @@
 import re
 
 from launch.study.catalogue import headings
-from launch.study.catalogue.headings import METRES, PIECE_WORDS, Column, price_column
+from launch.study.catalogue.headings import METRES, PIECE_WORDS, price_column
+from launch.study.columns import Column
+from launch.study.measures import LENGTH, PIECE, Basis
 from launch.study.prices import roles
-from launch.study.prices.basis import LENGTH, PIECE, Basis
 from launch.study.tables import Cell
 
 
@@ -18,8 +19,8 @@ def _price(words: list[str], role: str) -> Column:
     lengths = lengths or [METRES[word] for word in words if word in METRES]
     if lengths and lengths[0]:
         return price_column(role, Basis(None, LENGTH, lengths[0]))
-    is_piece = PIECE_WORDS.intersection(words) - ({"tubo"} if "por" not in words else set())
-    return price_column(role, Basis(None, PIECE if is_piece else ""))
+    pieces = PIECE_WORDS if "por" in words else PIECE_WORDS - {"tubo"}
+    return price_column(role, Basis(None, PIECE if pieces.intersection(words) else ""))
 
 
 def recognise(heading: Cell) -> Column | None:

@@ -5,43 +5,40 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from launch.study import measures
 from launch.study.catalogue import earlier_headings, headings, plain_headings
 from launch.study.catalogue.classes import PBA_NOTE
-from launch.study.catalogue.headings import (
-    RATING,
-    WEIGHT,
-    Column,
-)
-from launch.study.catalogue.layout import (
-    SIZES,
-    Recogniser,
-    SheetLayout,
-    read_layout,
-)
-from launch.study.catalogue.rows import RowReader
-from launch.study.prices import basis as bases
+from launch.study.catalogue.headings import BORE, NOMINAL_SIZE, OUTSIDE, PRICE, RATING, WEIGHT
+from launch.study.catalogue.layout import SheetLayout, read_layout
+from launch.study.catalogue.rows import ProductReader
+from launch.study.columns import Column
+from launch.study.notation import is_number
 from launch.study.prices.roles import PRICES, price_basis, price_role
 from launch.study.prices.sums import (
     check_alike,
     check_remarks,
-    measure_note,
-    scale_notes,
+    note_measure,
+    note_scales,
     unit_column,
 )
-from launch.study.tables import (
-    Cell,
-    Reading,
-    Sheet,
-    SheetRow,
-    header_words,
-    is_number,
-    read_sheets,
+from launch.study.table_reader import (
+    Entry,
+    HeadedTable,
+    Recogniser,
+    TableKind,
+    find_header,
+    sheets_headed,
 )
+from launch.study.tables import Cell, Reading, Sheet, SheetRow, header_words, read_sheets
 from solver.decisions.catalogue import Item
-from solver.errors import listing
+from solver.messages import message
 from solver.network.model import Formula
 
 MAX_SIZES = 250
+_NEEDED = {BORE: (BORE, OUTSIDE, NOMINAL_SIZE), PRICE: PRICES}
+_ADVICE = message(
+    "A catalogue needs diameter_mm or diameter_in, and unit_cost (per metre) or unit_cost_per_ft"
+)
 PriceColumns = list[tuple[str, Column]]
 
 
@@ -50,94 +47,87 @@ class PriceList(NamedTuple):
     columns: PriceColumns  # how each heading was understood
 
 
-def _find_header(sheets: list[Sheet], recognise: Recogniser) -> tuple[Sheet, int]:
-    def fields(line: SheetRow) -> set[str]:
-        return {column.field for column in map(recognise, line.cells) if column}
-
-    headed = [
-        (sheet, at)
-        for sheet in sheets
-        for at, line in enumerate(sheet.lines[:50])
-        if (found := fields(line)).intersection(PRICES) and found.intersection(SIZES)
-    ]
-    if len({id(sheet) for sheet, _ in headed}) > 1:
-        raise headed[-1][0].error(None, "more than one sheet holds a price list; keep only one")
-    if headed:
-        return headed[0]
-    sheet = sheets[0]
-    likeliest = max(sheet.lines[:50], key=lambda line: len(fields(line)), default=None)
-    if likeliest is None:
-        raise sheet.error(None, "the file is empty")
-    lacking = "unit_cost" if fields(likeliest) & {*SIZES} else "diameter_mm"
-    raise sheet.error(
-        likeliest,
-        f"there is no {lacking} column among: {listing(likeliest.cells)}. A catalogue needs "
-        "diameter_mm or diameter_in, and unit_cost (per metre) or unit_cost_per_ft",
-    )
-
-
 def _is_second_heading(line: SheetRow) -> bool:
     """Such as a row of units."""
     return len(line.cells) > 1 and not any(c.isdigit() for cell in line.cells for c in str(cell))
 
 
-def _header_and_rows(
-    sheet: Sheet, at: int, recognise: Recogniser, notes: list[str]
-) -> tuple[SheetRow, list[SheetRow]]:
-    header, rows = sheet.headed_at(at)
-    if rows and _is_second_heading(rows[0]):
-        header = header.continued_by(rows.pop(0))
-        _find_header([Sheet(sheet.name, [header])], recognise)
-    while rows and len(rows[-1].cells) == 1 and not is_number(str(rows[-1].cells[0])[:1]):
-        notes.append(f"{sheet.name}, line {rows.pop().number} is taken as a footnote.")
-    if not 0 < len(rows) <= MAX_SIZES:
-        cause = f"a catalogue has from 1 to {MAX_SIZES} sizes; this has {len(rows)}"
-        raise sheet.error(header, cause)
-    return header, rows
+def _table(
+    sheets: list[Sheet], recognise: Recogniser, formula: Formula, reading: Reading, notes: list[str]
+) -> HeadedTable:
+    """Without its footnotes."""
+    kind = TableKind(recognise, _NEEDED, _ADVICE, takes_first=True)
+    sheet, header = find_header(sheets, kind)
+    if rivals := sheets_headed(sheets, lambda line: not kind.lacking(kind.fields_in(line)))[1:]:
+        raise rivals[-1].error(
+            None, message("more than one sheet holds a price list; keep only one")
+        )
+    table = HeadedTable(sheet, header, headings.fields_for(formula), reading, notes)
+    if table.rows and _is_second_heading(table.rows[0]):
+        table.join_second_heading(kind)
+    table.drop_footnotes(lambda text: not is_number(text[:1]))
+    table.check_length(MAX_SIZES)
+    return table
 
 
-def _told_apart(sheet: Sheet, items: dict[Item, SheetRow]) -> list[Item]:
+def _told_apart(items: dict[Item, Entry]) -> list[Item]:
     """Products of one bore are named by what else they differ in."""
-    shared, seen = Counter(item.diameter_mm for item in items), dict[tuple[float, str], SheetRow]()
+    shared, lines = Counter(item.diameter_mm for item in items), dict[tuple[float, str], int]()
     named = []
-    for item, line in items.items():
-        if (first := seen.setdefault((item.diameter_mm, item.kind), line)) != line:
-            cause = (
-                f"line {first.number} has {item.diameter_mm:g} mm too; give each product once, or "
-                "tell them apart by material or class"
+    for item, entry in items.items():
+        first = lines.setdefault((item.diameter_mm, item.kind), entry.line.number)
+        if first != entry.line.number:
+            cause = message(
+                "line {line} has {size:g} mm too; give each product once, or tell them apart by "
+                "material or class",
+                line=first,
+                size=item.diameter_mm,
             )
-            raise sheet.error(line, cause)
+            raise entry.error(cause)
         named.append(replace(item, variant=item.kind) if shared[item.diameter_mm] > 1 else item)
     return sorted(named, key=lambda item: (item.diameter_mm, item.rating or 0, item.unit_cost))
 
 
 def _answered(cell: Cell, answer: str | None, reading: Reading) -> Cell:
-    """An answer that names no scale or unit of a price leaves the heading's own in force."""
-    if answer is None or answer == "unused":
-        return cell if answer is None else ""
+    """A heading as `[columns]` says to read it.
+
+    An answer that names no scale or unit of a price leaves the heading's own in force.
+    """
+    if answer is None:
+        return cell
+    if answer == "unused":
+        return ""
     if reading.is_earlier or not (price_role(answer) and price_role(str(cell))):
         return answer
-    own, said = (price_basis(text, of_pipes=True) for text in (str(cell), answer))
-    kept = own._replace(scale=None if said.scale else own.scale, per="" if said.per else own.per)
+    kept, said = (price_basis(text, of_pipes=True) for text in (str(cell), answer))
+    if said.scale:
+        kept = kept._replace(scale=None)
+    if said.per:
+        kept = kept._replace(per="")
     return f"{answer} {kept.wording}".strip()
 
 
-def _understood(
-    sheet: Sheet, stated: SheetRow, layout: SheetLayout, notes: list[str]
-) -> PriceColumns:
-    """What takes more than a factor to explain goes into the notes."""
-    prices = [price._replace(heading=stated.text(price.at)) for price in layout.prices.every]
-    noted = {price.at for price in prices if price.basis.per == bases.WEIGHT}
+def _understood(table: HeadedTable, written: SheetRow, layout: SheetLayout) -> PriceColumns:
+    """By the headings that are `written`. What takes more than a factor to explain is a note."""
+    prices = [price._replace(heading=written.text(price.at)) for price in layout.prices.every]
+    noted = {price.at for price in prices if price.basis.per == measures.WEIGHT}
     if weight := layout.fields.get(WEIGHT):
-        notes += [measure_note(sheet, x, f'"{weight.heading}"') for x in prices if x.at in noted]
+        for price in (price for price in prices if price.at in noted):
+            note_measure(table, price, f'"{weight.heading}"')
         noted.add(weight.at)
     if layout.unit_at is not None:
-        by_row = [price for price in prices if not price.basis.per]
-        unit = stated.text(layout.unit_at)
-        notes += [f'{sheet.name}: "{x.heading}" is for the unit under "{unit}".' for x in by_row]
-        noted.update(price.at for price in by_row)
-    notes += scale_notes(sheet, prices)
-    return [(stated.text(x.at), x.column) for x in layout.placed if x.at not in noted]
+        unit = written.text(layout.unit_at)
+        for price in (price for price in prices if not price.basis.per):
+            table.note(
+                message(
+                    '"{heading}" is for the unit under "{unit}".', heading=price.heading, unit=unit
+                )
+            )
+            noted.add(price.at)
+    note_scales(table, prices)
+    return [
+        (written.text(column.at), column) for column in layout.columns if column.at not in noted
+    ]
 
 
 def read_price_list(
@@ -160,27 +150,26 @@ def read_price_list(
     def as_meant(cell: Cell) -> Cell:
         return _answered(cell, meant.get(tuple(header_words(cell))), reading)
 
-    sheet, at = _find_header(
-        read_sheets(data, name, answers is not None), lambda cell: recognise(as_meant(cell))
-    )
-    stated, rows = _header_and_rows(sheet, at, lambda cell: recognise(as_meant(cell)), notes)
-    remarks = None if reading.is_earlier else sheet.around(stated, rows)
+    sheets = read_sheets(data, name, marks_unsaved=answers is not None)
+    table = _table(sheets, lambda cell: recognise(as_meant(cell)), formula, reading, notes)
+    remarks = None if reading.is_earlier else table.remarks()
     if answers is not None:
-        rows = sheet.without_totals(rows, notes) or rows
-    header = stated._replace(cells=[*map(as_meant, stated.cells)])
-    unit_at = None if reading.is_earlier else unit_column(header)
-    layout = read_layout(sheet, header, recognise, unit_at, notes)
+        table.rows = table.without_totals() or table.rows
+    written = table.header
+    table.header = written._replace(cells=[*map(as_meant, written.cells)])
+    layout = read_layout(
+        table, recognise, None if reading.is_earlier else unit_column(table.header)
+    )
     if remarks is not None:
-        check_remarks(sheet, remarks, layout.prices.every, of_pipes=True)
-        check_alike(sheet, header, layout.prices.added if layout.unit_at is None else [])
-    numeric = [x.at for x in layout.placed if x.column.field not in ("material", "nominal")]
-    sheet.learn_decimal_mark(rows, numeric, reading)
-    reader = RowReader(sheet, header, layout, formula, remarks)
-    items = {reader.item(line): line for line in rows}
-    reader.check_units(rows)
-    columns = _understood(sheet, stated, layout, notes)
-    if classed := [line for line in rows if reader.pba_class(line)]:
-        notes.append(f"{sheet.name}: {PBA_NOTE}")
-        if len(classed) == len(rows):
+        check_remarks(table, remarks, layout.prices.every, of_pipes=True)
+        if layout.unit_at is None:
+            check_alike(table, layout.prices.added)
+    reader, entries = ProductReader(table, layout, remarks), [*table.entries(layout.columns)]
+    items = {reader.item(entry): entry for entry in entries}
+    reader.check_units(entries)
+    columns = _understood(table, written, layout)
+    if classed := [entry for entry in entries if reader.pba_class(entry)]:
+        table.note(PBA_NOTE)
+        if len(classed) == len(entries):
             columns = [pair for pair in columns if pair[1].field != RATING]
-    return PriceList(tuple(_told_apart(sheet, items)), columns)
+    return PriceList(tuple(_told_apart(items)), columns)

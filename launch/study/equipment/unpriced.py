@@ -3,9 +3,12 @@
 import re
 from itertools import pairwise
 
-from launch.study.equipment.tables import FLOW, LIFT, MODEL, Entry
+from launch.study.equipment.tables import FLOW, LIFT, MODEL
+from launch.study.table_reader import Entry
 from solver.errors import listing, suggest
+from solver.messages import message
 from solver.network.model import fold
+from solver.network.text import at_line
 
 _LOOKALIKES = str.maketrans("oil", "011")
 
@@ -34,10 +37,18 @@ def check_unpriced(
         if len(rows) == 1:
             meant += [model for model in priced if _continues(first, curves.get(fold(model), []))]
         if meant:
-            raise first.error(f'{table} has no model "{name}"; did you mean "{meant[0]}"?')
-        lines = listing(row.line.number for row in rows)
-        hint = suggest(name, priced) if len(rows) < 3 else ""
-        notes.append(
-            f'{first.sheet.name}, line {lines}: "{name}" has no price in {table}, so it is not '
-            f"used{hint or '.'}"
+            cause = message(
+                '{file} has no model "{name}"; did you mean "{meant}"?',
+                file=table,
+                name=name,
+                meant=meant[0],
+            )
+            raise first.error(cause)
+        note = message(
+            '{place}: "{name}" has no price in {file}, so it is not used',
+            place=at_line(first.table.sheet.name, listing(row.line.number for row in rows)),
+            name=name,
+            file=table,
         )
+        hint = suggest(name, priced) if len(rows) < 3 else ""
+        notes.append(note + (hint or "."))

@@ -1,17 +1,15 @@
-"""What a price is counted in, and what it is for: "thousand R$ per km", or "$/ft"."""
+"""Reading the basis of a price from words such as "thousand R$ per km", or "$/ft"."""
 
 import math
 import re
-from typing import NamedTuple
 
+from launch.study.measures import BASE_UNITS, ENERGY, LENGTH, PIECE, POWER, VOLUME, WEIGHT, Basis
 from launch.study.quantities import UNITS, VOLUMES, written_number
 from launch.study.unit_words import MEGA, MONEY, MULTIPLES, PER, any_of, bracketed_unit, unit_words
+from solver.messages import message
 from solver.network.numerals import both_readings, reads_either_way
 from solver.network.units import FOOT
 
-LENGTH, WEIGHT, VOLUME, POWER, ENERGY = "length", "weight", "volume", "power", "energy"
-PIECE = "piece"
-BASE_UNITS = {LENGTH: "m", WEIGHT: "kg", VOLUME: "m3", POWER: "kW", ENERGY: "kWh"}
 _SIZES = {
     LENGTH: {"m": 1.0, "km": 1000.0, "ft": FOOT, "yd": 3 * FOOT, "mile": 5280 * FOOT},
     WEIGHT: {"kg": 1.0, "t": 1000.0, "tonne": 1000.0, "ton": 1000.0, "lb": 0.45359237},
@@ -19,7 +17,7 @@ _SIZES = {
     POWER: {unit: size for unit, size in UNITS["power"].items() if unit != "w"},
     ENERGY: {"kwh": 1.0, "mwh": 1000.0},
 }
-MEASURES = {unit: (kind, size) for kind, own in _SIZES.items() for unit, size in own.items()}
+MEASURES = {unit: (kind, size) for kind, sizes in _SIZES.items() for unit, size in sizes.items()}
 PIECES = any_of(
     "length bar barra stick joint coil roll rolo bobina rollo piece peca pieza each ea un und "
     "unidade unidad tramo vara tira pc pcs pza pz unid ud br"
@@ -37,27 +35,11 @@ _NOT_UNDERSTOOD = any_of(
 _FILLERS = any_of("linear lineal lin running of de the a")
 _UNIT_WORDS = PIECES | _THINGS | _FILLERS | {*MEASURES, *MULTIPLES}
 _AMOUNT = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d[\d.,]*)\s*(.*)")
+UNKNOWN_UNIT = message("has a unit that is not understood")
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
-class Basis(NamedTuple):
-    scale: float | None = None  # 1000 if the figures are in thousands
-    per: str = ""  # a kind of measure, or a piece; or nothing, if it is unsaid
-    amount: float = 1.0  # of that measure, in its base unit
-    doubt: str = ""  # why it cannot be read
-
-    @property
-    def wording(self) -> str:
-        """As a heading could say it."""
-        words = [] if self.scale is None else [f"x {self.scale:.12g}"]
-        if self.per == PIECE:
-            words.append("per piece")
-        elif self.per:
-            words.append(f"per {self.amount:.12g} {BASE_UNITS[self.per]}")
-        return " ".join(words)
-
-
-class _Reader:
+class _BasisReader:
     """It takes a heading's words one by one."""
 
     def __init__(self, passing: frozenset[str]) -> None:
@@ -115,11 +97,11 @@ class _Reader:
         self._end_of_unit()
         scale = max(self._scales, default=None)
         if MEGA in self._unknown:
-            return Basis(doubt="may be in thousands or in millions")
+            return Basis(doubt=message("may be in thousands or in millions"))
         if self._unknown or len(self._scales) > 1 or any(not x for _, x in self._measures):
-            return Basis(scale, doubt="has a unit that is not understood")
+            return Basis(scale, doubt=UNKNOWN_UNIT)
         if len(self._measures) > 1:
-            return Basis(scale, doubt="names two units")
+            return Basis(scale, doubt=message("names two units"))
         if self._measures:
             return Basis(scale, *self._measures.pop())
         return Basis(scale, PIECE if self._is_piece else "")
@@ -132,7 +114,7 @@ def read_basis(text: str, of_pipes: bool, passing: frozenset[str] = frozenset())
         words.insert(words.index(unit), PER)
     if of_pipes:  # a "metro lineal", and not a megalitre
         words = ["m" if word == "ml" else word for word in words]
-    reader = _Reader(passing)
+    reader = _BasisReader(passing)
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
         reader.take(before, word, after)
     return reader.basis()
@@ -158,4 +140,10 @@ def read_amount(text: str, measure: str) -> float:
             if basis.per in ("", PIECE) and reads_either_way(number) and measure != ENERGY:
                 raise ValueError(both_readings(number))
             return written_number(number) * (basis.scale or 1.0) / basis.amount
-    raise ValueError(f'"{text}" is not a price that fits here; write one such as "{example}"')
+    raise ValueError(
+        message(
+            '"{text}" is not a price that fits here; write one such as "{example}"',
+            text=text,
+            example=example,
+        )
+    )

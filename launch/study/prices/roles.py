@@ -2,14 +2,16 @@
 
 import re
 from itertools import takewhile
-from typing import NamedTuple
 
-from launch.study.prices.basis import Basis, read_basis
+from launch.study.columns import Field
+from launch.study.measures import Basis
+from launch.study.prices.basis import read_basis
 from launch.study.tables import header_words
 from launch.study.unit_words import MONEY, any_of, unit_words
 
 PRICE, SUPPLY, WORKS, TOTAL = "unit_cost", "supply_cost", "laying_cost", "total_cost"
 PRICES = PRICE, SUPPLY, WORKS, TOTAL
+PRICE_FIELDS = tuple(Field(role) for role in PRICES)
 
 COST = any_of("cost costs price custo preco valor costo coste precio unitcost")
 PRICE_WORDS = COST | any_of("rate rates prices precos precios custos importe pvp")
@@ -44,16 +46,6 @@ _WITH = any_of(
 ROLE_WORDS = PRICE_WORDS | MATERIALS | LAYING | _FURTHER_WORKS | _FURTHER_IF_PRICED
 
 
-class Price(NamedTuple):
-    """A column of prices."""
-
-    at: int
-    heading: str
-    role: str
-    basis: Basis
-    is_further: bool = False  # work that "supply and laying" does not cover, such as paving
-
-
 def names_money(heading: str) -> bool:
     return bool(PRICE_WORDS.intersection(header_words(heading))) or MONEY in unit_words(heading)
 
@@ -65,6 +57,7 @@ def is_further(heading: str) -> bool:
 
 
 def price_role(heading: str) -> str | None:
+    """Which of `PRICES` it is; None if it is no price."""
     words, is_priced = set(header_words(heading)), names_money(heading)
     if words & _QUANTITIES and not is_priced:
         return None
