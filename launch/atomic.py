@@ -51,6 +51,7 @@ def _sync(path: Path) -> None:
 
 
 def _exchange(a: Path, b: Path) -> bool:
+    """Swap two folders in one step; False where the system cannot."""
     try:
         return (
             ctypes.CDLL(None).renameat2(_HERE, os.fsencode(a), _HERE, os.fsencode(b), _EXCHANGE)
@@ -72,6 +73,7 @@ def _replace(source: Path, target: Path) -> None:
 
 
 def _previous(path: Path) -> Path:
+    """Where the old folder is set aside while the new one is put in place."""
     return path.with_name(f".{path.name}.previous")
 
 

@@ -18,6 +18,7 @@ THREAD_VARIABLES = (
 
 
 def _is_lone_task() -> bool:
+    """Whether SLURM started one task, and no mpirun within it."""
     by_mpirun = any(name in os.environ for name in ("OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"))
     return os.environ.get("SLURM_STEP_NUM_TASKS") == "1" and not by_mpirun
 

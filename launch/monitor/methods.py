@@ -23,6 +23,8 @@ _CURVE_SHARE = 0.1  # of the time limit
 
 
 class Findings(NamedTuple):
+    """What either method finds."""
+
     best: Answer
     sets: list[Sites]  # the best, and its ties
     all_ties: bool
@@ -31,6 +33,8 @@ class Findings(NamedTuple):
 
 
 class _Clock:
+    """It shares one time limit among the steps of a method."""
+
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._end = time.monotonic() + seconds

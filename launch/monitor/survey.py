@@ -24,6 +24,8 @@ from solver.network.read import read_network
 
 
 class FlowSurvey(NamedTuple):
+    """A network, and what a station at each of its nodes would cover."""
+
     network: Network
     siting: Siting
     notes: list[str]

@@ -17,6 +17,7 @@ _OUT_OF_SCALE = 10.0  # times that the pipes may be drawn longer or shorter than
 
 
 def stated_system(study: StudyModel) -> str | None:
+    """The study's `crs`. A bare number is an EPSG code."""
     crs = study.spec.crs
     return f"EPSG:{crs}" if crs and crs.isdecimal() else crs
 

@@ -15,6 +15,7 @@ FRONT, CHECKPOINT, PARTS = "front.zarr", "checkpoint.zarr.zip", "checkpoint.part
 
 
 def _in_use(folder: Path) -> bool:
+    """Whether it holds more than a run leaves before its first checkpoint."""
     names = (entry.name for entry in folder.iterdir()) if folder.is_dir() else ()
     return any(name != PARTS and not name.startswith(".") for name in names)
 

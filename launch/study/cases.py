@@ -133,6 +133,7 @@ def _peak_hour(context: ReadContext) -> float:
 def _stated_cases(
     context: ReadContext, preset: Preset, limits: Limits
 ) -> list[tuple[LoadCase, Limits]]:
+    """The base case, those of the study, and any that its rules call for."""
     spec = context.spec
     cases = {BASE: (LoadCase(BASE), limits)}
     names: set[str] = set()

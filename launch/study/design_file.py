@@ -22,6 +22,7 @@ class StatedDesign(NamedTuple):
 
 
 def _joined(parts: Iterable[str]) -> str:
+    """With a semicolon on each side of each part."""
     return "".join(f";{part.strip()}" for part in parts) + ";"
 
 

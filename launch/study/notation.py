@@ -13,6 +13,7 @@ _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£])\s*|\s*[€£$]$")
 
 
 def _bare(cell: str) -> str:
+    """Without a sign of currency."""
     return _CURRENCY.sub("", cell.replace("−", "-"))
 
 

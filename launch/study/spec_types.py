@@ -27,6 +27,7 @@ PerElement = float | str | dict[str, float | str]  # one value, a file of them, 
 
 
 def lifts_limit(value: object) -> bool:
+    """Whether it is a way to say that there is no limit."""
     if isinstance(value, str):
         return value.strip().lower() in (NO_LIMIT, "off")
     return value is False or (isinstance(value, float) and math.isinf(value))
@@ -97,6 +98,7 @@ def _as_name(value: object) -> object:
 
 
 def as_list(value: object) -> object:
+    """A lone value stands for a list of one."""
     return [value] if isinstance(value, str | int | dict) else value
 
 

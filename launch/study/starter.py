@@ -125,6 +125,7 @@ def _warnings(survey: Survey) -> Iterator[str]:
 
 
 def _simulation(today: Survey, hours_line: str, limits: StarterLimits) -> str:
+    """The text of `[simulation]`, and of `[energy]` if there are pumps."""
     if not today.peaks.hours:
         return f"# [simulation]\n{hours_line}"
     text = setting("[simulation]", "every limit holds at every step") + hours_line
@@ -160,6 +161,7 @@ def _pipes(network: Network, is_drawn: bool) -> str:
 
 
 def _renewal(network: Network, sizes: Floats) -> str:
+    """The text of `[[pipes.existing]]`."""
     prices = (f'"{size:.13g}" = {LINING_SHARE * made_up_price(size):.0f}' for size in sizes)
     new, lined = _NEW_AND_LINED[network.formula]
     return f"""

@@ -42,6 +42,8 @@ Row = tuple[str, str, str]  # an ID, its value as TOML, and why
 
 
 class Figure(NamedTuple):
+    """A limit, and where it comes from."""
+
     written: str  # such as "20 m"
     source: str
 
@@ -110,6 +112,7 @@ class StarterLimits:
         return self._figures[limit].value(limit)
 
     def _low_junctions(self) -> Iterator[Row]:
+        """Those that need a lower min_pressure than the rest."""
         seen, ids, bound = self._seen, self._network.nodes.ids, self._bound("min_pressure")
         idle = ~seen.customers & ~self._network.is_source & (seen.lowest < bound)
         for node in np.flatnonzero(idle).tolist():
@@ -207,6 +210,7 @@ class StarterLimits:
         return setting(f"preset = {quoted(preset.name)}", f"{preset.source}: {figures}")
 
     def _misses_today(self, least_mm: float) -> Iterator[str]:
+        """For each limit that today's network misses, the worst places."""
         seen, network = self._seen, self._network
         for limit, kind in ((limit, KINDS[limit]) for limit in _USUAL):
             if missing := self._missing(limit, self._bound(limit)):
@@ -266,6 +270,7 @@ class StarterLimits:
         return self._seen.peaks.hours >= _SEVERAL_DAYS
 
     def _cycling_tanks(self) -> Iterator[Row]:
+        """Those whose last day dips below their start, and so may end there."""
         for tank, low in zip(self._seen.peaks.tanks, self._seen.last_days_level, strict=True):
             if (limit := math.floor(100 * (low - _LEVEL_ROOM)) / 100) < tank.initial:
                 written = f"{limit:g}" if limit > tank.lowest + RESERVE else '"none"'
@@ -273,6 +278,7 @@ class StarterLimits:
                 yield self._network.nodes.ids[tank.node], written, why
 
     def _tank_limits(self) -> Iterator[tuple[str, str, str, list[Row]]]:
+        """Each limit's key, its usual value, why, and the tanks that need another."""
         low, final = ([], []) if self._is_drawn else self._tanks()
         if self._is_long:
             final = [*self._cycling_tanks()]

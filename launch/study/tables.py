@@ -24,6 +24,8 @@ Cell = str | float
 
 
 class SheetRow(NamedTuple):
+    """A line of a sheet, without the empty cells at its end."""
+
     number: int
     cells: list[Cell]
 
@@ -59,6 +61,7 @@ def header_words(cell: Cell) -> list[str]:
 
 
 def is_empty(cell: Cell) -> bool:
+    """So is a dash, or n/a."""
     return isinstance(cell, str) and cell.lower() in _EMPTY
 
 

@@ -8,6 +8,7 @@ MEGA = "m$"  # millions in most countries, and thousands in some
 
 
 def any_of(words: str) -> frozenset[str]:
+    """A vocabulary, from its words parted by spaces."""
     return frozenset(words.split())
 
 
@@ -104,6 +105,7 @@ _WORD = re.compile(r"\d+(?:\.\d+)?|[a-z][a-z0-9]*|[/$%]")
 
 
 def _plain(text: str) -> str:
+    """In lower-case ASCII, with the signs of money and of powers of ten spelt out."""
     text = re.sub(r"10([³⁴⁵⁶⁹])", lambda x: f"10^{unicodedata.digit(x[1])}", text)
     text = re.sub(r"(?i)(?:10\s*\^\s*|\b1e\+?0?)(\d)\b", lambda x: f" x {10 ** int(x[1])} ", text)
     text = re.sub(r"\bT(€|EUR\b)", " thousand $", re.sub(r"\bMT\b", "tonne or m", text))

@@ -79,6 +79,7 @@ class Coverage:
         return csr_array(self.covered_by.T)
 
     def parcels(self, station: int) -> Ints:
+        """Those that a station at this node covers."""
         return self.covers.indices[self.covers.indptr[station] : self.covers.indptr[station + 1]]
 
     def times_covered(self, stations: Iterable[int]) -> Ints:
@@ -90,4 +91,5 @@ class Coverage:
         return min(round(float(self.share[parcels].sum()), 12), 1.0)
 
     def value(self, stations: Iterable[int]) -> float:
+        """The share of the water that these stations cover."""
         return self.share_of(np.flatnonzero(self.times_covered(stations)))

@@ -21,6 +21,7 @@ _LEAK = 1e-12  # keeps I − F invertible when water circulates and none is draw
 
 
 def moving(period: FlowPattern) -> Flags:
+    """(link) those whose flow is more than rounding."""
     return np.abs(period.flow) > max(_STILL * np.maximum(period.demand, 0).sum(), 1e-9)
 
 

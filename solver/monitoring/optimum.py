@@ -80,6 +80,7 @@ def fewest(
 
 
 def _without_least(siting: Siting, answer: Answer, deadline: float) -> Answer:
+    """A good set with one site fewer."""
     draft = PartialSiting(siting, answer.sites)
     draft.shrink()
     draft.improve(deadline)

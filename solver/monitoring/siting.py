@@ -77,6 +77,7 @@ class PartialSiting:
         self._free[site] = False
 
     def _gain_without(self, site: int) -> Floats:
+        """(node) what a station there would add, if this one were taken away."""
         parcels = self._siting.coverage.parcels(site)
         return self._gain + self._worth(parcels[self._times[parcels] == 1])
 

@@ -87,6 +87,7 @@ def _short_and_long_rows(inp: InpFile) -> Iterator[str]:
 
 
 def _read_otherwise_before(inp: InpFile) -> Iterator[str]:
+    """Rows that mean one thing in EPANET 2.2 and another in 2.3."""
     if lines := [mend.row.line for mend in unread_statuses(inp)]:
         yield message(
             "{place}: this row has words after the pipe's status, so EPANET 2.2 ignores its "
@@ -143,6 +144,7 @@ def _doubtful_coordinates(inp: InpFile) -> Iterator[str]:
 
 
 def _units(network: Network) -> Iterator[str]:
+    """A note if the file states no units, or its pipes look to be in others."""
     inp, links = network.inp, network.links
     sizes = links.diameter[links.is_pipe & (links.diameter > _PLACEHOLDER)]
     usual = float(np.median(sizes)) if len(sizes) else 0.1
@@ -243,6 +245,7 @@ def differing_pressure_unit(units: Units, what: str, unit: float) -> Iterator[st
 
 
 def _versions(network: Network) -> Iterator[str]:
+    """Figures whose units differ between EPANET 2.2 and 2.3."""
     links, units = network.links, network.units
     if units.metric and len(powered := np.flatnonzero(links.power)):
         yield message(
@@ -288,6 +291,7 @@ def _idle_actions(inp: InpFile) -> Iterator[str]:
 
 
 def _left_out(network: Network) -> Iterator[str]:
+    """What the file says that has no effect at time zero."""
     if network.inp.option("HYDR"):
         yield message("The HYDRAULICS file option is left out: the network is solved afresh.")
     if network.inp.section("RULES"):

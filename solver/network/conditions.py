@@ -27,6 +27,8 @@ class Switch(NamedTuple):
 
 @dataclass(frozen=True)
 class Conditions:
+    """All that one load case fixes, whatever the design."""
+
     case: LoadCase
     demand: Floats
     head: Floats  # of reservoirs and tanks

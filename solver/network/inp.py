@@ -50,6 +50,8 @@ _NOT_FINITE = re.compile(
 
 
 class Row(NamedTuple):
+    """The words of one line, without its comment."""
+
     line: int
     section: str
     words: list[str]
@@ -132,6 +134,7 @@ class InpFile:
         return next((row for row in rows if row.words[0].upper().startswith(name)), None)
 
     def line_of(self, name: str, sections: tuple[str, ...]) -> int | None:
+        """The line that defines an ID."""
         return next((row.line for row in self.section(*sections) if row.words[0] == name), None)
 
     @cached_property

@@ -24,6 +24,7 @@ _FORMS = {
 
 
 def reads_either_way(word: str) -> bool:
+    """Whether its one mark may be a decimal one or may part the thousands."""
     return bool(_EITHER_WAY.fullmatch(word))
 
 

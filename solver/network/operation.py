@@ -15,6 +15,8 @@ _OR = 3  # as EPANET numbers the words of a rule
 
 
 class Command(NamedTuple):
+    """What a control or a rule does to a link."""
+
     link: int
     shut: bool
     setting: float  # as in `Conditions`

@@ -22,6 +22,7 @@ _LEAK_PER_MM2 = 4.8149766e-6 * CFS / FOOT**2.5  # m³/s at one metre: 0.6·√(2
 
 
 def read_network(data: bytes, name: str) -> Network:
+    """A user's file: it is checked, and rewritten if it is from an older EPANET."""
     inp, mends = modernised(InpFile(data, name))
     check_opens(inp)
     network = read_trusted(inp)
@@ -79,6 +80,7 @@ def _pattern_cycle(project: Project) -> int:
 
 
 def _true_names(inp: InpFile, seen: list[str], kind: str) -> Names:
+    """The user's IDs, from those that EPANET has seen."""
     original = {alias: name for name, alias in inp.aliases.items()}
     return Names([original.get(name, name) for name in seen], kind)
 

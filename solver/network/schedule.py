@@ -107,8 +107,8 @@ def read_schedule(project: Project, network: Network) -> Schedule:
         np.array([api.getpatternvalue(number, k + 1) for k in range(api.getpatternlen(number))])
         for number in range(1, api.getcount(EN.EN_PATCOUNT) + 1)
     ]
-    heads = project.nodes(EN.EN_PATTERN) * (network.nodes.kind == NodeKind.RESERVOIR)
-    speeds = project.links(EN.EN_LINKPATTERN) * (network.links.kind == LinkKind.PUMP)
+    heads = np.where(network.nodes.kind == NodeKind.RESERVOIR, project.nodes(EN.EN_PATTERN), 0)
+    speeds = np.where(network.links.kind == LinkKind.PUMP, project.links(EN.EN_LINKPATTERN), 0)
     return Schedule(
         times=Times(*(float(api.gettimeparam(what)) for what in (*steps, EN.EN_STARTTIME))),
         patterns=[np.ones(1), *patterns],

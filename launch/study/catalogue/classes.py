@@ -18,6 +18,7 @@ PBA_NOTE = message(
 
 
 def names_pba(line: SheetRow) -> bool:
+    """Whether any cell speaks of PBA pipes, or of their standard."""
     return any({"pba", "5647", "nbr5647"}.intersection(header_words(x)) for x in line.cells)
 
 

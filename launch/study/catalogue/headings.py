@@ -112,10 +112,12 @@ def heading_words(heading: Cell) -> list[str]:
 
 
 def is_internal(heading: Cell) -> bool:
+    """Whether it says that a diameter is the inner one."""
     return bool((INTERNAL | {"id"}).intersection(heading_words(heading)))
 
 
 def price_column(role: str, basis: Basis, is_further: bool = False) -> Column:
+    """Its factor is to a price per metre, if the price is by length."""
     is_by_length = basis.per == measures.LENGTH
     factor = 1 / basis.amount if is_by_length else 1.0
     return Column(role, factor, is_by_length, basis, is_further)
@@ -136,6 +138,7 @@ def _weight_column(heading: str) -> Column:
 
 
 def _upkeep_column(heading: str, is_cost: bool) -> Column:
+    """The cost of a repair, or else a rate of breaks."""
     if is_cost:
         basis = price_basis(heading, of_pipes=True)
         if basis.per not in ("", measures.PIECE):

@@ -57,6 +57,7 @@ def _stated_in_cell(entry: Entry, column: Column) -> float | None:
 
 
 def _number(entry: Entry, column: Column) -> float:
+    """A unit in the cell overrides the heading's."""
     if (stated := _stated_in_cell(entry, column)) is not None:
         column = column._replace(factor=1.0)
     elif column.field == RATING and not column.sure:
@@ -108,6 +109,7 @@ class ProductReader:
                 table.fields[name] = table.fields[name]._replace(low=0.0)
 
     def _per_metre(self, entry: Entry, price: Column) -> float:
+        """What one of a row's prices comes to for a metre of pipe."""
         fields, unit_at, basis = self._layout.fields, self._layout.unit_at, price.basis
         if (
             not basis.per

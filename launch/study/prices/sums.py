@@ -55,6 +55,7 @@ class PriceSum(NamedTuple):
 
 
 def _by_length_if_also_by_piece(goods: list[Column]) -> list[Column]:
+    """A list that prices a pipe both ways gives the same price twice."""
     by_length = [price for price in goods if price.basis.per == LENGTH]
     others = {price.basis.per for price in goods if price not in by_length}
     return by_length if len(by_length) == 1 and others == {PIECE} else goods

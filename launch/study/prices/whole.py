@@ -77,6 +77,7 @@ class WholePrices:
             table.note(message("the prices under {headings} are added.", headings=listing(added)))
 
     def _check_unit(self, entry: Entry, price: Column) -> None:
+        """Refuse a price with no unit, in a row whose unit is a measure such as m3."""
         unit = "" if self._unit_at is None else entry.line.text(self._unit_at)
         if unit and price_basis(f"per {unit}", of_pipes=False).per not in ("", PIECE):
             cause = message(
@@ -100,6 +101,7 @@ class WholePrices:
         return figure
 
     def _worth(self, entry: Entry, price: Column) -> float:
+        """What one of a row's prices comes to for the whole."""
         basis = price.basis
         if not basis.per:
             self._check_unit(entry, price)
