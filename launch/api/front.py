@@ -42,6 +42,7 @@ class Front:
         energy_cost: (design), likewise. Zero without `[simulation]` or a price.
         operation_cost: (design) maintenance plus energy.
         resilience: (design) network resilience in the base load case.
+        terms: (design) each of those, and each term that an extension adds, by its name.
         equipment: For each name in `Study.equipment`, the option that each design takes.
         objectives: Those that the search sought.
         ending: Why it stopped, such as "time limit" or "stalled".
@@ -59,6 +60,9 @@ class Front:
         self.energy_cost: Floats = result.front["energy_cost"]
         self.operation_cost: Floats = result.front["operation_cost"]
         self.resilience: Floats = result.front["resilience"]
+        self.terms: dict[str, Floats] = {
+            x.name: result.front[x.column] for x in result.all_terms.all
+        }
         self.equipment: dict[str, list[str]] = result.equipment(result.front)
         self.objectives: tuple[str, ...] = result.objectives
         self.ending: str = result.ending
@@ -132,7 +136,7 @@ class Front:
         from launch.present.tables import front_table, pipe_table
 
         if design is None:
-            table = front_table(self.pipes, *self._result.groups["front"], self.equipment)
+            table = front_table(self._result, "front")
         else:
             table = pipe_table(self._result.design(design))
         frame = pd.DataFrame([row[1:] for row in table.rows], columns=table.columns[1:])

@@ -75,6 +75,12 @@ class Evaluation:
         """(design) network resilience in the base load case, worked out when it is first read."""
         return self._sizing.base.judge(self._genes, [RESILIENCE.name]).measures[RESILIENCE.name]
 
+    @cached_property
+    def terms(self) -> dict[str, Floats]:
+        """(design) every term by its name, with those that an extension adds. Likewise."""
+        columns = self._sizing.columns(self._genes)
+        return {term.name: columns[term.column] for term in self._sizing.terms.all}
+
 
 class Study:
     """A network, its price list and its design rules.
@@ -197,7 +203,9 @@ class Study:
         chosen = self._model.spec.search
         if objectives is not None:
             chosen = SettingsText("to_pymoo").validate(SearchSettings, {"objectives": objectives})
-        problem = SizingProblem(self._model.sizing, self._model.objectives(chosen))
+        problem = SizingProblem(
+            self._model.sizing, self._model.objectives(chosen, "to_pymoo: objectives")
+        )
         return PymooProblem(problem, self._indices.of_genes)
 
 

@@ -11,8 +11,9 @@ run = click.argument("run", type=PATH)
 objectives = click.option(
     "--objectives",
     metavar="NAMES",
-    help="installation, alone or with ,maintenance ,operation or ,resilience; or life-cycle, the "
-    "sum of all costs. Default: with operation if energy has a price, or else maintenance.",
+    help="installation, alone or with any of maintenance, operation and resilience, joined by "
+    "commas; or life-cycle, the sum of all costs. Default: with operation if energy has a price, "
+    "or else maintenance.",
 )
 islands = click.option(
     "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."

@@ -6,7 +6,6 @@ from launch.present.wording import phrases
 from launch.results.made_up import made_up_in_run
 from launch.results.result import Result
 from launch.study.model import StudyModel
-from solver.terms import are_two_costs
 
 _BARELY = 0.03  # of the maintenance cost
 _AFFORDABLE = 1.25  # times the cheapest design
@@ -49,7 +48,7 @@ def made_up_repairs(result: Result, language: str) -> list[str]:
     """A warning, if the user gave no repair cost and it bears on the choice of a design."""
     study = result.study
     unpriced = any(item.repair_cost is None for item in study.choices.items)
-    if not are_two_costs(result.objectives) or len(result) < 2 or not unpriced:
+    if not result.has_two_costs or len(result) < 2 or not unpriced:
         return []
     if any(figure["kind"] == "repair_cost" for figure in made_up_in_run(result)):
         return [phrases(language)["made_up_repairs"]]

@@ -14,7 +14,6 @@ from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.arrays import Floats
 from solver.table import Cell, Table
-from solver.terms import as_term
 
 _FORMATS = {"strategy": "s", "feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
 _MARKERS = "os^Dv<>p"
@@ -27,7 +26,8 @@ def _cheapest(result: Result) -> float:
 def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
     """Each strategy's median front; or, with cost alone, every run's cost."""
     axes = new_axes(lead.facts["title"][:90])
-    label_costs(axes, as_term(lead.second_objective), lead.facts["currency"])
+    second = lead.all_terms.objectives[lead.axes[1]].total
+    label_costs(axes, second, lead.facts["currency"])
     mark_made_up(axes, Notice.of_run(lead))
     for k, (name, runs) in enumerate(fronts.items()):
         style = {
@@ -43,7 +43,7 @@ def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
             median = sorted(runs, key=_cheapest)[len(runs) // 2]
             axes.plot(
                 median.installation_cost,
-                np.abs(median.points()[:, 1]),
+                second.sign * median.points(lead.axes)[:, 1],
                 ms=4 if len(median) > 1 else 9,
                 **style,
             )
@@ -57,7 +57,7 @@ def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
 
 def _table(fronts: dict[str, list[Result]], lead: Result) -> Table:
     """Every run is judged on the objectives of `lead`, whichever it sought itself."""
-    points = [f.points(lead.second_objective) for runs in fronts.values() for f in runs]
+    points = [f.points(lead.axes) for runs in fronts.values() for f in runs]
     volumes = relative_hypervolumes([p[:, : len(lead.objectives)] for p in points])
     costs = np.array([[_cheapest(result) for result in runs] for runs in fronts.values()])
     progress = [[result.facts["progress"] for result in runs] for runs in fronts.values()]

@@ -16,32 +16,38 @@ from launch.jsonish import Json
 from launch.present.language import translated
 from launch.present.letters import in_drawing_order, missing_letters
 from launch.present.made_up import Notice
+from launch.present.terms import title_of
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.record import Columns
-from launch.results.result import Result, objective_values
+from launch.results.result import Result
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.terms import Term, as_term
+from solver.terms import INSTALLATION, Objective, Term
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _MARKS = {"cheapest": ("s", PALETTE[2]), "knee": ("D", PALETTE[1]), "life-cycle": ("^", PALETTE[3])}
 
 
+def new_panels(title: str, size: tuple[float, float], count: int) -> list[Axes]:
+    """One above another."""
+    panels = [*Figure(figsize=size, layout="constrained").subplots(count, squeeze=False)[:, 0]]
+    panels[0].set_title(title, loc="left", parse_math=False, wrap=False, fontsize=11)
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+    return panels
+
+
 def new_axes(title: str, size: tuple[float, float] = (8, 5)) -> Axes:
-    axes = Figure(figsize=size, layout="constrained").subplots()
-    axes.set_title(title, loc="left", parse_math=False, wrap=False, fontsize=11)
-    axes.spines[["top", "right"]].set_visible(False)
-    return axes
+    return new_panels(title, size, 1)[0]
 
 
 def label_costs(axes: Axes, second: Term, currency: str) -> None:
-    unit = f" ({currency})" * bool(currency)
     words = Wording()
-    axes.set_xlabel(words.say("installation") + unit, parse_math=False)
-    axes.set_ylabel(words.say(second.name) + unit * second.is_cost, parse_math=False)
-    for axis in [axes.xaxis] + [axes.yaxis] * second.is_cost:
+    axes.set_xlabel(title_of(INSTALLATION, currency), parse_math=False)
+    axes.set_ylabel(title_of(second, currency), parse_math=False)
+    for axis in (axes.xaxis, axes.yaxis) if second.is_cost else (axes.xaxis,):
         axis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
     axes.locator_params(nbins=6)
     axes.grid(alpha=0.25)
@@ -84,13 +90,11 @@ def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:
     inset.set_title(translated("the whole front"), fontsize=9)
 
 
-def front_figure(result: Result) -> Figure:
-    record = result.record
-    axes = new_axes(record.facts["title"][:90])
-    second = as_term(result.second_objective)
+def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
+    record, second = result.record, objective.total
 
     def heights(designs: Columns) -> Floats:
-        return second.sign * objective_values(designs, second.name)
+        return second.sign * objective.values(designs)
 
     for designs, label, fill in (
         (record.front, "front", "full"),
@@ -119,11 +123,21 @@ def front_figure(result: Result) -> Figure:
             label=f"{', '.join(map(translated, names))} ({translated('design')} {label})",
         )
     label_costs(axes, second, record.facts["currency"])
-    mark_made_up(axes, Notice.of_run(result))
     if 1 < result.stretch < len(result):
         _open_on_stretch(axes, result.points(), result.stretch)
-    axes.legend(frameon=False, loc="lower left" if second.is_cost else "lower right")
-    return axes.figure
+
+
+def front_figure(result: Result) -> Figure:
+    """A panel for each further objective, against installation."""
+    others = [result.all_terms.objectives[name] for name in result.axes[1:]]
+    size = 8, 5 if len(others) == 1 else 3.2 * len(others)
+    first, *more = new_panels(result.facts["title"][:90], size, len(others))
+    for axes, objective in zip([first, *more], others, strict=True):
+        _plot_front(axes, result, objective)
+    mark_made_up(first, Notice.of_run(result))
+    place = "lower right" if others[0].total.more_is_better else "lower left"
+    first.legend(frameon=False, loc="best" if more else place)
+    return first.figure
 
 
 def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:

@@ -16,6 +16,7 @@ from launch.present.language import LANGUAGES, translated, translated_label
 from launch.present.made_up import Notice
 from launch.present.page import write_page
 from launch.present.tables import bill_of_quantities, equipment_table
+from launch.present.terms import title_of
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
 from launch.results.record import Found
@@ -26,7 +27,7 @@ from solver.analyses.limits import STATED
 from solver.arrays import Floats, Ints, plain_numbers
 from solver.decisions.decision import NEW
 from solver.hydraulics.solution import Solution
-from solver.terms import OBJECTIVES, are_two_costs, shown_terms
+from solver.terms import MONEY, Term
 
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
 _MOST_REPLAYED = 2_500_000  # steps × links
@@ -128,7 +129,7 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
     return {
         "label": design.label,
         "names": names,
-        **{name: _finite(value) for name, value in design.terms.items()},
+        "terms": {name: _finite(value) for name, value in design.terms.items()},
         "feasible": design.feasible,
         "inCatalogue": design.in_catalogue,
         "bill": bill_of_quantities(design).rows,
@@ -153,7 +154,7 @@ def _labels(result: Result) -> list[str]:
     room = max(_MOST_NUMBERS // numbers_each, 4)
     if len(result) <= room:
         return labels[:room]
-    kept = (thin_costs if are_two_costs(result.objectives) else thin)(result.points(), room)
+    kept = (thin_costs if result.has_two_costs else thin)(result.points(), room)
     return sorted({*map(str, kept), *result.names}, key=int)
 
 
@@ -168,13 +169,23 @@ def _history(result: Result) -> list[Json]:
     return curves
 
 
+def _term(term: Term) -> Json:
+    return {
+        "name": term.name,
+        "column": term.column,
+        "title": {code: title_of(term, "", code) for code in LANGUAGES},
+        "isMoney": term.unit == MONEY,
+        "isCost": term.is_cost,
+    }
+
+
 def write_report(
     result: Result, path: Path, language: str | None, ends_at: float = math.inf
 ) -> None:
     """After `ends_at`, by `time.monotonic()`, it leaves out what the page says a workbook has."""
     study = result.study
     facts = result.facts
-    original, terms = Design.original(study), shown_terms(study.sizing.prices_energy)
+    original, terms = Design.original(study), study.sizing.shown_terms
     sizing, network = study.sizing, study.network
     search = result.record.origin.search
     cases = [
@@ -189,12 +200,14 @@ def write_report(
     data: Json = {
         "currency": facts["currency"],
         "madeUp": {code: Notice.of_run(result, code).sentence for code in LANGUAGES},
-        "costs": [term.name for term in terms if term.is_cost],
-        "merits": [term.name for term in terms if not term.is_cost],
-        "second": {
-            "name": result.second_objective,
-            "terms": [term.name for term in OBJECTIVES[result.second_objective] if term in terms],
-        },
+        "costs": [_term(term) for term in terms if term.is_cost],
+        "merits": [_term(term) for term in terms if not term.is_cost],
+        "axes": [
+            _term(total) | {"terms": [part.name for part in parts if part in terms]}
+            for total, parts in map(study.sizing.terms.objectives.__getitem__, result.axes[1:])
+        ],
+        "priced": [_term(term) for term in study.sizing.terms.priced],
+        "billColumns": bill_of_quantities(original).columns,
         "frontSize": len(result),
         "search": search | {"start": None, "seed": str(search["seed"])},  # too long for a double
         "progress": {

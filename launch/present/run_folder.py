@@ -15,9 +15,9 @@ from launch.store.record import write_record
 def write_run(result: Result, folder: Path, ends_at: float = math.inf) -> None:
     notice = Notice.of_run(result, "en")  # first, so that the store has the fact too
     write_record(folder / FRONT, result.upgraded())
-    for name, (columns, labels) in result.groups.items():
+    for name, (_, labels) in result.groups.items():
         if labels or name == "front":
-            table = front_table(result.record.pipes, columns, labels, result.equipment(columns))
+            table = front_table(result, name)
             write_csv(folder / f"{name}.csv", marked(table, notice))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)

@@ -7,11 +7,14 @@ import numpy as np
 
 from launch.present.language import spoken, translated, translated_label
 from launch.present.made_up import Notice
+from launch.present.terms import digits_of
 from launch.present.text import aligned, bullets
 from launch.results.record import Found
 from launch.results.result import Result
 from solver.errors import printable
+from solver.messages import joined, message
 from solver.network.units import ABSURD_PRESSURE
+from solver.terms import Term
 
 _ENDINGS = {
     "stalled": "stopped when the front had stalled",
@@ -72,11 +75,23 @@ def _worst_pressure(metres: float) -> str:
     return f"{metres:.2f} m" if metres > ABSURD_PRESSURE else "no water"
 
 
+def _figure(term: Term, value: float) -> str:
+    return f"{value:,.{digits_of(term, value)}f}"
+
+
 def design_table(result: Result, labels: Iterable[str]) -> str:
     installation, *others = (term for term in result.terms if term.is_cost)
     merits = [term for term in result.terms if not term.is_cost]
-    first = f"{translated(installation.name)} {result.facts['currency']}".strip()
-    headings = [first, *(term.name for term in others), "life-cycle", *(t.name for t in merits)]
+
+    def heading(term: Term) -> str:
+        unit = term.unit_in(result.facts["currency"] if term not in others else "")
+        return joined(" ", [term.short_label, unit]) if unit else term.short_label
+
+    headings = [
+        *map(heading, (installation, *others)),
+        message("life-cycle"),
+        *map(heading, merits),
+    ]
     lines = [["design", *headings, "worst pressure", ""]]
     for label in labels:
         columns, row = result.rows[label]
@@ -87,7 +102,7 @@ def design_table(result: Result, labels: Iterable[str]) -> str:
             [
                 label,
                 *(f"{cost:,.0f}" for cost in (*costs, sum(costs))),
-                *(f"{columns[term.column][row]:.3f}" for term in merits),
+                *(_figure(term, columns[term.column][row]) for term in merits),
                 _worst_pressure(columns["worst_pressure_m"][row]),
                 ", ".join(map(translated, result.names.get(label, []) + remarks)),
             ]

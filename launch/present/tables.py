@@ -1,7 +1,7 @@
 """Results as rows and columns, for whichever file or frame will hold them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from launch.jsonish import Json
 from launch.present.made_up import COLUMN, Notice
 from launch.present.names import distinct
 from launch.results.design import CHANGES, Design
-from launch.results.record import Columns
+from launch.results.result import Result
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.actions import BillItem
 from solver.decisions.pipes import Omit
 from solver.messages import joined
 from solver.table import Cell, Table
-from solver.terms import ENERGY, INSTALLATION, PRICED, shown_terms
+from solver.terms import ENERGY, INSTALLATION, OPERATION
 
 
 def marked(table: Table, notice: Notice) -> Table:
@@ -32,14 +32,14 @@ def is_money(column: str) -> bool:
     return column.partition(" (")[0].endswith("_cost")
 
 
-def front_table(
-    pipes: list[str], designs: Columns, labels: Sequence[str | int], equipment: dict[str, list[str]]
-) -> Table:
+def front_table(result: Result, group: str) -> Table:
     """A column for each pipe holds its diameter in mm. Those of the equipment come last."""
-    has_energy = bool(designs[ENERGY.column].any())
-    figures = [term.column for term in shown_terms(has_energy)]
-    figures += [*["operation_cost"] * has_energy, "worst_pressure_m"]
-    columns = [("design", labels), *((name, designs[name]) for name in figures)]
+    (designs, labels), pipes = result.groups[group], result.record.pipes
+    has_energy, equipment = bool(designs[ENERGY.column].any()), result.equipment(designs)
+    figures = [term.column for term in result.all_terms.shown(has_energy)]
+    figures += [OPERATION.column, "worst_pressure_m"] if has_energy else ["worst_pressure_m"]
+    columns: list[tuple[str, Iterable[Cell]]] = [("design", labels)]
+    columns += [(name, designs[name]) for name in figures]
     sizes = zip(pipes, designs["diameter_mm"].T, strict=True)
     return Table.of([*columns, *sizes, *equipment.items()])
 
@@ -90,7 +90,10 @@ def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Tabl
             ("from", [nodes[k] for k in links.start[pipes]]),
             ("to", [nodes[k] for k in design.drawn_ends[pipes]]),
             ("length_m", links.length[pipes]),
-            *((term.column, row[pipes]) for term, row in zip(PRICED, design.costs, strict=True)),
+            *(
+                (term.column, row[pipes])
+                for term, row in zip(design.study.sizing.terms.priced, design.costs, strict=True)
+            ),
             *_by_case(design, hydraulics, "pipe", pipes),
             *[("work", [work(design, k) for k in pipes])] * design.study.names_works,
             *([("held_by", [held_by.get(k, "") for k in pipes])] if held_by else []),
@@ -124,7 +127,12 @@ def bill_of_quantities(design: Design) -> Table:
     lots = defaultdict(list)
     for link, item in design.bought.items():
         lots[item, work(design, link)].append(link)
-    columns = [*BillItem._fields, "pipes", "length_m", *(term.column for term in PRICED)]
+    columns = [
+        *BillItem._fields,
+        "pipes",
+        "length_m",
+        *(term.column for term in design.study.sizing.terms.priced),
+    ]
     rows = []
     for (item, job), links in sorted(lots.items()):
         fixed = sum(design.actions[k].lump_sums().get(INSTALLATION.name, 0.0) for k in links)

@@ -23,9 +23,10 @@ from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
 from solver.finding import FAILURE
+from solver.messages import formatted
 from solver.review.wording import sentence
 from solver.table import Cell, Table
-from solver.terms import shown_terms
+from solver.terms import Term
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +54,11 @@ def png(figure: "Figure") -> bytes:
     return rendered(figure, "png", 90)
 
 
+def _with_unit(term: Term) -> str:
+    unit = term.unit_in("")
+    return formatted("{label} ({unit})", label=term.label, unit=unit) if unit else term.label
+
+
 def _summary(design: Design, notice: Notice) -> Table:
     study = design.study
     rows: list[list[Cell]] = [
@@ -60,8 +66,8 @@ def _summary(design: Design, notice: Notice) -> Table:
         ["design", design.label],
         ["currency", study.spec.currency],
         *(
-            [term.label, round(design.terms[term.name], 2 if term.is_cost else 4)]
-            for term in shown_terms(study.sizing.prices_energy)
+            [_with_unit(term), round(design.terms[term.name], 2 if term.is_cost else 4)]
+            for term in study.sizing.shown_terms
         ),
         [
             "meets every limit",

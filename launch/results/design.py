@@ -28,7 +28,6 @@ from solver.network.draft import Draft
 from solver.network.model import LinkKind, Network
 from solver.review.reviewer import Review, Reviewer
 from solver.sizing.holds import find_holds
-from solver.terms import PRICED, shown_terms
 
 CHANGES = (
     "lined",
@@ -145,16 +144,17 @@ class Design:
     @cached_property
     def costs(self) -> Floats:
         """(priced term, link)."""
-        length, maintenance = self.network.links.length, self.study.choices.maintenance
+        length, pricing = self.network.links.length, self.study.choices.pricing
+        priced = pricing.terms.priced
         distinct = {id(action): action for action in self.actions.values()}
         prices = {
             key: [
-                [own.get(term.name, 0.0) for term in PRICED]
-                for own in (action.rates(maintenance), action.lump_sums())
+                [amounts.get(term.name, 0.0) for term in priced]
+                for amounts in (pricing.rates(action), action.lump_sums())
             ]
             for key, action in distinct.items()
         }
-        by_link = np.zeros((len(length), 2, len(PRICED)))
+        by_link = np.zeros((len(length), 2, len(priced)))
         for link, action in self.actions.items():
             by_link[link] = prices[id(action)]
         return by_link[:, 0].T * length + by_link[:, 1].T
@@ -163,7 +163,7 @@ class Design:
     def terms(self) -> dict[str, float]:
         """By name; NaN for one that was not measured."""
         priced = zip(
-            PRICED,
+            self.study.sizing.terms.priced,
             (self.costs.sum(axis=1) + self.equipment_amounts.sum(axis=1)).tolist(),
             strict=True,
         )
@@ -171,7 +171,7 @@ class Design:
         for analysis in self.study.sizing.analyses:
             if not known.keys() >= set(analysis.measures):
                 known = {**self.assessment(analysis).measures} | known
-        shown = shown_terms(self.study.sizing.prices_energy)
+        shown = self.study.sizing.shown_terms
         return {term.name: float(known.get(term.name, np.nan)) for term in shown}
 
     @cached_property

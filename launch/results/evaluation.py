@@ -36,7 +36,7 @@ from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.review.wording import described
 from solver.table import Table
-from solver.terms import ENERGY, MAINTENANCE, PRICED
+from solver.terms import ENERGY, MAINTENANCE
 
 _EQUIPMENT_SECTIONS = (
     "RESERVOIRS",
@@ -211,7 +211,10 @@ def evaluate_design(
                 _check_equipment(design, design_file)
             result |= {"equipment": built.equipment, "pumps": duties(design)}
         result |= {
-            **{term.column: round(design.terms[term.name], 6) for term in PRICED},
+            **{
+                term.column: round(design.terms[term.name], 6)
+                for term in (*study.sizing.terms.priced, *study.sizing.terms.added)
+            },
             "energy_cost": round(energy := design.terms.get(ENERGY.name, 0.0), 6),
             "operation_cost": round(design.terms[MAINTENANCE.name] + energy, 6),
             "feasible": design.feasible,

@@ -1,5 +1,6 @@
 """A run's record with its study: which design a name stands for, and that design in full."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -14,7 +15,7 @@ from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
 from solver.finding import Finding
 from solver.review.wording import described
-from solver.terms import ENERGY, OBJECTIVES, TERMS, Term, are_two_costs, shown_terms
+from solver.terms import ENERGY, INSTALLATION, LIFE_CYCLE, MAINTENANCE, OPERATION, Term, Terms
 
 if TYPE_CHECKING:  # they load the solver, which `atoll show` does without
     from launch.results.design import Design
@@ -44,15 +45,6 @@ def as_found(review: "Review") -> Found:
     )
 
 
-def objective_values(designs: Columns, objective: str) -> Floats:
-    """As they are minimised."""
-    return np.sum([term.sign * designs[term.column] for term in OBJECTIVES[objective]], axis=0)
-
-
-def life_cycle_cost(designs: Columns) -> Floats:
-    return np.sum([designs[term.column] for term in TERMS if term.is_cost], axis=0)
-
-
 class Result:
     """`solutions` are EPANET's, by the bytes of a design's genes, where they are at hand."""
 
@@ -67,6 +59,7 @@ class Result:
         self.front, self.facts = record.front, record.facts
         self.installation_cost: Floats = record.front["installation_cost"]
         self.objectives: tuple[str, ...] = tuple(record.origin.search["objectives"])
+        self.all_terms = Terms(Term(**term) for term in record.facts.get("added_terms", ()))
         self.ending: str = record.facts["progress"]["ending"] or "running"
         self.language: str = record.origin.settings["language"]
         self.diagnosis: str = record.facts["diagnosis"]
@@ -82,23 +75,27 @@ class Result:
     @property
     def terms(self) -> tuple[Term, ...]:
         """Those that are worth showing."""
-        return shown_terms(any(group[ENERGY.column].any() for group in self.record.groups))
+        return self.all_terms.shown(any(group[ENERGY.column].any() for group in self.record.groups))
 
     @property
-    def second_objective(self) -> str:
-        """With cost alone, what the designs cost to run stands in."""
-        return (*self.objectives, "operation" if ENERGY in self.terms else "maintenance")[1]
+    def axes(self) -> tuple[str, ...]:
+        """The objectives; or with only one, installation and what the designs cost to run."""
+        if len(self.objectives) > 1:
+            return self.objectives
+        return INSTALLATION.name, (OPERATION if ENERGY in self.terms else MAINTENANCE).name
 
-    def points(self, second: str = "") -> Floats:
-        """(design, 2) installation and another objective, as they are minimised."""
-        other = objective_values(self.front, second or self.second_objective)
-        return np.c_[self.installation_cost, other]
+    def points(self, axes: Sequence[str] = ()) -> Floats:
+        """(design, axis) as they are minimised."""
+        return self.all_terms.points(self.front, axes or self.axes)
+
+    @property
+    def has_two_costs(self) -> bool:
+        return self.all_terms.are_two_costs(self.objectives)
 
     @property
     def stretch(self) -> int:
         """How many of the first designs are worth considering."""
-        two_costs = are_two_costs(self.objectives) and len(self)
-        return stretch_end(self.points()) + 1 if two_costs else len(self)
+        return stretch_end(self.points()) + 1 if self.has_two_costs and len(self) else len(self)
 
     def index(self, design: Choice, budget: float | None = None) -> int:
         if not len(self):
@@ -111,10 +108,12 @@ class Result:
                     f"no design fits a budget of {budget:,.2f}: the cheapest costs "
                     f"{self.installation_cost[0]:,.2f}"
                 )
-            return int(np.searchsorted(self.installation_cost, budget, side="right")) - 1
+            affordable = int(np.searchsorted(self.installation_cost, budget, side="right"))
+            # With several objectives besides cost, no one design is best in them all.
+            return knee(self.points()[:affordable, 1:]) if len(self.axes) > 2 else affordable - 1
         name = str(design).lower().replace("_", "-")
         if name in NAMED:
-            life_cycle = int(life_cycle_cost(self.front).argmin())
+            life_cycle = int(self.points([LIFE_CYCLE]).argmin())
             return (0, knee(self.points()[: self.stretch]), life_cycle)[NAMED.index(name)]
         if name.removeprefix("-").isdecimal() and -len(self) <= int(name) < len(self):
             return int(name) % len(self)
@@ -126,7 +125,7 @@ class Result:
         """The names of the named designs, by their labels."""
         names: dict[str, list[str]] = {}
         alone = NAMED[2:] if self.objectives == NAMED[2:] else NAMED[:1]
-        for name in NAMED if len(self) > 1 else alone * len(self):
+        for name in NAMED if len(self) > 1 else alone[: len(self)]:
             names.setdefault(str(self.index(name)), []).append(name)
         return names
 
@@ -202,7 +201,7 @@ class Result:
         solution = (
             self._solutions.get(genes.tobytes()) or self.study.base.solve_in_epanet(genes[None])[0]
         )
-        measured = {term.name: columns[term.column][row] for term in TERMS if term.is_measured}
+        measured = {term.name: columns[term.column][row] for term in self.all_terms.measured}
         design = Design.chosen(self.study, label, genes, solution, measured)
         known = {name: self.facts.get(name) for name in ("progress", "versions")}
         provenance = known | {"search": self.record.origin.search}

@@ -38,7 +38,6 @@ from launch.study.model import StudyModel
 from solver.errors import InputError
 from solver.sizing.diagnosis import beyond_largest, lost_limits
 from solver.sizing.problem import SizingProblem
-from solver.terms import are_two_costs
 
 log = logging.getLogger("atoll")
 
@@ -191,7 +190,7 @@ class Job:
         best, seconds = self._ranks.from_root(found)
         assert best is not None
         self._allowance = Allowance.after(seconds, lambda: self._signals.caught)
-        like_costs = are_two_costs(plan.search.objectives)
+        like_costs = plan.sizing.terms.are_two_costs(plan.search.objectives)
         self._checked = check_designs(self._ranks, plan.study, best, like_costs, self._allowance)
 
     def _finish(self, plan: Plan) -> tuple[str, str]:

@@ -20,6 +20,7 @@ from launch.study.settings_text import SettingsText
 from launch.study.spec import SearchSettings
 from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
+from solver.messages import message
 from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.sizing import Sizing
 from solver.terms import LIFE_CYCLE
@@ -78,7 +79,7 @@ def _settled(
     settled: Json = {
         "strategy": name,
         "islands": search.islands or (1 if method.solitary else islands),
-        "objectives": study.objectives(search),
+        "objectives": study.objectives(search, "options: objectives"),
     }
     if search.front_size is None:
         few = math.prod(study.choices.count.tolist()) <= ENUMERABLE
@@ -90,6 +91,11 @@ def _settled(
         if "objectives" in search.model_fields_set and search.objectives != ("installation",):
             raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
         settled["objectives"] = ("installation",)
+    if (most := method.most_objectives) and len(settled["objectives"]) > most:
+        cause = message(
+            "objectives: the {name} strategy weighs at most {most}", name=name, most=most
+        )
+        raise InputError(cause)
     if search.generations is None and search.time_limit is None:
         settled["generations"] = method.generations() or _generations(study.sizing)
     return search.model_copy(update=settled)
@@ -101,7 +107,7 @@ def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
     if search.strategy == "exact":
         from solver.sizing.exact import require_fixed_flows  # scipy.optimize is slow to import
 
-        if unfit := {"resilience", LIFE_CYCLE}.intersection(search.objectives):
+        if unfit := [x for x in search.objectives if not sizing.adds_up(x) or x == LIFE_CYCLE]:
             raise InputError(f"objectives: the exact strategy cannot weigh {min(unfit)}")
         for analysis in sizing.analyses[1:]:
             raise InputError(

@@ -14,7 +14,7 @@ from launch.jsonish import Json
 from launch.present.language import speak
 from launch.present.rule_prices import RulePrice, write_prices
 from launch.results.made_up import made_up_in_study
-from launch.results.result import Result, life_cycle_cost
+from launch.results.result import Result
 from launch.run.interruption import Signals
 from launch.run.job import Job
 from launch.run.plan import make_plan
@@ -44,7 +44,7 @@ def _variants(settings: Json, without: tuple[str, ...], vary: str | None) -> dic
     return {word.strip(): changed(settings, name, value_of(word)) for word in values.split(",")}
 
 
-def _least(study: StudyModel, results: list[Result], by_life_cycle: bool) -> float:
+def _least(study: StudyModel, results: list[Result], objective: str) -> float:
     """Of the best designs of every run, the cheapest that holds in this study.
 
     So the luck of a search cannot make a stricter limit seem to cost less.
@@ -52,8 +52,7 @@ def _least(study: StudyModel, results: list[Result], by_life_cycle: bool) -> flo
     sizing = study.sizing
     designs = sizing.repair(np.vstack([designs_of(study, x.record, 1) for x in results if len(x)]))
     designs = designs[sizing.judge(designs).violation == 0]
-    terms = sizing.terms(designs)
-    costs = life_cycle_cost(terms) if by_life_cycle else terms["installation_cost"]
+    costs = sizing.terms.objectives[objective].values(sizing.columns(designs))
     return next(
         (float(costs[k]) for k in np.argsort(costs) if not sizing.confirm(designs[k : k + 1])[0]),
         np.nan,
@@ -100,11 +99,11 @@ def price_rules(
             results += [Result(job.result.record)] if ranks.is_root else []
         if not ranks.is_root:
             return ""
-        by_life_cycle, any_found = options["objectives"] == LIFE_CYCLE, any(map(len, results))
+        any_found = any(map(len, results))
         rows = [
             RulePrice(
                 label,
-                _least(x, results, by_life_cycle) if x and any_found else np.nan,
+                _least(x, results, options["objectives"]) if x and any_found else np.nan,
                 made_up_in_study(x) if x else (),
             )
             for label, x in studies.items()

@@ -13,7 +13,7 @@ from launch.present.assumptions import assumptions
 from launch.results.decision_table import DecisionTable
 from launch.results.outcome import Outcome
 from launch.results.record import Columns, Origin, Record
-from launch.results.result import Result, objective_values
+from launch.results.result import Result
 from launch.run.checking import Allowance, Checked, check_designs
 from launch.run.ranks import Ranks
 from launch.run.starts import starting_designs
@@ -28,7 +28,7 @@ from solver.sizing.diagnosis import all_breaches, beyond_largest, prospects
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
-from solver.terms import LIFE_CYCLE, MEASURED, OBJECTIVES, as_term, with_operation
+from solver.terms import INSTALLATION, LIFE_CYCLE, MAINTENANCE, Terms, with_operation
 
 _MOST_SINGLE_STEPS = 200
 _QUICK_REPLAY = 200_000  # links × solves, up to which there is time to try so many
@@ -37,8 +37,8 @@ _SAME_MEASURE = 0.005
 
 def _terms(sizing: Sizing, genes: Ints, checks: list[list[Check]]) -> Columns:
     """Where our own solver parts from EPANET, a measure is EPANET's."""
-    terms = sizing.terms(genes)
-    for term in MEASURED:
+    terms = sizing.columns(genes)
+    for term in sizing.terms.measured:
         for found in (
             of_analysis for of_analysis in checks if term.name in of_analysis[0].measures
         ):
@@ -82,10 +82,12 @@ def _gaps(
     gap, cost = np.full(len(best), np.nan), best.objectives[:, 0]
     if not reviewer.is_steady or sizing.choices.equipment or LIFE_CYCLE in objectives:
         return gap
-    tables = SizingProblem(sizing, objectives if outcome.like_costs else [*OBJECTIVES][:2]).tables
+    weighs_both = outcome.like_costs and all(map(sizing.adds_up, objectives))
+    costs = objectives if weighs_both else [INSTALLATION.name, MAINTENANCE.name]
+    tables = SizingProblem(sizing, costs).tables
     for proven_cost, proven_gap in outcome.proofs:
         gap[cost == proven_cost] = np.fmin(gap[cost == proven_cost], proven_gap)
-    gap[unbeatable(tables, best.genes, outcome.like_costs)] = 0.0
+    gap[unbeatable(tables, best.genes, weighs_both)] = 0.0
     for k in np.flatnonzero(np.isfinite(gap)):
         pipes = sizing.choices.as_built(best.genes[k])
         if not best.feasible[k] or reviewer.of_load_cases(pipes, solutions[k]).warnings:
@@ -167,9 +169,9 @@ def _least_cost(sizing: Sizing, strategy: str, proofs: Floats) -> float:
     return float(max([cheapest, *proven]))
 
 
-def _history(histories: list[Floats], objectives: list[str]) -> Columns:
+def _history(histories: list[Floats], terms: Terms, objectives: list[str]) -> Columns:
     rows = dict(zip(COLUMNS, np.concatenate([no_history(), *histories]).T, strict=True))
-    last = as_term(objectives[-1])
+    last = terms.objectives[objectives[-1]].total
     return {
         "island": np.repeat(np.arange(len(histories)), np.array([len(h) for h in histories], int)),
         **{name: rows[name].astype(int) for name in ("generation", "evaluations")},
@@ -227,7 +229,7 @@ def make_result(
     columns["optimality_gap"] = _gaps(study, best, solutions, outcome, objectives)
     if not len(passed):
         columns["optimality_gap"][:] = np.nan
-    points = np.transpose([objective_values(columns, objective) for objective in objectives])
+    points = sizing.terms.points(columns, objectives)
     is_as_searched = np.isclose(points, best.objectives, rtol=1e-6)
     points = np.where(is_as_searched, best.objectives, points)
     front = passed[front_of(points[passed])] if len(passed) else passed
@@ -254,10 +256,11 @@ def make_result(
         front=designs(front),
         alternatives=designs(others),
         nearest=designs(np.arange(0 if len(front) else 1)),
-        history=_history(outcome.histories, objectives),
+        history=_history(outcome.histories, sizing.terms, objectives),
         facts={
             "title": study.title,
             "currency": study.spec.currency,
+            "added_terms": [term.as_data() for term in sizing.terms.added],
             "progress": progress | {"evaluations": outcome.evaluations},
             "assumptions": assumptions(study, "en"),
             "notes": notes,

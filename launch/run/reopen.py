@@ -20,7 +20,7 @@ def _from_checkpoint(path: Path, newer_than: int) -> Result | None:
         from launch.run.recording import make_result  # `atoll show` rarely needs the solver
 
         origin, study = checkpoint.origin, study_of(checkpoint.origin)
-        outcome = checkpoint.outcome(DecisionTable.of(study.choices))
+        outcome = checkpoint.outcome(DecisionTable.of(study.choices), study.sizing.terms)
     return make_result(study, origin, outcome, checkpoint.progress)
 
 

@@ -33,7 +33,7 @@ from launch.store.groups import (
     write_decisions,
     write_origin,
 )
-from solver.terms import are_two_costs
+from solver.terms import Terms
 
 if TYPE_CHECKING:
     from zarr import Group
@@ -166,10 +166,10 @@ class Checkpoint:
     def islands(self, decisions: DecisionTable) -> Iterator[Snapshot]:
         return (self.island(number, decisions) for number in range(self.origin.search["islands"]))
 
-    def outcome(self, decisions: DecisionTable) -> Outcome:
+    def outcome(self, decisions: DecisionTable, terms: Terms) -> Outcome:
         """It needs no part, so it can be read while a job replaces them."""
         search = self.origin.search
-        empty = Outcome(search["front_size"], are_two_costs(search["objectives"]))
+        empty = Outcome(search["front_size"], terms.are_two_costs(search["objectives"]))
         if self._root.attrs["format_version"] < 3:
             return reduce(Outcome.absorb, map(empty.of, self.islands(decisions)))
         arrays, attributes = self._group("outcome")

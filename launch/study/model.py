@@ -15,6 +15,7 @@ from launch.study.emergencies import build_emergencies
 from launch.study.equipment.read import read_equipment
 from launch.study.inputs import Inputs, short_name
 from launch.study.mains import with_duplicates
+from launch.study.objectives import checked_objectives
 from launch.study.periods import build_periods, read_period
 from launch.study.presets import Preset
 from launch.study.settings_text import SettingsText
@@ -36,6 +37,7 @@ from solver.network.tank_rows import falling_volumes
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
+from solver.terms import BUILT_IN
 
 # Besides the load cases. Each reads its own table of the study, and gives none without one.
 ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Sequence[Analysis]]] = [
@@ -80,9 +82,11 @@ class StudyModel:
         entries = (entry.model_dump(exclude_defaults=True) for entry in self.spec.pipes.existing)
         return any(entry.keys() - plain or entry.get("duplicate") is False for entry in entries)
 
-    def objectives(self, search: SearchSettings) -> tuple[str, ...]:
-        by_default = "objectives" not in search.model_fields_set and self.sizing.prices_energy
-        return ("installation", "operation") if by_default else search.objectives
+    def objectives(self, search: SearchSettings, place: str) -> tuple[str, ...]:
+        """`place` is where they were given, for an error."""
+        if "objectives" not in search.model_fields_set and self.sizing.prices_energy:
+            return "installation", "operation"
+        return checked_objectives(self.sizing.terms, search.objectives, place)
 
     @cached_property
     def pipes(self) -> list[str]:
@@ -154,6 +158,7 @@ def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
 
 def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inputs) -> StudyModel:
     spec = text.validate(StudySpec, settings)
+    checked_objectives(BUILT_IN, spec.search.objectives, text.place("search", "objectives"))
     drawn = read_network(inputs.read(spec.network), spec.network)
     if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
         raise InputError(cause)

@@ -38,9 +38,7 @@ from launch.study.spec_types import (
     per_element,
     price_per,
 )
-from solver.errors import suggest
 from solver.network.numerals import with_point
-from solver.terms import LIFE_CYCLE, OBJECTIVES
 
 _LAST_HOUR = 24 * 366
 # How its tables were read, for a stored run whose settings do not say.
@@ -235,21 +233,12 @@ class SearchSettings(SpecTable):
 
     @field_validator("objectives", mode="before")
     @classmethod
-    def _cost_and_one_more(cls, value: object) -> object:
+    def _as_names(cls, value: object) -> object:
+        """The study knows which there are."""
         words = value.split(",") if isinstance(value, str) else value
         if not isinstance(words, list | tuple):
             return value
-        names = {str(word).strip().lower().replace("_", "-") for word in words}
-        if unknown := sorted(names - set(OBJECTIVES)):
-            raise ValueError(
-                f'there is no objective "{unknown[0]}"{suggest(unknown[0], OBJECTIVES)}'
-            )
-        others = [name for name in [*OBJECTIVES][1:] if name != LIFE_CYCLE]
-        if names not in ({LIFE_CYCLE}, {"installation"}, *({"installation", x} for x in others)):
-            raise ValueError(
-                f"choose installation, alone or with one of {', '.join(others)}; or {LIFE_CYCLE}"
-            )
-        return tuple(name for name in OBJECTIVES if name in names)
+        return tuple(dict.fromkeys(str(word).strip().lower().replace("_", "-") for word in words))
 
 
 class StudySpec(SpecTable):

@@ -10,6 +10,7 @@ from solver.arrays import Floats, Ints
 from solver.compiled.dispatch import declared
 from solver.compiled.lanes import Lanes, Mask, lane_array
 from solver.hydraulics.newton import TOLERANCE
+from solver.terms import BUILT_IN, ENERGY, RESILIENCE
 
 Guide: TypeAlias = tuple[object, ...]
 
@@ -17,6 +18,7 @@ EXACT = TOLERANCE  # m, of a solve by which a design is judged
 
 # What a walk does next. In the first two its design is feasible.
 SHRINK, CLIMB, GROW, EASE, SLOW_DOWN, SPEED_UP = range(6)
+ENERGY_ROW, RESILIENCE_ROW = map(BUILT_IN.measured.index, (ENERGY, RESILIENCE))  # of the weights
 
 
 class Margins(NamedTuple):
@@ -36,17 +38,17 @@ class Margins(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """One row each. The walk sets the first three, and an analysis adds to the rest."""
+    """Lane arrays, most of one row. The walk sets the first three; analyses add to the rest."""
 
     mode: Floats
     softness: Floats  # τ, in m: how widely the weights spread beyond the critical junction
-    term_weight: Floats  # of the measured term
+    term_weight: Floats  # (measured term) in the order of `Terms.measured`
     needed: Floats  # the gain that would mend every deficit
-    merit: Floats  # the measured term, weighted; more is better
+    merit: Floats  # the measured terms, weighted; more is better
 
     @classmethod
-    def empty(cls) -> "Aim":
-        return cls(*(lane_array(1) for _ in cls._fields))
+    def empty(cls, terms: int) -> "Aim":
+        return cls(*(lane_array(terms if name == "term_weight" else 1) for name in cls._fields))
 
 
 @declared

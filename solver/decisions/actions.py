@@ -65,26 +65,8 @@ class Action(ABC):
 
 
 class Menu(tuple[Action, ...]):
-    """A pipe's action under each option. Most pipes share one, so its figures are kept."""
+    """A pipe's action under each option. Most pipes share one, so its settings are kept."""
 
     @cached_property
     def settings(self) -> tuple[PipeSetting, ...]:
         return tuple(PipeSetting(x.diameter_mm, x.roughness, x.nominal_mm, x.rating) for x in self)
-
-    @cached_property
-    def lump_sums(self) -> dict[str, tuple[float, ...]]:
-        return _by_term([action.lump_sums() for action in self])
-
-    @cached_property
-    def _rates(self) -> dict[MaintenanceModel, dict[str, tuple[float, ...]]]:
-        return {}
-
-    def rates(self, maintenance: MaintenanceModel) -> dict[str, tuple[float, ...]]:
-        if (known := self._rates.get(maintenance)) is None:
-            known = self._rates[maintenance] = _by_term([x.rates(maintenance) for x in self])
-        return known
-
-
-def _by_term(by_option: list[dict[str, float]]) -> dict[str, tuple[float, ...]]:
-    terms = dict.fromkeys(term for amounts in by_option for term, x in amounts.items() if x)
-    return {term: tuple(amounts.get(term, 0.0) for amounts in by_option) for term in terms}

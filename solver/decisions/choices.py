@@ -13,6 +13,7 @@ from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import AS_DRAWN, Decision, PriceBasis
 from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay, PipeDecision
+from solver.decisions.pricing import Pricing
 from solver.decisions.tables import Surge, tabulate_amounts, tabulate_settings
 from solver.decisions.writing import Taken, written
 from solver.hydraulics.settings import Attribute
@@ -21,7 +22,7 @@ from solver.network.draft import Draft
 from solver.network.inp import InpFile
 from solver.network.model import Network
 from solver.network.read import read_trusted
-from solver.terms import PRICED
+from solver.terms import BUILT_IN, Terms
 
 GENE = np.int16
 TOKEN_DIAMETER = 0.001  # m; files mark a pipe that is yet to be sized with such a diameter
@@ -42,9 +43,11 @@ class Choices(Unpickled):
         decisions: Sequence[Decision],
         drawn: Network | None = None,
         surge: Surge = Surge(),  # noqa: B008
+        terms: Terms = BUILT_IN,
     ) -> None:
         self.network, self.maintenance, self.decisions = network, maintenance, list(decisions)
-        self.drawn, self.surge = drawn or network, surge
+        self.drawn, self.surge, self.terms = drawn or network, surge, terms
+        self.pricing = Pricing(maintenance, terms)
         self.of_pipes = {k: x for k, x in enumerate(decisions) if isinstance(x, PipeDecision)}
         self.equipment = {k: x for k, x in enumerate(decisions) if k not in self.of_pipes}
         self.menus: dict[int, Menu] = {}  # by link
@@ -64,10 +67,9 @@ class Choices(Unpickled):
         self.diameter_mm: Floats = diameter_mm[self.pipes]  # (pipe, option)
         self.cleans: Flags = self._takes(Clean)[self.gene_of_pipe]  # (pipe, option) or lines
 
-        basis = PriceBasis(network, maintenance, self.variants.diameter)
-        terms = [term.name for term in PRICED]
-        # `cost` is (term, gene, option), with each joint amount at its least.
-        self.cost, self.joint = tabulate_amounts(basis, decisions, terms, self.variants.gene)
+        basis = PriceBasis(network, self.pricing, self.variants.diameter)
+        # `cost` is (priced term, gene, option), with each joint amount at its least.
+        self.cost, self.joint = tabulate_amounts(basis, decisions, self.variants.gene)
 
     @classmethod
     def none(cls, built: AsBuilt) -> "Choices":

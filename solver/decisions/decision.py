@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
-from solver.decisions.catalogue import MaintenanceModel
+from solver.decisions.pricing import Pricing
 from solver.hydraulics.settings import Setting
 from solver.messages import message
 from solver.network.as_built import AsBuilt
@@ -24,7 +24,7 @@ class PriceBasis(NamedTuple):
     """What a decision may price its options by."""
 
     network: Network
-    maintenance: MaintenanceModel
+    pricing: Pricing
     diameter: Floats  # (link, option of the decision that sizes it) m
 
 

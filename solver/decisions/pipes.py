@@ -122,10 +122,11 @@ class PipeDecision(Decision):
 
     def amounts(self, basis: PriceBasis) -> Iterator[Amount]:
         for link, menu in zip(self.links, self.menus, strict=True):
-            for term, rates in menu.rates(basis.maintenance).items():
-                yield Amount(term, rates, basis.network.links.length[link])
-            for term, sums in menu.lump_sums.items():
-                yield Amount(term, sums)
+            rates, lump_sums = basis.pricing.of_menu(menu)
+            for term, values in rates.items():
+                yield Amount(term, values, basis.network.links.length[link])
+            for term, values in lump_sums.items():
+                yield Amount(term, values)
 
     def write(self, draft: Draft, option: int) -> None:
         for link, menu in zip(self.links, self.menus, strict=True):

@@ -105,15 +105,22 @@ def tabulate_settings(
     return variants, stated
 
 
+def _amounts(basis: PriceBasis, decision: Decision) -> Iterator[Amount]:
+    yield from decision.amounts(basis)
+    for term in basis.pricing.rated if decision.name else ():
+        yield Amount(term.name, [term.of_equipment(decision.name, x) for x in decision.labels])
+
+
 def tabulate_amounts(
-    basis: PriceBasis, decisions: Sequence[Decision], terms: Sequence[str], gene_of_link: Ints
+    basis: PriceBasis, decisions: Sequence[Decision], gene_of_link: Ints
 ) -> tuple[Floats, list[JointAmount]]:
     """(term, gene, option), and what depends on two genes."""
-    width, place = basis.diameter.shape[1], {name: k for k, name in enumerate(terms)}
+    terms = basis.pricing.terms.priced
+    width, place = basis.diameter.shape[1], {term.name: k for k, term in enumerate(terms)}
     table, joint = np.zeros((len(terms), len(decisions), width)), []
     plain: list[tuple[int, int, Amount]] = []
     for gene, decision in enumerate(decisions):
-        for amount in decision.amounts(basis):
+        for amount in _amounts(basis, decision):
             if (term := place.get(amount.term)) is None:
                 cause = message(
                     '{decision}: there is no term "{term}" that decisions add to',

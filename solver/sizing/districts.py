@@ -39,7 +39,7 @@ class DistrictProblem:
         model = district_model(steady.model, around.supply, around.design, genes, margin)
         work, system = SteadyWorkspace.empty(model, len(genes)), model.system
         self._model, self._packed = model, (packed(model), packed(work))
-        self.size = system.size
+        self.size, self._terms = system.size, len(steady.choices.terms.measured)
         order = gene_order(system, len(genes))
         tables = WalkTables.of(
             order,
@@ -50,7 +50,9 @@ class DistrictProblem:
             len(system.topology.start),
             (whole.held[genes], whole.usable[genes], np.zeros_like(whole.product[genes])),
         )
-        self._walks = packed(Walks.of(tables, steady_guide(model, work, steady.friction, order)))
+        self._walks = packed(
+            Walks.of(tables, steady_guide(model, work, steady.friction, order), self._terms)
+        )
         gene = system.pipes.gene.astype(int)
         decided = np.flatnonzero(gene < len(genes))
         home = decided[np.unique(gene[decided], return_index=True)[1]]
@@ -67,11 +69,10 @@ class DistrictProblem:
         return self.tables[:, np.arange(len(self.genes)), genes].sum(axis=2).T, out.violation
 
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
-        parts = np.zeros((len(genes), 3))
-        parts[:, : len(self.tables)] = weights / weights.sum(axis=1, keepdims=True)
         children = Children(
             np.array(genes, GENE, order="C"),
-            parts,
+            np.ascontiguousarray(weights / weights.sum(axis=1, keepdims=True)),
+            np.zeros((len(genes), self._terms)),
             frozen.astype(np.int64),
             seeds.astype(np.uint64),
             np.ones((len(genes), 1), bool),

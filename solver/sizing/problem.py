@@ -19,7 +19,7 @@ from solver.sizing.active_cases import ActiveCases
 from solver.sizing.districts import DistrictProblem, Districts, is_divisible
 from solver.sizing.sizing import Sizing
 from solver.sizing.trials import MoveSlopes, Trials
-from solver.terms import OBJECTIVES, PRICED, are_two_costs
+from solver.terms import Term
 from solver.walk.steps import Children, survey, walk
 from solver.walk.tables import Walks, WalkTables
 
@@ -30,7 +30,7 @@ _WHOLE_WALK = 800_000  # steps × links, where districts do most of the work
 
 
 class SizingProblem:
-    """It fits the protocols of `islands.problem`. A merit is negated, to be minimised."""
+    """It meets the protocols of `islands.problem`. Every objective is made one to minimise."""
 
     def __init__(
         self, sizing: Sizing, objectives: Sequence[str], starts: Ints | None = None
@@ -38,14 +38,21 @@ class SizingProblem:
         self.sizing, self.objectives = sizing, tuple(objectives)
         self.options: Ints = sizing.choices.count
         self.starts: Ints = np.empty((0, len(self.options)), GENE) if starts is None else starts
-        terms = [OBJECTIVES[name] for name in objectives]
-        self._priced = [[k for k, term in enumerate(PRICED) if term in own] for own in terms]
-        self._measured = [term for term in terms[-1] if term.is_measured]
-        self._wanted = [term.name for term in self._measured]
-        self.tables: Floats = np.array([sizing.choices.cost[k].sum(axis=0) for k in self._priced])
+        terms, sums = sizing.terms, [sizing.terms.objectives[name] for name in objectives]
+        self._signs = np.array([objective.total.sign for objective in sums])
+        self._priced = [
+            [k for k, x in enumerate(terms.priced) if x in total.terms] for total in sums
+        ]
+        # Each measured term, and the number of an objective that it is part of.
+        self._measured = [
+            (x, k) for k, total in enumerate(sums) for x in total.terms if x.is_measured
+        ]
+        self._wanted = [term.name for term, _ in self._measured]
+        costs = np.array([sizing.choices.cost[rows].sum(axis=0) for rows in self._priced])
+        self.tables: Floats = self._signs[:, None, None] * costs
         self.size = sum(analysis.size for analysis in sizing.analyses)
         self.fallible = any(analysis.fallible for analysis in sizing.analyses)
-        self.like_costs = are_two_costs(self.objectives)
+        self.like_costs = terms.are_two_costs(self.objectives)
         self._cases = ActiveCases(sizing.screened)
         self.constraints = self._cases.count
         choices = sizing.choices
@@ -73,20 +80,19 @@ class SizingProblem:
 
     def _priced_part(self, genes: Ints) -> Floats:
         costs = self.sizing.costs(genes)
-        return np.stack([costs[:, terms].sum(axis=1) for terms in self._priced], axis=1)
+        return self._signs * np.stack([costs[:, rows].sum(axis=1) for rows in self._priced], axis=1)
 
     def bounds(self, genes: Ints) -> Floats:
-        """A measured cost is at least nothing; a merit has no bound."""
+        """A measured cost is at least nothing; any other measure has no bound."""
         objectives = self._priced_part(genes)
-        if not all(term.is_cost for term in self._measured):
-            objectives[:, -1] = -np.inf
+        objectives[:, [k for term, k in self._measured if not term.is_cost]] = -np.inf
         return objectives
 
     def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
         objectives = self._priced_part(genes)
         violation, measures = self.sizing.judge(genes, self._wanted, screened=False)
-        for term in self._measured:
-            objectives[:, -1] += term.sign * np.nan_to_num(measures.get(term.name, 0.0))
+        for term, k in self._measured:
+            objectives[:, k] += term.sign * np.nan_to_num(measures.get(term.name, 0.0))
         return objectives, violation + self._cases.screen(genes)
 
     def confirm(self, genes: Ints) -> Floats:
@@ -123,6 +129,13 @@ class SizingProblem:
         return {analysis: analysis.guide(order, self._wanted) for analysis in guided}
 
     @property
+    def _weighed(self) -> list[tuple[Term, int]]:
+        """Those of `_measured` that the walk weighs: all but those that only EPANET can measure."""
+        unguided = (x for x in self.sizing.analyses if x.slopes is None)
+        blind = {name for analysis in unguided for name in analysis.measures}
+        return [(term, k) for term, k in self._measured if term.name not in blind]
+
+    @property
     def _held(self) -> Flags:
         """(gene) those whose moves some guide cannot predict."""
         known = set(Attribute).intersection(*(analysis.slopes or () for analysis in self._guides))
@@ -157,9 +170,11 @@ class SizingProblem:
         )
         if self.divisible:
             tables = tables._replace(most_steps=min(tables.most_steps, _WHOLE_WALK // links + 4))
+        are_costs = {term.is_cost for term, _ in self._weighed} == {True}
         return Walks.of(
-            tables._replace(term_is_cost=float(any(term.is_cost for term in self._measured))),
+            tables._replace(term_is_cost=float(are_costs)),
             combined([*self._guides.values()]),
+            len(sizing.terms.measured),
         )
 
     @cached_property
@@ -167,20 +182,28 @@ class SizingProblem:
         return packed(self.walks)
 
     def _children(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> Children:
-        parts = np.zeros((len(genes), 3))  # of the two tables, and of the measured term
-        parts[:, : len(self.tables)] = weights * [bool(terms) for terms in self._priced]
-        parts[:, 2] = weights[:, -1] * bool(self._measured)
-        parts /= parts[:, :2].sum(axis=1, keepdims=True)
+        measured = self.sizing.terms.measured
+        of_tables = np.where([bool(rows) for rows in self._priced], weights, 0.0)
+        of_terms = np.zeros((len(genes), len(measured)))
+        for term, k in self._weighed:
+            of_terms[:, measured.index(term)] += weights[:, k]
+        total = of_tables.sum(axis=1, keepdims=True)
         frozen, seeds = frozen.astype(np.int64), seeds.astype(np.uint64)
         genes, products = np.array(genes, GENE, order="C"), self.sizing.products
         palettes = np.ones((len(genes), len(products.names) + 1), bool)
-        for k in range(
-            len(genes) if products.most or not self._usable[products.exists].all() else 0
-        ):
+        is_narrowed = products.most or not self._usable[products.exists].all()
+        for k in range(len(genes) if is_narrowed else 0):
             if products.most:
                 palettes[k] = products.palette(genes[k], np.random.default_rng(seeds[k]))
             genes[k] = products.within(genes[k], self._usable & palettes[k][products.of_option])
-        return Children(genes, parts, frozen, seeds, palettes)
+        return Children(
+            genes,
+            np.ascontiguousarray(of_tables / total),
+            of_terms / total,
+            frozen,
+            seeds,
+            palettes,
+        )
 
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
         children = self._children(genes, weights, frozen, seeds)

@@ -16,7 +16,7 @@ from solver.compiled.packed import Unpickled
 from solver.decisions.choices import GENE
 from solver.decisions.monjus import Monjus, Pair, count_widenings, widen_upstream
 from solver.decisions.products import Products
-from solver.terms import ENERGY, MEASURED, PRICED, with_operation
+from solver.terms import ENERGY, Term, with_operation
 
 _COST_DIGITS = 12
 _SLOW_PERIOD = 5000  # steps × links
@@ -60,13 +60,14 @@ class Sizing(Unpickled):
         `pairs` are those of the monjus rule.
         """
         self.network, self.friction, self.choices = base.network, base.friction, base.choices
+        self.terms = base.choices.terms
         self.base, self.analyses = base, (base, *others)
         self.screened = [x for x in others if isinstance(x, ManyCases)]  # by an active set
         self._whole = [x for x in self.analyses if x not in self.screened]
         self.pairs, self.monjus = list(pairs), Monjus.among(self.choices, pairs)
         self.max_sizes = max_sizes
         self._cost = floats(self.choices.cost)
-        dearest = np.maximum(self._cost.max(axis=2).sum(axis=1), 1)
+        dearest = np.maximum(np.abs(self._cost).max(axis=2).sum(axis=1), 1)
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
 
     @cached_property
@@ -109,6 +110,16 @@ class Sizing(Unpickled):
     @property
     def prices_energy(self) -> bool:
         return any(ENERGY.name in analysis.measures for analysis in self.analyses)
+
+    @property
+    def shown_terms(self) -> tuple[Term, ...]:
+        return self.terms.shown(self.prices_energy)
+
+    def adds_up(self, objective: str) -> bool:
+        """Whether it is a cost to which each option adds its own part, whatever the others are."""
+        total, terms = self.terms.objectives[objective]
+        measured = {name for analysis in self.analyses for name in analysis.measures}
+        return total.is_cost and not any(term.name in measured for term in terms if term != ENERGY)
 
     def costs(self, designs: Ints) -> Floats:
         """(design, priced term), rounded just enough that equal costs compare equal."""
@@ -168,11 +179,14 @@ class Sizing(Unpickled):
         lines = [line for analysis in self.normal_first for line in found.get(analysis, ())]
         return [*lines, *base.broken_rules()]
 
-    def terms(self, designs: Ints) -> dict[str, Floats]:
+    def columns(self, designs: Ints) -> dict[str, Floats]:
         """Every term by its column. One that no analysis measures is zero."""
-        measures = self.judge(designs, [term.name for term in MEASURED], screened=False).measures
-        priced = zip(PRICED, self.costs(designs).T, strict=True)
+        measures = self.judge(
+            designs, [term.name for term in self.terms.measured], screened=False
+        ).measures
+        priced = zip(self.terms.priced, self.costs(designs).T, strict=True)
         columns = {term.column: values for term, values in priced} | {
-            term.column: measures.get(term.name, np.zeros(len(designs))) for term in MEASURED
+            term.column: measures.get(term.name, np.zeros(len(designs)))
+            for term in self.terms.measured
         }
         return with_operation(columns)

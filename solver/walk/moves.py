@@ -7,7 +7,7 @@ import numpy as np
 from solver.analyses import guidance
 from solver.arrays import Record
 from solver.compiled.kernel import as_int, inlined, kernel
-from solver.walk.tables import MEMORY, Moves, Walks, WalkTables
+from solver.walk.tables import MEMORY, Moves, Walks
 
 _CHEAPEST = 1e-9  # price, so that a free move has a finite worth
 
@@ -31,9 +31,11 @@ def draw_noise(walker: Record) -> float:
 
 
 @inlined
-def weighted_cost(tables: WalkTables, walker: Record, gene: int, option: int) -> float:
-    first = walker.first_weight * tables.cost[0, gene, option]
-    return first + walker.second_weight * tables.cost[1, gene, option]
+def weighted_cost(walks: Walks, lane: int, gene: int, option: int) -> float:
+    cost = walks.weight[lane, 0] * walks.tables.cost[0, gene, option]
+    for objective in range(1, len(walks.tables.cost)):
+        cost += walks.weight[lane, objective] * walks.tables.cost[objective, gene, option]
+    return cost
 
 
 @inlined
@@ -51,17 +53,17 @@ def refresh(walks: Walks, position: int, lane: int) -> None:
     rule = walks.tables.monjus
     walker, gene = walks.walkers[lane], tables.gene[position]
     option = as_int(options[gene, lane])
-    cost = weighted_cost(tables, walker, gene, option)
+    cost = weighted_cost(walks, lane, gene, option)
     up, price = -1, math.inf
     for other in range(option + 1, tables.options[gene]):
-        extra = weighted_cost(tables, walker, gene, other) - cost
+        extra = weighted_cost(walks, lane, gene, other) - cost
         if extra < price and _is_offered(walks, gene, other, lane):
             up, price = other, extra
     down, saving = -1, -_CHEAPEST
     for other in range(option - 1, -1, -1):
         if not _is_offered(walks, gene, other, lane):
             continue
-        less = cost - weighted_cost(tables, walker, gene, other)
+        less = cost - weighted_cost(walks, lane, gene, other)
         if less > 0.0:
             down, saving = other, less
             break
@@ -86,8 +88,8 @@ def refresh(walks: Walks, position: int, lane: int) -> None:
 @kernel
 def set_option(walks: Walks, position: int, lane: int, option: int) -> None:
     walker, gene = walks.walkers[lane], as_int(walks.tables.gene[position])
-    walker.cost -= weighted_cost(walks.tables, walker, gene, walks.option[gene, lane])
-    walker.cost += weighted_cost(walks.tables, walker, gene, option)
+    walker.cost -= weighted_cost(walks, lane, gene, walks.option[gene, lane])
+    walker.cost += weighted_cost(walks, lane, gene, option)
     walks.option[gene, lane] = option
     guidance.choose(walks.guide, position, gene, lane, option)
 

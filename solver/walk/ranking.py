@@ -30,7 +30,8 @@ def take_aim(walks: Walks, coin: Mask) -> None:
     mode = where((slow > 0.0) & (coin | (mode == SHRINK)), SPEED_UP, mode)
     mode = where(fast > 0.0, SLOW_DOWN, mode)
     if not walks.tables.term_is_cost:
-        mode = where((mode == SHRINK) & (load(aim.term_weight, 0) > 0.0), CLIMB, mode)
+        for term in range(len(aim.term_weight)):
+            mode = where((mode == SHRINK) & (load(aim.term_weight, term) > 0.0), CLIMB, mode)
     store(aim.mode, 0, mode)
     store(walks.violation, 0, short + over + fast + slow + stuck)
 

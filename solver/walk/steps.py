@@ -37,7 +37,8 @@ _FROZEN_STEPS = (10.0, 30.0)
 
 class Children(NamedTuple):
     genes: Ints  # (child, gene), replaced by the best design of its walk
-    weights: Floats  # (child, 3) of the two tables of costs, and of the measured term
+    weights: Floats  # (child, objective) of the tables of costs
+    term_weights: Floats  # (child, measured term)
     frozen: Ints  # a gene that stays put for a while, or -1
     seeds: Ints
     palettes: Flags  # (child, product)
@@ -53,9 +54,10 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
     tables = walks.tables
     walker = walks.walkers[lane]
     walker.child, walker.random = child, children.seeds[child]
-    walker.first_weight = children.weights[child, 0]
-    walker.second_weight = children.weights[child, 1]
-    walks.aim.term_weight[0, lane] = children.weights[child, 2]
+    for objective in range(len(tables.cost)):
+        walks.weight[lane, objective] = children.weights[child, objective]
+    for term in range(len(walks.aim.term_weight)):
+        walks.aim.term_weight[term, lane] = children.term_weights[child, term]
     walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
     walker.deadline = _PATIENCE
     walker.best_cost = walker.best_violation = math.inf
@@ -72,7 +74,7 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
         option = as_int(children.genes[child, gene])
         if option != walks.option[gene, lane]:
             set_option(walks, position, lane, option)
-        cost += weighted_cost(tables, walker, gene, option)
+        cost += weighted_cost(walks, lane, gene, option)
         walks.noise[position, lane] = draw_noise(walker)
         walks.up.banned_until[position, lane] = walks.down.banned_until[position, lane] = 0
     walker.cost = cost

@@ -24,8 +24,6 @@ WALKER = np.dtype(
         ("waited", "i8"),
         ("bans", "i8"),
         ("random", "u8"),
-        ("first_weight", "f8"),  # of each table of costs
-        ("second_weight", "f8"),
         ("noise", "f8"),
         ("cost", "f8"),
         ("best_cost", "f8"),
@@ -38,14 +36,14 @@ class WalkTables(NamedTuple):
     gene: Ints  # (position) genes are taken in the order that suits the analysis
     position: Ints  # (gene)
     options: Ints  # (gene) how many
-    cost: Floats  # (2, gene, option) the priced part of each objective
+    cost: Floats  # (objective, gene, option) the priced part of each objective
     monjus: Monjus
     loose_tolerance: float  # m
     most_steps: float
     held: Flags  # (gene) those whose moves no analysis can predict
     usable: Flags  # (gene, option) those worth walking to
     product: Ints  # (gene, option) its place in a palette
-    term_is_cost: float = 0.0  # 1 if the measured term is money, and so part of a move's price
+    term_is_cost: float = 0.0  # 1 if the measured terms are money, and so part of a move's price
 
     @classmethod
     def of(
@@ -59,11 +57,10 @@ class WalkTables(NamedTuple):
         offered: tuple[Flags, Flags, Ints],
     ) -> "WalkTables":
         """`offered` is `held`, `usable` and `product`."""
-        both = np.concatenate([cost, np.zeros_like(cost)])[:2]
         most_steps = max(_MOST_WORK // links, _FEWEST_STEPS)
         places = indices(order), indices(np.argsort(order))
         held, usable, product = offered
-        costs = indices(options), floats(both)
+        costs = indices(options), floats(cost)
         return cls(*places, *costs, monjus, tolerance, most_steps, held, usable, product)
 
 
@@ -92,6 +89,7 @@ class Walks(NamedTuple):
     guide: Guide
     option: Ints  # (gene)
     walkers: Records  # (lane) of WALKER
+    weight: Floats  # (lane, objective) of its table of costs
     up: Moves
     down: Moves
     noise: Floats  # (position)
@@ -106,19 +104,21 @@ class Walks(NamedTuple):
     palette: Flags  # (lane, product) those that its walk may use
 
     @classmethod
-    def of(cls, tables: WalkTables, guide: Guide) -> "Walks":
+    def of(cls, tables: WalkTables, guide: Guide, terms: int) -> "Walks":
+        """`terms` are how many the study measures."""
         genes = len(tables.gene)
         return cls(
             tables,
             guide,
             lane_array(genes, dtype=np.int32),
             np.zeros(LANES, WALKER),
+            np.zeros((LANES, len(tables.cost))),
             Moves.empty(genes),
             Moves.empty(genes),
             lane_array(genes, dtype=np.float32),
             lane_array(MEMORY, 2, dtype=np.int32),
             Margins.empty(),
-            Aim.empty(),
+            Aim.empty(terms),
             lane_array(1),
             lane_array(1),
             BestMoves(*(lane_array(-(-genes // BLOCK)) for _ in BestMoves._fields)),

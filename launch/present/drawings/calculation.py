@@ -28,6 +28,7 @@ from launch.present.drawings.sheets import plan_pages
 from launch.present.language import spoken, translated
 from launch.present.letters import BOLD, PLAIN, in_drawing_order, missing_letters
 from launch.present.made_up import Notice
+from launch.present.terms import title_of
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.scope import limit_scope
@@ -35,7 +36,6 @@ from launch.store.groups import package_versions
 from launch.study.inputs import short_name
 from solver.network.model import Formula
 from solver.table import Cell
-from solver.terms import shown_terms
 
 
 def _verdict(design: Design, words: Wording) -> Iterator[Flowable]:
@@ -68,16 +68,16 @@ def _cover(design: Design, words: Wording) -> Iterator[Flowable]:
     ]
     yield table(["", ""], details, [None, None])
     yield from _verdict(design, words)
-    costs: list[list[Cell]] = [
-        [say(x.name), design.terms[x.name]]
-        for x in shown_terms(study.sizing.prices_energy)
-        if x.is_cost
-    ]
+    terms = study.sizing.shown_terms
+    costs: list[list[Cell]] = [[title_of(x), design.terms[x.name]] for x in terms if x.is_cost]
     costs.append([say("life_cycle_cost"), sum(cost for _, cost in costs)])
     yield Spacer(0, 3 * mm)
     if notice := Notice.of_study(study):
         yield text(notice.sentence, bold=True, textColor=ALERT, spaceAfter=6)
     yield table([say("costs"), study.spec.currency], costs, [None, 2], total=True)
+    if others := [x for x in study.sizing.terms.added if not x.is_cost]:
+        rows = [[title_of(x, study.spec.currency), design.terms[x.name]] for x in others]
+        yield table(["", ""], rows, [None, 2])
     yield Spacer(0, 20 * mm)
     signer = ", ".join(filter(None, (project.engineer, project.registration)))
     lines = [[text(f"{say('signature')}\n{signer}", 8), "", text(say("date"), 8)]]

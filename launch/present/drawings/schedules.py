@@ -11,6 +11,7 @@ from launch.present.figures import duty_figure
 from launch.present.language import translated, translated_label
 from launch.present.maps import marked_figure
 from launch.present.tables import bill_of_quantities, equipment_table, with_total, work
+from launch.present.terms import title_of
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
@@ -180,6 +181,7 @@ class Schedules:
 
     def bill(self) -> Iterator[Flowable]:
         say, bill, rows = self._words.say, with_total(bill_of_quantities(self._design), ""), []
+        priced = self._design.study.sizing.terms.priced
         for row in (dict(zip(bill.columns, row, strict=True)) for row in bill.rows):
             size = row["nominal"] or (
                 self._words.number(row["diameter_mm"], 1) if row["diameter_mm"] else ""
@@ -192,7 +194,7 @@ class Schedules:
                 if size
                 else translated_label(row["material"])
             )
-            figures = (row[x] for x in ("unit_cost", "installation_cost", "maintenance_cost"))
+            figures = (row[x] for x in ("unit_cost", *(term.column for term in priced)))
             rows.append(
                 [
                     " ".join(filter(None, (job, size and f"Ø{size}", what))),
@@ -205,18 +207,8 @@ class Schedules:
         yield from heading(say("bill"))
         if any(entry.fixed_cost for entry in self._design.study.spec.pipes.existing):
             yield text(say("with_fixed_costs"), 8)
-        yield self._table(
-            {
-                "item": None,
-                "pipes": 0,
-                "length": 1,
-                "unit_cost": 2,
-                "installation": 2,
-                "maintenance": 2,
-            },
-            rows,
-            total=True,
-        )
+        headings = [*map(say, ("item", "pipes", "length", "unit_cost")), *map(title_of, priced)]
+        yield table(headings, rows, [None, 0, 1, 2, *(2 for _ in priced)], total=True)
 
     def works(self) -> Iterator[Flowable]:
         design, say, links, nodes = (

@@ -8,15 +8,17 @@
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
 const CHANGES = ["larger", "smaller", "new", "clean", "lined", "replaced"];
 const money = (value) => `${data.currency} ${number(value)}`.trim();
-const total = (design, terms) => terms.reduce((sum, term) => sum + design[term], 0);
-const resilient = data.merits.includes(data.second.name);
-const pointOf = (design) => [design.installation, total(design, data.second.terms)];
+const total = (design, terms) => terms.reduce((sum, term) => sum + design.terms[term], 0);
+const costs = data.costs.map(({ name }) => name);
+const termTitle = (term) => term.title[language];
+let upright = data.axes[0]; // the objective that the chart sets against installation
+const pointOf = (design) => [design.terms.installation, total(design, upright.terms)];
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
 const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(name)))].join(" · ");
 const metres = (pressure) => (Number.isNaN(pressure) ? say("no_water") : `${number(pressure, 2)} m`);
 const when = (hour) => say("at_time", { hour: number(hour, 2, 0) });
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
-let chosen = named(resilient ? "knee" : "life-cycle") ?? named("cheapest") ?? data.designs[0];
+let chosen = named(data.axes.every((axis) => axis.isCost) ? "life-cycle" : "knee") ?? named("cheapest") ?? data.designs[0];
 let figures;
 let pickedCase = null; // until the reader picks one, each design opens on its tightest
 let pickedFrame = null; // likewise, for a moment of the period
@@ -28,11 +30,11 @@ const map = makeMap(byId("map"), (kind, k) =>
 
 function showTotals() {
   const original = data.original;
-  const card = (title, value, remark, id = title) =>
-    html("div", {}, html("dt", {}, say(title)), html("dd", {}, html("b", { id }, value), html("small", {}, remark)));
-  const cost = (title, of) => {
+  const card = (id, title, value, remark) =>
+    html("div", {}, html("dt", {}, title), html("dd", {}, html("b", { id }, value), html("small", {}, remark)));
+  const cost = (id, title, of) => {
     const change = format(of(chosen) / of(original) - 1, { style: "percent", signDisplay: "exceptZero", maximumFractionDigits: 1 });
-    return card(title, money(of(chosen)), chosen === original || !of(original) ? "" : say("against", { change }));
+    return card(id, title, money(of(chosen)), chosen === original || !of(original) ? "" : say("against", { change }));
   };
   const [tightest, critical] = [figuresOf(chosen, chosen.tightest), chosen.critical[chosen.tightest]];
   const [low, high] = [tightest.lowMargin(critical), tightest.highMargin(critical)];
@@ -41,12 +43,12 @@ function showTotals() {
   const lowest = chosen.period?.limits.find((row) => row.limit === "min_pressure" && (data.cases.length < 2 || row.spare <= margin));
   byId("chosen").textContent = headingOf(chosen);
   byId("totals").replaceChildren(
-    ...data.costs.map((term) => cost(term, (design) => design[term])),
-    cost("life_cycle_cost", (design) => total(design, data.costs)),
-    ...data.merits.map((term) => card(term, number(chosen[term], 3), "")),
+    ...data.costs.map((term) => cost(term.name, termTitle(term), (design) => design.terms[term.name])),
+    cost("life_cycle_cost", say("life_cycle_cost"), (design) => total(design, costs)),
+    ...data.merits.map((term) => card(term.name, termTitle(term), number(chosen.terms[term.name], Math.abs(chosen.terms[term.name]) < 1000 ? 3 : 0), "")),
     lowest
-      ? card("critical", `${lowest.id}: ${metres(lowest.value)}`, `${say("margin_of", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
-      : card("critical", `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
+      ? card("critical", say("critical"), `${lowest.id}: ${metres(lowest.value)}`, `${say("margin_of", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
+      : card("critical", say("critical"), `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
   const renewed = pipes.some((link) => ["lined", "replaced"].includes(figures.change(link)));
@@ -54,6 +56,7 @@ function showTotals() {
 }
 
 function showFront() {
+  byId("axis").replaceChildren(...data.axes.map((axis) => html("option", axis === upright ? { selected: "" } : {}, termTitle(axis))));
   const beyond = (design) => Number(design.label) >= Math.max(data.stretch, 2);
   byId("whole-front").parentNode.hidden = !data.designs.some(beyond);
   if (beyond(chosen)) byId("whole-front").checked = true;
@@ -67,12 +70,12 @@ function showFront() {
   const plotted = within(0) && within(1) ? [...shown, data.original] : shown;
   const unit = data.currency && ` (${data.currency})`;
   const plot = chart(byId("front"), plotted.map(pointOf), {
-    xTitle: say("installation") + unit,
-    yTitle: say(data.second.name) + (resilient ? "" : unit),
+    xTitle: termTitle(data.costs[0]) + unit,
+    yTitle: termTitle(upright) + (upright.isMoney ? unit : ""),
   });
   for (const design of shown) {
     const style = { fill: /^\d/.test(design.label) ? PALETTE[0] : "white", stroke: PALETTE[0], "stroke-width": 2, "data-design": design.label };
-    plot.mark(pointOf(design), "circle", shown.length > 100 ? 0.35 : 0.6, style, `${titleOf(design)}: ${money(design.installation)}`);
+    plot.mark(pointOf(design), "circle", shown.length > 100 ? 0.35 : 0.6, style, `${titleOf(design)}: ${money(design.terms.installation)}`);
   }
   const marked = Object.keys(MARKS).filter(named);
   for (const name of marked.filter((name) => plotted.includes(named(name)))) {
@@ -147,7 +150,7 @@ function choose(design) {
 function winner() {
   const at = byId("weight").value;
   const weight = Number((at / (101 - at) * (51 / 50)).toPrecision(2));
-  const best = least(data.designs, (design) => design.installation + weight * total(design, data.costs.slice(1)));
+  const best = least(data.designs, (design) => design.terms.installation + weight * total(design, costs.slice(1)));
   byId("winner").textContent = say("winner", { weight: number(weight, 3, 0), label: best.label });
   return best;
 }
@@ -166,6 +169,8 @@ function showSearch() {
 }
 
 byId("case").append(...data.cases.map(({ name }) => html("option", {}, name)));
+byId("axis").parentNode.hidden = data.axes.length < 2;
+byId("axis").onchange = () => ((upright = data.axes[byId("axis").selectedIndex]), showFront());
 byId("cases").hidden = data.cases.length < 2;
 byId("weight").parentNode.hidden = data.designs.length < 2;
 byId("diagnosis").hidden = !data.diagnosis;

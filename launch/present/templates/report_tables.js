@@ -2,19 +2,22 @@
 const [drawBill, drawPipes, drawJunctions] = [makeTable(byId("bill")), makeTable(byId("pipes")), makeTable(byId("junctions"), "low_margin")];
 
 function showBill(design) {
-  const sum = (k) => design.bill.reduce((total, row) => total + row[k], 0);
-  const cell = (title, k, digits) => ({ title, digits, value: (row) => row[k] });
-  const hasWorks = design.bill.some((row) => row.length > 8);
-  const material = (row) => (["clean", "line"].includes(row[8]) ? "" : told(row[2]));
+  const rows = design.bill.map((row) => Object.fromEntries(row.map((cell, k) => [data.billColumns[k], cell])));
+  const sum = (name) => rows.reduce((total, row) => total + row[name], 0);
+  const summed = (title, name, digits) => ({ title, digits, value: (row) => row[name], total: sum(name) });
+  const hasWorks = data.billColumns.includes("work");
+  const material = (row) => (["clean", "line"].includes(row.work) ? "" : told(row.material));
   const columns = [
-    hasWorks && [{ title: "work", value: (row) => say(`work_${row[8]}`) }, ""],
-    [{ title: "diameter", value: (row) => (row[0] ? number(row[0], 1, 0) + (row[1] && ` (${row[1]})`) : "–") }, ""],
-    design.bill.some(material) && [{ title: design.equipment.length ? "item" : "material", value: material }, ""],
-    [cell("unit_cost", 3, 2), ""], [cell("pipes", 4, 0), sum(4)], [cell("length", 5, 1), sum(5)],
-    hasWorks && sum(9) > 0 && [cell("fixed_cost", 9, 2), sum(9)],
-    [cell("installation", 6, 2), sum(6)], [cell("maintenance", 7, 2), sum(7)],
+    hasWorks && { title: "work", value: (row) => say(`work_${row.work}`) },
+    { title: "diameter", value: (row) => (row.diameter_mm ? number(row.diameter_mm, 1, 0) + (row.nominal && ` (${row.nominal})`) : "–") },
+    rows.some(material) && { title: design.equipment.length ? "item" : "material", value: material },
+    { title: "unit_cost", digits: 2, value: (row) => row.unit_cost },
+    summed("pipes", "pipes", 0),
+    summed("length", "length_m", 1),
+    hasWorks && sum("fixed_cost") > 0 && summed("fixed_cost", "fixed_cost", 2),
+    ...data.priced.map((term) => summed(termTitle(term), term.column, 2)),
   ].filter(Boolean);
-  drawBill(columns.map(([column]) => column), design.bill, columns.map(([, total], k) => (k ? total : say("total"))));
+  drawBill(columns, rows, columns.map((column, k) => (k ? (column.total ?? "") : say("total"))));
 }
 
 function showElements(figures, original) {

@@ -10,7 +10,7 @@ Where a tank's level ends a step, at a control or at its brim, a metre more move
 
 from typing import NamedTuple
 
-from solver.analyses.guidance import Aim
+from solver.analyses.guidance import ENERGY_ROW, Aim
 from solver.analyses.period.batch import PeriodWorkspace
 from solver.analyses.period.envelope import PeriodModel
 from solver.analyses.period.limits import LEVEL_WEIGHT
@@ -157,7 +157,7 @@ def sweep_back(model: PeriodModel, work: PeriodWorkspace, sweep: Sweep, aim: Aim
     """It leaves the solver's state in disarray."""
     simulation, run, tape, level = model.simulation, work.run, work.tape, work.envelope.level
     _start(model, work, sweep, aim)
-    weighs_energy = len(sweep.merit.slope) > 0 and some(load(aim.term_weight, 0) > 0.0)
+    weighs_energy = len(sweep.merit.slope) > 0 and some(load(aim.term_weight, ENERGY_ROW) > 0.0)
     gap = max(min(simulation.end, DAY) / _VISITS, simulation.end / (4 * _VISITS))
     waiting = later_rate = every(0.0)
     visits = 0

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solver.analyses import guidance
-from solver.analyses.guidance import Aim, Margins
+from solver.analyses.guidance import ENERGY_ROW, Aim, Margins
 from solver.analyses.period.adjoint import Sweep, sweep_back
 from solver.analyses.period.batch import PeriodWorkspace, simulate
 from solver.analyses.period.envelope import (
@@ -112,7 +112,7 @@ def _differentiate(guide: PeriodGuide, aim: Aim) -> None:
     add(aim.needed, 0, needed_gain(work.envelope))
     sweep_back(model, work, guide.sweep, aim)
     if len(guide.sweep.merit.slope):
-        store(guide.merit_weight, 0, model.lifetime * load(aim.term_weight, 0))
+        store(guide.merit_weight, 0, model.lifetime * load(aim.term_weight, ENERGY_ROW))
         add(aim.merit, 0, -load(guide.merit_weight, 0) * energy_cost(model.simulation, work.run))
 
 

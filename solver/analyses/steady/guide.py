@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.analyses import guidance
 from solver.analyses.bounds import read_scales, share_of_maximum, velocity_shortfall
-from solver.analyses.guidance import Aim, Margins
+from solver.analyses.guidance import ENERGY_ROW, Aim, Margins
 from solver.analyses.raising import Raising, add_slopes, offer_heights, raising_gain
 from solver.analyses.resizing import AT_LIMIT, Resizing, add_pipe_margins, offer_sizes
 from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace, lifting_cost
@@ -193,7 +193,7 @@ def _measure(guide: SteadyGuide, margins: Margins) -> None:
 @kernel
 def _weigh_lifting(guide: SteadyGuide, aim: Aim) -> None:
     """As if the sources shared the demand as they do now."""
-    state, weight = guide.work.state, load(aim.term_weight, 0)
+    state, weight = guide.work.state, load(aim.term_weight, ENERGY_ROW)
     add(aim.merit, 0, -weight * lifting_cost(guide.model, state))
     fill_rows(guide.raised_merit, 0.0)
     for outlet in guide.model.lifts:
@@ -247,9 +247,10 @@ def _gain(guide: SteadyGuide, position: int, up: Mask, direct: bool) -> tuple[La
 @inlined
 def _merit_gain(guide: SteadyGuide, position: int, up: bool) -> Lanes:
     topology, work, resizing = guide.model.system.topology, guide.work, guide.resizing
+    gain = raising_gain(guide.raising, guide.raised_merit, position, everywhere(up))
     if not len(guide.uniformity.larger_size):
-        return raising_gain(guide.raising, guide.raised_merit, position, everywhere(up))
-    gain = raising_gain(guide.raising, guide.raised_margins, position, everywhere(up))
+        return gain
+    gain += raising_gain(guide.raising, guide.raised_margins, position, everywhere(up))
     for k in range(resizing.first[position], resizing.first[position + 1]):
         link = resizing.links[k]
         loop = load(guide.loops, topology.edge[link])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.guidance import CLIMB, Aim
+from solver.analyses.guidance import CLIMB, RESILIENCE_ROW, Aim
 from solver.analyses.steady.batch import SteadyModel, SteadyWorkspace
 from solver.analyses.steady.resilience import resilience, spare_power, uniformity
 from solver.arrays import Floats, Ints, indices
@@ -52,7 +52,7 @@ def weigh_resilience(
     state, diameter = work.state, work.diameter
     look_up(index.diameter, model.system.pipes.gene, state.option, diameter)
     value = resilience(index, state, diameter)
-    worth, climbing = load(aim.term_weight, 0), load(aim.mode, 0) == CLIMB
+    worth, climbing = load(aim.term_weight, RESILIENCE_ROW), load(aim.mode, 0) == CLIMB
     add(aim.merit, 0, worth * value)
     scale = where(climbing, worth / spare_power(index, state), 0.0)
     weight = adjoint.weight
