@@ -71,7 +71,7 @@ def study_changes(before: Origin, now: Origin) -> list[str]:
         return {
             roles.get(name, name): data
             for name, data in origin.files.items()
-            if not name.endswith(".py")
+            if name != origin.search["strategy"].rpartition(":")[0]
         }
 
     reading = ["the reading of the price list"] * _read_differently(before, now)
@@ -97,9 +97,9 @@ def check_resumable(before: Origin, origin: Origin) -> None:
     if then["strategy"] == now["strategy"]:
         if before.settings["strategy"] != origin.settings["strategy"]:
             changes.append("the strategy's settings")
-        for name, data in origin.files.items():
-            if name.endswith(".py") and before.files.get(name) != data:
-                changes.append(name)
+        code = now["strategy"].rpartition(":")[0]
+        if before.files.get(code) != origin.files.get(code):
+            changes.append(code)
     if changes:
         raise InputError(
             f"This run cannot be resumed, because these have changed: {', '.join(changes)}. "

@@ -1,5 +1,6 @@
 """A study as the rest of Atoll uses it, and how one is built from its settings."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from launch.jsonish import Json
 from launch.study.cases import build_cases, preset_of, study_limits
 from launch.study.catalogue.read import PriceList
 from launch.study.context import ReadContext
 from launch.study.decisions import monjus_pairs, optional_pipes, pipe_decisions
 from launch.study.emergencies import build_emergencies
 from launch.study.equipment.read import read_equipment
+from launch.study.extensions import Extension, read_extensions, terms_of
 from launch.study.inputs import Inputs, short_name
 from launch.study.mains import with_duplicates
 from launch.study.objectives import checked_objectives
@@ -30,6 +33,7 @@ from solver.decisions.monjus import trim_decisions
 from solver.decisions.tables import Surge
 from solver.errors import InputError
 from solver.hydraulics.headloss import Friction, HazenWilliams
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.model import Formula, Network
 from solver.network.read import read_network
@@ -37,17 +41,14 @@ from solver.network.tank_rows import falling_volumes
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
-from solver.terms import BUILT_IN
-
-# Besides the load cases. Each reads its own table of the study, and gives none without one.
-ANALYSES: list[Callable[[ReadContext, SteadyCases, Limits], Sequence[Analysis]]] = [
-    build_periods,
-    build_emergencies,
-]
 
 
 @dataclass(frozen=True)
 class StudyModel:
+    extensions: list[
+        Extension
+    ]  # first, so that another rank loads them before it meets their classes
+    stated: Json  # the settings as they were given
     spec: StudySpec
     text: SettingsText
     inputs: Inputs
@@ -156,15 +157,42 @@ def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def _analyses(
+    context: ReadContext, base: SteadyCases, limits: Limits, extensions: Sequence[Extension]
+) -> list[Analysis]:
+    """Besides the load cases."""
+    analyses: list[Analysis] = [
+        *build_periods(context, base, limits),
+        *build_emergencies(context, base, limits),
+    ]
+    for extension in extensions:
+        analyses += extension.offered("analyses", Analysis, context, base)
+    for analysis in (analysis for analysis in analyses if analysis.slopes is None):
+        note = message(
+            "There is no guide for {analysis}, so the search finds its limits by trial, and is "
+            "slower.",
+            analysis=analysis.name,
+        )
+        context.notes.append(note)
+    measured = {name for analysis in analyses for name in analysis.measures}
+    for term in base.choices.terms.added:
+        if term.is_measured and term.name not in measured:
+            cause = message('no analysis measures the term "{name}"', name=term.name)
+            raise context.error(("extension",), cause)
+    return analyses
+
+
 def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inputs) -> StudyModel:
     spec = text.validate(StudySpec, settings)
-    checked_objectives(BUILT_IN, spec.search.objectives, text.place("search", "objectives"))
+    extensions = read_extensions(spec.extension, inputs)
+    terms = terms_of(extensions)
+    checked_objectives(terms, spec.search.objectives, text.place("search", "objectives"))
     drawn = read_network(inputs.read(spec.network), spec.network)
     if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
         raise InputError(cause)
     context = ReadContext(spec, text, inputs, drawn, drawn, list(drawn.notes))
     context.drawn = context.network = with_duplicates(context)
-    read_equipment(context)
+    read_equipment(context, extensions)
     network = context.network
     context.period = read_period(context)
     preset, friction = preset_of(context), _friction(context)
@@ -186,6 +214,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         [*trim_decisions(network, decisions, pairs), *context.equipment],
         context.drawn,
         _surge(spec.limits.surge),
+        terms,
     )
     lifts = context.lifts if spec.simulation is None else ()
     steady = SteadyCases(
@@ -198,13 +227,11 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         spec.pipes.tapering,
         followed_draws=context.period.draws if context.period and spec.simulation else None,
     ).no_worse_than_today()
-    others = [
-        analysis.no_worse_than_today()
-        for read in ANALYSES
-        for analysis in read(context, steady, limits)
-    ]
+    others = [x.no_worse_than_today() for x in _analyses(context, steady, limits, extensions)]
     sizing = Sizing(steady, others, pairs, spec.pipes.max_sizes)
     return StudyModel(
+        extensions,
+        copy.deepcopy(dict(settings)),
         spec,
         text,
         inputs,

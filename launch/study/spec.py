@@ -241,6 +241,11 @@ class SearchSettings(SpecTable):
         return tuple(dict.fromkeys(str(word).strip().lower().replace("_", "-") for word in words))
 
 
+class ExtensionSpec(SpecTable):
+    file: str
+    settings: Json = {}
+
+
 class StudySpec(SpecTable):
     network: str
     catalogue: str
@@ -266,5 +271,6 @@ class StudySpec(SpecTable):
     source: Annotated[list[SourceSpec], BeforeValidator(as_list)] = []
     valve: Annotated[list[ValveSpec], BeforeValidator(as_list)] = []
     control: Annotated[list[ControlSpec], BeforeValidator(as_list)] = []
+    extension: Annotated[list[ExtensionSpec], BeforeValidator(as_list)] = []
     search: SearchSettings = SearchSettings()
     strategy: dict[str, Json] = {}

@@ -8,13 +8,13 @@ import numpy as np
 from solver.analyses.breaches import SHOWN, amount
 from solver.analyses.limits import limit_name
 from solver.analyses.margin import Hold, Margin
-from solver.arrays import Floats
+from solver.arrays import Floats, plain_numbers
 from solver.errors import listing
 from solver.finding import Finding
 from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.solution import Solution
 from solver.messages import message
-from solver.table import Table
+from solver.table import Cell, Table
 
 
 class Check(NamedTuple):
@@ -67,7 +67,9 @@ class Assessment:
         if not tables:
             return {}
         return {
-            "tables": [{"title": x.title, "columns": x.columns, "rows": x.rows} for x in tables]
+            "tables": [
+                {"title": x.title, "columns": x.columns, "rows": _plain(x.rows)} for x in tables
+            ]
         }
 
     def for_page(self) -> dict[str, Any]:
@@ -123,6 +125,13 @@ class Assessment:
     def duty_points(self, pump: int) -> Floats:
         """(point, 3) the flow, lift and speed of a link in normal operation."""
         return np.empty((0, 3))
+
+
+def _plain(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """As JSON can hold them."""
+    return [
+        [x if x is None or isinstance(x, str) else plain_numbers(x) for x in row] for row in rows
+    ]
 
 
 def _miss(margin: Margin) -> str:

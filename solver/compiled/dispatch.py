@@ -12,6 +12,7 @@ from numba.core.typing.templates import AbstractTemplate, Signature, infer_globa
 from numba.extending import lower_builtin
 
 from solver.compiled.kernel import Function
+from solver.compiled.outside import type_name
 from solver.compiled.packed import PackedType
 
 _KERNELS: dict[object, dict[str, types.Dispatcher]] = {}
@@ -40,7 +41,7 @@ def declared(declaration: Function) -> Function:
 
 def implements(declaration: object, kind: type) -> Callable[[Function], Function]:
     def register(kernel: Function) -> Function:
-        _KERNELS[declaration][kind.__name__] = types.Dispatcher(kernel)
+        _KERNELS[declaration][type_name(kind)] = types.Dispatcher(kernel)
         return kernel
 
     return register

@@ -8,6 +8,7 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import TypeVar
 
 import numba
@@ -17,6 +18,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler import CompileResult
 from numba.core.typing import Signature
 
+from solver.compiled import outside
 from solver.compiled.cache import cache_folder, compiling
 from solver.compiled.link_only import LinkOnly
 
@@ -32,11 +34,13 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
+    outside.note(function)
     return numba.njit(function, no_cpython_wrapper=True, pipeline_class=LinkOnly, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into the loops that call it."""
+    outside.note(function)
     return numba.njit(
         function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=True, **_OPTIONS
     )
@@ -86,13 +90,26 @@ def _announce() -> None:
     logging.getLogger("atoll").info("Compiling the solver for this machine, once: up to a minute.")
 
 
+def _folder_for(function: Callable[..., object], signature: Signature) -> Path | None:
+    """None if its machine code cannot be kept."""
+    if (folder := cache_folder()) is None or not Path(function.__code__.co_filename).exists():
+        return None
+    has_outside_part = any(getattr(kind, "has_outside_part", False) for kind in signature)
+    return (
+        folder / outside.fingerprint()
+        if has_outside_part or outside.is_outside(function)
+        else folder
+    )
+
+
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
+    outside.note(function)
     dispatcher = numba.njit(function, nogil=True, **_OPTIONS)  # so that a thread can cancel it
     compile_signature = dispatcher.compile
 
     def compile_in_turn(signature: Signature) -> object:
-        if (folder := cache_folder()) is None:
+        if (folder := _folder_for(function, signature)) is None:
             return compile_signature(signature)
         # The setting is global, and other libraries' kernels must keep their own.
         theirs = numba.config.CACHE_DIR

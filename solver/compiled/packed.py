@@ -24,6 +24,8 @@ from numba.extending import (
     unbox,
 )
 
+from solver.compiled.outside import MARK, type_name
+
 Fields = TypeVar("Fields", bound=tuple[object, ...])
 Layout: TypeAlias = tuple[Any, Any]  # a tuple's class and fields, or an array's type and axes
 
@@ -51,6 +53,11 @@ class PackedType(types.Type):
         ]
         return f"{self.name}_{sha256(repr(parts).encode()).hexdigest()[:16]}", ()
 
+    @property
+    def has_outside_part(self) -> bool:
+        inner = (kind for _, kind, _ in self.fields if isinstance(kind, PackedType))
+        return MARK in self.name or any(kind.has_outside_part for kind in inner)
+
     def field(self, name: str) -> tuple[types.Type | None, int]:
         return next(((kind, word) for field, kind, word in self.fields if field == name), (None, 0))
 
@@ -76,7 +83,7 @@ def _numba_type(kind: Any, parts: Any) -> types.Type:
         return types.Array(numba.from_dtype(kind), parts, "C")
     fields = zip(kind._fields, parts, strict=True)
     return PackedType(
-        kind.__name__, tuple((name, _numba_type(*own), word) for name, (word, own) in fields)
+        type_name(kind), tuple((name, _numba_type(*part), word) for name, (word, part) in fields)
     )
 
 

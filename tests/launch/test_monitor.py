@@ -122,8 +122,8 @@ def test_steps_that_epanet_cannot_balance_are_left_out_with_a_note():
 
 
 def test_a_network_that_never_balances_exits_2(command, write, monkeypatch):
-    monkeypatch.setattr("solver.monitoring.flows.Project.converged", False, raising=False)
-    monkeypatch.setattr("solver.monitoring.flows.simulate", lambda *_: iter([0, 86400]))
+    monkeypatch.setattr("solver.hydraulics.replay.Project.converged", False, raising=False)
+    monkeypatch.setattr("solver.hydraulics.replay.follow", lambda *_: iter([0, 86400]))
     result = command("monitor", write("n.inp", LOOP), "--stations", 1, "--day")
     assert result.status == 2
     assert "cannot balance the network at any time" in result.err

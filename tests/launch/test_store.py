@@ -75,8 +75,8 @@ def test_a_store_says_what_each_gene_and_option_is():
 def test_a_run_opens_and_resumes_when_genes_are_built_in_another_order(command, monkeypatch):
     unpack("format-2-mains")
     before = atoll.open_run("run")
-    build = decisions.build_decisions
-    monkeypatch.setattr("launch.study.model.build_decisions", lambda *given: build(*given)[::-1])
+    build = decisions.pipe_decisions
+    monkeypatch.setattr("launch.study.model.pipe_decisions", lambda *given: build(*given)[::-1])
     assert_exports_as_stored(command, "run")
     assert command("run", "study.toml", "--out", "run", "--resume", "--generations", 3).status == 0
     np.testing.assert_array_equal(atoll.open_run("run").diameter_mm, before.diameter_mm)

@@ -53,7 +53,7 @@ def test_a_real_file_is_solved_sized_and_exported(command, write, path):
     assert command("export", "run", "--design", design, "--to", "design.inp").status == 0
     chosen = atoll.open_run("run")._result.design(design)
     exported = truth_of("design.inp", write, fine)
-    limited = np.isfinite(chosen.margins["min_pressure"][0])
+    limited = np.isfinite(chosen.base.spares["min_pressure"][0])
     limited &= fine | (chosen.study.base.demand[0] > 0)
     reported = chosen.solution.pressure(chosen.study.network)[0]
     np.testing.assert_allclose(

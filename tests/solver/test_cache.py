@@ -1,6 +1,7 @@
 """Machine code that is kept between runs."""
 
 import importlib.util
+import sys
 from typing import NamedTuple
 
 import numba
@@ -23,6 +24,7 @@ def new_run(tmp_path, monkeypatch):
     source.write_text("def twice(values):\n    return 2 * values[0]\n")
     spec = importlib.util.spec_from_file_location("doubling", source)
     module = importlib.util.module_from_spec(spec)
+    monkeypatch.setitem(sys.modules, "doubling", module)
     spec.loader.exec_module(module)
     return lambda: kernel.entry(module.twice)
 
@@ -32,6 +34,24 @@ def test_a_later_run_does_not_compile(new_run):
     twice = new_run()
     assert twice(REAL) == 3.0
     assert not twice.stats.cache_misses
+
+
+def test_code_from_outside_is_compiled_again_when_a_constant_of_it_changes(new_run, tmp_path):
+    source = tmp_path / "scaling.py"
+    source.write_text("def scaled(values):\n    return FACTOR * values[0]\n")
+    module = sys.modules["doubling"]
+    exec(compile(source.read_text(), source, "exec"), vars(module))
+    for module.FACTOR in (2.0, 4.0):
+        assert kernel.entry(module.scaled)(REAL) == 1.5 * module.FACTOR
+
+
+def test_tuples_of_one_name_from_different_modules_are_told_apart():
+    def defined_in(module):
+        kind = NamedTuple("Inner", [("values", object)])  # noqa: UP014
+        kind.__module__ = module
+        return numba.typeof(packed(kind(REAL)))
+
+    assert defined_in("json") != defined_in("csv")
 
 
 def test_a_damaged_file_is_compiled_again(new_run, tmp_path):

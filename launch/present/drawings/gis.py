@@ -47,11 +47,14 @@ def _features(
 
 def _add_equipment(features: list[Json], changes: dict[int, Work]) -> None:
     for number, feature in enumerate(features):
-        own = feature["properties"]
-        own.setdefault("change", "existing")
+        properties = feature["properties"]
+        properties.setdefault("change", "existing")
         if change := changes.get(number):
-            stated = change._asdict().items()
-            own |= {k: x for k, x in stated if k not in ("kind", "element") and x not in ("", None)}
+            cost = change.installation_cost + (properties.get("installation_cost") or 0.0)
+            stated = change._replace(installation_cost=cost)._asdict().items()
+            properties |= {
+                k: x for k, x in stated if k not in ("kind", "element") and x not in ("", None)
+            }
 
 
 def _links_and_nodes(design: Design) -> list[list[Json]]:
@@ -67,11 +70,13 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
         for features, changes in zip((lines, dots), PlacedWorks.of(design), strict=True):
             _add_equipment(features, changes)
     if notice := Notice.of_study(design.study, "en"):
-        for own in (feature["properties"] for feature in lines + dots):
-            if any(map(is_money, own)):
-                own[COLUMN] = notice.label
+        for properties in (feature["properties"] for feature in lines + dots):
+            if any(map(is_money, properties)):
+                properties[COLUMN] = notice.label
     pairs = zip((lines, dots), design.absent[::-1], strict=True)
-    return [[x for x, gone in zip(own, absent, strict=True) if not gone] for own, absent in pairs]
+    return [
+        [x for x, gone in zip(layer, absent, strict=True) if not gone] for layer, absent in pairs
+    ]
 
 
 def geojson(design: Design) -> bytes:

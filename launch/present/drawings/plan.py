@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.present.drawings.labels import Label, Labeller
-from launch.present.language import translated_label
+from launch.present.language import translated, translated_label
 from launch.present.layout import layout
-from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.works import PlacedWorks
-from solver.decisions.decision import Work
+from solver.decisions.decision import CHANGED, NEW, NOT_BUILT, Work
+from solver.messages import message
+from solver.network.elements import ELEMENT_NAMES
 from solver.network.model import LinkKind
 from solver.network.units import FOOT
 
@@ -32,7 +33,23 @@ COLOURS = (
     "#999933",
     "#AA4499",
 )
-EQUIPMENT_COLOURS = {"pump": "#CC3311", "valve": "#EE3377", "tank": "#009988", "source": "#009988"}
+EQUIPMENT_COLOURS = {
+    "pump": "#CC3311",
+    "valve": "#EE3377",
+    "tank": "#009988",
+    "source": "#009988",
+    "pipe": "#000000",
+    "junction": "#000000",
+}
+
+_LAYERS = {
+    (NEW, "pump"): message("new pump"),
+    (NEW, "valve"): message("new valve"),
+    (NEW, "tank"): message("new tank"),
+    (CHANGED, "valve"): message("valve with a new setting"),
+    (CHANGED, "source"): message("source with a new head"),
+    (NOT_BUILT, "tank"): message("tank not built"),
+}
 
 
 class Labels(NamedTuple):
@@ -49,7 +66,8 @@ def usual_scale(least: float) -> float:
 
 def equipment_layer(change: Work) -> str:
     """Such as "new pump"."""
-    return Wording().say(f"{change.change.replace(' ', '_')}_{change.kind}")
+    other = message("{element} with new works", element=ELEMENT_NAMES[change.kind])
+    return translated(_LAYERS.get((change.change, change.kind), other))
 
 
 def equipment_label(change: Work) -> str:

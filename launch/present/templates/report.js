@@ -142,6 +142,7 @@ function choose(design) {
   showPeriod(design, frame === null ? null : design.frames.hours[frame]);
   showEmergencies(design, figures.diameter);
   showEquipment(design);
+  showFurtherTables(design);
   showBill(design);
   showElements(figures, figuresOf(data.original, loadCase, frame === null ? null : Math.min(frame, data.original.frames.hours.length - 1)));
 }

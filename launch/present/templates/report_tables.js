@@ -1,4 +1,4 @@
-// The report's three tables.
+// The report's tables.
 const [drawBill, drawPipes, drawJunctions] = [makeTable(byId("bill")), makeTable(byId("pipes")), makeTable(byId("junctions"), "low_margin")];
 
 function showBill(design) {
@@ -18,6 +18,19 @@ function showBill(design) {
     ...data.priced.map((term) => summed(termTitle(term), term.column, 2)),
   ].filter(Boolean);
   drawBill(columns, rows, columns.map((column, k) => (k ? (column.total ?? "") : say("total"))));
+}
+
+// Those of the analyses that have no section of their own.
+function showFurtherTables({ tables = [] }) {
+  byId("further").replaceChildren(...tables.map(({ title, columns, rows }) => {
+    const host = html("div");
+    const column = (name, k) => {
+      const isText = rows.some((row) => typeof row[k] === "string");
+      return isText ? { title: name, value: (row) => row[k] ?? "" } : { title: name, digits: 2, value: (row) => row[k] };
+    };
+    makeTable(host)(columns.map(column), rows);
+    return html("section", { class: "wide long" }, html("h2", {}, told(title)), host);
+  }));
 }
 
 function showElements(figures, original) {

@@ -7,6 +7,7 @@ from launch.study.equipment.controls import controls
 from launch.study.equipment.pumps import stations
 from launch.study.equipment.storage import lifts, sources, tanks
 from launch.study.equipment.valves import valves
+from launch.study.extensions import Extension
 from solver.decisions.decision import Decision
 from solver.decisions.writing import with_candidates
 from solver.hydraulics.settings import Attribute
@@ -70,9 +71,14 @@ def _of_tables(context: ReadContext) -> list[Stated]:
     return [*pumps, *others, *controls(context, period, [station for _, station in pumps])]
 
 
-def read_equipment(context: ReadContext) -> None:
+def read_equipment(context: ReadContext, extensions: Sequence[Extension]) -> None:
     """The context gains the decisions, and its network every link and node that they may need."""
-    if not (found := _of_tables(context)):
+    found = _of_tables(context)
+    for number, extension in enumerate(extensions):
+        found += [
+            (("extension", number), x) for x in extension.offered("decisions", Decision, context)
+        ]
+    if not found:
         return
     _check_names(context, found)
     context.equipment = [decision for _, decision in found]
