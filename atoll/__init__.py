@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from launch.api.study import Evaluation, Study, load_study
     from launch.monitor.place import place_stations
     from launch.run.optimize import optimize
+    from launch.run.progress import Progress
     from launch.run.reopen import open_run
     from solver.errors import DesignWarning, InfeasibleError, InputError
 
@@ -32,6 +33,7 @@ __all__ = [
     "Island",
     "Placement",
     "Population",
+    "Progress",
     "Strategy",
     "Study",
     "load_study",
@@ -49,6 +51,7 @@ _HOMES = {
     "launch.monitor.place": ("place_stations",),
     "launch.api.placement": ("Placement",),
     "launch.run.optimize": ("optimize",),
+    "launch.run.progress": ("Progress",),
     "launch.run.reopen": ("open_run",),
     "launch.api.study": ("Evaluation", "Study", "load_study"),
     "solver.errors": ("DesignWarning", "InfeasibleError", "InputError"),

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from launch.api.equipment_options import set_equipment
 from launch.api.size_indices import SizeIndices
 from launch.present.made_up import Notice
+from launch.study.editing import changed_study, plain, save_study
 from launch.study.in_memory import CatalogueLike, NetworkLike, catalogue_file, network_file
 from launch.study.inputs import Inputs
 from launch.study.model import StudyModel, build_study, read_study
@@ -140,6 +141,43 @@ class Study:
         return (
             f"<Study {self.title!r}: {len(self.pipes)} pipes to size, {len(self.sizes_mm)} sizes>"
         )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """A copy of its keys and tables, as a study file has them."""
+        return dict(plain(self._model.stated))
+
+    def replace(self, **tables: object) -> "Study":
+        """A new study with some settings changed. This one stays as it is.
+
+            stricter = study.replace(limits={"min_pressure": 20}, fire=None)
+
+        Files that both studies name are not read again, so the two differ only as is said here.
+
+        Args:
+            **tables: Keys and tables of a study file, with `network` and `catalogue` as `Study`
+                takes them. A dict changes those keys of its table. A list replaces all the tables
+                of its name. None removes a key or a table. Paths are relative to the study file.
+
+        Raises:
+            InputError: If the new study is at fault.
+        """
+        return study_from(changed_study(self._model, tables))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a study file, which `load_study` and every command can read.
+
+        Its comments are kept. The network and the other inputs are copied beside it, unless their
+        paths already lead to them from there. A different file of the same name is left alone,
+        and the copy gets a number.
+
+        Args:
+            path: The TOML file. An earlier one is replaced.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
+        save_study(self._model, Path(path))
 
     def evaluate(
         self, designs: ArrayLike, equipment: Mapping[str, ArrayLike] | None = None

@@ -1,6 +1,7 @@
 """What `atoll run` and `atoll resize` share: one search, and its summary."""
 
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,7 @@ def search_and_report(
 
     with Signals() as signals:  # from the start: a signal may come while the libraries load
         from islands.stopping import INTERRUPTED
+        from launch.commands.terminal import Terminal
         from launch.present.summary import closing_summary
         from launch.run.job import Job
         from launch.run.ranks import join_ranks
@@ -38,10 +40,11 @@ def search_and_report(
         from solver.errors import InfeasibleError
 
         ranks = join_ranks()
-        job = Job(ranks, signals, shown=True)
-        ending, diagnosis = job.run(
-            read_aloud, lambda: out or default_folder(study, resume), resume, search
-        )
+        with closing(Terminal(signals)) as terminal:
+            job = Job(ranks, signals, terminal)
+            ending, diagnosis = job.run(
+                read_aloud, lambda: out or default_folder(study, resume), resume, search
+            )
         if ranks.is_root:
             say(
                 f"{closing_summary(job.result)}\n\nResults are in {job.folder}. Open "

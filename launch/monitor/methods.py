@@ -12,7 +12,6 @@ from launch.monitor.request import Request
 from launch.results.outcome import Outcome
 from launch.run.checkpointer import Checkpointer
 from launch.run.interruption import Signals
-from launch.run.progress import Progress
 from launch.run.ranks import Ranks
 from launch.run.timekeeper import Timekeeper
 from solver.monitoring.optimum import curve, exact, fewest, optimum, ties
@@ -73,8 +72,7 @@ def evolved(ranks: Ranks, siting: Siting, count: int, request: Request) -> list[
         return [frozenset()]
     problem, strategy = SitingProblem(siting, count), Suse()
     budget = Budget(request.generations or strategy.generations())
-    unwatched = Timekeeper(Signals(), budget), Progress(budget, shown=False)
-    checkpointer = Checkpointer(*unwatched, Outcome(request.ties))
+    checkpointer = Checkpointer(Timekeeper(Signals(), budget), Outcome(request.ties))
     with ranks.failing_together():
         if (ring := ranks.ring(request.islands or ranks.default_islands)) is not None:
             setup = SearchSetup(problem, strategy, ring.size, request.seed, request.ties)

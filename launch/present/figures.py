@@ -23,6 +23,7 @@ from launch.results.record import Columns
 from launch.results.result import Result
 from solver.arrays import Floats
 from solver.errors import InputError
+from solver.messages import formatted
 from solver.terms import INSTALLATION, Objective, Term
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -44,11 +45,10 @@ def new_axes(title: str, size: tuple[float, float] = (8, 5)) -> Axes:
 
 
 def label_costs(axes: Axes, second: Term, currency: str) -> None:
-    words = Wording()
     axes.set_xlabel(title_of(INSTALLATION, currency), parse_math=False)
     axes.set_ylabel(title_of(second, currency), parse_math=False)
-    for axis in (axes.xaxis, axes.yaxis) if second.is_cost else (axes.xaxis,):
-        axis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda x, _: translated(formatted("{x}", x=x))))
     axes.locator_params(nbins=6)
     axes.grid(alpha=0.25)
 

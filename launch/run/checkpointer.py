@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
@@ -11,7 +12,6 @@ from launch.jsonish import Json
 from launch.results.decision_table import DecisionTable
 from launch.results.outcome import Outcome
 from launch.results.record import Origin
-from launch.run.progress import Progress
 from launch.run.timekeeper import Timekeeper
 from launch.store.checkpoint import Contents, new_parts, remove_parts, write_checkpoint, write_part
 from solver.errors import InputError
@@ -25,14 +25,14 @@ class Checkpointer:
     def __init__(
         self,
         timekeeper: Timekeeper,
-        progress: Progress,
         outcome: Outcome,
         path: Path | None = None,
         about: tuple[Origin, DecisionTable] | None = None,
         checkpoint_every: float = 0.0,
+        observe: Callable[[Island, float], None] = lambda island, seconds: None,
     ) -> None:
         self._timekeeper = timekeeper
-        self._progress = progress
+        self._observe = observe
         self._path, self._about = path, about
         self._every = checkpoint_every
         self._interval = min(_FIRST_CHECKPOINT, checkpoint_every)
@@ -42,7 +42,7 @@ class Checkpointer:
         self.failure: InputError | None = None
 
     def observe(self, island: Island, seconds: float) -> None:
-        self._progress.show(island, seconds)
+        self._observe(island, seconds)
 
     def interrupted(self) -> bool:
         return self._timekeeper.signals.caught
@@ -58,17 +58,17 @@ class Checkpointer:
 
     def _contents(self, ring: Ring, folder: str, snapshots: list[Snapshot]) -> Contents | None:
         """On the root. A rank that cannot write its own part sends its islands there."""
-        own, part = dict(zip(ring.local_islands, snapshots, strict=True)), None
-        if self._path and 0 not in own:
+        local, part = dict(zip(ring.local_islands, snapshots, strict=True)), None
+        if self._path and 0 not in local:
             with suppress(InputError):
-                part = write_part(self._path, folder, own)
+                part = write_part(self._path, folder, local)
         each = (
             Contents(
                 self.outcome.of(snapshot),
                 {number: snapshot} if self._path and not part else {},
                 {number: part} if part else {},
             )
-            for number, snapshot in own.items()
+            for number, snapshot in local.items()
         )
         return ring.reduce(each, Contents.joined)
 

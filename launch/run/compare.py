@@ -40,7 +40,7 @@ def compare_strategies(
         for seed in range(1, seeds + 1):
             for name in names:
                 logging.getLogger("atoll").info(f"Seed {seed} of {seeds}: {name}")
-                job = Job(ranks, signals, shown=False)
+                job = Job(ranks, signals)
                 ending, _ = job.run(
                     lambda: studies[0],
                     lambda: None,

@@ -31,7 +31,9 @@ class Signals:
     minutes. So the signal's number is also written to a socket, which any thread can read.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, cancel: threading.Event | None = None) -> None:
+        """A program sets `cancel` in place of sending a signal."""
+        self._cancel = cancel or threading.Event()
         self._caught, self._interrupts = False, 0
         self._before: dict[int, Callable[[int, FrameType | None], object] | int | None] = {}
         self._sockets: tuple[socket.socket, ...] = ()
@@ -43,7 +45,7 @@ class Signals:
             with suppress(OSError):  # there is nothing to read
                 if set(reader.recv(64)).intersection(_SIGNALS):
                     self._caught = True
-        return self._caught
+        return self._caught or self._cancel.is_set()
 
     def pretend(self) -> None:
         """Act as if a signal had come."""

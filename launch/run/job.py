@@ -1,17 +1,17 @@
 """One search, from a study to a checked front."""
 
-import logging
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from operator import and_
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from islands.island import SearchSetup, Snapshot
+from islands.island import Island, SearchSetup, Snapshot
 from islands.population import Population
 from islands.ring import Ring
 from islands.search import Search
@@ -26,9 +26,9 @@ from launch.results.outcome import Outcome
 from launch.results.result import Result
 from launch.run.checking import Allowance, check_designs
 from launch.run.checkpointer import Checkpointer
-from launch.run.interruption import Signals, allocation_end, leaving_on_signal
+from launch.run.interruption import Signals, allocation_end
 from launch.run.plan import Plan, make_plan
-from launch.run.progress import Progress
+from launch.run.progress import Listener, Progress, Teller, search_progress
 from launch.run.ranks import Ranks
 from launch.run.recording import make_result
 from launch.run.timekeeper import Timekeeper
@@ -36,12 +36,11 @@ from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
 from solver.errors import InputError
-from solver.sizing.diagnosis import beyond_largest, lost_limits
+from solver.messages import message
 from solver.sizing.problem import SizingProblem
 
-log = logging.getLogger("atoll")
-
 _FIRST_TICK = 2.0  # s that the first generation may take in silence
+_TICK = 0.25  # s between reports during a long generation
 
 
 def _deadline(plan: Plan) -> float:
@@ -63,23 +62,12 @@ def _rescue(result: Result) -> str:
 class Job:
     """Every process runs the job. Only the root has `study` and `result`, and writes the front."""
 
-    def __init__(self, ranks: Ranks, signals: Signals, shown: bool) -> None:
-        self._ranks, self._signals, self._shown = ranks, signals, shown
+    def __init__(self, ranks: Ranks, signals: Signals, listener: Listener | None = None) -> None:
+        self._ranks, self._signals, self._listener = ranks, signals, listener or Listener()
+        self._teller = Teller(self._listener if ranks.is_root else Listener())
         self._resources = ExitStack()
         self._checkpoint: Checkpoint | None = None
         self.folder: Path | None = None
-
-    @contextmanager
-    def _preparing(self, activity: str) -> Iterator[None]:
-        """A command, but not a program's call, may end the process while it has nothing to save."""
-
-        def last_words() -> None:
-            log.info("Stopped before the search began. Nothing is lost.")
-
-        with doing(activity), ExitStack() as watching:
-            if self._shown:
-                watching.enter_context(leaving_on_signal(self._signals, last_words))
-            yield
 
     def _prepare(
         self,
@@ -87,7 +75,7 @@ class Job:
         folder: Callable[[], Path | None],
         resume: bool,
         options: Json,
-        own: Strategy | None,
+        custom: Strategy | None,
     ) -> Plan:
         self.study, self.folder = study(), folder()
         # Such a search has time for few generations, which one process should not share out.
@@ -97,68 +85,54 @@ class Job:
             self._resources.enter_context(locked(self.folder, resume))
             if (path := self.folder / CHECKPOINT).exists():
                 self._checkpoint = self._resources.enter_context(open_checkpoint(path))
-            plan = make_plan(self.study, options, islands, self._checkpoint, own)
+            plan = make_plan(self.study, options, islands, self._checkpoint, custom)
         else:  # a folder is made only for a run that can start
-            plan = make_plan(self.study, options, islands, None, own)
+            plan = make_plan(self.study, options, islands, None, custom)
             if self.folder:
                 self._resources.enter_context(locked(self.folder))
-        if self._shown:
-            self._announce(plan)
+        reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
+        self._listener.planned(self.study, plan, reached)
         return plan
 
-    def _announce(self, plan: Plan) -> None:
-        for note in self.study.notes:
-            log.info(f"Note: {note}")
-        for line in lost_limits(plan.sizing) + beyond_largest(plan.sizing):
-            log.info(f"WARNING: {line}")
-        islands = plan.search.islands or 1
-        reached = self._checkpoint.progress["generations"] if self._checkpoint else 0
-        again = f", from generation {reached:,}" if reached else ""
-        equipment = (
-            f" and {len(x):,} choices of equipment" if (x := plan.sizing.choices.equipment) else ""
-        )
-        log.info(
-            f"Sizing {len(self.study.pipes):,} pipes{equipment} by {plan.search.strategy} search "
-            f"on {islands} island{'s' * (islands > 1)}{again}."
-        )
-
-    def _search(self, plan: Plan, own: Strategy | None) -> None:
+    def _search(self, plan: Plan, custom: Strategy | None) -> None:
         search = plan.search
         is_root = self._ranks.is_root
         if (ring := self._ranks.ring(search.islands or 1)) is None:
             return
         problem = SizingProblem(plan.sizing, search.objectives, plan.starts)
-        strategy = own or plan.strategy.build()
+        strategy = custom or plan.strategy.build()
         front_size = search.front_size or SearchSetup.archive_size
-        with self._preparing("Preparing the solver"):
+        with doing(message("Preparing the solver")), self._listener.preparing():
             problem.compile(walking=isinstance(strategy, Guided))
         setup = SearchSetup(problem, strategy, ring.size, search.seed, front_size, search.migrate)
         budget = Budget(search.generations, search.time_limit)
-        progress = Progress(budget, self._shown and is_root)
+        objectives = [plan.sizing.terms.objectives[name] for name in search.objectives]
+
+        def observe(island: Island, seconds: float) -> None:
+            self._teller.tell(partial(search_progress, island, seconds, budget, objectives))
+
         path = self.folder / CHECKPOINT if self.folder else None
         shared = ring.share(path and path.absolute())
         path = path if is_root else shared
         timekeeper = Timekeeper(self._signals, budget, ring.share(is_root and _deadline(plan)))
         self._checkpointer = Checkpointer(
             timekeeper,
-            progress,
             Outcome(front_size, problem.like_costs),
             path,
             (plan.origin, DecisionTable.of(plan.sizing.choices)) if is_root and path else None,
             search.checkpoint_every,
+            observe,
         )
-        try:
-            saved = self._snapshots(plan, ring, path)
-            running = Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before)
+        saved = self._snapshots(plan, ring, path)
+        running = Search(setup, ring, budget, self._checkpointer, saved, plan.seconds_before)
 
-            def tick() -> None:
-                if (seconds := running.seconds()) > plan.seconds_before + _FIRST_TICK:
-                    progress.show(running.islands[0], seconds)
+        def tick() -> None:
+            told = max(self._teller.latest.seconds + _TICK, plan.seconds_before + _FIRST_TICK)
+            if (seconds := running.seconds()) > told:
+                observe(running.islands[0], seconds)
 
-            with doing(""), timekeeper.watching(running.seconds, len(ring.local_islands), tick):
-                running.run()
-        finally:
-            progress.close()
+        with doing(""), timekeeper.watching(running.seconds, len(ring.local_islands), tick):
+            running.run()
 
     def _snapshots(self, plan: Plan, ring: Ring, path: Path | None) -> list[Snapshot]:
         """Each rank reads its own, unless some cannot see the root's checkpoint."""
@@ -212,17 +186,20 @@ class Job:
         folder: Callable[[], Path | None],
         resume: bool,
         options: Json,
-        own: Strategy | None = None,
+        custom: Strategy | None = None,
     ) -> tuple[str, str]:
         """On every process: why the search ended, and the diagnosis if nothing is feasible."""
         self._signals.listen()
         with self._resources, threadpool_limits(1):
-            with self._preparing("Reading the study"):
-                prepare = partial(self._prepare, study, folder, resume, options, own)
+            self._teller.tell(lambda: Progress("preparing"))
+            with doing(message("Reading the study")), self._listener.preparing():
+                prepare = partial(self._prepare, study, folder, resume, options, custom)
                 plan = self._ranks.from_root(prepare)
             with self._ranks.failing_together():
-                self._search(plan, own)
-            with doing("Checking the designs in EPANET"):
+                self._search(plan, custom)
+            self._teller.tell(lambda: replace(self._teller.latest, stage="checking"))
+            with doing(message("Checking the designs in EPANET")):
                 self._check(plan)
-            with doing("Writing the results"):
+            self._teller.tell(lambda: replace(self._teller.latest, stage="writing"))
+            with doing(message("Writing the results")):
                 return self._ranks.from_root(lambda: self._finish(plan))

@@ -1,8 +1,9 @@
 """`atoll.optimize`: a search, as a program asks for one."""
 
 import os
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from islands.strategy import Strategy
@@ -11,6 +12,7 @@ from launch.api.study import Study, model_of
 from launch.results.result import Result
 from launch.run.interruption import Signals
 from launch.run.job import Job
+from launch.run.progress import Callback, Progress
 from launch.run.ranks import join_ranks
 from solver.errors import DesignWarning, InfeasibleError, InputError
 
@@ -27,6 +29,8 @@ def optimize(
     start: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Front:
     """Search for the best designs, and check them in EPANET.
 
@@ -37,8 +41,8 @@ def optimize(
 
     Args:
         study: What to design.
-        objectives: "installation", alone or with "maintenance", "operation" or "resilience"; or
-            "life-cycle", the sum of all costs.
+        objectives: One or more of "installation", "maintenance", "operation", "resilience" and
+            the terms of extensions; or "life-cycle", the sum of all costs.
         strategy: The name of a method, "FILE.py:CLASS", or a `Strategy` of your own.
         islands: Default: one for each MPI rank, or three in one process.
         generations: Stop after so many. Such a run repeats exactly.
@@ -47,6 +51,10 @@ def optimize(
         start: The folder of an earlier run, whose designs are tried first.
         out: A new run folder. Without it, no file is written.
         resume: Continue or extend the run in `out`, or begin it if there is none.
+        progress: Called with a `Progress` at each stage, after each generation, and from another
+            thread during a long one. Under `mpirun`, only the first rank calls it. If it raises
+            an error, the run stops and is saved, and then the error is raised here.
+        cancel: Set it, from any thread, to stop as Ctrl-C does. The run can then be resumed.
 
     Raises:
         InputError: If an argument is at fault, or `out` cannot be used.
@@ -56,22 +64,31 @@ def optimize(
         raise InputError("study: give a Study, such as atoll.load_study returns")
     if resume and out is None:
         raise InputError("resume: say which run, with `out`")
+    if not (progress is None or callable(progress)):
+        raise InputError("progress: give a function that takes a Progress")
+    if not (cancel is None or hasattr(cancel, "is_set")):
+        raise InputError("cancel: give a threading.Event")
     model = model_of(study)
-    own = strategy if isinstance(strategy, Strategy) else None
+    custom = strategy if isinstance(strategy, Strategy) else None
     options = {
         "objectives": objectives,
-        "strategy": None if own else strategy,
+        "strategy": None if custom else strategy,
         "islands": islands,
         "generations": generations,
         "time_limit": time_limit,
         "seed": seed,
         "start": start and os.fspath(start),
     }
-    with Signals() as signals:
-        ranks = join_ranks()
-        job = Job(ranks, signals, shown=False)
-        job.run(lambda: model, lambda: None if out is None else Path(out), resume, options, own)
+    with Signals(cancel) as signals:
+        ranks, callback = (
+            join_ranks(),
+            None if progress is None else Callback(progress, signals.pretend),
+        )
+        job = Job(ranks, signals, callback)
+        job.run(lambda: model, lambda: None if out is None else Path(out), resume, options, custom)
     record = ranks.from_root(lambda: job.result.upgraded())
+    if callback and callback.error:
+        raise callback.error
     front = Front(job.result if ranks.is_root else Result(record, model), study)
     if not len(front):
         raise InfeasibleError(front.diagnosis, front=front)

@@ -90,7 +90,7 @@ def price_rules(
         folder, possible = ranks.from_root(prepare)
         for seed, label in ((seed, label) for seed in range(1, seeds + 1) for label in possible):
             logging.getLogger("atoll").info(f"Seed {seed} of {seeds}: {label}")
-            job, study = Job(ranks, signals, shown=False), partial(studies.get, label)
+            job, study = Job(ranks, signals), partial(studies.get, label)
             ending, _ = job.run(
                 cast(Callable[[], StudyModel], study), lambda: None, False, options | {"seed": seed}
             )

@@ -1,78 +1,97 @@
-"""Progress on stderr: a bar on a terminal, and plain lines in a log."""
+"""How a job tells its client what it is doing. The command line and `optimize` each listen."""
 
-import logging
-import sys
+import math
 import threading
-import time
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
 
 from islands.island import Island
 from islands.stopping import Budget
-from launch.present.language import translated
-
-if TYPE_CHECKING:
-    from rich import progress
-
-_LONGEST_SILENCE = 60.0  # s
-_SHORT_SILENCE = 4.0  # s, which only a long search exceeds
+from launch.run.plan import Plan
+from launch.study.model import StudyModel
+from solver.arrays import Floats
+from solver.terms import Objective
 
 
-def _standing(island: Island) -> str:
-    best = island.archive
-    if not best.feasible.any():
-        return "no feasible design yet" if len(best) else "judging the first designs"
-    front = f", {len(best)} on the front" if best.objectives.shape[1] > 1 else ""
-    return f"cheapest {best.objectives[0, 0]:,.0f}{front}"
-
-
+@dataclass(frozen=True)
 class Progress:
-    def __init__(self, budget: Budget, shown: bool) -> None:
-        self._budget, self._shown, self._due, self._pause = budget, shown, 0.0, 2.0
-        self._bar: progress.Progress | None = None
-        self._lock = threading.Lock()
+    """How far a run has come. `optimize` gives these to its `progress` function.
 
-    def _open_bar(self) -> "progress.Progress":
-        from rich import progress
-        from rich.console import Console
+    Attributes:
+        stage: "preparing", "searching", "checking" or "writing", in that order.
+        generation: Those completed, with any before the run was resumed.
+        seconds: Of searching, likewise.
+        share: How much of its time or generations the search has used, from 0 to 1. None if it
+            has no limit on either.
+        front: For each objective, its value in each feasible design of the first island's front.
+            EPANET has not checked these designs yet. It is empty until some design is judged.
+    """
 
-        columns = (
-            progress.SpinnerColumn(),
-            progress.BarColumn(20),
-            progress.TextColumn("{task.description}"),
-        )
-        bar = progress.Progress(
-            *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-        )
-        self._task = bar.add_task("", total=None if self._budget == Budget() else 1.0)
-        bar.start()
-        return bar
+    stage: Literal["preparing", "searching", "checking", "writing"]
+    generation: int = 0
+    seconds: float = 0.0
+    share: float | None = None
+    front: dict[str, Floats] = field(default_factory=dict)
 
-    def show(self, island: Island, seconds: float) -> None:
-        """Between generations, and from another thread during a long one."""
+
+def search_progress(
+    island: Island, seconds: float, budget: Budget, objectives: Sequence[Objective]
+) -> Progress:
+    best = island.archive
+    front = {
+        objective.total.name: objective.total.sign * np.array(best.objectives[best.feasible, k])
+        for k, objective in enumerate(objectives if len(best) else ())
+    }
+    used = (
+        seconds / (budget.seconds or math.inf),
+        island.generation / (budget.generations or math.inf),
+    )
+    share = min(max(used), 1.0) if budget.seconds or budget.generations else None
+    return Progress("searching", island.generation, seconds, share, front)
+
+
+class Listener:
+    """A job's client. This one wants to know nothing."""
+
+    def preparing(self) -> AbstractContextManager[None]:
+        """On every process, round slow work that has nothing to save and cannot be cancelled."""
+        return nullcontext()
+
+    def planned(self, study: StudyModel, plan: Plan, generation: int) -> None:
+        """On the root, before the search sets out from that generation."""
+
+    def progressed(self, progress: Progress) -> None:
+        """On the root. During a long generation another thread calls it, but never two at once."""
+
+
+class Callback(Listener):
+    """Tells a program's function. If that raises, the run is stopped and the error is kept."""
+
+    def __init__(self, function: Callable[[Progress], object], stop: Callable[[], None]) -> None:
+        self._function, self._stop = function, stop
+        self.error: Exception | None = None
+
+    def progressed(self, progress: Progress) -> None:
+        if self.error is None:
+            try:
+                self._function(progress)
+            except Exception as error:
+                self.error = error
+                self._stop()
+
+
+class Teller:
+    """Passes progress on to a listener, in order, from whichever thread has it."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener, self._lock = listener, threading.Lock()
+        self.latest = Progress("preparing")
+
+    def tell(self, progress: Callable[[], Progress]) -> None:
         with self._lock:
-            if self._shown and time.monotonic() >= self._due:
-                self._show(island, seconds)
-
-    def _show(self, island: Island, seconds: float) -> None:
-        line = f"{seconds:5.0f} s  generation {island.generation:,}: {_standing(island)}"
-        if sys.stderr.isatty():
-            if self._bar is None:
-                self._bar = self._open_bar()
-            shares = (
-                seconds / (self._budget.seconds or 1e18),
-                island.generation / (self._budget.generations or 1e18),
-            )
-            self._bar.update(
-                self._task, completed=max(shares), description=translated(line), refresh=True
-            )
-            self._due = time.monotonic() + 0.1
-        else:
-            logging.getLogger("atoll").info(line)
-            self._due = time.monotonic() + self._pause
-            self._pause = min(
-                1.5 * self._pause, max(seconds / 10, _SHORT_SILENCE), _LONGEST_SILENCE
-            )
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
+            self.latest = progress()
+            self._listener.progressed(self.latest)

@@ -1,5 +1,6 @@
 """The files that a study is made of, kept so that a run folder needs nothing outside itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
@@ -26,13 +27,14 @@ class Inputs:
     folder: Path = Path()
     files: dict[str, bytes] = field(default_factory=dict)
     is_stored: bool = False  # a run's, which must open though a new study of them is refused
+    kept: Mapping[str, bytes] = field(default_factory=dict)  # as an earlier study read them
 
     def path(self, name: str) -> Path:
         return _as_windows_finds(self.folder / name.replace("\\", "/"))
 
     def read(self, name: str) -> bytes:
         if name not in self.files:
-            self.files[name] = read_bytes(self.path(name))
+            self.files[name] = self.kept[name] if name in self.kept else read_bytes(self.path(name))
         return self.files[name]
 
 

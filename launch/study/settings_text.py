@@ -46,6 +46,7 @@ class SettingsText:
 
     name: str
     text: str = ""
+    is_on_disk: bool = True  # if not, the number of a line would help nobody
 
     @classmethod
     def read(cls, data: bytes, name: str) -> "SettingsText":
@@ -81,8 +82,11 @@ class SettingsText:
         cause = message("{fault} in TOML: {text}", fault=fault.lower(), text=shown)
         return error_at(self.name, line, cause)
 
+    def toml_lines(self) -> list[str]:
+        return [self._as_toml(*pair) for pair in enumerate(self.text.split("\n"), 1)]
+
     def parse(self) -> Json:
-        lines = [self._as_toml(*pair) for pair in enumerate(self.text.split("\n"), 1)]
+        lines = self.toml_lines()
         try:
             return tomllib.loads("\n".join(lines))
         except RecursionError:
@@ -111,7 +115,7 @@ class SettingsText:
     def place(self, *path: str | int) -> str:
         """The file, the line if it can be found, and the key."""
         key = ".".join(step for step in path if isinstance(step, str))
-        where = at_line(self.name, self._line_of(path))
+        where = at_line(self.name, self._line_of(path) if self.is_on_disk else None)
         return where + ": " + key if key else where
 
     def validate(self, model: type[Settings], values: object, *within: str) -> Settings:
