@@ -7,7 +7,7 @@ SIDE_BY_SIDE := tests/system/test_real_networks.py tests/launch/test_wild.py tes
 	tests/periods tests/emergencies tests/equipment tests/test_extending.py tests/test_manual.py \
 	tests/launch/test_documents.py
 
-.PHONY: run test lint system-test benchmarks
+.PHONY: run test lint system-test benchmarks messages
 
 run: .venv/with-mpi
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/atoll run configs/taboado/study.toml
@@ -27,6 +27,9 @@ system-test: .venv/with-dev
 
 benchmarks: .venv/with-dev
 	$(BIN)/python -m benchmarks
+
+messages: .venv/with-dev
+	$(BIN)/python -m tests.catalogues
 
 .venv/with-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import Context, copy_context
 
 from launch.background import in_background
+from solver.messages import message
 
 log = logging.getLogger("atoll")
 
@@ -39,7 +40,14 @@ def reporting_activity() -> Iterator[None]:
             if not activity:
                 silence, heard_at = _FIRST_SILENCE, now
             elif now - heard_at >= silence:
-                context.copy().run(log.info, f"{activity} ({now - began:.0f} s so far)")
+                context.copy().run(
+                    log.info,
+                    message(
+                        "{activity} ({seconds:.0f} s so far)",
+                        activity=activity,
+                        seconds=now - began,
+                    ),
+                )
                 silence, heard_at = min(1.1 * silence, _LONGEST_SILENCE), now
 
     with in_background(report):

@@ -24,6 +24,7 @@ from launch.commands.show import show
 from launch.commands.speech import Translating
 from launch.launcher import THREAD_VARIABLES, launched, speaks
 from launch.present.language import LANGUAGES, speaking, translated
+from solver.messages import message
 
 
 @click.group(
@@ -61,13 +62,13 @@ def main() -> None:
     log.addHandler(handler := logging.StreamHandler())
     handler.setFormatter(Translating())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
-    with speaking(LANGUAGES[0]), reporting_activity(), doing("Still working"):
-        status, message = _dispatch()
-        message = translated(message)
+    with speaking(LANGUAGES[0]), reporting_activity(), doing(message("Still working")):
+        status, last_words = _dispatch()
+        last_words = translated(last_words)
     if launched():  # once one rank has left, the launcher hurries the rest; their status must stand
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    if message and speaks():
-        click.echo(message, err=True)
+    if last_words and speaks():
+        click.echo(last_words, err=True)
     elif status == exits.BAD_INPUT and not speaks():
         time.sleep(1)  # a launcher ends the job at the first failure; let the message out first
     sys.exit(status)

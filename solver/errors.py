@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
-from solver.messages import joined, message
+from solver.messages import Message, joined, message
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -53,4 +53,9 @@ def at_hour(hour: float) -> str:
 
 def printable(text: str) -> str:
     """A title or an ID must not be able to drive the terminal."""
+    if isinstance(text, Message):
+        values = {
+            name: printable(x) if isinstance(x, str) else x for name, x in text.values.items()
+        }
+        return Message(text.template, values)
     return _CONTROL.sub(" ", text)

@@ -8,7 +8,7 @@ string is never translated: that is what keeps users' IDs and file names as they
 import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from string import Formatter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -28,11 +28,20 @@ def _pieces(text: str) -> list[tuple[str, str | None, str]]:
     return [(words, name, spec or "") for words, name, spec, _ in Formatter().parse(text)]
 
 
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def filled(text: str, values: Mapping[str, Value], show: Callable[[Any, str], str]) -> str:
     """Unlike `str.format`, it looks up names only, so a template from a store can do no harm."""
     parts = []
     for words, name, spec in _pieces(text):
-        parts += [words, show(values[name], spec)] if name else [words]
+        parts.append(words)
+        if name:
+            is_capital = spec == "capital"
+            parts.append(
+                _capital(show(values[name], "")) if is_capital else show(values[name], spec)
+            )
     return "".join(parts)
 
 
@@ -78,21 +87,26 @@ class Message(str):
         return joined("", [other, self]) if isinstance(other, str) else NotImplemented
 
 
-def message(text: str, /, **values: object) -> Message:
+def message(text: str, /, **values: object) -> str:
     """Numbers among the values get the reader's decimal mark; give a string to prevent that."""
     return Message(Template(text), values)
 
 
-def plural(one: str, many: str, count: int | float, /, **values: object) -> Message:
+def plural(one: str, many: str, count: int | float, /, **values: object) -> str:
     """Either text may have the field `count`."""
     return Message(Template(one, many), values | {"count": count})
 
 
-def in_context(context: str, text: str, /, **values: object) -> Message:
+def in_context(context: str, text: str, /, **values: object) -> str:
     return Message(Template(text, context=context), values)
 
 
-def formatted(text: str, /, **values: object) -> Message:
+def deferred(text: str, /) -> Callable[..., str]:
+    """A message for a table of them, which is given its values later."""
+    return partial(message, text)
+
+
+def formatted(text: str, /, **values: object) -> str:
     """A message with no words of its own, such as "{id} ({flow:.1f} L/s)". No catalogue has it."""
     return Message(Template(text), values)
 
@@ -104,6 +118,11 @@ def joined(separator: str, parts: Iterable[str]) -> str:
         return "".join(pieces)
     values = {f"part{k}": piece for k, piece in enumerate(pieces) if piece}
     return Message(Template("".join(f"{{{name}}}" for name in values)), values)
+
+
+def capitalized(text: str) -> str:
+    """For the start of a sentence, in whichever language it is then written."""
+    return formatted("{text:capital}", text=text) if isinstance(text, Message) else _capital(text)
 
 
 def as_data(value: Value) -> Any:

@@ -77,7 +77,7 @@ class Front:
 
     def __repr__(self) -> str:
         count = len(self.warnings)
-        warned = f", {count} warning{'s' * (count > 1)}" * bool(count)
+        warned = f", {count} {'warning' if count == 1 else 'warnings'}" if count else ""
         made_up = f"; {self._notice.label}" if self._notice else ""
         return f"<Front {self._result.facts['title']!r}: {len(self)} designs{warned}{made_up}>"
 
@@ -107,7 +107,11 @@ class Front:
     def _handed_over(self, choice: Choice, budget: float | None = None) -> "Design":
         design = self._result.design(choice, budget)
         if found := design.review.warnings:
-            warnings.warn(f"Design {design.label}: {' '.join(found)}", DesignWarning, stacklevel=3)
+            warnings.warn(
+                f"Design {design.label}: {' '.join(found)}",
+                DesignWarning,
+                stacklevel=3,
+            )
         return design
 
     def index(self, design: Choice = "knee", *, budget: float | None = None) -> int:
@@ -166,7 +170,7 @@ class Front:
         from launch.results.duties import duties
 
         found = duties(self._result.design(design))
-        return {k: {x: np.reshape(own[x], (-1, 2)) for x in own} for k, own in found.items()}
+        return {k: {x: np.reshape(pump[x], (-1, 2)) for x in pump} for k, pump in found.items()}
 
     def to_wntr(self, design: Choice = "knee") -> "WaterNetworkModel":
         """The network with a design's sizes, as a wntr model.

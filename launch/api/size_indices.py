@@ -10,6 +10,7 @@ from solver.decisions.choices import GENE, Choices
 from solver.decisions.mains import Clean, Leave, Line
 from solver.decisions.pipes import Lay
 from solver.errors import InputError, listing
+from solver.messages import message
 
 # In place of a size, for an old main. In a duplicate's place, CLEAN cleans the main beside it.
 CLEAN, LEAVE, LINE = -1, -2, -3
@@ -67,7 +68,9 @@ class SizeIndices:
             np.where((designs < 0) & (designs >= LINE), 0, designs) if self._has_works else designs
         )
         if checked.view(checked.dtype.str.replace("i", "u")).max(initial=0) >= max(count, 1):
-            raise InputError(f"designs: indices into sizes_mm run from 0 to {count - 1}")
+            raise InputError(
+                message("designs: indices into sizes_mm run from 0 to {count}", count=count - 1)
+            )
         if self._are_genes:
             return np.ascontiguousarray(designs, GENE)
         genes = np.zeros((len(designs), len(choices.count)), GENE)
@@ -78,7 +81,11 @@ class SizeIndices:
             ids = choices.network.links.ids
             names = listing(ids[choices.pipes[p]] for d, p in wrong if d == wrong[0, 0])
             raise InputError(
-                f"design {wrong[0, 0]}: the size of pipe {names} is outside its bounds or its "
-                "price list, differs from the rest of its group, or is one of two works on a main"
+                message(
+                    "design {design}: the size of pipe {pipe} is outside its bounds or its price "
+                    "list, differs from the rest of its group, or is one of two works on a main",
+                    design=wrong[0, 0],
+                    pipe=names,
+                )
             )
         return genes

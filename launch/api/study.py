@@ -22,6 +22,7 @@ from launch.study.spec import SearchSettings
 from solver.analyses.steady.analysis import PRESSURE
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError
+from solver.messages import message
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
 from solver.terms import ENERGY, RESILIENCE
@@ -201,8 +202,13 @@ class Study:
             indices.size and indices.dtype.kind not in "iu"
         ):
             raise InputError(
-                f"designs: give integers of shape (design, {len(self.pipes)}), "
-                f"not {indices.dtype} of shape {indices.shape}"
+                message(
+                    "designs: give integers of shape (design, {count}), not {dtype} of shape "
+                    "{shape}",
+                    count=len(self.pipes),
+                    dtype=indices.dtype,
+                    shape=indices.shape,
+                )
             )
         genes = self._indices.to_genes(indices if indices.size else indices.astype(int))
         if sizing.choices.equipment or equipment:

@@ -5,8 +5,9 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.present.language import speak
+from solver.messages import joined
 
 
 @click.command()
@@ -20,10 +21,10 @@ def check(study: Path) -> None:
     from solver.sizing.diagnosis import plain_impossibilities, prospects
 
     loaded = read_study(study, speak)
-    speak(loaded.spec.language, loaded.title)
+    speak(loaded.spec.language)
     plan_strategy(loaded.spec.search.strategy, loaded.spec.strategy, loaded.text, loaded.inputs)
-    say(study_summary(loaded))
+    echo(study_summary(loaded))
     if impossible := plain_impossibilities(loaded.sizing):
-        raise InfeasibleError("\n".join(impossible))
+        raise InfeasibleError(joined("\n", impossible))
     if (outlook := prospects(loaded.sizing)).hopeless:
         raise InfeasibleError(outlook.sentence)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 
 
 @click.command()
@@ -55,10 +55,10 @@ def compare(
         from launch.run.pricing import price_rules
 
         if text := price_rules(study, without + more, vary, seeds or 2, out, search):
-            say(text)
+            echo(text)
         return
     from launch.run.compare import compare_strategies
 
     names = [name for word in (strategies, *more) for name in word.replace(",", " ").split()]
     if text := compare_strategies(study, list(dict.fromkeys(names)), seeds or 5, out, search):
-        say(text)
+        echo(text)

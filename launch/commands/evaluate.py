@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.present.language import speak
 
 
@@ -32,4 +32,4 @@ def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
             result["notes"].insert(0, notice.sentence)
         click.echo(json.dumps(result, allow_nan=False))
     else:
-        say(evaluation_text(appraisal))
+        echo(evaluation_text(appraisal))

@@ -6,14 +6,15 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
-from launch.present.language import speak, spoken
+from launch.commands.speech import echo
+from launch.present.language import speak, translated
 from solver.errors import InputError
+from solver.messages import formatted, joined, message
 
 
 def _say_notes(notes: list[str]) -> None:
     for note in notes:
-        say(f"Note: {note}", err=True)
+        echo(message("Note: {note}", note=note), err=True)
 
 
 @click.command()
@@ -59,17 +60,17 @@ def export(
     from launch.run.reopen import open_result
 
     if design is not None and budget is not None:
-        raise InputError("give --design or --budget, not both")
+        raise InputError(message("give --design or --budget, not both"))
     result = open_result(run)
-    speak(language or result.language, result.facts["title"])
+    speak(language or result.language)
     if plot != "pumps" and (notice := Notice.of_run(result)):
-        say("\n".join(notice.lines).strip(), err=True)
+        echo("\n".join(notice.lines).strip(), err=True)
     is_picture = path.suffix.lower() in (".png", ".svg")
     if plot == "front" or (plot is None and is_picture and design is None and budget is None):
         from launch.present.figures import front_figure, save_figure
 
         notes = save_figure(front_figure(result), path)
-        say(f"Wrote the front to {path}.")
+        echo(message("Wrote the front to {file}.", file=path))
         _say_notes(notes)
         return
     chosen = result.design(design or "knee", budget)
@@ -78,21 +79,38 @@ def export(
         from launch.results.duties import duties
 
         notes = save_figure(duty_figure(chosen, duties(chosen)), path)
-        say(f"Wrote the pumps of design {chosen.label} to {path}.")
+        echo(
+            message("Wrote the pumps of design {design} to {file}.", design=chosen.label, file=path)
+        )
         _say_notes(notes)
         return
     notes = export_design(chosen, path)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
-        notes += made_up_repairs(result, spoken())
+        notes += made_up_repairs(result)
     review, has_duration = chosen.review, result.study.network.has_duration
-    for line in warning_block(f"design {chosen.label}", as_found(review), has_duration):
-        say(line, err=True)
-    costs = (f"{term.name} {chosen.terms[term.name]:,.0f}" for term in result.terms if term.is_cost)
-    say(f"Wrote design {chosen.label} to {path}: {', '.join(costs)}.")
+    for line in warning_block(
+        message("design {design}", design=chosen.label), as_found(review), has_duration
+    ):
+        echo(line, err=True)
+    costs = (
+        formatted("{name} {cost:,.0f}", name=term.short_label, cost=chosen.terms[term.name])
+        for term in result.terms
+        if term.is_cost
+    )
+    echo(
+        message(
+            "Wrote design {design} to {file}: {costs}.",
+            design=chosen.label,
+            file=path,
+            costs=joined(", ", costs),
+        )
+    )
     if chosen.feasible and not review.warnings:
         when = (
-            f"through a replay of {review.hours:g} hours" if review.hours else "in the load cases"
+            message("through a replay of {hours:g} hours", hours=review.hours)
+            if review.hours
+            else message("in the load cases")
         )
-        say(f"It holds in EPANET {when}.")
-    click.echo(textwrap.fill(scope_sentence(limit_scope(result.study), spoken()), 100))
+        echo(message("It holds in EPANET {when}.", when=when))
+    click.echo(textwrap.fill(translated(scope_sentence(limit_scope(result.study))), 100))
     _say_notes(notes)

@@ -6,7 +6,7 @@ import click
 
 from launch.activity import doing
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from solver.messages import message
 
 
@@ -31,7 +31,7 @@ def init(network: Path, folder: Path, existing: bool, preset: str | None) -> Non
     for line in bullets(message("WARNING"), warnings)[1:]:
         click.echo(line)
     time_limit = " --time-limit 60" if is_large else ""
-    say(message("Wrote {study} and {catalogue}.", study=study, catalogue=catalogue))
-    say(message("Read the limits in the study: its comments say where each came from."))
-    say(message("The prices are made up: put yours in the catalogue. Then:"))
+    echo(message("Wrote {study} and {catalogue}.", study=study, catalogue=catalogue))
+    echo(message("Read the limits in the study: its comments say where each came from."))
+    echo(message("The prices are made up: put yours in the catalogue. Then:"))
     click.echo(f"  atoll check {study}\n  atoll run {study}{time_limit}")

@@ -5,9 +5,10 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.present.language import speak
 from solver.errors import InfeasibleError
+from solver.messages import message
 
 
 @click.command()
@@ -21,9 +22,9 @@ def merge(runs: tuple[Path, ...], out: Path) -> None:
     from launch.store.folder import locked
 
     result = merge_runs(runs)
-    speak(result.language, result.facts["title"])
+    speak(result.language)
     with locked(out):
         write_run(result, out)
-    say(f"{closing_summary(result)}\n\nResults are in {out}.")
+    echo(closing_summary(result) + "\n\n" + message("Results are in {folder}.", folder=out))
     if result.diagnosis:
         raise InfeasibleError(result.diagnosis)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.launcher import speaks
 from solver.messages import message
 
@@ -84,4 +84,4 @@ def monitor(
         click.echo(json.dumps(placement.to_dict()) if as_json else placement_text(placement))
         if report:
             placement.report(report, language or "en")
-            say(message("Wrote {file}.", file=report), err=True)
+            echo(message("Wrote {file}.", file=report), err=True)

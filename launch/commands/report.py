@@ -5,8 +5,9 @@ from pathlib import Path
 import click
 
 from launch.commands import options
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.present.language import speak
+from solver.messages import message
 
 
 @click.command()
@@ -18,6 +19,6 @@ def report(run: Path, language: str | None) -> None:
     from launch.run.reopen import open_result
 
     result = open_result(run)
-    speak(language or result.language, result.facts["title"])
+    speak(language or result.language)
     write_report(result, run / "report.html", language)
-    say(f"Wrote {run / 'report.html'}.")
+    echo(message("Wrote {file}.", file=run / "report.html"))

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from launch import exits
-from launch.commands.speech import say
+from launch.commands.speech import echo
 from launch.jsonish import Json
 from launch.present.language import speak
 from launch.run.interruption import Signals
+from solver.messages import message
 
 if TYPE_CHECKING:
     from launch.study.model import StudyModel
@@ -27,7 +28,7 @@ def search_and_report(
 
     def read_aloud() -> "StudyModel":
         model = read()
-        speak(model.spec.language, model.title)
+        speak(model.spec.language)
         return model
 
     with Signals() as signals:  # from the start: a signal may come while the libraries load
@@ -46,18 +47,26 @@ def search_and_report(
                 read_aloud, lambda: out or default_folder(study, resume), resume, search
             )
         if ranks.is_root:
-            say(
-                f"{closing_summary(job.result)}\n\nResults are in {job.folder}. Open "
-                f"{job.folder}/report.html to choose a design."
+            echo(
+                closing_summary(job.result)
+                + "\n\n"
+                + message(
+                    "Results are in {folder}. Open {folder}/report.html to choose a design.",
+                    folder=job.folder,
+                )
             )
             if job.result.warnings:
-                say("Before you use one, read the WARNING above.")
+                echo(message("Before you use one, read the WARNING above."))
             if ending == INTERRUPTED:
-                say(
-                    f"Stopped early. Continue with: {again or f'atoll run {study}'} "
-                    f"--out {job.folder} --resume",
+                command = again or f"atoll run {study}"
+                echo(
+                    message(
+                        "Stopped early. Continue with: {command} --out {folder} --resume",
+                        command=command,
+                        folder=job.folder,
+                    ),
                     err=True,
                 )
         if ending != INTERRUPTED and diagnosis:
-            raise InfeasibleError(f'{diagnosis}\nIt is kept as the design "nearest".')
+            raise InfeasibleError(diagnosis + "\n" + message('It is kept as the design "nearest".'))
         return exits.RESUMABLE if ending == INTERRUPTED else exits.DONE

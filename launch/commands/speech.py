@@ -7,10 +7,10 @@ import click
 from launch.present.language import translated
 
 
-def say(text: str, err: bool = False) -> None:
+def echo(text: str, err: bool = False) -> None:
     click.echo(translated(text), err=err)
 
 
 class Translating(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return translated(super().format(record))
+        return translated(record.getMessage())

@@ -7,15 +7,27 @@ from matplotlib.figure import Figure
 
 from islands.pareto import relative_hypervolumes
 from launch.present.figures import PALETTE, label_costs, mark_made_up, new_axes, save_figure
+from launch.present.language import translated
 from launch.present.made_up import Notice
 from launch.present.sheets import write_csv
 from launch.present.tables import marked
 from launch.present.text import aligned, bullets
 from launch.results.result import Result
 from solver.arrays import Floats
+from solver.messages import message
 from solver.table import Cell, Table
 
 _FORMATS = {"strategy": "s", "feasible_runs": "d", "hypervolume": ".4f", "seconds": ".1f"}
+_HEADINGS = (
+    message("strategy"),
+    message("feasible runs"),
+    message("best cost"),
+    message("median cost"),
+    message("worst cost"),
+    message("hypervolume"),
+    message("evaluations"),
+    message("seconds"),
+)
 _MARKERS = "os^Dv<>p"
 
 
@@ -51,7 +63,7 @@ def _plot(fronts: dict[str, list[Result]], lead: Result) -> Figure:
         axes.set_yticks(-np.arange(len(fronts)), list(fronts))
         axes.set(ylabel="", ylim=(0.5 - len(fronts), 0.5))
     else:
-        axes.legend(frameon=False, title="median run")
+        axes.legend(frameon=False, title=translated(message("median run")))
     return axes.figure
 
 
@@ -80,7 +92,7 @@ def _table(fronts: dict[str, list[Result]], lead: Result) -> Table:
 
 
 def _cell(column: str, value: Cell) -> str:
-    return "none" if value is None else format(value, _FORMATS.get(column, ",.0f"))
+    return message("none") if value is None else format(value, _FORMATS.get(column, ",.0f"))
 
 
 def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
@@ -89,14 +101,16 @@ def write_comparison(fronts: dict[str, list[Result]], folder: Path) -> str:
     table = _table(fronts, lead)
     write_csv(folder / "compare.csv", marked(table, Notice.of_run(lead, "en")))
     notes = save_figure(_plot(fronts, lead), folder / "compare.png")
-    headings = [name.replace("_", " ") for name in table.columns]
     rows = [list(map(_cell, table.columns, row)) for row in table.rows]
     shown = "\n".join(
-        [aligned([headings, *rows]), *Notice.of_run(lead).lines, *bullets("Notes", notes)]
+        [aligned([_HEADINGS, *rows]), *Notice.of_run(lead).lines, *bullets(message("Notes"), notes)]
     )
     return (
-        f"{shown}\n\n"
-        "Costs are each run's cheapest design. The rest are medians; hypervolume is relative to "
-        "all runs together.\n"
-        f"The table and the plot are in {folder}."
+        shown
+        + "\n\n"
+        + message(
+            "Costs are each run's cheapest design. The rest are medians; hypervolume is "
+            "relative to all runs together.\nThe table and the plot are in {folder}.",
+            folder=folder,
+        )
     )

@@ -4,13 +4,14 @@ import textwrap
 
 from launch.jsonish import Json
 from launch.present.assumptions import scope_sentence
-from launch.present.language import spoken, translated, translated_label
+from launch.present.language import translated
 from launch.present.made_up import Notice
 from launch.present.text import aligned, bullets
+from launch.present.wording import Wording
 from launch.results.evaluation import Appraisal
 from launch.results.scope import Scope
 from solver.errors import printable
-from solver.messages import message
+from solver.messages import joined, message
 from solver.table import Cell, Table
 
 
@@ -21,9 +22,9 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
 
     def remark(values: Json) -> str:
         flags = {
-            "source": values.get("source"),
-            "not supplied": values.get("supplied") is False,
-            "closed": values.get("open") is False,
+            message("source"): values.get("source"),
+            message("not supplied"): values.get("supplied") is False,
+            message("closed"): values.get("open") is False,
         }
         return ", ".join(translated(word) for word, holds in flags.items() if holds)
 
@@ -31,7 +32,7 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
         [name, *("" if values[c] is None else f"{values[c]:,.2f}" for c in columns), remark(values)]
         for name, values in elements.items()
     ]
-    return aligned([[kind, *columns, ""], *rows], left=(0, len(columns) + 1))
+    return aligned([[Wording().heading(kind), *columns, ""], *rows], left=(0, len(columns) + 1))
 
 
 def _cell(cell: Cell) -> str:
@@ -42,7 +43,10 @@ def _cell(cell: Cell) -> str:
 
 def _lines(table: Table) -> list[str]:
     left = [k for k in range(len(table.columns)) if table.holds_text(k)]
-    rows = aligned([table.columns, *([*map(_cell, row)] for row in table.rows)], left)
+    rows = aligned(
+        [[*map(Wording().heading, table.columns)], *([*map(_cell, row)] for row in table.rows)],
+        left,
+    )
     return [printable(translated(table.title)) + ":", rows, ""] if table.title else [rows, ""]
 
 
@@ -50,42 +54,65 @@ def evaluation_text(appraisal: Appraisal) -> str:
     result, lines = appraisal.data, []
     for name, case in {"": result, **result["load_cases"]}.items():
         if name:
-            lines.append(f'Load case "{name}"')
+            lines.append(message('Load case "{case}"', case=name))
         lines += [_table("node", case["nodes"]), "", _table("link", case["links"]), ""]
     tables = list(appraisal.tables)
     if "equipment" in result:
-        rows = [[*map(translated_label, pair)] for pair in result["equipment"].items()]
+        rows = [[*pair] for pair in result["equipment"].items()]
         tables.append(Table(["decision", "choice"], rows, message("Equipment")))
     if appraisal.holds:
         rows = [[pipe, hold.sentence] for pipe, hold in appraisal.holds.items()]
         tables.append(Table(["pipe", ""], rows, message("What holds each pipe at its size")))
     lines += [line for table in tables for line in _lines(table)]
-    engine = "EPANET" if result["engine"] == "epanet" else "Atoll's solver"
+    engine = "EPANET" if result["engine"] == "epanet" else message("Atoll's solver")
     difference = result.get("epanet_difference_m")
-    agreement = "" if difference is None else f"; EPANET agrees within {1000 * difference:.2f} mm"
+    agreement = (
+        ""
+        if difference is None
+        else message("; EPANET agrees within {difference:.2f} mm", difference=1000 * difference)
+    )
     lines.append(
-        f"Solved by {engine}{agreement}."
+        message("Solved by {engine}{agreement}.", engine=engine, agreement=agreement)
         if result["converged"]
-        else "The network cannot be balanced: these figures mean nothing."
+        else message("The network cannot be balanced: these figures mean nothing.")
     )
     if "feasible" in result:
-        verdict = "It meets every limit." if result["feasible"] else "It does not meet the limits."
+        verdict = (
+            message("It meets every limit.")
+            if result["feasible"]
+            else message("It does not meet the limits.")
+        )
         if result["feasible"] and result["warnings"]:
-            where = "that the study sets" if "period" in result else "in the load cases"
-            verdict = f"It meets the limits {where}, but see the WARNING."
-        energy = f", energy {result['energy_cost']:,.2f}" * bool(result["energy_cost"])
+            where = (
+                message("that the study sets")
+                if "period" in result
+                else message("in the load cases")
+            )
+            verdict = message("It meets the limits {where}, but see the WARNING.", where=where)
+        cost = result["energy_cost"]
+        energy = message(", energy {cost:,.2f}", cost=cost) if cost else ""
         lines.append(
-            f"Installation {result['installation_cost']:,.2f}, maintenance "
-            f"{result['maintenance_cost']:,.2f}{energy}. {verdict}"
+            message(
+                "Installation {installation_cost:,.2f}, maintenance "
+                "{maintenance_cost:,.2f}{energy}. {verdict}",
+                installation_cost=result["installation_cost"],
+                maintenance_cost=result["maintenance_cost"],
+                energy=energy,
+                verdict=verdict,
+            )
         )
         scope = Scope._make(result[f"limits_{name}"] for name in Scope._fields)
-        lines.append(textwrap.fill(scope_sentence(scope, spoken()), 100))
-    return "\n".join(
+        lines.append(textwrap.fill(translated(scope_sentence(scope)), 100))
+    return joined(
+        "\n",
         [
             *lines,
             *Notice.of(result.get("made_up", [])).lines,
-            *bullets("WARNING", result["warnings"]),
-            *bullets("Limits", (f"The {line}." for line in result.get("breaches", []))),
-            *bullets("Notes", result["notes"]),
-        ]
+            *bullets(message("WARNING"), result["warnings"]),
+            *bullets(
+                message("Limits"),
+                (message("The {breach}.", breach=line) for line in result.get("breaches", [])),
+            ),
+            *bullets(message("Notes"), result["notes"]),
+        ],
     )

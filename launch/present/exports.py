@@ -16,6 +16,7 @@ from launch.present.tables import marked, pipe_table
 from launch.present.workbook import workbook_sheets
 from launch.results.design import Design
 from solver.errors import InputError, listing
+from solver.messages import message
 from solver.network.cautions import misread_by_epanet
 from solver.network.inp import InpFile
 from solver.network.text import read_bytes
@@ -70,17 +71,20 @@ def _notes(design: Design, ending: str) -> list[str]:
     unplaced = np.flatnonzero(np.isnan(network.nodes.position).any(axis=1))
     if ending in (".geojson", ".gpkg") and len(unplaced):
         return [
-            f"{network.inp.name} has no coordinates for node "
-            f"{listing(network.nodes.ids[k] for k in unplaced)}, so they and their links have no "
-            "geometry in the export."
+            message(
+                "{name} has no coordinates for node {node}, so they and their links have no "
+                "geometry in the export.",
+                name=network.inp.name,
+                node=listing(network.nodes.ids[k] for k in unplaced),
+            )
         ]
     if ending != ".inp":
         return []
-    own_constants = (
+    other_constants = message(
         "EPANET will apply its own Hazen-Williams constants, so its pressures will differ a little."
     )
     return [
-        *[own_constants] * bool(design.study.spec.hydraulics.hazen_williams),
+        *([other_constants] if design.study.spec.hydraulics.hazen_williams else []),
         *misread_by_epanet(network.inp),
     ]
 
@@ -88,9 +92,17 @@ def _notes(design: Design, ending: str) -> list[str]:
 def export_design(design: Design, path: Path) -> list[str]:
     """Returns what the user should know of the file."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
-        raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+        raise InputError(
+            message(
+                "{file}: the name must end in one of {writers}",
+                file=path,
+                writers=", ".join(_WRITERS),
+            )
+        )
     if path.is_file() and read_bytes(path) in design.study.inputs.files.values():
-        raise InputError(f"{path}: this is one of the study's own inputs; choose another name")
+        raise InputError(
+            message("{file}: this is one of the study's own inputs; choose another name", file=path)
+        )
     return [*(writer(design, path) or ()), *map(translated, _notes(design, path.suffix.lower()))]
 
 

@@ -17,13 +17,14 @@ from launch.present.language import translated
 from launch.present.letters import in_drawing_order, missing_letters
 from launch.present.made_up import Notice
 from launch.present.terms import title_of
+from launch.present.vocabulary import DESIGN_NAMES
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.record import Columns
 from launch.results.result import Result
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.messages import formatted
+from solver.messages import formatted, joined, message
 from solver.terms import INSTALLATION, Objective, Term
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -73,7 +74,7 @@ def rendered(figure: Figure, kind: str, dpi: int) -> bytes:
 def save_figure(figure: Figure, path: Path) -> list[str]:
     """Returns what the user should know of the picture."""
     if path.suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"{path}: a picture's name must end in .png or .svg")
+        raise InputError(message("{file}: a picture's name must end in .png or .svg", file=path))
     with publishing(path) as draft:
         draft.write_bytes(rendered(figure, path.suffix.lower()[1:], 160))
     return missing_letters(text.get_text() for text in figure.findobj(Text))
@@ -87,7 +88,7 @@ def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:
     inset = axes.inset_axes((0.66, 0.6, 0.32, 0.33), xticks=[], yticks=[])
     inset.plot(*points.T, ".", ms=2, color=PALETTE[7])
     inset.plot(*points[:count].T, ".", ms=2, color=PALETTE[0])
-    inset.set_title(translated("the whole front"), fontsize=9)
+    inset.set_title(translated(message("the whole front")), fontsize=9)
 
 
 def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
@@ -97,9 +98,9 @@ def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
         return second.sign * objective.values(designs)
 
     for designs, label, fill in (
-        (record.front, "front", "full"),
-        (record.alternatives, "near-best", "none"),
-        (record.nearest, "nearest, infeasible", "none"),
+        (record.front, message("front"), "full"),
+        (record.alternatives, message("near-best"), "none"),
+        (record.nearest, message("nearest, infeasible"), "none"),
     ):
         if len(designs["installation_cost"]):
             axes.plot(
@@ -120,7 +121,13 @@ def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
             ms=10,
             color=colour,
             mec="white",
-            label=f"{', '.join(map(translated, names))} ({translated('design')} {label})",
+            label=translated(
+                message(
+                    "{names} (design {design})",
+                    names=joined(", ", map(DESIGN_NAMES.__getitem__, names)),
+                    design=label,
+                )
+            ),
         )
     label_costs(axes, second, record.facts["currency"])
     if 1 < result.stretch < len(result):
@@ -143,7 +150,7 @@ def front_figure(result: Result) -> Figure:
 def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
     """Each pump's curve, with the points at which it works."""
     if not duties:
-        raise InputError("the network has no pump with a curve")
+        raise InputError(message("the network has no pump with a curve"))
     words, columns = Wording(), min(len(duties), 3)
     rows = -(-len(duties) // columns)
     figure = Figure(
@@ -154,7 +161,7 @@ def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
         axes.plot(*np.transpose(pump["curve"]), color=PALETTE[0])
         axes.plot(*np.reshape(pump["duty"], (-1, 2)).T, "o", ms=4, color=PALETTE[1])
         axes.set_title(
-            name + f" ({words.say('idle')})" * (not pump["duty"]),
+            name + ("" if pump["duty"] else " (" + words.say("never runs") + ")"),
             loc="left",
             parse_math=False,
             fontsize=10,
@@ -162,10 +169,10 @@ def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
-    figure.supxlabel(words.say("flow"), fontsize=10)
-    figure.supylabel(words.say("head"), fontsize=10)
+    figure.supxlabel(words.say("Flow (L/s)"), fontsize=10)
+    figure.supylabel(words.say("Head (m)"), fontsize=10)
     figure.suptitle(
-        f"{words.say('design', label=design.label)}: {words.say('duty_points').lower()}",
+        words.say("Design {label}: duty points", label=design.label),
         fontsize=11,
     )
     return figure

@@ -69,4 +69,15 @@ def missing_letters(texts: Iterable[str]) -> list[str]:
     missing = [
         unicodedata.normalize("NFKC", x) for x in visible if ord(x) not in _letters_of_font()
     ]
-    return [Wording().say("letters_missing", letters=listing(missing))] if missing else []
+    return (
+        [
+            Wording().say(
+                "The font lacks some letters of the study's names, so they show as boxes: "
+                "{letters}. Spell those names in Latin letters, or use the HTML report or the "
+                "workbook.",
+                letters=listing(missing),
+            )
+        ]
+        if missing
+        else []
+    )

@@ -4,10 +4,11 @@ import textwrap
 from typing import TYPE_CHECKING, NamedTuple
 
 from launch.jsonish import Json
-from launch.present.wording import Wording
+from launch.present.language import translated
 from launch.results.made_up import made_up_in_run, made_up_in_study
 from launch.results.result import Result
 from solver.errors import printable
+from solver.messages import joined, message
 
 if TYPE_CHECKING:
     from launch.study.model import StudyModel
@@ -28,9 +29,19 @@ class Notice(NamedTuple):
     def of(cls, figures: list[Json], language: str | None = None) -> "Notice":
         if not figures:
             return cls()
-        words = Wording(language)
-        label, listed = words.say("made_up"), "; ".join(_name(x, words) for x in figures)
-        return cls(label, f"{label}. {words.say('made_up_figures', figures=listed)}")
+        label, listed = (
+            message("MADE-UP PRICES: these costs are not real"),
+            joined("; ", map(_name, figures)),
+        )
+        sentence = (
+            label
+            + ". "
+            + message(
+                "They rest on figures that `atoll init` made up: {figures}. Put in your own.",
+                figures=listed,
+            )
+        )
+        return cls(translated(label, language), translated(sentence, language))
 
     @classmethod
     def of_study(cls, study: "StudyModel", language: str | None = None) -> "Notice":
@@ -47,7 +58,13 @@ class Notice(NamedTuple):
         return ["", *wrapped] if self else []
 
 
-def _name(figure: Json, words: Wording) -> str:
-    name = words.say(f"made_up_{figure['kind']}", file=figure["file"])
+def _name(figure: Json) -> str:
+    name = {
+        "prices": message("the prices in {file}", file=figure["file"]),
+        "line_cost": message("the lining prices in line_cost"),
+        "fixed_cost": message("the fixed_cost of a job"),
+        "repair_cost": message("the repair_cost of a break"),
+        "energy_price": message("the price under [energy]"),
+    }[figure["kind"]]
     sizes = ", ".join(f"{size:g}" for size in figure["sizes_mm"])
-    return f"{name} ({sizes} mm)" if sizes else name
+    return name + f" ({sizes} mm)" if sizes else name

@@ -25,7 +25,7 @@ def _boldest(design: Design) -> float:
 
 def _mark_sources(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
     sources = points[design.network.is_source].T
-    label = Wording().say("source").lower()
+    label = Wording().say("Source").lower()
     return axes.plot(*sources, "s", color="#17405C", mec="white", ms=9, label=label)
 
 
@@ -43,8 +43,8 @@ def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
     name = network.nodes.ids[critical].replace("$", r"\$")
     pressure = design.pressure[case, critical]
     words = Wording()
-    has = words.say("no_water") if np.isnan(pressure) else f"{words.fixed(pressure, 2)} m"
-    label = words.say("critical_at", node=name, pressure=has)
+    has = words.say("no water") if np.isnan(pressure) else f"{words.fixed(pressure, 2)} m"
+    label = words.say("critical: {node}, {pressure}", node=name, pressure=has)
     return [
         *_mark_sources(axes, design, points),
         *axes.plot(*points[critical], "o", ms=15, mfc="none", mew=2, color=PALETTE[1], label=label),
@@ -56,9 +56,10 @@ def map_figure(design: Design) -> Figure:
     network = design.network
     case, cases = design.tightest_case, design.study.load_cases
     words = Wording()
-    named = f", {words.say('case_named', name=cases[case][:30])}" * (len(cases) > 1)
+    named = ", " + words.say('load case "{name}"', name=cases[case][:30]) if len(cases) > 1 else ""
+    which = words.say("design {design}", design=design.label)
     axes = new_axes(
-        f"{design.study.title[: 75 - len(named)]}: {translated('design')} {design.label}{named}",
+        f"{design.study.title[: 75 - len(named)]}: {which}{named}",
         (8, 7),
     )
     links = network.links
@@ -98,15 +99,15 @@ def map_figure(design: Design) -> Figure:
         Line2D([], [], lw=width(size), color="grey", label=f"{words.number(1000 * size, 1)} mm")
         for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
     ]
-    axes.figure.colorbar(lines, label=words.say("pressure"), shrink=0.6)
+    axes.figure.colorbar(lines, label=words.say("Pressure (m)"), shrink=0.6)
     return _finish(axes, keys)
 
 
 def marked_figure(design: Design, marks: MapMarks) -> Figure:
     """The network in grey, with some nodes or links coloured by a figure."""
     network, name = design.network, translated(marks.name)[:25]
-    title = f"{design.study.title[:45]}: {Wording().say('design', label=design.label)}, {name}"
-    axes = new_axes(title, (8, 7))
+    which = Wording().say("Design {label}", label=design.label)
+    axes = new_axes(f"{design.study.title[:45]}: {which}, {name}", (8, 7))
     drawing, width, values = layout(network), _boldest(design), marks.values
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     top = float(np.percentile(known, marks.top))

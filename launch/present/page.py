@@ -1,5 +1,8 @@
 """A self-contained HTML page about a network."""
 
+import re
+from collections.abc import Iterable, Iterator
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -7,14 +10,14 @@ from jinja2 import Environment, PackageLoader
 
 from launch.atomic import publishing
 from launch.jsonish import Json
-from launch.present.language import LANGUAGES
+from launch.present.language import LANGUAGES, catalogue, require_language, translated
 from launch.present.layout import layout
-from launch.present.wording import phrases
 from solver.arrays import Floats
-from solver.errors import InputError
+from solver.messages import Message
 from solver.network.model import Network
 
 _MAP_SIZE = 10_000
+_QUOTED = re.compile(r"""(?:say\(|phrase\(|data-say=)("[^"]*"|'[^']*')""")
 
 
 def _map(network: Network) -> Json:
@@ -38,17 +41,49 @@ def _map(network: Network) -> Json:
     }
 
 
+def _messages(value: object) -> Iterator[str]:
+    """Those anywhere in a page's data."""
+    if isinstance(value, Message):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for inner in value.values() if isinstance(value, dict) else value:
+            if isinstance(inner, Message | dict | list | tuple):
+                yield from _messages(inner)
+
+
+def page_phrases() -> list[str]:
+    """The English of the pages' own scripts and markup."""
+    sources = (
+        path.read_text("utf-8") for path in (files("launch.present") / "templates").iterdir()
+    )
+    return sorted({quoted[1:-1] for source in sources for quoted in _QUOTED.findall(source)})
+
+
 def write_page(
-    path: Path, kind: str, title: str, language: str, network: Network, data: Json
+    path: Path,
+    kind: str,
+    title: str,
+    language: str,
+    network: Network,
+    data: Json,
+    texts: Iterable[str] = (),
 ) -> None:
-    """Users' text reaches the page only escaped, or as JSON that scripts put in text nodes."""
-    if language not in LANGUAGES:
-        raise InputError(f'language: choose {" or ".join(LANGUAGES)}, not "{language}"')
+    """Users' text reaches the page only escaped, or as JSON that scripts put in text nodes.
+
+    The messages in `data`, and any further `texts`, go with it in every language.
+    """
+    require_language(language)
+    messages = [*_messages([data, [*texts]])]
     environment = Environment(loader=PackageLoader("launch.present"), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     shared = {
         "language": language,
-        "phrases": {code: phrases(code) for code in LANGUAGES},
+        "phrases": {
+            code: {x: catalogue(code).gettext(x) for x in page_phrases()} for code in LANGUAGES[1:]
+        },
+        "translations": {
+            code: {x: translated(x, code) for x in messages} for code in LANGUAGES[1:]
+        },
         "network": _map(network),
     }
     page = environment.get_template(f"{kind}.html").render(

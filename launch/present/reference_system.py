@@ -7,6 +7,7 @@ import numpy as np
 from launch.present.wording import Wording
 from launch.study.model import StudyModel
 from solver.arrays import Flags, Floats
+from solver.messages import formatted
 from solver.network.model import Network
 
 if TYPE_CHECKING:
@@ -58,18 +59,39 @@ def misfit(study: StudyModel) -> list[str]:
             return []  # such as a site's own grid, which may have any coordinates
         to_degrees = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
     except ProjError:
-        return [words.say("crs_unknown", place=place, crs=name)]
+        return [
+            words.say(
+                '{place}: "{crs}" is no reference system; write a code such as "EPSG:31982".',
+                place=place,
+                crs=name,
+            )
+        ]
     points = network.nodes.position
     longitude, latitude = map(np.array, to_degrees.transform(*points.T.tolist()))
     outside = np.isfinite(points).all(axis=1) & ~_within_area(system, longitude, latitude)
     if outside.any():
         node = int(outside.argmax())
         x, y = (f"{value:.10g}" for value in points[node])
-        why = words.say("crs_outside", node=network.nodes.ids[node], x=x, y=y)
+        why = words.say(
+            "node {node}, at ({x}, {y}), is outside the area of that system",
+            node=network.nodes.ids[node],
+            x=x,
+            y=y,
+        )
     elif (ratio := _drawn_over_stated(network, longitude, latitude)) > _OUT_OF_SCALE:
-        why = words.say("crs_too_long", times=round(ratio))
+        why = words.say("its pipes would be drawn about {times} times too long", times=round(ratio))
     elif ratio < 1 / _OUT_OF_SCALE:
-        why = words.say("crs_too_short", times=round(1 / ratio))
+        why = words.say(
+            "its pipes would be drawn about {times} times too short", times=round(1 / ratio)
+        )
     else:
         return []
-    return [words.say("crs_misfit", place=place, crs=f"{name} ({system.name})", why=why)]
+    return [
+        words.say(
+            "{place}: the network's coordinates do not fit {crs}: {why}. A GIS would put the "
+            "network in the wrong place; give crs the system of the coordinates, or leave it out.",
+            place=place,
+            crs=formatted("{code} ({name})", code=name, name=system.name),
+            why=why,
+        )
+    ]

@@ -12,21 +12,23 @@ from islands.pareto import thin, thin_costs
 from launch.jsonish import Json, merged
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.assumptions import assumptions, scope_sentence
-from launch.present.language import LANGUAGES, translated, translated_label
+from launch.present.language import LANGUAGES, translated
 from launch.present.made_up import Notice
 from launch.present.page import write_page
 from launch.present.tables import bill_of_quantities, equipment_table
 from launch.present.terms import title_of
+from launch.present.vocabulary import WORK_NAMES
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
 from launch.results.record import Found
 from launch.results.result import Result, as_found
 from launch.results.scope import limit_scope
 from launch.results.works import PlacedWorks
-from solver.analyses.limits import STATED
+from solver.analyses.limits import LIMIT_NAMES, STATED
 from solver.arrays import Floats, Ints, plain_numbers
 from solver.decisions.decision import NEW
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.terms import MONEY, Term
 
 _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small and quick
@@ -108,7 +110,7 @@ def _products(design: Design) -> Json:
 def _changes(design: Design) -> Ints:
     """(link) places in `CHANGES`, with new pumps and valves among the new."""
     changes, equipment = design.changes, PlacedWorks.of(design).links
-    changes[[link for link, own in equipment.items() if own.change == NEW]] = CHANGES.index(NEW)
+    changes[[link for link, work in equipment.items() if work.change == NEW]] = CHANGES.index(NEW)
     return changes
 
 
@@ -229,23 +231,24 @@ def write_report(
         "elevation": _finite(network.nodes.elevation),
         "cases": cases,
         "history": _history(result),
-        "assumptions": {
-            code: made_up_repairs(result, code) + conflict(result, code) + assumptions(study, code)
-            for code in LANGUAGES
-        },
-        "scope": {code: scope_sentence(limit_scope(study), code) for code in LANGUAGES},
+        "assumptions": made_up_repairs(result) + conflict(result) + assumptions(study),
+        "scope": scope_sentence(limit_scope(study)),
         "notes": facts["notes"],
         "diagnosis": result.diagnosis,
+        "limitNames": LIMIT_NAMES | {"balance": message("balance")},
+        "workNames": {
+            code: {key: translated(x, code) for key, x in WORK_NAMES.items()} for code in LANGUAGES
+        },
     }
-    shown = [*data["designs"], data["original"]]
-    texts = [*facts["notes"], result.diagnosis]
-    texts += [line for x in shown for line in x["review"]["failures"] + x["review"]["cautions"]]
-    texts += [line for x in shown for line in x.get("holdSentences", ())]
-    labels = {cell for x in shown for row in x["equipment"] for cell in row[:2]}
-    labels |= {f"{name}: {choice}" for x in shown for name, choice, *_ in x["equipment"]}
-    data["translations"] = {
-        code: {x: translated(x, code) for x in dict.fromkeys(texts)}
-        | {x: translated_label(x, code) for x in sorted(labels)}
-        for code in LANGUAGES[1:]
-    }
-    write_page(path, "report", facts["title"], language or study.spec.language, network, data)
+    reviews = (design["review"] for design in data["designs"])
+    stored = [*facts["notes"], result.diagnosis]
+    stored += [line for review in reviews for line in review["failures"] + review["cautions"]]
+    write_page(
+        path,
+        "report",
+        facts["title"],
+        language or study.spec.language,
+        network,
+        data,
+        map(result.worded, stored),
+    )

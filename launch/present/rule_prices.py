@@ -15,7 +15,10 @@ from launch.present.sheets import write_csv
 from launch.present.tables import marked
 from launch.present.text import aligned, bullets
 from launch.present.wording import Wording
+from solver.messages import message
 from solver.table import Table
+
+_HEADINGS = message("cost"), message("difference"), message("percent"), message("for each unit")
 
 
 class RulePrice(NamedTuple):
@@ -46,7 +49,8 @@ def write_prices(
             ("difference", costs - costs[0]),
             ("percent", 100 * (costs / costs[0] - 1)),
         ]
-    columns += [("for_each_unit", steps)] * bool(np.isfinite(steps).any())
+    if np.isfinite(steps).any():
+        columns.append(("for_each_unit", steps))
     table = Table.of([(varied or "study", labels), *columns])
     made_up = max(([*row.made_up] for row in rows), key=len)
     write_csv(folder / "compare.csv", marked(table, Notice.of(made_up, "en")))
@@ -56,16 +60,27 @@ def write_prices(
     axes.set_xticks(range(len(rows)), [*map(translated, labels)], parse_math=False)
     axes.set_xlim(-0.5, len(rows) - 0.5)
     axes.set_xlabel(varied, parse_math=False)
-    axes.set_ylabel(words.say("installation" if objective == "installation" else "life_cycle_cost"))
+    axes.set_ylabel(
+        words.say("Installation cost")
+        if objective == "installation"
+        else words.say("Life-cycle cost")
+    )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda x, _: words.fixed(x, 0)))
     axes.grid(alpha=0.25)
     notes = save_figure(axes.figure, folder / "compare.png")
-    lines = [[table.columns[0], *(name.replace("_", " ") for name in table.columns[1:])]]
+    lines = [[varied or message("study"), *_HEADINGS[: len(columns)]]]
     for label, *figures in table.rows:
-        cells = ["" if x is None else f"{x:,.{2 * (k == 2)}f}" for k, x in enumerate(figures)]
-        lines.append([translated(label), cells[0] or translated("none found"), *cells[1:]])
-    shown = "\n".join([aligned(lines), *Notice.of(made_up).lines, *bullets("Notes", notes)])
+        cells = ["" if x is None else f"{x:,.{2 if k == 2 else 0}f}" for k, x in enumerate(figures)]
+        lines.append([label, cells[0] or message("none found"), *cells[1:]])
+    shown = "\n".join(
+        [aligned(lines), *Notice.of(made_up).lines, *bullets(message("Notes"), notes)]
+    )
     return (
-        f"{shown}\n\nEach cost is that of the best design found, which EPANET has "
-        f"checked; none is proven least.\nThe table and the plot are in {folder}."
+        shown
+        + "\n\n"
+        + message(
+            "Each cost is that of the best design found, which EPANET has checked; none is "
+            "proven least.\nThe table and the plot are in {folder}.",
+            folder=folder,
+        )
     )

@@ -78,7 +78,7 @@ def _mark_made_up(sheet: "Worksheet", table: Table, notice: Notice) -> None:
     """Each sum stays a number, and is shown with a word after it. Printed pages say so too."""
     from openpyxl.styles import Font
 
-    word, alert = Wording().say("made_up_amount"), Font(color=_ALERT)
+    word, alert = Wording().say("made up"), Font(color=_ALERT)
     sheet.oddHeader.center.text = notice.label
     for name, (top, *cells) in zip(table.columns, sheet.columns, strict=True):
         if is_money(name):

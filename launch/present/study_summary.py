@@ -7,11 +7,11 @@ from itertools import starmap
 import numpy as np
 
 from launch.present.assumptions import assumptions
-from launch.present.language import spoken, translated_label
 from launch.present.made_up import Notice
 from launch.present.reference_system import misfit
 from launch.present.summary import warning_block
 from launch.present.text import aligned, bullets
+from launch.present.vocabulary import counted
 from launch.results.design import Design
 from launch.results.result import as_found
 from launch.study.catalogue import headings
@@ -19,27 +19,28 @@ from launch.study.catalogue.headings import Column
 from launch.study.catalogue.layout import PRICES
 from launch.study.model import StudyModel
 from solver.errors import listing, printable
+from solver.messages import formatted, joined, message
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.diagnosis import beyond_largest, lost_limits
 from solver.terms import INSTALLATION
 
 _MEANINGS = {
-    headings.BORE: "the internal diameter",
-    headings.OUTSIDE: "the outside diameter",
-    headings.WALL: "the wall thickness",
-    headings.RATIO: "the outside diameter over the wall thickness",
-    headings.RATING: "the pressure class",
-    headings.LENGTH: "the length of a piece",
-    headings.PRICE: "the price",
-    headings.SUPPLY: "the price of supply",
-    headings.WORKS: "a further price, added,",
-    headings.TOTAL: "the whole price",
-    "nominal": "the nominal size",
-    "material": "the material",
-    "roughness": "the roughness",
-    "break_rate": "the breaks a km a year",
-    "repair_cost": "the cost of one repair",
+    headings.BORE: message("the internal diameter"),
+    headings.OUTSIDE: message("the outside diameter"),
+    headings.WALL: message("the wall thickness"),
+    headings.RATIO: message("the outside diameter over the wall thickness"),
+    headings.RATING: message("the pressure class"),
+    headings.LENGTH: message("the length of a piece"),
+    headings.PRICE: message("the price"),
+    headings.SUPPLY: message("the price of supply"),
+    headings.WORKS: message("a further price, added,"),
+    headings.TOTAL: message("the whole price"),
+    "nominal": message("the nominal size"),
+    "material": message("the material"),
+    "roughness": message("the roughness"),
+    "break_rate": message("the breaks a km a year"),
+    "repair_cost": message("the cost of one repair"),
 }
 
 
@@ -50,9 +51,7 @@ def census(network: Network) -> str:
         k.name if len(k.name) == 3 else k.name.lower().replace("_", " ") for k in kinds
     )
     counts["emitter"] = int((network.nodes.emitter > 0).sum())
-    return ", ".join(
-        f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count
-    )
+    return joined(", ", (counted(kind, count) for kind, count in counts.items() if count))
 
 
 def _price_list(study: StudyModel) -> str:
@@ -62,13 +61,23 @@ def _price_list(study: StudyModel) -> str:
             f"{item.diameter_mm:g}",
             f"{item.unit_cost:,.3f}",
             f"{study.choices.maintenance.per_metre(item):,.3f}",
-            f"{item.roughness:g}" if item.roughness else "as in file",
+            f"{item.roughness:g}" if item.roughness else message("as in file"),
             item.product if item.kind or item.nominal else "",
         ]
         for item in items
     ]
     return aligned(
-        [["diameter mm", "installation /m", "maintenance /m", "roughness", ""], *rows], left=[4]
+        [
+            [
+                message("diameter mm"),
+                message("installation /m"),
+                message("maintenance /m"),
+                message("roughness"),
+                "",
+            ],
+            *rows,
+        ],
+        left=[4],
     )
 
 
@@ -76,46 +85,70 @@ def _understood(heading: str, column: Column) -> str:
     meaning, unit = _MEANINGS[column.field], ""
     if column.field in PRICES:
         unit = (
-            " for a piece of the row's length"
+            message(" for a piece of the row's length")
             if column.per_piece
-            else f" for {1 / column.factor:g} m"
+            else message(" for {factor:g} m", factor=1 / column.factor)
         )
     elif column.field.endswith(("_mm", "_m")):
         base = column.field.rpartition("_")[2]
-        unit = f", in {base}" if column.factor == 1 else f", in units of {column.factor:.5g} {base}"
-    return f'"{heading}" is {meaning}{unit}.'
+        unit = (
+            message(", in {unit}", unit=base)
+            if column.factor == 1
+            else message(", in units of {factor:.5g} {base}", factor=column.factor, base=base)
+        )
+    return message('"{heading}" is {meaning}{unit}.', heading=heading, meaning=meaning, unit=unit)
 
 
 def _equipment(study: StudyModel) -> Iterator[str]:
     for gene, decision in study.choices.equipment.items():
         costs = study.choices.cost[0, gene]
-        options = [translated_label(label) for label in decision.labels]
+        options = list(decision.labels)
         if costs.any():
+            priced = zip(options, costs, strict=False)
             options = [
-                f"{label} ({cost:,.0f})" for label, cost in zip(options, costs, strict=False)
+                formatted("{option} ({cost:,.0f})", option=x, cost=cost) for x, cost in priced
             ]
-        yield f"{translated_label(decision.name)}: {listing(options, 12)}"
+        yield joined(": ", [decision.name, listing(options, 12)])
 
 
 def _verdict(name: str, design: Design) -> str:
-    about = "" if design.in_catalogue else "about "
-    failings = "; ".join(f"the {breach}" for breach in design.breaches)
-    verdict = f"fails: {failings}" if failings else "meets every limit"
+    about = "" if design.in_catalogue else message("about ")
+    failings = joined("; ", (message("the {breach}", breach=x) for x in design.breaches))
+    verdict = (
+        message("fails: {failings}", failings=failings)
+        if failings
+        else message("meets every limit")
+    )
     if not (failings or design.study.reviewer.is_steady):
         hours = design.study.reviewer.sized_hours
-        verdict += f" through {hours:g} hours" if hours else " in the load cases"
-        verdict += " and the emergencies" * bool(design.study.sizing.events)
-    return f"{name}, it costs {about}{design.terms[INSTALLATION.name]:,.0f} and {verdict}."
+        verdict += (
+            message(" through {hours:g} hours", hours=hours)
+            if hours
+            else message(" in the load cases")
+        )
+        if design.study.sizing.events:
+            verdict += message(" and the emergencies")
+    return message(
+        "{design}, it costs {about}{cost:,.0f} and {verdict}.",
+        design=name,
+        about=about,
+        cost=design.terms[INSTALLATION.name],
+        verdict=verdict,
+    )
 
 
 def _verdicts(study: StudyModel, original: Design) -> list[str]:
     genes = study.choices.largest
     largest = Design.chosen(study, "", genes, study.base.solve_in_epanet(genes[None])[0], {})
     return [
-        _verdict("As it came in", original),
+        _verdict(message("As it came in"), original),
         _verdict(
-            "With every pipe at its largest"
-            + ", and that equipment or the nearest to it" * bool(study.choices.equipment),
+            message("With every pipe at its largest")
+            + (
+                message(", and that equipment or the nearest to it")
+                if study.choices.equipment
+                else ""
+            ),
             largest,
         ),
     ]
@@ -124,36 +157,45 @@ def _verdicts(study: StudyModel, original: Design) -> list[str]:
 def study_summary(study: StudyModel) -> str:
     sizing = study.sizing
     network, choices = sizing.network, sizing.choices
-    optional = f", {choices.optional.sum():,} of them optional" * bool(choices.optional.any())
+    count = choices.optional.sum()
+    optional = message(", {count:,} of them optional", count=count) if count else ""
     original = Design.original(study)
     warnings = bullets(
-        "WARNING",
+        message("WARNING"),
         original.study.reviewer.uncovered_peak() + lost_limits(sizing) + beyond_largest(sizing),
     )[1:]
     if original.solution.converged and np.nanmin(original.pressure) > ABSURD_PRESSURE:
         review = as_found(original.review)
-        found = warning_block("the network as it came in", review, network.has_duration)
-        warnings += [""] * bool(warnings and found) + found
-    return "\n".join(
+        found = warning_block(message("the network as it came in"), review, network.has_duration)
+        warnings += ["", *found] if warnings and found else found
+    return joined(
+        "\n",
         [
             *warnings,
-            *[""] * bool(warnings),
+            *([""] if warnings else []),
             printable(study.title),
-            f"  {census(network)}; flows in {network.units.name}",
-            f"  {len(study.pipes):,} pipes to size{optional}: "
-            f"{network.links.length[choices.pipes].sum() / 1000:,.2f} km, "
-            f"in {len(choices.count):,} decisions",
+            message("  {census}; flows in {name}", census=census(network), name=network.units.name),
+            message(
+                "  {count:,} pipes to size{optional}: {km:,.2f} km, in {decisions:,} decisions",
+                count=len(study.pipes),
+                optional=optional,
+                km=network.links.length[choices.pipes].sum() / 1000,
+                decisions=len(choices.count),
+            ),
             "",
             _price_list(study),
             *Notice.of_study(study).lines,
             *(
                 line
-                for name, own in study.price_lists.items()
-                for line in bullets(f"How {name} was read", starmap(_understood, own.columns))
+                for name, price_list in study.price_lists.items()
+                for line in bullets(
+                    message("How {name} was read", name=name),
+                    starmap(_understood, price_list.columns),
+                )
             ),
-            *bullets("Equipment", _equipment(study)),
-            *bullets("Assumptions", assumptions(study, spoken())),
-            *bullets("Notes", [*study.notes, *misfit(study)]),
-            *bullets("The network", _verdicts(study, original)),
-        ]
+            *bullets(message("Equipment"), _equipment(study)),
+            *bullets(message("Assumptions"), assumptions(study)),
+            *bullets(message("Notes"), [*study.notes, *misfit(study)]),
+            *bullets(message("The network"), _verdicts(study, original)),
+        ],
     )

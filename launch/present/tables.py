@@ -95,7 +95,7 @@ def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Tabl
                 for term, row in zip(design.study.sizing.terms.priced, design.costs, strict=True)
             ),
             *_by_case(design, hydraulics, "pipe", pipes),
-            *[("work", [work(design, k) for k in pipes])] * design.study.names_works,
+            *([("work", [work(design, k) for k in pipes])] if design.study.names_works else []),
             *([("held_by", [held_by.get(k, "") for k in pipes])] if held_by else []),
         ]
     )
@@ -137,15 +137,17 @@ def bill_of_quantities(design: Design) -> Table:
     for (item, job), links in sorted(lots.items()):
         fixed = sum(design.actions[k].lump_sums().get(INSTALLATION.name, 0.0) for k in links)
         sums = plain_numbers([length[links].sum(), *design.costs[:, links].sum(axis=1)])
-        rows.append([*item, len(links), *sums, *[job, fixed] * design.study.names_works])
+        rows.append([*item, len(links), *sums, job, fixed])
     equipment = zip(
         design.built.equipment.items(), design.equipment_amounts.T.tolist(), strict=True
     )
     for (name, label), amounts in equipment:
         if any(amounts):
-            row = [0.0, "", joined(": ", [name, label]), None, 0, 0.0, *amounts]
-            rows.append([*row, "install", 0.0] if design.study.names_works else row)
-    return Table(columns + ["work", "fixed_cost"] * design.study.names_works, rows)
+            what = joined(": ", [name, label])
+            rows.append([0.0, "", what, None, 0, 0.0, *amounts, "install", 0.0])
+    if design.study.names_works:
+        return Table([*columns, "work", "fixed_cost"], rows)
+    return Table(columns, [row[: len(columns)] for row in rows])
 
 
 def equipment_table(design: Design) -> Table:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from launch.present.language import local_number, spoken, translated
 from solver.errors import printable
+from solver.messages import Message
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
@@ -14,7 +15,9 @@ def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
         [*map(translated, rows[0])],
         *(
             [
-                x if k in flush_left else local_number(translated(x), language)
+                translated(x)
+                if k in flush_left or isinstance(x, Message)
+                else local_number(x, language)
                 for k, x in enumerate(row)
             ]
             for row in rows[1:]

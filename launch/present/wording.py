@@ -1,17 +1,8 @@
 """Phrases and numbers in either language."""
 
-import json
-from functools import cache
-from importlib.resources import files
-
 from launch.present.language import local_number, spoken, translated
-
-
-@cache
-def phrases(language: str) -> dict[str, str]:
-    return json.loads(
-        (files("launch.present") / "templates" / f"{language}.json").read_text("utf-8")
-    )
+from launch.present.vocabulary import COLUMN_NAMES, COLUMN_TITLES
+from solver.messages import Message, message
 
 
 class Wording:
@@ -27,18 +18,17 @@ class Wording:
         return text.rstrip("0").rstrip(".,") if digits else text
 
     def heading(self, name: str) -> str:
-        """That of a column or a sheet, such as "flow_lps (night)". English ones stay."""
-        own, bracket, rest = name.partition(" (")
-        return phrases(self.language).get(f"heading_{own}", own) + bracket + rest
+        """A column's key, such as "flow_lps (night)", in a sheet. In English it stays a key."""
+        if isinstance(name, Message):
+            return translated(name, self.language)
+        key, bracket, rest = name.partition(" (")
+        return translated(COLUMN_NAMES.get(key, key), self.language) + bracket + rest
 
     def column(self, name: str) -> str:
         """Its heading in a document."""
-        key = {"critical_junction": "critical", "pressure_margin": "low_margin"}.get(name, name)
-        return phrases(self.language).get(key) or translated(name, self.language)
+        return translated(COLUMN_TITLES.get(name, name), self.language)
 
-    def say(self, phrase: str, **values: str | float) -> str:
-        shown = {
-            name: value if isinstance(value, str) else self.number(value)
-            for name, value in values.items()
-        }
-        return phrases(self.language)[phrase].format(**shown)
+    def say(self, text: str, /, **values: str | float) -> str:
+        """A message in this language at once. Its whole numbers are grouped in thousands."""
+        shown = {name: x if isinstance(x, str) else float(x) for name, x in values.items()}
+        return translated(message(text, **shown), self.language)

@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from launch.present.assumptions import assumptions
-from launch.present.language import spoken, translated, translated_label
+from launch.present.language import LANGUAGES, spoken, translated
 from launch.present.made_up import Notice
 from launch.present.sheets import Sheet
 from launch.present.tables import (
@@ -19,11 +19,14 @@ from launch.present.tables import (
     pipe_table,
     with_total,
 )
+from launch.present.vocabulary import CHANGE_NAMES, WORK_NAMES
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
+from solver.analyses.limits import LIMIT_NAMES
 from solver.finding import FAILURE
-from solver.messages import formatted
+from solver.messages import formatted, in_context, message
+from solver.network.elements import ELEMENT_NAMES
 from solver.review.wording import sentence
 from solver.table import Cell, Table
 from solver.terms import Term
@@ -34,17 +37,13 @@ if TYPE_CHECKING:
 
 _NOT_IN_TITLES = re.compile(r"[][:*?/\\]")
 _LONGEST_TITLE = 28  # Excel allows 31 letters, and a number may follow
-_OUR_WORDS = {
-    "element",
-    "change",
-    "work",
-    "item",
-    "warning",
-    "limit",
-    "kind",
-    "missed",
-    "decision",
-    "choice",
+# By column: the words for the keys that it holds.
+_KEYS: dict[str, Mapping[str, str]] = {
+    "element": ELEMENT_NAMES,
+    "kind": ELEMENT_NAMES,
+    "change": CHANGE_NAMES,
+    "work": WORK_NAMES,
+    "limit": LIMIT_NAMES,
 }
 
 
@@ -62,22 +61,22 @@ def _with_unit(term: Term) -> str:
 def _summary(design: Design, notice: Notice) -> Table:
     study = design.study
     rows: list[list[Cell]] = [
-        ["study", study.title],
-        ["design", design.label],
-        ["currency", study.spec.currency],
+        [message("study"), study.title],
+        [message("design"), design.label],
+        [message("currency"), study.spec.currency],
         *(
             [_with_unit(term), round(design.terms[term.name], 2 if term.is_cost else 4)]
             for term in study.sizing.shown_terms
         ),
         [
-            "meets every limit",
-            translated("yes" if design.feasible and not design.review.failures else "no"),
+            message("meets every limit"),
+            message("yes") if design.feasible and not design.review.failures else message("no"),
         ],
-        *(["assumption", line] for line in assumptions(study, spoken(), design)),
+        *([message("assumption"), line] for line in assumptions(study, design)),
     ]
     if notice:
-        rows.insert(3, [Wording().say("made_up_amount"), notice.sentence])  # above the costs
-    return Table(["item", "value"], rows, "Summary")
+        rows.insert(3, [message("made up"), notice.sentence])  # above the costs
+    return Table(["item", "value"], rows, in_context("sheet", "Summary"))
 
 
 def _findings(design: Design) -> Table:
@@ -86,43 +85,45 @@ def _findings(design: Design) -> Table:
     columns = ["element", "id", "value", "limit", "unit", "case", "hour", "key"]
     rows = [[sentence(x), *(getattr(x, name) for name in columns)] for x in findings]
     return Table(
-        ["warning", *("bound" if name == "limit" else name for name in columns)], rows, "Warnings"
+        ["warning", *("bound" if name == "limit" else name for name in columns)],
+        rows,
+        in_context("sheet", "Warnings"),
     )
 
 
 def _in_language(table: Table) -> Table:
-    """The columns that hold our own words and never a user's."""
-    ours = [name in _OUR_WORDS for name in table.columns]
+    """In English, a key stays as programs know it."""
+    keys = [{} if spoken() == LANGUAGES[0] else _KEYS.get(name, {}) for name in table.columns]
     rows = [
-        [translated_label(x) if own and x else x for x, own in zip(row, ours, strict=True)]
+        [translated(words.get(cell, cell)) for cell, words in zip(row, keys, strict=True)]
         for row in table.rows
     ]
     charts = tuple(chart._replace(title=translated(chart.title)) for chart in table.charts)
     return table._replace(rows=rows, charts=charts)
 
 
-def _bill(design: Design) -> Table:
-    bill = bill_of_quantities(design)
-    pipes, what = bill.columns.index("pipes"), bill.columns.index("material")
-    for row in (row for row in bill.rows if not row[pipes]):
-        row[what] = translated_label(row[what])
-    return bill
-
-
 def _tables(design: Design) -> Iterator[tuple[Table, "Figure | None"]]:
     """Each with the picture to set beside it."""
     if design.review.findings:
         yield _findings(design), None
-    held_by = {link: translated(hold.sentence) for link, hold in design.holds().items()}
-    yield with_total(_bill(design), "Total")._replace(title="Bill of quantities"), None
-    yield pipe_table(design, held_by)._replace(title="Pipes"), None
-    yield junction_table(design)._replace(title="Junctions"), None
+    held_by = {link: hold.sentence for link, hold in design.holds().items()}
+    yield (
+        with_total(bill_of_quantities(design), message("Total"))._replace(
+            title=in_context("sheet", "Bill of quantities")
+        ),
+        None,
+    )
+    yield pipe_table(design, held_by)._replace(title=in_context("sheet", "Pipes")), None
+    yield junction_table(design)._replace(title=in_context("sheet", "Junctions")), None
     if design.built.equipment:
-        yield equipment_table(design)._replace(title="Equipment"), None
+        yield equipment_table(design)._replace(title=in_context("sheet", "Equipment")), None
         if pumps := duties(design):
             from launch.present.figures import duty_figure  # matplotlib is slow to load
 
-            yield duty_table(pumps)._replace(title="Duty points"), duty_figure(design, pumps)
+            yield (
+                duty_table(pumps)._replace(title=in_context("sheet", "Duty points")),
+                duty_figure(design, pumps),
+            )
     for table in (table for assessment in design.assessments for table in assessment.sheets()):
         if table.marks:
             from launch.present.maps import marked_figure

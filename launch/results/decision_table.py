@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
+from solver.messages import message
 
 if TYPE_CHECKING:
     from solver.decisions.choices import Choices
@@ -75,7 +76,9 @@ class DecisionTable:
             place = {name: option for option, name in enumerate(into.menus[into.menu[gene]])}
             names = self.menus[self.menu[gene_of[key]]] if key in gene_of else []
             if not names or not place.keys() >= set(names):
-                raise InputError(f"the run's decision on {key[1]} is not that of its study")
+                raise InputError(
+                    message("the run's decision on {key} is not that of its study", key=key[1])
+                )
             translated[..., gene] = np.array([place[name] for name in names])[
                 genes[..., gene_of[key]]
             ]

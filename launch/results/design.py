@@ -23,6 +23,7 @@ from solver.decisions.pipes import Lay, new_pipes
 from solver.decisions.writing import written
 from solver.finding import Finding
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.model import LinkKind, Network
@@ -243,10 +244,14 @@ class Design:
         missed = sizing.breaches(self.base, {x: self.assessment(x) for x in others})
         if sizing.max_sizes and len(self.products) > sizing.max_sizes:
             missed.append(
-                f"design has {len(self.products)} products, and max_sizes is {sizing.max_sizes}"
+                message(
+                    "design has {count} products, and max_sizes is {max_sizes}",
+                    count=len(self.products),
+                    max_sizes=sizing.max_sizes,
+                )
             )
         widens = any(diameter[b] > diameter[a] + 1e-9 for a, b in sizing.pairs)
-        return ["monjus rule is broken"] if widens and not missed else missed
+        return [message("monjus rule is broken")] if widens and not missed else missed
 
     @property
     def feasible(self) -> bool:

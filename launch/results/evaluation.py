@@ -24,6 +24,7 @@ from solver.errors import InputError
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.graph import cut_off, reached
@@ -94,8 +95,12 @@ def _check_equipment(design: Design, path: Path) -> None:
 
     if rows(design.inp_bytes()) != rows(read_bytes(path)):
         raise InputError(
-            f"{path}: its pumps, tanks, sources, valves or controls are neither the network's own "
-            "nor those of an export of this study. Evaluate the file alone, without the study."
+            message(
+                "{file}: its pumps, tanks, sources, valves or controls are neither the network's "
+                "own nor those of an export of this study. Evaluate the file alone, without the "
+                "study.",
+                file=path,
+            )
         )
 
 
@@ -180,7 +185,10 @@ def _solve(subject: _Subject, built: AsBuilt) -> tuple[Solution, Json]:
         most = round(float(difference.max()), 6) if theirs.converged else None
         return ours, {"engine": "atoll", "notes": notes, "epanet_difference_m": most}
     notes.append(
-        "Atoll's solver and EPANET settle on different link statuses here; this is EPANET's answer."
+        message(
+            "Atoll's solver and EPANET settle on different link statuses here; this is EPANET's "
+            "answer."
+        )
     )
     return theirs, {"engine": "epanet", "notes": notes}
 
@@ -234,9 +242,13 @@ def evaluate_design(
         result["notes"] += departures(study.choices, design.actions, study.unnarrowed, study.pinned)
         if not design.in_catalogue:
             result["notes"].append(
-                "Some diameters are not in the catalogue; they are priced by interpolation."
+                message(
+                    "Some diameters are not in the catalogue; they are priced by interpolation."
+                )
                 if given_amounts(study.choices, built)[1]
-                else "The file's equipment is not all among the options, so it is not all priced."
+                else message(
+                    "The file's equipment is not all among the options, so it is not all priced."
+                )
             )
     else:
         limits = Limits.none(network)
@@ -246,7 +258,9 @@ def evaluate_design(
     result["findings"] = [*map(described, review.findings)]
     if solution.cut_off(network, np.array([case.demand for case in subject.cases])).any():
         result["notes"].append(
-            "As in EPANET, the pipes that lead to a cut-off junction still carry its demand."
+            message(
+                "As in EPANET, the pipes that lead to a cut-off junction still carry its demand."
+            )
         )
     cases = {
         conditions.case.name: _case(network, conditions, solution, number, diameter)

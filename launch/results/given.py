@@ -13,6 +13,7 @@ from solver.decisions.choices import Choices
 from solver.decisions.mains import REPLACED, Replace
 from solver.decisions.pipes import Lay, Omit
 from solver.errors import listing
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.pipe_rows import product_note
 
@@ -146,11 +147,16 @@ def departures(
     apart = [k for k in sorted(unnarrowed) if str(actions[k]) not in map(str, choices.menus[k])]
     notes = []
     if names := listing(ids[k] for k in apart if k in pinned):
-        notes.append(f"Pipe {names} is not at its pin; it is solved and priced as it is.")
+        notes.append(
+            message("Pipe {pipe} is not at its pin; it is solved and priced as it is.", pipe=names)
+        )
     ruled_out = (k for k in apart if k not in pinned and actions[k] in unnarrowed[k])
     if names := listing(ids[k] for k in ruled_out):
         notes.append(
-            f"Pipe {names} has a size that the study does not allow it; it is solved and priced as "
-            "it is."
+            message(
+                "Pipe {pipe} has a size that the study does not allow it; it is solved and priced "
+                "as it is.",
+                pipe=names,
+            )
         )
     return notes

@@ -1,6 +1,6 @@
 """A run's record with its study: which design a name stands for, and that design in full."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -14,6 +14,7 @@ from launch.results.record import Columns, Found, Origin, Record, RunReview
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
 from solver.finding import Finding
+from solver.messages import Message, as_data, from_data, message
 from solver.review.wording import described
 from solver.terms import ENERGY, INSTALLATION, LIFE_CYCLE, MAINTENANCE, OPERATION, Term, Terms
 
@@ -100,13 +101,17 @@ class Result:
     def index(self, design: Choice, budget: float | None = None) -> int:
         if not len(self):
             raise InputError(
-                'this run found no feasible design; the one that came closest is "nearest"'
+                message('this run found no feasible design; the one that came closest is "nearest"')
             )
         if budget is not None:
             if not budget >= self.installation_cost[0]:
                 raise InputError(
-                    f"no design fits a budget of {budget:,.2f}: the cheapest costs "
-                    f"{self.installation_cost[0]:,.2f}"
+                    message(
+                        "no design fits a budget of {budget:,.2f}: the cheapest costs "
+                        "{installation_cost:,.2f}",
+                        budget=budget,
+                        installation_cost=self.installation_cost[0],
+                    )
                 )
             affordable = int(np.searchsorted(self.installation_cost, budget, side="right"))
             # With several objectives besides cost, no one design is best in them all.
@@ -117,8 +122,18 @@ class Result:
             return (0, knee(self.points()[: self.stretch]), life_cycle)[NAMED.index(name)]
         if name.removeprefix("-").isdecimal() and -len(self) <= int(name) < len(self):
             return int(name) % len(self)
-        choices = f"; choose {', '.join(NAMED)}, or an index from 0 to {len(self) - 1}"
-        raise InputError(f'there is no design "{design}"{suggest(name, NAMED) or choices}')
+        choices = message(
+            "; choose {named}, or an index from 0 to {count}",
+            named=", ".join(NAMED),
+            count=len(self) - 1,
+        )
+        raise InputError(
+            message(
+                'there is no design "{design}"{hint}',
+                design=design,
+                hint=suggest(name, NAMED) or choices,
+            )
+        )
 
     @cached_property
     def names(self) -> dict[str, list[str]]:
@@ -168,7 +183,11 @@ class Result:
 
     def upgraded(self) -> Record:
         """The record as today's format holds it: with its review, genes and decision table."""
-        record = replace(self.record, facts=self.facts | {"review": self.review})
+        facts = self.facts | {"review": self.review}
+        if "messages" not in facts:
+            worded = dict.fromkeys(map(self.worded, self._messages(is_worked_out=False)))
+            facts["messages"] = [as_data(text) for text in worded if isinstance(text, Message)]
+        record = replace(self.record, facts=facts)
         if record.decisions is not None:
             return record
         width = len(self._decisions.kinds)
@@ -231,6 +250,31 @@ class Result:
                 emergencies=study.sizing.events,
             )
         return self.facts["review"]
+
+    def _messages(self, is_worked_out: bool) -> Iterator[str]:
+        """Those in its record; or, worked out again from its study, those that would be."""
+        if is_worked_out:
+            notes, reviews = self.study.notes, [as_found(self.design(k).review) for k in self.names]
+        else:
+            notes, reviews = (
+                [*self.facts["notes"], self.diagnosis],
+                [*self.review["designs"].values()],
+            )
+        yield from notes
+        yield from (line for found in reviews for line in found["failures"] + found["cautions"])
+        for decision in self.study.choices.equipment.values():
+            yield from (decision.name, *decision.labels)
+
+    @cached_property
+    def _by_english(self) -> dict[str, str]:
+        """A run from before messages were stored has only their English."""
+        if "messages" not in self.facts:
+            return {text: text for text in self._messages(is_worked_out=True)}
+        return {text: text for text in map(from_data, self.facts["messages"])}
+
+    def worded(self, text: str) -> str:
+        """A text of its record as the message that it was, which can be put into any language."""
+        return text if isinstance(text, Message) or not text else self._by_english.get(text, text)
 
     @property
     def warnings(self) -> list[str]:

@@ -8,6 +8,7 @@ from launch.results.result import study_of
 from launch.study.spec import AS_FIRST_READ, StudySpec
 from solver.decisions.catalogue import Item
 from solver.errors import InputError
+from solver.messages import joined, message
 
 STOPPING = ("generations", "time_limit")
 _FREE_TO_CHANGE = (*STOPPING, "checkpoint_every", "start")
@@ -74,7 +75,7 @@ def study_changes(before: Origin, now: Origin) -> list[str]:
             if name != origin.search["strategy"].rpartition(":")[0]
         }
 
-    reading = ["the reading of the price list"] * _read_differently(before, now)
+    reading = [message("the reading of the price list")] if _read_differently(before, now) else []
     before, now = _with_defaults(before), _with_defaults(now)
     old, new = named(before), named(now)
     files = [now.settings.get(name, name) for name in new if name in old and old[name] != new[name]]
@@ -93,16 +94,26 @@ def check_resumable(before: Origin, origin: Origin) -> None:
     changes = study_changes(before, origin)
     for key in then:
         if key not in _FREE_TO_CHANGE and then[key] != now[key]:
-            changes.append(f"{key} ({then[key]} before, {now[key]} now)")
+            changes.append(
+                message(
+                    "{key} ({then} before, {now} now)",
+                    key=key,
+                    then=str(then[key]),
+                    now=str(now[key]),
+                )
+            )
     if then["strategy"] == now["strategy"]:
         if before.settings["strategy"] != origin.settings["strategy"]:
-            changes.append("the strategy's settings")
+            changes.append(message("the strategy's settings"))
         code = now["strategy"].rpartition(":")[0]
         if before.files.get(code) != origin.files.get(code):
             changes.append(code)
     if changes:
         raise InputError(
-            f"This run cannot be resumed, because these have changed: {', '.join(changes)}. "
-            "Restore them, or begin a new run with another --out; --start lets it set out from "
-            "this one's designs."
+            message(
+                "This run cannot be resumed, because these have changed: {changes}. Restore them, "
+                "or begin a new run with another --out; --start lets it set out from this one's "
+                "designs.",
+                changes=joined(", ", changes),
+            )
         )

@@ -18,6 +18,7 @@ from solver.analyses.assessment import Assessment, Check
 from solver.arrays import Ints
 from solver.finding import Finding
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 
 _SHORTEST = 30.0  # s that the check and the report may take, however short the search
 _AFTER_A_SIGNAL = 5.0  # s
@@ -101,7 +102,13 @@ def _in_time(
         for index, solution in zip(batch.tolist(), solutions, strict=True):
             began = time.monotonic()
             number = done * processes + 1
-            with doing(f"Checking design {number:,} of {len(best):,} in EPANET"):
+            with doing(
+                message(
+                    "Checking design {design:,} of {count:,} in EPANET",
+                    design=number,
+                    count=len(best),
+                )
+            ):
                 checked = check_design(study, best.genes[index], solution, best.feasible[index])
             yield index, checked
             held, done = held + checked.holds, done + 1
@@ -122,7 +129,7 @@ def check_designs(
 
     def share(order: Ints) -> Iterator[tuple[int, Checked]]:
         if len(order) and study.sizing.normal.hours:
-            with doing("Simulating the network as it is today"):
+            with doing(message("Simulating the network as it is today")):
                 _ = study.reviewer.glance_over_period  # once, and not in a design's time
         return _in_time(study, best, order, allowance, ranks.count)
 

@@ -15,6 +15,7 @@ from launch.results.record import Origin
 from launch.run.timekeeper import Timekeeper
 from launch.store.checkpoint import Contents, new_parts, remove_parts, write_checkpoint, write_part
 from solver.errors import InputError
+from solver.messages import message
 
 _FIRST_CHECKPOINT = 2.0  # s; the interval then doubles up to the study's own
 
@@ -92,7 +93,7 @@ class Checkpointer:
                     remove_parts(self._path, only=folder)
                 if ending is None:
                     logging.getLogger("atoll").warning(
-                        f"{error}. The search goes on, and will try again."
+                        message("{error}. The search goes on, and will try again.", error=error)
                     )
         self._interval = min(2 * self._interval, self._every)
         self._saved_at = time.monotonic()

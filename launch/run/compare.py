@@ -15,6 +15,7 @@ from launch.run.ranks import join_ranks
 from launch.store.folder import default_folder, locked
 from launch.study.model import StudyModel, read_study
 from solver.errors import InputError
+from solver.messages import message
 
 
 def compare_strategies(
@@ -27,7 +28,7 @@ def compare_strategies(
 
     def prepare() -> Path:
         if not names:
-            raise InputError("--strategies: name at least one")
+            raise InputError(message("--strategies: name at least one"))
         studies.append(read_study(path))
         for name in names:  # so that a mistake in the last is not found an hour later
             make_plan(studies[0], options | {"strategy": name}, ranks.default_islands, None)
@@ -39,7 +40,9 @@ def compare_strategies(
         folder = ranks.from_root(prepare)
         for seed in range(1, seeds + 1):
             for name in names:
-                logging.getLogger("atoll").info(f"Seed {seed} of {seeds}: {name}")
+                logging.getLogger("atoll").info(
+                    message("Seed {seed} of {seeds}: {name}", seed=seed, seeds=seeds, name=name)
+                )
                 job = Job(ranks, signals)
                 ending, _ = job.run(
                     lambda: studies[0],

@@ -36,7 +36,7 @@ from launch.store.checkpoint import Checkpoint, open_checkpoint
 from launch.store.folder import CHECKPOINT, locked
 from launch.study.model import StudyModel
 from solver.errors import InputError
-from solver.messages import message
+from solver.messages import formatted, message
 from solver.sizing.problem import SizingProblem
 
 _FIRST_TICK = 2.0  # s that the first generation may take in silence
@@ -55,8 +55,8 @@ def _deadline(plan: Plan) -> float:
 def _rescue(result: Result) -> str:
     with suppress(InputError, OSError):
         write_run(result, refuge := Path(tempfile.mkdtemp(prefix="atoll-")))
-        return f"The front is safe in {refuge}; move it somewhere lasting."
-    return "Make room, and --resume from the last checkpoint."
+        return message("The front is safe in {refuge}; move it somewhere lasting.", refuge=refuge)
+    return message("Make room, and --resume from the last checkpoint.")
 
 
 class Job:
@@ -177,7 +177,9 @@ class Job:
             if checkpointer.failure:
                 raise checkpointer.failure
         except InputError as error:
-            raise InputError(f"{error}. {_rescue(self.result)}") from None
+            raise InputError(
+                formatted("{error}. {rescue}", error=error, rescue=_rescue(self.result))
+            ) from None
         return self.result.ending, self.result.diagnosis
 
     def run(

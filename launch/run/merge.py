@@ -15,17 +15,22 @@ from launch.run.changes import study_changes
 from launch.run.recording import make_result
 from launch.run.reopen import open_result
 from solver.errors import InputError
+from solver.messages import joined, message
 from solver.sizing.problem import SizingProblem
 
 
 def _check_same_study(first: Origin, other: Origin, names: tuple[Path, Path]) -> None:
     changes = study_changes(first, other)
     if first.settings["search"]["objectives"] != other.settings["search"]["objectives"]:
-        changes.append("the objectives")
+        changes.append(message("the objectives"))
     if changes:
         raise InputError(
-            f"{names[1]} is not a run of the same study as {names[0]}: they differ in "
-            f"{', '.join(changes)}"
+            message(
+                "{name} is not a run of the same study as {first}: they differ in {changes}",
+                name=names[1],
+                first=names[0],
+                changes=joined(", ", changes),
+            )
         )
 
 

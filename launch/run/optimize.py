@@ -15,6 +15,7 @@ from launch.run.job import Job
 from launch.run.progress import Callback, Progress
 from launch.run.ranks import join_ranks
 from solver.errors import DesignWarning, InfeasibleError, InputError
+from solver.messages import message
 
 
 def optimize(
@@ -61,13 +62,13 @@ def optimize(
         InfeasibleError: If no design meets the limits.
     """
     if not isinstance(study, Study):
-        raise InputError("study: give a Study, such as atoll.load_study returns")
+        raise InputError(message("study: give a Study, such as atoll.load_study returns"))
     if resume and out is None:
-        raise InputError("resume: say which run, with `out`")
+        raise InputError(message("resume: say which run, with `out`"))
     if not (progress is None or callable(progress)):
-        raise InputError("progress: give a function that takes a Progress")
+        raise InputError(message("progress: give a function that takes a Progress"))
     if not (cancel is None or hasattr(cancel, "is_set")):
-        raise InputError("cancel: give a threading.Event")
+        raise InputError(message("cancel: give a threading.Event"))
     model = model_of(study)
     custom = strategy if isinstance(strategy, Strategy) else None
     options = {

@@ -20,7 +20,7 @@ from launch.study.settings_text import SettingsText
 from launch.study.spec import SearchSettings
 from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
-from solver.messages import message
+from solver.messages import joined, message
 from solver.sizing.diagnosis import plain_impossibilities
 from solver.sizing.sizing import Sizing
 from solver.terms import LIFE_CYCLE
@@ -89,7 +89,11 @@ def _settled(
             settled["front_size"] = min(settled["front_size"], max(_CHECKING // work, _SMALL_FRONT))
     if method.least_cost:
         if "objectives" in search.model_fields_set and search.objectives != ("installation",):
-            raise InputError(f"objectives: the {name} strategy seeks least installation cost only")
+            raise InputError(
+                message(
+                    "objectives: the {name} strategy seeks least installation cost only", name=name
+                )
+            )
         settled["objectives"] = ("installation",)
     if (most := method.most_objectives) and len(settled["objectives"]) > most:
         cause = message(
@@ -103,15 +107,20 @@ def _settled(
 
 def _check_possible(sizing: Sizing, search: SearchSettings) -> None:
     if impossible := plain_impossibilities(sizing):
-        raise InfeasibleError("\n".join(impossible))
+        raise InfeasibleError(joined("\n", impossible))
     if search.strategy == "exact":
         from solver.sizing.exact import require_fixed_flows  # scipy.optimize is slow to import
 
         if unfit := [x for x in search.objectives if not sizing.adds_up(x) or x == LIFE_CYCLE]:
-            raise InputError(f"objectives: the exact strategy cannot weigh {min(unfit)}")
+            raise InputError(
+                message("objectives: the exact strategy cannot weigh {unfit}", unfit=min(unfit))
+            )
         for analysis in sizing.analyses[1:]:
             raise InputError(
-                f"strategy: exact cannot weigh {analysis.name}; use the default, guided"
+                message(
+                    "strategy: exact cannot weigh {name}; use the default, guided",
+                    name=analysis.name,
+                )
             )
         require_fixed_flows(sizing)
 

@@ -26,6 +26,7 @@ from launch.study.inputs import Inputs
 from launch.study.model import StudyModel, build_study
 from launch.study.settings_text import SettingsText
 from solver.errors import InfeasibleError, InputError
+from solver.messages import message
 from solver.network.text import read_bytes
 from solver.terms import LIFE_CYCLE
 
@@ -33,13 +34,13 @@ from solver.terms import LIFE_CYCLE
 def _variants(settings: Json, without: tuple[str, ...], vary: str | None) -> dict[str, Json]:
     """The first is that which the others are measured against."""
     if vary is None:
-        return {"as it is": settings} | {
-            f"without {x}": changed(settings, x, None) for x in without
+        return {message("as it is"): settings} | {
+            message("without {key}", key=x): changed(settings, x, None) for x in without
         }
     name, _, values = vary.partition("=")
     if without or not values:
         raise InputError(
-            "give --without, or else --vary with its values, as in min_pressure=20,25,30"
+            message("give --without, or else --vary with its values, as in min_pressure=20,25,30")
         )
     return {word.strip(): changed(settings, name, value_of(word)) for word in values.split(",")}
 
@@ -71,7 +72,12 @@ def price_rules(
     ranks, studies, results = join_ranks(), dict[str, StudyModel | None](), list[Result]()
     options = options | {"objectives": options.get("objectives") or "installation"}
     if options["objectives"] not in ("installation", LIFE_CYCLE):
-        raise InputError(f"--objectives: a rule is priced by installation, or by {LIFE_CYCLE}")
+        raise InputError(
+            message(
+                "--objectives: a rule is priced by installation, or by {life_cycle}",
+                life_cycle=LIFE_CYCLE,
+            )
+        )
 
     def prepare() -> tuple[Path, list[str]]:
         text = SettingsText.read(read_bytes(path), str(path))
@@ -89,7 +95,9 @@ def price_rules(
     with Signals() as signals, ExitStack() as resources:
         folder, possible = ranks.from_root(prepare)
         for seed, label in ((seed, label) for seed in range(1, seeds + 1) for label in possible):
-            logging.getLogger("atoll").info(f"Seed {seed} of {seeds}: {label}")
+            logging.getLogger("atoll").info(
+                message("Seed {seed} of {seeds}: {name}", seed=seed, seeds=seeds, name=label)
+            )
             job, study = Job(ranks, signals), partial(studies.get, label)
             ending, _ = job.run(
                 cast(Callable[[], StudyModel], study), lambda: None, False, options | {"seed": seed}

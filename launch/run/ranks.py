@@ -14,6 +14,7 @@ from launch import exits
 from launch.launcher import is_only_copy, launched
 from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
+from solver.messages import message
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -78,9 +79,9 @@ class MpiRanks(Ranks):
         self, work: Callable[[Ints], Iterable[Value]], rows: Callable[[], Ints]
     ) -> list[Value]:
         world = self._world
-        own = self.from_root(rows)[world.rank :: world.size]
+        share = self.from_root(rows)[world.rank :: world.size]
         with self.failing_together():
-            done = [*work(own)]
+            done = [*work(share)]
             self._meet()
             return [result for results in world.gather(done) or () for result in results]
 
@@ -104,15 +105,13 @@ class MpiRanks(Ranks):
         try:
             yield
         except BaseException as error:
-            status, message = (
-                error.args if isinstance(error, RemoteError) else exits.describe(error)
-            )
+            status, cause = error.args if isinstance(error, RemoteError) else exits.describe(error)
             if not self.is_root:
-                message = f"Rank {self._world.rank}: {message}"
-                report = self._world.isend((status, message), 0, FAILURE)
+                cause = f"Rank {self._world.rank}: {cause}"
+                report = self._world.isend((status, cause), 0, FAILURE)
                 deadline = time.monotonic() + _ROOT_PATIENCE
                 wait_until(lambda: (report.Test(), time.monotonic() > deadline)[1])
-            print(message, file=sys.stderr, flush=True)
+            print(cause, file=sys.stderr, flush=True)
             time.sleep(0.2)  # for the launcher to pass the message on
             self._world.Abort(status)
             os._exit(status)  # MPICH's Abort can return before its launcher has ended us
@@ -120,9 +119,13 @@ class MpiRanks(Ranks):
 
 def _mismatch(copies: int | None, vendor: str) -> InputError:
     return InputError(
-        f"The launcher started {copies} copies of Atoll, but it is not one that Atoll's MPI "
-        f"({vendor}) can work with, so they would all write the same run. Use that MPI's own "
-        "mpirun, or under SLURM another `srun --mpi` (pmi2 for MPICH, pmix for Open MPI)."
+        message(
+            "The launcher started {copies} copies of Atoll, but it is not one that Atoll's MPI "
+            "({vendor}) can work with, so they would all write the same run. Use that MPI's own "
+            "mpirun, or under SLURM another `srun --mpi` (pmi2 for MPICH, pmix for Open MPI).",
+            copies=copies,
+            vendor=vendor,
+        )
     )
 
 
@@ -142,8 +145,11 @@ def join_ranks() -> Ranks:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
-            f"Atoll was started by an MPI launcher, but cannot load MPI: "
-            f'{str(error).splitlines()[0]}. Install it with its "mpi" extra.'
+            message(
+                "Atoll was started by an MPI launcher, but cannot load MPI: {cause}. Install "
+                'it with its "mpi" extra.',
+                cause=str(error).splitlines()[0],
+            )
         ) from None
     copies, vendor = launch[0], MPI.get_vendor()[0]
     if not MPI.Is_initialized():

@@ -24,6 +24,7 @@ from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
+from solver.messages import joined, message
 from solver.sizing.diagnosis import all_breaches, beyond_largest, prospects
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
@@ -146,18 +147,31 @@ def _confirmed(
     return best[held], [checked[k] for k in held]
 
 
+# The islands know no language, so their reasons for giving up are put into one here.
+_REMARKS = {
+    remark: remark
+    for remark in (
+        message("the exact method found no feasible design"),
+        message("every pipe is at its largest size"),
+        message("no pipe, one size larger, brings the design nearer its limits"),
+    )
+}
+
+
 def _left_out(outcome: Outcome, checked: dict[int, Checked]) -> Iterator[str]:
     assert outcome.best is not None
     feasible = outcome.best.feasible
     if outcome.overruled or any(feasible[k] and not found.holds for k, found in checked.items()):
-        yield (
+        yield message(
             "EPANET rejected some designs that Atoll's solver accepts, so they are left out; "
             'engine = "epanet" under [hydraulics] has EPANET judge them all.'
         )
     if len(checked) < len(feasible):
-        yield (
-            f"There was time to check only {len(checked):,} of the {len(feasible):,} designs that "
-            "were found, so the rest are left out. A longer search has a longer check."
+        yield message(
+            "There was time to check only {count:,} of the {found:,} designs that were found, so "
+            "the rest are left out. A longer search has a longer check.",
+            count=len(checked),
+            found=len(feasible),
         )
 
 
@@ -183,14 +197,17 @@ def _history(histories: list[Floats], terms: Terms, objectives: list[str]) -> Co
 
 def _diagnosis(sizing: Sizing, design: Ints, solution: Solution, remark: str) -> str:
     missed = all_breaches(sizing, design, solution)
-    lines = [f"  the {line}" for line in missed] or ["  EPANET cannot confirm its limits"]
-    stopped = f": {remark}" if remark else ""
-    return "\n".join(
+    lines = [message("  the {breach}", breach=line) for line in missed] or [
+        message("  EPANET cannot confirm its limits")
+    ]
+    stopped = ": " + _REMARKS.get(remark, remark) if remark else ""
+    return joined(
+        "\n",
         [
-            f"No feasible design was found{stopped}. In the nearest one,",
+            message("No feasible design was found{stopped}. In the nearest one,", stopped=stopped),
             *lines,
             *(beyond_largest(sizing) or [prospects(sizing).sentence]),
-        ]
+        ],
     )
 
 
@@ -203,8 +220,13 @@ def _slow_pipes(study: StudyModel, design: Ints, solution: Solution) -> list[str
         return []
     names = listing(links.ids[k] for k in np.flatnonzero(slow))
     return [
-        f"{study.preset.name} advises at least {advised:g} m/s; in the cheapest design pipe "
-        f"{names} is slower."
+        message(
+            "{name} advises at least {advised:g} m/s; in the cheapest design pipe {pipe} is "
+            "slower.",
+            name=study.preset.name,
+            advised=advised,
+            pipe=names,
+        )
     ]
 
 
@@ -237,8 +259,10 @@ def make_result(
     notes = [*study.notes, *_left_out(outcome, checked)]
     if len(outcome.proofs) and not study.reviewer.is_steady:
         notes.append(
-            "The exact method's proof covers the load cases alone, and not tanks, pumps or "
-            "other hours, so no design is marked as proven."
+            message(
+                "The exact method's proof covers the load cases alone, and not tanks, pumps or "
+                "other hours, so no design is marked as proven."
+            )
         )
     diagnosis = ""
     if len(front):
@@ -262,7 +286,7 @@ def make_result(
             "currency": study.spec.currency,
             "added_terms": [term.as_data() for term in sizing.terms.added],
             "progress": progress | {"evaluations": outcome.evaluations},
-            "assumptions": assumptions(study, "en"),
+            "assumptions": assumptions(study),
             "notes": notes,
             "diagnosis": diagnosis,
             "glance": {

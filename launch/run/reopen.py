@@ -11,6 +11,7 @@ from launch.store.checkpoint import open_checkpoint
 from launch.store.folder import CHECKPOINT, FRONT
 from launch.store.record import read_record
 from solver.errors import InputError
+from solver.messages import message
 
 
 def _from_checkpoint(path: Path, newer_than: int) -> Result | None:
@@ -40,8 +41,10 @@ def open_result(folder: str | os.PathLike[str]) -> Result:
     if result is not None:
         return result
     if folder.is_dir():
-        raise InputError(f"{folder}: there is no front or checkpoint here yet")
-    raise InputError(f"{folder}: no such run folder")
+        raise InputError(
+            message("{folder}: there is no front or checkpoint here yet", folder=folder)
+        )
+    raise InputError(message("{folder}: no such run folder", folder=folder))
 
 
 def open_run(folder: str | os.PathLike[str]) -> Front:

@@ -7,6 +7,7 @@ from launch.results.record import Record
 from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InputError
+from solver.messages import message
 
 _MORE_HEADLOSS = (1e-4, 1e-3, 0.01, 0.05, 0.2, 0.7, 2.0)  # m/km
 _DIAMETER_EXPONENT = 5
@@ -81,5 +82,5 @@ def starting_designs(study: StudyModel, earlier_run: tuple[str, Record] | None) 
         return _own_designs(study)
     name, earlier = earlier_run
     if study.pipes and not set(study.pipes) & set(earlier.pipes):
-        raise InputError(f"{name}: that run sized none of this study's pipes")
+        raise InputError(message("{file}: that run sized none of this study's pipes", file=name))
     return np.vstack([designs_of(study, earlier), _own_designs(study)])

@@ -11,6 +11,7 @@ from launch.jsonish import Json
 from launch.study.inputs import Inputs
 from launch.study.settings_text import SettingsText
 from solver.errors import InputError, suggest
+from solver.messages import message
 from solver.network.text import decode
 
 
@@ -34,12 +35,21 @@ class StrategyPlan:
                 module = import_module(where)
         except Exception as error:
             raise InputError(
-                f"{where}: cannot be loaded: {type(error).__name__}: {error}"
+                message(
+                    "{where}: cannot be loaded: {name}: {error}",
+                    where=where,
+                    name=type(error).__name__,
+                    error=error,
+                )
             ) from None
         found = getattr(module, attribute, None)
         if not (isinstance(found, type) and issubclass(found, Strategy)):
             raise InputError(
-                f'{where}: there is no class "{attribute}" that derives from atoll.Strategy'
+                message(
+                    '{where}: there is no class "{attribute}" that derives from atoll.Strategy',
+                    where=where,
+                    attribute=attribute,
+                )
             )
         return found
 
@@ -53,15 +63,18 @@ def plan_strategy(
     """`tables` are the study's `[strategy.NAME]`; for a user's own class, NAME is the class."""
     where, _, short = name.rpartition(":")
     if not where and (name := name.lower()) not in NAMES:
-        hint = (
-            suggest(name, NAMES)
-            or f"; there are {', '.join(NAMES)}, or name your own as FILE.py:CLASS"
+        hint = suggest(name, NAMES) or message(
+            "; there are {names}, or name your own as FILE.py:CLASS", names=", ".join(NAMES)
         )
-        raise InputError(f'strategy: there is no "{name}"{hint}')
+        raise InputError(message('strategy: there is no "{name}"{hint}', name=name, hint=hint))
     for table in tables:
         if table.lower() not in (*NAMES, short.lower()) and suggest(table, NAMES):
             raise InputError(
-                f"{source.place('strategy', table)}: unknown strategy{suggest(table, NAMES)}"
+                message(
+                    "{place}: unknown strategy{hint}",
+                    place=source.place("strategy", table),
+                    hint=suggest(table, NAMES),
+                )
             )
     code = decode(inputs.read(where), where).content if where.endswith(".py") else ""
     stated = next((keys for table, keys in tables.items() if table.lower() == short.lower()), {})

@@ -11,6 +11,7 @@ from launch.study.model import StudyModel, build_study
 from launch.study.settings_text import SettingsText
 from launch.study.spec import AS_FIRST_READ
 from solver.errors import InputError, listing, suggest
+from solver.messages import message
 
 
 def _paths(settings: object, start: tuple[str | int, ...] = ()) -> dict[str, tuple[str | int, ...]]:
@@ -42,15 +43,17 @@ def changed(settings: Json, name: str, value: object) -> Json:
     if name not in paths and len({paths[known] for known in endings}) == 1:
         name = endings[0]
     if value is None and name not in paths:
-        hint = suggest(name, paths) or f"; it has {listing(paths, 12)}"
-        raise InputError(f'--without: the study has no "{name}"{hint}')
+        hint = suggest(name, paths) or message("; it has {keys}", keys=listing(paths, 12))
+        raise InputError(
+            message('--without: the study has no "{name}"{hint}', name=name, hint=hint)
+        )
     table, _, last = name.rpartition(".")
     *within, key = paths.get(name) or (*(paths.get(table) or filter(None, table.split("."))), last)
     place = settings
     for step in within:
         place = place[step] if isinstance(step, int) else place.setdefault(step, {})  # type: ignore[index]
         if not isinstance(place, dict | list):
-            raise InputError(f'--vary: "{table}" is not a table of the study')
+            raise InputError(message('--vary: "{table}" is not a table of the study', table=table))
     if value is None:
         del place[key]  # type: ignore[arg-type]
     else:
@@ -77,7 +80,9 @@ def with_pins(result: Result, run: Path, design: str, pins: tuple[str, ...]) -> 
             else pin.rpartition("=")
         )
         if not size and (link := ids.find(name, "--pin")) not in chosen.actions:
-            raise InputError(f"--pin: pipe {name} is not sized, so it cannot be pinned")
+            raise InputError(
+                message("--pin: pipe {pipe} is not sized, so it cannot be pinned", pipe=name)
+            )
         pinned[name] = value_of(size) if size else str(chosen.actions[link])
     settings: Json = AS_FIRST_READ | copy.deepcopy(origin.settings)
     settings["pipes"]["pin"] = settings["pipes"].get("pin", {}) | pinned

@@ -15,6 +15,7 @@ from launch.jsonish import Json
 from launch.results.decision_table import DecisionTable
 from launch.results.record import Columns, Origin
 from solver.errors import InputError
+from solver.messages import formatted, message
 
 if TYPE_CHECKING:
     from zarr import Group
@@ -100,8 +101,10 @@ def reading(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"{path}: it is damaged, or not Atoll's ({cause})") from None
+        cause = formatted("{file}: {error}", file=type(error).__name__, error=error)
+        raise InputError(
+            message("{file}: it is damaged, or not Atoll's ({cause})", file=path, cause=cause)
+        ) from None
 
 
 def open_store(path: Path, newest: int = FORMAT_VERSION) -> "Group":
@@ -111,5 +114,11 @@ def open_store(path: Path, newest: int = FORMAT_VERSION) -> "Group":
     store = zarr.storage.ZipStore(path, mode="r") if path.is_file() else path
     root = zarr.open_group(store, mode="r")
     if (found := root.attrs["format_version"]) > newest:
-        raise InputError(f"{path}: its format, {found}, is from a later Atoll; upgrade to open it")
+        raise InputError(
+            message(
+                "{file}: its format, {found}, is from a later Atoll; upgrade to open it",
+                file=path,
+                found=found,
+            )
+        )
     return root

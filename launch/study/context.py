@@ -19,7 +19,9 @@ from solver.decisions.catalogue import Item
 from solver.decisions.decision import Decision
 from solver.errors import InputError, listing
 from solver.hydraulics.settings import Attribute, Setting
+from solver.messages import formatted, message
 from solver.network.cautions import odd_roughness
+from solver.network.elements import ELEMENT_NAMES
 from solver.network.model import Formula, LinkKind, Names, Network, NodeKind
 from solver.network.period import Period
 from solver.network.tariff import Lift
@@ -49,7 +51,7 @@ class ReadContext:
         return Reading(self.spec.decimal_mark, self.spec.table_reading == 1)
 
     def error(self, key: Key, cause: str) -> InputError:
-        return InputError(f"{self.text.place(*key)}: {cause}")
+        return InputError(formatted("{place}: {cause}", place=self.text.place(*key), cause=cause))
 
     def price_list(self, name: str) -> tuple[Item, ...]:
         if name not in self.price_lists:
@@ -64,9 +66,13 @@ class ReadContext:
             isinstance(roughness, RoughnessHeight)
             and self.network.formula != Formula.DARCY_WEISBACH
         ):
-            raise self.error(key, "a roughness has a unit only under Darcy-Weisbach")
+            raise self.error(key, message("a roughness has a unit only under Darcy-Weisbach"))
         if why := odd_roughness(self.network.formula, roughness):
-            self.notes.append(f"A {key[-1]} of {roughness:g} {why}.")
+            self.notes.append(
+                message(
+                    "A {key} of {roughness:g} {why}.", key=key[-1], roughness=roughness, why=why
+                )
+            )
 
     @property
     def junctions(self) -> Flags:
@@ -102,16 +108,30 @@ class ReadContext:
             try:
                 found = [k for k in select(ids, tags, [selector], "") if eligible[k]]
             except InputError as error:  # finding a key's line is slow, so it waits for an error
-                raise InputError(f"{self.text.place(*key)}{error}") from None
+                raise InputError(
+                    formatted("{place}{error}", place=self.text.place(*key), error=error)
+                ) from None
             if not found:
-                raise self.error(key, f'"{selector}" is not a {kind}')
+                raise self.error(
+                    key,
+                    message(
+                        '"{selector}" is not a {kind}', selector=selector, kind=ELEMENT_NAMES[kind]
+                    ),
+                )
             chosen.update(found)
         return sorted(chosen)
 
     def one(self, kind: str, selector: str, key: Key) -> int:
         first, *more = self.select(kind, [selector], key)
         if more:
-            raise self.error(key, f'"{selector}" names several {kind}s; name one')
+            raise self.error(
+                key,
+                message(
+                    '"{selector}" names several {kind}s; name one',
+                    selector=selector,
+                    kind=ELEMENT_NAMES[kind],
+                ),
+            )
         return first
 
     def one_or_more(self, kind: str, stated: object, name: str, key: Key) -> list[int]:
@@ -135,7 +155,12 @@ class ReadContext:
             found = read_values(data, given, ids, str(key[-1]), dimension, reading=self.reading)
             if left_out := listing(ids[k] for k in found if not eligible[k]):
                 self.notes.append(
-                    f'{given}: "{left_out}" is not a {kind}, so its row has no effect.'
+                    message(
+                        '{given}: "{left_out}" is not a {kind}, so its row has no effect.',
+                        given=given,
+                        left_out=left_out,
+                        kind=ELEMENT_NAMES[kind],
+                    )
                 )
             return {k: value for k, value in found.items() if eligible[k]}
         if isinstance(given, dict):

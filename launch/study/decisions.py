@@ -19,6 +19,7 @@ from solver.decisions.pipes import Lay, Omit, PipeDecision, new_pipes
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.settings import Attribute
+from solver.messages import message
 from solver.network.graph import unbranched_runs
 from solver.network.model import LinkKind
 
@@ -48,17 +49,25 @@ def _sized_pipes(context: ReadContext, mains: list[Main]) -> tuple[set[int], set
     optional |= sized & {setting.element for setting in context.settings(Attribute.ABSENT)}
     if closed := sorted(link for link in sized - optional if links.closed[link]):
         context.notes.append(
-            f"Pipe {listing(links.ids[k] for k in closed)} is closed in the network, so it stays "
-            "as it is"
-            + "; list it in [pipes] optional to let a design open it"
-            * (not links.controlled[closed].all())
+            message(
+                "Pipe {pipe} is closed in the network, so it stays as it is",
+                pipe=listing(links.ids[k] for k in closed),
+            )
+            + (
+                ""
+                if links.controlled[closed].all()
+                else message("; list it in [pipes] optional to let a design open it")
+            )
             + "."
         )
     self_acting = links.controlled | (links.kind == LinkKind.CHECK_VALVE)
     if awkward := [links.ids[k] for k in sorted(optional) if self_acting[k]]:
         raise context.error(
             ("pipes", "optional"),
-            f"pipe {listing(awkward)} has a check valve or a control, so it cannot be optional",
+            message(
+                "pipe {pipe} has a check valve or a control, so it cannot be optional",
+                pipe=listing(awkward),
+            ),
         )
     return (sized - set(closed)) | optional, optional
 
@@ -105,7 +114,7 @@ def _terms(
         named = context.select("pipe", rule.pipes, key)
         by_main = [twins[link] for link in named if link in twins and link in sized]
         if not (chosen := sized.intersection(named + by_main)):
-            raise context.error(key, "none of these pipes is sized")
+            raise context.error(key, message("none of these pipes is sized"))
         for link in chosen:
             terms[link] = _Terms(
                 rule.catalogue or terms[link].catalogue,
@@ -140,8 +149,13 @@ def _menus(
         if not menus[link]:
             raise context.error(
                 ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter"),
-                f"{terms.catalogue} has no size from {terms.least_mm:g} to {terms.most_mm:g} mm "
-                f"for pipe {network.links.ids[link]}",
+                message(
+                    "{catalogue} has no size from {least_mm:g} to {most_mm:g} mm for pipe {pipe}",
+                    catalogue=terms.catalogue,
+                    least_mm=terms.least_mm,
+                    most_mm=terms.most_mm,
+                    pipe=network.links.ids[link],
+                ),
             )
     return menus
 
@@ -166,7 +180,10 @@ def _runs(context: ReadContext, menus: dict[int, Menu]) -> list[PipeDecision]:
     decisions, ids = [], context.network.links.ids
     for run in unbranched_runs(context.network, plain):
         if not (common := _common([menus.pop(link) for link in run])):
-            cause = f"pipe {listing(ids[k] for k in run)} is one run, but has no size in common"
+            cause = message(
+                "pipe {pipe} is one run, but has no size in common",
+                pipe=listing(ids[k] for k in run),
+            )
             raise context.error(("pipes", "uniform_runs"), cause)
         decisions.append(new_pipes(context.network, run, common))
     return decisions
@@ -182,8 +199,10 @@ def _renewal(
     if main.works.may_replace and not (main.works.new_roughness or all(x.roughness for x in sizes)):
         raise context.error(
             ("pipes", "existing", context.mains[context.network.links.ids[main.link]], "replace"),
-            "a new pipe would be as rough as the old one; give new_roughness here, or a roughness "
-            "for every size in the price list",
+            message(
+                "a new pipe would be as rough as the old one; give new_roughness here, or a "
+                "roughness for every size in the price list"
+            ),
         )
     return existing_main(context.network, friction, main, sizes)
 
@@ -200,11 +219,18 @@ def _unpinned(context: ReadContext, preset: Preset, friction: Friction) -> list[
         if unfit := [link for link in group if link not in menus]:
             raise context.error(
                 key,
-                f"pipe {ids[unfit[0]]} is not sized, is a duplicate, or is in two groups",
+                message(
+                    "pipe {pipe} is not sized, is a duplicate, or is in two groups",
+                    pipe=ids[unfit[0]],
+                ),
             )
         if not (common := _common([menus.pop(link) for link in group])):
             raise context.error(
-                key, f"the group [{listing(selectors)}] has no size that all its pipes may take"
+                key,
+                message(
+                    "the group [{selectors}] has no size that all its pipes may take",
+                    selectors=listing(selectors),
+                ),
             )
         decisions.append(new_pipes(context.network, group, common))
     if context.spec.pipes.uniform_runs:
@@ -216,7 +242,7 @@ def pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) -> 
     """In the order of their first links."""
     decisions = _unpinned(context, preset, friction)
     if not (decisions or context.equipment):
-        raise context.error(("pipes",), "there is no pipe to size")
+        raise context.error(("pipes",), message("there is no pipe to size"))
     return sorted(pinned(context, decisions), key=lambda decision: decision.links)
 
 
@@ -252,7 +278,9 @@ def monjus_pairs(
     if unfit := sorted(renewed.intersection(link for pair in pairs for link in pair)):
         raise context.error(
             key,
-            f"pipe {links.ids[unfit[0]]} is a main that may be cleaned or renewed, or is the "
-            "duplicate of one",
+            message(
+                "pipe {pipe} is a main that may be cleaned or renewed, or is the duplicate of one",
+                pipe=links.ids[unfit[0]],
+            ),
         )
     return pairs

@@ -16,6 +16,7 @@ from solver.analyses.limits import Limits
 from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Flags
 from solver.errors import listing
+from solver.messages import formatted, message
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.period import Period
 
@@ -25,7 +26,9 @@ def _starts(context: ReadContext, stated: EmergencySpec, key: Key) -> tuple[int,
     if (period := context.period) is None or context.spec.simulation is None:
         if stated.duration or stated.hour == WORST:
             what = "duration" if stated.duration else "hour"
-            raise context.error((*key, what), "that needs the tanks followed; add [simulation]")
+            raise context.error(
+                (*key, what), message("that needs the tanks followed; add [simulation]")
+            )
         return None
     if isinstance(stated.hour, float):
         starts: tuple[int, ...] = (round(3600 * stated.hour),)
@@ -53,25 +56,35 @@ def _hydrants(context: ReadContext, stated: FireSpec, dry: Flags, key: Key) -> d
     ids = context.network.nodes.ids
     flows = context.values("junction", stated.flow, "flow", (*key, "flow"))
     if any(flow < 0 for flow in flows.values()) or not any(flows.values()):
-        raise context.error((*key, "flow"), "must be greater than 0")
+        raise context.error((*key, "flow"), message("must be greater than 0"))
     chosen = sorted(flows)
     if stated.hydrants is not None:
         chosen = context.select("junction", stated.hydrants, (*key, "hydrants"))
     named = {ids.position(name) for name in stated.hydrants or []}
     if missing := [ids[k] for k in chosen if k not in flows and k in named]:
-        raise context.error((*key, "flow"), f"it gives no flow for hydrant {listing(missing)}")
+        raise context.error(
+            (*key, "flow"),
+            message("it gives no flow for hydrant {hydrant}", hydrant=listing(missing)),
+        )
     if missing := [ids[k] for k in chosen if k not in flows]:
         context.notes.append(
-            f"No fire flow is given for junction {listing(missing)}, so it has no fire."
+            message(
+                "No fire flow is given for junction {junction}, so it has no fire.",
+                junction=listing(missing),
+            )
         )
     chosen = [k for k in chosen if flows.get(k)]
     if unfed := [k for k in chosen if dry[k]]:
         names = listing(ids[k] for k in unfed)
         if named.intersection(unfed) or len(unfed) == len(chosen):
-            raise context.error((*key, "hydrants"), f"no water can reach hydrant {names}")
-        context.notes.append(f"No water can reach junction {names}, so it has no fire.")
+            raise context.error(
+                (*key, "hydrants"), message("no water can reach hydrant {hydrant}", hydrant=names)
+            )
+        context.notes.append(
+            message("No water can reach junction {junction}, so it has no fire.", junction=names)
+        )
     if not chosen:
-        raise context.error((*key, "hydrants"), "none of these has a fire flow")
+        raise context.error((*key, "hydrants"), message("none of these has a fire flow"))
     return {k: flows[k] / 1000 for k in chosen if not dry[k]}
 
 
@@ -86,7 +99,9 @@ def _failing_links(context: ReadContext, stated: OutageSpec, shut: Flags, key: K
         *context.select("link", stated.links, (*key, "links")),
     }
     if not (failing := sorted(link for link in chosen if not shut[link])):
-        raise context.error(key, "all of these are shut already, so their outage changes nothing")
+        raise context.error(
+            key, message("all of these are shut already, so their outage changes nothing")
+        )
     return failing
 
 
@@ -118,7 +133,12 @@ def _family(
             listing(network.nodes.ids[k] for k in thirsty),
             at_best.barriers(network, thirsty[0]),
         )
-        raise context.error(key, f"no water can reach junction {names}: {listing(why)}")
+        raise context.error(
+            key,
+            message(
+                "no water can reach junction {junction}: {why}", junction=names, why=listing(why)
+            ),
+        )
     if isinstance(stated, FireSpec):
         flows = _hydrants(context, stated, dry, key)
         return replace(family, elements=np.array([*flows]), flow=np.array([*flows.values()]))
@@ -131,13 +151,20 @@ def _family(
 def _note_losses(context: ReadContext, family: Family) -> None:
     lost = {event: flow for event in family.cut_off if (flow := family.lost_demand(event))}
     losses = (
-        f"{family.network.link_name(family.elements[event])} ({1000 * lost[event]:,.2f} L/s)"
+        formatted(
+            "{link} ({flow:,.2f} L/s)",
+            link=family.network.link_name(family.elements[event]),
+            flow=1000 * lost[event],
+        )
         for event in sorted(lost, key=lambda event: -lost[event])
     )
     if lost:
         context.notes.append(
-            f"Whatever the sizes, customers lose their water in the outage of {listing(losses)}. "
-            "They have no limits then, and the rest of the network is judged without their demand."
+            message(
+                "Whatever the sizes, customers lose their water in the outage of {losses}. They "
+                "have no limits then, and the rest of the network is judged without their demand.",
+                losses=listing(losses),
+            )
         )
 
 
@@ -149,7 +176,9 @@ def build_emergencies(
         for number, stated in enumerate(getattr(context.spec, kind)):
             family = _family(context, steady, limits, stated, (kind, number))
             if family.name in found:
-                raise context.error((kind, number, "name"), f'the name "{family.name}" is taken')
+                raise context.error(
+                    (kind, number, "name"), message('the name "{name}" is taken', name=family.name)
+                )
             _note_losses(context, family)
             by_epanet = steady.use_epanet or bool(
                 family.period and needs_epanet(context, family.period)

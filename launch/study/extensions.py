@@ -22,7 +22,7 @@ from launch.study.inputs import Inputs
 from launch.study.spec import ExtensionSpec
 from solver.compiled.cache import cache_folder
 from solver.errors import InfeasibleError, InputError
-from solver.messages import message
+from solver.messages import formatted, message
 from solver.network.text import decode
 from solver.terms import BUILT_IN, Term, Terms
 
@@ -86,7 +86,9 @@ class Extension:
             if isinstance(error, SyntaxError):
                 line, cause = error.lineno, error.msg
             place = message("{file}, line {line}", file=self.file, line=line) if line else self.file
-            raise InputError(place + f": {type(error).__name__}: {cause}") from None
+            raise InputError(
+                place + formatted(": {name}: {cause}", name=type(error).__name__, cause=cause)
+            ) from None
 
     def offered(self, hook: str, kind: type, *arguments: object) -> list[Any]:
         """What one of its hooks holds or gives, if it has that hook."""

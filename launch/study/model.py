@@ -137,7 +137,7 @@ def _friction(context: ReadContext) -> Friction:
         return Friction(network.formula, network.viscosity)
     if network.formula != Formula.HAZEN_WILLIAMS:
         raise context.error(
-            ("hydraulics", "hazen_williams"), "the network does not use Hazen-Williams"
+            ("hydraulics", "hazen_williams"), message("the network does not use Hazen-Williams")
         )
     return Friction(
         network.formula, network.viscosity, HazenWilliams(**stated.model_dump(exclude_none=True))
@@ -152,7 +152,10 @@ def _closing_notes(context: ReadContext, steady: SteadyCases) -> list[str]:
     notes = list(context.notes)
     if steady.use_epanet:
         notes.append(
-            'Because of engine = "epanet", EPANET evaluates every design, and the run is slower.'
+            message(
+                'Because of engine = "epanet", EPANET evaluates every design, and the run is '
+                "slower."
+            )
         )
     return list(dict.fromkeys(notes))
 
@@ -201,7 +204,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     context.is_rated = any(action.rating for menu in menus.values() for action in menu)
     if spec.limits.surge and not context.is_rated:
         raise context.error(
-            ("limits", "surge"), "it is allowed for in a pipe's class, and the price list has none"
+            ("limits", "surge"),
+            message("it is allowed for in a pipe's class, and the price list has none"),
         )
     optional = optional_pipes(context, decisions)
     limits = study_limits(context, preset)

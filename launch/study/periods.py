@@ -15,6 +15,7 @@ from solver.analyses.steady.analysis import SteadyCases
 from solver.arrays import Floats
 from solver.hydraulics.replay import Accuracy, Replay, Scenario
 from solver.hydraulics.settings import Attribute
+from solver.messages import message
 from solver.network.conditions import Conditions, read_conditions
 from solver.network.load_case import LoadCase
 from solver.network.model import LinkKind
@@ -31,10 +32,18 @@ def check_length(context: ReadContext, period: Period, hours: float, key: Key) -
         step = period.schedule.times.hydraulic_step
         raise context.error(
             key,
-            f"{hours:g} hours take {np.ceil(3600 * hours / step):,.0f} steps of {step:g} s. Atoll "
-            f"simulates at most {MOST_STEPS:,} steps, and {MOST_LINK_STEPS:,} steps × links, which "
-            f"here is {int(period.most_hours)} hours. Choose fewer hours, or a longer hydraulic "
-            "time step in the network.",
+            message(
+                "{hours:g} hours take {ceil:,.0f} steps of {step:g} s. Atoll simulates at most "
+                "{most_steps:,} steps, and {most_link_steps:,} steps × links, which here is "
+                "{most_hours} hours. Choose fewer hours, or a longer hydraulic time step in the "
+                "network.",
+                hours=hours,
+                ceil=np.ceil(3600 * hours / step),
+                step=step,
+                most_steps=MOST_STEPS,
+                most_link_steps=MOST_LINK_STEPS,
+                most_hours=int(period.most_hours),
+            ),
         )
 
 
@@ -43,7 +52,9 @@ def read_period(context: ReadContext) -> Period | None:
     spec, network = context.spec, context.network
     if spec.simulation is None:
         if spec.energy.price is not None and not context.lifts:
-            raise context.error(("energy",), "energy is counted over a period; add [simulation]")
+            raise context.error(
+                ("energy",), message("energy is counted over a period; add [simulation]")
+            )
         has_transfers = spec.limits.min_flow or spec.limits.min_volume
         return Period.read(network, 0) if has_transfers else None
     hours = spec.simulation.hours or network.period_hours or _DEFAULT_HOURS
@@ -55,12 +66,17 @@ def read_period(context: ReadContext) -> Period | None:
     if constants and constants.flow_exponent != type(constants)().flow_exponent:
         raise context.error(
             ("hydraulics", "hazen_williams"),
-            "EPANET cannot check a period with another flow_exponent; leave out one or the other",
+            message(
+                "EPANET cannot check a period with another flow_exponent; leave out one or the "
+                "other"
+            ),
         )
     tariff = period.tariff if spec.energy.price is None else period.tariff.flat(spec.energy.price)
     tariff = replace(tariff, lifts=context.lifts)
     if tariff.pumps and not tariff.is_priced and spec.energy.price is None:
-        context.notes.append("Energy has no price, so it costs nothing; give one under [energy].")
+        context.notes.append(
+            message("Energy has no price, so it costs nothing; give one under [energy].")
+        )
     return replace(period, seconds=max(round(3600 * hours), 1), tariff=tariff)
 
 
@@ -90,9 +106,13 @@ def _levels(
             if level > tank.highest + 1e-9:
                 raise context.error(
                     key,
-                    f"{level:g} m is above the highest level of "
-                    f"{context.network.node_name(tank.node)}, {tank.highest:.4g} m; levels are in "
-                    "metres above the tank's floor",
+                    message(
+                        "{level:g} m is above the highest level of {node_name}, {highest:.4g} m; "
+                        "levels are in metres above the tank's floor",
+                        level=level,
+                        node_name=context.network.node_name(tank.node),
+                        highest=tank.highest,
+                    ),
                 )
     return np.where(np.isnan(levels), -np.inf, levels)
 
@@ -114,7 +134,7 @@ def _transfers(context: ReadContext, period: Period, steady: SteadyCases) -> lis
     for name, dimension, unit in (("min_flow", "flow", 1000), ("min_volume", "volume", DAY)):
         values = context.values("link", getattr(limits, name), dimension, ("limits", name))
         if any(value < 0 for value in values.values()):
-            raise context.error(("limits", name), "must not be negative")
+            raise context.error(("limits", name), message("must not be negative"))
         stated.append({link: value / unit for link, value in values.items() if value > 0})
     least, mean = stated
     if not (links := sorted(least | mean)):
@@ -134,7 +154,11 @@ def needs_epanet(context: ReadContext, period: Period) -> bool:
     asked = (unreadable(context.network, premise) for premise in period.operation.premises)
     if what := next(filter(None, asked), ""):
         context.notes.append(
-            f"A rule depends on {what}, so EPANET simulates every design, and the run is slower."
+            message(
+                "A rule depends on {what}, so EPANET simulates every design, and the run is "
+                "slower.",
+                what=what,
+            )
         )
     return bool(what)
 
@@ -163,8 +187,11 @@ def build_periods(
     if base.case != LoadCase():
         raise context.error(
             ("load_case",),
-            f'with [simulation] or a limit on a transfer, "{base.case.name}" is the file\'s own '
-            "demand; give this load case another name",
+            message(
+                'with [simulation] or a limit on a transfer, "{name}" is the file\'s own demand; '
+                "give this load case another name",
+                name=base.case.name,
+            ),
         )
     transfers = _transfers(context, period, steady)
     if stated is None:

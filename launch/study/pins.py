@@ -8,6 +8,7 @@ from solver.decisions.actions import Action
 from solver.decisions.mains import Leave
 from solver.decisions.pipes import Lay, PipeDecision
 from solver.errors import listing
+from solver.messages import message
 from solver.network.model import fold
 
 _SAME_MM = 0.05
@@ -41,7 +42,9 @@ def pinned(context: ReadContext, decisions: list[PipeDecision]) -> list[PipeDeci
     for selector, wanted in context.spec.pipes.pin.items():
         for link in context.select("pipe", [selector], key):
             if link not in gene_of:
-                raise context.error(key, f"pipe {ids[link]} is not sized, so it cannot be pinned")
+                raise context.error(
+                    key, message("pipe {pipe} is not sized, so it cannot be pinned", pipe=ids[link])
+                )
             decision = decisions[gene_of[link]]
             menu = decision.menus[decision.links.index(link)]
             if not (kept := _matching(menu, wanted)):
@@ -50,7 +53,13 @@ def pinned(context: ReadContext, decisions: list[PipeDecision]) -> list[PipeDeci
                 )
                 shown = f"{wanted:g}" if isinstance(wanted, float) else wanted
                 raise context.error(
-                    key, f"pipe {ids[link]} cannot be {shown}; it can be {listing(offered, 30)}"
+                    key,
+                    message(
+                        "pipe {pipe} cannot be {shown}; it can be {offered}",
+                        pipe=ids[link],
+                        shown=shown,
+                        offered=listing(offered, 30),
+                    ),
                 )
             for pipe, whole in zip(decision.links, decision.menus, strict=True):
                 context.unnarrowed.setdefault(pipe, whole)

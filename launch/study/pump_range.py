@@ -7,6 +7,7 @@ from solver.analyses.pump_range import PumpRange
 from solver.arrays import Floats
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay, Scenario
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.model import LinkKind, Network
 from solver.network.period import Period
@@ -33,7 +34,7 @@ def pump_range(context: ReadContext) -> PumpRange | None:
         return None
     ids = context.network.links.ids
     if not (context.network.links.kind == LinkKind.PUMP).any():
-        context.notes.append("The network has no pump, so pump_range has no effect.")
+        context.notes.append(message("The network has no pump, so pump_range has no effect."))
         return None
     drawn = context.drawn
     low, high = shares

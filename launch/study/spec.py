@@ -38,6 +38,7 @@ from launch.study.spec_types import (
     per_element,
     price_per,
 )
+from solver.messages import message
 from solver.network.numerals import with_point
 
 _LAST_HOUR = 24 * 366
@@ -96,21 +97,32 @@ def _by_diameter(value: object) -> float | str | dict[str, float] | None:
         elif isinstance(given, str) and any(letter.isdigit() for letter in given):
             given = read_amount(given, LENGTH)
         if isinstance(given, bool) or not isinstance(given, int | float):
-            raise ValueError(f"{given!r} is not a number, a table by diameter, or a file of prices")
+            raise ValueError(
+                message(
+                    "{given} is not a number, a table by diameter, or a file of prices",
+                    given=repr(given),
+                )
+            )
         if not 0 <= given < math.inf:
-            raise ValueError("must be at least 0")
+            raise ValueError(message("must be at least 0"))
         return float(given)
 
     if isinstance(value, dict):
         if any(isinstance(cost, dict) for cost in value.values()):
-            raise ValueError('put a diameter with a decimal point in quotes, as in "152.4" = 30')
+            raise ValueError(
+                message('put a diameter with a decimal point in quotes, as in "152.4" = 30')
+            )
         if not value:
-            raise ValueError("give a price for some diameters, as in { 100 = 30, 200 = 45 }")
+            raise ValueError(
+                message("give a price for some diameters, as in {{ 100 = 30, 200 = 45 }}")
+            )
         prices: dict[str, float] = {}
         for size, cost in value.items():
             millimetres = f"{quantity(str(size), 'diameter'):.10g}"
             if prices.setdefault(millimetres, price(cost)) != price(cost):
-                raise ValueError(f"{millimetres} mm is listed twice")
+                raise ValueError(
+                    message("{millimetres} mm is listed twice", millimetres=millimetres)
+                )
         return prices
     is_file = isinstance(value, str) and is_file_name(value)
     return value if value is None or (isinstance(value, str) and is_file) else price(value)
@@ -137,14 +149,18 @@ class ExistingMain(SpecTable):
     @model_validator(mode="after")
     def _is_whole(self) -> "ExistingMain":
         if (self.pipe is None) == (not self.pipes):
-            raise ValueError('name the mains, as in pipes = ["*"], or one of them as pipe')
+            raise ValueError(message('name the mains, as in pipes = ["*"], or one of them as pipe'))
         if self.pipes and isinstance(self.duplicate, str):
-            raise ValueError("a duplicate that is drawn belongs to one main; name that as pipe")
+            raise ValueError(
+                message("a duplicate that is drawn belongs to one main; name that as pipe")
+            )
         for job, name in (("clean", "cleaning"), ("line", "lining")):
             if (getattr(self, f"{job}_cost") is None) != (
                 getattr(self, f"{job}_roughness") is None
             ):
-                raise ValueError(f"{name} needs both {job}_cost and {job}_roughness")
+                raise ValueError(
+                    message("{name} needs both {job}_cost and {job}_roughness", name=name, job=job)
+                )
         return self
 
 
@@ -175,7 +191,9 @@ class CaseSpec(SpecTable):
     @classmethod
     def _names_its_junctions(cls, flows: PerElement | None) -> PerElement | None:
         if isinstance(flows, float):
-            raise ValueError(f'name the junction, as in {{ "J1" = {flows:g} }}')
+            raise ValueError(
+                message('name the junction, as in {{ "J1" = {flows:g} }}', flows=flows)
+            )
         return flows
 
 
@@ -189,9 +207,9 @@ def _hour_or_worst(value: object) -> float | str | None:
     try:
         hour = quantity(value, "time")
     except ValueError as error:
-        raise ValueError(f'{error}, or "{WORST}"') from None
+        raise ValueError(message('{error}, or "{worst}"', error=error, worst=WORST)) from None
     if not 0 <= hour <= _LAST_HOUR:
-        raise ValueError(f"must be from 0 to {_LAST_HOUR:,}")
+        raise ValueError(message("must be from 0 to {last_hour:,}", last_hour=_LAST_HOUR))
     return hour
 
 
@@ -215,7 +233,7 @@ class OutageSpec(EmergencySpec):
     @model_validator(mode="after")
     def _names_some(self) -> "OutageSpec":
         if not (self.pipes or self.pumps or self.links):
-            raise ValueError('say what fails, as in pipes = ["*"], or pumps = ["*"]')
+            raise ValueError(message('say what fails, as in pipes = ["*"], or pumps = ["*"]'))
         return self
 
 

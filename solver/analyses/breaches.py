@@ -7,13 +7,15 @@ import numpy as np
 from solver.analyses.limits import KINDS, ROUNDING
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import listing
+from solver.messages import formatted, message
+from solver.network.elements import at_element
 from solver.network.model import Network
 
 SHOWN = 5
 
 
 def in_case(names: Sequence[str], case: int) -> str:
-    return f' in load case "{names[case]}"' if len(names) > 1 else ""
+    return message(' in load case "{case}"', case=names[case]) if len(names) > 1 else ""
 
 
 def worst_first(excess: Floats) -> Ints:
@@ -23,7 +25,10 @@ def worst_first(excess: Floats) -> Ints:
 
 def amount(value: float) -> str:
     """To the millimetre, or more finely if that would show nothing."""
-    return f"{value:,.3f}" if value >= 0.001 else f"{value:.6f}".rstrip("0")
+    if value >= 0.001:
+        return formatted("{value:,.3f}", value=value)
+    digits = len(f"{value:.6f}".rstrip("0")) - 2
+    return formatted(f"{{value:.{digits}f}}", value=value)
 
 
 def breaches(
@@ -34,12 +39,31 @@ def breaches(
     for name, kind in KINDS.items():
         ids = kind.ids(network)
         for case, spare in enumerate(margins[name]):
-            worst, missed = worst_first(-spare), f"{kind.label}{in_case(cases, case)} is missed"
+            worst, missed = (
+                worst_first(-spare),
+                message(
+                    "{label}{in_case} is missed", label=kind.label, in_case=in_case(cases, case)
+                ),
+            )
             if kind.element == "junction" and (unfed := cut_off[case, worst]).any():
                 names = listing(ids[k] for k in worst[unfed])
-                lines.append(f"{missed}, because no water can reach junction {names}")
+                lines.append(
+                    message(
+                        "{missed}, because no water can reach junction {junction}",
+                        missed=missed,
+                        junction=names,
+                    )
+                )
                 worst = worst[~unfed]
             if len(worst):
-                misses = (f"{ids[k]} by {amount(-spare[k])} {kind.unit}" for k in worst)
-                lines.append(f"{missed} at {kind.element} {listing(misses, SHOWN)}")
+                misses = (
+                    message(
+                        "{id} by {amount} {unit}",
+                        id=ids[k],
+                        amount=amount(-spare[k]),
+                        unit=kind.unit,
+                    )
+                    for k in worst
+                )
+                lines.append(missed + " " + at_element(kind.element, listing(misses, SHOWN)))
     return lines

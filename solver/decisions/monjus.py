@@ -11,6 +11,7 @@ from solver.compiled.kernel import entry
 from solver.decisions.choices import Choices
 from solver.decisions.pipes import PipeDecision
 from solver.errors import InfeasibleError
+from solver.messages import message
 from solver.network.graph import supply_tree
 from solver.network.model import Network
 
@@ -72,8 +73,14 @@ def trim_decisions(
         upper, lower = left[a], left[b]
         if upper[-1] < lower[0]:
             raise InfeasibleError(
-                f"No design can meet the monjus rule: pipe {ids[a]} is at most {upper[-1]:g} mm, "
-                f"and pipe {ids[b]}, downstream of it, is at least {lower[0]:g} mm."
+                message(
+                    "No design can meet the monjus rule: pipe {pipe} is at most {upper:g} mm, and "
+                    "pipe {below}, downstream of it, is at least {lower:g} mm.",
+                    pipe=ids[a],
+                    upper=upper[-1],
+                    below=ids[b],
+                    lower=lower[0],
+                )
             )
         if upper[0] < lower[0] or upper[-1] < lower[-1]:
             upper[:] = [size for size in upper if size >= lower[0]]

@@ -7,6 +7,7 @@ from solver.arrays import Flags, Ints
 from solver.decisions.choices import Choices
 from solver.decisions.pipes import Lay
 from solver.errors import listing
+from solver.messages import message
 
 _SWAPPED = 0.25  # of the children try another product in place of one of theirs
 _NEARBY = 0.7  # of those, the next one up or down
@@ -123,7 +124,11 @@ def too_many_products(choices: Choices, products: Products) -> list[str]:
         sizes = names[0] if len(names) == 1 else f"{names[0]} … {names[-1]}"
         pipes.append(f"{choices.network.links.ids[choices.of_pipes[gene].links[-1]]} ({sizes})")
     return [
-        f"No design can keep to max_sizes = {products.most}: the pins and rules under [pipes] call "
-        f"for {len(genes)} products, in pipe {listing(pipes, 12)}. Raise max_sizes, or change a "
-        "pin or a rule."
+        message(
+            "No design can keep to max_sizes = {most}: the pins and rules under [pipes] call for "
+            "{count} products, in pipe {pipe}. Raise max_sizes, or change a pin or a rule.",
+            most=products.most,
+            count=len(genes),
+            pipe=listing(pipes, 12),
+        )
     ]

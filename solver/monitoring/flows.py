@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Accuracy, Replay, Scenario, Step
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
@@ -33,7 +34,10 @@ def snapshots(network: Network, multipliers: Sequence[float]) -> Iterator[FlowPa
     for multiplier in multipliers:
         for step in _steps(network, Scenario(LoadCase(multiplier=multiplier))):
             if not step.converged:
-                cause = f"EPANET cannot balance the network at {multiplier:g} times its demand"
+                cause = message(
+                    "EPANET cannot balance the network at {multiplier:g} times its demand",
+                    multiplier=multiplier,
+                )
                 raise network.inp.error(None, cause)
             yield _pattern(step, 1.0)
 
@@ -55,9 +59,14 @@ def simulated(network: Network, hours: float, notes: list[str]) -> Iterator[Flow
         period = _pattern(step, np.nan) if step.converged else None
     lost = sum(map(len, unbalanced))
     if lost == began:
-        raise network.inp.error(None, "EPANET cannot balance the network at any time")
+        raise network.inp.error(None, message("EPANET cannot balance the network at any time"))
     if lost:
         notes.append(
-            f"EPANET cannot balance the network for {lost / 3600:.3g} of the {hours:g} hours, "
-            f"first at hour {unbalanced[0].start / 3600:.3g}. That time is left out."
+            message(
+                "EPANET cannot balance the network for {lost:.3g} of the {hours:g} hours, first at "
+                "hour {hour:.3g}. That time is left out.",
+                lost=lost / 3600,
+                hours=hours,
+                hour=unbalanced[0].start / 3600,
+            )
         )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats
+from solver.messages import message
 from solver.network.model import LinkKind, Network
 from solver.network.toolkit import EN, Project
 
@@ -118,7 +119,9 @@ def follow(
         moved = api.nextH()
         api.settimeparam(EN.EN_HYDSTEP, usual)
         if not moved:
-            raise network.inp.error(None, f"EPANET cannot simulate it beyond hour {time / 3600:g}")
+            raise network.inp.error(
+                None, message("EPANET cannot simulate it beyond hour {hour:g}", hour=time / 3600)
+            )
     yield time
 
 

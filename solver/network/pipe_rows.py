@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from solver.messages import message
 from solver.network.draft import Draft, Word, derived_id
 from solver.network.inp import InpFile, Row
 from solver.network.model import Network
@@ -103,7 +104,7 @@ def with_twins(network: Network, mains: Iterable[int]) -> bytes:
     for main in (ids[link] for link in set(mains)):
         row, twin = pipe_row(draft, main), twin_id(network.inp, main)
         if ids.position(twin) is not None:
-            cause = f'there is a link "{twin}" already; name it as the duplicate'
+            cause = message('there is a link "{link}" already; name it as the duplicate', link=twin)
             raise network.inp.error(row.line, cause)
         draft.insert(row, twin, *row.words[1:3], *_fields_as_read(network, main).values(), "Closed")
         for bend in draft.rows("VERTICES", main):

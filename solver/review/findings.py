@@ -11,6 +11,8 @@ from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
 from solver.finding import CAUTION, FAILURE, Finding
+from solver.messages import capitalized, formatted, joined, message
+from solver.network.elements import ELEMENT_NAMES
 from solver.network.graph import upstream_links
 from solver.network.model import Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
@@ -25,17 +27,21 @@ _MOST_MAINS = 5
 
 def _others(ids: Sequence[str], elements: Ints, noun: str) -> str:
     rest = listing((ids[k] for k in elements[1:]), 5)
-    return f" The same goes for {noun} {rest}." if rest else ""
+    return (
+        message(" The same goes for {noun} {rest}.", noun=ELEMENT_NAMES[noun], rest=rest)
+        if rest
+        else ""
+    )
 
 
 class Inspection:
-    """`own` are a design's extremes, and `original` those of the file's pipes at the same times."""
+    """`extremes` are a design's, and `original` those of the file's pipes at the same times."""
 
     def __init__(
         self,
         network: Network,
         bounds: Ratings,
-        own: Extremes,
+        extremes: Extremes,
         original: Extremes,
         diameters: tuple[Floats, Floats],
         sized_hours: float,
@@ -43,7 +49,12 @@ class Inspection:
     ) -> None:
         self._no_worse = no_worse
         self._sized_hours = sized_hours
-        self._network, self._bounds, self._own, self._original = network, bounds, own, original
+        self._network, self._bounds, self._extremes, self._original = (
+            network,
+            bounds,
+            extremes,
+            original,
+        )
         self._diameter, self._before = diameters
 
     def _at(self, kind: str, worst: WorstMoment, ids: Sequence[str], places: Ints) -> Finding:
@@ -53,7 +64,7 @@ class Inspection:
             kind,
             id=ids[first],
             case=case,
-            hour=None if case or not self._own.hours else float(worst.hour[first]),
+            hour=None if case or not self._extremes.hours else float(worst.hour[first]),
             count=len(places),
             others=tuple(ids[k] for k in places[1:6]),
         )
@@ -70,7 +81,9 @@ class Inspection:
 
     def _also(self, happens: bool) -> str:
         is_changed = not np.array_equal(self._diameter, self._before)
-        return " That is so with the file's own pipes too." * bool(happens and is_changed)
+        return (
+            message(" That is so with the file's own pipes too.") if happens and is_changed else ""
+        )
 
     def _narrowed_mains(self, source: int) -> list[str]:
         """Those on the way to a source that take most of the head that its inflow has lost."""
@@ -88,30 +101,37 @@ class Inspection:
     @property
     def _simulate(self) -> str:
         if self._sized_hours:
-            return f"Set hours = {self._own.hours:g} under [simulation], and run it again."
-        return "Add [simulation] to the study, and run it again."
+            return message(
+                "Set hours = {hours} under [simulation], and run it again.",
+                hours=format(self._extremes.hours, "g"),
+            )
+        return message("Add [simulation] to the study, and run it again.")
 
     def _protect(self, source: int) -> str:
-        if 0 < self._sized_hours < self._own.hours and source in self._network.tanks:
+        if 0 < self._sized_hours < self._extremes.hours and source in self._network.tanks:
             return self._simulate
         if not (mains := self._narrowed_mains(source)):
-            return "Keep the mains that supply its zone as they are, with keep under [pipes]."
-        return (
-            f"The design narrows pipe {', '.join(mains)} on the way to it; to prevent that, write "
-            f"keep = {json.dumps(mains, ensure_ascii=False)} under [pipes], or set a min_flow."
+            return message(
+                "Keep the mains that supply its zone as they are, with keep under [pipes]."
+            )
+        return message(
+            "The design narrows pipe {pipe} on the way to it; to prevent that, write keep = "
+            "{mains} under [pipes], or set a min_flow.",
+            pipe=", ".join(mains),
+            mains=json.dumps(mains, ensure_ascii=False),
         )
 
     def emptied_tanks(self) -> Iterator[Finding]:
-        worst, ids = self._own.emptied, self._network.nodes.ids
+        worst, ids = self._extremes.emptied, self._network.nodes.ids
         tanks = self._new_first(worst.beyond(0), self._original.emptied)
         for place, tank in enumerate(tanks[:_SHOWN].tolist(), 1):
             mend = self._protect(tank)
             if not self._sized_hours:
-                mend = f"{self._simulate} {mend}"
+                mend = formatted("{simulate} {mend}", simulate=self._simulate, mend=mend)
             if also_today := bool(self._original.emptied.excess[tank] > 0):
-                mend = f"Look to its supply and its controls.{self._also(True)}"
+                mend = message("Look to its supply and its controls.{also}", also=self._also(True))
             start = worst.figures[0, tank]
-            rest = _others(ids, tanks[_SHOWN - 1 :], "tank") * (place == _SHOWN)
+            rest = _others(ids, tanks[_SHOWN - 1 :], "tank") if place == _SHOWN else ""
             lowest = float(self._bounds.lowest[tank])
             yield replace(
                 self._at(
@@ -124,19 +144,29 @@ class Inspection:
                 key="min_tank_level",
                 also_today=also_today,
                 severity=self._severity(also_today),
-                remark=f"Tank {ids[tank]} is empty {worst.when[tank]}: its level falls from "
-                f"{start:.2f} m to {lowest:.2f} m. {mend}{rest}",
+                remark=message(
+                    "Tank {tank} is empty {when}: its level falls from {start:.2f} m to "
+                    "{lowest:.2f} m. {mend}{rest}",
+                    tank=ids[tank],
+                    when=worst.when[tank],
+                    start=start,
+                    lowest=lowest,
+                    mend=mend,
+                    rest=rest,
+                ),
             )
 
     def cut_off_customers(self) -> Iterator[Finding]:
-        worst, ids = self._own.cut_off, self._network.nodes.ids
+        worst, ids = self._extremes.cut_off, self._network.nodes.ids
         if len(nodes := self._new_first(worst.beyond(0), self._original.cut_off)):
             first = nodes[0]
-            mend = "Keep a way open to it."
+            mend = message("Keep a way open to it.")
             if also_today := bool(self._original.cut_off.excess[first] > 0):
                 mend += self._also(True)
-            elif (self._own.emptied.hour[self._own.emptied.beyond(0)] <= worst.hour[first]).any():
-                mend = "Keep the tanks from emptying."
+            elif (
+                self._extremes.emptied.hour[self._extremes.emptied.beyond(0)] <= worst.hour[first]
+            ).any():
+                mend = message("Keep the tanks from emptying.")
             demand = 1000 * float(worst.figures[0, first])
             yield replace(
                 self._at("cut_off", worst, ids, nodes),
@@ -147,13 +177,20 @@ class Inspection:
                 key="min_pressure",
                 also_today=also_today,
                 severity=self._severity(also_today),
-                remark=f"Junction {ids[first]} is cut off {worst.when[first]}, and gets none of "
-                f"its {demand:.3g} L/s. {mend}{_others(ids, nodes, 'junction')}",
+                remark=message(
+                    "Junction {junction} is cut off {when}, and gets none of its {demand:.3g} L/s. "
+                    "{mend}{others}",
+                    junction=ids[first],
+                    when=worst.when[first],
+                    demand=demand,
+                    mend=mend,
+                    others=_others(ids, nodes, "junction"),
+                ),
             )
 
     def broken_limits(self) -> Iterator[Finding]:
         for name, kind in KINDS.items():
-            worst, network = self._own.limits[name], self._network
+            worst, network = self._extremes.limits[name], self._network
             elements, today = worst.beyond(TOLERANCE), self._original.limits[name].excess
             if self._no_worse:
                 elements = elements[worst.excess[elements] > today[elements] + TOLERANCE]
@@ -162,11 +199,15 @@ class Inspection:
             ids = kind.ids(network)
             first = elements[0]
             value, bound = worst.figures[:, first]
-            has = f"{value:,.2f} {kind.unit}"
+            has = formatted("{value:,.2f} {unit}", value=value, unit=kind.unit)
             if value < ABSURD_PRESSURE:
-                has = f"no pressure at all (EPANET gives {value:,.0f} m)"
-            since = f" The limit is first missed {worst.first_when}."
-            count = f" In all, {len(elements):,} {kind.element}s miss it."
+                has = message("no pressure at all (EPANET gives {value:,.0f} m)", value=value)
+            since = message(" The limit is first missed {first_when}.", first_when=worst.first_when)
+            count = message(
+                " In all, {count:,} {element}s miss it.",
+                count=len(elements),
+                element=ELEMENT_NAMES[kind.element],
+            )
             also = self._also(also_today := bool(today[first] > TOLERANCE))
             yield replace(
                 self._at(name, worst, ids, elements),
@@ -177,61 +218,103 @@ class Inspection:
                 key=name,
                 also_today=also_today,
                 severity=FAILURE,
-                remark=f"{kind.element.title()} {ids[first]} has {has} {worst.when[first]}, "
-                f"against a {kind.label} of {bound:.4g} {kind.unit}."
-                f"{since * (worst.first_when != worst.when[first])}{count * (len(elements) > 1)}"
-                f"{also} {self._cover(worst.hour[first])}",
+                remark=message(
+                    "{element} {id} has {has} {when}, against a {label} of {bound:.4g} {unit}.",
+                    element=capitalized(ELEMENT_NAMES[kind.element]),
+                    id=ids[first],
+                    has=has,
+                    when=worst.when[first],
+                    label=kind.label,
+                    bound=bound,
+                    unit=kind.unit,
+                )
+                + (since if worst.first_when != worst.when[first] else "")
+                + (count if len(elements) > 1 else "")
+                + also
+                + " "
+                + self._cover(worst.hour[first]),
             )
 
     def _cover(self, hour: float) -> str:
-        if len(self._own.emptied.beyond(0)):
-            return "Keep the tanks from emptying first."
+        if len(self._extremes.emptied.beyond(0)):
+            return message("Keep the tanks from emptying first.")
         if hour <= self._sized_hours:
-            return "Enlarge the pipes, relax the limit, or exempt the element."
-        case = f"a [[load_case]] with hour = {math.ceil(hour * 100) / 100:g}"
-        return self._simulate + f" Or cover that moment alone, with {case}." * (
-            not self._sized_hours
+            return message("Enlarge the pipes, relax the limit, or exempt the element.")
+        if self._sized_hours:
+            return self._simulate
+        return self._simulate + message(
+            " Or cover that moment alone, with a [[load_case]] with hour = {hour}.",
+            hour=format(math.ceil(hour * 100) / 100, "g"),
         )
 
     def unbalanced(self) -> Iterator[Finding]:
-        if steps := self._own.unbalanced:
+        if steps := self._extremes.unbalanced:
             yield Finding(
                 "unbalanced",
                 count=len(steps),
                 also_today=bool(self._original.unbalanced),
-                remark=f"EPANET cannot balance the network {steps[0]}"
-                f"{f' and at {len(steps) - 1} later steps' * (len(steps) > 1)}, so nothing is "
-                "checked then. Run the export in EPANET, and read its status report.",
+                remark=message(
+                    "EPANET cannot balance the network {when}{later}, so nothing is checked then. "
+                    "Run the export in EPANET, and read its status report.",
+                    when=steps[0],
+                    later=message(" and at {count} later steps", count=len(steps) - 1)
+                    if steps[1:]
+                    else "",
+                ),
             )
 
     def _choked(self) -> Ints:
-        own, original, bounds = self._own, self._original, self._bounds
-        lower = np.minimum(original.last_level, own.first_level) - own.last_level
+        extremes, original, bounds = self._extremes, self._original, self._bounds
+        lower = np.minimum(original.last_level, extremes.first_level) - extremes.last_level
         ends_low = lower > np.maximum(_MUCH_LOWER * (bounds.highest - bounds.lowest), TOLERANCE)
-        starved = (original.inflow > _LEAST_INFLOW) & (own.inflow < _CHOKED * original.inflow)
-        if own.hours:  # a tank that is drawn on less needs less
+        starved = (original.inflow > _LEAST_INFLOW) & (extremes.inflow < _CHOKED * original.inflow)
+        if extremes.hours:  # a tank that is drawn on less needs less
             tanks = self._network.tanks
-            behind = own.last_level < original.last_level - _MUCH_LOWER * bounds.highest
-            unlimited = own.hours > self._sized_hours  # or else the study says what a tank needs
+            behind = extremes.last_level < original.last_level - _MUCH_LOWER * bounds.highest
+            unlimited = (
+                extremes.hours > self._sized_hours
+            )  # or else the study says what a tank needs
             starved[tanks] = ((starved & behind) | ends_low)[tanks] & unlimited
-        return np.flatnonzero(starved & (own.emptied.excess <= 0))
+        return np.flatnonzero(starved & (extremes.emptied.excess <= 0))
 
     def choked_mains(self) -> Iterator[Finding]:
-        own, original, network = self._own, self._original, self._network
+        extremes, original, network = self._extremes, self._original, self._network
         sources = self._choked()
         for place, source in enumerate(sources[:_SHOWN].tolist(), 1):
-            name, when = network.node_name(source), "on average" if own.hours else "at time zero"
-            now, before = 1000 * own.inflow[source], 1000 * original.inflow[source]
-            losses = [f"takes in {now:,.2f} L/s {when}, against {before:,.2f} L/s"] * bool(
-                now < _CHOKED * before
+            name, when = (
+                network.node_name(source),
+                message("on average") if extremes.hours else message("at time zero"),
             )
-            if own.hours and source in network.tanks:
+            now, before = 1000 * extremes.inflow[source], 1000 * original.inflow[source]
+            losses = []
+            if now < _CHOKED * before:
                 losses.append(
-                    f"has {own.last_level[source]:.2f} m left at hour {own.hours:g}, against "
-                    f"{original.last_level[source]:.2f} m"
+                    message(
+                        "takes in {now:,.2f} L/s {when}, against {before:,.2f} L/s",
+                        now=now,
+                        when=when,
+                        before=before,
+                    )
                 )
-            text = f"{name[0].upper()}{name[1:]} {', and '.join(losses)} with the file's own pipes."
-            rest = _others(network.nodes.ids, sources[_SHOWN - 1 :], "source") * (place == _SHOWN)
+            if extremes.hours and source in network.tanks:
+                losses.append(
+                    message(
+                        "has {now:.2f} m left at hour {hour:g}, against {before:.2f} m",
+                        now=extremes.last_level[source],
+                        hour=extremes.hours,
+                        before=original.last_level[source],
+                    )
+                )
+            text = message(
+                "{source} {losses} with the file's own pipes.",
+                source=capitalized(name),
+                losses=joined(message(", and "), losses),
+            )
+            rest = (
+                _others(network.nodes.ids, sources[_SHOWN - 1 :], "source")
+                if place == _SHOWN
+                else ""
+            )
             yield Finding(
                 "choked_main",
                 NodeKind(network.nodes.kind[source]).name.lower(),
@@ -240,11 +323,11 @@ class Inspection:
                 float(before),
                 "L/s",
                 "min_flow",
-                remark=f"{text} {self._protect(source)}{rest}",
+                remark=text + " " + self._protect(source) + rest,
             )
 
     def undelivered_demand(self) -> Iterator[Finding]:
-        worst, ids = self._own.undelivered, self._network.nodes.ids
+        worst, ids = self._extremes.undelivered, self._network.nodes.ids
         if len(nodes := worst.beyond(0.001)):
             met, asked = 1000 * worst.figures[:, nodes[0]]
             yield replace(
@@ -254,8 +337,14 @@ class Inspection:
                 limit=float(asked),
                 unit="L/s",
                 key="min_pressure",
-                remark=f"Junction {ids[nodes[0]]} gets only {met:.3g} of its {asked:.3g} L/s "
-                f"{worst.when[nodes[0]]}, because its demand depends on pressure. Set min_pressure "
-                "to the file's Required Pressure to have it all delivered."
-                f"{_others(ids, nodes, 'junction')}",
+                remark=message(
+                    "Junction {junction} gets only {met:.3g} of its {asked:.3g} L/s {when}, "
+                    "because its demand depends on pressure. Set min_pressure to the file's "
+                    "Required Pressure to have it all delivered.{others}",
+                    junction=ids[nodes[0]],
+                    met=met,
+                    asked=asked,
+                    when=worst.when[nodes[0]],
+                    others=_others(ids, nodes, "junction"),
+                ),
             )

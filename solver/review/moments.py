@@ -7,6 +7,7 @@ from solver.arrays import Floats
 from solver.errors import at_hour
 from solver.hydraulics.replay import Step
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.conditions import Conditions
 
 
@@ -26,7 +27,9 @@ def of_load_cases(cases: Sequence[Conditions], solution: Solution) -> Iterator[M
         state = Solution(solution.head[row], solution.flow[row], solution.shut[row], True, met)
         case = conditions.case
         named = len(cases) > 1 or case.hour
-        when = f'in load case "{case.name}"' if named else "at time zero"
+        when = (
+            message('in load case "{case}"', case=case.name) if named else message("at time zero")
+        )
         yield Moment(when, case.hour, state, conditions.demand, speed, case.name if named else "")
 
 

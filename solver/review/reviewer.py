@@ -15,6 +15,7 @@ from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks, When
 from solver.hydraulics.replay import Accuracy, Replay, Scenario
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
@@ -234,9 +235,11 @@ class Reviewer:
             *findings.undelivered_demand(),
         ]
         if own.hours < hours - 1e-6 and not own.unbalanced:
-            remark = (
-                f"Only the first {own.hours:.4g} of the {hours:g} hours were replayed, because the "
-                "steps are so many. Run the export in EPANET for the rest."
+            remark = message(
+                "Only the first {replayed:.4g} of the {hours:g} hours were replayed, because the "
+                "steps are so many. Run the export in EPANET for the rest.",
+                replayed=own.hours,
+                hours=hours,
             )
             found.append(Finding("partly_replayed", "", "", own.hours, hours, "h", remark=remark))
         if len(self.cases) > 1 or self.cases[0].case.hour:  # or else the period began with it
@@ -255,8 +258,13 @@ class Reviewer:
         if period.peak_demand <= 1.005 * sized:
             return []
         return [
-            f"Time zero is not the peak: the demand is {1000 * period.first_demand:,.1f} L/s then, "
-            f"and {1000 * period.peak_demand:,.1f} L/s {at_hour(period.peak_hour)}. Pipes sized "
-            "for less can fail at the peak; add [simulation] to the study, or a [[load_case]] with "
-            f"hour = {np.ceil(100 * period.peak_hour) / 100:g}."
+            message(
+                "Time zero is not the peak: the demand is {first_demand:,.1f} L/s then, and "
+                "{peak_demand:,.1f} L/s {when}. Pipes sized for less can fail at the peak; add "
+                "[simulation] to the study, or a [[load_case]] with hour = {hour}.",
+                first_demand=1000 * period.first_demand,
+                peak_demand=1000 * period.peak_demand,
+                when=at_hour(period.peak_hour),
+                hour=format(np.ceil(100 * period.peak_hour) / 100, "g"),
+            )
         ]

@@ -4,95 +4,124 @@ from typing import Any
 
 from solver.errors import at_hour
 from solver.finding import Finding
+from solver.messages import deferred, formatted, joined, message
+from solver.network.elements import ELEMENT_NAMES
 
 NO_WORSE = "no_worse_than_today"
 
 
 def _when(finding: Finding) -> str:
     if finding.hour is not None:
-        return f" {at_hour(finding.hour)}"
-    return f' in load case "{finding.case}"' if finding.case else ""
+        return " " + at_hour(finding.hour)
+    return message(' in load case "{case}"', case=finding.case) if finding.case else ""
 
 
 def _figure(value: float | None) -> str:
     if value is None:
         return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 3):.4g}"
+    if abs(value) >= 1000:
+        return formatted("{value:,.0f}", value=value)
+    return formatted("{value:.4g}", value=round(value, 3))
 
 
 _HIGH_PRESSURE = (
-    "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice.",
-    "Set a lower max_pressure under [limits].",
+    deferred(
+        "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice."
+    ),
+    message("Set a lower max_pressure under [limits]."),
 )
 # For each kind: what is wrong, and its mend.
 _WORDS = {
     "no_water": (
-        "Junction {id} has a demand, but no water{when}.",
-        "Look to the tanks, pumps and controls that supply it.",
+        deferred("Junction {id} has a demand, but no water{when}."),
+        message("Look to the tanks, pumps and controls that supply it."),
     ),
     "low_pressure": (
-        "Junction {id} has only {value} m of pressure{when}; under {limit} m is far outside "
-        "practice.",
-        "Raise its min_pressure under [limits].",
+        deferred(
+            "Junction {id} has only {value} m of pressure{when}; under {limit} m is far outside "
+            "practice."
+        ),
+        message("Raise its min_pressure under [limits]."),
     ),
     "suction": (
-        "Junction {id} is under suction{when}, at {value} m.",
-        "Give it a min_pressure of 0 under [limits].",
+        deferred("Junction {id} is under suction{when}, at {value} m."),
+        message("Give it a min_pressure of 0 under [limits]."),
     ),
     "high_pressure": _HIGH_PRESSURE,
     "high_main_pressure": _HIGH_PRESSURE,
     "high_velocity": (
-        "Pipe {id} runs at {value} m/s{when}; over {limit} m/s is far outside practice.",
-        "Set a lower max_velocity under [limits].",
+        deferred("Pipe {id} runs at {value} m/s{when}; over {limit} m/s is far outside practice."),
+        message("Set a lower max_velocity under [limits]."),
     ),
     "high_headloss": (
-        "Pipe {id} loses {value} m/km{when}; over {limit} m/km is far outside practice.",
-        "Set a lower max_headloss under [limits].",
+        deferred("Pipe {id} loses {value} m/km{when}; over {limit} m/km is far outside practice."),
+        message("Set a lower max_headloss under [limits]."),
     ),
     "pump_beyond_curve": (
-        "Pump {id} gives {value} L/s{when}, but its curve ends at {limit} L/s.",
-        "The pressures then rest on a head that the curve does not give; set pump_range under "
-        "[limits], extend the curve from the maker's data, or choose a larger pump.",
+        deferred("Pump {id} gives {value} L/s{when}, but its curve ends at {limit} L/s."),
+        message(
+            "The pressures then rest on a head that the curve does not give; set pump_range under "
+            "[limits], extend the curve from the maker's data, or choose a larger pump."
+        ),
     ),
     "pump_off_duty": (
-        "Pump {id} gives {value} L/s{when}, far from its rated {limit} L/s.",
-        "Set pump_range under [limits], or choose another pump.",
+        deferred("Pump {id} gives {value} L/s{when}, far from its rated {limit} L/s."),
+        message("Set pump_range under [limits], or choose another pump."),
     ),
     "power_pump_lift": (
-        "Pump {id} lifts {value} m{when}, against at most {limit} m today.",
-        "It is given by its power, which EPANET turns into any lift; give it a head curve, or set "
-        "pump_range under [limits].",
+        deferred("Pump {id} lifts {value} m{when}, against at most {limit} m today."),
+        message(
+            "It is given by its power, which EPANET turns into any lift; give it a head curve, or "
+            "set pump_range under [limits]."
+        ),
     ),
     "inflow_pressure": (
-        "The inflow at junction {id} needs {value} m of pressure{when}, against at most {limit} m "
-        "today.",
-        "A negative demand gives any head for nothing; set a max_pressure for it under [limits], "
-        "or draw its pump.",
+        deferred(
+            "The inflow at junction {id} needs {value} m of pressure{when}, against at most "
+            "{limit} m today."
+        ),
+        message(
+            "A negative demand gives any head for nothing; set a max_pressure for it under "
+            "[limits], or draw its pump."
+        ),
     ),
     "source_draw": (
-        "Reservoir {id} gives {value} L/s{when}, against at most {limit} L/s today.",
-        "EPANET's reservoirs have no limit; make sure of its yield, or draw a flow control valve.",
+        deferred("Reservoir {id} gives {value} L/s{when}, against at most {limit} L/s today."),
+        message(
+            "EPANET's reservoirs have no limit; make sure of its yield, or draw a flow control "
+            "valve."
+        ),
     ),
     "unpriced_energy": (
-        "The pumps use {value}% more energy than today, and that energy has no price.",
-        "Add [simulation] to the study, and a price under [energy].",
+        deferred("The pumps use {value}% more energy than today, and that energy has no price."),
+        message("Add [simulation] to the study, and a price under [energy]."),
     ),
     "tank_spills": (
-        "Tank {id} overflows, and loses {value} m³ a day.",
-        "That water has no price; give the tank a control or a valve that stops its inflow.",
+        deferred("Tank {id} overflows, and loses {value} m³ a day."),
+        message(
+            "That water has no price; give the tank a control or a valve that stops its inflow."
+        ),
     ),
     "tank_stagnant": (
-        "Tank {id} hardly turns over: {value}% of its water leaves in a day, and under {limit}% "
-        "is far outside practice.",
-        "Look to its controls, or keep its mains as they are, with keep under [pipes].",
+        deferred(
+            "Tank {id} hardly turns over: {value}% of its water leaves in a day, and under "
+            "{limit}% is far outside practice."
+        ),
+        message("Look to its controls, or keep its mains as they are, with keep under [pipes]."),
     ),
     "valve_adds_head": (
-        "Valve {id} adds {value} m of head{when}, as only a pump can.",
-        "Look to its direction, and to its setting or its curve.",
+        deferred("Valve {id} adds {value} m of head{when}, as only a pump can."),
+        message("Look to its direction, and to its setting or its curve."),
     ),
     "fast_valve": (
-        "Water passes valve {id} at {value} m/s{when}; over {limit} m/s is far outside practice.",
-        "Atoll does not size the file's valves, and their bodies cost nothing; draw a larger one.",
+        deferred(
+            "Water passes valve {id} at {value} m/s{when}; over {limit} m/s is far outside "
+            "practice."
+        ),
+        message(
+            "Atoll does not size the file's valves, and their bodies cost nothing; draw a larger "
+            "one."
+        ),
     ),
 }
 
@@ -102,16 +131,23 @@ def sentence(finding: Finding) -> str:
         return finding.remark
     what, mend = _WORDS[finding.kind]
     figures = {"value": _figure(finding.value), "limit": _figure(finding.limit)}
-    parts = [what.format(id=finding.id, when=_when(finding), **figures)]
+    parts = [what(id=finding.id, when=_when(finding), **figures)]
     if finding.others:
         more = finding.count - 1 - len(finding.others)
-        rest = f" and {more:,} more" if more else ""
-        parts.append(f"The same goes for {finding.element} {', '.join(finding.others)}{rest}.")
+        rest = message(" and {more:,} more", more=more) if more else ""
+        parts.append(
+            message(
+                "The same goes for {element} {others}{rest}.",
+                element=ELEMENT_NAMES[finding.element],
+                others=", ".join(finding.others),
+                rest=rest,
+            )
+        )
     if finding.key == NO_WORSE:
-        mend = "That is so today too, so no_worse_than_today allows it."
+        mend = message("That is so today too, so no_worse_than_today allows it.")
     elif finding.also_today:
-        parts.append("That is so today too.")
-    return " ".join([*parts, mend])
+        parts.append(message("That is so today too."))
+    return joined(" ", [*parts, mend])
 
 
 def described(finding: Finding) -> dict[str, Any]:

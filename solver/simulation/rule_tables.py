@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Ints, Records, floats
 from solver.hydraulics.devices import records
 from solver.hydraulics.headloss import minor_resistance
+from solver.messages import message
 from solver.network.conditions import setting_units
 from solver.network.model import LinkKind, Network, NodeKind
 from solver.network.operation import Idle, Premise
@@ -58,11 +59,11 @@ def unreadable(network: Network, premise: Premise) -> str:
     if premise.subject == EN.EN_R_NODE and premise.variable == EN.EN_R_DEMAND:
         kind = network.nodes.kind[element]
         if kind == NodeKind.RESERVOIR or (kind == NodeKind.JUNCTION and network.has_outlets):
-            return f"the demand of {network.node_name(element)}"
+            return message("the demand of {node_name}", node_name=network.node_name(element))
     if premise.subject == EN.EN_R_LINK and premise.variable == EN.EN_R_SETTING:
         kind = network.links.kind[element]
         if kind <= LinkKind.PIPE or kind >= LinkKind.GPV:
-            return f"the setting of {network.link_name(element)}"
+            return message("the setting of {link_name}", link_name=network.link_name(element))
     return ""
 
 

@@ -8,6 +8,7 @@ from solver.arrays import Ints
 from solver.decisions.products import too_many_products
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.sizing.sizing import Sizing
 
 
@@ -37,15 +38,25 @@ def lost_limits(sizing: Sizing) -> list[str]:
     is_kept = np.any([x.min_pressure >= 0 for x in (limits, *others)], axis=0)
     if as_today.any():
         names = listing((sizing.network.nodes.ids[k] for k in np.flatnonzero(as_today)), 5)
-        where = "at any customer" if as_today.sum() == customers.sum() else "at some customers"
+        where = (
+            message("at any customer")
+            if as_today.sum() == customers.sum()
+            else message("at some customers")
+        )
         return [
-            f"No pressure limit is left {where}: today's network leaves junction {names} without "
-            "pressure, and no_worse_than_today allows a design the same."
+            message(
+                "No pressure limit is left {where}: today's network leaves junction {junction} "
+                "without pressure, and no_worse_than_today allows a design the same.",
+                where=where,
+                junction=names,
+            )
         ]
     if customers.any() and not is_kept[customers].any():
         return [
-            "No pressure limit is left at any customer: the study exempts each of them, or its "
-            'min_pressure is "none" or below zero. The search may leave them all without water.'
+            message(
+                "No pressure limit is left at any customer: the study exempts each of them, or its "
+                'min_pressure is "none" or below zero. The search may leave them all without water.'
+            )
         ]
     return []
 
@@ -69,41 +80,59 @@ def prospects(sizing: Sizing) -> Prospects:
         or np.isfinite(sizing.choices.variants.rating).any()
     ):
         return Prospects(
-            "That is no proof that none exists. Search for longer, offer more options, or relax "
-            "the limit."
+            message(
+                "That is no proof that none exists. Search for longer, offer more options, or "
+                "relax the limit."
+            )
         )
     largest = sizing.base.replay(sizing.choices.as_built(sizing.choices.largest))
     if not largest.solution.converged:
         return Prospects(
-            "EPANET cannot balance this network even with every pipe at its largest, so check it "
-            "there first."
+            message(
+                "EPANET cannot balance this network even with every pipe at its largest, so check "
+                "it there first."
+            )
         )
     if not (missed := sizing.breaches(largest)):
         return Prospects(
-            "With every pipe at its largest the limits hold, so a longer or guided search can "
-            "succeed."
+            message(
+                "With every pipe at its largest the limits hold, so a longer or guided search can "
+                "succeed."
+            )
         )
     as_it_came = sizing.choices.nearest(
         1000 * sizing.choices.original.diameter[sizing.choices.pipes]
     )
     if sizing.normal.hours and sizing.confirm(as_it_came[None])[0] == 0:
         return Prospects(
-            "With the file's own sizes the limits hold, so a longer or guided search can succeed."
+            message(
+                "With the file's own sizes the limits hold, so a longer or guided search can "
+                "succeed."
+            )
         )
     if certain := sizing.base.certain_breaches(largest):
         return Prospects(
-            "No sizing can succeed: where the flow is fixed, and even at the largest sizes, the "
-            f"{certain[0]}.",
+            message(
+                "No sizing can succeed: where the flow is fixed, and even at the largest sizes, "
+                "the {certain}.",
+                certain=certain[0],
+            ),
             hopeless=True,
         )
     if sizing.normal.hours:
         return Prospects(
-            f"With every pipe at its largest, the {missed[0]}. So pipes alone probably cannot mend "
-            "it, though that is no proof: a smaller pipe can hold water back for a tank. Look to "
-            "the pumps and their controls, or relax the limit."
+            message(
+                "With every pipe at its largest, the {missed}. So pipes alone probably cannot mend "
+                "it, though that is no proof: a smaller pipe can hold water back for a tank. Look "
+                "to the pumps and their controls, or relax the limit.",
+                missed=missed[0],
+            )
         )
     return Prospects(
-        f"With every pipe at its largest, the {missed[0]}. So probably no sizing can succeed, "
-        "though that is no proof: in loops a smaller pipe can help. Relax the limit, exempt the "
-        "element, or add sizes."
+        message(
+            "With every pipe at its largest, the {missed}. So probably no sizing can succeed, "
+            "though that is no proof: in loops a smaller pipe can help. Relax the limit, exempt "
+            "the element, or add sizes.",
+            missed=missed[0],
+        )
     )

@@ -10,6 +10,7 @@ from solver.analyses.limits import KINDS, margins
 from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import InputError, listing
+from solver.messages import message
 from solver.network.graph import supply_tree
 from solver.network.model import LinkKind
 from solver.programme import solve_programme
@@ -24,34 +25,43 @@ def require_fixed_flows(sizing: Sizing) -> None:
 
     def refuse(reason: str) -> InputError:
         return InputError(
-            f"{network.inp.name}: the exact method needs flows that do not depend on the sizes, "
-            f"but {reason}. Use the guided strategy."
+            message(
+                "{file}: the exact method needs flows that do not depend on the sizes, but "
+                "{reason}. Use the guided strategy.",
+                file=network.inp.name,
+                reason=reason,
+            )
         )
 
     if network.has_outlets:
-        raise refuse("the network has emitters, leaks or pressure-driven demand")
+        raise refuse(message("the network has emitters, leaks or pressure-driven demand"))
     if sizing.choices.equipment:
-        raise refuse("the study chooses equipment too")
+        raise refuse(message("the study chooses equipment too"))
     if sizing.max_sizes or sizing.base.tapers:
-        raise refuse("the study has max_sizes or tapering")
+        raise refuse(message("the study has max_sizes or tapering"))
     boosted = (links.kind == LinkKind.PUMP).any() or (sizing.base.demand < 0).any()
     if boosted and np.isfinite(sizing.choices.variants.rating).any():
-        raise refuse("with water pumped in, the class that a pipe needs depends on the other sizes")
+        raise refuse(
+            message("with water pumped in, the class that a pipe needs depends on the other sizes")
+        )
     if len(sizing.analyses) > 1:
-        raise refuse("the study has more than load cases")
+        raise refuse(message("the study has more than load cases"))
     if sizing.choices.optional.any():
-        raise refuse("some pipes are optional")
+        raise refuse(message("some pipes are optional"))
     regulators = np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV))
     for case in sizing.base.cases:
         if case.switches or (regulators & ~np.isnan(case.setting)).any():
-            raise refuse("regulating valves or pressure controls respond to the sizes")
+            raise refuse(message("regulating valves or pressure controls respond to the sizes"))
         distance, feeder = supply_tree(network, ~case.shut)
         extra = np.setdiff1d(
             np.flatnonzero(~case.shut & np.isfinite(distance[links.start])), feeder
         )
         if len(extra):
             raise refuse(
-                f"link {listing(links.ids[k] for k in extra)} closes a loop or joins two sources"
+                message(
+                    "link {link} closes a loop or joins two sources",
+                    link=listing(links.ids[k] for k in extra),
+                )
             )
 
 

@@ -1,7 +1,5 @@
 """The calculation report, the drawings, and Portuguese, read back by other libraries."""
 
-import ast
-import json
 import re
 import sqlite3
 import struct
@@ -16,10 +14,8 @@ from matplotlib.path import Path as Outline
 from pypdf import PdfReader
 
 import atoll
-from launch.present.language import HOLE, translated
-from launch.present.wording import phrases
 from tests.periods.networks import TOWN
-from tests.support import CONFIGS, LOOP, ROOT, epanet, squeezed
+from tests.support import CONFIGS, LOOP, epanet, squeezed
 
 PLACED = (
     LOOP
@@ -151,25 +147,3 @@ def test_a_portuguese_study_is_answered_in_portuguese(study_file, command):
     assert "Wrote design" in command("export", "run", "--to", "d.xlsx", "--language", "en").out
     path = study_file('language = "pt"\n[pipes]\nkeep = ["X9"]')
     assert 'a rede não tem o elemento "X9"' in command("check", path).err
-
-
-def test_numbers_are_translated_and_ids_are_not():
-    said = translated(
-        "  the minimum pressure is missed at junction 1.5 by 1,200.500 m, new by 0.250 m", "pt"
-    )
-    assert said == "  a pressão mínima falha no nó 1.5 por 1.200,500 m, new por 0,250 m"
-
-
-def test_no_translation_has_lost_its_message():
-    sources = (file for package in ("launch", "solver") for file in (ROOT / package).rglob("*.py"))
-    nodes = (node for file in sources for node in ast.walk(ast.parse(file.read_text())))
-    strings = " ".join(
-        x.value for x in nodes if isinstance(x, ast.Constant) and isinstance(x.value, str)
-    ).lower()
-    messages = json.loads((ROOT / "launch/present/templates/messages.pt.json").read_text())
-    for english, local in messages.items():
-        local.format(*HOLE.findall(english))
-        for part in HOLE.split(english.lower())[::2]:
-            last = part.removeprefix("the ").split(": ")[-1]
-            assert len(part) < 45 or all(x in strings for x in last.split(". ")), english
-    assert {key for key in phrases("pt") if not key.startswith("heading_")} == phrases("en").keys()

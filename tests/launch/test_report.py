@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import atoll
-from launch.present.wording import phrases
 from tests.launch.test_exports import HOSTILE
 from tests.support import CONFIGS, HILLSIDE, LOOP, epanet_course, require_tool
 
@@ -193,7 +192,7 @@ def test_the_report_and_the_exports_agree_on_what_changed(visit, study_of, tmp_p
     page = visit(tmp_path / "run/report.html")
     page.click("[data-name=cheapest]")
     changes = front.to_dataframe("cheapest").change.tolist()
-    assert column(page, "pipes", 5) == [phrases("en")[word.replace(" ", "_")] for word in changes]
+    assert column(page, "pipes", 5) == changes
     assert {"smaller", "not built"} <= set(changes)
 
 

@@ -20,7 +20,9 @@ from launch.present.drawings.plan import (
     equipment_layer,
     usual_scale,
 )
+from launch.present.language import translated
 from launch.present.tables import work
+from launch.present.vocabulary import WORK_NAMES
 from launch.present.wording import Wording
 from launch.results.design import Design
 from solver.decisions.pipes import Lay
@@ -41,9 +43,8 @@ def _plain(text: str) -> str:
 
 def _layer(document: Drawing, name: str, colour: str = "") -> str:
     stem = re.sub(r'[<>/\\":;?*|=`,\x00-\x1f]', "_", name)[:200]
-    unique = next(
-        x for k in range(1, 10**6) if (x := stem + f" ({k})" * (k > 1)) not in document.layers
-    )
+    numbered = (f"{stem} ({k})" if k > 1 else stem for k in range(1, 10**6))
+    unique = next(x for x in numbered if x not in document.layers)
     layer = document.layers.add(unique)
     if colour:
         layer.rgb = RGB.from_hex(colour)
@@ -59,7 +60,7 @@ def _label(design: Design, link: int, words: Wording) -> str:
         kind = action.item.kind
     else:
         kind = (
-            words.say(f"work_{job}")
+            translated(WORK_NAMES[job])
             if (job := work(design, link)) not in ("", "leave")
             else words.say("existing")
         )
@@ -95,14 +96,23 @@ def write_dxf(design: Design, path: Path) -> list[str]:
         space.add_text(_plain(label.text), dxfattribs=style).set_placement(label[1:3], align=align)
 
     (left, bottom), lines = plan.corners[0], [design.study.title]
-    lines.append(words.say("design", label=design.label))
-    stated = words.say("scale", scale=scale) if plan.is_to_scale else words.say("not_to_scale")
+    lines.append(words.say("Design {label}", label=design.label))
+    stated = (
+        words.say("Scale 1:{scale}.", scale=scale)
+        if plan.is_to_scale
+        else words.say("Not to scale.")
+    )
     lines += [
         stated,
-        *[words.say("crowded_layer", count=len(texts) - len(labels.links))]
-        * (len(texts) > len(labels.links)),
     ]
-    notes = _layer(document, words.say("layer_legend"))
+    if len(texts) > len(labels.links):
+        lines.append(
+            words.say(
+                "Labels that have no room, {count} in all, are on a layer that is switched off.",
+                count=len(texts) - len(labels.links),
+            )
+        )
+    notes = _layer(document, words.say("Legend"))
     for row, line in enumerate(lines):
         write(
             Label(line, left, bottom - (8 + 2 * row) * height, 0),
@@ -130,8 +140,13 @@ def write_dxf(design: Design, path: Path) -> list[str]:
             TextEntityAlignment.MIDDLE_LEFT,
         )
     nodes, of_nodes, of_pipes, crowded = (
-        _layer(document, words.say(f"layer_{name}"))
-        for name in ("nodes", "node_labels", "pipe_labels", "crowded")
+        _layer(document, name)
+        for name in (
+            words.say("Nodes"),
+            words.say("Node labels"),
+            words.say("Pipe labels"),
+            words.say("Crowded labels"),
+        )
     )
     document.layers.get(crowded).off()
     kinds = {equipment_layer(x): EQUIPMENT_COLOURS[x.kind] for x in plan.new_sources.values()}
@@ -155,4 +170,6 @@ def write_dxf(design: Design, path: Path) -> list[str]:
     zoom.window(space, (left, bottom - (12 + 2 * row) * height), plan.corners[1].tolist())
     with publishing(path) as draft:
         document.saveas(draft)
-    return [words.say("schematic")] * plan.schematic
+    if plan.schematic:
+        return [words.say("The file has no coordinates, so this layout is schematic.")]
+    return []

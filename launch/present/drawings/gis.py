@@ -23,6 +23,7 @@ from launch.results.works import PlacedWorks
 from solver.arrays import Floats
 from solver.decisions.decision import Work
 from solver.errors import InputError
+from solver.messages import message
 from solver.network.model import LinkKind, NodeKind
 from solver.table import Table
 
@@ -145,13 +146,22 @@ def write_geopackage(design: Design, path: Path) -> list[str]:
         except errors.CRSError:
             place = design.study.text.place("crs")
             raise InputError(
-                f'{place}: "{crs}" is no reference system; write a code such as "EPSG:31982"'
+                message(
+                    '{place}: "{crs}" is no reference system; write a code such as "EPSG:31982"',
+                    place=place,
+                    crs=crs,
+                )
             ) from None
         except (errors.DataSourceError, errors.DataLayerError) as error:
             check_room(draft)
             raise OSError(str(error).rpartition(": ")[2][:200]) from None  # without its SQL
     renamed = (
-        Wording().say("field_renamed", name=name, written=written)
+        Wording().say(
+            "A GeoPackage does not tell names apart by their letter case, so some fields are "
+            'numbered: "{name}" is written as "{written}".',
+            name=name,
+            written=written,
+        )
         for name, written in fields.items()
         if name != written
     )

@@ -146,16 +146,21 @@ def table(
         ("LINEBELOW", *whole, 0.25, RULE),
         *((side, *whole, _PADDING) for side in ("LEFTPADDING", "RIGHTPADDING")),
         *((side, *whole, 1.5) for side in ("TOPPADDING", "BOTTOMPADDING")),
-        *(("ALIGN", (k, 0), (k, -1), "RIGHT") for k, own in enumerate(digits) if own is not None),
-        *[("FONT", *last, BOLD, size), ("LINEABOVE", *last, 0.8, SEA)] * total,
+        *(
+            ("ALIGN", (k, 0), (k, -1), "RIGHT")
+            for k, places in enumerate(digits)
+            if places is not None
+        ),
     ]
+    if total:
+        style += [("FONT", *last, BOLD, size), ("LINEABOVE", *last, 0.8, SEA)]
     if has_headings := any(headings):
         style += [("BACKGROUND", (0, 0), (-1, 0), SHADE), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
-    heights = None if any(wraps) else [None] * has_headings + [1.25 * size + 3] * len(body)
+    heights: list[float | None] = [1.25 * size + 3] * len(body)
     return LongTable(
-        [top] * has_headings + body,
+        [top, *body] if has_headings else body,
         [x + 2 * _PADDING for x in widths],
-        heights,
+        None if any(wraps) else [None, *heights] if has_headings else heights,
         style,
         repeatRows=int(has_headings),
         spaceAfter=6,

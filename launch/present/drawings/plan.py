@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.present.drawings.labels import Label, Labeller
-from launch.present.language import translated, translated_label
+from launch.present.language import translated
 from launch.present.layout import layout
 from launch.results.design import Design
 from launch.results.works import PlacedWorks
@@ -72,7 +72,7 @@ def equipment_layer(change: Work) -> str:
 
 def equipment_label(change: Work) -> str:
     """Such as "P4-prv: new valve, 100 mm, 30 m"."""
-    details = (translated_label(x) for x in (change.size, change.setting))
+    details = (translated(x) for x in (change.size, change.setting))
     parts = filter(None, (equipment_layer(change), change.model, *details))
     return f"{change.element}: {', '.join(parts)}"
 
@@ -148,5 +148,5 @@ class SitePlan:
         ids = self.network.nodes.ids
         for k in self.nodes:
             nodes[k] = nodes.get(k) or labeller.at_node(self.points[k], ids[k], width_of(ids[k]))
-        placed = [{k: label for k, label in own.items() if label} for own in (links, nodes)]
+        placed = [{k: label for k, label in found.items() if label} for found in (links, nodes)]
         return Labels(placed[0], placed[1], len(links) + len(nodes) - sum(map(len, placed)))

@@ -8,10 +8,11 @@ from reportlab.platypus import Flowable, Spacer
 
 from launch.present.drawings.paper import heading, picture, table, text
 from launch.present.figures import duty_figure
-from launch.present.language import translated, translated_label
+from launch.present.language import translated
 from launch.present.maps import marked_figure
 from launch.present.tables import bill_of_quantities, equipment_table, with_total, work
 from launch.present.terms import title_of
+from launch.present.vocabulary import WORK_NAMES
 from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import duties
@@ -19,7 +20,7 @@ from solver.analyses.limits import limit_name
 from solver.analyses.steady.tapering import peak_case
 from solver.arrays import Floats, plain_numbers
 from solver.decisions.pipes import Lay
-from solver.messages import Message
+from solver.messages import in_context, message
 from solver.network.units import ABSURD_PRESSURE
 from solver.table import Cell
 
@@ -36,17 +37,21 @@ class Schedules:
         self._design, self._network, self._words = design, design.network, Wording()
         self._case = peak_case(design.study.base.cases)
         self._solution, self._demand = design.solution, design.study.base.demand[self._case]
-        self._when = self._words.say("figures_of_case", name=design.study.load_cases[self._case])
+        self._when = self._words.say(
+            'Figures are those of load case "{name}".', name=design.study.load_cases[self._case]
+        )
         if frames := design.normal.frames():
             self._case = int(frames.demand.clip(0).sum(axis=1).argmax())
             self._solution, self._demand = frames.solution, frames.demand[self._case]
             hour = frames.hours[self._case]
-            self._when = self._words.say("figures_of_hour", hour=round(hour, 2))
+            self._when = self._words.say(
+                "Figures are those of hour {hour}, at high demand.", hour=round(hour, 2)
+            )
 
     def _table(
         self, columns: dict[str, int | None], rows: list[list[Cell]], total: bool = False
     ) -> Flowable:
-        return table([*map(self._words.say, columns)], rows, [*columns.values()], total)
+        return table([*map(translated, columns)], rows, [*columns.values()], total)
 
     def limits(self) -> Iterator[Flowable]:
         say, rows = self._words.say, []
@@ -55,21 +60,21 @@ class Schedules:
             figures = (
                 [row.value, row.bound, row.spare]
                 if row.spare > ABSURD_PRESSURE
-                else [say("no_water"), row.bound, None]
+                else [say("no water"), row.bound, None]
             )
             rows.append(
                 [translated(limit_name(row.limit)), row.id, case, *figures, translated(row.unit)]
             )
-        yield from heading(say("limits_at_worst"))
+        yield from heading(say("Each limit at its worst"))
         yield self._table(
             {
-                "limit": None,
-                "element": None,
-                "case": None,
-                "value": 2,
-                "bound": 2,
-                "spare": 2,
-                "unit": None,
+                message("Limit"): None,
+                message("Element"): None,
+                message("Case"): None,
+                message("Value"): 2,
+                message("Allowed"): 2,
+                message("To spare"): 2,
+                message("Unit"): None,
             },
             rows,
         )
@@ -101,20 +106,25 @@ class Schedules:
             ]
             for k in np.flatnonzero(links.is_pipe & (design.diameter > 0)).tolist()
         ]
-        yield from heading(self._words.say("pipes"))
-        yield text(f"{self._when} {self._words.say('flow_sign')}", 8)
-        ends = dict.fromkeys(("pipe", "from", "to"))
+        yield from heading(self._words.say("Pipes"))
+        yield text(
+            self._when
+            + " "
+            + self._words.say("A negative flow runs from the second node to the first."),
+            8,
+        )
+        ends = dict.fromkeys((message("Pipe"), message("From"), message("To")))
         yield self._table(
             ends
             | {
-                "length": 1,
-                "product": None,
-                "bore": -1,
-                "roughness": -4,
-                "flow": 2,
-                "velocity": 2,
-                "loss": 2,
-                "headloss": 2,
+                message("Length (m)"): 1,
+                message("Product"): None,
+                message("Bore (mm)"): -1,
+                message("Roughness"): -4,
+                message("Flow (L/s)"): 2,
+                message("Velocity (m/s)"): 2,
+                message("Head loss (m)"): 2,
+                message("Head loss (m/km)"): 2,
             },
             rows,
         )
@@ -137,16 +147,24 @@ class Schedules:
             ]
         ).T
         shown = np.flatnonzero(~network.is_source & ~design.absent[0]).tolist()
-        yield from heading(self._words.say("junctions"))
-        yield text(f"{self._when} {self._words.say('lowest_means')}", 8)
+        yield from heading(self._words.say("Junctions"))
+        yield text(
+            self._when
+            + " "
+            + self._words.say(
+                "The lowest pressure is over all load cases and any period, without fires and "
+                "outages."
+            ),
+            8,
+        )
         columns = {
-            "junction": None,
-            "elevation": 2,
-            "demand": 2,
-            "total_head": 2,
-            "pressure": 2,
-            "lowest_pressure": 2,
-            "least_allowed": 2,
+            message("Junction"): None,
+            message("Elevation (m)"): 2,
+            message("Demand (L/s)"): 2,
+            in_context("total head", "Head (m)"): 2,
+            message("Pressure (m)"): 2,
+            message("Lowest pressure (m)"): 2,
+            message("Minimum (m)"): 2,
         }
         yield self._table(
             columns, [[network.nodes.ids[k], *plain_numbers(figures[k])] for k in shown]
@@ -161,21 +179,25 @@ class Schedules:
                 yield Spacer(0, 4 * mm)
             if supplied.marks:
                 yield picture(marked_figure(self._design, supplied.marks))
-            rows = [
-                [translated(x) if isinstance(x, Message) else x for x in row]
-                for row in supplied.rows
-            ]
+            rows = [[*map(translated, row)] for row in supplied.rows]
             digits = [*map(_digits, zip(*rows, strict=True))]
             yield table([*map(self._words.column, supplied.columns)], rows, digits)
 
     def equipment(self) -> Iterator[Flowable]:
         if self._design.built.equipment:
             rows = [
-                [translated_label(a), translated_label(b), cost]
+                [translated(a), translated(b), cost]
                 for a, b, cost in equipment_table(self._design).rows
             ]
-            yield from heading(self._words.say("equipment"))
-            yield self._table({"decision": None, "choice": None, "installation": 2}, rows)
+            yield from heading(self._words.say("Equipment"))
+            yield self._table(
+                {
+                    message("Decision"): None,
+                    message("Choice"): None,
+                    message("Installation cost"): 2,
+                },
+                rows,
+            )
         if pumps := duties(self._design):
             yield picture(duty_figure(self._design, pumps))
 
@@ -186,14 +208,8 @@ class Schedules:
             size = row["nominal"] or (
                 self._words.number(row["diameter_mm"], 1) if row["diameter_mm"] else ""
             )
-            job = say(f"work_{row['work']}") if row.get("work") else ""
-            what = (
-                ""
-                if row.get("work") in ("clean", "line")
-                else row["material"]
-                if size
-                else translated_label(row["material"])
-            )
+            job = translated(WORK_NAMES[row["work"]]) if row.get("work") else ""
+            what = "" if row.get("work") in ("clean", "line") else translated(row["material"])
             figures = (row[x] for x in ("unit_cost", *(term.column for term in priced)))
             rows.append(
                 [
@@ -203,11 +219,17 @@ class Schedules:
                     *figures,
                 ]
             )
-        rows[-1][0] = say("total")
-        yield from heading(say("bill"))
+        rows[-1][0] = say("Total")
+        yield from heading(say("Bill of quantities"))
         if any(entry.fixed_cost for entry in self._design.study.spec.pipes.existing):
-            yield text(say("with_fixed_costs"), 8)
-        headings = [*map(say, ("item", "pipes", "length", "unit_cost")), *map(title_of, priced)]
+            yield text(say("Installation includes the fixed cost of each job."), 8)
+        headings = [
+            *map(
+                translated,
+                (message("Item"), message("Pipes"), message("Length (m)"), message("Cost per m")),
+            ),
+            *map(title_of, priced),
+        ]
         yield table(headings, rows, [None, 0, 1, 2, *(2 for _ in priced)], total=True)
 
     def works(self) -> Iterator[Flowable]:
@@ -222,7 +244,7 @@ class Schedules:
                 links.ids[k],
                 nodes[links.start[k]],
                 nodes[design.drawn_ends[k]],
-                say(f"work_{job}"),
+                translated(WORK_NAMES[job]),
                 self._product(k),
                 links.length[k],
                 design.costs[0, k],
@@ -231,24 +253,24 @@ class Schedules:
             if (job := work(design, k)) != "leave"
         ]
         for name, choice, cost in equipment_table(design).rows:
-            rows += [
-                [
-                    translated_label(name),
-                    "",
-                    "",
-                    say("work_install"),
-                    translated_label(choice),
-                    None,
-                    cost,
-                ]
-            ] * bool(cost)
+            if cost:
+                job = translated(WORK_NAMES["install"])
+                rows.append([translated(name), "", "", job, translated(choice), None, cost])
         rows.append(
-            [say("total"), "", "", "", "", *(sum(row[k] or 0 for row in rows) for k in (5, 6))]
+            [say("Total"), "", "", "", "", *(sum(row[k] or 0 for row in rows) for k in (5, 6))]
         )
-        yield from heading(say("works"))
+        yield from heading(say("List of works"))
         yield self._table(
-            dict.fromkeys(("element", "from", "to", "work", "product"))
-            | {"length": 1, "installation": 2},
+            dict.fromkeys(
+                (
+                    message("Element"),
+                    message("From"),
+                    message("To"),
+                    message("Work"),
+                    message("Product"),
+                )
+            )
+            | {message("Length (m)"): 1, message("Installation cost"): 2},
             rows,
             total=True,
         )

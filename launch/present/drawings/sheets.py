@@ -157,7 +157,9 @@ def _centres(plan: SitePlan, zoom: float) -> list[Floats]:
 def plan_pages(design: Design) -> Iterator[Flowable]:
     plan, words, ids = SitePlan(design), Wording(), design.network.links.ids
     is_pipe, sizes = plan.network.links.is_pipe, design.built.size_mm
-    texts = {k: ids[k] + f" Ø{words.number(sizes[k], 1)}" * bool(is_pipe[k]) for k in plan.links}
+    texts = {
+        k: f"{ids[k]} Ø{words.number(sizes[k], 1)}" if is_pipe[k] else ids[k] for k in plan.links
+    }
     texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
     low, high = plan.corners
     points = 1000 * mm * plan.metres  # to a unit of the plan, at full size
@@ -182,10 +184,20 @@ def plan_pages(design: Design) -> Iterator[Flowable]:
     labels, centres = labelled(scale), _centres(plan, points / scale)
 
     def page(title: str, own: float, view: _View, remark: str) -> list[Flowable]:
-        stated = words.say("scale", scale=own) if plan.is_to_scale else words.say("not_to_scale")
+        stated = (
+            words.say("Scale 1:{scale}.", scale=own)
+            if plan.is_to_scale
+            else words.say("Not to scale.")
+        )
         return [PageBreak(), heading(title)[1], text(f"{stated} {remark}", 8), view]
 
-    missing = f" {words.say('labels_left_out', count=labels.left_out)}" * bool(labels.left_out)
+    missing = ""
+    if labels.left_out:
+        missing = " " + words.say(
+            "Labels with no room in the whole plan: {count}. The tables have every pipe and "
+            "junction.",
+            count=labels.left_out,
+        )
     if len(centres) > 1:
         sheets = [(centre, (_FRAME - 2 * _OVERLAP) * scale / points) for centre in centres]
         extent = np.ptp(centres, axis=0) + sheets[0][1]
@@ -194,18 +206,21 @@ def plan_pages(design: Design) -> Iterator[Flowable]:
             np.min(centres, axis=0) + np.ptp(centres, axis=0) / 2,
         )
         yield from page(
-            words.say("key_plan"), whole, _View(plan, middle, points / whole, None, sheets), ""
+            words.say("Plan: key to the sheets"),
+            whole,
+            _View(plan, middle, points / whole, None, sheets),
+            "",
         )
     for number, centre in enumerate(centres, 1):
         title = (
-            words.say("sheet", number=number, count=len(centres))
+            words.say("Plan: sheet {number} of {count}", number=number, count=len(centres))
             if centres[1:]
-            else words.say("plan")
+            else words.say("Plan")
         )
         yield from page(
             title,
             scale,
             _View(plan, centre, points / scale, labels, []),
-            words.say("plan_labels") + missing,
+            words.say("Each pipe has its ID and its size in mm.") + missing,
         )
     yield PageBreak()

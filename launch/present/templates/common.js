@@ -10,12 +10,14 @@ const extent = (values) => values.reduce(([a, b], x) => [Math.min(a, x), Math.ma
 const PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"];
 let language = data.language;
 
-function say(phrase, values = {}) {
-  return (data.phrases[language][phrase] ?? phrase).replace(/\{(\w+)\}/g, (_, name) => values[name]);
-}
+const lookUp = (entries, text) => Object.getOwnPropertyDescriptor(entries ?? {}, text)?.value ?? text;
+
+// The page's own words are English entries of the gettext catalogue. `phrase` marks one for `say` to take later.
+const phrase = (text) => text;
+const say = (text, values = {}) => lookUp(data.phrases[language], text).replace(/\{(\w+)\}/g, (field, name) => values[name] ?? field);
 
 // A message of the run, such as a warning.
-const told = (text) => Object.getOwnPropertyDescriptor(data.translations?.[language] ?? {}, text)?.value ?? text;
+const told = (text) => lookUp(data.translations[language], text);
 
 const formats = new Map();
 function format(value, options) {
@@ -64,8 +66,8 @@ function startPage(draw) {
       button.onclick = () => ((language = button.dataset.language), redraw());
     }
     byId("map-hint").replaceChildren(
-      html("span", { class: "controls" }, say("map_hint")),
-      network.schematic ? ` ${say("schematic")}` : "",
+      html("span", { class: "controls" }, say("Scroll or use the buttons to zoom; drag to move.")),
+      network.schematic ? ` ${say("The file has no coordinates, so this layout is schematic.")}` : "",
     );
     draw();
   };

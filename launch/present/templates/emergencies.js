@@ -6,7 +6,7 @@ function makeFamily({ name, kind }) {
   const [drawing, legend, table] = [html("div", { class: "map" }), html("div", { class: "legend" }), html("div")];
   const host = html("div", { class: "family" }, html("div", {}, html("h3", {}, name), drawing, legend), table);
   byId("families").append(host);
-  const family = { host, legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? "available_lps" : "low_margin") };
+  const family = { host, legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? phrase("Available (L/s)") : phrase("Above minimum (m)")) };
   family.map = makeMap(drawing, (element, k) =>
     (element === "node") === (kind === "fire") && family.tips.has(k) ? family.tips.get(k) : (element === "node" ? network.nodes : network.links)[k]);
   return family;
@@ -28,24 +28,29 @@ function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
     if (!isFire) map.links[k].style.strokeDasharray = event.demand_lost_lps ? `1 ${map.boldest}` : "";
     tips.set(k, `${event.id}: ${number(valueOf(event), 1)} ${isFire ? "L/s" : "m"}`);
   }
-  const mark = (phrase, style, shown) => (events.some(shown) ? [key({ d: "M-8,0H9", "stroke-width": 4, "stroke-linecap": "round", ...style }, say(phrase))] : []);
+  const mark = (words, style, shown) => (events.some(shown) ? [key({ d: "M-8,0H9", "stroke-width": 4, "stroke-linecap": "round", ...style }, say(words))] : []);
   legend.replaceChildren(
-    html("span", {}, `${say(isFire ? "available_flow" : "outage_margin")} ${number(low, 1)}`, ramp(), isFire ? say("or_more", { value: number(high, 1) }) : number(high, 1)),
-    ...mark("cuts_off", { stroke: "#7b8a93", "stroke-dasharray": "1 6" }, (event) => event.demand_lost_lps),
-    ...mark("missed", { stroke: PALETTE[1] }, (event) => event.missed.length),
+    html("span", {}, `${say(isFire ? phrase("Available fire flow (L/s)") : phrase("Pressure to spare in its outage (m)"))} ${number(low, 1)}`, ramp(), isFire ? say("{value} or more", { value: number(high, 1) }) : number(high, 1)),
+    ...mark(phrase("Cuts customers off"), { stroke: "#7b8a93", "stroke-dasharray": "1 6" }, (event) => event.demand_lost_lps),
+    ...mark(phrase("Misses a limit"), { stroke: PALETTE[1] }, (event) => event.missed.length),
     sourceKey(),
   );
 }
 
 function familyColumns({ kind, events }) {
-  const figure = (title, digits, name = title) => (name in events[0] ? [{ title, digits, margin: title === "low_margin", value: (event) => event[name] }] : []);
-  const missed = { title: "missed", value: (event) => event.missed.map((limit) => say(limit)).join(", ") };
+  const figure = (name, title, digits) => (name in events[0] ? [{ title, digits, margin: name === "pressure_margin", value: (event) => event[name] }] : []);
+  const missed = { title: phrase("Misses a limit"), value: (event) => event.missed.map(limitName).join(", ") };
   return [
-    { title: kind === "fire" ? "hydrant" : "link", value: (event) => event.id },
-    ...figure("required_lps", 1), ...figure("available_lps", 1), ...figure("residual_pressure_m", 2),
-    ...figure("junctions_cut_off", 0), ...figure("demand_lost_lps", 2), ...figure("hour", 1),
-    { title: "critical", value: (event) => event.critical_junction },
-    ...figure("critical_pressure_m", 2), ...figure("low_margin", 2, "pressure_margin"),
+    { title: kind === "fire" ? phrase("Hydrant") : phrase("Link"), value: (event) => event.id },
+    ...figure("required_lps", phrase("Required (L/s)"), 1),
+    ...figure("available_lps", phrase("Available (L/s)"), 1),
+    ...figure("residual_pressure_m", phrase("At the hydrant (m)"), 2),
+    ...figure("junctions_cut_off", phrase("Junctions cut off"), 0),
+    ...figure("demand_lost_lps", phrase("Demand lost (L/s)"), 2),
+    ...figure("hour", phrase("Hour"), 1),
+    { title: phrase("Critical junction"), value: (event) => event.critical_junction },
+    ...figure("critical_pressure_m", phrase("Its pressure (m)"), 2),
+    ...figure("pressure_margin", phrase("Above minimum (m)"), 2),
     ...(events.some((event) => event.missed.length) ? [missed] : []),
   ];
 }

@@ -35,7 +35,7 @@ function makeZoomable(host, canvas, moved) {
   });
   const button = (sign, label, click) => html("button", { "data-label": label, click }, sign);
   host.append(canvas, html("nav", { class: "controls" },
-    button("+", "zoom_in", () => zoom(0.6)), button("−", "zoom_out", () => zoom(1 / 0.6)), button("↺", "zoom_reset", () => show(whole))));
+    button("+", phrase("Zoom in"), () => zoom(0.6)), button("−", phrase("Zoom out"), () => zoom(1 / 0.6)), button("↺", phrase("Show all"), () => show(whole))));
   show(whole);
 }
 
@@ -83,5 +83,5 @@ function makeMap(host, describe) {
   return { links, nodes, over, disc, label, boldest: Math.min(Math.max(150 / Math.sqrt(links.length), 2.5), 10) };
 }
 
-const sourceKey = () => key({ d: SHAPES.square, fill: "#17405c" }, say("source"));
+const sourceKey = () => key({ d: SHAPES.square, fill: "#17405c" }, say("Source"));
 const ramp = () => html("span", { class: "ramp", style: `background: linear-gradient(90deg, ${VIRIDIS})` });

@@ -6,6 +6,12 @@
 {% include "emergencies.js" %}
 // Choosing a design, and showing it.
 const MARKS = { cheapest: ["square", PALETTE[2]], knee: ["diamond", PALETTE[1]], "life-cycle": ["triangle", PALETTE[3]], original: ["cross", "#333"] };
+const NAMES = { cheapest: phrase("Cheapest"), knee: phrase("Knee"), "life-cycle": phrase("Lowest life-cycle cost"), original: phrase("As it came in"), nearest: phrase("Nearest to feasible") };
+const CHANGE_NAMES = {
+  larger: phrase("larger"), smaller: phrase("smaller"), same: phrase("same"), new: phrase("new"), clean: phrase("cleaned"),
+  lined: phrase("lined"), replaced: phrase("replaced"), existing: phrase("existing"), not_built: phrase("not built"),
+};
+const limitName = (limit) => told(lookUp(data.limitNames, limit));
 const CHANGES = ["larger", "smaller", "new", "clean", "lined", "replaced"];
 const money = (value) => `${data.currency} ${number(value)}`.trim();
 const total = (design, terms) => terms.reduce((sum, term) => sum + design.terms[term], 0);
@@ -13,10 +19,10 @@ const costs = data.costs.map(({ name }) => name);
 const termTitle = (term) => term.title[language];
 let upright = data.axes[0]; // the objective that the chart sets against installation
 const pointOf = (design) => [design.terms.installation, total(design, upright.terms)];
-const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(design.label) : say("design", design));
-const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(name)))].join(" · ");
-const metres = (pressure) => (Number.isNaN(pressure) ? say("no_water") : `${number(pressure, 2)} m`);
-const when = (hour) => say("at_time", { hour: number(hour, 2, 0) });
+const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(NAMES[design.label]) : say("Design {label}", design));
+const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(NAMES[name])))].join(" · ");
+const metres = (pressure) => (Number.isNaN(pressure) ? say("no water") : `${number(pressure, 2)} m`);
+const when = (hour) => say("at hour {hour}", { hour: number(hour, 2, 0) });
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
 let chosen = named(data.axes.every((axis) => axis.isCost) ? "life-cycle" : "knee") ?? named("cheapest") ?? data.designs[0];
 let figures;
@@ -34,25 +40,26 @@ function showTotals() {
     html("div", {}, html("dt", {}, title), html("dd", {}, html("b", { id }, value), html("small", {}, remark)));
   const cost = (id, title, of) => {
     const change = format(of(chosen) / of(original) - 1, { style: "percent", signDisplay: "exceptZero", maximumFractionDigits: 1 });
-    return card(id, title, money(of(chosen)), chosen === original || !of(original) ? "" : say("against", { change }));
+    return card(id, title, money(of(chosen)), chosen === original || !of(original) ? "" : say("{change} against the original", { change }));
   };
   const [tightest, critical] = [figuresOf(chosen, chosen.tightest), chosen.critical[chosen.tightest]];
   const [low, high] = [tightest.lowMargin(critical), tightest.highMargin(critical)];
   const margin = Number.isFinite(low) && high >= 0 ? low : high;
-  const where = data.cases.length > 1 ? ` ${say("in_case", tightest.limits)}` : data.sizedHours ? ` ${when(0)}` : "";
+  const where = data.cases.length > 1 ? ` ${say('in load case "{name}"', tightest.limits)}` : data.sizedHours ? ` ${when(0)}` : "";
   const lowest = chosen.period?.limits.find((row) => row.limit === "min_pressure" && (data.cases.length < 2 || row.spare <= margin));
   byId("chosen").textContent = headingOf(chosen);
   byId("totals").replaceChildren(
     ...data.costs.map((term) => cost(term.name, termTitle(term), (design) => design.terms[term.name])),
-    cost("life_cycle_cost", say("life_cycle_cost"), (design) => total(design, costs)),
+    cost("life_cycle_cost", say("Life-cycle cost"), (design) => total(design, costs)),
     ...data.merits.map((term) => card(term.name, termTitle(term), number(chosen.terms[term.name], Math.abs(chosen.terms[term.name]) < 1000 ? 3 : 0), "")),
     lowest
-      ? card("critical", say("critical"), `${lowest.id}: ${metres(lowest.value)}`, `${say("margin_of", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
-      : card("critical", say("critical"), `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("margin_of", { margin: number(margin, 2) }) + where),
+      ? card("critical", say("Critical junction"), `${lowest.id}: ${metres(lowest.value)}`, `${say("{margin} m to spare", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
+      : card("critical", say("Critical junction"), `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("{margin} m to spare", { margin: number(margin, 2) }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
   const renewed = pipes.some((link) => ["lined", "replaced"].includes(figures.change(link)));
-  byId("difference").textContent = ["difference", ...(renewed ? ["renewed"] : [])].map((phrase) => say(phrase, Object.fromEntries(counts))).join(" ");
+  const difference = say("Against the original: {larger} larger, {smaller} smaller, {new} new, {clean} cleaned, {same} unchanged.", Object.fromEntries(counts));
+  byId("difference").textContent = renewed ? `${difference} ${say("Old mains: {lined} lined, {replaced} replaced.", Object.fromEntries(counts))}` : difference;
 }
 
 function showFront() {
@@ -79,7 +86,7 @@ function showFront() {
   }
   const marked = Object.keys(MARKS).filter(named);
   for (const name of marked.filter((name) => plotted.includes(named(name)))) {
-    plot.mark(pointOf(named(name)), MARKS[name][0], 1.15, { fill: MARKS[name][1], stroke: "white" }, say(name));
+    plot.mark(pointOf(named(name)), MARKS[name][0], 1.15, { fill: MARKS[name][1], stroke: "white" }, say(NAMES[name]));
   }
   if (plotted.includes(chosen)) plot.mark(pointOf(chosen), "circle", 2.5, { fill: "none", stroke: "#17262f", "stroke-width": 0.7 });
   plot.canvas.onclick = (event) => {
@@ -88,8 +95,8 @@ function showFront() {
   };
   byId("named").replaceChildren(...marked.map((name) =>
     html("button", { "data-name": name, "aria-pressed": named(name) === chosen, click: () => choose(named(name)) },
-      swatch({ d: SHAPES[MARKS[name][0]], fill: MARKS[name][1] }), say(name))));
-  byId("front-hint").textContent = say("front_hint") + (plotted.includes(data.original) ? "" : ` ${say("off_chart")}`);
+      swatch({ d: SHAPES[MARKS[name][0]], fill: MARKS[name][1] }), say(NAMES[name]))));
+  byId("front-hint").textContent = say("Click a point, or use the arrow keys, to see that design.") + (plotted.includes(data.original) ? "" : ` ${say("The network as it came in lies beyond the chart.")}`);
 }
 
 function showMap(critical) {
@@ -112,10 +119,10 @@ function showMap(critical) {
   map.label(labelled.map((k) => [k, number(figures.nominal[k], 1, 0)]));
   map.over.replaceChildren(map.disc(critical, PALETTE[1], 22), map.disc(critical, "white", 16), map.disc(critical, colour([critical]), 9));
   byId("map-legend").replaceChildren(
-    html("span", {}, `${say("pressure")} ${number(low, 1)}`, ramp(), number(high, 1)),
+    html("span", {}, `${say("Pressure (m)")} ${number(low, 1)}`, ramp(), number(high, 1)),
     ...[...new Set([thinnest, widest])].map((size) => key({ d: "M-9,0H9", stroke: "#7b8a93", "stroke-width": width(size) }, `${number(size, 1, 0)} mm`)),
     sourceKey(),
-    key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 2.5 }, say("critical")),
+    key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 2.5 }, say("Critical junction")),
   );
 }
 
@@ -152,21 +159,21 @@ function winner() {
   const at = byId("weight").value;
   const weight = Number((at / (101 - at) * (51 / 50)).toPrecision(2));
   const best = least(data.designs, (design) => design.terms.installation + weight * total(design, costs.slice(1)));
-  byId("winner").textContent = say("winner", { weight: number(weight, 3, 0), label: best.label });
+  byId("winner").textContent = say("× {weight}: design {label} wins", { weight: number(weight, 3, 0), label: best.label });
   return best;
 }
 
 function showSearch() {
   const plot = chart(byId("convergence"), data.history.flatMap((curve) => curve.points), {
-    xTitle: say("generation"), yTitle: say("cheapest_cost"), height: 260, wholeX: true,
+    xTitle: say("Generation"), yTitle: say("Cheapest design found"), height: 260, wholeX: true,
   });
   const style = ({ island }) => ({ stroke: PALETTE[island], "stroke-width": 2, "stroke-dasharray": ["", "6 3", "2 3"][island % 3] });
   for (const curve of data.history.filter(({ points }) => points.length)) {
     plot.line(curve.points, style(curve));
     plot.mark(curve.points.at(-1), "circle", 0.6, { fill: PALETTE[curve.island] });
   }
-  byId("islands").replaceChildren(...data.history.map((curve) => key({ d: "M-9,0H9", ...style(curve) }, say("island", { number: curve.island }))));
-  byId("search").textContent = say("search", { ...data.search, evaluations: number(data.progress.evaluations), seconds: number(data.progress.seconds, 1) });
+  byId("islands").replaceChildren(...data.history.map((curve) => key({ d: "M-9,0H9", ...style(curve) }, say("Island {number}", { number: curve.island }))));
+  byId("search").textContent = say("{evaluations} evaluations in {seconds} s. Strategy {strategy}, seed {seed}; islands: {islands}.", { ...data.search, evaluations: number(data.progress.evaluations), seconds: number(data.progress.seconds, 1) });
 }
 
 byId("case").append(...data.cases.map(({ name }) => html("option", {}, name)));
@@ -188,13 +195,12 @@ byId("front").onkeydown = (event) => {
 startPage(() => {
   const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
   const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
-  const thinned = data.designs.length < data.frontSize ? ` ${say("thinned", { shown: data.designs.length })}` : "";
-  const events = say(data.emergenciesVary ? "overview_most_emergencies" : "overview_emergencies", { count: number(data.emergencies) });
+  const thinned = data.designs.length < data.frontSize ? ` ${say("This page shows {shown} of them.", { shown: data.designs.length })}` : "";
+  const events = say(data.emergenciesVary ? phrase("Each was also checked in every fire and outage that it can have: up to {count}.") : phrase("Each was also checked in every fire and outage: {count}."), { count: number(data.emergencies) });
   const emergencies = data.emergencies && data.frontSize ? ` ${events}` : "";
-  byId("overview").textContent = say(data.sizedHours ? "overview_period" : "overview", { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
+  byId("overview").textContent = say(data.sizedHours ? phrase("{junctions} junctions, {pipes} pipes sized, {km} km. Designs on the front, each checked in EPANET at every step of {hours} hours: {designs}.") : phrase("{junctions} junctions, {pipes} pipes sized, {km} km. Designs on the front, each checked in EPANET in the study's load cases: {designs}."), { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
   byId("assumptions").replaceChildren(
-    ...data.assumptions[language].map((line) => html("li", {}, line)),
-    ...data.notes.map((line) => html("li", {}, told(line))),
+    ...[...data.assumptions, ...data.notes].map((line) => html("li", {}, told(line))),
   );
   Object.assign(byId("made-up"), { textContent: data.madeUp[language], hidden: !data.madeUp[language] });
   byId("diagnosis").lastChild.textContent = told(data.diagnosis);

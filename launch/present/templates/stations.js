@@ -1,11 +1,12 @@
 // Monitoring stations: the map, the curve, and who covers what.
 const STATES = { covered: PALETTE[0], partly_covered: PALETTE[5], uncovered: "#b4bec4", stagnant: "#000000" };
+const STATE_NAMES = { covered: phrase("Covered"), partly_covered: phrase("Covered some of the time"), uncovered: phrase("Not covered"), stagnant: phrase("Stagnant dead end") };
 const place = new Map(network.nodes.map((name, k) => [name, k]));
 const drawStations = makeTable(byId("stations"));
 let state;
 
 const map = makeMap(byId("map"), (kind, k) =>
-  kind === "link" ? network.links[k] : `${network.nodes[k]}: ${say(k < network.junctions ? state[k] : "source")}`);
+  kind === "link" ? network.links[k] : `${network.nodes[k]}: ${say(k < network.junctions ? STATE_NAMES[state[k]] : phrase("Source"))}`);
 
 function showMap(solution, leftOut) {
   state = network.nodes.map(() => "covered");
@@ -20,8 +21,8 @@ function showMap(solution, leftOut) {
     map.disc(place.get(name), PALETTE[1], size), map.disc(place.get(name), "white", size * 0.45),
   ]));
   byId("map-legend").replaceChildren(
-    key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 3.5 }, say("station")),
-    ...Object.keys(STATES).filter((kind) => state.includes(kind)).map((kind) => key({ d: SHAPES.circle, fill: STATES[kind] }, say(kind))),
+    key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 3.5 }, say("Station")),
+    ...Object.keys(STATES).filter((kind) => state.includes(kind)).map((kind) => key({ d: SHAPES.circle, fill: STATES[kind] }, say(STATE_NAMES[kind]))),
     sourceKey(),
   );
 }
@@ -29,7 +30,7 @@ function showMap(solution, leftOut) {
 function showCurve(solution) {
   const points = data.curve.map((point) => [point.stations, 100 * point.coverage]);
   const plot = chart(byId("curve"), [...points, [1, 0], [1, 100]], {
-    xTitle: say("station_count"), yTitle: `${say("coverage")} (%)`, height: 440, wholeX: true,
+    xTitle: say("Stations"), yTitle: `${say("Coverage")} (%)`, height: 440, wholeX: true,
   });
   plot.line(points, { stroke: PALETTE[0], "stroke-width": 2 });
   const mark = (point, shape, scale, fill) => plot.mark(point, shape, scale, { fill }, `${point[0]}: ${percent(point[1] / 100)}`);
@@ -43,21 +44,21 @@ function nameList(names) {
   const first = names.filter((name) => (room -= name.length + 2) >= 0);
   const list = html("span", { class: "names" }, first.join(", "));
   const click = () => list.replaceChildren(names.join(", "));
-  if (first.length < names.length) list.append(" ", html("button", { click }, say("and_more", { count: number(names.length - first.length) })));
+  if (first.length < names.length) list.append(" ", html("button", { click }, say("and {count} more", { count: number(names.length - first.length) })));
   return list;
 }
 
 function overview(solution) {
   const { hours, multipliers, fraction, coverage } = data.settings;
   const plain = (value) => number(value, 3, 0);
-  let when = say("at_time_zero");
-  if (hours) when = say("over_hours", { hours: plain(hours) });
-  if (multipliers) when = say("at_multipliers", { multipliers: multipliers.map(plain).join("; ") });
+  let when = say("at time zero");
+  if (hours) when = say("over {hours} hours", { hours: plain(hours) });
+  if (multipliers) when = say("at {multipliers} times the demand", { multipliers: multipliers.map(plain).join("; ") });
   const bound = percent(Math.ceil(1000 * (solution.coverage + data.gap)) / 1000);
   return [
-    say("placement", { count: solution.stations.length, coverage: percent(solution.coverage), when, fraction: plain(fraction) }),
-    data.optimal ? say("is_optimal") : say("at_most", { bound }),
-    ...(coverage ? [say(data.fewest ? "no_fewer" : "maybe_fewer", { target: `${plain(100 * coverage)}%` })] : []),
+    say("Stations: {count}. They cover {coverage} of the water consumed {when}, at a fraction of {fraction}.", { count: solution.stations.length, coverage: percent(solution.coverage), when, fraction: plain(fraction) }),
+    data.optimal ? say("This is optimal.") : say("No set of this size exceeds {bound}.", { bound }),
+    ...(coverage ? [say(data.fewest ? phrase("No fewer reach {target}.") : phrase("Fewer may reach {target}."), { target: `${plain(100 * coverage)}%` })] : []),
   ].join(" ");
 }
 
@@ -68,14 +69,14 @@ function show() {
   showMap(solution, leftOut);
   showCurve(solution);
   drawStations([
-    { title: "station", value: (name) => name + (data.existing.includes(name) ? ` (${say("existing")})` : "") },
-    { title: "water", digits: 1, value: (name) => 100 * solution.station_coverage[name] },
-    { title: "covers", value: (name) => solution.covers[name], draw: nameList },
+    { title: phrase("Station"), value: (name) => name + (data.existing.includes(name) ? ` (${say("existing")})` : "") },
+    { title: phrase("Water covered (%)"), digits: 1, value: (name) => 100 * solution.station_coverage[name] },
+    { title: phrase("Junctions covered"), value: (name) => solution.covers[name], draw: nameList },
   ], solution.stations);
-  const gaps = leftOut.map(([kind, names]) => html("li", {}, html("b", {}, `${say(kind)}: `), nameList(names)));
+  const gaps = leftOut.map(([kind, names]) => html("li", {}, html("b", {}, `${say(STATE_NAMES[kind])}: `), nameList(names)));
   byId("gaps").replaceChildren(
-    ...(gaps.length ? gaps : [html("li", {}, say("nothing_left"))]),
-    ...data.notes.map((line) => html("li", { lang: "en", class: "bad" }, line)),
+    ...(gaps.length ? gaps : [html("li", {}, say("Every junction is covered."))]),
+    ...data.notes.map((line) => html("li", { class: "bad" }, told(line))),
   );
 }
 

@@ -35,7 +35,7 @@ function makeTable(host, sorted = null) {
   function draw(columns, rows, footer) {
     latest = [columns, rows, footer];
     search.hidden = rows.length <= 30;
-    search.placeholder = search.ariaLabel = say("filter");
+    search.placeholder = search.ariaLabel = say("Find an ID");
     const wanted = printing ? "" : search.value.toLowerCase();
     const found = ordered(columns, rows.filter((row) => String(columns[0].value(row)).toLowerCase().includes(wanted)));
     const shown = everything || printing ? found : found.slice(0, FIRST_ROWS);
@@ -47,7 +47,7 @@ function makeTable(host, sorted = null) {
     const counts = { shown: number(shown.length), count: number(found.length) };
     const showAll = () => ((everything = true), draw(...latest));
     more.hidden = shown.length === found.length;
-    more.replaceChildren(`${say("rows_shown", counts)} `, html("button", { class: "controls", click: showAll }, say("show_all", counts)));
+    more.replaceChildren(`${say("The first {shown} of {count} rows.", counts)} `, html("button", { class: "controls", click: showAll }, say("Show all {count} rows", counts)));
   }
   for (const event of ["beforeprint", "afterprint"]) addEventListener(event, () => ((printing = event === "beforeprint"), latest && draw(...latest)));
   return draw;

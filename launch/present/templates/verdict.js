@@ -3,20 +3,30 @@ const warningsOf = ({ review }) => [...review.failures, ...review.cautions];
 
 function verdictOf(design) {
   const { failures, hours } = design.review;
-  if (!design.feasible) return ["✗", say("fails")];
-  const [fails, notReplayed, holds] = data.sizedHours ? ["sized_fails", "sized_not_replayed", "sized_holds"] : ["period_fails", "not_replayed", "period_holds"];
-  if (failures.length) return ["✗", say(hours ? fails : "steady_fails", { hours: number(hours, 2, 0) })];
+  if (!design.feasible) return ["✗", say("Does not meet the limits")];
+  const [fails, notReplayed, holds] = data.sizedHours
+    ? [
+        phrase("Meets the study's limits, but fails in the replay of {hours} hours"),
+        phrase("Meets every limit for {sized} hours; not replayed over all {hours} until it is exported"),
+        phrase("Meets every limit, at every step of {hours} hours"),
+      ]
+    : [
+        phrase("Meets the limits in the load cases, but fails in the replay of {hours} hours"),
+        phrase("Meets the limits in the load cases; not replayed over the {hours} hours until it is exported"),
+        phrase("Meets every limit, in the load cases and in a replay of {hours} hours"),
+      ];
+  if (failures.length) return ["✗", say(hours ? fails : phrase("Meets the limits, but cuts off a customer"), { hours: number(hours, 2, 0) })];
   const unchecked = data.periodHours > data.sizedHours && !hours;
-  const phrase = unchecked ? notReplayed : data.periodHours ? holds : "meets";
-  const words = say(phrase, { hours: number(hours || data.periodHours, 2, 0), sized: number(data.sizedHours, 2, 0) });
-  if (warningsOf(design).length) return ["!", `${words}; ${say("see_warnings")}`];
+  const verdict = unchecked ? notReplayed : data.periodHours ? holds : phrase("Meets every limit");
+  const words = say(verdict, { hours: number(hours || data.periodHours, 2, 0), sized: number(data.sizedHours, 2, 0) });
+  if (warningsOf(design).length) return ["!", `${words}; ${say("see the warnings")}`];
   return [unchecked ? "?" : "✓", words];
 }
 
 function showVerdict(design) {
   const [sign, words] = verdictOf(design);
-  byId("verdict").textContent = `${sign} ${words}${design.inCatalogue ? "" : `; ${say("approximate")}`}`;
-  byId("scope").textContent = data.scope[language];
+  byId("verdict").textContent = `${sign} ${words}${design.inCatalogue ? "" : `; ${say("some of its sizes are not in the catalogue, and are priced by interpolation")}`}`;
+  byId("scope").textContent = told(data.scope);
   byId("verdict").className = sign === "✓" ? "good" : "bad";
 }
 

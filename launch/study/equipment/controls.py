@@ -11,6 +11,7 @@ from solver.arrays import Floats
 from solver.decisions.controls import Band, ControlLevel, LevelControl, TariffBands, clock
 from solver.decisions.pumps import PumpDecision
 from solver.errors import listing
+from solver.messages import formatted, message
 from solver.network.conditions import setting_units
 from solver.network.model import LinkKind, Network
 from solver.network.operation import Command
@@ -41,8 +42,10 @@ def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff
     if context.spec.energy.price is not None or not np.ptp(prices):
         raise context.error(
             (*key, "by_tariff"),
-            "energy has one price at all hours; give a price pattern under [ENERGY] in the "
-            "network, and no price under [energy]",
+            message(
+                "energy has one price at all hours; give a price pattern under [ENERGY] in the "
+                "network, and no price under [energy]"
+            ),
         )
     bands, a_day = _bands(prices), DAY / times.pattern_step
     is_daily = a_day.is_integer() and np.array_equal(bands, np.roll(bands, int(a_day)))
@@ -59,7 +62,8 @@ def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff
 
     def name(begins: float) -> str:
         day, time = divmod(float(begins) + times.clock_start * (not is_daily), DAY)
-        return f"from {clock(time)}" + f" of day {day + 1:g}" * (day > 0)
+        start = message("from {time}", time=clock(time))
+        return start + message(" of day {day:g}", day=day + 1) if day > 0 else start
 
     named = tuple(Band(name(windows[k][0][0]), tuple(windows[k])) for k in used)
     return TariffBands(
@@ -100,8 +104,15 @@ class _DrawnLevels:
         for trigger, node, level, command in operation.controls:
             if command.link == link and node in network.tanks:
                 if command.shut != (trigger == EN.EN_HILEVEL):
-                    cause = "opens as its tank rises; only one that fills a tank can be chosen"
-                    raise context.error(key, f"{network.link_name(link)} {cause}")
+                    cause = message(
+                        "opens as its tank rises; only one that fills a tank can be chosen"
+                    )
+                    raise context.error(
+                        key,
+                        formatted(
+                            "{link_name} {cause}", link_name=network.link_name(link), cause=cause
+                        ),
+                    )
                 self._note(node, command)
                 self.levels[command.shut] = round(level, 6)
         for rule in operation.rules:
@@ -133,12 +144,19 @@ def _control(
     ):
         raise context.error(
             key,
-            f"{network.link_name(link)} has a check valve, a curve or a speed pattern, so "
-            "levels cannot switch it",
+            message(
+                "{link_name} has a check valve, a curve or a speed pattern, so levels cannot "
+                "switch it",
+                link_name=network.link_name(link),
+            ),
         )
     if stated.tank is None and len(drawn.tanks) != 1:
         raise context.error(
-            key, f'say which tank switches {network.link_name(link)}, as in tank = "T1"'
+            key,
+            message(
+                'say which tank switches {link_name}, as in tank = "T1"',
+                link_name=network.link_name(link),
+            ),
         )
     node = (
         drawn.tanks[0] if stated.tank is None else context.one("tank", stated.tank, (*key, "tank"))
@@ -156,8 +174,13 @@ def _control(
     ):
         raise context.error(
             (*key, "levels"),
-            f"give two or more, from {tank.lowest:.4g} to {tank.highest:.4g} m above the floor "
-            f"of {network.node_name(node)}",
+            message(
+                "give two or more, from {lowest:.4g} to {highest:.4g} m above the floor of "
+                "{node_name}",
+                lowest=tank.lowest,
+                highest=tank.highest,
+                node_name=network.node_name(node),
+            ),
         )
     return LevelControl(
         tuple(links),
@@ -178,9 +201,12 @@ def _check_rules(context: ReadContext, period: Period, chosen: set[int]) -> None
         if links & chosen and (others := links - chosen):
             raise context.error(
                 ("control",),
-                f"a rule of the network acts on both {ids[min(links & chosen)]} and "
-                f"{listing(ids[k] for k in sorted(others))}; choose the levels of all, or "
-                "split the rule",
+                message(
+                    "a rule of the network acts on both {id} and {names}; choose the levels of "
+                    "all, or split the rule",
+                    id=ids[min(links & chosen)],
+                    names=listing(ids[k] for k in sorted(others)),
+                ),
             )
 
 
@@ -194,11 +220,13 @@ def controls(
     for number, stated in enumerate(context.spec.control):
         key = ("control", number)
         if context.spec.simulation is None:
-            raise context.error(key, "levels act over a period; add [simulation]")
+            raise context.error(key, message("levels act over a period; add [simulation]"))
         apart = every_unit.intersection(stated.links)
         links = context.select("link", [x for x in stated.links if x not in apart], (*key, "links"))
         if lone := apart.difference(unit for link in links for unit in units.get(ids[link], ())):
-            raise context.error((*key, "links"), f'name the first unit beside "{min(lone)}" too')
+            raise context.error(
+                (*key, "links"), message('name the first unit beside "{lone}" too', lone=min(lone))
+            )
         for link in links:
             own = units.get(ids[link], ())
             groups = [

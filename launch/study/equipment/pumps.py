@@ -26,6 +26,7 @@ from solver.arrays import Floats
 from solver.decisions.pumps import PumpDecision, PumpModel, PumpSet
 from solver.errors import suggest
 from solver.hydraulics.settings import Curves
+from solver.messages import message
 from solver.network.draft import derived_id
 from solver.network.model import Names, curve_end, fold
 from solver.network.period import Period
@@ -39,15 +40,26 @@ def _head_curve(name: str, entries: list[Entry]) -> Floats:
     for entry, (before, point) in zip(entries[1:], pairwise(points), strict=True):
         if point[0] <= before[0] or point[1] >= before[1]:
             raise entry.error(
-                f'the head of "{name}" must fall as its flow rises, but it is {before[1]:g} m at '
-                f"{before[0]:g} L/s and {point[1]:g} m at {point[0]:g} L/s"
+                message(
+                    'the head of "{name}" must fall as its flow rises, but it is {before:g} m at '
+                    "{flow_before:g} L/s and {point:g} m at {flow:g} L/s",
+                    name=name,
+                    before=before[1],
+                    flow_before=before[0],
+                    point=point[1],
+                    flow=point[0],
+                )
             )
     if min(points[-1][0], points[0][1]) <= 0:
-        raise entries[0].error(f'a curve of one point needs a flow and a head; "{name}" lacks one')
+        raise entries[0].error(
+            message('a curve of one point needs a flow and a head; "{name}" lacks one', name=name)
+        )
     if len(points) == 3 and not points[0][0]:
         (_, top), (q1, h1), (q2, h2) = points
         if math.log((top - h2) / (top - h1)) > _STEEPEST * math.log(q2 / q1):
-            raise entries[2].error(f'EPANET cannot fit a curve to "{name}"; give a fourth point')
+            raise entries[2].error(
+                message('EPANET cannot fit a curve to "{name}"; give a fourth point', name=name)
+            )
     return np.array(points) * (1e-3, 1)
 
 
@@ -60,7 +72,9 @@ def _efficiency(listed: Entry, entries: list[Entry], head: Floats) -> Floats:
         points = [(flow, stated[0]) for flow in (0, curve_end(head)) if stated[0] is not None]
     curve = np.reshape(points, (-1, 2)).astype(float)
     if len(curve) and not curve[:, 1].any():
-        raise listed.error(f'the efficiency of "{listed.values[MODEL.name]}" is zero')
+        raise listed.error(
+            message('the efficiency of "{value}" is zero', value=listed.values[MODEL.name])
+        )
     return curve * (1, 100 if curve[:, 1].max(initial=0) <= 1 else 1)
 
 
@@ -74,17 +88,25 @@ def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]
         check_unpriced(points, [x.values[MODEL.name] for x in priced], stated.models, context.notes)
     for entry in priced:
         if (name := entry.values[MODEL.name]) in models:
-            raise entry.error(f'"{name}" is listed twice')
+            raise entry.error(message('"{name}" is listed twice', name=name))
         if not (own := points.get(fold(name))):
             raise entry.error(
-                f'{stated.curves} has no curve for "{name}"{suggest(fold(name), points)}'
+                message(
+                    '{curves} has no curve for "{name}"{hint}',
+                    curves=stated.curves,
+                    name=name,
+                    hint=suggest(fold(name), points),
+                )
             )
         curves = Curves(head := _head_curve(name, own), _efficiency(entry, own, head))
         models[name] = PumpModel(name, entry.values[PRICE.name], curves)
     names, place = Names([*models], "model"), context.text.place(*key, "choose_from")
     for name in stated.choose_from or ():
         if names.position(name) is None:
-            raise context.error((*key, "choose_from"), f'{stated.models} has no model "{name}"')
+            raise context.error(
+                (*key, "choose_from"),
+                message('{models} has no model "{name}"', models=stated.models, name=name),
+            )
     chosen = dict.fromkeys(names[names.find(x, place)] for x in stated.choose_from or names)
     return [models[name] for name in chosen]
 
@@ -98,7 +120,7 @@ def _flow_at(curve: Floats, head: float) -> float:
 
 def _options(stated: PumpSpec, models: list[PumpModel], old: Floats | None) -> list[PumpSet]:
     """By the flow that they give at a head that is usual among the models."""
-    options = [PumpSet(True)] * stated.existing
+    options = [PumpSet(True)] if stated.existing else []
     for keeps_old, counts in ((True, stated.add), (False, stated.units)):
         options += [PumpSet(keeps_old, x, new) for new in sorted({*counts} - {0}) for x in models]
     usual = float(np.median([x.curves.head[len(x.curves.head) // 2, 1] for x in models]))
@@ -123,7 +145,10 @@ def _station(
     network, name = context.network, context.network.links.ids[link]
     old = network.links.curves.get(link)
     if stated.existing and old is None:
-        raise context.error(key, f"pump {name} is given by its power; to keep it, give it a curve")
+        raise context.error(
+            key,
+            message("pump {pump} is given by its power; to keep it, give it a curve", pump=name),
+        )
     options = _options(stated, models, old)
     (efficiency,) = (pump.efficiency for pump in period.tariff.pumps if pump.link == link)
 
@@ -154,7 +179,7 @@ def stations(context: ReadContext, period: Period) -> Iterator[tuple[Key, PumpDe
         key = ("pump", number)
         if stated.max_starts is not None and context.spec.simulation is None:
             raise context.error(
-                (*key, "max_starts"), "starts are counted over a period; add [simulation]"
+                (*key, "max_starts"), message("starts are counted over a period; add [simulation]")
             )
         models = _models(context, stated, key)
         for link in context.one_or_more("pump", stated, "link", key):

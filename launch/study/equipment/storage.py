@@ -14,6 +14,7 @@ from launch.study.spec_equipment import TankSpec
 from solver.decisions.decision import links_at
 from solver.decisions.sources import SourceHead
 from solver.decisions.tanks import TankDecision, TankSize
+from solver.messages import formatted, joined, message
 from solver.network.model import LinkKind
 from solver.network.period import Period
 from solver.network.tariff import Lift
@@ -56,21 +57,36 @@ class _DrawnTank:
         given = {name: value for name, value in entry.values.items() if name != tables.PRICE.name}
         counts = [sum(field.name in given for field in group) for group in (_SIZES, _FLOORS)]
         if max(counts) != 1:
-            sizes, floors = (" or ".join(x.name for x in group) for group in (_SIZES, _FLOORS))
-            raise entry.error(f"give one size, {sizes}; or one floor, {floors}; or one of each")
+            sizes, floors = (
+                joined(message(" or "), (x.name for x in group)) for group in (_SIZES, _FLOORS)
+            )
+            raise entry.error(
+                message(
+                    "give one size, {sizes}; or one floor, {floors}; or one of each",
+                    sizes=sizes,
+                    floors=floors,
+                )
+            )
         if counts[0] and self.has_curve:
-            raise entry.error(f"{self.name} has a volume curve, so only its floor can be chosen")
+            raise entry.error(
+                message(
+                    "{file} has a volume curve, so only its floor can be chosen", file=self.name
+                )
+            )
         area, raised, words = 1.0, 0.0, []
         if diameter := given.get(tables.TANK_DIAMETER.name):
-            area, words = (diameter / self.diameter) ** 2, [f"{diameter:.6g} m"]
+            area, words = (
+                (diameter / self.diameter) ** 2,
+                [formatted("{diameter:.6g} m", diameter=diameter)],
+            )
         elif volume := given.get(tables.VOLUME.name):
-            area, words = volume / self.volume, [f"{volume:.6g} m3"]
+            area, words = volume / self.volume, [formatted("{volume:.6g} m3", volume=volume)]
         elif (added := given.get(tables.ADDED_VOLUME.name)) is not None:
-            area, words = 1 + added / self.volume, [f"add {added:.6g} m3"]
+            area, words = 1 + added / self.volume, [message("add {added:.6g} m3", added=added)]
         if counts[1]:
             raised = given.get(tables.RAISED.name, given.get(tables.FLOOR.name, 0) - self.floor)
-            words.append(f"floor {self.floor + raised:.6g} m")
-        return TankSize(", ".join(words), entry.values[tables.PRICE.name], area, raised)
+            words.append(message("floor {floor:.6g} m", floor=self.floor + raised))
+        return TankSize(joined(", ", words), entry.values[tables.PRICE.name], area, raised)
 
 
 def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[TankSize]:
@@ -82,16 +98,22 @@ def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[Ta
         sizes, seen = [*map(drawn.size, entries)], set[str]()
         for entry, size in zip(entries, sizes, strict=True):
             if size.label in seen:
-                raise entry.error(f"{size.label} is listed twice")
+                raise entry.error(message("{label} is listed twice", label=size.label))
             if name != stated.floors and stated.floors and "floor" in size.label:
-                raise entry.error(f"the floor is chosen from {stated.floors}; give it only there")
+                raise entry.error(
+                    message(
+                        "the floor is chosen from {floors}; give it only there",
+                        floors=stated.floors,
+                    )
+                )
             seen.add(size.label)
-        if any(tables.ADDED_VOLUME.name in entry.values for entry in entries):
-            sizes += [TankSize("", 0.0)] * all(size.area != 1 or size.raised for size in sizes)
+        adds = any(tables.ADDED_VOLUME.name in entry.values for entry in entries)
+        if adds and all(size.area != 1 or size.raised for size in sizes):
+            sizes.append(TankSize("", 0.0))
         lists.append(sizes or [TankSize("", 0.0)])
     sizes = [
         TankSize(
-            ", ".join(filter(None, (size.label, floor.label))) or "as drawn",
+            joined(", ", filter(None, (size.label, floor.label))) or message("as drawn"),
             stated.cost + size.cost + floor.cost,
             size.area,
             size.raised + floor.raised,
@@ -100,9 +122,10 @@ def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[Ta
     ]
     if stays:
         sizes = [x for x in sizes if abs(x.area - 1) + abs(x.raised) > 1e-6] + [
-            TankSize("as drawn", 0.0)
+            TankSize(message("as drawn"), 0.0)
         ]
-    sizes += [TankSize("not built", 0.0, 0.0)] * stated.optional
+    if stated.optional:
+        sizes.append(TankSize(message("not built"), 0.0, 0.0))
     return sorted(sizes, key=lambda size: (size.area, size.raised))
 
 
@@ -121,12 +144,18 @@ def tanks(context: ReadContext, period: Period) -> Iterator[tuple[Key, TankDecis
             ]:
                 raise context.error(
                     (*key, "optional"),
-                    f"{network.link_name(acting[0])} could not be closed for good; join tank "
-                    f"{name} by pipes without a check valve or a control",
+                    message(
+                        "{link_name} could not be closed for good; join tank {tank} by pipes "
+                        "without a check valve or a control",
+                        link_name=network.link_name(acting[0]),
+                        tank=name,
+                    ),
                 )
             if context.spec.simulation is None and len({size.area for size in sizes} - {0}) > 1:
                 context.notes.append(
-                    f"Without [simulation], the size of tank {name} changes nothing."
+                    message(
+                        "Without [simulation], the size of tank {tank} changes nothing.", tank=name
+                    )
                 )
             ids = tuple(links.ids[link] for link in pipes)
             yield key, TankDecision(name, tuple(sizes), ids, network.units.length)
@@ -144,14 +173,16 @@ def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, SourceH
         ):
             head, cost = (entry.values[field.name] for field in (tables.HEAD, tables.PRICE))
             if costs.setdefault(head, cost) != cost:
-                raise entry.error(f"{head:g} m is listed twice")
+                raise entry.error(message("{head:g} m is listed twice", head=head))
         drawn, heads = float(network.nodes.elevation[node]), sorted(costs)
         if (
             node in period.schedule.head_pattern
             and not period.schedule.factors(period.schedule.head_pattern[node], period.intervals)[0]
             * drawn
         ):
-            raise context.error(key, "its head follows a pattern, and must not start at zero")
+            raise context.error(
+                key, message("its head follows a pattern, and must not start at zero")
+            )
         prices = tuple(costs[head] for head in heads)
         yield (
             key,
@@ -168,12 +199,19 @@ def lifts(context: ReadContext, period: Period) -> tuple[Lift, ...]:
         if stated.lift_from is None:
             continue
         if (stated.hours is None) == (spec.simulation is None):
-            cause = "give hours, of pumping a day at the base case's flow; or add [simulation]"
+            cause = message(
+                "give hours, of pumping a day at the base case's flow; or add [simulation]"
+            )
             raise context.error(
-                key, cause if stated.hours is None else "leave out hours, which [simulation] gives"
+                key,
+                cause
+                if stated.hours is None
+                else message("leave out hours, which [simulation] gives"),
             )
         if not price:
-            raise context.error((*key, "lift_from"), "energy has no price; give one under [energy]")
+            raise context.error(
+                (*key, "lift_from"), message("energy has no price; give one under [energy]")
+            )
         node = context.one("reservoir", stated.node, (*key, "node"))
         kilowatts = period.tariff.kilowatts * 100 / stated.efficiency
         mean = period.schedule.patterns[pattern].mean() if stated.hours else 1.0

@@ -11,7 +11,7 @@ from launch.study.spec_equipment import ValveSpec
 from solver.decisions.decision import Decision
 from solver.decisions.valves import NewValve, ValveSetting
 from solver.errors import listing
-from solver.messages import formatted
+from solver.messages import formatted, message
 from solver.network.cautions import differing_pressure_unit
 from solver.network.conditions import setting_units
 from solver.network.draft import derived_id
@@ -29,7 +29,7 @@ def _settings(context: ReadContext, stated: ValveSpec, dimension: str, key: Key)
     except ValueError as error:
         raise context.error((*key, "settings"), str(error)) from None
     if settings[0] <= 0:
-        raise context.error((*key, "settings"), "must be greater than 0")
+        raise context.error((*key, "settings"), message("must be greater than 0"))
     return settings
 
 
@@ -41,7 +41,9 @@ def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Valv
     for link in context.select("valve", stated.links, (*key, "links")):
         kind, name = network.links.kind[link], network.links.ids[link]
         if kind == LinkKind.GPV:
-            raise context.error((*key, "links"), f"valve {name} has a curve, and no setting")
+            raise context.error(
+                (*key, "links"), message("valve {valve} has a curve, and no setting", valve=name)
+            )
         dimension, unit, scale = "pressure", " m", 1.0
         if kind == LinkKind.FCV:
             dimension, unit, scale = "flow", " L/s", 1e-3
@@ -63,7 +65,7 @@ def _prices(context: ReadContext, stated: ValveSpec) -> tuple[tuple[float, float
     for entry in read_table(context, stated.prices, (VALVE_DIAMETER, PRICE)):
         size, cost = entry.values[VALVE_DIAMETER.name], entry.values[PRICE.name]
         if prices.setdefault(size, cost) != cost:
-            raise entry.error(f"{size:g} mm is listed twice")
+            raise entry.error(message("{size:g} mm is listed twice", size=size))
     return tuple(sorted(prices.items()))
 
 
@@ -75,18 +77,26 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
     pipes = [k for k in pipes if not links.closed[k] or links.ids[k] in stated.pipes]
     at_source = [links.ids[k] for k in pipes if network.is_source[links.end[k]]]
     if set(at_source) & set(stated.pipes) or 0 < len(at_source) == len(pipes):
-        cause = f"pipe {listing(at_source)} ends at a tank or a reservoir, which no valve can hold"
+        cause = message(
+            "pipe {pipe} ends at a tank or a reservoir, which no valve can hold",
+            pipe=listing(at_source),
+        )
         raise context.error((*key, "pipes"), cause)
     context.notes.extend(
-        differing_pressure_unit(network.units, "the settings of new valves", network.units.pressure)
+        differing_pressure_unit(
+            network.units, message("the settings of new valves"), network.units.pressure
+        )
     )
     project = open_state(network, SharedState())
     project.solve()
     flow = project.links(EN.EN_FLOW)
     if backward := [links.ids[k] for k in pipes if flow[k] < -1e-6]:
         context.notes.append(
-            f"Water flows from the second node to the first in pipe {listing(backward)}, so a "
-            "valve would shut it; swap its nodes in the network to put one at the other end."
+            message(
+                "Water flows from the second node to the first in pipe {pipe}, so a valve would "
+                "shut it; swap its nodes in the network to put one at the other end.",
+                pipe=listing(backward),
+            )
         )
     for link in (k for k in pipes if links.ids[k] not in at_source):
         name, end, count = links.ids[link], int(links.end[link]), 1 + (links.end[link] in held)
@@ -95,7 +105,9 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
         if taken := [x for x in new_links if x in links.ids] + [
             x for x in new_nodes if x in network.nodes.ids
         ]:
-            raise context.error((*key, "pipes"), f'the network has "{taken[0]}" already')
+            raise context.error(
+                (*key, "pipes"), message('the network has "{taken}" already', taken=taken[0])
+            )
         before, last = (
             [network.nodes.position[links.start[link]], *links.vertices.get(link, [])][-1],
             network.nodes.position[end],

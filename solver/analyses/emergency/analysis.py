@@ -177,12 +177,18 @@ class Emergencies(ManyCases):
         flows = np.floor(1e4 * flows.reshape(-1, family.events).min(axis=0)) / 10
         events = np.flatnonzero(failed & (flows < 1000 * family.flow))
         each = [
-            f"{family.element_id(k)} ({flows[k]:g} of {1000 * family.flow[k]:g} L/s)"
+            message(
+                "{id} ({flow:g} of {required:g} L/s)",
+                id=family.element_id(k),
+                flow=flows[k],
+                required=1000 * family.flow[k],
+            )
             for k in events[np.argsort(flows[events], kind="stable")].tolist()
         ]
         if each:
-            yield (
-                f"Even with every pipe at its largest, hydrant {listing(each, 20)} cannot have its "
-                "fire flow within the limits. Give it a flow of its own under [[fire]], or leave "
-                "it out of the hydrants."
+            yield message(
+                "Even with every pipe at its largest, hydrant {hydrant} cannot have its fire flow "
+                "within the limits. Give it a flow of its own under [[fire]], or leave it out of "
+                "the hydrants.",
+                hydrant=listing(each, 20),
             )

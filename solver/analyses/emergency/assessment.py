@@ -85,9 +85,13 @@ class EmergencyAssessment(Assessment):
                 limit=1000 * float(links.curve_end[pump]),
                 unit="L/s",
                 case=family.name,
-                remark=f"Pump {links.ids[pump]} runs beyond the end of its curve in {names}. The "
-                "pressures then rest on a head that the curve does not give; extend the curve from "
-                "the maker's data, or choose a larger pump.",
+                remark=message(
+                    "Pump {pump} runs beyond the end of its curve in {names}. The pressures then "
+                    "rest on a head that the curve does not give; extend the curve from the "
+                    "maker's data, or choose a larger pump.",
+                    pump=links.ids[pump],
+                    names=names,
+                ),
             )
 
     @cached_property

@@ -8,6 +8,8 @@ from solver.analyses.emergency.outcomes import Outcomes
 from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
+from solver.messages import formatted, message
+from solver.network.elements import at_element
 from solver.network.units import ABSURD_PRESSURE
 
 
@@ -23,7 +25,7 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
     network, lines = family.network, []
     if len(unbalanced := np.flatnonzero(~outcomes.balanced).tolist()):
         names = listing(map(family.case_name, unbalanced), SHOWN)
-        lines.append(f"network cannot be balanced by EPANET in {names}")
+        lines.append(message("network cannot be balanced by EPANET in {names}", names=names))
     for kind, spare, element in zip(
         KINDS.values(), outcomes.spare.T, outcomes.element.T, strict=True
     ):
@@ -33,8 +35,23 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
         misses = []
         for case in cases[spare[cases] < -tolerance].tolist():
             dry = spare[case] < ABSURD_PRESSURE and kind.element == "junction"
-            by = "no water" if dry else f"by {amount(-spare[case])} {kind.unit}"
-            misses.append(f"{family.case_name(case)} ({by} at {kind.element} {ids[element[case]]})")
+            by = (
+                message("no water")
+                if dry
+                else message("by {amount} {unit}", amount=amount(-spare[case]), unit=kind.unit)
+            )
+            misses.append(
+                formatted(
+                    "{case} ({by} {place})",
+                    case=family.case_name(case),
+                    by=by,
+                    place=at_element(kind.element, ids[element[case]]),
+                )
+            )
         if misses:
-            lines.append(f"{kind.label} is missed in {listing(misses, SHOWN)}")
+            lines.append(
+                message(
+                    "{label} is missed in {misses}", label=kind.label, misses=listing(misses, SHOWN)
+                )
+            )
     return lines

@@ -19,6 +19,7 @@ from solver.errors import at_hour
 from solver.finding import Finding
 from solver.hydraulics.replay import Accuracy
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.period import Period
 from solver.network.units import ABSURD_PRESSURE
@@ -68,7 +69,7 @@ class PeriodAssessment(Assessment):
             return missed
         if self._analysis.limits_as_saved and self._second_run:
             missed = breaches(self._network, self._second_run)
-        return [f"{line}, at the file's own accuracy" for line in missed]
+        return [message("{line}, at the file's own accuracy", line=line) for line in missed]
 
     def hold(self) -> Hold | None:
         for name in levels_first(self.history):
@@ -131,10 +132,13 @@ class PeriodAssessment(Assessment):
                 "tank",
                 network.nodes.ids[node],
                 hour=hour,
-                remark=f"EPANET pours water into {network.node_name(node)} {at_hour(hour)}, "
-                "though it is full. That is a fault of its rounding, and its heads are wrong until "
-                "the tank "
-                "falls; raising the tank's highest level by a millimetre often avoids it.",
+                remark=message(
+                    "EPANET pours water into {node_name} {when}, though it is full. That is a "
+                    "fault of its rounding, and its heads are wrong until the tank falls; raising "
+                    "the tank's highest level by a millimetre often avoids it.",
+                    node_name=network.node_name(node),
+                    when=at_hour(hour),
+                ),
             )
 
     def _at_own_accuracy(self) -> Iterator[Finding]:
@@ -144,26 +148,33 @@ class PeriodAssessment(Assessment):
         if self.history.is_coarse:
             yield Finding(
                 "coarse_check",
-                remark="EPANET cannot balance every step at an accuracy of 0.0001, so it was "
-                "checked only at the file's own accuracy.",
+                remark=message(
+                    "EPANET cannot balance every step at an accuracy of 0.0001, so it was checked "
+                    "only at the file's own accuracy."
+                ),
             )
         elif as_saved is None:
             history = self._second_run or analysis.simulate_in_epanet(self._built, Accuracy.FILE)
             for line in breaches(self._network, history)[:1]:
                 yield Finding(
                     "own_accuracy",
-                    remark="It holds in EPANET at an accuracy of 0.0001, but at the file's own "
-                    f"accuracy the {line}. Set Accuracy 0.0001 under [OPTIONS] to see it hold.",
+                    remark=message(
+                        "It holds in EPANET at an accuracy of 0.0001, but at the file's own "
+                        "accuracy the {line}. Set Accuracy 0.0001 under [OPTIONS] to see it hold.",
+                        line=line,
+                    ),
                 )
         if as_saved and as_saved.least_hours < analysis.period.hours:
             yield Finding(
                 "epanet_stops",
                 hour=as_saved.least_hours,
                 also_today=True,
-                remark=f"EPANET stops today's network {at_hour(as_saved.least_hours)}, where it "
-                "cannot balance it, and may stop this design then too. Set Unbalanced Continue 10 "
-                "under "
-                "[OPTIONS] to see the whole period.",
+                remark=message(
+                    "EPANET stops today's network {when}, where it cannot balance it, and may stop "
+                    "this design then too. Set Unbalanced Continue 10 under [OPTIONS] to see the "
+                    "whole period.",
+                    when=at_hour(as_saved.least_hours),
+                ),
             )
 
     def _differences(self) -> dict[float, float]:
@@ -187,9 +198,13 @@ class PeriodAssessment(Assessment):
         apart = self._differences()
         most = float(max(apart.values(), default=0.0))
         notes = [
-            f"Atoll's simulation parts from EPANET's {at_hour(hour)}, and by up to {most:.2f} m, "
-            "as it "
-            "can where a control or a valve is at its threshold. The figures here are EPANET's."
+            message(
+                "Atoll's simulation parts from EPANET's {when}, and by up to {most:.2f} m, as it "
+                "can where a control or a valve is at its threshold. The figures here are "
+                "EPANET's.",
+                when=at_hour(hour),
+                most=most,
+            )
             for hour in [hour for hour, difference in apart.items() if difference > _AGREEMENT][:1]
         ]
         return {"period": self._timeline | {"epanet_difference_m": round(most, 6)}, "notes": notes}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.analyses.period.limits import PeriodLimits
+from solver.messages import message
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, NodeKind
 from solver.network.period import Period
@@ -13,9 +14,12 @@ from solver.network.period import Period
 def _too_low_at_start(period: Period, limits: PeriodLimits) -> Iterator[str]:
     for tank, least in zip(period.schedule.tanks, limits.min_level, strict=True):
         if tank.initial < least - 1e-6:
-            yield (
-                f"No design can keep {period.network.node_name(tank.node)} at {least:.4g} m or "
-                f"more: the file starts it at {tank.initial:.4g} m. Lower its min_tank_level."
+            yield message(
+                "No design can keep {node_name} at {least:.4g} m or more: the file starts it at "
+                "{initial:.4g} m. Lower its min_tank_level.",
+                node_name=period.network.node_name(tank.node),
+                least=least,
+                initial=tank.initial,
             )
 
 
@@ -35,10 +39,13 @@ def _no_supply(period: Period, limits: PeriodLimits) -> Iterator[str]:
     )
     may_empty = lowest < [tank.lowest for tank in period.schedule.tanks]
     if not may_empty.any() and drawn > 1.01 * held + 1 and not times.pattern_start:
-        yield (
-            f"No design can last {period.hours:g} hours: there is no reservoir, the junctions draw "
-            f"{drawn:,.0f} m³, and the tanks can give {max(held, 0):,.0f} m³ within their limits. "
-            'Lower final_tank_level under [simulation], or set it to "none".'
+        yield message(
+            "No design can last {hours:g} hours: there is no reservoir, the junctions draw "
+            "{drawn:,.0f} m³, and the tanks can give {held:,.0f} m³ within their limits. Lower "
+            'final_tank_level under [simulation], or set it to "none".',
+            hours=period.hours,
+            drawn=drawn,
+            held=max(held, 0),
         )
 
 
@@ -50,9 +57,13 @@ def _too_high_to_fill(period: Period, limits: PeriodLimits, start: Conditions) -
     top = start.head[network.junctions :].max()
     for tank, final in zip(period.schedule.tanks, limits.final_level, strict=True):
         if (head := network.nodes.elevation[tank.node] + final) > top + 1e-6:
-            yield (
-                f"No design can fill {network.node_name(tank.node)} to {final:.4g} m: that is a "
-                f"head of {head:.5g} m, the highest source is at {top:.5g} m, and there is no pump."
+            yield message(
+                "No design can fill {node_name} to {final:.4g} m: that is a head of {head:.5g} m, "
+                "the highest source is at {top:.5g} m, and there is no pump.",
+                node_name=network.node_name(tank.node),
+                final=final,
+                head=head,
+                top=top,
             )
 
 

@@ -12,6 +12,7 @@ from solver.analyses.period.limits import TOLERANCE
 from solver.analyses.pump_range import TOO_LITTLE, TOO_MUCH
 from solver.errors import at_hour, listing
 from solver.messages import message
+from solver.network.elements import at_element
 from solver.network.model import LinkKind, Network
 from solver.network.schedule import DAY
 from solver.network.units import ABSURD_PRESSURE
@@ -54,10 +55,21 @@ def _miss(margin: Margin, timed: bool) -> str:
     hour = margin.hour or 0.0
     when = " " + at_hour(hour) if timed and margin.limit != "min_volume" else ""
     if margin.limit == "max_starts":
-        return f"{margin.id} by {-margin.spare:g} on day {hour // 24 + 1:g}"
+        return message(
+            "{id} by {spare:g} on day {day:g}",
+            id=margin.id,
+            spare=-margin.spare,
+            day=hour // 24 + 1,
+        )
     if margin.spare < ABSURD_PRESSURE and margin.element == "junction":
-        return f"{margin.id} (no water{when})"
-    return f"{margin.id} by {amount(-margin.spare)} {margin.unit}{when}"
+        return message("{id} (no water{when})", id=margin.id, when=when)
+    return message(
+        "{id} by {amount} {unit}{when}",
+        id=margin.id,
+        amount=amount(-margin.spare),
+        unit=margin.unit,
+        when=when,
+    )
 
 
 def levels_first(history: History) -> list[str]:
@@ -74,10 +86,16 @@ def breaches(network: Network, history: History) -> list[str]:
     lines = []
     if history.unexcused or not history.complete:
         hour = (history.unexcused or history.hours[-1:])[0]
-        lines.append(f"network cannot be balanced by EPANET {at_hour(hour)}")
+        lines.append(message("network cannot be balanced by EPANET {when}", when=at_hour(hour)))
     for name in levels_first(history):
         missed = [margin for margin in tightest(network, history, name) if margin.is_missed]
         if missed:
             misses = listing((_miss(margin, history.hours[-1] > 0) for margin in missed), SHOWN)
-            lines.append(f"{limit_name(name)} is missed at {missed[0].element} {misses}")
+            lines.append(
+                message(
+                    "{limit} is missed {place}",
+                    limit=limit_name(name),
+                    place=at_element(missed[0].element, misses),
+                )
+            )
     return lines

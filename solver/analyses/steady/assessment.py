@@ -18,6 +18,7 @@ from solver.decisions.choices import Choices
 from solver.errors import listing
 from solver.hydraulics.newton import TOLERANCE
 from solver.hydraulics.solution import Solution
+from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.conditions import Conditions
 
@@ -117,16 +118,20 @@ class SteadyAssessment(Assessment):
             speed = np.array([x.speeds()[1] for x in self._analysis.conditions(self.built)])
             most = self.built.most_flow * speed
             for case, link in np.argwhere(flow > (1 + CHECK_TOLERANCE) * most).tolist():
-                yield (
-                    f"curve of pump {ids[link]} is overrun{in_case(self._names, case)} by "
-                    f"{amount(1000 * (flow[case, link] - most[case, link]))} L/s"
+                yield message(
+                    "curve of pump {pump} is overrun{in_case} by {amount} L/s",
+                    pump=ids[link],
+                    in_case=in_case(self._names, case),
+                    amount=amount(1000 * (flow[case, link] - most[case, link])),
                 )
         if any(of_case.pumps for of_case in limits):
             spare = np.minimum(*self.pump_spares(limits).values())
             for case, link in np.argwhere(spare < -CHECK_TOLERANCE).tolist():
-                yield (
-                    f"range of pump {ids[link]} is missed{in_case(self._names, case)} by "
-                    f"{-100 * spare[case, link]:.1f}%"
+                yield message(
+                    "range of pump {pump} is missed{in_case} by {percent:.1f}%",
+                    pump=ids[link],
+                    in_case=in_case(self._names, case),
+                    percent=-100 * spare[case, link],
                 )
 
     def broken_rules(self) -> Iterator[str]:
@@ -138,12 +143,14 @@ class SteadyAssessment(Assessment):
         flow = self.solution.flow[case]
         if len(links := too_wide(analysis.choices, analysis.cases[case], self.built.size_mm, flow)):
             names = listing(self._network.links.ids[k] for k in links)
-            yield f"tapering is broken: pipe {names} is wider than any that feeds it"
+            yield message(
+                "tapering is broken: pipe {pipe} is wider than any that feeds it", pipe=names
+            )
 
     def missed_limits(self, spares: dict[str, Floats]) -> list[str]:
         """Those of the junctions and the pipes."""
         if not self.solution.converged:
-            return ["network cannot be balanced by EPANET"]
+            return [message("network cannot be balanced by EPANET")]
         return breaches(self._network, self._names, spares, self.cut_off)
 
     def breaches(self) -> list[str]:

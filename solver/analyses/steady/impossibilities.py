@@ -8,6 +8,7 @@ from solver.analyses.breaches import worst_first
 from solver.analyses.limits import Limits
 from solver.arrays import Ints
 from solver.errors import listing
+from solver.messages import message
 from solver.network.conditions import Conditions
 from solver.network.model import LinkKind, Network
 from solver.network.units import ABSURD_PRESSURE
@@ -15,30 +16,45 @@ from solver.network.units import ABSURD_PRESSURE
 
 def _others(network: Network, nodes: Ints) -> str:
     names = listing(network.nodes.ids[k] for k in nodes[1:])
-    return f" The same holds for {names}." if names else ""
+    return message(" The same holds for {names}.", names=names) if names else ""
 
 
 def beyond_reach(network: Network, case: Conditions, limits: Limits, where: str) -> Iterator[str]:
     nodes, low, high = network.nodes, limits.min_pressure, limits.max_pressure
     if len(clash := np.flatnonzero(low > high)):
         k = clash[0]
-        yield (
-            f"Junction {nodes.ids[k]} must have at least {low[k]:g} m and at most {high[k]:g} "
-            f"m{where}.{_others(network, clash)}"
+        yield message(
+            "Junction {junction} must have at least {low:g} m and at most {high:g} "
+            "m{where}.{others}",
+            junction=nodes.ids[k],
+            low=low[k],
+            high=high[k],
+            where=where,
+            others=_others(network, clash),
         )
     is_limited = (case.demand > 0) & (low > ABSURD_PRESSURE)
     if len(dry := np.flatnonzero(~case.supplied(network) & is_limited)):
         names, causes = listing(nodes.ids[k] for k in dry), listing(case.barriers(network, dry[0]))
-        yield f"No water can reach junction {names}{where}: {causes}."
+        yield message(
+            "No water can reach junction {junction}{where}: {causes}.",
+            junction=names,
+            where=where,
+            causes=causes,
+        )
     lifts = np.isin(network.links.kind, (LinkKind.PUMP, LinkKind.PBV))
     boosted = lifts.any() or (case.demand < 0).any()
     top = case.head[network.junctions :].max()
     if not boosted and len(worst := worst_first(nodes.elevation + low - top)):
         k = worst[0]
-        yield (
-            f"No design can give junction {nodes.ids[k]} its {low[k]:g} m{where}: it stands at "
-            f"{nodes.elevation[k]:g} m, and the highest source is at {top:g} "
-            f"m.{_others(network, worst)}"
+        yield message(
+            "No design can give junction {junction} its {low:g} m{where}: it stands at "
+            "{elevation:g} m, and the highest source is at {top:g} m.{others}",
+            junction=nodes.ids[k],
+            low=low[k],
+            where=where,
+            elevation=nodes.elevation[k],
+            top=top,
+            others=_others(network, worst),
         )
 
 
@@ -53,8 +69,12 @@ def too_high_at_rest(
     least = case.head[network.junctions :].min() - network.nodes.elevation
     if len(worst := worst_first(least - limits.max_pressure)):
         k = worst[0]
-        yield (
-            f"No design can keep junction {network.nodes.ids[k]} under "
-            f"{limits.max_pressure[k]:.4g} m{where}: "
-            f"with no demand it has at least {least[k]:.2f} m.{_others(network, worst)}"
+        yield message(
+            "No design can keep junction {junction} under {max_pressure:.4g} m{where}: with no "
+            "demand it has at least {least:.2f} m.{others}",
+            junction=network.nodes.ids[k],
+            max_pressure=limits.max_pressure[k],
+            where=where,
+            least=least[k],
+            others=_others(network, worst),
         )
