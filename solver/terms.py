@@ -87,7 +87,9 @@ class Terms:
             Objective(OPERATION, (MAINTENANCE, ENERGY)),
             Objective(life_cycle, tuple(term for term in self.all if term.is_cost)),
         ]
-        self.objectives = {x.total.name: x for x in alone + sums}
+        # Costs come first, so that tables and plots begin with money.
+        ordered = sorted(alone + sums, key=lambda objective: not objective.total.is_cost)
+        self.objectives = {x.total.name: x for x in ordered}
 
     def are_two_costs(self, objectives: Sequence[str]) -> bool:
         return len(objectives) == 2 and all(self.objectives[x].total.is_cost for x in objectives)

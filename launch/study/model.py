@@ -189,7 +189,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     spec = text.validate(StudySpec, settings)
     extensions = read_extensions(spec.extension, inputs)
     terms = terms_of(extensions)
-    checked_objectives(terms, spec.search.objectives, text.place("search", "objectives"))
+    if "objectives" in spec.search.model_fields_set:
+        checked_objectives(terms, spec.search.objectives, text.place("search", "objectives"))
     drawn = read_network(inputs.read(spec.network), spec.network)
     if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
         raise InputError(cause)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from solver.arrays import Floats, Ints
 from solver.decisions.pricing import Pricing
 from solver.hydraulics.settings import Setting
-from solver.messages import message
+from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.model import LinkKind, Network
@@ -126,7 +126,7 @@ class Decision(ABC):
         kind = "pipe" if links.is_pipe[link] else "valve"
         if links.kind[link] == LinkKind.PUMP:
             kind = "pump"
-        setting = self.labels[option]
+        setting = joined(": ", [self.name, self.labels[option]])
         return [Work(kind, links.ids[link], CHANGED, setting=setting, installation_cost=cost)]
 
 

@@ -139,7 +139,7 @@ def test_any_design_runs_in_epanet_as_in_our_simulation(study_of, tables, by_tar
                 for k in ("Tower", "O", "J")
             )
         )
-        energy = sizing.terms(genes[None])["energy_cost"][0]
+        energy = sizing.columns(genes[None])["energy_cost"][0]
         assert apart[-1] > 0.02 or energy == pytest.approx(design.terms["energy"], rel=2e-3)
     assert np.sort(apart)[-2] < 0.02  # one may part at a control's threshold
     assert opens_in_epanet("d.inp")

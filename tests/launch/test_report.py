@@ -103,7 +103,7 @@ def test_the_original_the_slider_sorting_zoom_and_portuguese(visit, taboado_run)
     drawing, buttons = (page.locator(f"#map > {part}").bounding_box() for part in ("svg", "nav"))
     assert drawing["x"] + drawing["width"] <= buttons["x"]
     whole = page.get_attribute("#map > svg", "viewBox")
-    page.click("[data-label=zoom_in]")
+    page.click("[data-label='Zoom in']")
     assert float(page.get_attribute("#map > svg", "viewBox").split()[2]) < float(whole.split()[2])
     page.click("[data-language=pt]")
     assert page.text_content("#installation") == "R$ 348.032"

@@ -47,7 +47,11 @@ def test_ids_titles_and_file_names_that_look_like_our_words_stay(command, study_
 
 
 def test_a_stored_run_is_told_in_a_language_that_it_was_not_run_in(study_of):
-    study = study_of(limits={"min_pressure": 37.95}, source={"node": "R", "heads": [49.5, 50]})
+    study = study_of(
+        limits={"min_pressure": 37.95},
+        source={"node": "R", "heads": [49.5, 50], "lift_from": 40, "hours": 20},
+        energy={"price": 0.1},
+    )
     with pytest.raises(atoll.InfeasibleError):
         atoll.optimize(study, generations=1, out="run")
     atoll.open_run("run").report("report.html")
