@@ -72,13 +72,13 @@ def _flows(name: str) -> list[str]:
         ours.append((between := time.perf_counter()) - began)
         truth = _by_bisection(fires)
         theirs.append(time.perf_counter() - between)
-    own, other, apart = np.median(ours), np.median(theirs), np.abs(flows / truth - 1).max()
+    atolls, other, apart = np.median(ours), np.median(theirs), np.abs(flows / truth - 1).max()
     return [
         name,
         f"{len(flows)}",
-        f"{own:.2f}",
+        f"{atolls:.2f}",
         f"{other:.1f}",
-        f"{other / own:.0f}",
+        f"{other / atolls:.0f}",
         f"{apart:.2%}",
     ]
 

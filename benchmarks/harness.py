@@ -75,7 +75,7 @@ def timed(*words: object, **environment: str) -> Usage:
     return Usage(out, time.perf_counter() - began, usage.ru_maxrss / 1024)
 
 
-class Run(NamedTuple):
+class FinishedRun(NamedTuple):
     folder: Path
     front: atoll.Front
     usage: Usage
@@ -97,14 +97,14 @@ def run(
     objectives: str = "installation",
     ranks: int = 2,
     command: Sequence[object] = (BIN / "atoll",),
-) -> Run:
+) -> FinishedRun:
     folder = scratch()
     options = "--time-limit", seconds, "--seed", seed, "--objectives", objectives, "--out", folder
     usage = timed(BIN / "mpirun", "-n", ranks, *command, "run", study, *options)
-    return Run(folder, atoll.open_run(folder), usage)
+    return FinishedRun(folder, atoll.open_run(folder), usage)
 
 
-def judge(study: Path, result: Run) -> bool:
+def judge(study: Path, result: FinishedRun) -> bool:
     """Whether the independent replay in EPANET came to its end. It raises if a design fails."""
     try:
         timed(sys.executable, SHARED / "judge.py", study, result.folder)
@@ -115,7 +115,7 @@ def judge(study: Path, result: Run) -> bool:
     return True
 
 
-def judged_export(study: Path, result: Run, weight: float = 0) -> float:
+def judged_export(study: Path, result: FinishedRun, weight: float = 0) -> float:
     """The value that the independent judge gives the exported design. It raises if that fails."""
     export, design = result.folder / "design.inp", "life-cycle" if weight else "cheapest"
     timed(BIN / "atoll", "export", result.folder, "--design", design, "--to", export)

@@ -49,8 +49,8 @@ def islands() -> str:
         jobs = [(study, seed, *ring) for ring in rings for seed in range(1, 6)]
         gaps = 100 * (np.reshape(pool.starmap(_last_cost, jobs, 1), (2, -1)) / record - 1)
     rows = (
-        [count, f"{seconds} s", f"{seconds / count:g} s", median_and_worst(own, "+.3f")]
-        for (count, seconds), own in zip(rings, gaps, strict=True)
+        [count, f"{seconds} s", f"{seconds / count:g} s", median_and_worst(of_ring, "+.3f")]
+        for (count, seconds), of_ring in zip(rings, gaps, strict=True)
     )
     return table(["islands", "time in all", "for each island", "gap, %"], rows)
 

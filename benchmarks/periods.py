@@ -48,10 +48,12 @@ _POPULATION = 50
 def near_the_file(study: atoll.Study, count: int, seed: int) -> Ints:
     """The file's design, and others in which a tenth of the pipes are a size up or down."""
     model = model_of(study)
-    own = 1000 * model.network.links.diameter[model.choices.pipes]
-    steps = np.random.default_rng(seed).choice([-1, 0, 1], (count, len(own)), p=[0.05, 0.9, 0.05])
+    as_drawn = 1000 * model.network.links.diameter[model.choices.pipes]
+    steps = np.random.default_rng(seed).choice(
+        [-1, 0, 1], (count, len(as_drawn)), p=[0.05, 0.9, 0.05]
+    )
     steps[0] = 0
-    nearest = np.abs(study.sizes_mm[:, None] - own).argmin(axis=0)
+    nearest = np.abs(study.sizes_mm[:, None] - as_drawn).argmin(axis=0)
     return np.clip(nearest + steps, 0, len(study.sizes_mm) - 1)
 
 
@@ -119,13 +121,13 @@ def _speed(name: str) -> list[str]:
         for design in designs[:32]:
             theirs.simulate(design)
         epanets.append(theirs.solving / 32)
-    own, other = np.median(ours), np.median(epanets)
+    atolls, other = np.median(ours), np.median(epanets)
     return [
         name,
         f"{len(study.pipes)}",
-        f"{1e3 * own:.2f}",
+        f"{1e3 * atolls:.2f}",
         f"{1e3 * other:.1f}",
-        f"{other / own:.1f}",
+        f"{other / atolls:.1f}",
     ]
 
 

@@ -10,7 +10,7 @@ from benchmarks import peer
 from benchmarks.harness import (
     DOCS,
     SHARED,
-    Run,
+    FinishedRun,
     judge,
     median_and_worst,
     records,
@@ -38,7 +38,7 @@ WITH_PEER = ("hanoi", "modena", "balerma", "kl")
 RESILIENCE_LIMIT = 30
 
 
-def _runs(name: str, objectives: str) -> list[Run]:
+def _runs(name: str, objectives: str) -> list[FinishedRun]:
     return [run(study_path(name), LIMITS[name], seed, objectives) for seed in SEEDS]
 
 
@@ -48,7 +48,7 @@ def _gaps(values: list[float], record: float) -> str:
     )
 
 
-def _points(result: Run) -> Floats:
+def _points(result: FinishedRun) -> Floats:
     return np.c_[result.front.installation_cost, result.front.maintenance_cost]
 
 

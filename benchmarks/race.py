@@ -86,8 +86,8 @@ def _race(name: str, method: str, seed: int) -> Floats:
     began, gap, reached = time.process_time(), math.inf, np.full(len(_GAPS), np.inf)
     for cost in _METHODS[method](study, seed):
         seconds = time.process_time() - began
-        if (own := 100 * (cost / record - 1)) < gap:
-            gap, reached = own, np.where(own <= np.array(_GAPS), reached.clip(max=seconds), reached)
+        if (now := 100 * (cost / record - 1)) < gap:
+            gap, reached = now, np.where(now <= np.array(_GAPS), reached.clip(max=seconds), reached)
         if seconds > _SECONDS or gap <= min(_GAPS):
             break
     return np.r_[reached, gap]
@@ -103,7 +103,7 @@ def race() -> str:
         return times if np.isfinite(seconds).all() else f"{times} (+{gap:.1f}%)"
 
     rows = (
-        [name, *(cell(own[:-1], own[-1]) for own in methods)]
+        [name, *(cell(figures[:-1], figures[-1]) for figures in methods)]
         for name, methods in zip(_STUDIES, np.median(found, axis=2).tolist(), strict=True)
     )
     return table(["to 5% / to 1%", *_METHODS], rows)

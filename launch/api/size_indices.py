@@ -24,17 +24,17 @@ class SizeIndices:
         for pipe, link in enumerate(choices.pipes.tolist()):
             decision = choices.of_pipes[choices.gene_of_pipe[pipe]]
             if decision.kind == "main" and decision.links[-1] in decision.pipes:
-                own = [_WORKS.get(type(action), 0) for action in choices.menus[link]]
-                work[pipe] = np.pad(own, (0, work.shape[1] - len(own)), "edge")
+                works = [_WORKS.get(type(action), 0) for action in choices.menus[link]]
+                work[pipe] = np.pad(works, (0, work.shape[1] - len(works)), "edge")
         rank = np.zeros(work.shape)  # among the products of one bore
         if variants := sorted(
             {(x.diameter_mm, x.rating or 0, x.variant) for x in choices.items if x.variant}
         ):
             place = {(size, name): k for k, (size, _, name) in enumerate(variants, 1)}
-            for own, link in zip(rank, choices.pipes.tolist(), strict=True):
+            for works, link in zip(rank, choices.pipes.tolist(), strict=True):
                 items = (x.item if isinstance(x, Lay) else None for x in choices.menus[link])
                 ranks = [place.get((x.diameter_mm, x.variant), 0) if x else 0 for x in items]
-                own[:] = np.pad(ranks, (0, len(own) - len(ranks)), "edge")
+                works[:] = np.pad(ranks, (0, len(works) - len(ranks)), "edge")
         keys = choices.diameter_mm + 1j * rank
         sizes = np.unique(keys[work == 0])
         self.sizes_mm: Floats = sizes.real

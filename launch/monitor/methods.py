@@ -31,7 +31,7 @@ class Findings(NamedTuple):
     curve: list[Answer]
 
 
-class _Clock:
+class _TimeShares:
     """It shares one time limit among the steps of a method."""
 
     def __init__(self, seconds: float) -> None:
@@ -52,7 +52,7 @@ def _new_stations(siting: Siting, request: Request) -> int:
 
 
 def by_programme(siting: Siting, request: Request) -> Findings:
-    clock, proven_fewest = _Clock(request.time_limit), None
+    clock, proven_fewest = _TimeShares(request.time_limit), None
     if request.coverage:
         best, proven_fewest = fewest(
             siting,
@@ -85,7 +85,7 @@ def evolved(ranks: Ranks, siting: Siting, count: int, request: Request) -> list[
 
 def _compared(siting: Siting, sets: list[Sites], request: Request) -> Findings:
     """The GA proves nothing, so the programme says how far short of the optimum it falls."""
-    clock, count = _Clock(request.time_limit), len(sets[0])
+    clock, count = _TimeShares(request.time_limit), len(sets[0])
     yardstick = optimum(siting, count, clock.after(0.5))
     best = siting.answer(sets[0])._replace(bound=yardstick.bound)
     points = curve(siting, yardstick, clock.for_curve())

@@ -22,7 +22,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ALERT = "B34700"
 
 
-class Sheet(NamedTuple):
+class WorkbookSheet(NamedTuple):
     """A table as a workbook shows it."""
 
     table: Table
@@ -104,7 +104,7 @@ def _saved(book: "Workbook") -> bytes:
     raise cause
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
+def write_workbook(path: Path, sheets: Mapping[str, WorkbookSheet]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.drawing.image import Image

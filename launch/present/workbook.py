@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from launch.present.assumptions import assumptions
 from launch.present.language import LANGUAGES, spoken, translated
 from launch.present.made_up import Notice
-from launch.present.sheets import Sheet
+from launch.present.sheets import WorkbookSheet
 from launch.present.tables import (
     bill_of_quantities,
     duty_table,
@@ -133,7 +133,7 @@ def _tables(design: Design) -> Iterator[tuple[Table, "Figure | None"]]:
             yield table, None
 
 
-def workbook_sheets(design: Design) -> dict[str, Sheet]:
+def workbook_sheets(design: Design) -> dict[str, WorkbookSheet]:
     """Sheets of one title are numbered."""
     words, notice = Wording(), Notice.of_study(design.study)
     sheets, seen, summary = {}, Counter[str](), _summary(design, notice)
@@ -144,7 +144,7 @@ def workbook_sheets(design: Design) -> dict[str, Sheet]:
         if (number := seen[title.casefold()]) > 1:
             title = f"{title} {number}"
         shown = _in_language(marked(table, notice) if has_money else table)
-        sheets[title] = Sheet(
+        sheets[title] = WorkbookSheet(
             shown,
             [*map(words.heading, shown.columns)],
             png(figure) if figure else b"",

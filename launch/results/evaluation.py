@@ -175,7 +175,9 @@ def _solve(subject: _Subject, built: AsBuilt) -> tuple[Solution, Json]:
     if subject.use_epanet:
         return theirs, {"engine": "epanet", "notes": notes}
     ours = solve_as_given(built, friction, subject.cases)
-    for number in (k for k, conditions in enumerate(subject.cases) if conditions.case.own_levels):
+    for number in (
+        k for k, conditions in enumerate(subject.cases) if conditions.case.design_levels
+    ):
         ours.take_case(theirs, number)
     supplied = np.array([_supplied(network, shut) for shut in theirs.shut])
     difference = np.abs(ours.head - theirs.head)[supplied]

@@ -65,12 +65,15 @@ def _given(
     menu: Menu, diameter: float, roughness: float, remark: str, before: tuple[float, float]
 ) -> Action:
     """An old main of its own size is taken to stay, unless only a new pipe is so smooth."""
-    staying, own = [action for action in menu if not isinstance(action, Lay | Omit)], before[1]
+    staying, rough_before = (
+        [action for action in menu if not isinstance(action, Lay | Omit)],
+        before[1],
+    )
     laid = _laid(menu, 1000 * diameter, roughness, remark)
     is_replaced = f";{REPLACED};" in remark or f";{Replace.name};" in remark
-    fitting = [x for x in staying if np.isclose(x.roughness or own, roughness)]
+    fitting = [x for x in staying if np.isclose(x.roughness or rough_before, roughness)]
     resized = abs(diameter - before[0]) > SAME_MM / 1000
-    as_new = not fitting and np.isclose(laid.roughness or own, roughness)
+    as_new = not fitting and np.isclose(laid.roughness or rough_before, roughness)
     if not staying or (isinstance(laid, Lay) and (resized or as_new or is_replaced)):
         return laid
     return min(fitting or staying, key=lambda action: action.roughness or 0)
@@ -85,12 +88,12 @@ def _beyond_menu(
     before: tuple[float, float],
 ) -> Action:
     """For a pipe whose `menu` a pin or a rule has narrowed: what it is, though it may not be so."""
-    own, free = (_given(x, diameter, roughness, remark, before) for x in (menu, whole))
-    if isinstance(own, Lay) and isinstance(free, Lay) and type(own) is type(free):
+    allowed, free = (_given(x, diameter, roughness, remark, before) for x in (menu, whole))
+    if isinstance(allowed, Lay) and isinstance(free, Lay) and type(allowed) is type(free):
         is_named = bool(free.item.variant) and _is_named(free, remark)
-        if own in menu and own.diameter_mm == free.diameter_mm and not is_named:
-            return own  # nothing tells it from the other products of its bore
-    return own if own == free else free
+        if allowed in menu and allowed.diameter_mm == free.diameter_mm and not is_named:
+            return allowed  # nothing tells it from the other products of its bore
+    return allowed if allowed == free else free
 
 
 def given_actions(
@@ -134,7 +137,7 @@ def in_catalogue(
 ) -> bool:
     laid = ((link, action) for link, action in actions.items() if isinstance(action, Lay))
     return all(
-        any(action is own for own in (*choices.menus[link], *unnarrowed.get(link, ())))
+        any(action is offered for offered in (*choices.menus[link], *unnarrowed.get(link, ())))
         for link, action in laid
     )
 

@@ -50,8 +50,8 @@ def _read_differently(before: Origin, now: Origin) -> bool:
         study = study_of(origin)
         products = {
             (name == origin.settings["catalogue"] or name, *_figures(item))
-            for name, own in study.price_lists.items()
-            for item in own.items
+            for name, price_list in study.price_lists.items()
+            for item in price_list.items
         }
         equipment = [
             (x.labels, _rounded(study.choices.cost[0, gene]))

@@ -130,16 +130,16 @@ def make_plan(
     options: Json,
     default_islands: int,
     checkpoint: Checkpoint | None,
-    own: Strategy | None = None,
+    custom: Strategy | None = None,
 ) -> Plan:
-    """`own` is a strategy that the caller has built, in place of one named in the settings."""
+    """`custom` is a strategy that the caller has built, in place of one named in the settings."""
     search = _search_settings(study, options, checkpoint)
     inputs = Inputs(study.inputs.folder, dict(study.inputs.files))
-    if own is None:
+    if custom is None:
         strategy = plan_strategy(search.strategy, study.spec.strategy, study.text, inputs)
     else:
-        strategy = StrategyPlan(type(own).__name__, own.model_dump(mode="json"))
-    search = _settled(search, study, strategy.name, own or strategy.build(), default_islands)
+        strategy = StrategyPlan(type(custom).__name__, custom.model_dump(mode="json"))
+    search = _settled(search, study, strategy.name, custom or strategy.build(), default_islands)
     _check_possible(study.sizing, search)
     settings = study.spec.model_dump(mode="json", warnings=False) | {
         "search": search.model_dump(mode="json"),

@@ -23,11 +23,11 @@ def designs_of(study: StudyModel, earlier: Record, most: int | None = None) -> I
     choices, table = study.choices, DecisionTable.of(study.choices)
     column = {pipe: k for k, pipe in enumerate(earlier.pipes)}
     shared = [k for k, pipe in enumerate(study.pipes) if pipe in column]
-    theirs, own, starts = [column[study.pipes[k]] for k in shared], _as_it_came(study), []
+    theirs, as_drawn, starts = [column[study.pipes[k]] for k in shared], _as_it_came(study), []
     rows = [(designs, k) for designs in earlier.groups for k in range(len(designs["cleaned"]))]
     for designs, row in rows[:most]:
         diameter, cleaned = (
-            choices.by_pipe(choices.diameter_mm, own),
+            choices.by_pipe(choices.diameter_mm, as_drawn),
             np.zeros(len(study.pipes), bool),
         )
         diameter[shared], cleaned[shared] = (
@@ -59,7 +59,7 @@ def _trimmed(study: StudyModel) -> Ints:
     return np.array(designs)
 
 
-def _own_designs(study: StudyModel) -> Ints:
+def _first_designs(study: StudyModel) -> Ints:
     """Where today's values are the limits, no pipe can well be smaller than it is."""
     choices = study.choices
     if not study.limits.no_worse:
@@ -79,8 +79,8 @@ def _own_designs(study: StudyModel) -> Ints:
 def starting_designs(study: StudyModel, earlier_run: tuple[str, Record] | None) -> Ints:
     """The designs of an earlier run, given with its name, and the network's own diameters."""
     if earlier_run is None:
-        return _own_designs(study)
+        return _first_designs(study)
     name, earlier = earlier_run
     if study.pipes and not set(study.pipes) & set(earlier.pipes):
         raise InputError(message("{file}: that run sized none of this study's pipes", file=name))
-    return np.vstack([designs_of(study, earlier), _own_designs(study)])
+    return np.vstack([designs_of(study, earlier), _first_designs(study)])

@@ -18,14 +18,14 @@ def _paths(settings: object, start: tuple[str | int, ...] = ()) -> dict[str, tup
     """Every key that a study states, by its dotted name. Several tables are counted from 1."""
     found: dict[str, tuple[str | int, ...]] = {}
     is_tables = isinstance(settings, list) and all(isinstance(x, dict) for x in settings)
-    own = (
+    entries = (
         enumerate(settings)
         if isinstance(settings, list) and is_tables
         else settings.items()
         if isinstance(settings, dict)
         else ()
     )
-    for key, value in own:
+    for key, value in entries:
         path = (*start, key)
         found[".".join(str(x + 1) if isinstance(x, int) else x.lower() for x in path)] = path
         if isinstance(settings, list) and len(settings) == 1:

@@ -117,7 +117,7 @@ def load_case(context: ReadContext, stated: CaseSpec, name: str, hour: float, ke
         ),
         roughness=stated.roughness,
         roughness_factor=stated.roughness_factor,
-        own_levels=context.spec.simulation is not None and round(3600 * hour) > 0,
+        design_levels=context.spec.simulation is not None and round(3600 * hour) > 0,
     )
 
 

@@ -26,7 +26,7 @@ from solver.network.model import LinkKind
 _SAME_MM = 0.01
 
 
-class _Terms(NamedTuple):
+class _PipeOffer(NamedTuple):
     """What a pipe may be built from."""
 
     catalogue: str
@@ -103,12 +103,12 @@ def _least_sizes(context: ReadContext, preset: Preset, twins: dict[int, int]) ->
 
 def _terms(
     context: ReadContext, preset: Preset, sized: set[int], mains: list[Main]
-) -> dict[int, _Terms]:
+) -> dict[int, _PipeOffer]:
     """A rule on a main holds for its duplicate too."""
     twins = {main.link: main.twin for main in mains if main.twin is not None}
     spec = context.spec
     least_mm = _least_sizes(context, preset, twins)
-    terms = {link: _Terms(spec.catalogue, least_mm[link], np.inf) for link in sorted(sized)}
+    terms = {link: _PipeOffer(spec.catalogue, least_mm[link], np.inf) for link in sorted(sized)}
     for number, rule in enumerate(spec.pipes.rule):
         key = ("pipes", "rule", number, "pipes")
         named = context.select("pipe", rule.pipes, key)
@@ -116,7 +116,7 @@ def _terms(
         if not (chosen := sized.intersection(named + by_main)):
             raise context.error(key, message("none of these pipes is sized"))
         for link in chosen:
-            terms[link] = _Terms(
+            terms[link] = _PipeOffer(
                 rule.catalogue or terms[link].catalogue,
                 terms[link].least_mm if rule.min_diameter is None else rule.min_diameter,
                 rule.max_diameter or terms[link].most_mm,
@@ -134,7 +134,7 @@ def _menus(
         return tuple(map(Lay, context.price_list(name)))
 
     @cache
-    def menu(terms: _Terms, may_be_unbuilt: bool) -> Menu:
+    def menu(terms: _PipeOffer, may_be_unbuilt: bool) -> Menu:
         least, most = terms.least_mm - _SAME_MM, terms.most_mm + _SAME_MM
         items = [item for item in price_list(terms.catalogue) if least <= item.diameter_mm <= most]
         return Menu([Omit(), *items] if may_be_unbuilt else items)
@@ -143,7 +143,7 @@ def _menus(
     menus, of_mains = {}, {link for main in mains for link in (main.link, main.twin)}
     for link, terms in _terms(context, preset, sized, mains).items():
         menus[link] = menu(terms, link in optional)
-        whole = menu(_Terms(terms.catalogue, 0.0, np.inf), link in optional)
+        whole = menu(_PipeOffer(terms.catalogue, 0.0, np.inf), link in optional)
         if len(menus[link]) < len(whole) and link not in of_mains:
             context.unnarrowed[link] = whole
         if not menus[link]:

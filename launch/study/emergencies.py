@@ -112,7 +112,7 @@ def _family(
     numbered = len(getattr(context.spec, kind)) > 1
     name = stated.name or (f"{kind} {int(key[1]) + 1}" if numbered else kind)
     hour = stated.hour if isinstance(stated.hour, float) else 0.0
-    shared, period = replace(load_case(context, stated, name, hour, key), own_levels=False), None
+    shared, period = replace(load_case(context, stated, name, hour, key), design_levels=False), None
     duration = round(3600 * stated.duration)
     if starts is None or context.period is None:
         optional = np.flatnonzero(steady.choices.optional).tolist()

@@ -78,7 +78,7 @@ def _lacks(kind: type[Clean], main: Main) -> bool:
     return kind not in map(type, main.works.relinings)
 
 
-class _Entry:
+class _StatedMains:
     """One `[[pipes.existing]]` table, which may name many mains."""
 
     def __init__(self, context: ReadContext, number: int) -> None:
@@ -186,7 +186,7 @@ class _Entry:
 def existing_mains(context: ReadContext) -> list[Main]:
     mains: list[Main] = []
     for number in sorted(set(context.mains.values())):
-        entry, ids = _Entry(context, number), context.network.links.ids
+        entry, ids = _StatedMains(context, number), context.network.links.ids
         names = (name for name, k in context.mains.items() if k == number)
         of_entry = [entry.main(ids.find(name, "")) for name in names]
         entry.note_gaps(of_entry)

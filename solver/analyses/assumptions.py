@@ -35,8 +35,8 @@ def demand_in_words(flow: float) -> str:
     return message("demand {flow} L/s", flow=round(1000 * float(flow), 1))
 
 
-def hour_in_words(hour: float, own_levels: bool) -> str:
-    if own_levels:
+def hour_in_words(hour: float, design_levels: bool) -> str:
+    if design_levels:
         return message("at hour {hour}, from each design's own tank levels", hour=float(hour))
     return message("at hour {hour}", hour=float(hour))
 
@@ -44,7 +44,7 @@ def hour_in_words(hour: float, own_levels: bool) -> str:
 def case_in_words(network: Network, case: LoadCase) -> Iterator[str]:
     """How it differs from the file."""
     if case.hour:
-        yield hour_in_words(case.hour, case.own_levels)
+        yield hour_in_words(case.hour, case.design_levels)
     if case.multiplier not in (0, 1):
         yield message("{factor} times the file's", factor=case.multiplier)
     for node, flow in case.fire_flow.items():

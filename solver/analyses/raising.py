@@ -32,8 +32,8 @@ class Raising(NamedTuple):
         source = np.full(len(order), -1)
         source[np.argsort(order)[genes]] = np.arange(len(genes))
         ports = [
-            {"source": own, "node": node, "link": link, "outward": outward}
-            for own, node in zip(number, rows["place"][raising], strict=True)
+            {"source": source, "node": node, "link": link, "outward": outward}
+            for source, node in zip(number, rows["place"][raising], strict=True)
             for outward, ends in ((1.0, topology.start), (-1.0, topology.end))
             for link in np.flatnonzero(ends == node)
         ]

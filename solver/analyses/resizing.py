@@ -75,11 +75,14 @@ def _in_pair(resizing: Resizing, link: int, option: int, target: int) -> float:
     Their effects cannot be predicted apart: either would be taken to meet the other as it is now.
     """
     impedance, other = resizing.impedance, resizing.beside[link]
-    own, beside = (1 / math.sqrt(impedance[link, option]), 1 / math.sqrt(impedance[other, option]))
+    itself, beside = (
+        1 / math.sqrt(impedance[link, option]),
+        1 / math.sqrt(impedance[other, option]),
+    )
     total = 1 / math.sqrt(impedance[link, target]) + 1 / math.sqrt(impedance[other, target])
-    if total <= min(own, beside):
-        return impedance[link, option] * ((own + beside) / total) ** 2
-    leads = own > beside or (own == beside and link < other)
+    if total <= min(itself, beside):
+        return impedance[link, option] * ((itself + beside) / total) ** 2
+    leads = itself > beside or (itself == beside and link < other)
     return 1 / (total - beside) ** 2 if leads else impedance[link, option]
 
 

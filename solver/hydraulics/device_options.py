@@ -27,7 +27,7 @@ _AS_IS = {"status": np.nan, "setting": np.nan}
 class DeviceOptions(NamedTuple):
     """Later rows override earlier ones."""
 
-    rows: Records  # of REFIT
+    rows: Records  # of DEVICE_OPTION
     values: Floats  # (row, option) a status, a model, or the metres that a head is raised by
     settings: Floats
 

@@ -18,15 +18,15 @@ OUTLET = np.dtype(
 )
 
 
-class _Outlet(NamedTuple):
+class _LiftedLink(NamedTuple):
     lift: int
     link: int
     outward: float
 
 
-def _outlets(network: Network, lifts: Sequence[Lift]) -> list[_Outlet]:
+def _outlets(network: Network, lifts: Sequence[Lift]) -> list[_LiftedLink]:
     return [
-        _Outlet(number, link, outward)
+        _LiftedLink(number, link, outward)
         for number, lift in enumerate(lifts)
         for outward, ends in ((1.0, network.links.start), (-1.0, network.links.end))
         for link in np.flatnonzero(ends == lift.node).tolist()

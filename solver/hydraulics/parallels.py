@@ -38,8 +38,8 @@ def merged(network: Network, variants: Variants, friction: Friction, apart: Flag
         terms = friction.coefficients(np.ones((1, 1)), size.clip(1e-6), rough, np.zeros((1, 1)))
         return terms.resistance ** (-1 / friction.exponent) * (size > 0)
 
-    own = conveyance(diameter[mains], roughness[mains])
-    power = np.log2(conveyance(2 * diameter[mains], roughness[mains]) / own)
-    diameter[mains] *= (1 + conveyance(diameter[twins], roughness[twins]) / own) ** (1 / power)
+    of_mains = conveyance(diameter[mains], roughness[mains])
+    power = np.log2(conveyance(2 * diameter[mains], roughness[mains]) / of_mains)
+    diameter[mains] *= (1 + conveyance(diameter[twins], roughness[twins]) / of_mains) ** (1 / power)
     gene[mains], diameter[twins], roughness[twins] = gene[twins], diameter[mains], roughness[mains]
     return variants._replace(gene=gene, diameter=diameter, roughness=roughness, merged=pairs)

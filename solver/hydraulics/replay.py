@@ -254,7 +254,7 @@ class Replay:
         """
         self._take_up(built)
         network, case = built.network, scenario.case
-        if case.own_levels and not scenario.stops:
+        if case.design_levels and not scenario.stops:
             yield self._after_leading_up(built, case)
             return
         # A plain pipe is simply shut. Any other link must be taken out of a project's controls.

@@ -139,7 +139,7 @@ class State(NamedTuple):
 
     @classmethod
     def empty(
-        cls, system: System, genes: int, own_demands: bool = False, dtype: type = np.float64
+        cls, system: System, genes: int, demands_by_lane: bool = False, dtype: type = np.float64
     ) -> "State":
         topology = system.topology
         devices = len(system.devices.rows)
@@ -163,8 +163,8 @@ class State(NamedTuple):
             rows(devices),
             rows(devices),
             np.zeros(1, np.int64),
-            rows(links * own_demands),
-            rows((core + links - edges) * own_demands),
+            rows(links if demands_by_lane else 0),
+            rows(core + links - edges if demands_by_lane else 0),
             rows(devices),
             rows(devices),
             rows(devices),

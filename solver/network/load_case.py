@@ -40,7 +40,7 @@ class LoadCase:
     roughness: float | None = None
     roughness_factor: float = 1.0
     at_rest: bool = False  # nothing is drawn: no demand, emitter or leak
-    own_levels: bool = False  # its hour is reached with each design's pipes, and not the file's
+    design_levels: bool = False  # its hour is reached with each design's pipes, and not the file's
 
     @property
     def state(self) -> "SharedState":

@@ -40,7 +40,9 @@ class Period:
             return self
         other = Period.read(network, 0)
         pairs = zip(other.tariff.pumps, self.tariff.pumps, strict=True)
-        pumps = [pump._replace(price=own.price, pattern=own.pattern) for pump, own in pairs]
+        pumps = [
+            pump._replace(price=stated.price, pattern=stated.pattern) for pump, stated in pairs
+        ]
         return replace(
             other, tariff=replace(self.tariff, pumps=pumps), seconds=self.seconds, case=self.case
         )

@@ -83,9 +83,9 @@ class Reviewer:
     @property
     def hours(self) -> float:
         """That a design is replayed for."""
-        own = self.network.period_hours
+        of_file = self.network.period_hours
         return max(
-            self.sized_hours, own if self.network.has_duration or not self.sized_hours else 0
+            self.sized_hours, of_file if self.network.has_duration or not self.sized_hours else 0
         )
 
     @property
@@ -148,10 +148,10 @@ class Reviewer:
             and solution.pressure(self.network)[0, fed[0]].min() > ABSURD_PRESSURE
         )
 
-    def _findings(self, pipes: AsBuilt, own: Extremes, original: Extremes) -> Inspection:
+    def _findings(self, pipes: AsBuilt, extremes: Extremes, original: Extremes) -> Inspection:
         diameters = pipes.diameter, self.original.diameter
         study = self.sized_hours, self.limits.no_worse
-        return Inspection(self.network, self._bounds, own, original, diameters, *study)
+        return Inspection(self.network, self._bounds, extremes, original, diameters, *study)
 
     def _choked(self, findings: Inspection) -> list[Finding]:
         return [*findings.choked_mains()] if self._original_is_sized else []
@@ -167,11 +167,13 @@ class Reviewer:
             practice = EMERGENCY if case.fire_flow or case.out_of_service else NORMAL
             if practice not in peaks:
                 peaks[practice] = Peaks(self.network, self._bounds.tanks)
-            own = peaks[practice]
-            own.note_demands(moment.demand[None])
+            of_practice = peaks[practice]
+            of_practice.note_demands(moment.demand[None])
             if solution.converged:
-                own.note(moment.solution, moment.speed[own.pumps], When(moment.case, None))
-        return {practice: self._seen(pipes, own) for practice, own in peaks.items()}
+                of_practice.note(
+                    moment.solution, moment.speed[of_practice.pumps], When(moment.case, None)
+                )
+        return {practice: self._seen(pipes, of_practice) for practice, of_practice in peaks.items()}
 
     @cached_property
     def glances_in_load_cases(self) -> dict[Practice, Glance]:
@@ -211,8 +213,8 @@ class Reviewer:
         """Quick: it needs no more than the design's solution. It has no glance."""
         if not solution.converged:
             return Review()
-        own = self._in_load_cases(pipes, solution)
-        findings = self._findings(pipes, own, self._original_in_load_cases)
+        extremes = self._in_load_cases(pipes, solution)
+        findings = self._findings(pipes, extremes, self._original_in_load_cases)
         choked = self._choked(findings) if choking else []
         return Review([*findings.cut_off_customers(), *choked, *findings.undelivered_demand()])
 
@@ -224,8 +226,8 @@ class Reviewer:
             return steady.with_more(self.glance(pipes, solution, None))
         original = self.original_over_period
         is_changed = not pipes.has_pipes_of(self.original)
-        own = self._over_period(pipes, solution.flow[0]) if is_changed else original
-        findings = self._findings(pipes, own, original)
+        extremes = self._over_period(pipes, solution.flow[0]) if is_changed else original
+        findings = self._findings(pipes, extremes, original)
         found = [
             *findings.emptied_tanks(),
             *findings.cut_off_customers(),
@@ -234,17 +236,19 @@ class Reviewer:
             *self._choked(findings),
             *findings.undelivered_demand(),
         ]
-        if own.hours < hours - 1e-6 and not own.unbalanced:
+        if extremes.hours < hours - 1e-6 and not extremes.unbalanced:
             remark = message(
                 "Only the first {replayed:.4g} of the {hours:g} hours were replayed, because the "
                 "steps are so many. Run the export in EPANET for the rest.",
-                replayed=own.hours,
+                replayed=extremes.hours,
                 hours=hours,
             )
-            found.append(Finding("partly_replayed", "", "", own.hours, hours, "h", remark=remark))
+            found.append(
+                Finding("partly_replayed", "", "", extremes.hours, hours, "h", remark=remark)
+            )
         if len(self.cases) > 1 or self.cases[0].case.hour:  # or else the period began with it
             found = steady.findings + found
-        return Review(found, own.hours).with_more(self.glance(pipes, solution, own.peaks))
+        return Review(found, extremes.hours).with_more(self.glance(pipes, solution, extremes.peaks))
 
     def uncovered_peak(self) -> list[str]:
         """A warning, if the period has a greater demand than any load case without a fire."""

@@ -87,10 +87,12 @@ def power(pumps: Pumps, p: int, state: State, flow: Lanes, lift: Lanes) -> Lanes
             intercept, slope = segment(
                 pumps.points, curve.first_point, curve.last_point, at_full_speed
             )
-            own = intercept + slope * at_full_speed
+            of_curve = intercept + slope * at_full_speed
             if curve.varies_with_speed and some(running & ~(speed == 1.0)):
-                own = where(speed == 1.0, own, 100.0 - (100.0 - own) * any_power(speed, -0.1))
-            percent = where(chosen == c, own, percent)
+                of_curve = where(
+                    speed == 1.0, of_curve, 100.0 - (100.0 - of_curve) * any_power(speed, -0.1)
+                )
+            percent = where(chosen == c, of_curve, percent)
     useful = pumps.kilowatts * abs(flow) * smaller(abs(lift), HIGHEST_LIFT)
     drawn = 100.0 * useful / larger(smaller(percent, 100.0), 1.0)
     return where(running, drawn, 0.0)

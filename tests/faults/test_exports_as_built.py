@@ -16,7 +16,7 @@ from pypdf import PdfReader
 import atoll
 from launch.present.letters import in_drawing_order
 from launch.present.names import distinct, shortened
-from launch.present.sheets import Sheet, write_workbook
+from launch.present.sheets import WorkbookSheet, write_workbook
 from solver.table import Table
 from tests.support import edit_study, epanet, squeezed
 
@@ -250,7 +250,7 @@ def test_so_does_one_that_fills_in_the_middle_of_a_long_sheet(monkeypatch):
     try:
         with pytest.raises(atoll.InputError, match="cannot be written: File too large"):
             write_workbook(
-                Path("d.xlsx"), {"Long": Sheet(Table(["n"], [[k] for k in range(5000)]))}
+                Path("d.xlsx"), {"Long": WorkbookSheet(Table(["n"], [[k] for k in range(5000)]))}
             )
         gc.collect()
     finally:

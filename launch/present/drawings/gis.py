@@ -133,7 +133,9 @@ def write_geopackage(design: Design, path: Path) -> list[str]:
 
     crs, (lines, dots) = stated_system(design.study), _links_and_nodes(design)
     products = {
-        design.network.links.ids[k]: name for name, own in design.products.items() for k in own
+        design.network.links.ids[k]: name
+        for name, links_of in design.products.items()
+        for k in links_of
     }
     for line in lines:
         line["properties"]["product"] = products.get(line["properties"]["id"], "")

@@ -130,14 +130,14 @@ def table(
     room = WIDTH - 2 * _PADDING * len(kept)
     size = _SIZE * min(1.0, room / sum(kept))
     widths = [width * room / sum(kept) for width in kept]
-    wraps = [own * size / _SIZE > width for own, width in zip(needed, widths, strict=True)]
+    wraps = [least * size / _SIZE > width for least, width in zip(needed, widths, strict=True)]
     body = [
         [text(x, size) if wrap else in_drawing_order(x) for x, wrap in zip(row, wraps, strict=True)]
         for row in cells
     ]
     top = [
-        text(x, size, True, alignment=0 if own is None else 2)
-        for x, own in zip(headings, digits, strict=True)
+        text(x, size, True, alignment=0 if places is None else 2)
+        for x, places in zip(headings, digits, strict=True)
     ]
     whole, last = ((0, 0), (-1, -1)), ((0, -1), (-1, -1))
     style = [

@@ -116,11 +116,11 @@ class _View(Flowable):
         canvas.clipPath(frame)
         self._draw_network()
         canvas.setFont(PLAIN, _FONT)
-        for colour, own in zip(
+        for colour, labels in zip(
             (black, SEA), self._labels[:2] if self._labels else (), strict=False
         ):
             canvas.setFillColor(colour)
-            for label in own.values():
+            for label in labels.values():
                 if abs(label.x - self._centre[0]) * self._zoom < _FRAME[0] / 2:
                     self._write(label)
         canvas.setFont(PLAIN, 10)
@@ -183,9 +183,9 @@ def plan_pages(design: Design) -> Iterator[Flowable]:
         scale = closer
     labels, centres = labelled(scale), _centres(plan, points / scale)
 
-    def page(title: str, own: float, view: _View, remark: str) -> list[Flowable]:
+    def page(title: str, denominator: float, view: _View, remark: str) -> list[Flowable]:
         stated = (
-            words.say("Scale 1:{scale}.", scale=own)
+            words.say("Scale 1:{scale}.", scale=denominator)
             if plan.is_to_scale
             else words.say("Not to scale.")
         )

@@ -55,7 +55,10 @@ def _tariff(context: ReadContext, period: Period, link: int, key: Key) -> Tariff
     steps = range(int(shift // times.pattern_step), int(-((-end - shift) // times.pattern_step)))
     windows: dict[int, list[tuple[float, float]]] = {}
     for band, run in groupby(steps, lambda step: bands[step % len(bands)]):
-        edges = np.array([(own := [*run])[0], own[-1] + 1]) * times.pattern_step - shift
+        edges = (
+            np.array([(steps_in_band := [*run])[0], steps_in_band[-1] + 1]) * times.pattern_step
+            - shift
+        )
         until = edges[1] if edges[1] < end else DAY if is_daily else np.inf
         windows.setdefault(band, []).append((float(max(edges[0], 0)), float(until)))
     used = sorted(windows, key=lambda band: windows[band][0])
@@ -116,10 +119,10 @@ class _DrawnLevels:
                 self._note(node, command)
                 self.levels[command.shut] = round(level, 6)
         for rule in operation.rules:
-            if own := [command for command in rule.commands if command.link == link]:
+            if commands := [command for command in rule.commands if command.link == link]:
                 for premise in (p for p in rule.premises if p.subject == EN.EN_R_NODE):
                     if premise.element in network.tanks:
-                        for command in own:
+                        for command in commands:
                             self._note(premise.element, command)
         if network.links.kind[link] == LinkKind.PUMP and self.opening == 1:
             self.opening = np.nan
@@ -162,13 +165,13 @@ def _control(
         drawn.tanks[0] if stated.tank is None else context.one("tank", stated.tank, (*key, "tank"))
     )
     (tank,) = (tank for tank in period.schedule.tanks if tank.node == node)
-    own = (
+    as_drawn = (
         drawn.levels
         if drawn.tanks == [node] and drawn.levels[0] < drawn.levels[1]
         else [np.nan] * 2
     )
     grid = (tank.lowest + _SHARES * (tank.highest - tank.lowest)).round(2).tolist()
-    levels = sorted({*(stated.levels or [*grid, *(x for x in own if not np.isnan(x))])})
+    levels = sorted({*(stated.levels or [*grid, *(x for x in as_drawn if not np.isnan(x))])})
     if len(levels) < 2 or (
         stated.levels and not tank.lowest <= levels[0] <= levels[-1] <= tank.highest
     ):
@@ -186,7 +189,9 @@ def _control(
         tuple(links),
         network.nodes.ids[node],
         tuple(levels),
-        (own[0], own[1]) if own[0] in levels and own[1] in levels else (np.nan, np.nan),
+        (as_drawn[0], as_drawn[1])
+        if as_drawn[0] in levels and as_drawn[1] in levels
+        else (np.nan, np.nan),
         (drawn.opening, setting_units(network)[link]),
         _tariff(context, period, link, key) if stated.by_tariff else None,
         network.units.length,
@@ -216,7 +221,7 @@ def controls(
     """The further units of a station follow its first, unless they are named too."""
     ids, chosen = context.network.links.ids, set[int]()
     units = {station.element: station.units[1:] for station in stations}
-    every_unit = {unit for own in units.values() for unit in own}
+    every_unit = {unit for of_station in units.values() for unit in of_station}
     for number, stated in enumerate(context.spec.control):
         key = ("control", number)
         if context.spec.simulation is None:
@@ -228,10 +233,10 @@ def controls(
                 (*key, "links"), message('name the first unit beside "{lone}" too', lone=min(lone))
             )
         for link in links:
-            own = units.get(ids[link], ())
+            its_units = units.get(ids[link], ())
             groups = [
-                [ids[link], *(x for x in own if x not in apart)],
-                *([x] for x in own if x in apart),
+                [ids[link], *(x for x in its_units if x not in apart)],
+                *([x] for x in its_units if x in apart),
             ]
             for group in groups:
                 control = _control(context, period, stated, link, group, key)

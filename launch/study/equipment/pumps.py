@@ -89,7 +89,7 @@ def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]
     for entry in priced:
         if (name := entry.values[MODEL.name]) in models:
             raise entry.error(message('"{name}" is listed twice', name=name))
-        if not (own := points.get(fold(name))):
+        if not (listed_points := points.get(fold(name))):
             raise entry.error(
                 message(
                     '{curves} has no curve for "{name}"{hint}',
@@ -98,7 +98,9 @@ def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]
                     hint=suggest(fold(name), points),
                 )
             )
-        curves = Curves(head := _head_curve(name, own), _efficiency(entry, own, head))
+        curves = Curves(
+            head := _head_curve(name, listed_points), _efficiency(entry, listed_points, head)
+        )
         models[name] = PumpModel(name, entry.values[PRICE.name], curves)
     names, place = Names([*models], "model"), context.text.place(*key, "choose_from")
     for name in stated.choose_from or ():

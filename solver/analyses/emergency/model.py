@@ -171,7 +171,7 @@ class EmergencyWorkspace(NamedTuple):
     @classmethod
     def empty(cls, model: EmergencyModel, genes: int, rows: int = 0) -> "EmergencyWorkspace":
         """It keeps solutions only where time stands still, and as many as fit in 64 MB."""
-        normal, run = (Run.empty(model.simulation, genes, own) for own in (False, True))
+        normal, run = (Run.empty(model.simulation, genes, by_lane) for by_lane in (False, True))
         run.state.option[:] = -1  # no design yet
         width = len(run.state.edges.flow) + len(run.state.status)
         repeats = not (model.simulation.end or len(model.simulation.system.devices.switches))

@@ -52,18 +52,18 @@ def observe(model: EmergencyModel, work: EmergencyWorkspace, now: WorstStep) -> 
     spare = every(math.inf)
     violation = usage = limit = element = every(0.0)
     for node in range(len(work.low)):
-        own, excess = _at_node(work, node)
-        violation -= where(own < 0.0, own, 0.0)
+        here, excess = _at_node(work, node)
+        violation -= where(here < 0.0, here, 0.0)
         usual = larger(load(work.usual_head, node) - load(work.low, node), _LEAST_SPARE)
-        usage = larger(where(excess, 0.0, 1.0 - own / usual), usage)
-        worse = own < spare
-        spare, element = where(worse, own, spare), where(worse, node, element)
+        usage = larger(where(excess, 0.0, 1.0 - here / usual), usage)
+        worse = here < spare
+        spare, element = where(worse, here, spare), where(worse, node, element)
         limit = where(worse, where(excess, TOO_HIGH, TOO_LOW), limit)
     for link in range(limited_links(work.scales)):
-        own, slow = _in_link(model, work, link)
-        violation -= smaller(own, 0.0) / PIPE_WEIGHT
-        usage = larger(where(slow, 0.0, 1.0 - own / PIPE_WEIGHT), usage)
-        worse, kind = own < spare, every(TOO_STEEP)
+        here, slow = _in_link(model, work, link)
+        violation -= smaller(here, 0.0) / PIPE_WEIGHT
+        usage = larger(where(slow, 0.0, 1.0 - here / PIPE_WEIGHT), usage)
+        worse, kind = here < spare, every(TOO_STEEP)
         if len(work.scales.max_velocity):
             speed = abs(load(work.run.state.flow, link)) * load(work.scales.max_velocity, link)
             steeper = share_of_maximum(work.scales, work.run.state, link) > speed
@@ -73,7 +73,7 @@ def observe(model: EmergencyModel, work: EmergencyWorkspace, now: WorstStep) -> 
             kind = where(
                 rated >= share_of_maximum(work.scales, work.run.state, link), TOO_WEAK, kind
             )
-        spare, element = where(worse, own, spare), where(worse, link, element)
+        spare, element = where(worse, here, spare), where(worse, link, element)
         limit = where(worse, where(slow, TOO_SLOW, kind), limit)
     store(now.spare, 0, spare)
     store(now.violation, 0, violation)
@@ -105,20 +105,22 @@ def _weigh(
     for node in range(len(work.low)):
         spare, excess = _at_node(work, node)
         drawdown = where(excess, 0.0, load(work.usual_head, node) - load(state.head, node))
-        own = _exposure(spare, drawdown, least)
-        store(weight, node, where(excess, -own, own))
-        leads, total = own > most, total + own
-        most, tracked = where(leads, own, most), where(leads, spare, tracked)
+        exposure = _exposure(spare, drawdown, least)
+        store(weight, node, where(excess, -exposure, exposure))
+        leads, total = exposure > most, total + exposure
+        most, tracked = where(leads, exposure, most), where(leads, spare, tracked)
         is_excess = where(leads, where(excess, 1.0, 0.0), is_excess)
     for link in range(limited_links(work.scales)):  # each by the head across it
         spare, slow = _in_link(model, work, link)
         used = where(slow, PIPE_WEIGHT, PIPE_WEIGHT - spare)
-        own, loss = _exposure(spare, used, least), load(state.loss, link)
-        pull = where(own * abs(loss) > 0.0, where(slow, -own, own) * used / (2.0 * loss), 0.0)
+        exposure, loss = _exposure(spare, used, least), load(state.loss, link)
+        pull = where(
+            exposure * abs(loss) > 0.0, where(slow, -exposure, exposure) * used / (2.0 * loss), 0.0
+        )
         add(weight, topology.start[link], -pull)
         add(weight, topology.end[link], pull)
-        leads, total = own > most, total + own
-        most, tracked = where(leads, own, most), where(leads, spare, tracked)
+        leads, total = exposure > most, total + exposure
+        most, tracked = where(leads, exposure, most), where(leads, spare, tracked)
         is_excess = where(leads, where(slow, 1.0, 0.0), is_excess)
     store(slopes.spare, 0, where(lanes, tracked, load(slopes.spare, 0)))
     store(slopes.is_excess, 0, where(lanes, is_excess, load(slopes.is_excess, 0)))

@@ -122,7 +122,7 @@ class PeriodAssessment(Assessment):
     def findings(self) -> Iterator[Finding]:
         yield from self._overfilled_tanks()
         if not self.history.violation:
-            yield from self._at_own_accuracy()
+            yield from self._at_file_accuracy()
 
     def _overfilled_tanks(self) -> Iterator[Finding]:
         network = self._network
@@ -141,7 +141,7 @@ class PeriodAssessment(Assessment):
                 ),
             )
 
-    def _at_own_accuracy(self) -> Iterator[Finding]:
+    def _at_file_accuracy(self) -> Iterator[Finding]:
         """A study that has today's values for limits is checked at both accuracies anyway."""
         analysis = self._analysis
         as_saved = analysis.limits_as_saved

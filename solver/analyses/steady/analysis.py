@@ -75,7 +75,7 @@ class SteadyCases(Analysis):
             x._replace(kilowatts=x.kilowatts * x.price * x.hours * worth) for x in lifts
         ]
         # A case that starts from a design's own levels is judged by a period that leads up to it.
-        self.elsewhere = np.array([c.case.own_levels and not use_epanet for c in cases])
+        self.elsewhere = np.array([c.case.design_levels and not use_epanet for c in cases])
         self.judged = [
             Limits.none(network) if left else of_case
             for left, of_case in zip(self.elsewhere, judged or limits, strict=True)
@@ -328,7 +328,7 @@ class SteadyCases(Analysis):
     def impossibilities(self) -> Iterator[str]:
         names = [conditions.case.name for conditions in self.cases]
         for number, (case, limits) in enumerate(zip(self.cases, self.case_limits, strict=True)):
-            for check in () if case.case.own_levels else (beyond_reach, too_high_at_rest):
+            for check in () if case.case.design_levels else (beyond_reach, too_high_at_rest):
                 yield from check(self.network, case, limits, in_case(names, number))
 
     def certain_breaches(self, largest: SteadyAssessment) -> list[str]:

@@ -22,10 +22,10 @@ _HALO = 3  # links beyond the district
 _LEAST_MISS = 0.005  # m
 
 
-def _kept_parts(supply: Supply, own: Flags) -> tuple[Flags, Flags]:
+def _kept_parts(supply: Supply, in_district: Flags) -> tuple[Flags, Flags]:
     """The nodes and the links of the model, given the district's own links."""
     inside = np.zeros(len(supply.head), bool)
-    inside[supply.start[own]] = inside[supply.end[own]] = True
+    inside[supply.start[in_district]] = inside[supply.end[in_district]] = True
     for ring in range(_HALO):
         ties = (inside[supply.start] | inside[supply.end]) & ~supply.is_device
         if ring == _HALO - 1:  # what hangs from the last ring adds nothing
@@ -70,7 +70,7 @@ def district_model(
         return np.where((gene < len(genes))[:, None], table[link], table[link, option][:, None])
 
     tables = Coefficients(*map(rows, pipes.tables))
-    own = Pipes(
+    district_pipes = Pipes(
         indices(gene),
         tables,
         indices(np.flatnonzero((tables.resistance == SHUT).any(axis=1))),
@@ -94,7 +94,7 @@ def district_model(
     system = whole.system._replace(
         topology=topology,
         plan=reduction.plan,
-        pipes=own,
+        pipes=district_pipes,
         devices=devices._replace(rows=devices.rows[:0], switches=devices.switches[:0]),
         first_head=head[: len(topology.demand)].copy(),
     )

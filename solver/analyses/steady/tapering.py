@@ -17,8 +17,12 @@ _ANY_SIZE = 1e9  # mm, of a pump or a valve
 
 def peak_case(cases: list[Conditions]) -> int:
     """The load case with the greatest demand, of those without a fire or an outage."""
-    usual = [not (own.case.fire_flow or own.case.out_of_service) for own in cases]
-    return int(np.argmax([own.demand.clip(0).sum() for own in cases] * np.array(usual)))
+    usual = [
+        not (conditions.case.fire_flow or conditions.case.out_of_service) for conditions in cases
+    ]
+    return int(
+        np.argmax([conditions.demand.clip(0).sum() for conditions in cases] * np.array(usual))
+    )
 
 
 def _sizes(choices: Choices) -> Floats:
