@@ -31,6 +31,8 @@ Key = tuple[str | int, ...]
 
 @dataclass
 class ReadContext:
+    """`drawn` is the file's network, and `network` also has all that a design may build."""
+
     spec: StudySpec
     text: SettingsText
     inputs: Inputs
@@ -48,7 +50,9 @@ class ReadContext:
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.spec.decimal_mark, self.spec.table_reading == 1)
+        return Reading(
+            self.spec.decimal_mark, self.spec.table_reading == 1, self.spec.table_reading > 2
+        )
 
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(formatted("{place}: {cause}", place=self.text.place(*key), cause=cause))

@@ -274,7 +274,7 @@ class StudySpec(SpecTable):
     project: ProjectSpec = ProjectSpec()
     columns: dict[str, str] | None = {}  # None in a stored run that knows no products
     decimal_mark: Literal[".", ","] | None = None
-    table_reading: Literal[1, 2] = 2  # 1 in a stored run from before prices had scales and measures
+    table_reading: Literal[1, 2, 3] = 3  # a stored run keeps its own; `Reading` has the differences
     limits: StudyLimits = StudyLimits()
     maintenance: Maintenance = Maintenance()
     hydraulics: Hydraulics = Hydraulics()

@@ -51,6 +51,7 @@ class Reading(NamedTuple):
 
     decimal_mark: str | None = None  # where a table's own numbers leave it in doubt
     is_earlier: bool = False  # as when a stored run was made, so that its designs keep their costs
+    any_length_unit: bool = True  # in a price list's sizes and lengths; older runs knew fewer
 
 
 def header_words(cell: Cell) -> list[str]:

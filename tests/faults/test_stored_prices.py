@@ -8,6 +8,9 @@ import atoll
 from launch.results.record import Origin
 from launch.results.result import study_of
 from launch.run.changes import study_changes
+from launch.study.catalogue.read import read_price_list
+from launch.study.tables import Reading
+from solver.network.model import Formula
 
 
 def origins(**files):
@@ -39,3 +42,22 @@ def test_its_tables_are_read_as_they_were(fault):
 def test_it_resumes_unless_its_tables_now_mean_something_else(fault, name, changes):
     fault(name)
     assert study_changes(*origins()) == changes
+
+
+@pytest.mark.parametrize(
+    ("table", "expected", "earlier"),
+    [
+        ("Diameter in centimetres,Price per m\n10,20", (100, 20), (254, 20)),
+        ("Diameter in cm,Price per m\n10,20", (100, 20), (254, 20)),
+        ("Diameter in metres,Price per m\n0.3,20", (300, 20), (7.62, 20)),
+        ("Diameter in inches,Price per m\n10,20", (254, 20), (254, 20)),
+        ("Diameter (in),Price per m\n10,20", (254, 20), (254, 20)),
+        ("Diameter (mm),Length (mm),Price per length\n100,6000,120", (100, 20), (100, 0.02)),
+    ],
+)
+def test_a_unit_of_length_is_read_in_any_spelling_but_a_stored_run_keeps_its_own(
+    table, expected, earlier
+):
+    for reading, figures in ((Reading(), expected), (Reading(any_length_unit=False), earlier)):
+        listed = read_price_list(table.encode(), "c.csv", Formula.HAZEN_WILLIAMS, [], {}, reading)
+        assert (listed.items[0].diameter_mm, listed.items[0].unit_cost) == pytest.approx(figures)

@@ -75,6 +75,7 @@ _OTHER_FIELDS = (
 _SIZE_UNITS = (
     {"mm": 1.0} | dict.fromkeys(INCHES, 25.4) | {"cm": 10.0, "m": 1000.0, "ft": 1000 * FOOT}
 )
+_LENGTH_UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": FOOT}  # m
 _CLASS_UNITS = UNITS["pressure"] | {"kgf": 10.0, "kg": 10.0}
 
 # The headings that the manual gives.
@@ -178,6 +179,19 @@ def recognise(heading: Cell) -> Column | None:
     if (role := price_role(text)) and not is_total_length:
         return price_column(role, price_basis(text, of_pipes=True), further)
     return property_column(words)
+
+
+def recognise_in_any_unit(heading: Cell) -> Column | None:
+    """As `recognise`, for a size or a length too that is "in centimetres" or "(mm)"."""
+    column = recognise(heading)
+    if column is None or column.field not in (BORE, OUTSIDE, WALL, LENGTH):
+        return column
+    words = unit_words(re.sub(r"(?i)\bin[ _](?=[a-z])", "", str(heading)))
+    metres = {_LENGTH_UNITS[word] for word in words if word in _LENGTH_UNITS}
+    if len(metres) != 1 or re.search(r"\d", str(heading)):
+        return column
+    factor = metres.pop() if column.field == LENGTH else round(1000 * metres.pop(), 9)
+    return column._replace(factor=factor, sure=True)
 
 
 def _spelt_out(words: list[str]) -> str:

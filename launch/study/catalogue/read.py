@@ -144,6 +144,8 @@ def read_price_list(
     """
     meant = {tuple(header_words(heading)): answer for heading, answer in (answers or {}).items()}
     recognise = earlier_headings.recognise if reading.is_earlier else headings.recognise
+    if reading.any_length_unit and not reading.is_earlier:
+        recognise = headings.recognise_in_any_unit
     if answers is None:
         recognise, reading = plain_headings.recognise, Reading(is_earlier=True)
 
