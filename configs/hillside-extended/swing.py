@@ -29,7 +29,7 @@ class Swings(Assessment):
         worst, day = int(self.swing.argmax()), Case(words="the day")
         spare = self.most - float(self.swing[worst])
         yield Margin(
-            "max_swing", "junction", self.junctions[worst], self.most, spare, "m", False, day
+            "maximum swing", "junction", self.junctions[worst], self.most, spare, "m", False, day
         )
 
     @property
@@ -38,7 +38,7 @@ class Swings(Assessment):
 
     def tables(self) -> list[Table]:
         return [
-            Table.of([("junction", self.junctions), ("swing_m", self.swing)], "Pressure swings")
+            Table.of([("Junction", self.junctions), ("Swing (m)", self.swing)], "Pressure swings")
         ]
 
 
@@ -57,7 +57,7 @@ class PressureSwing(Analysis):
         return Swings(junctions, np.ptp(pressures, axis=0), self._most)
 
     def limit_keys(self) -> list[str]:
-        return ["max_swing"]
+        return ["maximum swing"]
 
     def assumptions(self, built: AsBuilt | None) -> list[str]:
         return [f"No customer's pressure swings by more than {self._most:g} m in the day."]

@@ -17,6 +17,8 @@ from solver.network.model import Formula
 
 
 class _Writer:
+    """Each method gives the sentences on one subject."""
+
     def __init__(self, study: StudyModel) -> None:
         self.study = study
 

@@ -19,6 +19,8 @@ _BOW, _BOW_BETWEEN_BENDS = 0.12, 0.03  # of the length of a straight stretch
 
 
 class Drawing(NamedTuple):
+    """A point for each node, and a path for each link."""
+
     points: Floats  # (node, 2)
     paths: list[Floats]  # each link's, from its start to its end
     schematic: bool  # True if the positions are ours

@@ -2,10 +2,12 @@
 
 from launch.present.language import local_number, spoken, translated
 from launch.present.vocabulary import COLUMN_NAMES, COLUMN_TITLES
-from solver.messages import Message, message
+from solver.messages import Message, capitalized, message
 
 
 class Wording:
+    """It writes for a document, in one language."""
+
     def __init__(self, language: str | None = None) -> None:
         self.language = language or spoken()
 
@@ -26,7 +28,10 @@ class Wording:
 
     def column(self, name: str) -> str:
         """Its heading in a document."""
-        return translated(COLUMN_TITLES.get(name, name), self.language)
+        title = COLUMN_TITLES.get(name, name)
+        return translated(
+            capitalized(title) if isinstance(title, Message) else title, self.language
+        )
 
     def say(self, text: str, /, **values: str | float) -> str:
         """A message in this language at once. Its whole numbers are grouped in thousands."""

@@ -196,6 +196,8 @@ def _solve(subject: _Subject, built: AsBuilt) -> tuple[Solution, Json]:
 
 
 class Appraisal(NamedTuple):
+    """All that `atoll evaluate` says of a design."""
+
     data: Json  # what `atoll evaluate --json` prints
     tables: list[Table]  # of the study's analyses
     holds: dict[str, Hold]  # by pipe

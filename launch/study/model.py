@@ -45,6 +45,8 @@ from solver.sizing.sizing import Sizing
 
 @dataclass(frozen=True)
 class StudyModel:
+    """A study that has been read: its settings, its files, and the `Sizing` made of them."""
+
     extensions: list[
         Extension
     ]  # first, so that another rank loads them before it meets their classes

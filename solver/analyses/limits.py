@@ -20,6 +20,8 @@ TODAYS_ROOM = 2 * CHECK_TOLERANCE  # beyond today's value, so that every solver 
 
 
 class Kind(NamedTuple):
+    """One kind of limit, such as the minimum pressure."""
+
     label: str
     unit: str
     element: str

@@ -26,11 +26,15 @@ def clock(seconds: float) -> str:
 
 
 class Band(NamedTuple):
+    """The times at which energy has one price."""
+
     name: str
     windows: tuple[tuple[float, float], ...]  # s: from, and until
 
 
 class TariffBands(NamedTuple):
+    """The bands of a pump's tariff, and the band of each pattern interval."""
+
     bands: tuple[Band, ...]
     of_interval: tuple[int, ...]  # the band in each pattern step, repeating
     is_daily: bool  # if so the windows are by the clock; if not, from the start of the period

@@ -122,6 +122,8 @@ class Works(NamedTuple):
 
 @dataclass(frozen=True)
 class Main:
+    """An existing pipe, with its duplicate and the works that it may have."""
+
     link: int
     twin: int | None  # the link of its duplicate
     twin_is_drawn: bool

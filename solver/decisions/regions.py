@@ -11,6 +11,8 @@ from solver.network.model import Network
 
 
 class Adjacency(NamedTuple):
+    """Which links meet at each node, and which genes decide them."""
+
     first: Ints  # (node + 1) into `links` and `onward`
     links: Ints
     onward: Ints

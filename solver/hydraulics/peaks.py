@@ -16,6 +16,8 @@ _BRIM = 1e-3  # m below a tank's highest level
 
 
 class When(NamedTuple):
+    """The load case or the hour at which an extreme was reached."""
+
     case: str  # the name of a load case, if there are several
     hour: float | None  # of a period
 

@@ -32,6 +32,8 @@ class PipeSetting(NamedTuple):
 
 
 class Curves(NamedTuple):
+    """A pump's head and efficiency, each as points against flow."""
+
     head: Floats  # (point, 2) m³/s and m
     efficiency: Floats  # (point, 2) m³/s and percent; no points for the network's usual one
 

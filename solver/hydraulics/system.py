@@ -65,6 +65,8 @@ class Variants(NamedTuple):
 
 
 class Pipes(NamedTuple):
+    """Each pipe's head loss, for every option of the gene that sizes it."""
+
     gene: Ints  # (link)
     tables: Coefficients  # (link, option)
     shuttable: Ints  # the links that some option shuts
@@ -75,6 +77,8 @@ class Pipes(NamedTuple):
 
 
 class System(NamedTuple):
+    """All that Newton's method needs to know of a network. Solving never changes it."""
+
     topology: Topology
     plan: Elimination
     pipes: Pipes
@@ -106,6 +110,8 @@ class Places(NamedTuple):
 
 
 class Edges(NamedTuple):
+    """Newton's working figures for the edges of the reduced network."""
+
     flow: Floats  # in the edge's last link
     step: Floats  # Newton's next change to it
     conductance: Floats

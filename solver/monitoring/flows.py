@@ -15,6 +15,8 @@ from solver.network.model import Network
 
 
 class FlowPattern(NamedTuple):
+    """The flows and demands of one steady state, and how long it lasts."""
+
     flow: Floats  # (link) m³/s
     demand: Floats  # (node) m³/s consumed; negative where water is put in
     duration: float  # s, or any weight

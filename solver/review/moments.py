@@ -12,6 +12,8 @@ from solver.network.conditions import Conditions
 
 
 class Moment(NamedTuple):
+    """One solved state: a load case, or a step of the period."""
+
     when: str  # such as "at hour 18"
     hour: float
     solution: Solution  # of this one state

@@ -40,6 +40,8 @@ _SAID_BY = {
 
 @dataclass(frozen=True)
 class Review:
+    """What was found in a design, and for how many hours it was replayed."""
+
     findings: list[Finding] = field(default_factory=list)
     hours: float = 0.0  # that the design was replayed for
 

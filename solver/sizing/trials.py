@@ -26,6 +26,8 @@ class MoveSlopes(NamedTuple):
 
 
 class Trials:
+    """It draws the changes that annealing tries."""
+
     def __init__(self, choices: Choices, pipes: Flags, tuned: Ints) -> None:
         """`pipes` marks the genes that have slopes, and `tuned` lists those to change by chance."""
         self._top, self._cheapest = choices.count - 1, choices.cost[0].argmin(axis=1)

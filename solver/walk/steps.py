@@ -36,6 +36,8 @@ _FROZEN_STEPS = (10.0, 30.0)
 
 
 class Children(NamedTuple):
+    """The designs to be walked, each with its weights and its seed."""
+
     genes: Ints  # (child, gene), replaced by the best design of its walk
     weights: Floats  # (child, objective) of the tables of costs
     term_weights: Floats  # (child, measured term)

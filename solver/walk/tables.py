@@ -33,6 +33,8 @@ WALKER = np.dtype(
 
 
 class WalkTables(NamedTuple):
+    """What is the same for every walk. Genes are in the walk's own order, by position."""
+
     gene: Ints  # (position) genes are taken in the order that suits the analysis
     position: Ints  # (gene)
     options: Ints  # (gene) how many
@@ -85,6 +87,8 @@ class BestMoves(NamedTuple):
 
 
 class Walks(NamedTuple):
+    """What changes as the lanes' walks go on."""
+
     tables: WalkTables
     guide: Guide
     option: Ints  # (gene)

@@ -53,6 +53,8 @@ _LAYERS = {
 
 
 class Labels(NamedTuple):
+    """Those that found room, by link and by node, and how many did not."""
+
     links: dict[int, Label]
     nodes: dict[int, Label]
     left_out: int

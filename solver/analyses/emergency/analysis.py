@@ -34,6 +34,8 @@ _TRIED_FIRST = LANES, 8 * LANES  # cases, of those that a smaller pipe threatens
 
 
 class Emergencies(ManyCases):
+    """One family of fires or outages, each of which a design must survive."""
+
     name = message("fires or outages")
     slopes = (Attribute.PIPE,)
     loose_tolerance = 0.05

@@ -73,7 +73,7 @@ def period_tables(period: dict[str, Any]) -> list[Table]:
         hours=period["hours"][-1],
         steps=len(period["hours"]),
     )
-    columns = ["limit", message("tightest at"), "hour", "value", "bound", "spare", ""]
+    columns = ["limit", message("tightest at"), "hour", "value", "bound", "spare", "unit"]
     pumps = [
         [name, max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]]
         for name, pump in period["pumps"].items()
