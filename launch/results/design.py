@@ -1,6 +1,6 @@
 """One design in full: what is laid where, what it costs, and how the water flows."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -264,8 +264,12 @@ class Design:
         links = np.arange(len(now))
         unbuilt = self.absent[1] & (self.network.links.kind == LinkKind.PUMP)
 
+        by_type = defaultdict(list)
+        for link, action in self.actions.items():
+            by_type[type(action)].append(link)
+
         def taking(kind: type[Action]) -> Flags:
-            return np.isin(links, [k for k, a in self.actions.items() if isinstance(a, kind)])
+            return np.isin(links, [k for x in by_type if issubclass(x, kind) for k in by_type[x]])
 
         holds = {
             "lined": taking(Line),
