@@ -56,9 +56,10 @@ def test_the_lowest_declared_versions_work():
     for wanted in ((*tools, *lowest), ("--no-deps", "wntr")):
         installed = execute(python, "-m", "pip", "install", *wanted, timeout=900)
         assert installed.status == 0, installed.err
-    parts = ("faults", "islands", "launch/test_commands.py", "launch/test_monitor.py")
+    parts = ["faults", "islands", "test_library.py"]
+    parts += [f"launch/test_{name}.py" for name in ("commands", "monitor", "translation")]
     tests = [ROOT / "tests" / part for part in parts]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    options = ("-q", "-x", "-n", "2", "--disable-warnings", "-m", "not system")
+    options = ("-q", "-x", "-n", "2", "--disable-warnings", "-m", "not system and not mpi")
     result = execute(python, "-m", "pytest", *options, *tests, timeout=900, env=environment)
     assert result.status == 0, result.out[-3000:]
