@@ -21,6 +21,7 @@ from numba.core.typing import Signature
 from solver.compiled import outside
 from solver.compiled.cache import cache_folder, compiling
 from solver.compiled.link_only import LinkOnly
+from solver.messages import message
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -87,7 +88,9 @@ class _ForgivingCache(FunctionCache):
 
 @cache
 def _announce() -> None:
-    logging.getLogger("atoll").info("Compiling the solver for this machine, once: up to a minute.")
+    logging.getLogger("atoll").info(
+        message("Compiling the solver for this machine, once: up to a minute.")
+    )
 
 
 def _folder_for(function: Callable[..., object], signature: Signature) -> Path | None:
