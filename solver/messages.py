@@ -125,6 +125,11 @@ def capitalized(text: str) -> str:
     return formatted("{text:capital}", text=text) if isinstance(text, Message) else _capital(text)
 
 
+def by_english(texts: Iterable[str]) -> dict[str, str]:
+    """To find a message again from its English, as a store or a key has it."""
+    return {text: text for text in texts}
+
+
 def as_data(value: Value) -> Any:
     """As JSON can hold it. `from_data` gives it back."""
     if isinstance(value, Message):

@@ -13,7 +13,7 @@ from launch.jsonish import Json
 from launch.present.language import LANGUAGES, catalogue, require_language, translated
 from launch.present.layout import layout
 from solver.arrays import Floats
-from solver.messages import Message
+from solver.messages import Message, by_english
 from solver.network.model import Network
 
 _MAP_SIZE = 10_000
@@ -73,7 +73,7 @@ def write_page(
     The messages in `data`, and any further `texts`, go with it in every language.
     """
     require_language(language)
-    messages = [*_messages([data, [*texts]])]
+    messages = by_english(_messages([data, [*texts]])).values()  # designs repeat many
     environment = Environment(loader=PackageLoader("launch.present"), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     shared = {

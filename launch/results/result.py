@@ -1,6 +1,6 @@
 """A run's record with its study: which design a name stands for, and that design in full."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -14,7 +14,7 @@ from launch.results.record import Columns, Found, Origin, Record, RunReview
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
 from solver.finding import Finding
-from solver.messages import Message, as_data, from_data, message
+from solver.messages import Message, as_data, by_english, from_data, message
 from solver.review.wording import described
 from solver.terms import ENERGY, INSTALLATION, LIFE_CYCLE, MAINTENANCE, OPERATION, Term, Terms
 
@@ -185,7 +185,10 @@ class Result:
         """The record as today's format holds it: with its review, genes and decision table."""
         facts = self.facts | {"review": self.review}
         if "messages" not in facts:
-            worded = dict.fromkeys(map(self.worded, self._messages(is_worked_out=False)))
+            stored = [*facts["notes"], self.diagnosis]
+            for found in self.review["designs"].values():
+                stored += found["failures"] + found["cautions"]
+            worded = dict.fromkeys([*map(self.worded, stored), *self._equipment_names()])
             facts["messages"] = [as_data(text) for text in worded if isinstance(text, Message)]
         record = replace(self.record, facts=facts)
         if record.decisions is not None:
@@ -251,26 +254,17 @@ class Result:
             )
         return self.facts["review"]
 
-    def _messages(self, is_worked_out: bool) -> Iterator[str]:
-        """Those in its record; or, worked out again from its study, those that would be."""
-        if is_worked_out:
-            notes, reviews = self.study.notes, [as_found(self.design(k).review) for k in self.names]
-        else:
-            notes, reviews = (
-                [*self.facts["notes"], self.diagnosis],
-                [*self.review["designs"].values()],
-            )
-        yield from notes
-        yield from (line for found in reviews for line in found["failures"] + found["cautions"])
-        for decision in self.study.choices.equipment.values():
-            yield from (decision.name, *decision.labels)
+    def _equipment_names(self) -> list[str]:
+        decisions = self.study.choices.equipment.values()
+        return [text for decision in decisions for text in (decision.name, *decision.labels)]
 
     @cached_property
     def _by_english(self) -> dict[str, str]:
-        """A run from before messages were stored has only their English."""
-        if "messages" not in self.facts:
-            return {text: text for text in self._messages(is_worked_out=True)}
-        return {text: text for text in map(from_data, self.facts["messages"])}
+        """A run from before messages were stored has only their English, so they are made again."""
+        if "messages" in self.facts:
+            return by_english(map(from_data, self.facts["messages"]))
+        warnings = (line for label in self.names for line in self.design(label).review.warnings)
+        return by_english([*self.study.notes, *warnings, *self._equipment_names()])
 
     def worded(self, text: str) -> str:
         """A text of its record as the message that it was, which can be put into any language."""

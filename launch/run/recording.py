@@ -24,7 +24,7 @@ from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
 from solver.errors import listing
 from solver.hydraulics.solution import Solution
-from solver.messages import joined, message
+from solver.messages import by_english, joined, message
 from solver.sizing.diagnosis import all_breaches, beyond_largest, prospects
 from solver.sizing.optimality import unbeatable
 from solver.sizing.problem import SizingProblem
@@ -148,14 +148,13 @@ def _confirmed(
 
 
 # The islands know no language, so their reasons for giving up are put into one here.
-_REMARKS = {
-    remark: remark
-    for remark in (
+_REMARKS = by_english(
+    [
         message("the exact method found no feasible design"),
         message("every pipe is at its largest size"),
         message("no pipe, one size larger, brings the design nearer its limits"),
-    )
-}
+    ]
+)
 
 
 def _left_out(outcome: Outcome, checked: dict[int, Checked]) -> Iterator[str]:
