@@ -4,7 +4,7 @@ from launch.present.language import LANGUAGES, spoken, translated
 from launch.results.result import Result
 
 
-def told(result: Result, text: str, language: str | None = None) -> str:
-    if (language or spoken()) == LANGUAGES[0]:  # so that an old run's study need not be rebuilt
+def told(result: Result, text: str) -> str:
+    if spoken() == LANGUAGES[0]:  # so that an old run's study need not be rebuilt
         return text
-    return translated(result.worded(text), language)
+    return translated(result.worded(text))

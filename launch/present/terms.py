@@ -1,13 +1,13 @@
 """Terms as headings and as figures."""
 
 from launch.present.language import translated
+from solver.messages import capitalized
 from solver.terms import Term
 
 
 def title_of(term: Term, currency: str = "", language: str | None = None) -> str:
     """Such as "Installation cost (R$)"."""
-    label, unit = translated(term.label, language), term.unit_in(currency)
-    title = label[:1].upper() + label[1:]
+    title, unit = translated(capitalized(term.label), language), term.unit_in(currency)
     return f"{title} ({unit})" if unit else title
 
 

@@ -48,8 +48,9 @@ def _update(table: MutableMapping[str, Any], settings: Json) -> None:
 
 
 def _as_many_tables(value: object, length: int) -> bool:
-    is_tables = isinstance(value, list) and all(isinstance(entry, dict) for entry in value)
-    return is_tables and isinstance(value, list) and len(value) == length
+    if not isinstance(value, list):
+        return False
+    return len(value) == length and all(isinstance(entry, dict) for entry in value)
 
 
 def _text_with(text: SettingsText, settings: Json) -> str:
