@@ -2,7 +2,6 @@
 
 import multiprocessing
 import re
-import shutil
 import time
 from pathlib import Path
 from typing import Any
@@ -30,14 +29,12 @@ from launch.api.study import model_of
 from solver.analyses.period.analysis import PeriodAnalysis
 from solver.arrays import Floats, Ints
 from solver.network.toolkit import EN, Project
-from solver.network.units import KW_PER_HP
 
 # The study, the weight of operation, and the seconds.
 SEARCHES = (
     ("net3", 0, 10),
     ("bwsn-1", 0, 10),
     ("ky14", 0, 20),
-    ("ky14, stronger pumps", 0, 20),
     ("l-town", 0, 20),
     ("net3", 1, 10),
 )
@@ -145,23 +142,12 @@ def period_speed() -> str:
     return f"{table(header, map(_speed, ('net3', 'bwsn-1', 'ky14', 'l-town')))}\n\n{_week()}"
 
 
-def _as_the_judge_reads(path: Path) -> Path:
-    """It turns a file to SI units, in which EPANET's constant-power pumps are stronger."""
-    folder = shutil.copytree(path.parent, scratch() / "copy", copy_function=shutil.copyfile)
-    text = (folder / "network.inp").read_text()
-    stronger = re.sub(r"POWER (\d+)", lambda found: f"POWER {int(found[1]) / KW_PER_HP}", text)
-    (folder / "network.inp").write_text(stronger)
-    return folder / path.name
-
-
 def _search(name: str, weight: float, seconds: float) -> list[str]:
-    study = f"{name.partition(',')[0]}/day"
-    original, record = study_path(study), records(study)[weight]
-    path = _as_the_judge_reads(original) if "," in name else original
+    path, record = study_path(f"{name}/day"), records(f"{name}/day")[weight]
     runs = (
         run(path, seconds, seed, "installation" + ",operation" * bool(weight)) for seed in SEEDS
     )
-    values = np.array([judged_export(original, result, weight) for result in runs])
+    values = np.array([judged_export(path, result, weight) for result in runs])
     with multiprocessing.get_context("spawn").Pool(2) as pool:
         theirs = min(pool.starmap(peer, [(path, weight, seconds, seed) for seed in (1, 2)]))
     return [
