@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.analyses import guidance
-from solver.arrays import Record
+from solver.arrays import Floats, Record
 from solver.compiled.kernel import as_int, inlined, kernel
 from solver.walk.tables import MEMORY, Moves, Walks
 
@@ -39,6 +39,19 @@ def weighted_cost(walks: Walks, lane: int, gene: int, option: int) -> float:
 
 
 @inlined
+def _weigh_options(walks: Walks, lane: int, gene: int, costs: Floats) -> None:
+    """The weighted costs of all a gene's options: faster together than one by one."""
+    table, options = walks.tables.cost, walks.tables.options[gene]
+    weight = walks.weight[lane, 0]
+    for option in range(options):
+        costs[option] = weight * table[0, gene, option]
+    for objective in range(1, len(table)):
+        weight = walks.weight[lane, objective]
+        for option in range(options):
+            costs[option] += weight * table[objective, gene, option]
+
+
+@inlined
 def _is_offered(walks: Walks, gene: int, option: int, lane: int) -> bool:
     return (
         walks.tables.usable[gene, option] & walks.palette[lane, walks.tables.product[gene, option]]
@@ -53,17 +66,18 @@ def refresh(walks: Walks, position: int, lane: int) -> None:
     rule = walks.tables.monjus
     walker, gene = walks.walkers[lane], tables.gene[position]
     option = as_int(options[gene, lane])
-    cost = weighted_cost(walks, lane, gene, option)
+    costs = walks.option_costs
+    _weigh_options(walks, lane, gene, costs)
     up, price = -1, math.inf
     for other in range(option + 1, tables.options[gene]):
-        extra = weighted_cost(walks, lane, gene, other) - cost
+        extra = costs[other] - costs[option]
         if extra < price and _is_offered(walks, gene, other, lane):
             up, price = other, extra
     down, saving = -1, -_CHEAPEST
     for other in range(option - 1, -1, -1):
         if not _is_offered(walks, gene, other, lane):
             continue
-        less = cost - weighted_cost(walks, lane, gene, other)
+        less = costs[option] - costs[other]
         if less > 0.0:
             down, saving = other, less
             break

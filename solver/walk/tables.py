@@ -94,6 +94,7 @@ class Walks(NamedTuple):
     option: Ints  # (gene)
     walkers: Records  # (lane) of WALKER
     weight: Floats  # (lane, objective) of its table of costs
+    option_costs: Floats  # (option) scratch, for one gene in one lane
     up: Moves
     down: Moves
     noise: Floats  # (position)
@@ -117,6 +118,7 @@ class Walks(NamedTuple):
             lane_array(genes, dtype=np.int32),
             np.zeros(LANES, WALKER),
             np.zeros((LANES, len(tables.cost))),
+            np.zeros(tables.cost.shape[2]),
             Moves.empty(genes),
             Moves.empty(genes),
             lane_array(genes, dtype=np.float32),
