@@ -24,6 +24,7 @@ from launch.commands.show import show
 from launch.commands.speech import Translating
 from launch.launcher import THREAD_VARIABLES, launched, speaks
 from launch.present.language import LANGUAGES, speaking, translated
+from launch.study.client_units import ClientUnits
 from solver.messages import message
 
 
@@ -62,7 +63,11 @@ def main() -> None:
     log.addHandler(handler := logging.StreamHandler())
     handler.setFormatter(Translating())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
-    with speaking(LANGUAGES[0]), reporting_activity(), doing(message("Still working")):
+    with (
+        speaking(LANGUAGES[0], ClientUnits()),
+        reporting_activity(),
+        doing(message("Still working")),
+    ):
         status, last_words = _dispatch()
         last_words = translated(last_words)
     if launched():  # once one rank has left, the launcher hurries the rest; their status must stand

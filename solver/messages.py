@@ -3,6 +3,9 @@
 A `Message` is a string, in English, so programs and logs take it as any other. It also keeps its
 template and its values, from which `launch.present.language` writes it in another language. A plain
 string is never translated: that is what keeps users' IDs and file names as they are.
+
+A field such as "{low:.1f|pressure}" is a figure with a dimension. Its value is in the base unit,
+whose symbol follows it, unless the dimension is "bare pressure". The reader's units replace those.
 """
 
 import math
@@ -12,11 +15,14 @@ from functools import lru_cache, partial
 from string import Formatter
 from typing import Any, NamedTuple, TypeAlias
 
+from solver.dimensions import BASE_SYMBOLS, dimension_in
+
 Value: TypeAlias = str | int | float | date
+SYMBOL = "symbol"  # the format of a field whose value is a dimension, and that shows its unit
 
 
 class Template(NamedTuple):
-    """An entry of the gettext catalogues. Its fields are named, as in "{flow:,.1f} L/s"."""
+    """An entry of the gettext catalogues. Its fields are named, as in "{flow:,.1f|flow}"."""
 
     text: str
     plural: str = ""  # if it goes by the value `count`
@@ -26,6 +32,11 @@ class Template(NamedTuple):
 @lru_cache(maxsize=4096)
 def _pieces(text: str) -> list[tuple[str, str | None, str]]:
     return [(words, name, spec or "") for words, name, spec, _ in Formatter().parse(text)]
+
+
+def fields_of(text: str) -> list[tuple[str, str]]:
+    """The name and the format of each."""
+    return [(name, spec) for _, name, spec in _pieces(text) if name]
 
 
 def _capital(text: str) -> str:
@@ -47,6 +58,13 @@ def filled(text: str, values: Mapping[str, Value], show: Callable[[Any, str], st
 
 def shown(value: Value, spec: str) -> str:
     """In English. With no format of its own, a float has up to four decimals."""
+    if spec == SYMBOL:
+        return value if isinstance(value, Message) else BASE_SYMBOLS[str(value)]
+    spec, _, dimension = spec.partition("|")
+    if dimension and isinstance(value, str):  # it has been put into the reader's units
+        return value
+    if symbol := BASE_SYMBOLS.get(dimension):
+        return f"{shown(value, spec)} {symbol}"
     if isinstance(value, float) and not spec:
         return f"{round(value, 4) + 0.0:,.4f}".rstrip("0").rstrip(".")
     return format(value, spec)
@@ -72,6 +90,12 @@ class Message(str):
         self = super().__new__(cls, filled(english, plain, shown))
         self.template, self.values = template, plain
         return self
+
+    @property
+    def has_units(self) -> bool:
+        text = self.template.text
+        inner = (value for value in self.values.values() if isinstance(value, Message))
+        return "|" in text or f":{SYMBOL}" in text or any(value.has_units for value in inner)
 
     def __reduce__(self) -> tuple[type, tuple[Template, dict[str, Value]]]:
         return Message, (self.template, self.values)
@@ -109,6 +133,28 @@ def deferred(text: str, /) -> Callable[..., str]:
 def formatted(text: str, /, **values: object) -> str:
     """A message with no words of its own, such as "{id} ({flow:.1f} L/s)". No catalogue has it."""
     return Message(Template(text), values)
+
+
+def figure(value: float, dimension: str, style: str = "") -> str:
+    """A number in a base unit, such as "12.5 m", which the reader sees in their own."""
+    return formatted(f"{{value:{style}|{dimension}}}", value=float(value))
+
+
+def figure_in(value: float, unit: str, key: str = "", style: str = "") -> str:
+    """Likewise, by its base unit and its key. Any other unit stays as it is."""
+    if dimension := dimension_in(unit, key):
+        return figure(value, dimension, style)
+    return joined(" ", filter(None, (formatted(f"{{value:{style}}}", value=float(value)), unit)))
+
+
+def unit_of(dimension: str) -> str:
+    """Its symbol, such as "m" or "psi"."""
+    return formatted("{unit:symbol}", unit=dimension)
+
+
+def with_unit(title: str, dimension: str) -> str:
+    """Such as "Pressure (m)"."""
+    return formatted("{title} ({unit:symbol})", title=title, unit=dimension) if dimension else title
 
 
 def joined(separator: str, parts: Iterable[str]) -> str:

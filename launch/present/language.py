@@ -1,4 +1,4 @@
-"""The language that Atoll speaks just now, and its messages in that language.
+"""The language and the units that Atoll speaks in just now, and its messages in those.
 
 A message is translated by its template, in the gettext catalogue `locale/LANGUAGE.po`. Any other
 text is a user's, and stays as it is.
@@ -14,16 +14,22 @@ from gettext import GNUTranslations, NullTranslations
 from importlib.resources import files
 from typing import cast
 
+from launch.study.client_units import ClientUnits
 from solver.errors import InputError
-from solver.messages import Message, Value, filled, message, shown
+from solver.messages import SYMBOL, Message, Value, filled, message, shown
 
 _LOCALES = {"en": "en", "pt": "pt_BR"}
 LANGUAGES = tuple(_LOCALES)
 _spoken = ContextVar("language", default=LANGUAGES[0])
+_units = ContextVar("units", default=ClientUnits())  # noqa: B039 (it is never changed)
 
 
 def spoken() -> str:
     return _spoken.get()
+
+
+def spoken_units() -> ClientUnits:
+    return _units.get()
 
 
 def require_language(language: str) -> None:
@@ -31,20 +37,21 @@ def require_language(language: str) -> None:
         raise InputError(message('language: choose en or pt, not "{language}"', language=language))
 
 
-def speak(language: str) -> None:
+def speak(language: str, units: ClientUnits | None = None) -> None:
     """From now on, as a command does once it has read its study."""
     require_language(language)
     _spoken.set(language)
+    _units.set(units or spoken_units())
 
 
 @contextmanager
-def speaking(language: str) -> Iterator[None]:
-    before = spoken()
-    speak(language)
+def speaking(language: str, units: ClientUnits | None = None) -> Iterator[None]:
+    before = spoken(), spoken_units()
+    speak(language, units)
     try:
         yield
     finally:
-        speak(before)
+        speak(*before)
 
 
 @cache
@@ -83,14 +90,21 @@ def _template(text: Message, language: str) -> str:
 
 
 def translated(text: str, language: str | None = None) -> str:
-    """With its numbers and dates as that language writes them."""
-    chosen = language or spoken()
+    """In the spoken units, and with its numbers and dates as that language writes them."""
+    return _in_language(spoken_units().converted(text), language or spoken())
+
+
+def _in_language(text: str, chosen: str) -> str:
     if chosen == LANGUAGES[0] or not isinstance(text, Message):
         return text
 
     def show(value: Value, spec: str) -> str:
         if isinstance(value, str):
-            return format(translated(value, chosen), spec)
+            return (
+                _in_language(value, chosen)
+                if "|" in spec or spec == SYMBOL
+                else format(_in_language(value, chosen), spec)
+            )
         if isinstance(value, date):
             from babel.dates import format_date
 

@@ -11,6 +11,7 @@ from islands.pareto import knee, stretch_end
 from islands.population import GENE
 from launch.results.decision_table import DecisionTable
 from launch.results.record import Columns, Found, Origin, Record, RunReview
+from launch.study.client_units import ClientUnits
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggest
 from solver.finding import Finding
@@ -72,6 +73,16 @@ class Result:
     def study(self) -> "StudyModel":
         """Rebuilt, if need be, from the inputs that the run keeps."""
         return self._study or study_of(self.record.origin)
+
+    @cached_property
+    def units(self) -> ClientUnits:
+        """A run from before they were stored has those of its network file."""
+        if "units" in self.facts:
+            return ClientUnits(self.facts["units"])
+        try:
+            return self.study.units
+        except InputError:  # an old run's front can be shown even if its study is now refused
+            return ClientUnits()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -263,17 +274,24 @@ class Result:
         """A run from before messages were stored has only their English, so they are made again."""
         if "messages" in self.facts:
             return by_english(map(from_data, self.facts["messages"]))
-        warnings = (line for label in self.names for line in self.design(label).review.warnings)
+        try:
+            warnings = [x for label in self.names for x in self.design(label).review.warnings]
+        except InputError:
+            return {}
         return by_english([*self.study.notes, *warnings, *self._equipment_names()])
 
     def worded(self, text: str) -> str:
         """A text of its record as the message that it was, which can be put into any language."""
         return text if isinstance(text, Message) or not text else self._by_english.get(text, text)
 
+    def in_units(self, text: str) -> str:
+        """A text of its record, in English and in the units of its study."""
+        return self.units.converted(self.worded(text)) if text else text
+
     @property
     def warnings(self) -> list[str]:
         return [
-            f"Design {label} ({', '.join(self.names.get(label, []))}): {warning}"
+            f"Design {label} ({', '.join(self.names.get(label, []))}): {self.in_units(warning)}"
             for label, found in self.review["designs"].items()
             for warning in found["failures"] + found["cautions"]
         ]

@@ -19,6 +19,8 @@ _COSMETIC = (
     "title",
     "currency",
     "language",
+    "units",
+    "paper",
     "network",
     "catalogue",
     "crs",

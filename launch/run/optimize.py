@@ -14,6 +14,7 @@ from launch.run.interruption import Signals
 from launch.run.job import Job
 from launch.run.progress import Callback, Progress
 from launch.run.ranks import join_ranks
+from launch.study.client_units import errors_in
 from solver.errors import DesignWarning, InfeasibleError, InputError
 from solver.messages import message
 
@@ -80,7 +81,7 @@ def optimize(
         "seed": seed,
         "start": start and os.fspath(start),
     }
-    with Signals(cancel) as signals:
+    with Signals(cancel) as signals, errors_in(model.units):
         ranks, callback = (
             join_ranks(),
             None if progress is None else Callback(progress, signals.pretend),

@@ -85,7 +85,7 @@ def price_rules(
             studies[label] = None
             with suppress(InfeasibleError):
                 study = build_study(settings, text, Inputs(path.parent))
-                speak(study.spec.language)
+                speak(study.spec.language, study.units)
                 make_plan(study, options, ranks.default_islands, None)
                 studies[label] = study
         folder = out or default_folder(path, resume=False, suffix="-compare")

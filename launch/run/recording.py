@@ -17,6 +17,7 @@ from launch.results.result import Result
 from launch.run.checking import Allowance, Checked, check_designs
 from launch.run.ranks import Ranks
 from launch.run.starts import starting_designs
+from launch.study.client_units import ClientUnits
 from launch.study.model import StudyModel
 from solver.analyses.assessment import Check
 from solver.analyses.limits import KINDS
@@ -220,7 +221,7 @@ def _slow_pipes(study: StudyModel, design: Ints, solution: Solution) -> list[str
     names = listing(links.ids[k] for k in np.flatnonzero(slow))
     return [
         message(
-            "{name} advises at least {advised:g} m/s; in the cheapest design pipe {pipe} is "
+            "{name} advises at least {advised:g|velocity}; in the cheapest design pipe {pipe} is "
             "slower.",
             name=study.preset.name,
             advised=advised,
@@ -283,9 +284,10 @@ def make_result(
         facts={
             "title": study.title,
             "currency": study.spec.currency,
+            "units": study.units.symbols,
             "added_terms": [term.as_data() for term in sizing.terms.added],
             "progress": progress | {"evaluations": outcome.evaluations},
-            "assumptions": assumptions(study),
+            "assumptions": [*map(ClientUnits().converted, assumptions(study))],
             "notes": notes,
             "diagnosis": diagnosis,
             "glance": {

@@ -82,7 +82,10 @@ def study_limits(context: ReadContext, preset: Preset) -> Limits:
     defaults = {name: value for name, value in preset.limits.items() if name in KINDS}
     if stated.min_pressure is None and not defaults:
         context.notes.append(
-            message("No min_pressure is given, so pressures need only stay above 0 m.")
+            message(
+                "No min_pressure is given, so pressures need only stay above {least:|pressure}.",
+                least=0,
+            )
         )
         defaults = {"min_pressure": 0.0}
     key = ("limits",)

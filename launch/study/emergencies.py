@@ -152,7 +152,7 @@ def _note_losses(context: ReadContext, family: Family) -> None:
     lost = {event: flow for event in family.cut_off if (flow := family.lost_demand(event))}
     losses = (
         formatted(
-            "{link} ({flow:,.2f} L/s)",
+            "{link} ({flow:,.2f|flow})",
             link=family.network.link_name(family.elements[event]),
             flow=1000 * lost[event],
         )

@@ -107,8 +107,8 @@ def _levels(
                 raise context.error(
                     key,
                     message(
-                        "{level:g} m is above the highest level of {node_name}, {highest:.4g} m; "
-                        "levels are in metres above the tank's floor",
+                        "{level:g|length} is above the highest level of {node_name}, "
+                        "{highest:.4g|length}; a bare number is in metres above the tank's floor",
                         level=level,
                         node_name=context.network.node_name(tank.node),
                         highest=tank.highest,

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launch.atomic import writing
+from launch.study.client_units import ClientUnits
 from launch.study.made_up import ENERGY_PRICE, FIXED_COST, LINING_SHARE, REPAIR_COST, made_up_price
 from launch.study.presets import Preset, find_preset, no_such_preset
 from launch.study.starter_limits import StarterLimits
@@ -225,4 +226,9 @@ def write_starter(
         catalogue.write_text(f"diameter_mm,unit_cost\n{prices}", encoding="utf-8")
         study.write_text(text, encoding="utf-8")
     is_large = len(today.peaks.moments) * len(network.links.ids) > _LARGE
-    return Starter(study, catalogue, [*_warnings(largest or today)], is_large)
+    return Starter(
+        study,
+        catalogue,
+        [*map(ClientUnits.of_file(network.units).converted, _warnings(largest or today))],
+        is_large,
+    )

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from launch.study.client_units import ClientUnits
 from launch.study.presets import Preset, dimension_of
 from launch.study.quantities import quantity
 from launch.study.starter_sizes import drawn_sizes, real_pipes, smallest_common_main
 from launch.study.starter_text import quoted, remark, setting, table
 from launch.study.survey import Survey
+from solver import messages
 from solver.analyses.limits import KINDS
 from solver.analyses.period.limits import RESERVE
 from solver.arrays import Flags, Floats
@@ -69,7 +71,34 @@ class StarterLimits:
         self._seen, self._is_drawn = largest or today, largest is None
         self._when = "today" if self._is_drawn else "with the largest pipes"
         self._us = int(not self._network.units.metric)
+        self._units = ClientUnits.of_file(self._network.units)
         self._figures = {limit: self._figure(limit) for limit in _USUAL}
+
+    def _said(self, value: float, dimension: str, style: str = ".2f") -> str:
+        """In a comment."""
+        return self._units.converted(messages.figure(value, dimension, style))
+
+    def _lowest(self, node: int) -> str:
+        return self._units.converted(self._seen.at_its_lowest(node))
+
+    def _in_file_units(self, rows: list[Row], dimension: str) -> list[Row]:
+        """A bare number is metric, so in a file in US units each value gets its unit."""
+        if self._units.is_metric:
+            return rows
+        unit = self._units[dimension]
+        symbol = unit.symbol.replace("/day", "/d")
+
+        def written(value: str) -> str:
+            is_plain = value.startswith('"') or not float(value)
+            return (
+                value
+                if is_plain
+                else quoted(
+                    f"{float(value) / unit.size:.3f}".rstrip("0").rstrip(".") + f" {symbol}"
+                )
+            )
+
+        return [(name, written(value), why) for name, value, why in rows]
 
     def _values(self, limit: str) -> tuple[Floats, Flags]:
         """Each element's worst, and the elements that the figure is chosen by."""
@@ -117,14 +146,14 @@ class StarterLimits:
         idle = ~seen.customers & ~self._network.is_source & (seen.lowest < bound)
         for node in np.flatnonzero(idle).tolist():
             least = 0 if self._is_drawn else min(math.floor(seen.lowest[node] - _PRESSURE_ROOM), 0)
-            yield ids[node], f"{least}", f"no demand; {seen.at_its_lowest(node)} {self._when}"
+            yield ids[node], f"{least}", f"no demand; {self._lowest(node)} {self._when}"
         if self._is_drawn:
             return
         for node in self._missing("min_pressure", bound, _PRESSURE_ROOM):
             best, today = seen.lowest[node], self._today.lowest[node]
             least_m = max(best - _PRESSURE_ROOM, min(max(today, 0.0), best - 0.01))
             if least_m < bound:
-                why = f"{seen.at_its_lowest(node)} even {self._when}: look into it"
+                why = f"{self._lowest(node)} even {self._when}: look into it"
                 yield ids[node], f"{math.floor(100 * least_m) / 100:g}", why
 
     def _high_junctions(self) -> Iterator[Row]:
@@ -137,12 +166,16 @@ class StarterLimits:
                 yield (
                     ids[node],
                     f"{most:g}",
-                    f"an inflow, which is shown to lift to {highest:.2f} m",
+                    f"an inflow, which is shown to lift to {self._said(highest, 'pressure')}",
                 )
             elif highest > bound - _PRESSURE_ROOM and not (seen.customers[node] and self._is_drawn):
                 who = "" if seen.customers[node] else "no demand; "
                 most = math.ceil(highest + _PRESSURE_ROOM)
-                yield ids[node], f"{most}", f"{who}{highest:.1f} m {self._when}"
+                yield (
+                    ids[node],
+                    f"{most}",
+                    f"{who}{self._said(highest, 'pressure', '.1f')} {self._when}",
+                )
 
     def _rows(self, limit: str) -> list[Row]:
         """The elements that need a figure of their own."""
@@ -153,7 +186,11 @@ class StarterLimits:
         values, ids = self._values(limit)[0], self._network.links.ids
         missing = [] if self._is_drawn else self._missing(limit, 0.9 * self._bound(limit))
         return [
-            (ids[k], f"{1.2 * values[k]:.3g}", f"{values[k]:.3g} even {self._when}")
+            (
+                ids[k],
+                f"{1.2 * values[k]:.3g}",
+                f"{self._said(values[k], dimension_of(limit))} even {self._when}",
+            )
             for k in missing
         ]
 
@@ -216,7 +253,9 @@ class StarterLimits:
             if missing := self._missing(limit, self._bound(limit)):
                 values, ids = self._values(limit)[0], kind.ids(network)
                 each = (
-                    seen.at_its_lowest(k) if kind.sign > 0 else f"{values[k]:,.1f} {kind.unit}"
+                    self._lowest(k)
+                    if kind.sign > 0
+                    else self._said(values[k], dimension_of(limit), ",.1f")
                     for k in missing
                 )
                 places = (f"{ids[k]} ({has})" for k, has in zip(missing, each, strict=True))
@@ -258,9 +297,12 @@ class StarterLimits:
         for tank, last in zip(seen.peaks.tanks, seen.final_level, strict=True):
             name, least = self._network.nodes.ids[tank.node], seen.lowest[tank.node]
             if least < tank.lowest + _TANK_RESERVE * (tank.highest - tank.lowest) - 1e-6:
-                low.append((name, _level_below(least, tank), f"falls to {least:.2f} m"))
+                low.append(
+                    (name, _level_below(least, tank), f"falls to {self._said(least, 'length')}")
+                )
             if last < tank.initial - 1e-6:
-                why = f"starts at {tank.initial:.2f} m and ends at {last:.2f} m"
+                start, end = (self._said(level, "length") for level in (tank.initial, last))
+                why = f"starts at {start} and ends at {end}"
                 final.append((name, _level_below(last, tank), why))
         return low, final
 
@@ -274,7 +316,8 @@ class StarterLimits:
         for tank, low in zip(self._seen.peaks.tanks, self._seen.last_days_level, strict=True):
             if (limit := math.floor(100 * (low - _LEVEL_ROOM)) / 100) < tank.initial:
                 written = f"{limit:g}" if limit > tank.lowest + RESERVE else '"none"'
-                why = f"it starts at {tank.initial:.2f} m, and falls to {low:.2f} m on the last day"
+                start, least = (self._said(level, "length") for level in (tank.initial, low))
+                why = f"it starts at {start}, and falls to {least} on the last day"
                 yield self._network.nodes.ids[tank.node], written, why
 
     def _tank_limits(self) -> Iterator[tuple[str, str, str, list[Row]]]:
@@ -298,7 +341,8 @@ class StarterLimits:
         taken = (network.nodes.kind[into] == NodeKind.RESERVOIR) & (np.abs(flow) > 10 * TRICKLE)
         for link in np.flatnonzero(taken & self._is_drawn).tolist():
             daily = 86_400 * abs(flow[link])
-            why = f"it brings {daily:,.0f} to {network.node_name(into[link])} today"
+            brought = self._said(daily, "volume", ",.0f")
+            why = f"it brings {brought} to {network.node_name(into[link])} today"
             yield network.links.ids[link], f"{math.floor(_DELIVERY * daily)}", why
 
     def tables(self) -> Iterator[str]:
@@ -307,11 +351,20 @@ class StarterLimits:
             if rows := self._rows(limit):
                 usual = ("*", self._written(limit), figure.source)
                 heading = f"Bare numbers are {KINDS[limit].unit}. A row overrides those above it."
-                yield table(f"limits.{limit}", heading, [usual, *rows])
+                yield table(
+                    f"limits.{limit}",
+                    heading,
+                    [usual, *self._in_file_units(rows, dimension_of(limit))],
+                )
         for name, usual_level, why, rows in self._tank_limits():
             if rows:
-                heading = f"In m above a tank's floor, by what happens {self._when}."
-                yield table(f"simulation.{name}", heading, [("*", usual_level, why), *rows])
+                heading = f"Above a tank's floor, by what happens {self._when}. Bare numbers are m."
+                yield table(
+                    f"simulation.{name}",
+                    heading,
+                    [("*", usual_level, why), *self._in_file_units(rows, "length")],
+                )
         if rows := [*self._deliveries()]:
-            heading = f"In m³ a day: {_DELIVERY:.0%} of what each link delivers to a reservoir."
-            yield table("limits.min_volume", heading, rows)
+            heading = f"{_DELIVERY:.0%} of what each link delivers to a reservoir."
+            heading += " Bare numbers are m³ a day."
+            yield table("limits.min_volume", heading, self._in_file_units(rows, "daily volume"))

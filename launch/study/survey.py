@@ -104,7 +104,7 @@ class Survey:
         """Such as "3.2 m at hour 18"."""
         pressure = self.lowest[node]
         if pressure > ABSURD_PRESSURE:
-            has = formatted("{pressure:.1f} m", pressure=pressure)
+            has = formatted("{pressure:.1f|pressure}", pressure=pressure)
         else:
             has = message("no water")
         if not self.peaks.hours:

@@ -11,7 +11,7 @@ from solver.analyses.limits import KINDS
 from solver.arrays import Floats, Ints
 from solver.errors import listing
 from solver.finding import CAUTION, FAILURE, Finding
-from solver.messages import capitalized, formatted, joined, message
+from solver.messages import capitalized, figure_in, formatted, joined, message
 from solver.network.elements import ELEMENT_NAMES
 from solver.network.graph import upstream_links
 from solver.network.model import Network, NodeKind
@@ -145,8 +145,8 @@ class Inspection:
                 also_today=also_today,
                 severity=self._severity(also_today),
                 remark=message(
-                    "Tank {tank} is empty {when}: its level falls from {start:.2f} m to "
-                    "{lowest:.2f} m. {mend}{rest}",
+                    "Tank {tank} is empty {when}: its level falls from {start:.2f|length} to "
+                    "{lowest:.2f|length}. {mend}{rest}",
                     tank=ids[tank],
                     when=worst.when[tank],
                     start=start,
@@ -178,8 +178,8 @@ class Inspection:
                 also_today=also_today,
                 severity=self._severity(also_today),
                 remark=message(
-                    "Junction {junction} is cut off {when}, and gets none of its {demand:.3g} L/s. "
-                    "{mend}{others}",
+                    "Junction {junction} is cut off {when}, and gets none of its "
+                    "{demand:.3g|flow}. {mend}{others}",
                     junction=ids[first],
                     when=worst.when[first],
                     demand=demand,
@@ -199,9 +199,11 @@ class Inspection:
             ids = kind.ids(network)
             first = elements[0]
             value, bound = worst.figures[:, first]
-            has = formatted("{value:,.2f} {unit}", value=value, unit=kind.unit)
+            has = figure_in(value, kind.unit, name, ",.2f")
             if value < ABSURD_PRESSURE:
-                has = message("no pressure at all (EPANET gives {value:,.0f} m)", value=value)
+                has = message(
+                    "no pressure at all (EPANET gives {value:,.0f|pressure})", value=value
+                )
             since = message(" The limit is first missed {first_when}.", first_when=worst.first_when)
             count = message(
                 " In all, {count:,} {element}s miss it.",
@@ -219,14 +221,13 @@ class Inspection:
                 also_today=also_today,
                 severity=FAILURE,
                 remark=message(
-                    "{element} {id} has {has} {when}, against a {label} of {bound:.4g} {unit}.",
+                    "{element} {id} has {has} {when}, against a {label} of {bound}.",
                     element=capitalized(ELEMENT_NAMES[kind.element]),
                     id=ids[first],
                     has=has,
                     when=worst.when[first],
                     label=kind.label,
-                    bound=bound,
-                    unit=kind.unit,
+                    bound=figure_in(bound, kind.unit, name, ".4g"),
                 )
                 + (since if worst.first_when != worst.when[first] else "")
                 + (count if len(elements) > 1 else "")
@@ -290,7 +291,7 @@ class Inspection:
             if now < _CHOKED * before:
                 losses.append(
                     message(
-                        "takes in {now:,.2f} L/s {when}, against {before:,.2f} L/s",
+                        "takes in {now:,.2f|flow} {when}, against {before:,.2f|flow}",
                         now=now,
                         when=when,
                         before=before,
@@ -299,7 +300,7 @@ class Inspection:
             if extremes.hours and source in network.tanks:
                 losses.append(
                     message(
-                        "has {now:.2f} m left at hour {hour:g}, against {before:.2f} m",
+                        "has {now:.2f|length} left at hour {hour:g}, against {before:.2f|length}",
                         now=extremes.last_level[source],
                         hour=extremes.hours,
                         before=original.last_level[source],
@@ -338,9 +339,9 @@ class Inspection:
                 unit="L/s",
                 key="min_pressure",
                 remark=message(
-                    "Junction {junction} gets only {met:.3g} of its {asked:.3g} L/s {when}, "
-                    "because its demand depends on pressure. Set min_pressure to the file's "
-                    "Required Pressure to have it all delivered.{others}",
+                    "Junction {junction} gets only {met:.3g|bare flow} of its {asked:.3g|flow} "
+                    "{when}, because its demand depends on pressure. Set min_pressure to the "
+                    "file's Required Pressure to have it all delivered.{others}",
                     junction=ids[nodes[0]],
                     met=met,
                     asked=asked,

@@ -265,8 +265,8 @@ class Reviewer:
             return []
         return [
             message(
-                "Time zero is not the peak: the demand is {first_demand:,.1f} L/s then, and "
-                "{peak_demand:,.1f} L/s {when}. Pipes sized for less can fail at the peak; add "
+                "Time zero is not the peak: the demand is {first_demand:,.1f|flow} then, and "
+                "{peak_demand:,.1f|flow} {when}. Pipes sized for less can fail at the peak; add "
                 "[simulation] to the study, or a [[load_case]] with hour = {hour}.",
                 first_demand=1000 * period.first_demand,
                 peak_demand=1000 * period.peak_demand,

@@ -4,7 +4,7 @@ from typing import Any
 
 from solver.errors import at_hour
 from solver.finding import Finding
-from solver.messages import deferred, formatted, joined, message
+from solver.messages import deferred, figure_in, joined, message
 from solver.network.elements import ELEMENT_NAMES
 
 NO_WORSE = "no_worse_than_today"
@@ -16,18 +16,18 @@ def _when(finding: Finding) -> str:
     return message(' in load case "{case}"', case=finding.case) if finding.case else ""
 
 
-def _figure(value: float | None) -> str:
+def _figure(finding: Finding, value: float | None) -> str:
+    """With its unit, but for a percentage. A day's volume is called that by its sentence."""
     if value is None:
         return ""
+    unit = {"%": "", "m³/day": "m³"}.get(finding.unit, finding.unit)
     if abs(value) >= 1000:
-        return formatted("{value:,.0f}", value=value)
-    return formatted("{value:.4g}", value=round(value, 3))
+        return figure_in(value, unit, finding.key, ",.0f")
+    return figure_in(round(value, 3), unit, finding.key, ".4g")
 
 
 _HIGH_PRESSURE = (
-    deferred(
-        "Junction {id} has {value} m of pressure{when}; over {limit} m is far outside practice."
-    ),
+    deferred("Junction {id} has {value} of pressure{when}; over {limit} is far outside practice."),
     message("Set a lower max_pressure under [limits]."),
 )
 # For each kind: what is wrong, and its mend.
@@ -38,38 +38,38 @@ _WORDS = {
     ),
     "low_pressure": (
         deferred(
-            "Junction {id} has only {value} m of pressure{when}; under {limit} m is far outside "
+            "Junction {id} has only {value} of pressure{when}; under {limit} is far outside "
             "practice."
         ),
         message("Raise its min_pressure under [limits]."),
     ),
     "suction": (
-        deferred("Junction {id} is under suction{when}, at {value} m."),
+        deferred("Junction {id} is under suction{when}, at {value}."),
         message("Give it a min_pressure of 0 under [limits]."),
     ),
     "high_pressure": _HIGH_PRESSURE,
     "high_main_pressure": _HIGH_PRESSURE,
     "high_velocity": (
-        deferred("Pipe {id} runs at {value} m/s{when}; over {limit} m/s is far outside practice."),
+        deferred("Pipe {id} runs at {value}{when}; over {limit} is far outside practice."),
         message("Set a lower max_velocity under [limits]."),
     ),
     "high_headloss": (
-        deferred("Pipe {id} loses {value} m/km{when}; over {limit} m/km is far outside practice."),
+        deferred("Pipe {id} loses {value}{when}; over {limit} is far outside practice."),
         message("Set a lower max_headloss under [limits]."),
     ),
     "pump_beyond_curve": (
-        deferred("Pump {id} gives {value} L/s{when}, but its curve ends at {limit} L/s."),
+        deferred("Pump {id} gives {value}{when}, but its curve ends at {limit}."),
         message(
             "The pressures then rest on a head that the curve does not give; set pump_range under "
             "[limits], extend the curve from the maker's data, or choose a larger pump."
         ),
     ),
     "pump_off_duty": (
-        deferred("Pump {id} gives {value} L/s{when}, far from its rated {limit} L/s."),
+        deferred("Pump {id} gives {value}{when}, far from its rated {limit}."),
         message("Set pump_range under [limits], or choose another pump."),
     ),
     "power_pump_lift": (
-        deferred("Pump {id} lifts {value} m{when}, against at most {limit} m today."),
+        deferred("Pump {id} lifts {value}{when}, against at most {limit} today."),
         message(
             "It is given by its power, which EPANET turns into any lift; give it a head curve, or "
             "set pump_range under [limits]."
@@ -77,8 +77,8 @@ _WORDS = {
     ),
     "inflow_pressure": (
         deferred(
-            "The inflow at junction {id} needs {value} m of pressure{when}, against at most "
-            "{limit} m today."
+            "The inflow at junction {id} needs {value} of pressure{when}, against at most "
+            "{limit} today."
         ),
         message(
             "A negative demand gives any head for nothing; set a max_pressure for it under "
@@ -86,7 +86,7 @@ _WORDS = {
         ),
     ),
     "source_draw": (
-        deferred("Reservoir {id} gives {value} L/s{when}, against at most {limit} L/s today."),
+        deferred("Reservoir {id} gives {value}{when}, against at most {limit} today."),
         message(
             "EPANET's reservoirs have no limit; make sure of its yield, or draw a flow control "
             "valve."
@@ -97,7 +97,7 @@ _WORDS = {
         message("Add [simulation] to the study, and a price under [energy]."),
     ),
     "tank_spills": (
-        deferred("Tank {id} overflows, and loses {value} m³ a day."),
+        deferred("Tank {id} overflows, and loses {value} a day."),
         message(
             "That water has no price; give the tank a control or a valve that stops its inflow."
         ),
@@ -110,14 +110,11 @@ _WORDS = {
         message("Look to its controls, or keep its mains as they are, with keep under [pipes]."),
     ),
     "valve_adds_head": (
-        deferred("Valve {id} adds {value} m of head{when}, as only a pump can."),
+        deferred("Valve {id} adds {value} of head{when}, as only a pump can."),
         message("Look to its direction, and to its setting or its curve."),
     ),
     "fast_valve": (
-        deferred(
-            "Water passes valve {id} at {value} m/s{when}; over {limit} m/s is far outside "
-            "practice."
-        ),
+        deferred("Water passes valve {id} at {value}{when}; over {limit} is far outside practice."),
         message(
             "Atoll does not size the file's valves, and their bodies cost nothing; draw a larger "
             "one."
@@ -130,7 +127,7 @@ def sentence(finding: Finding) -> str:
     if finding.remark:
         return finding.remark
     what, mend = _WORDS[finding.kind]
-    figures = {"value": _figure(finding.value), "limit": _figure(finding.limit)}
+    figures = {"value": _figure(finding, finding.value), "limit": _figure(finding, finding.limit)}
     parts = [what(id=finding.id, when=_when(finding), **figures)]
     if finding.others:
         more = finding.count - 1 - len(finding.others)
