@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.decisions.actions import Action, Menu
+from solver.decisions.catalogue import Quote
 from solver.decisions.choices import Choices
 from solver.decisions.mains import REPLACED, Replace
 from solver.decisions.pipes import Lay, Omit
@@ -55,6 +56,7 @@ def _laid(menu: Menu, diameter_mm: float, roughness: float, remark: str) -> Acti
         rating=None,
         pressure_class="",
         variant="",
+        quote=Quote(),
     )
     return replace(
         nearest, item=replace(unnamed, diameter_mm=round(diameter_mm, 3), unit_cost=cost)

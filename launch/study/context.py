@@ -17,6 +17,7 @@ from solver.arrays import Flags
 from solver.decisions.actions import Menu
 from solver.decisions.catalogue import Item
 from solver.decisions.decision import Decision
+from solver.decisions.mains import Main
 from solver.errors import InputError, listing
 from solver.hydraulics.settings import Attribute, Setting
 from solver.messages import formatted, message
@@ -41,6 +42,7 @@ class ReadContext:
     notes: list[str] = field(default_factory=list)
     period: Period | None = None
     mains: dict[str, int] = field(default_factory=dict)  # by ID: its entry among the existing
+    old_mains: list[Main] = field(default_factory=list)  # those, once they are read in full
     equipment: list[Decision] = field(default_factory=list)
     lifts: tuple[Lift, ...] = ()
     price_lists: dict[str, PriceList] = field(default_factory=dict)  # those read, by name

@@ -150,7 +150,8 @@ def _menus(
             raise context.error(
                 ("pipes", "rule") if spec.pipes.rule else ("limits", "min_diameter"),
                 message(
-                    "{catalogue} has no size from {least_mm:g} to {most_mm:g} mm for pipe {pipe}",
+                    "{catalogue} has no size from {least_mm:g|bare diameter} to "
+                    "{most_mm:g|diameter} for pipe {pipe}",
                     catalogue=terms.catalogue,
                     least_mm=terms.least_mm,
                     most_mm=terms.most_mm,
@@ -208,7 +209,7 @@ def _renewal(
 
 
 def _unpinned(context: ReadContext, preset: Preset, friction: Friction) -> list[PipeDecision]:
-    mains = existing_mains(context)
+    mains = context.old_mains = existing_mains(context)
     sized, optional = _sized_pipes(context, mains)
     renewed = {main.link for main in mains if main.is_sized}
     menus = _menus(context, preset, sized | renewed, optional, mains)

@@ -7,7 +7,8 @@ import numpy as np
 
 from launch.study.context import Key, ReadContext
 from launch.study.spec import ExistingMain
-from solver.decisions.catalogue import Item, MaintenanceModel
+from solver.decisions.catalogue import Item, MaintenanceModel, Quote
+from solver.decisions.estimate import NEAR_SIZE
 from solver.decisions.mains import Clean, Line, Main, Works
 from solver.errors import listing
 from solver.messages import message
@@ -74,6 +75,18 @@ def with_duplicates(context: ReadContext) -> Network:
     return read_network(with_twins(network, mains), context.spec.network)
 
 
+def prices_by_size(
+    context: ReadContext, given: float | str | dict[str, float]
+) -> list[tuple[float, float, Quote]]:
+    """From one price, a table by diameter, or the name of a price list. The least size is first."""
+    if isinstance(given, float):
+        return [(np.inf, given, Quote())]
+    if isinstance(given, str):
+        by_size = {x.diameter_mm: (x.unit_cost, x.quote) for x in context.price_list(given)}
+        return [(size, *by_size[size]) for size in sorted(by_size)]
+    return sorted((float(size), cost, Quote()) for size, cost in given.items())
+
+
 def _lacks(kind: type[Clean], main: Main) -> bool:
     return kind not in map(type, main.works.relinings)
 
@@ -110,15 +123,11 @@ class _StatedMains:
         )
         if given is None:
             return ()
-        if isinstance(given, float):
-            return (kind(unit_cost=given, new_roughness=roughness),)
-        if isinstance(given, str):
-            given = {item.diameter_mm: item.unit_cost for item in self._context.price_list(given)}
-        prices = sorted((float(listed), cost) for listed, cost in given.items())
-        # A 152.4 mm main is a 150.
-        fitting = [cost for listed, cost in prices if listed >= size / 1.025]
+        prices = prices_by_size(self._context, given)
+        fitting = [(cost, quote) for listed, cost, quote in prices if listed >= size / NEAR_SIZE]
         return tuple(
-            kind(unit_cost=x, new_roughness=roughness, priced_mm=size) for x in fitting[:1]
+            kind(unit_cost=cost, new_roughness=roughness, main_mm=size, listed=quote)
+            for cost, quote in fitting[:1]
         )
 
     def _upkeep(self, link: int, size: float) -> Item | None:

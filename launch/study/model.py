@@ -11,10 +11,12 @@ import numpy as np
 from launch.jsonish import Json
 from launch.study.cases import build_cases, preset_of, study_limits
 from launch.study.catalogue.read import PriceList
+from launch.study.client_units import ClientUnits, errors_in
 from launch.study.context import ReadContext
 from launch.study.decisions import monjus_pairs, optional_pipes, pipe_decisions
 from launch.study.emergencies import build_emergencies
 from launch.study.equipment.read import read_equipment
+from launch.study.estimate import read_estimate
 from launch.study.extensions import Extension, read_extensions, terms_of
 from launch.study.inputs import Inputs, short_name
 from launch.study.mains import with_duplicates
@@ -29,6 +31,7 @@ from solver.analyses.steady.analysis import SteadyCases
 from solver.decisions.actions import Menu
 from solver.decisions.catalogue import MaintenanceModel
 from solver.decisions.choices import Choices
+from solver.decisions.mains import Main
 from solver.decisions.monjus import trim_decisions
 from solver.decisions.tables import Surge
 from solver.errors import InputError
@@ -41,6 +44,7 @@ from solver.network.tank_rows import falling_volumes
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
 from solver.sizing.sizing import Sizing
+from solver.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ class StudyModel:
     price_lists: dict[str, PriceList]
     unnarrowed: dict[int, Menu]  # by link: its options before its rules or its pin
     pinned: set[int]  # links
+    mains: list[Main]
+    file_network: Network  # just as the user drew it
 
     @property
     def network(self) -> Network:
@@ -77,6 +83,16 @@ class StudyModel:
     @property
     def title(self) -> str:
         return self.spec.title or self.network.title or short_name(self.spec.network)
+
+    @cached_property
+    def units(self) -> ClientUnits:
+        return ClientUnits.of_file(self.network.units).changed(self.spec.units)
+
+    @cached_property
+    def decided_pipes(self) -> list[int]:
+        """The links of the pipes that are decided on. A main stands for its duplicate."""
+        twins = {main.twin: main.link for main in self.mains}
+        return sorted({twins.get(link, link) for link in self.choices.pipes.tolist()})
 
     @property
     def names_works(self) -> bool:
@@ -197,6 +213,15 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
     if not inputs.is_stored and (cause := next(falling_volumes(drawn.inp), None)):
         raise InputError(cause)
     context = ReadContext(spec, text, inputs, drawn, drawn, list(drawn.notes))
+    with errors_in(ClientUnits.of_file(drawn.units).changed(spec.units)):
+        return _model(context, settings, extensions, terms)
+
+
+def _model(
+    context: ReadContext, settings: Mapping[str, object], extensions: list[Extension], terms: Terms
+) -> StudyModel:
+    spec = context.spec
+    as_filed = context.drawn
     context.drawn = context.network = with_duplicates(context)
     read_equipment(context, extensions)
     network = context.network
@@ -222,6 +247,7 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         context.drawn,
         _surge(spec.limits.surge),
         terms,
+        read_estimate(context),
     )
     lifts = context.lifts if spec.simulation is None else ()
     steady = SteadyCases(
@@ -240,8 +266,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         extensions,
         copy.deepcopy(dict(settings)),
         spec,
-        text,
-        inputs,
+        context.text,
+        context.inputs,
         preset,
         limits,
         sizing,
@@ -249,6 +275,8 @@ def build_study(settings: Mapping[str, object], text: SettingsText, inputs: Inpu
         context.price_lists,
         context.unnarrowed,
         context.pinned,
+        context.old_mains,
+        as_filed,
     )
 
 

@@ -1,6 +1,7 @@
 """What a study file may say. `docs/study.md` describes each key."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Literal
 
@@ -14,9 +15,11 @@ from pydantic import (
 )
 
 from launch.jsonish import Json
+from launch.study.client_units import CHOSEN, SYSTEMS, offered_symbol
 from launch.study.prices.basis import ENERGY, LENGTH, read_amount
 from launch.study.quantities import is_file_name, quantity
 from launch.study.spec_equipment import ControlSpec, PumpSpec, SourceSpec, TankSpec, ValveSpec
+from launch.study.spec_estimate import EstimateSpec
 from launch.study.spec_limits import CaseLimits, SimulationSpec, StudyLimits
 from launch.study.spec_types import (
     WORST,
@@ -38,6 +41,7 @@ from launch.study.spec_types import (
     per_element,
     price_per,
 )
+from solver.errors import suggest
 from solver.messages import message
 from solver.network.numerals import with_point
 
@@ -264,12 +268,34 @@ class ExtensionSpec(SpecTable):
     settings: Json = {}
 
 
+def _system(value: object) -> str:
+    if not (isinstance(value, str) and value.strip().upper() in SYSTEMS):
+        raise ValueError(message('give "SI", "US", or a table such as {{ pressure = "bar" }}'))
+    return value.strip().upper()
+
+
+def read_units(value: object) -> str | dict[str, str] | None:
+    """A system, or the symbols of some units. Raises ValueError with the cause."""
+    if not isinstance(value, Mapping):
+        return None if value is None else _system(value)
+    symbols = {}
+    for key, unit in ((str(key).lower(), unit) for key, unit in value.items()):
+        if key != "system" and key not in CHOSEN:
+            keys = message("; use one of {units}", units=", ".join(CHOSEN))
+            cause = message('no unit can be chosen for "{key}"', key=key)
+            raise ValueError(cause + (suggest(key, CHOSEN) or keys))
+        symbols[key] = _system(unit) if key == "system" else offered_symbol(str(unit), key)
+    return symbols
+
+
 class StudySpec(SpecTable):
     network: str
     catalogue: str
     title: str = ""
     currency: str = ""
     language: Annotated[Literal["en", "pt"], BeforeValidator(in_lower_case)] = "en"
+    units: Annotated[str | dict[str, str] | None, PlainValidator(read_units)] = None
+    paper: Annotated[Literal["a4", "letter"] | None, BeforeValidator(in_lower_case)] = None
     crs: Name | None = None
     project: ProjectSpec = ProjectSpec()
     columns: dict[str, str] | None = {}  # None in a stored run that knows no products
@@ -280,6 +306,7 @@ class StudySpec(SpecTable):
     hydraulics: Hydraulics = Hydraulics()
     simulation: SimulationSpec | None = None
     energy: Energy = Energy()
+    estimate: EstimateSpec = EstimateSpec()
     pipes: PipesSpec = PipesSpec()
     load_case: Annotated[list[LoadCaseSpec], BeforeValidator(as_list)] = []
     fire: Annotated[list[FireSpec], BeforeValidator(as_list)] = []

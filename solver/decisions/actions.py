@@ -2,26 +2,19 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
-from solver.decisions.catalogue import MaintenanceModel
+from solver.decisions.catalogue import MaintenanceModel, Quote
 from solver.hydraulics.settings import PipeSetting
+from solver.messages import figure, formatted
 from solver.network.draft import Draft
-
-
-class BillItem(NamedTuple):
-    """What a line of the bill of quantities is for."""
-
-    diameter_mm: float
-    nominal: str
-    material: str
-    unit_cost: float
 
 
 class Action(ABC):
     """Something done to a pipe. It is immutable, and many pipes share it."""
 
     name: ClassVar[str]
+    digs: ClassVar[bool] = False  # whether it needs a trench
 
     @property
     def diameter_mm(self) -> float | None:
@@ -43,9 +36,33 @@ class Action(ABC):
         return None
 
     @property
-    def bill_item(self) -> BillItem | None:
-        """None if nothing is bought."""
+    def unit_price(self) -> float | None:
+        """The list price of each metre; None if it is no job."""
         return None
+
+    @property
+    def quote(self) -> Quote:
+        return Quote()
+
+    @property
+    def material(self) -> str:
+        """What is bought, as a table of pipes names it."""
+        return ""
+
+    @property
+    def size_mm(self) -> float:
+        """The nominal size of the pipe that a job is done with, or done to."""
+        return 0.0
+
+    @property
+    def size(self) -> str:
+        """That size as documents name it."""
+        return figure(self.size_mm, "diameter")
+
+    @property
+    def product(self) -> str:
+        """Such as "Ø110 mm PVC PN 10"."""
+        return formatted("Ø{size}", size=self.size)
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         """What each metre of the pipe adds to each term, by its name."""

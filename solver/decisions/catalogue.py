@@ -2,9 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.messages import figure, formatted
+
+_NUMBER_ALONE = re.compile(r"""(?i)(?:DN|DE|OD|NPS|Ø)?\s*(\d+(?:[.,]\d{1,2})?)\s*(?:mm|in|")?""")
 # Breaks per km per year by internal diameter in mm, from Pinnto et al. (2016).
 BREAK_RATES = {
     54.6: 0.25,
@@ -17,6 +21,14 @@ BREAK_RATES = {
     394.6: 0.04,
     498.4: 0.01,
 }
+
+
+class Quote(NamedTuple):
+    """What a price list says of a price, besides its sum."""
+
+    item_number: str = ""  # the supplier's
+    description: str = ""
+    parts: tuple[tuple[str, float], ...] = ()  # each with its name, if it has several
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,7 @@ class Item:
     rating: float | None = None  # m of pressure that its class holds
     pressure_class: str = ""  # as the price list names it
     variant: str = ""  # its `kind`, if the price list has other products of its bore
+    quote: Quote = Quote()  # noqa: RUF009 (it is a tuple)
 
     @property
     def kind(self) -> str:
@@ -43,6 +56,28 @@ class Item:
         """Such as "PVC 110 PN 10"."""
         size = self.nominal or f"{self.diameter_mm:.6g}"
         return " ".join(filter(None, (self.material, size, self.pressure_class)))
+
+    @property
+    def _stated_size(self) -> tuple[float, str] | None:
+        """Its nominal size as a number, with the unit that brings that nearest to its bore."""
+        if not (stated := _NUMBER_ALONE.fullmatch(self.nominal)):
+            return None
+        number = float(stated[1].replace(",", "."))
+        return number, "mm" if number > self.diameter_mm / 5 else "in"
+
+    @property
+    def size(self) -> str:
+        """As documents name it: "110 mm" or "12 in", as its list does; or else by its bore."""
+        if stated := self._stated_size:
+            return formatted("{number:g} {unit}", number=stated[0], unit=stated[1])
+        return self.nominal or figure(self.diameter_mm, "diameter")
+
+    @property
+    def trade_mm(self) -> float:
+        """Its nominal size, whether that is given in millimetres or in inches."""
+        if stated := self._stated_size:
+            return stated[0] * (25.4 if stated[1] == "in" else 1.0)
+        return self.diameter_mm
 
     @property
     def nominal_mm(self) -> float:

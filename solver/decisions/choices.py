@@ -11,6 +11,7 @@ from solver.compiled.packed import Unpickled
 from solver.decisions.actions import Action, Menu
 from solver.decisions.catalogue import Item, MaintenanceModel
 from solver.decisions.decision import AS_DRAWN, Decision, PriceBasis
+from solver.decisions.estimate import Estimate
 from solver.decisions.mains import Clean
 from solver.decisions.pipes import Lay, PipeDecision
 from solver.decisions.pricing import Pricing
@@ -44,10 +45,11 @@ class Choices(Unpickled):
         drawn: Network | None = None,
         surge: Surge = Surge(),  # noqa: B008
         terms: Terms = BUILT_IN,
+        estimate: Estimate = Estimate(),  # noqa: B008
     ) -> None:
         self.network, self.maintenance, self.decisions = network, maintenance, list(decisions)
         self.drawn, self.surge, self.terms = drawn or network, surge, terms
-        self.pricing = Pricing(maintenance, terms)
+        self.pricing = Pricing(maintenance, terms, estimate)
         self.of_pipes = {k: x for k, x in enumerate(decisions) if isinstance(x, PipeDecision)}
         self.equipment = {k: x for k, x in enumerate(decisions) if k not in self.of_pipes}
         self.menus: dict[int, Menu] = {}  # by link

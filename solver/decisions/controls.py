@@ -95,7 +95,7 @@ class ControlLevel(Decision):
 
     @cached_property
     def labels(self) -> list[str]:
-        return [formatted("{level:.6g} m", level=level) for level in self._levels]
+        return [formatted("{level:.6g|length}", level=level) for level in self._levels]
 
     @property
     def as_drawn(self) -> int | None:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
+from solver.decisions.catalogue import Quote
 from solver.decisions.pricing import Pricing
 from solver.hydraulics.settings import Setting
 from solver.messages import joined, message
@@ -48,6 +49,8 @@ class Work(NamedTuple):
     setting: str = ""
     installation_cost: float = 0.0
     diameter_mm: float | None = None
+    quote: Quote = Quote()
+    is_job: bool = True  # if not, only the model needs it, such as the inlet of a valve
 
 
 class Decision(ABC):
@@ -75,6 +78,11 @@ class Decision(ABC):
     def as_drawn(self) -> int | None:
         """The option that leaves the file as it is, if one does."""
         return None
+
+    @property
+    def no_work(self) -> int | None:
+        """The option under which a contractor has nothing to do, if there is one."""
+        return self.as_drawn
 
     @property
     def usual(self) -> int:
@@ -119,7 +127,7 @@ class Decision(ABC):
         """Mend, in place, the (design, gene) options in which it contradicts another decision."""
 
     def works(self, option: int, built: AsBuilt, cost: float) -> Iterable[Work]:
-        """`cost` is that of installing the option."""
+        """`cost` is the option's price, before the estimate's percentages."""
         if option == self.as_drawn and not cost:
             return ()
         links, link = built.network.links, self.home(built.network)

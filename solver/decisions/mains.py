@@ -8,8 +8,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
-from solver.decisions.actions import Action, BillItem, Menu
-from solver.decisions.catalogue import Item, MaintenanceModel
+from solver.decisions.actions import Action, Menu
+from solver.decisions.catalogue import Item, MaintenanceModel, Quote
 from solver.decisions.pipes import Lay, Omit, PipeDecision
 from solver.hydraulics.headloss import Friction
 from solver.network.draft import Draft
@@ -63,10 +63,6 @@ class Leave(Action):
     def diameter_mm(self) -> float | None:
         return self.bore_mm
 
-    @property
-    def bill_item(self) -> BillItem | None:
-        return BillItem(self.upkeep.diameter_mm, "", "", 0.0) if self.upkeep else None
-
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         return {MAINTENANCE.name: maintenance.per_metre(self.upkeep)} if self.upkeep else {}
 
@@ -82,15 +78,28 @@ class Clean(Leave):
     unit_cost: float = 0.0
     new_roughness: float = 0.0
     fixed_cost: float = 0.0
-    priced_mm: float = 0.0  # the diameter, if the price goes by it
+    main_mm: float = 0.0
+    listed: Quote = Quote()  # noqa: RUF009 (it is a tuple)
 
     @property
     def roughness(self) -> float:
         return self.new_roughness
 
     @property
-    def bill_item(self) -> BillItem:
-        return BillItem(self.priced_mm, "", self.job, self.unit_cost)
+    def unit_price(self) -> float:
+        return self.unit_cost
+
+    @property
+    def quote(self) -> Quote:
+        return self.listed
+
+    @property
+    def material(self) -> str:
+        return self.job
+
+    @property
+    def size_mm(self) -> float:
+        return self.main_mm
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         return super().rates(maintenance) | {INSTALLATION.name: self.unit_cost}

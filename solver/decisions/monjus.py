@@ -74,8 +74,9 @@ def trim_decisions(
         if upper[-1] < lower[0]:
             raise InfeasibleError(
                 message(
-                    "No design can meet the monjus rule: pipe {pipe} is at most {upper:g} mm, and "
-                    "pipe {below}, downstream of it, is at least {lower:g} mm.",
+                    "No design can meet the monjus rule: pipe {pipe} is at most "
+                    "{upper:g|diameter}, and pipe {below}, downstream of it, is at least "
+                    "{lower:g|diameter}.",
                     pipe=ids[a],
                     upper=upper[-1],
                     below=ids[b],

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
-from solver.decisions.actions import Action, BillItem, Menu
-from solver.decisions.catalogue import Item, MaintenanceModel
+from solver.decisions.actions import Action, Menu
+from solver.decisions.catalogue import Item, MaintenanceModel, Quote
 from solver.decisions.decision import Amount, Decision, PriceBasis
 from solver.hydraulics.settings import Attribute, Setting
+from solver.messages import joined
 from solver.network.draft import Draft
 from solver.network.model import Names, Network
 from solver.network.pipe_rows import (
@@ -24,6 +25,7 @@ from solver.terms import INSTALLATION, MAINTENANCE
 @dataclass(frozen=True)
 class Lay(Action):
     name: ClassVar[str] = "lay"
+    digs: ClassVar[bool] = True
     item: Item
 
     @property
@@ -43,9 +45,28 @@ class Lay(Action):
         return self.item.rating
 
     @property
-    def bill_item(self) -> BillItem:
-        item = self.item
-        return BillItem(item.diameter_mm, item.nominal, item.kind, item.unit_cost)
+    def unit_price(self) -> float:
+        return self.item.unit_cost
+
+    @property
+    def quote(self) -> Quote:
+        return self.item.quote
+
+    @property
+    def material(self) -> str:
+        return self.item.kind
+
+    @property
+    def size_mm(self) -> float:
+        return self.item.trade_mm
+
+    @property
+    def size(self) -> str:
+        return self.item.size
+
+    @property
+    def product(self) -> str:
+        return joined(" ", filter(None, (super().product, self.item.kind)))
 
     def rates(self, maintenance: MaintenanceModel) -> dict[str, float]:
         return {
@@ -110,6 +131,11 @@ class PipeDecision(Decision):
         pairs = zip(self.links, self.menus, strict=True)
         return [link for link, menu in pairs if menu[0].diameter_mm is not None]
 
+    @property
+    def no_work(self) -> int | None:
+        options = enumerate(zip(*self.menus, strict=True))
+        return next((k for k, row in options if all(x.unit_price is None for x in row)), None)
+
     def with_options(self, kept: Sequence[int]) -> "PipeDecision":
         return replace(self, menus=tuple(Menu(menu[k] for k in kept) for menu in self.menus))
 
@@ -122,7 +148,7 @@ class PipeDecision(Decision):
 
     def amounts(self, basis: PriceBasis) -> Iterator[Amount]:
         for link, menu in zip(self.links, self.menus, strict=True):
-            rates, lump_sums = basis.pricing.of_menu(menu)
+            rates, lump_sums = basis.pricing.of_menu(menu, link)
             for term, values in rates.items():
                 yield Amount(term, values, basis.network.links.length[link])
             for term, values in lump_sums.items():

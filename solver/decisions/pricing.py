@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from solver.decisions.actions import Action, Menu
 from solver.decisions.catalogue import MaintenanceModel
-from solver.terms import Term, Terms
+from solver.decisions.estimate import Estimate, Site, extras
+from solver.terms import INSTALLATION, Term, Terms
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class RatedTerm(Term):
 
 
 ByTerm = dict[str, tuple[float, ...]]  # each by option
+_PLAIN = Site()
 
 
 def _by_term(by_option: list[dict[str, float]]) -> ByTerm:
@@ -29,22 +31,39 @@ def _by_term(by_option: list[dict[str, float]]) -> ByTerm:
 
 
 class Pricing:
-    """Most pipes share one menu, so the figures of each are worked out once."""
+    """Most pipes share one menu and one kind of site, so the figures of each are worked out once.
 
-    def __init__(self, maintenance: MaintenanceModel, terms: Terms) -> None:
-        self.maintenance, self.terms = maintenance, terms
+    They are before the estimate's percentages.
+    """
+
+    def __init__(self, maintenance: MaintenanceModel, terms: Terms, estimate: Estimate) -> None:
+        self.maintenance, self.terms, self.estimate = maintenance, terms, estimate
         self.rated = [term for term in terms.priced if isinstance(term, RatedTerm)]
-        self._of_menus: dict[int, tuple[Menu, ByTerm, ByTerm]] = {}
+        self._of_menus: dict[tuple[int, int], tuple[Menu, Site, ByTerm, ByTerm]] = {}
 
-    def rates(self, action: Action) -> dict[str, float]:
-        """For each metre, by the name of a term."""
-        rates = action.rates(self.maintenance)
-        return rates | {x.name: rates.get(x.name, 0.0) + x.per_metre(action) for x in self.rated}
+    @property
+    def markups(self) -> list[float]:
+        """(priced term) what the percentages multiply each by."""
+        return [self.estimate.markup if x == INSTALLATION else 1.0 for x in self.terms.priced]
 
-    def of_menu(self, menu: Menu) -> tuple[ByTerm, ByTerm]:
+    def site(self, link: int) -> Site:
+        return self.estimate.sites.get(link, _PLAIN)
+
+    def amounts(self, action: Action, site: Site) -> tuple[dict[str, float], dict[str, float]]:
+        """By the name of a term: what it adds for each metre, and what it adds at once."""
+        rates, lump_sums = dict(action.rates(self.maintenance)), dict(action.lump_sums())
+        for term in self.rated:
+            rates[term.name] = rates.get(term.name, 0.0) + term.per_metre(action)
+        for extra in extras(site, action):
+            for amounts, count in ((rates, extra.per_metre), (lump_sums, extra.per_job)):
+                amounts[INSTALLATION.name] = amounts.get(INSTALLATION.name, 0) + count * extra.rate
+        return rates, lump_sums
+
+    def of_menu(self, menu: Menu, link: int) -> tuple[ByTerm, ByTerm]:
         """The rates, and the lump sums."""
-        known = self._of_menus.get(id(menu))
-        if known is None or known[0] is not menu:
-            lump_sums = _by_term([action.lump_sums() for action in menu])
-            known = self._of_menus[id(menu)] = menu, _by_term([*map(self.rates, menu)]), lump_sums
-        return known[1:]
+        site = self.site(link)
+        known = self._of_menus.get(key := (id(menu), id(site)))
+        if known is None or known[0] is not menu or known[1] is not site:
+            rates, lump_sums = zip(*(self.amounts(action, site) for action in menu), strict=True)
+            known = self._of_menus[key] = menu, site, _by_term([*rates]), _by_term([*lump_sums])
+        return known[2:]

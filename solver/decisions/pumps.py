@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.decisions.catalogue import Quote
 from solver.decisions.decision import (
     NEW,
     Amount,
@@ -20,7 +21,7 @@ from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft, Word
 from solver.network.inp import Row
-from solver.network.model import Network, curve_end
+from solver.network.model import Network, curve_end, rated_flow
 from solver.network.units import Units
 from solver.terms import INSTALLATION
 
@@ -29,6 +30,7 @@ class PumpModel(NamedTuple):
     name: str
     cost: float
     curves: Curves
+    quote: Quote = Quote()
 
 
 class PumpSet(NamedTuple):
@@ -118,7 +120,10 @@ class PumpDecision(Decision):
             return
         for name, model in zip(self.units, self.options[option].units, strict=False):
             if model:
-                yield Work("pump", name, NEW, model=model.name, installation_cost=model.cost)
+                rated = rated_flow(*model.curves)
+                lift = float(np.interp(rated, *model.curves.head.T))
+                duty = message("{flow:|flow} at {lift:|length}", flow=1000 * rated, lift=lift)
+                yield Work("pump", name, NEW, model.name, duty, "", model.cost, quote=model.quote)
 
     def _parameters(self, draft: Draft, row: Row, model: PumpModel | None) -> list[Word]:
         """Its speed and pattern stay."""

@@ -29,7 +29,7 @@ class SourceHead(Decision):
 
     @cached_property
     def labels(self) -> list[str]:
-        return [formatted("{head:.6g} m", head=head) for head in self.heads]
+        return [formatted("{head:.6g|length}", head=head) for head in self.heads]
 
     @property
     def usual(self) -> int:

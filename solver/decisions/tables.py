@@ -119,6 +119,7 @@ def tabulate_amounts(
     width, place = basis.diameter.shape[1], {term.name: k for k, term in enumerate(terms)}
     table, joint = np.zeros((len(terms), len(decisions), width)), []
     plain: list[tuple[int, int, Amount]] = []
+    markups = basis.pricing.markups
     for gene, decision in enumerate(decisions):
         for amount in _amounts(basis, decision):
             if (term := place.get(amount.term)) is None:
@@ -128,6 +129,8 @@ def tabulate_amounts(
                     term=amount.term,
                 )
                 raise InputError(cause)
+            if markups[term] != 1:
+                amount = amount._replace(quantity=markups[term] * amount.quantity)
             if amount.pipe is not None:
                 both = amount.quantity * np.asarray(amount.values)
                 amount, other = (

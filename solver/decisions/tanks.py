@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from solver.decisions.catalogue import Quote
 from solver.decisions.decision import NEW, NOT_BUILT, Amount, Decision, PriceBasis, Work, links_at
 from solver.decisions.operation import set_status
 from solver.hydraulics.settings import Attribute, Setting
@@ -21,6 +22,7 @@ class TankSize(NamedTuple):
     cost: float
     area: float = 1.0  # as a multiple of the file's; zero if it is not built
     raised: float = 0.0  # m above the file's floor
+    quote: Quote = Quote()
 
     @property
     def departure(self) -> float:
@@ -53,6 +55,10 @@ class TankDecision(Decision):
     def as_drawn(self) -> int | None:
         return self.usual if self.options[self.usual].departure < 1e-4 else None
 
+    @property
+    def no_work(self) -> int | None:
+        return 0 if not self.options[0].area else self.as_drawn
+
     def home(self, network: Network) -> int:
         return links_at(network, self.element)[0]
 
@@ -70,11 +76,11 @@ class TankDecision(Decision):
     def works(self, option: int, built: AsBuilt, cost: float) -> Iterator[Work]:
         size, inp = self.options[option], built.network.inp
         if not size.area:
-            yield Work("tank", self.element, NOT_BUILT)
+            yield Work("tank", self.element, NOT_BUILT, is_job=False)
         elif option != self.as_drawn or cost or self.pipes:  # an optional one is not built yet
             (row,) = (row for row in inp.section("TANKS") if row.words[0] == self.element)
             diameter = round(1000 * float(inp.plain(row.words[_DIAMETER])) * self.metres, 1)
-            yield Work("tank", self.element, NEW, "", size.label, "", cost, diameter)
+            yield Work("tank", self.element, NEW, "", size.label, "", cost, diameter, size.quote)
 
     def write(self, draft: Draft, option: int) -> None:
         """One that is not built stays in the file, behind closed pipes."""

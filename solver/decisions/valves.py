@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.decisions.catalogue import Quote
 from solver.decisions.decision import (
     NEW,
     Amount,
@@ -78,6 +79,7 @@ class NewValve(Decision):
     links: tuple[str, ...]  # the valve; and an open one after it, where two would share a node
     nodes: tuple[str, ...]  # one before each
     places: tuple[tuple[float, float], ...]  # of those, on the map
+    quotes: tuple[tuple[float, Quote], ...] = ()  # as the prices
 
     @property
     def name(self) -> str:
@@ -85,7 +87,7 @@ class NewValve(Decision):
 
     @cached_property
     def labels(self) -> list[str]:
-        return [*(formatted("{setting:.6g} m", setting=x) for x in self.values), NO_VALVE]
+        return [*(formatted("{setting:.6g|pressure}", setting=x) for x in self.values), NO_VALVE]
 
     @property
     def as_drawn(self) -> int:
@@ -113,12 +115,15 @@ class NewValve(Decision):
         if option == self.as_drawn:
             return
         size = round(1000 * float(built.diameter[self.home(built.network)]), 6)
-        bare = Work("valve", "", NEW, size=formatted("{size:g} mm", size=size), diameter_mm=size)
-        yield bare._replace(
-            element=self.links[0], setting=self.labels[option], installation_cost=cost
+        bare = Work(
+            "valve", "", NEW, size=formatted("{size:g|diameter}", size=size), diameter_mm=size
         )
-        yield from (bare._replace(element=link) for link in self.links[1:])
-        yield from (Work("junction", node, NEW) for node in self.nodes)
+        quote = min(self.quotes, key=lambda pair: abs(pair[0] - size), default=(0, Quote()))[1]
+        yield bare._replace(
+            element=self.links[0], setting=self.labels[option], installation_cost=cost, quote=quote
+        )
+        yield from (bare._replace(element=link, is_job=False) for link in self.links[1:])
+        yield from (Work("junction", node, NEW, is_job=False) for node in self.nodes)
 
     def write_as_drawn(self, draft: Draft) -> None:
         self.write(draft, self.as_drawn)

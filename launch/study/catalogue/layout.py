@@ -20,6 +20,7 @@ from launch.study.catalogue.headings import (
 )
 from launch.study.columns import Column
 from launch.study.prices.basis import UNKNOWN_UNIT
+from launch.study.prices.quotes import QuoteColumns
 from launch.study.prices.roles import PRICES
 from launch.study.prices.sums import PriceSum, price_sum
 from launch.study.table_reader import HeadedTable, Recogniser
@@ -38,6 +39,7 @@ class SheetLayout(NamedTuple):
     fields: dict[str, Column]  # but for the prices
     prices: PriceSum
     unit_at: int | None  # the column that says what each row's price is for
+    quoted: QuoteColumns
 
     @property
     def columns(self) -> list[Column]:
@@ -178,11 +180,12 @@ def read_layout(table: HeadedTable, recognise: Recogniser, unit_at: int | None) 
     if unit_at is not None or any(price.basis.per == measures.WEIGHT for price in prices.every):
         fields |= _weight(found)
     used = [column.at for column in found if column.field != WEIGHT or column in fields.values()]
-    table.note_unused([*used, unit_at])
+    quoted = QuoteColumns.of(table, [*used, unit_at])
+    table.note_unused([*used, unit_at, *quoted])
     _settle_bore(table, fields)
     for price in prices.every:
         if fault := basis_fault(price, fields):
             raise table.error(fault)
     if unit_at is None:
         _check_unsaid(table, prices.every, fields.get(LENGTH))
-    return SheetLayout(fields, prices, unit_at)
+    return SheetLayout(fields, prices, unit_at, quoted)

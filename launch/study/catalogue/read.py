@@ -167,7 +167,11 @@ def read_price_list(
         if layout.unit_at is None:
             check_alike(table, layout.prices.added)
     reader, entries = ProductReader(table, layout, remarks), [*table.entries(layout.columns)]
-    items = {reader.item(entry): entry for entry in entries}
+    items: dict[Item, Entry] = {}
+    for entry in entries:  # a product may be listed again, under another item number
+        item = reader.item(entry)
+        if not any(replace(other, quote=item.quote) == item for other in items):
+            items[item] = entry
     reader.check_units(entries)
     columns = _understood(table, written, layout)
     if classed := [entry for entry in entries if reader.pba_class(entry)]:

@@ -164,6 +164,9 @@ class ProductReader:
             values.get(NOMINAL_SIZE) or outside,
             values.get(RATING),
             self._class_name(entry),
+            quote=self._layout.quoted.quote(
+                entry, self._layout.prices.parts_of(entry, self._per_metre)
+            ),
         )
 
     def _class_name(self, entry: Entry) -> str:

@@ -178,8 +178,8 @@ def _control(
         raise context.error(
             (*key, "levels"),
             message(
-                "give two or more, from {lowest:.4g} to {highest:.4g} m above the floor of "
-                "{node_name}",
+                "give two or more, from {lowest:.4g|bare length} to {highest:.4g|length} above "
+                "the floor of {node_name}",
                 lowest=tank.lowest,
                 highest=tank.highest,
                 node_name=network.node_name(node),

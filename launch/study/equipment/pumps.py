@@ -14,6 +14,7 @@ from launch.study.equipment.tables import (
     LIFT,
     MODEL,
     PRICE,
+    QUOTE,
     RATED_POWER,
     Entry,
     read_table,
@@ -41,8 +42,9 @@ def _head_curve(name: str, entries: list[Entry]) -> Floats:
         if point[0] <= before[0] or point[1] >= before[1]:
             raise entry.error(
                 message(
-                    'the head of "{name}" must fall as its flow rises, but it is {before:g} m at '
-                    "{flow_before:g} L/s and {point:g} m at {flow:g} L/s",
+                    'the head of "{name}" must fall as its flow rises, but it is '
+                    "{before:g|length} at {flow_before:g|flow} and {point:g|length} at "
+                    "{flow:g|flow}",
                     name=name,
                     before=before[1],
                     flow_before=before[0],
@@ -101,7 +103,7 @@ def _models(context: ReadContext, stated: PumpSpec, key: Key) -> list[PumpModel]
         curves = Curves(
             head := _head_curve(name, listed_points), _efficiency(entry, listed_points, head)
         )
-        models[name] = PumpModel(name, entry.values[PRICE.name], curves)
+        models[name] = PumpModel(name, entry.values[PRICE.name], curves, entry.values[QUOTE])
     names, place = Names([*models], "model"), context.text.place(*key, "choose_from")
     for name in stated.choose_from or ():
         if names.position(name) is None:

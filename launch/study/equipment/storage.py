@@ -54,7 +54,11 @@ class _DrawnTank:
         return {VOLUME: self._volume_built, LENGTH: _height_raised}
 
     def size(self, entry: Entry) -> TankSize:
-        given = {name: value for name, value in entry.values.items() if name != tables.PRICE.name}
+        given = {
+            name: value
+            for name, value in entry.values.items()
+            if name not in (tables.PRICE.name, tables.QUOTE)
+        }
         counts = [sum(field.name in given for field in group) for group in (_SIZES, _FLOORS)]
         if max(counts) != 1:
             sizes, floors = (
@@ -77,16 +81,25 @@ class _DrawnTank:
         if diameter := given.get(tables.TANK_DIAMETER.name):
             area, words = (
                 (diameter / self.diameter) ** 2,
-                [formatted("{diameter:.6g} m", diameter=diameter)],
+                [formatted("{diameter:.6g|length}", diameter=diameter)],
             )
         elif volume := given.get(tables.VOLUME.name):
-            area, words = volume / self.volume, [formatted("{volume:.6g} m3", volume=volume)]
+            area, words = volume / self.volume, [formatted("{volume:.6g|capacity}", volume=volume)]
         elif (added := given.get(tables.ADDED_VOLUME.name)) is not None:
-            area, words = 1 + added / self.volume, [message("add {added:.6g} m3", added=added)]
+            area, words = (
+                1 + added / self.volume,
+                [message("add {added:.6g|capacity}", added=added)],
+            )
         if counts[1]:
             raised = given.get(tables.RAISED.name, given.get(tables.FLOOR.name, 0) - self.floor)
-            words.append(message("floor {floor:.6g} m", floor=self.floor + raised))
-        return TankSize(joined(", ", words), entry.values[tables.PRICE.name], area, raised)
+            words.append(message("floor {floor:.6g|length}", floor=self.floor + raised))
+        return TankSize(
+            joined(", ", words),
+            entry.values[tables.PRICE.name],
+            area,
+            raised,
+            entry.values[tables.QUOTE],
+        )
 
 
 def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[TankSize]:
@@ -117,6 +130,7 @@ def _sizes(context: ReadContext, stated: TankSpec, drawn: _DrawnTank) -> list[Ta
             stated.cost + size.cost + floor.cost,
             size.area,
             size.raised + floor.raised,
+            size.quote if size.label else floor.quote,
         )
         for size, floor in product(*lists)
     ]
@@ -173,7 +187,7 @@ def sources(context: ReadContext, period: Period) -> Iterator[tuple[Key, SourceH
         ):
             head, cost = (entry.values[field.name] for field in (tables.HEAD, tables.PRICE))
             if costs.setdefault(head, cost) != cost:
-                raise entry.error(message("{head:g} m is listed twice", head=head))
+                raise entry.error(message("{head:g|length} is listed twice", head=head))
         drawn, heads = float(network.nodes.elevation[node]), sorted(costs)
         if (
             node in period.schedule.head_pattern

@@ -9,6 +9,7 @@ from launch.study.columns import Column, Field, marked_field
 from launch.study.context import ReadContext
 from launch.study.measures import POWER
 from launch.study.notation import is_number
+from launch.study.prices.quotes import QuoteColumns
 from launch.study.prices.roles import COST, PRICE_FIELDS
 from launch.study.prices.sums import check_remarks
 from launch.study.prices.whole import Measures, WholePrices, price_columns
@@ -19,6 +20,7 @@ from launch.study.unit_words import any_of
 from solver.messages import message
 
 MOST_ROWS = 2000
+QUOTE = "quote"  # among the values of every row
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]+)\s*([^\d.,].*)")
 _ADDED = any_of("added extra additional adicional acrescimo ampliacao ampliacion")
 _RAISED = any_of("raised raise elevacao alteamento")
@@ -103,7 +105,9 @@ def _table(
     return table
 
 
-def _columns(table: HeadedTable, fields: Sequence[Field], prices: list[Column]) -> list[Column]:
+def _columns(
+    table: HeadedTable, fields: Sequence[Field], prices: list[Column]
+) -> tuple[list[Column], QuoteColumns]:
     """Those besides the prices. Of several names, only the first is read."""
     if any(price.basis.per == POWER for price in prices):
         fields = [*fields, RATED_POWER]
@@ -112,8 +116,10 @@ def _columns(table: HeadedTable, fields: Sequence[Field], prices: list[Column]) 
     names = [column for column in found if table.fields[column.field].is_text]
     columns = [column for column in found if column not in names[1:]]
     table.by_field(columns, lambda _: message("; keep one"))
-    table.note_unused(priced | {column.at for column in columns})
-    return columns
+    used = priced | {column.at for column in columns}
+    quoted = QuoteColumns.of(table, used) if prices else QuoteColumns()
+    table.note_unused([*used, *quoted])
+    return columns, quoted
 
 
 def _number(entry: Entry, column: Column) -> float:
@@ -143,7 +149,7 @@ def read_table(
     prices = price_columns(table) if PRICE in fields and not context.reading.is_earlier else []
     check_remarks(table, table.remarks(), prices, of_pipes=False)
     pricing = WholePrices(table, prices, measures or {}) if prices else None
-    columns = _columns(table, every, prices)
+    columns, quoted = _columns(table, every, prices)
     above = ""
     for entry in table.entries([*columns, *prices]):
         for column in columns:
@@ -156,4 +162,5 @@ def read_table(
                 entry.values[field.name] = _number(entry, column)
         if pricing:
             entry.values[PRICE.name] = pricing.of(entry)
+        entry.values[QUOTE] = quoted.quote(entry, pricing.parts_of(entry) if pricing else ())
         yield entry

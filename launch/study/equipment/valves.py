@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from launch.study.context import Key, ReadContext
-from launch.study.equipment.tables import PRICE, VALVE_DIAMETER, read_table
+from launch.study.equipment.tables import PRICE, QUOTE, VALVE_DIAMETER, read_table
 from launch.study.quantities import quantity
 from launch.study.spec_equipment import ValveSpec
+from solver.decisions.catalogue import Quote
 from solver.decisions.decision import Decision
 from solver.decisions.valves import NewValve, ValveSetting
 from solver.errors import listing
-from solver.messages import formatted, message
+from solver.messages import figure, formatted, message
 from solver.network.cautions import differing_pressure_unit
 from solver.network.conditions import setting_units
 from solver.network.draft import derived_id
@@ -44,35 +45,41 @@ def _of_file(context: ReadContext, stated: ValveSpec, key: Key) -> Iterator[Valv
             raise context.error(
                 (*key, "links"), message("valve {valve} has a curve, and no setting", valve=name)
             )
-        dimension, unit, scale = "pressure", " m", 1.0
+        dimension, scale = "pressure", 1.0
         if kind == LinkKind.FCV:
-            dimension, unit, scale = "flow", " L/s", 1e-3
+            dimension, scale = "flow", 1e-3
         elif kind in (LinkKind.TCV, LinkKind.PCV):
-            dimension, unit = "number", ""
+            dimension = "number"
         settings = _settings(context, stated, dimension, key)
         labels = tuple(
-            formatted("{setting:.6g}{unit}", setting=setting, unit=unit) for setting in settings
+            formatted("{setting:.6g}", setting=x)
+            if dimension == "number"
+            else figure(x, dimension, ".6g")
+            for x in settings
         )
         yield ValveSetting(
             name, tuple(scale * x for x in settings), labels, drawn[link], units[link]
         )
 
 
-def _prices(context: ReadContext, stated: ValveSpec) -> tuple[tuple[float, float], ...]:
+def _prices(context: ReadContext, stated: ValveSpec) -> list[tuple[float, float, Quote]]:
+    """By size."""
     if stated.prices is None:
-        return ((0.0, stated.cost or 0.0),)
-    prices: dict[float, float] = {}
+        return [(0.0, stated.cost or 0.0, Quote())]
+    prices: dict[float, tuple[float, Quote]] = {}
     for entry in read_table(context, stated.prices, (VALVE_DIAMETER, PRICE)):
         size, cost = entry.values[VALVE_DIAMETER.name], entry.values[PRICE.name]
-        if prices.setdefault(size, cost) != cost:
-            raise entry.error(message("{size:g} mm is listed twice", size=size))
-    return tuple(sorted(prices.items()))
+        if prices.setdefault(size, (cost, entry.values[QUOTE]))[0] != cost:
+            raise entry.error(message("{size:g|diameter} is listed twice", size=size))
+    return [(size, *prices[size]) for size in sorted(prices)]
 
 
 def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> Iterator[NewValve]:
     """`held` are the nodes that have a regulating valve: EPANET allows them no second."""
     network, links = context.network, context.network.links
-    settings, prices = tuple(_settings(context, stated, "pressure", key)), _prices(context, stated)
+    settings, listed = tuple(_settings(context, stated, "pressure", key)), _prices(context, stated)
+    prices = tuple((size, cost) for size, cost, _ in listed)
+    quotes = tuple((size, quote) for size, _, quote in listed)
     pipes = context.select("pipe", stated.pipes, (*key, "pipes"))
     pipes = [k for k in pipes if not links.closed[k] or links.ids[k] in stated.pipes]
     at_source = [links.ids[k] for k in pipes if network.is_source[links.end[k]]]
@@ -115,7 +122,9 @@ def _new(context: ReadContext, stated: ValveSpec, held: set[int], key: Key) -> I
         places = [last + share * _ALONG * (before - last) for share in (1, 0.5)]
         known = tuple((x, y) for x, y in np.round(places, 6).tolist() if np.isfinite(x + y))
         held.add(end)
-        yield NewValve(name, settings, prices, network.units.pressure, new_links, new_nodes, known)
+        yield NewValve(
+            name, settings, prices, network.units.pressure, new_links, new_nodes, known, quotes
+        )
 
 
 def valves(context: ReadContext) -> Iterator[tuple[Key, Decision]]:

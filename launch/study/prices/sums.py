@@ -1,5 +1,6 @@
 """How the price columns of a table come to the one price of each row."""
 
+import math
 from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
@@ -52,6 +53,15 @@ class PriceSum(NamedTuple):
         if self.parts and abs(parts - first) > 0.011 + first / 500:
             raise entry.error(_not_the_sum(self.added[0], first, parts))
         return sum(others, first)
+
+    def parts_of(
+        self, entry: Entry, worth: Callable[[Entry, Column], float]
+    ) -> list[tuple[Column, float]]:
+        """The finest parts that add up to a row's price exactly."""
+        (total, stated), *others = ((price, worth(entry, price)) for price in self.added)
+        parts = [(price, worth(entry, price)) for price in self.parts]
+        is_exact = math.isclose(sum(amount for _, amount in parts), stated, rel_tol=1e-12)
+        return [*(parts if parts and is_exact else [(total, stated)]), *others]
 
 
 def _by_length_if_also_by_piece(goods: list[Column]) -> list[Column]:

@@ -118,3 +118,6 @@ class WholePrices:
     def of(self, entry: Entry) -> float:
         """Once the row's other values are read."""
         return self._sum.of_row(entry, self._worth)
+
+    def parts_of(self, entry: Entry) -> list[tuple[Column, float]]:
+        return self._sum.parts_of(entry, self._worth)
