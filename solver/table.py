@@ -25,13 +25,17 @@ class MapMarks(NamedTuple):
     places: Ints
     values: Floats
     label: str  # of the scale
+    dimension: str = ""
     ringed: Mapping[str, Flags] = {}  # by its words in the legend: the places that get a ring
     crossed: Mapping[str, Flags] = {}
     top: float = 100  # the percentile at which the scale ends
 
 
 class Table(NamedTuple):
-    """A column's name is a message, or else a key that ends in its unit, such as "flow_lps"."""
+    """A column's name is a message, or else a key that ends in its unit, such as "flow_lps".
+
+    Those named "value", "bound" and "spare" have the unit in their row's "unit".
+    """
 
     columns: list[str]
     rows: list[list[Cell]]
@@ -49,6 +53,3 @@ class Table(NamedTuple):
         names, values = zip(*columns, strict=True)
         rows = [list(row) for row in zip(*map(cells, values), strict=True)]
         return cls(list(names), rows, title)
-
-    def holds_text(self, column: int) -> bool:
-        return any(isinstance(row[column], str) for row in self.rows)

@@ -17,13 +17,14 @@ from solver.analyses.limits import ROUNDING
 from solver.analyses.margin import Hold
 from solver.analyses.steady.assessment import SteadyAssessment
 from solver.arrays import Flags, Floats, Ints
-from solver.decisions.actions import Action, BillItem, Menu
+from solver.decisions.actions import Action, Menu
+from solver.decisions.estimate import Site
 from solver.decisions.mains import Clean, Leave, Line, Replace
 from solver.decisions.pipes import Lay, new_pipes
 from solver.decisions.writing import written
 from solver.finding import Finding
 from solver.hydraulics.solution import Solution
-from solver.messages import message
+from solver.messages import figure, message
 from solver.network.as_built import AsBuilt
 from solver.network.draft import Draft
 from solver.network.model import LinkKind, Network
@@ -129,9 +130,21 @@ class Design:
         return self.built.diameter
 
     @cached_property
-    def bought(self) -> dict[int, BillItem]:
-        """What is paid for, by the link that it is done to."""
-        return {link: item for link, a in self.actions.items() if (item := a.bill_item)}
+    def lots(self) -> list[tuple[Action, Site, list[int]]]:
+        """The links that have the same thing done to them, on the same kind of site."""
+        site_of = self.study.choices.pricing.site
+        lots: dict[tuple[int, int], tuple[Action, Site, list[int]]] = {}
+        for link, action in self.actions.items():
+            site = site_of(link)
+            lots.setdefault((id(action), id(site)), (action, site, []))[2].append(link)
+        return [*lots.values()]
+
+    def size_of(self, link: int) -> str:
+        """A pipe's nominal size, as documents name it. An old main has that of the file."""
+        action = self.actions.get(link)
+        if action and action.unit_price is not None:
+            return action.size
+        return figure(1000 * self.diameter[link], "diameter")
 
     @cached_property
     def products(self) -> dict[str, list[int]]:
@@ -144,23 +157,19 @@ class Design:
 
     @cached_property
     def costs(self) -> Floats:
-        """(priced term, link)."""
+        """(priced term, link), with the estimate's percentages."""
         length, pricing = self.network.links.length, self.study.choices.pricing
-        priced = pricing.terms.priced
-        distinct = {id(action): action for action in self.actions.values()}
-        prices = {
-            key: [
-                [amounts.get(term.name, 0.0) for term in priced]
-                for amounts in (pricing.rates(action), action.lump_sums())
-            ]
-            for key, action in distinct.items()
-        }
-        by_link = np.zeros((len(length), 2, len(priced)))
-        for link, action in self.actions.items():
-            by_link[link] = prices[id(action)]
+        priced, by_link = (
+            pricing.terms.priced,
+            np.zeros((len(length), 2, len(pricing.terms.priced))),
+        )
+        for action, site, links in self.lots:
+            amounts = pricing.amounts(action, site)
+            by_link[links] = [[of_action.get(x.name, 0.0) for x in priced] for of_action in amounts]
+        by_link *= pricing.markups
         return by_link[:, 0].T * length + by_link[:, 1].T
 
-    @property
+    @cached_property
     def terms(self) -> dict[str, float]:
         """By name; NaN for one that was not measured."""
         priced = zip(

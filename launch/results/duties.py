@@ -6,7 +6,9 @@ from launch.jsonish import Json
 from launch.results.design import Design
 from solver.arrays import Floats, plain_numbers
 from solver.hydraulics.devices import FORMULA_PUMP, curve_law
-from solver.network.model import LinkKind, curve_end
+from solver.messages import formatted, message
+from solver.network.model import LinkKind, Network, curve_end, rated_flow
+from solver.network.units import HEAD_TIMES_FLOW_PER_HP, KW_PER_HP
 
 _POINTS = 25
 
@@ -31,3 +33,15 @@ def duties(design: Design) -> dict[str, Json]:
         curve = _as_epanet_draws(network.links.curves[link]) * (1000, 1)
         found[network.links.ids[link]] = {"curve": plain_numbers(curve, 3), "duty": duty.tolist()}
     return found
+
+
+def rated_duty(network: Network, pump: int) -> str:
+    """Such as "30 L/s at 45 m", at the middle of its curve; or else its power."""
+    if (curve := network.links.curves.get(pump)) is None:
+        return formatted(
+            "{power:.3g} kW", power=KW_PER_HP * network.links.power[pump] / HEAD_TIMES_FLOW_PER_HP
+        )
+    flow = rated_flow(curve, np.empty((0, 2)))
+    return message(
+        "{flow:|flow} at {lift:|length}", flow=1000 * flow, lift=np.interp(flow, *curve.T)
+    )

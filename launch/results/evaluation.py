@@ -13,6 +13,7 @@ from launch.results.given import departures, given_actions, given_amounts
 from launch.results.made_up import made_up_in_study
 from launch.results.option_notes import noted_options
 from launch.results.scope import limit_scope
+from launch.study.client_units import ClientUnits
 from launch.study.design_file import StatedDesign, read_design
 from launch.study.model import StudyModel, read_study
 from solver.analyses.limits import Limits
@@ -201,6 +202,15 @@ class Appraisal(NamedTuple):
     data: Json  # what `atoll evaluate --json` prints
     tables: list[Table]  # of the study's analyses
     holds: dict[str, Hold]  # by pipe
+    units: ClientUnits
+
+    def as_json(self) -> Json:
+        """Its figures keep the units that their keys name. Its sentences have the reader's."""
+        sentences = [key for key in ("notes", "warnings", "breaches") if key in self.data]
+        converted = self.units.converted
+        findings = [x | {"text": converted(x["text"])} for x in self.data["findings"]]
+        worded = {key: [*map(converted, self.data[key])] for key in sentences}
+        return self.data | worded | {"findings": findings}
 
 
 def evaluate_design(
@@ -270,6 +280,7 @@ def evaluate_design(
         conditions.case.name: _case(network, conditions, solution, number, diameter)
         for number, conditions in enumerate(subject.cases)
     }
+    data = result | cases.pop(subject.cases[0].case.name) | {"load_cases": cases}
     return Appraisal(
-        result | cases.pop(subject.cases[0].case.name) | {"load_cases": cases}, tables, holds
+        data, tables, holds, study.units if study else ClientUnits.of_file(network.units)
     )

@@ -1,16 +1,43 @@
 """What a design's equipment does to each element of its network."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from launch.results.design import Design
-from solver.decisions.decision import Work
+from solver.decisions.decision import Decision, Work
 from solver.messages import joined
+
+_OF_LINKS = "pipe", "pump", "valve"
 
 
 def _together(first: Work, second: Work) -> Work:
     setting = joined(", ", filter(None, (first.setting, second.setting)))
     cost = first.installation_cost + second.installation_cost
     return first._replace(setting=setting, installation_cost=cost)
+
+
+def equipment_works(design: Design) -> Iterator[tuple[int, Work]]:
+    """Each with its gene. Their costs are before the estimate's percentages."""
+    choices, built = design.study.choices, design.built
+    costs = (design.equipment_amounts[0] / choices.pricing.estimate.markup).tolist()
+    taken = zip(choices.equipment, choices.equipment_of(built), costs, strict=True)
+    for gene, (decision, option), cost in taken:
+        if option is None:
+            continue
+        works = [*decision.works(option, built, cost)]
+        if cost and not works:  # an extension's decision, whose cost must still be in the bill
+            works = [*Decision.works(decision, option, built, cost)]
+        yield from ((gene, work) for work in works)
+
+
+def equipment_jobs(design: Design) -> list[tuple[int, Work]]:
+    return [(gene, work) for gene, work in equipment_works(design) if work.is_job]
+
+
+def place_of(design: Design, work: Work) -> tuple[bool, int]:
+    """Whether it is a link, and its number."""
+    network, is_link = design.network, work.kind in _OF_LINKS
+    return is_link, (network.links if is_link else network.nodes).ids.find(work.element, "")
 
 
 class PlacedWorks(NamedTuple):
@@ -20,12 +47,9 @@ class PlacedWorks(NamedTuple):
     @classmethod
     def of(cls, design: Design) -> "PlacedWorks":
         """What stays as it is, or is only operated otherwise, is left out."""
-        network, found = design.network, cls({}, {})
-        taken = design.study.choices.equipment_of(design.built)
-        for (decision, option), cost in zip(taken, design.equipment_amounts[0], strict=True):
-            for work in () if option is None else decision.works(option, design.built, float(cost)):
-                is_link = work.kind in ("pipe", "pump", "valve")
-                works = found.links if is_link else found.nodes
-                place = (network.links if is_link else network.nodes).ids.find(work.element, "")
-                works[place] = _together(works[place], work) if place in works else work
+        found = cls({}, {})
+        for _, work in equipment_works(design):
+            is_link, place = place_of(design, work)
+            works = found.links if is_link else found.nodes
+            works[place] = _together(works[place], work) if place in works else work
         return found

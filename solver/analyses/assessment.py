@@ -1,6 +1,6 @@
 """What EPANET makes of one design, in one analysis."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,26 @@ class Frames(NamedTuple):
     hours: list[float]
     solution: Solution  # a case for each
     demand: Floats  # (moment, node)
+
+
+class Indicator(NamedTuple):
+    """One figure by which two networks are compared. Both give it the same label."""
+
+    label: str
+    value: float
+    dimension: str = ""
+    digits: int = 0  # if it has no dimension
+    place: str = ""  # the ID at which it is found
+
+
+class Profile(NamedTuple):
+    """Some figures through time, or by element, by which two networks are compared."""
+
+    title: str
+    dimension: str
+    along: Sequence[float] | Sequence[str]  # hours, or IDs
+    values: Sequence[float]
+    least: Sequence[float] = ()  # that is asked for, at each
 
 
 class Assessment:
@@ -75,6 +95,16 @@ class Assessment:
     def for_page(self) -> dict[str, Any]:
         """Likewise, its part of a design in the HTML report."""
         return self.as_data()
+
+    def misses(self) -> Iterable[Margin]:
+        """Every element that misses a limit, or every emergency in which one does."""
+        return self._missed()
+
+    def indicators(self) -> Iterable[Indicator]:
+        return ()
+
+    def profiles(self) -> Iterable[Profile]:
+        return ()
 
     def _missed(self) -> list[Margin]:
         return sorted((x for x in self.margins() if x.is_missed), key=lambda x: x.spare)
@@ -122,6 +152,10 @@ class Assessment:
         """(node) the lowest in normal operation; NaN where that is not known."""
         return iter(())
 
+    def usual_velocities(self) -> Iterator[Floats]:
+        """(link) likewise, the highest."""
+        return iter(())
+
     def duty_points(self, pump: int) -> Floats:
         """(point, 3) the flow, lift and speed of a link in normal operation."""
         return np.empty((0, 3))
@@ -136,9 +170,8 @@ def _plain(rows: list[list[Cell]]) -> list[list[Cell]]:
 
 def _miss(margin: Margin) -> str:
     return message(
-        "{id} by {amount} {unit}, in {case}",
+        "{id} by {amount}, in {case}",
         id=margin.id,
-        amount=amount(-margin.spare),
-        unit=margin.unit,
+        amount=amount(-margin.spare, margin.unit, margin.limit),
         case=margin.case.at(margin.hour),
     )

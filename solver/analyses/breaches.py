@@ -7,7 +7,7 @@ import numpy as np
 from solver.analyses.limits import KINDS, ROUNDING
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import listing
-from solver.messages import formatted, message
+from solver.messages import figure_in, message
 from solver.network.elements import at_element
 from solver.network.model import Network
 
@@ -23,12 +23,10 @@ def worst_first(excess: Floats) -> Ints:
     return np.argsort(-excess)[: np.count_nonzero(excess > ROUNDING)]
 
 
-def amount(value: float) -> str:
-    """To the millimetre, or more finely if that would show nothing."""
-    if value >= 0.001:
-        return formatted("{value:,.3f}", value=value)
-    digits = len(f"{value:.6f}".rstrip("0")) - 2
-    return formatted(f"{{value:.{digits}f}}", value=value)
+def amount(value: float, unit: str, key: str = "") -> str:
+    """With its unit; to three decimals, or more finely if that would show nothing."""
+    digits = 3 if value >= 0.001 else len(f"{value:.6f}".rstrip("0")) - 2
+    return figure_in(value, unit, key, f",.{digits}f")
 
 
 def breaches(
@@ -58,10 +56,7 @@ def breaches(
             if len(worst):
                 misses = (
                     message(
-                        "{id} by {amount} {unit}",
-                        id=ids[k],
-                        amount=amount(-spare[k]),
-                        unit=kind.unit,
+                        "{id} by {amount}", id=ids[k], amount=amount(-spare[k], kind.unit, name)
                     )
                     for k in worst
                 )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from solver.analyses.limits import ROUNDING, limit_name
 from solver.errors import at_hour
-from solver.messages import formatted, joined, message
+from solver.messages import figure_in, joined, message
 from solver.network.units import ABSURD_PRESSURE
 
 # What holds a pipe, besides the keys of limits.
@@ -21,6 +21,10 @@ class Case(NamedTuple):
     @classmethod
     def load_case(cls, name: str) -> "Case":
         return cls("load case", name, message('load case "{id}"', id=name))
+
+    @property
+    def is_emergency(self) -> bool:
+        return self.kind not in ("", "period", "load case")
 
     def at(self, hour: float | None) -> str:
         return self.words if hour is None else joined(" ", [self.words, at_hour(hour)])
@@ -68,34 +72,36 @@ class Hold(NamedTuple):
         return figures | {"kind": self.case.kind, "case": self.case.name, "hour": self.hour}
 
     @property
-    def sentence(self) -> str:
-        """Such as "one size less, and the fire at J17 is 1.2 m short at J20"."""
+    def consequence(self) -> str:
+        """Such as "the fire at J17 is 1.2 m short at J20"."""
         case, element = self.case.at(self.hour), self.element
-        if self.limit == SMALLEST:
-            return message("there is no cheaper size below it")
-        if self.limit == NOTHING:
-            return message("one size less also meets every limit")
         if self.limit == RULE:
-            return message("one size less, and {case} breaks a limit or a rule", case=case)
+            return message("{case} breaks a limit or a rule", case=case)
         if self.limit == UNSOLVABLE:
-            return message("one size less, and {case} cannot be balanced", case=case)
+            return message("{case} cannot be balanced", case=case)
         if self.amount is None:
-            return message(
-                "one size less, and {case} has no water at {element}", case=case, element=element
-            )
-        figure = round(float(self.amount), 2 if self.amount >= 0.01 else 4)
-        amount = formatted("{figure} {unit}", figure=figure, unit=self.unit)
+            return message("{case} has no water at {element}", case=case, element=element)
+        amount = figure_in(self.amount, self.unit, self.limit)
+        if self.limit == "final_tank_level":
+            return message("tank {tank} ends {amount} too low", tank=element, amount=amount)
+        if self.limit == "min_pressure" and (self.case.kind, self.case.name) == ("fire", element):
+            return message("{case} is {amount} short", case=self.case.words, amount=amount)
         if self.limit == "min_pressure":
             return message(
-                "one size less, and {case} is {amount} short at {element}",
-                case=case,
-                amount=amount,
-                element=element,
+                "{case} is {amount} short at {element}", case=case, amount=amount, element=element
             )
         return message(
-            "one size less, and {case} misses the {limit} by {amount} at {element}",
+            "{case} misses the {limit} by {amount} at {element}",
             case=case,
             limit=limit_name(self.limit),
             amount=amount,
             element=element,
         )
+
+    @property
+    def sentence(self) -> str:
+        if self.limit == SMALLEST:
+            return message("there is no cheaper size below it")
+        if self.limit == NOTHING:
+            return message("one size less also meets every limit")
+        return message("one size less, and {consequence}", consequence=self.consequence)

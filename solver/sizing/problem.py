@@ -61,6 +61,7 @@ class SizingProblem:
         is_guided = all(analysis.slopes is not None for analysis in sizing.analyses)
         self.tuned: Ints = np.flatnonzero(~self._walked | (not is_guided))
         self.fallible |= bool(choices.equipment) and not sizing.base.use_epanet
+        self.most_steps: int | None = None  # of a walk, if they must be fewer than is usual
         self.keeps_near_starts = sizing.keeps_near_today
         self.divisible = is_divisible(sizing) and not self._measured
 
@@ -170,6 +171,8 @@ class SizingProblem:
         )
         if self.divisible:
             tables = tables._replace(most_steps=min(tables.most_steps, _WHOLE_WALK // links + 4))
+        if self.most_steps:
+            tables = tables._replace(most_steps=min(tables.most_steps, self.most_steps))
         are_costs = {term.is_cost for term, _ in self._weighed} == {True}
         return Walks.of(
             tables._replace(term_is_cost=float(are_costs)),

@@ -180,7 +180,7 @@ class Emergencies(ManyCases):
         events = np.flatnonzero(failed & (flows < 1000 * family.flow))
         each = [
             message(
-                "{id} ({flow:g} of {required:g} L/s)",
+                "{id} ({flow:g|bare flow} of {required:g|flow})",
                 id=family.element_id(k),
                 flow=flows[k],
                 required=1000 * family.flow[k],

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analyses.assessment import Assessment
+from solver.analyses.assessment import Assessment, Indicator, Profile
 from solver.analyses.emergency.events import Event, event_rows, event_table
 from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.emergency.fire_flow import available_flows
@@ -14,12 +14,18 @@ from solver.analyses.emergency.outcomes import Outcomes
 from solver.analyses.emergency.wording import breaches, worst_cases
 from solver.analyses.limits import KINDS
 from solver.analyses.margin import Margin
+from solver.arrays import Floats
 from solver.errors import listing
 from solver.finding import Finding
 from solver.hydraulics.headloss import Friction
 from solver.messages import in_context, message
 from solver.network.as_built import AsBuilt
 from solver.table import Table
+
+
+def _available(event: Event) -> float:
+    """No limit bounds the flow of some."""
+    return np.inf if event["available_lps"] is None else event["available_lps"]
 
 
 class EmergencyAssessment(Assessment):
@@ -49,26 +55,59 @@ class EmergencyAssessment(Assessment):
     def event_counts(self) -> Mapping[str, int]:
         return {self._family.kind: int(self._possible.sum())}
 
+    def _margin(self, place: int, case: int) -> Margin:
+        """`place` is that of a kind of limit."""
+        family, (name, kind) = self._family, [*KINDS.items()][place]
+        element = self.outcomes.element[case, place]
+        return Margin(
+            name,
+            kind.element,
+            kind.ids(family.network)[element],
+            float(family.limits.bound(name, self._built)[element]),
+            float(self.outcomes.spare[case, place]),
+            kind.unit,
+            kind.sign > 0,
+            family.event_case(case % family.events),
+            family.hour(case) if family.period else None,
+            family.tolerance,
+        )
+
+    @property
+    def _spares(self) -> Floats:
+        """(kind of limit, case)."""
+        possible, spare = np.tile(self._possible, len(self._family.starts)), self.outcomes.spare
+        return np.where(possible[:, None] | (spare < 0), spare, np.inf).T
+
     def margins(self) -> Iterator[Margin]:
-        family, found = self._family, self.outcomes
-        possible = np.tile(self._possible, len(family.starts))
-        spares = np.where(possible[:, None] | (found.spare < 0), found.spare, np.inf)
-        for (name, kind), spare, element in zip(
-            KINDS.items(), spares.T, found.element.T, strict=True
-        ):
+        for place, spare in enumerate(self._spares):
             if spare[case := int(spare.argmin())] < np.inf:
-                yield Margin(
-                    name,
-                    kind.element,
-                    kind.ids(family.network)[element[case]],
-                    float(family.limits.bound(name, self._built)[element[case]]),
-                    float(spare[case]),
-                    kind.unit,
-                    kind.sign > 0,
-                    family.event_case(case % family.events),
-                    family.hour(case) if family.period else None,
-                    family.tolerance,
-                )
+                yield self._margin(place, case)
+
+    def misses(self) -> Iterator[Margin]:
+        for place, spare in enumerate(self._spares):
+            cases = worst_cases(self._family, spare)
+            for case in cases[np.argsort(spare[cases], kind="stable")].tolist():
+                if spare[case] < -self._family.tolerance:
+                    yield self._margin(place, case)
+
+    def indicators(self) -> Iterator[Indicator]:
+        name, missed = self._family.name, sum(bool(event["missed"]) for event in self._events)
+        if self._family.kind != FIRE:
+            yield Indicator(message('Outages of "{name}" that miss a limit', name=name), missed)
+            return
+        yield Indicator(message('Fires of "{name}" that miss a limit', name=name), missed)
+        worst = min(self._events, key=_available)
+        label = message('Least available fire flow in "{name}"', name=name)
+        yield Indicator(label, _available(worst), "flow", place=worst["id"])
+
+    def profiles(self) -> Iterator[Profile]:
+        if self._family.kind == FIRE:
+            events = self._events
+            title = message('Available fire flow in "{name}"', name=self._family.name)
+            required = [event["required_lps"] for event in events]
+            yield Profile(
+                title, "flow", [x["id"] for x in events], [*map(_available, events)], required
+            )
 
     def findings(self) -> Iterator[Finding]:
         """EPANET extends a pump's curve beyond its end, where a real pump may not follow."""

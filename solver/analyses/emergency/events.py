@@ -79,9 +79,8 @@ def _marks(family: Family, events: list[Event], possible: Flags) -> MapMarks:
         is_fire,
         family.elements[possible],
         np.array([x["available_lps" if is_fire else "pressure_margin"] for x in events], float),
-        message("Available fire flow (L/s)")
-        if is_fire
-        else message("Pressure to spare in its outage (m)"),
+        message("Available fire flow") if is_fire else message("Pressure to spare in its outage"),
+        "flow" if is_fire else "pressure",
         ringed={message("Misses a limit"): having("missed")},
         crossed={message("Cuts customers off"): having("demand_lost_lps")},
         top=90 if is_fire else 100,  # the few hydrants beside a source would take up the scale

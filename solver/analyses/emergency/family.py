@@ -183,8 +183,8 @@ class Family:
                 **parts,
             )
         return message(
-            'Fires "{name}", of {flow} L/s at one hydrant at a time, {count:,} in all ({terms}): '
+            'Fires "{name}", of {flow} at one hydrant at a time, {count:,} in all ({terms}): '
             "{limits}.",
-            flow=span(1000 * self.flow),
+            flow=span(1000 * self.flow, "flow"),
             **parts,
         )

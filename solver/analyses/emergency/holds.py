@@ -46,7 +46,11 @@ class Threats:
             growth = np.nan_to_num(then / now - 1, posinf=1e9)
         threat = np.abs(self._losses[:, links]) @ np.abs(growth) / self._spare
         order = np.argsort(-threat, kind="stable")
-        return order[threat[order] > 0.5] if self._is_sure and growth.min() >= 0 else order
+        return (
+            order[threat[order] > 0.5]
+            if self._is_sure and len(links) and growth.min() >= 0
+            else order
+        )
 
 
 def hold_in(family: Family, places: Places, case: int, worst: Floats, built: AsBuilt) -> Hold:

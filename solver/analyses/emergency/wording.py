@@ -26,8 +26,8 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
     if len(unbalanced := np.flatnonzero(~outcomes.balanced).tolist()):
         names = listing(map(family.case_name, unbalanced), SHOWN)
         lines.append(message("network cannot be balanced by EPANET in {names}", names=names))
-    for kind, spare, element in zip(
-        KINDS.values(), outcomes.spare.T, outcomes.element.T, strict=True
+    for (name, kind), spare, element in zip(
+        KINDS.items(), outcomes.spare.T, outcomes.element.T, strict=True
     ):
         ids = kind.ids(network)
         cases = worst_cases(family, spare := np.where(outcomes.balanced, spare, np.inf))
@@ -38,7 +38,7 @@ def breaches(family: Family, outcomes: Outcomes, tolerance: float) -> list[str]:
             by = (
                 message("no water")
                 if dry
-                else message("by {amount} {unit}", amount=amount(-spare[case]), unit=kind.unit)
+                else message("by {amount}", amount=amount(-spare[case], kind.unit, name))
             )
             misses.append(
                 formatted(

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import takewhile
 from typing import Any, Protocol
 
 import numpy as np
 
-from solver.analyses.assessment import Assessment, Frames
+from solver.analyses.assessment import Assessment, Frames, Indicator, Profile
 from solver.analyses.limits import KINDS
 from solver.analyses.margin import UNSOLVABLE, Case, Hold, Margin
 from solver.analyses.period.history import History
@@ -85,6 +86,41 @@ class PeriodAssessment(Assessment):
             if margin := next(tightest(self._network, self.history, name), None):
                 yield margin
 
+    def misses(self) -> Iterator[Margin]:
+        for name in in_usual_order(self.history):
+            yield from takewhile(lambda x: x.is_missed, tightest(self._network, self.history, name))
+
+    def indicators(self) -> Iterator[Indicator]:
+        if pumps := self._timeline["pumps"].values():
+            label = message("Energy in {hours:g} hours (kWh)", hours=self._period.hours)
+            yield Indicator(label, sum(pump["energy_kwh"] for pump in pumps))
+        if len(self._network.tanks):
+            for key, label in (
+                ("min_tank_level", message("Tanks that fall too low")),
+                ("final_tank_level", message("Tanks that end too low")),
+            ):
+                margins = tightest(self._network, self.history, key)
+                yield Indicator(label, sum(margin.is_missed for margin in margins))
+
+    def profiles(self) -> Iterator[Profile]:
+        """The tanks that come nearest to being too low are first."""
+        history, tanks = self.history, self._network.tanks
+        spare = np.minimum(history.spares["min_tank_level"], history.spares["final_tank_level"])
+        for k in np.argsort(spare, kind="stable").tolist():
+            title = message("Level of tank {tank}", tank=self._network.nodes.ids[tanks[k]])
+            least = np.full(len(history.hours), history.limits.min_level[k])
+            levels = [float(level[k]) for level in history.level]
+            yield Profile(title, "length", history.hours, levels, least.tolist())
+        if self._timeline["pumps"]:
+            # Power holds through a step.
+            hours = np.repeat(history.hours, 2)[1:-1]
+            power = np.repeat(np.sum(history.power, axis=1)[:-1], 2)
+            yield Profile(message("Power of all pumps (kW)"), "", hours.tolist(), power.tolist())
+
+    def usual_velocities(self) -> Iterator[Floats]:
+        if self.peaks and self.peaks.moments:
+            yield self.peaks.velocity(self._built.diameter)
+
     @property
     def measures(self) -> Mapping[str, float]:
         """The present worth of its energy over the years."""
@@ -135,7 +171,7 @@ class PeriodAssessment(Assessment):
                 remark=message(
                     "EPANET pours water into {node_name} {when}, though it is full. That is a "
                     "fault of its rounding, and its heads are wrong until the tank falls; raising "
-                    "the tank's highest level by a millimetre often avoids it.",
+                    "the tank's highest level a little often avoids it.",
                     node_name=network.node_name(node),
                     when=at_hour(hour),
                 ),
@@ -199,8 +235,8 @@ class PeriodAssessment(Assessment):
         most = float(max(apart.values(), default=0.0))
         notes = [
             message(
-                "Atoll's simulation parts from EPANET's {when}, and by up to {most:.2f} m, as it "
-                "can where a control or a valve is at its threshold. The figures here are "
+                "Atoll's simulation parts from EPANET's {when}, and by up to {most:.2f|length}, "
+                "as it can where a control or a valve is at its threshold. The figures here are "
                 "EPANET's.",
                 when=at_hour(hour),
                 most=most,
@@ -210,13 +246,13 @@ class PeriodAssessment(Assessment):
         return {"period": self._timeline | {"epanet_difference_m": round(most, 6)}, "notes": notes}
 
     def for_page(self) -> dict[str, Any]:
-        return {"period": self._timeline | {"lifetime": self._analysis.lifetime}}
+        return {"period": self._timeline}
 
     def tables(self) -> list[Table]:
         return period_tables(self._timeline)
 
     def sheets(self) -> list[Table]:
-        return period_sheets(self._timeline, self._analysis.lifetime)
+        return period_sheets(self._timeline)
 
 
 class TransferAssessment(Assessment):

@@ -15,8 +15,8 @@ def _too_low_at_start(period: Period, limits: PeriodLimits) -> Iterator[str]:
     for tank, least in zip(period.schedule.tanks, limits.min_level, strict=True):
         if tank.initial < least - 1e-6:
             yield message(
-                "No design can keep {node_name} at {least:.4g} m or more: the file starts it at "
-                "{initial:.4g} m. Lower its min_tank_level.",
+                "No design can keep {node_name} at {least:.4g|length} or more: the file starts it "
+                "at {initial:.4g|length}. Lower its min_tank_level.",
                 node_name=period.network.node_name(tank.node),
                 least=least,
                 initial=tank.initial,
@@ -41,8 +41,8 @@ def _no_supply(period: Period, limits: PeriodLimits) -> Iterator[str]:
     if not may_empty.any() and drawn > 1.01 * held + 1 and not times.pattern_start:
         yield message(
             "No design can last {hours:g} hours: there is no reservoir, the junctions draw "
-            "{drawn:,.0f} m³, and the tanks can give {held:,.0f} m³ within their limits. Lower "
-            'final_tank_level under [simulation], or set it to "none".',
+            "{drawn:,.0f|volume}, and the tanks can give {held:,.0f|volume} within their limits. "
+            'Lower final_tank_level under [simulation], or set it to "none".',
             hours=period.hours,
             drawn=drawn,
             held=max(held, 0),
@@ -58,8 +58,9 @@ def _too_high_to_fill(period: Period, limits: PeriodLimits, start: Conditions) -
     for tank, final in zip(period.schedule.tanks, limits.final_level, strict=True):
         if (head := network.nodes.elevation[tank.node] + final) > top + 1e-6:
             yield message(
-                "No design can fill {node_name} to {final:.4g} m: that is a head of {head:.5g} m, "
-                "the highest source is at {top:.5g} m, and there is no pump.",
+                "No design can fill {node_name} to {final:.4g|length}: that is a head of "
+                "{head:.5g|length}, the highest source is at {top:.5g|length}, and there is no "
+                "pump.",
                 node_name=network.node_name(tank.node),
                 final=final,
                 head=head,

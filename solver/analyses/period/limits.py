@@ -90,9 +90,9 @@ class PeriodLimits:
         ids, links, stated = network.nodes.ids, network.links, self.stated or self
 
         def by_tank(levels: Floats) -> str:
-            tanks = zip(network.tanks.tolist(), levels.round(2).tolist(), strict=True)
+            tanks = zip(network.tanks.tolist(), levels.tolist(), strict=True)
             each = (
-                formatted("{level} m ({tank})", level=x, tank=ids[k])
+                formatted("{level:|length} ({tank})", level=x, tank=ids[k])
                 for k, x in tanks
                 if np.isfinite(x)
             )
@@ -109,13 +109,13 @@ class PeriodLimits:
             }
             if least:
                 yield message(
-                    "Link {link} carries at least {flow} L/s towards {node}.",
+                    "Link {link} carries at least {flow:|flow} towards {node}.",
                     flow=1000 * least,
                     **way,
                 )
             if mean:
                 yield message(
-                    "Link {link} carries at least {volume} m³ a day towards {node}.",
+                    "Link {link} carries at least {volume:|volume} a day towards {node}.",
                     volume=DAY * mean,
                     **way,
                 )

@@ -64,10 +64,9 @@ def _miss(margin: Margin, timed: bool) -> str:
     if margin.spare < ABSURD_PRESSURE and margin.element == "junction":
         return message("{id} (no water{when})", id=margin.id, when=when)
     return message(
-        "{id} by {amount} {unit}{when}",
+        "{id} by {amount}{when}",
         id=margin.id,
-        amount=amount(-margin.spare),
-        unit=margin.unit,
+        amount=amount(-margin.spare, margin.unit, margin.limit),
         when=when,
     )
 

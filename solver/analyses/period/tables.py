@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from solver.analyses.limits import limit_name
-from solver.messages import in_context, joined, message
+from solver.messages import in_context, joined, message, with_unit
 from solver.network.elements import ELEMENT_NAMES
 from solver.table import Chart, Table
 
@@ -21,8 +20,8 @@ def _course(period: dict[str, Any]) -> Table:
     )
     first_pump = 3 + len(tanks)
     charts = (
-        Chart(message("Tank level (m)"), range(3, first_pump)),
-        Chart(message("Critical pressure (m)"), range(2, 3)),
+        Chart(with_unit(message("Tank level"), "length"), range(3, first_pump)),
+        Chart(with_unit(message("Critical pressure"), "pressure"), range(2, 3)),
         Chart(message("Pump power (kW)"), range(first_pump, len(table.columns))),
     )
     return table._replace(
@@ -31,7 +30,7 @@ def _course(period: dict[str, Any]) -> Table:
     )
 
 
-def _energy(period: dict[str, Any], lifetime: float) -> Table:
+def _energy(period: dict[str, Any]) -> Table:
     rows = [
         [name, max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]]
         for name, pump in period["pumps"].items()
@@ -40,31 +39,26 @@ def _energy(period: dict[str, Any], lifetime: float) -> Table:
         rows.append([message("Demand charge"), None, None, charge])
     kwh, cost = sum(row[2] or 0 for row in rows), sum(row[3] for row in rows)
     rows.append([message("Total"), None, kwh, cost])
-    columns = ["pump", "peak_kw", "period_kwh", "period_cost", "lifetime_cost"]
-    rows = [[*row, lifetime * row[3]] for row in rows]
+    columns = ["pump", "peak_kw", "period_kwh", "period_cost"]
     return Table(columns, rows, in_context("sheet", "Energy"))
 
 
-def period_sheets(period: dict[str, Any], lifetime: float) -> list[Table]:
-    """`lifetime` is what the period's cost of energy is multiplied by."""
+def period_sheets(period: dict[str, Any]) -> list[Table]:
     figures = ["id", "hour", "value", "bound", "spare", "unit"]
-    limits = [
-        [limit_name(row["limit"]), ELEMENT_NAMES[row["kind"]], *map(row.get, figures)]
-        for row in period["limits"]
-    ]
+    limits = [[row["limit"], row["kind"], *map(row.get, figures)] for row in period["limits"]]
     binding = Table(["limit", "kind", *figures], limits, in_context("sheet", "Binding limits"))
     sheets = [_course(period), binding]
-    return [*sheets, _energy(period, lifetime)] if period["pumps"] else sheets
+    return [*sheets, _energy(period)] if period["pumps"] else sheets
 
 
 def period_tables(period: dict[str, Any]) -> list[Table]:
     """In brief."""
     limits = [
         [
-            limit_name(row["limit"]),
+            row["limit"],
             joined(" ", [ELEMENT_NAMES[row["kind"]], row["id"]]),
-            *(row[name] for name in ("hour", "value", "bound", "spare")),
-            message("{unit}, MISSED", unit=row["unit"]) if row["missed"] else row["unit"],
+            *(row[name] for name in ("hour", "value", "bound", "spare", "unit")),
+            message("MISSED") if row["missed"] else "",
         ]
         for row in period["limits"]
     ]
@@ -73,10 +67,6 @@ def period_tables(period: dict[str, Any]) -> list[Table]:
         hours=period["hours"][-1],
         steps=len(period["hours"]),
     )
-    columns = ["limit", message("tightest at"), "hour", "value", "bound", "spare", "unit"]
-    pumps = [
-        [name, max(pump["power_kw"]), pump["energy_kwh"], pump["cost"]]
-        for name, pump in period["pumps"].items()
-    ]
-    energy = Table(["pump", message("peak kW"), "kWh", message("cost")], pumps)
-    return [table for table in (Table(columns, limits, title), energy) if table.rows]
+    columns = ["limit", message("tightest at"), "hour", "value", "bound", "spare", "unit", ""]
+    tables = [Table(columns, limits, title)] if limits else []
+    return [*tables, _energy(period)] if period["pumps"] else tables

@@ -1,13 +1,13 @@
 """One design in the load cases."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from solver.analyses.assessment import Assessment
-from solver.analyses.breaches import amount, breaches, in_case
+from solver.analyses.breaches import amount, breaches, in_case, worst_first
 from solver.analyses.limits import CHECK_TOLERANCE, KINDS, ROUNDING, Limits, margins
 from solver.analyses.margin import UNSOLVABLE, Case, Hold, Margin
 from solver.analyses.period.limits import TOLERANCE as PERIOD_TOLERANCE
@@ -119,10 +119,10 @@ class SteadyAssessment(Assessment):
             most = self.built.most_flow * speed
             for case, link in np.argwhere(flow > (1 + CHECK_TOLERANCE) * most).tolist():
                 yield message(
-                    "curve of pump {pump} is overrun{in_case} by {amount} L/s",
+                    "curve of pump {pump} is overrun{in_case} by {amount}",
                     pump=ids[link],
                     in_case=in_case(self._names, case),
-                    amount=amount(1000 * (flow[case, link] - most[case, link])),
+                    amount=amount(1000 * (flow[case, link] - most[case, link]), "L/s"),
                 )
         if any(of_case.pumps for of_case in limits):
             spare = np.minimum(*self.pump_spares(limits).values())
@@ -188,15 +188,25 @@ class SteadyAssessment(Assessment):
     def least_spare(self) -> Mapping[str, float]:
         return {name: spare.min() for name, spare in self._spares.items()}
 
-    def margins(self) -> Iterator[Margin]:
+    def _margins_at(self, chosen: Callable[[Floats], Iterable[int]]) -> Iterator[Margin]:
+        """A period begins with the base case, and tells of it."""
         first = 1 if self._analysis.is_followed else 0
         for case, limits in [*enumerate(self._analysis.case_limits)][first:]:
             for name, kind in KINDS.items():
-                spare = self.spares[name][case]
-                if spare[k := spare.argmin()] < np.inf:
+                spare, when = self.spares[name][case], Case.load_case(self._names[case])
+                for k in (k for k in chosen(spare) if spare[k] < np.inf):
                     figures = float(limits.bound(name, self.built)[k]), float(spare[k]), kind.unit
-                    place, when = kind.ids(self._network)[k], Case.load_case(self._names[case])
+                    place = kind.ids(self._network)[k]
                     yield Margin(name, kind.element, place, *figures, kind.sign > 0, when)
+
+    def margins(self) -> Iterator[Margin]:
+        return self._margins_at(lambda spare: [int(spare.argmin())])
+
+    def misses(self) -> Iterator[Margin]:
+        return self._margins_at(lambda spare: worst_first(-spare).tolist())
+
+    def usual_velocities(self) -> Iterator[Floats]:
+        yield from self.solution.velocity(self.built.diameter)
 
     def usual_pressures(self) -> Iterator[Floats]:
         yield from self.pressure

@@ -24,8 +24,8 @@ def beyond_reach(network: Network, case: Conditions, limits: Limits, where: str)
     if len(clash := np.flatnonzero(low > high)):
         k = clash[0]
         yield message(
-            "Junction {junction} must have at least {low:g} m and at most {high:g} "
-            "m{where}.{others}",
+            "Junction {junction} must have at least {low:g|pressure} and at most "
+            "{high:g|pressure}{where}.{others}",
             junction=nodes.ids[k],
             low=low[k],
             high=high[k],
@@ -47,8 +47,8 @@ def beyond_reach(network: Network, case: Conditions, limits: Limits, where: str)
     if not boosted and len(worst := worst_first(nodes.elevation + low - top)):
         k = worst[0]
         yield message(
-            "No design can give junction {junction} its {low:g} m{where}: it stands at "
-            "{elevation:g} m, and the highest source is at {top:g} m.{others}",
+            "No design can give junction {junction} its {low:g|pressure}{where}: it stands at "
+            "{elevation:g|length}, and the highest source is at {top:g|length}.{others}",
             junction=nodes.ids[k],
             low=low[k],
             where=where,
@@ -70,8 +70,8 @@ def too_high_at_rest(
     if len(worst := worst_first(least - limits.max_pressure)):
         k = worst[0]
         yield message(
-            "No design can keep junction {junction} under {max_pressure:.4g} m{where}: with no "
-            "demand it has at least {least:.2f} m.{others}",
+            "No design can keep junction {junction} under {max_pressure:.4g|pressure}{where}: "
+            "with no demand it has at least {least:.2f|pressure}.{others}",
             junction=network.nodes.ids[k],
             max_pressure=limits.max_pressure[k],
             where=where,

@@ -1,0 +1,74 @@
+"""Why each job is in a design."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from launch.results.design import Design
+from launch.results.site_jobs import SiteJob
+from solver.analyses.margin import NOTHING, SMALLEST, Hold
+from solver.messages import joined, message
+from solver.sizing.holds import Need, find_needs
+from solver.terms import OPERATION, RESILIENCE
+
+MOST_WORK = 1e8  # links × solves: some seconds
+_MOST_TOLD = 2  # misses, for one job
+
+
+class Reason(NamedTuple):
+    sentence: str
+    holds: list[Hold]  # the limits that would be missed; none if it is there for another reason
+
+
+def _most_telling(holds: list[Hold]) -> list[Hold]:
+    """An emergency first. A period begins with a load case, so one miss may be found in both."""
+    by_place = {(x.limit, x.element, x.case.is_emergency and x.case): x for x in holds}
+    return [*reversed(by_place.values())][:_MOST_TOLD]
+
+
+def _beyond_limits(design: Design, gene: int, need: Need) -> str:
+    """Of a job, or a size, that the limits do not call for."""
+    assert design.built.genes is not None
+    both = np.tile(design.built.genes, (2, 1))
+    both[1, gene] = need.option
+    columns = design.study.sizing.columns(both)
+    saving, loss = (float(np.diff(columns[term.column])[0]) for term in (OPERATION, RESILIENCE))
+    holds = (
+        message("the limits hold without it")
+        if need.is_optional
+        else message("one size less also meets every limit")
+    )
+    if saving >= 0.5:
+        return message(
+            "{holds}, but it saves {saving:,.0f} of operation over the years",
+            holds=holds,
+            saving=saving,
+        )
+    if loss < 0 and RESILIENCE.name in design.provenance["search"]["objectives"]:
+        return message("{holds}, but it adds resilience", holds=holds)
+    return holds
+
+
+def _reason(design: Design, gene: int, need: Need) -> Reason:
+    first = need.holds[0]
+    if first.limit == SMALLEST:
+        return Reason(first.sentence, [])
+    if first.limit == NOTHING:
+        return Reason(_beyond_limits(design, gene, need), [])
+    told = joined(message(", and "), (hold.consequence for hold in _most_telling(need.holds)))
+    if need.is_optional:
+        return Reason(message("without it, {consequence}", consequence=told), need.holds)
+    return Reason(message("one size less, and {consequence}", consequence=told), need.holds)
+
+
+def reasons(design: Design, jobs: list[SiteJob], most_work: float = MOST_WORK) -> dict[int, Reason]:
+    """By the number of a job: the dearest first, as `most_work` allows. None if the design fails.
+
+    Each job is left out alone. Jobs of one decision, such as a group of pipes, go together.
+    """
+    if not (jobs and design.feasible) or design.built.genes is None:
+        return {}
+    genes = np.unique([job.gene for job in jobs])
+    needs = find_needs(design.study.sizing, design.built, genes, most_work)
+    by_gene = {gene: _reason(design, gene, need) for gene, need in needs.items()}
+    return {job.number: by_gene[job.gene] for job in jobs if job.gene in by_gene}
