@@ -1,38 +1,36 @@
-"""The plan as a DXF drawing, in the coordinates of the network's file."""
+"""The drawings as a DXF file: the network in its own coordinates, and a layout for each sheet."""
 
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import ezdxf
 import numpy as np
 from ezdxf import zoom
 from ezdxf.colors import RGB
-from ezdxf.document import Drawing
 from ezdxf.enums import TextEntityAlignment
+from ezdxf.layouts import BaseLayout
+from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
 from launch.atomic import publishing
-from launch.present.drawings.labels import Label
-from launch.present.drawings.plan import (
-    EQUIPMENT_COLOURS,
-    Labels,
-    SitePlan,
-    equipment_label,
-    equipment_layer,
-    usual_scale,
-)
+from launch.jsonish import Json
+from launch.present.drawings import styles
+from launch.present.drawings.border import Border, plan_frame
+from launch.present.drawings.plan import SitePlan
+from launch.present.drawings.shapes import CENTRE, LEFT, Layer, Line, Mark, Shape, Symbol, Text
+from launch.present.drawings.sheets import Sheet, SheetSet
 from launch.present.language import translated
-from launch.present.tables import work
-from launch.present.vocabulary import WORK_NAMES
+from launch.present.paper_sizes import Paper
 from launch.present.wording import Wording
-from launch.results.design import Design
-from solver.decisions.pipes import Lay
+from launch.results.proposal import Proposal
+from solver.arrays import Floats
 from solver.network.units import FOOT
 
-_TEXT_MM = 2.0  # the height of a capital, on paper
-_LINE = 1.35  # a line of text, in heights of a capital
-_WIDTH = 0.68  # of a letter, in lines: enough for any usual font
-_TRIES = 4  # of ever larger scales
+_CAPITAL = 0.72  # of the size of a font
 _UNITS = {1.0: ezdxf.units.M, FOOT: ezdxf.units.FT}
+_ALIGNMENTS = {LEFT: TextEntityAlignment.MIDDLE_LEFT, CENTRE: TextEntityAlignment.MIDDLE_CENTER}
+_BLACK, _WHITE = "#000000", "#FFFFFF"
+_FOREGROUND = 7  # black on paper, and white on a dark screen
 
 
 def _plain(text: str) -> str:
@@ -41,135 +39,119 @@ def _plain(text: str) -> str:
     return re.sub(r"%(?=[%<])|(?<=%)%", "%%%", text).replace("\\", "\\U+005C")
 
 
-def _layer(document: Drawing, name: str, colour: str = "") -> str:
-    stem = re.sub(r'[<>/\\":;?*|=`,\x00-\x1f]', "_", name)[:200]
-    numbered = (f"{stem} ({k})" if k > 1 else stem for k in range(1, 10**6))
-    unique = next(x for x in numbered if x not in document.layers)
-    layer = document.layers.add(unique)
-    if colour:
-        layer.rgb = RGB.from_hex(colour)
-    return unique
+class _Draughtsman:
+    """It puts shapes into one document. Layers and blocks are made when they are first used."""
 
+    def __init__(self) -> None:
+        self.document = ezdxf.new("R2013")
+        self.document.header["$PSLTSCALE"] = 0  # each line has its own scale of dashes
+        self.document.header["$LWDISPLAY"] = 1
+        self.document.styles.add("Atoll", font="arial.ttf")
+        self.document.styles.add("Atoll bold", font="arialbd.ttf")
+        self._layers: dict[str, tuple[str, Layer]] = {}
 
-def _label(design: Design, link: int, words: Wording) -> str:
-    links, action = design.network.links, design.actions.get(link)
-    if not links.is_pipe[link]:
-        return links.ids[link]
-    size = f"Ø{words.number(design.built.size_mm[link], 1)}"
-    if isinstance(action, Lay):
-        kind = action.item.kind
-    else:
-        kind = (
-            translated(WORK_NAMES[job])
-            if (job := work(design, link)) not in ("", "leave")
-            else words.say("existing")
+    def _layer(self, layer: Layer) -> Json:
+        """A colour that is not its layer's is the entity's own."""
+        if layer.name not in self._layers:
+            name = translated(layer.name)
+            weight = min(VALID_DXF_LINEWEIGHTS, key=lambda x: abs(x - 100 * layer.width))
+            entry = self.document.layers.add(name, color=_FOREGROUND, lineweight=weight)
+            if layer.colour != _BLACK:
+                entry.rgb = RGB.from_hex(layer.colour)
+            if layer.dashes:
+                pattern = [length * (-1) ** k for k, length in enumerate(layer.dashes)]
+                self.document.linetypes.add(name, [sum(layer.dashes), *pattern], description=name)
+                entry.dxf.linetype = name
+            if layer is styles.CROWDED:
+                entry.off()
+            self._layers[layer.name] = name, layer
+        name, first = self._layers[layer.name]
+        if layer.colour == first.colour:
+            return {"layer": name}
+        own = (
+            {"color": _FOREGROUND}
+            if layer.colour == _BLACK
+            else {"true_color": int(layer.colour[1:], 16)}
         )
-    return " ".join(filter(None, (size, kind, f"L={words.number(links.length[link], 1)} m")))
+        return {"layer": name} | own
 
+    def _block(self, symbol: Symbol) -> str:
+        """What is on layer 0 of a block takes the layer that it is put on."""
+        if symbol.name not in self.document.blocks:
+            block = self.document.blocks.new(symbol.name)
+            for line in (*symbol.lines, *symbol.solid):
+                block.add_lwpolyline(line.tolist(), dxfattribs={"color": 0})
+            for outline in symbol.solid:
+                block.add_hatch(color=0).paths.add_polyline_path(outline.tolist())
+        return symbol.name
 
-def _roomy_labels(plan: SitePlan, texts: dict[int, str]) -> tuple[float, float, Labels]:
-    """The scale, the height of a capital in the drawing's units, and the labels."""
-    width = _TEXT_MM * _LINE * _WIDTH * float(np.median([*map(len, texts.values())]))
-    scale = plan.roomy_scale(width)
-    for attempt in range(_TRIES):
-        scale = usual_scale(scale / 2.6) if attempt else scale
-        height = _TEXT_MM / 1000 * scale / plan.metres
-        labels = plan.labelled(texts, _LINE * height, lambda text: _WIDTH * len(text))
-        if len(labels.links) >= 0.995 * len(texts):
-            break
-    return scale, height, labels
-
-
-def write_dxf(design: Design, path: Path) -> list[str]:
-    """Returns what the user should know of the drawing."""
-    plan, words, document = SitePlan(design, true_pipes=True), Wording(), ezdxf.new("R2013")
-    space, texts = document.modelspace(), {k: _label(design, k, words) for k in plan.links}
-    texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
-    scale, height, labels = _roomy_labels(plan, texts)
-    document.units = _UNITS.get(plan.metres, 0) if plan.is_to_scale else 0
-    document.styles.add("Atoll", font="arial.ttf")
-
-    def write(
-        label: Label, layer: str, align: TextEntityAlignment = TextEntityAlignment.MIDDLE_CENTER
+    def draw(
+        self,
+        space: BaseLayout,
+        shapes: Iterable[Shape],
+        unit: float = 1.0,
+        placed: Callable[[Floats], Floats] = lambda points: points,
     ) -> None:
-        style = {"layer": layer, "style": "Atoll", "rotation": label.degrees, "height": height}
-        space.add_text(_plain(label.text), dxfattribs=style).set_placement(label[1:3], align=align)
+        """`unit` is a mm of paper in that space, and `placed` brings points into it."""
+        for shape in shapes:
+            style = self._layer(shape.layer)
+            if isinstance(shape, Line):
+                points = placed(shape.points).tolist()
+                space.add_lwpolyline(
+                    points, close=shape.is_closed, dxfattribs=style | {"ltscale": unit}
+                )
+                if shape.fill not in ("", _WHITE):
+                    space.add_hatch(color=256, dxfattribs=style).paths.add_polyline_path(points)
+                continue
+            place, style["rotation"] = placed(np.array(shape[1:3])).tolist(), shape.degrees
+            if isinstance(shape, Mark):
+                size = dict.fromkeys(("xscale", "yscale", "zscale"), unit * shape.scale)
+                space.add_blockref(self._block(shape.symbol), place, style | size)
+            elif isinstance(shape, Text):
+                style |= {
+                    "style": "Atoll bold" if shape.is_bold else "Atoll",
+                    "height": _CAPITAL * shape.size * unit,
+                }
+                text = space.add_text(_plain(shape.text), dxfattribs=style)
+                text.set_placement(place, align=_ALIGNMENTS[shape.align])
 
-    (left, bottom), lines = plan.corners[0], [design.study.title]
-    lines.append(words.say("Design {label}", label=design.label))
-    stated = (
-        words.say("Scale 1:{scale}.", scale=scale)
-        if plan.is_to_scale
-        else words.say("Not to scale.")
+    def add_sheet(self, name: str, paper: Paper, sheet: Sheet, border: Iterable[Shape]) -> None:
+        layout, view = self.document.layouts.new(name), sheet.view
+        layout.page_setup((max(paper.size), min(paper.size)), (0, 0, 0, 0), "mm", scale=(1, 1))
+        window = view.centre.tolist(), view.window.size[1]
+        viewport = layout.add_viewport(
+            view.frame.centre.tolist(), view.frame.size.tolist(), *window
+        )
+        # The general plan's border and frames are in the model too.
+        viewport.frozen_layers = [
+            translated(x.name) for x in (styles.TITLE, styles.LEGEND, styles.SHEETS)
+        ]
+        self.draw(layout, border)
+
+
+def write_dxf(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
+    """Returns what the user should know of the drawing."""
+    plan, words = SitePlan(proposal.design, proposal.jobs, as_filed=True), Wording()
+    sheets, draughtsman = SheetSet(plan, plan_frame(paper.size)), _Draughtsman()
+    border, document, general = (
+        Border(proposal, sheets, paper.name),
+        draughtsman.document,
+        sheets.general,
     )
-    lines += [
-        stated,
-    ]
-    if len(texts) > len(labels.links):
-        lines.append(
-            words.say(
-                "Labels that have no room, {count} in all, are on a layer that is switched off.",
-                count=len(texts) - len(labels.links),
-            )
+    document.units = _UNITS.get(plan.metres, 0) if plan.is_to_scale else 0
+    model = document.modelspace()
+    draughtsman.draw(model, sheets.shapes(everywhere=True), sheets.unit)
+    around = [*border.shapes(0), *border.sheet_outlines()]
+    draughtsman.draw(model, around, general.unit, general.in_plan)
+    for number, sheet in enumerate(sheets.sheets, 1):
+        draughtsman.add_sheet(
+            words.say("Sheet {number}", number=number), paper, sheet, border.shapes(number)
         )
-    notes = _layer(document, words.say("Legend"))
-    for row, line in enumerate(lines):
-        write(
-            Label(line, left, bottom - (8 + 2 * row) * height, 0),
-            notes,
-            TextEntityAlignment.MIDDLE_LEFT,
-        )
-    for row, (name, colour, links) in enumerate(plan.layers(), len(lines)):
-        layer, y = (
-            _layer(document, name or words.say("existing"), colour),
-            bottom - (9 + 2 * row) * height,
-        )
-        for link in links:
-            space.add_lwpolyline(plan.paths[link].tolist(), dxfattribs={"layer": layer})
-            if link in plan.equipment.links:
-                middle = plan.paths[link].mean(axis=0).tolist()
-                space.add_circle(middle, 0.5 * height, dxfattribs={"layer": layer})
-        space.add_line(
-            (left, y),
-            (left + 6 * height, y),
-            dxfattribs={"layer": notes, "true_color": int(colour[1:], 16)},
-        )
-        write(
-            Label(name or words.say("existing"), left + 8 * height, y, 0),
-            notes,
-            TextEntityAlignment.MIDDLE_LEFT,
-        )
-    nodes, of_nodes, of_pipes, crowded = (
-        _layer(document, name)
-        for name in (
-            words.say("Nodes"),
-            words.say("Node labels"),
-            words.say("Pipe labels"),
-            words.say("Crowded labels"),
-        )
+    if sheets.sheets:
+        document.layouts.delete("Layout1")
+    zoom.window(
+        model, *general.in_plan(np.array([(0, 0), (max(paper.size), min(paper.size))])).tolist()
     )
-    document.layers.get(crowded).off()
-    kinds = {equipment_layer(x): EQUIPMENT_COLOURS[x.kind] for x in plan.new_sources.values()}
-    layers = {name: _layer(document, name, colour) for name, colour in kinds.items()}
-    for node in plan.nodes:
-        change = plan.new_sources.get(node)
-        layer = layers[equipment_layer(change)] if change else nodes
-        radius = height * (0.7 if plan.network.is_source[node] else 0.25)
-        space.add_circle(plan.points[node].tolist(), radius, dxfattribs={"layer": layer})
-        if change and (node not in labels.nodes or labels.nodes[node].text == change.element):
-            x, y = plan.points[node]
-            write(Label(equipment_label(change), x, y, 0), crowded)
-    for label in labels.nodes.values():
-        write(label, of_nodes)
-    for link, text in texts.items():
-        x, y = plan.paths[link].mean(axis=0)
-        write(
-            labels.links.get(link) or Label(text, x, y, 0),
-            of_pipes if link in labels.links else crowded,
-        )
-    zoom.window(space, (left, bottom - (12 + 2 * row) * height), plan.corners[1].tolist())
     with publishing(path) as draft:
         document.saveas(draft)
-    if plan.schematic:
-        return [words.say("The file has no coordinates, so this layout is schematic.")]
-    return []
+    return [*sheets.notes()]

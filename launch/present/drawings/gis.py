@@ -5,6 +5,7 @@ import struct
 import warnings
 from collections.abc import Iterable
 from enum import Enum
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -12,22 +13,33 @@ import numpy as np
 
 from launch.atomic import check_room, publishing
 from launch.jsonish import Json
+from launch.present.language import translated
 from launch.present.layout import is_schematic
 from launch.present.made_up import COLUMN, Notice
 from launch.present.names import distinct
 from launch.present.reference_system import misfit, stated_system
-from launch.present.tables import is_money, junction_table, pipe_table
+from launch.present.schedules import (
+    built_pipes,
+    closing_rows,
+    drawn_junctions,
+    flow_columns,
+    pressure_columns,
+)
+from launch.present.tables import is_money, junction_table, marked, pipe_table
 from launch.present.wording import Wording
-from launch.results.design import Design
+from launch.results.bill import Bill
+from launch.results.moment import load_case_moment
+from launch.results.proposal import Proposal
 from launch.results.works import PlacedWorks
 from solver.arrays import Floats
 from solver.decisions.decision import Work
 from solver.errors import InputError
 from solver.messages import message
 from solver.network.model import LinkKind, NodeKind
-from solver.table import Table
+from solver.table import Cell, Table
 
 _SHAPES = {"pipes": "LineString", "nodes": "Point"}  # by layer
+_OF_EQUIPMENT = "change", "model", "size", "setting", "diameter_mm"
 
 
 def _features(
@@ -46,19 +58,49 @@ def _features(
     ]
 
 
-def _add_equipment(features: list[Json], changes: dict[int, Work]) -> None:
+def _add_equipment(features: list[Json], changes: dict[int, Work], markup: float) -> None:
     for number, feature in enumerate(features):
         properties = feature["properties"]
         properties.setdefault("change", "existing")
         if change := changes.get(number):
-            cost = change.installation_cost + (properties.get("installation_cost") or 0.0)
-            stated = change._replace(installation_cost=cost)._asdict().items()
-            properties |= {
-                k: x for k, x in stated if k not in ("kind", "element") and x not in ("", None)
+            cost = markup * change.installation_cost + (properties.get("installation_cost") or 0.0)
+            stated = {name: getattr(change, name) for name in _OF_EQUIPMENT} | {
+                "installation_cost": cost
             }
+            properties |= {name: x for name, x in stated.items() if x not in ("", None)}
 
 
-def _links_and_nodes(design: Design) -> list[list[Json]]:
+def _add_jobs(proposal: Proposal, lines: list[Json], dots: list[Json]) -> None:
+    """As the drawings have them. Of several jobs on one element, it has the first one's number."""
+    design, described = proposal.design, cache(translated)
+    for link in built_pipes(design):
+        lines[link]["properties"]["nominal_size"] = described(design.size_of(link))
+    for job in reversed(proposal.jobs):
+        properties = (lines if job.is_link else dots)[job.place]["properties"]
+        cost = round(job.cost + properties.get("job_cost", 0.0), 6)
+        properties |= {"job": job.number, "work": job.work, "job_cost": cost}
+        properties["description"] = described(job.product)
+
+
+def _add_moments(proposal: Proposal, lines: list[Json], dots: list[Json]) -> None:
+    """The plain fields are for the base case. Those of the report's moment are added to them."""
+    design, peak = proposal.design, proposal.moment
+    base = load_case_moment(design, 0).name
+    for feature in lines + dots:
+        feature["properties"]["moment"] = str(base)
+    if peak.name == base or not design.study.sizing.normal.hours:
+        return
+    for features, places, columns in (
+        (lines, built_pipes(design), flow_columns(design, peak)),
+        (dots, drawn_junctions(design), pressure_columns(design, peak)),
+    ):
+        table = Table.of([(f"{name} ({peak.name})", values) for name, values in columns])
+        for place, row in zip(places, table.rows, strict=True):
+            features[place]["properties"] |= zip(table.columns, row, strict=True)
+
+
+def _links_and_nodes(proposal: Proposal) -> list[list[Json]]:
+    design = proposal.design
     nodes, links = design.network.nodes, design.network.links
     points = nodes.position
     paths = (
@@ -69,7 +111,9 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
     dots = _features("Point", nodes.ids, map(NodeKind, nodes.kind), points, junction_table(design))
     if design.built.equipment:
         for features, changes in zip((lines, dots), PlacedWorks.of(design), strict=True):
-            _add_equipment(features, changes)
+            _add_equipment(features, changes, design.study.choices.pricing.estimate.markup)
+    _add_jobs(proposal, lines, dots)
+    _add_moments(proposal, lines, dots)
     if notice := Notice.of_study(design.study, "en"):
         for properties in (feature["properties"] for feature in lines + dots):
             if any(map(is_money, properties)):
@@ -80,11 +124,11 @@ def _links_and_nodes(design: Design) -> list[list[Json]]:
     ]
 
 
-def geojson(design: Design) -> bytes:
-    lines, dots = _links_and_nodes(design)
+def geojson(proposal: Proposal) -> bytes:
+    lines, dots = _links_and_nodes(proposal)
     collection = {
         "type": "FeatureCollection",
-        "schematic": is_schematic(design.network),
+        "schematic": is_schematic(proposal.design.network),
         "features": lines + dots,
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
@@ -127,11 +171,38 @@ def _write_layer(path: Path, layer: str, features: list[Json], crs: str | None) 
     return dict(zip(names, written, strict=True))
 
 
-def write_geopackage(design: Design, path: Path) -> list[str]:
+def _write_table(path: Path, layer: str, table: Table) -> None:
+    """A layer with no geometry."""
+    from pyogrio import raw
+
+    rows = [{"properties": dict(zip(table.columns, row, strict=True))} for row in table.rows]
+    columns = [_column(rows, name) for name in table.columns]
+    raw.write(str(path), None, columns, table.columns, layer=layer, driver="GPKG")
+
+
+def _bill_table(bill: Bill) -> Table:
+    """In metres, like every other field."""
+    rows: list[list[Cell]] = [
+        [
+            x.charge.quote.item_number,
+            translated(x.charge.description),
+            x.quantity,
+            "m" if x.charge.is_by_length else "each",
+            x.charge.rate,
+            x.amount,
+        ]
+        for x in bill.lines
+    ]
+    rows += [["", translated(name), None, "", None, amount] for name, amount in closing_rows(bill)]
+    return Table(["item_number", "description", "quantity", "unit", "unit_cost", "line_cost"], rows)
+
+
+def write_geopackage(proposal: Proposal, path: Path) -> list[str]:
     """Returns what the user should know of the file."""
     from pyogrio import errors
 
-    crs, (lines, dots) = stated_system(design.study), _links_and_nodes(design)
+    design, notice = proposal.design, Notice.of_study(proposal.study, "en")
+    crs, (lines, dots) = stated_system(design.study), _links_and_nodes(proposal)
     products = {
         design.network.links.ids[k]: name
         for name, links_of in design.products.items()
@@ -145,6 +216,7 @@ def write_geopackage(design: Design, path: Path) -> list[str]:
         try:
             for layer, features in zip(_SHAPES, (lines, dots), strict=True):
                 fields |= _write_layer(draft, layer, features, crs)
+            _write_table(draft, "bill", marked(_bill_table(proposal.bill), notice))
         except errors.CRSError:
             place = design.study.text.place("crs")
             raise InputError(

@@ -1,93 +1,159 @@
-"""Placing labels along pipes and beside nodes, so that none overlaps another."""
+"""Placing labels along pipes and beside points, so that none overlaps another."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from launch.present.drawings.lettering import width_of
+from launch.present.drawings.shapes import CENTRE, Box, Layer, Line, Shape, Text
+from solver.arrays import Floats
 
-_CELLS = 3  # to the height of a label
+_CELL = 0.8  # mm
+_LEADING = 1.15  # sizes of the font
+_GAP = 1.0  # mm from a pipe to its label
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of the way along a pipe
-_ROWS = (0.9, -0.9, 2.5, -2.5)  # heights from the pipe to a label's middle
+_REACHES = (5.0, 9.0, 14.0, 20.0, 28.0)  # mm, of a leader
+_AROUND = np.exp(1j * np.radians([40, 140, -40, -140, 90, -90, 0, 180, 65, 115, -65, -115]))
+_MOST_SAMPLES = 3000  # along one pipe
 
 
 class Label(NamedTuple):
-    text: str
-    x: float  # its middle
-    y: float
-    degrees: float
+    """Places are complex numbers, in mm."""
+
+    lines: Sequence[str]
+    size: float  # of its font
+    middle: complex = 0j
+    direction: complex = 1 + 0j
+    target: complex | None = None  # that a leader points to
+    is_bold: bool = False  # its first line
+
+    @property
+    def half(self) -> complex:
+        """Of its width and its height."""
+        widths = (width_of(line, self.is_bold and not k) for k, line in enumerate(self.lines))
+        return complex(max(widths), _LEADING * len(self.lines)) * self.size / 2
+
+    def box(self, unit: float) -> Box:
+        """In the plan, which has so many of its units in a mm."""
+        half = self.half
+        corners = np.array([half, -half, half.conjugate(), -half.conjugate()])
+        points = (self.middle + corners * self.direction) * unit
+        return Box.around(np.c_[points.real, points.imag])
+
+    def shapes(self, unit: float, layer: Layer) -> Iterator[Shape]:
+        degrees = math.degrees(math.atan2(self.direction.imag, self.direction.real))
+        for row, line in enumerate(self.lines):
+            rise = ((len(self.lines) - 1) / 2 - row) * _LEADING * self.size
+            place = (self.middle + 1j * rise * self.direction) * unit
+            is_bold = self.is_bold and not row
+            yield Text(line, place.real, place.imag, layer, self.size, CENTRE, degrees, is_bold)
+        if self.target is not None:
+            way, half = self.target - self.middle, self.half
+            edge = complex(
+                np.clip(way.real, -half.real, half.real), np.clip(way.imag, -half.imag, half.imag)
+            )
+            ends = np.array([self.middle + edge, self.target]) * unit
+            yield Line(np.c_[ends.real, ends.imag], layer)
 
 
 @cache
-def _grid(cells: int) -> Floats:
-    """Points in a label that is so many cells wide, with a margin; at most half a cell apart."""
-    half, high = cells / 2 + 0.5, _CELLS / 2 + 0.3
-    along, across = np.linspace(-half, half, 2 * cells + 3), np.linspace(-high, high, 9)
+def _grid(wide: int, high: int) -> np.ndarray:
+    """Points in a label of so many cells, close enough that every cell it touches has one."""
+    along, across = (np.linspace(-n / 2, n / 2, math.ceil(1.5 * n) + 1) for n in (wide, high))
     return (along[:, None] + 1j * across).ravel()
 
 
+def _cells(points: np.ndarray) -> list[int]:
+    """From places that are counted in cells."""
+    column, row = (np.floor(part).astype(np.int64) for part in (points.real, points.imag))
+    return ((column << 32) + row).tolist()
+
+
+def _outline(middle: complex, radius: float) -> np.ndarray:
+    side = math.ceil(2 * radius / _CELL)
+    return middle / _CELL + _grid(side, side)
+
+
 class Labeller:
-    """It marks square cells as taken. Lengths are in the drawing's units, and widths in heights."""
+    """It marks square cells as taken. It is given the plan, with so many of its units in a mm."""
 
-    def __init__(self, paths: list[Floats], points: Floats, height: float) -> None:
-        self._height, self._cell = height, height / _CELLS
-        self._written: set[int] = set()
-        self._drawn: set[int] = set()
-        for path in (path @ [1, 1j] for path in paths):
+    def __init__(self, paths: Iterable[Floats], unit: float) -> None:
+        self._unit, self._written, self._drawn = unit, set[int](), set[int]()
+        for path in map(self._in_mm, paths):
             distance = np.r_[0, np.abs(np.diff(path)).cumsum()]
-            steps = np.linspace(0, distance[-1], min(int(distance[-1] / self._cell) + 2, 3000))
-            self._drawn.update(self._cells(np.interp(steps, distance, path) / self._cell))
-        dots = (points @ [1, 1j] / self._cell)[:, None] + [0, 0.7, -0.7, 0.7j, -0.7j]
-        self._written.update(self._cells(dots.ravel()))
+            steps = np.linspace(0, distance[-1], min(int(distance[-1] / _CELL) + 2, _MOST_SAMPLES))
+            self._drawn.update(_cells(np.interp(steps, distance, path) / _CELL))
 
-    @staticmethod
-    def _cells(points: np.ndarray) -> list[int]:
-        cells: Ints = (np.floor(points.real).astype(np.int64) << 32) + np.floor(points.imag).astype(
-            np.int64
-        )
-        return cells.tolist()
+    def _in_mm(self, points: Floats) -> np.ndarray:
+        return points @ [1, 1j] / self._unit
+
+    def keep_clear(self, points: Floats, radius: float) -> None:
+        """Such as for symbols."""
+        middles = self._in_mm(points.reshape(-1, 2))[:, None] / _CELL
+        self._written.update(_cells((middles + _outline(0j, radius)).ravel()))
 
     def _first_free(
-        self, text: str, width: float, places: list[tuple[complex, complex]]
+        self, places: Iterable[Label], half: complex, strictly: bool = False
     ) -> Label | None:
-        """Clear of the pipes too, if any place is."""
-        grid, chosen = _grid(math.ceil(width * _CELLS)), None
-        for middle, direction in places:
-            cells = self._cells(middle / self._cell + grid * direction)
+        """Clear of the pipes too, if any place is; or, `strictly`, only then."""
+        grid = _grid(math.ceil(2 * half.real / _CELL + 0.5), math.ceil(2 * half.imag / _CELL))
+        chosen = None
+        for label in places:
+            cells = _cells(label.middle / _CELL + grid * label.direction)
             if self._written.isdisjoint(cells):
-                is_clear = self._drawn.isdisjoint(cells)
-                chosen = (middle, direction, cells) if is_clear or not chosen else chosen
-                if is_clear:
+                if self._drawn.isdisjoint(cells):
+                    chosen = label, cells
                     break
+                chosen = chosen or (None if strictly else (label, cells))
         if chosen is None:
             return None
-        middle, direction, cells = chosen
-        self._written.update(cells)
-        return Label(text, middle.real, middle.imag, math.degrees(np.angle(direction)))
+        self._written.update(chosen[1])
+        return chosen[0]
 
-    def _beside(self, path: Floats) -> Iterator[tuple[complex, complex]]:
-        points = path @ [1, 1j]
+    def along(self, path: Floats, label: Label, overhang: float = np.inf) -> Label | None:
+        """`overhang` is how many mm wider than the pipe is long it may be."""
+        points, half = self._in_mm(path), label.half
         distance = np.r_[0, np.abs(np.diff(points)).cumsum()]
-        for rows in (_ROWS[:2], _ROWS[2:]):
-            for share, row in product(_SHARES, rows):
-                end = int(
-                    np.clip(np.searchsorted(distance, share * distance[-1]), 1, len(points) - 1)
-                )
-                along = complex(points[end] - points[end - 1]) or 1
-                along *= (1 if along.real >= 0 else -1) / abs(along)  # so that it reads upright
+        if 2 * half.real > distance[-1] + overhang:
+            return None
+
+        def places() -> Iterator[Label]:
+            for share, side in product(_SHARES, (1, -1)):
+                end = min(max(int(distance.searchsorted(share * distance[-1])), 1), len(points) - 1)
+                way = complex(points[end] - points[end - 1]) or 1
+                way *= (1 if way.real >= 0 else -1) / abs(way)  # so that it reads upright
                 middle = complex(np.interp(share * distance[-1], distance, points))
-                yield middle + 1.2j * row * self._height * along, along
+                aside = 1j * side * (half.imag + _GAP) * way
+                yield label._replace(middle=middle + aside, direction=way)
 
-    def along(self, path: Floats, text: str, width: float) -> Label | None:
-        return self._first_free(text, width, [*self._beside(path)])
+        return self._first_free(places(), half)
 
-    def at_node(self, point: Floats, text: str, width: float, side: float = 0.0) -> Label | None:
-        """It tries the right first if `side` is positive, and the left if it is negative."""
-        corners = [(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.4), (0, -1.4), (1.2, 0), (-1.2, 0)]
-        corners.sort(key=lambda corner: -np.sign(side * corner[0]))
-        steps = (complex(x * (width / 2 + 0.8), y * 1.2) * self._height for x, y in corners)
-        return self._first_free(text, width, [(complex(*point) + step, 1) for step in steps])
+    def _around(self, point: Floats, label: Label, reach: float) -> Iterator[Label]:
+        target, half = complex(self._in_mm(point)), label.half
+        for way in _AROUND.tolist():
+            corner = complex(
+                np.sign(round(way.real, 6)) * half.real, np.sign(round(way.imag, 6)) * half.imag
+            )
+            yield label._replace(middle=target + reach * way + corner)
+
+    def beside(self, point: Floats, label: Label, gap: float) -> Label | None:
+        return self._first_free(self._around(point, label, gap), label.half)
+
+    def with_leader(self, point: Floats, label: Label) -> Label | None:
+        label = label._replace(target=complex(self._in_mm(point)))
+        for strictly, reaches in ((True, _REACHES[:3]), (False, _REACHES)):
+            places = (place for reach in reaches for place in self._around(point, label, reach))
+            if found := self._first_free(places, label.half, strictly):
+                assert found.target is not None
+                leader = np.linspace(found.middle, found.target, 80)
+                self._drawn.update(_cells(leader / _CELL))
+                return found
+        return None
+
+    def anyway(self, point: Floats, label: Label) -> Label:
+        """Over whatever is there."""
+        return label._replace(middle=complex(self._in_mm(point)))

@@ -1,154 +1,149 @@
-"""A design's plan, whatever it is drawn with: its lines, products, and labels at a scale."""
+"""A design's plan, whatever it is drawn with: where everything lies, and how true to scale."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from launch.present.drawings.labels import Label, Labeller
-from launch.present.language import translated
+from launch.present.drawings import styles
+from launch.present.drawings.shapes import Box, Layer, Line, Mark, Shape
 from launch.present.layout import layout
 from launch.results.design import Design
-from launch.results.works import PlacedWorks
-from solver.decisions.decision import CHANGED, NEW, NOT_BUILT, Work
-from solver.messages import message
-from solver.network.elements import ELEMENT_NAMES
-from solver.network.model import LinkKind
+from launch.results.site_jobs import SiteJob
+from solver.arrays import Floats
+from solver.network.model import LinkKind, NodeKind
 from solver.network.units import FOOT
 
-_SERIES = (1, 1.25, 2, 2.5, 5, 7.5)  # of the usual scales
 _TRUE_TO_SCALE = 0.15  # by which the pipes' drawn and stated lengths may usually disagree
-# Paul Tol's colours, which colour-blind readers can tell apart.
-COLOURS = (
-    "#332288",
-    "#CC6677",
-    "#117733",
-    "#DDAA33",
-    "#0077BB",
-    "#882255",
-    "#44AA99",
-    "#EE7733",
-    "#999933",
-    "#AA4499",
-)
-EQUIPMENT_COLOURS = {
-    "pump": "#CC3311",
-    "valve": "#EE3377",
-    "tank": "#009988",
-    "source": "#009988",
-    "pipe": "#000000",
-    "junction": "#000000",
-}
-
-_LAYERS = {
-    (NEW, "pump"): message("new pump"),
-    (NEW, "valve"): message("new valve"),
-    (NEW, "tank"): message("new tank"),
-    (CHANGED, "valve"): message("valve with a new setting"),
-    (CHANGED, "source"): message("source with a new head"),
-    (NOT_BUILT, "tank"): message("tank not built"),
-}
+_DEGREE = 111_195.0  # m of latitude
+_APART = 1.3  # mm between pipes of one route
 
 
-class Labels(NamedTuple):
-    """Those that found room, by link and by node, and how many did not."""
-
-    links: dict[int, Label]
-    nodes: dict[int, Label]
-    left_out: int
+def along(path: Floats, shares: Floats | float) -> Floats:
+    """The points at some shares of its length."""
+    distance = np.r_[0, np.hypot(*np.diff(path, axis=0).T).cumsum()]
+    return np.array([np.interp(shares * distance[-1], distance, x) for x in path.T]).T
 
 
-def usual_scale(least: float) -> float:
-    """The denominator of the largest usual scale that is no larger than 1:`least`."""
-    decade = 10 ** np.floor(np.log10(least))
-    return float(next(step * decade for step in (*_SERIES, 10) if step * decade >= least))
-
-
-def equipment_layer(change: Work) -> str:
-    """Such as "new pump"."""
-    other = message("{element} with new works", element=ELEMENT_NAMES[change.kind])
-    return translated(_LAYERS.get((change.change, change.kind), other))
-
-
-def equipment_label(change: Work) -> str:
-    """Such as "P4-prv: new valve, 100 mm, 30 m"."""
-    details = (translated(x) for x in (change.size, change.setting))
-    parts = filter(None, (equipment_layer(change), change.model, *details))
-    return f"{change.element}: {', '.join(parts)}"
+def _beside(path: Floats, distance: float) -> Floats:
+    """To its left."""
+    steps = np.diff(path @ [1, 1j])
+    steps = np.divide(steps, np.abs(steps), np.zeros_like(steps), where=steps != 0)
+    normal = 1j * (np.r_[steps[:1], steps] + np.r_[steps, steps[-1:]]) / 2
+    return path + distance * np.c_[normal.real, normal.imag]
 
 
 class SitePlan:
-    def __init__(self, design: Design, true_pipes: bool = False) -> None:
-        self.design, self.network = design, design.network
-        self.points, self.paths, self.schematic = layout(self.network, true_pipes)
-        links, (self._no_node, spares) = self.network.links, design.absent
+    """With `as_filed`, every pipe keeps the file's own coordinates, as a CAD file needs."""
+
+    def __init__(self, design: Design, jobs: list[SiteJob], as_filed: bool = False) -> None:
+        self.design, self.network, self.jobs, self._as_filed = (
+            design,
+            design.network,
+            jobs,
+            as_filed,
+        )
+        self.points, self.paths, self.schematic = layout(self.network, true_pipes=True)
+        links, (no_node, spares) = self.network.links, design.absent
         self.links = np.flatnonzero(design.built.is_built).tolist()
-        self.equipment = PlacedWorks.of(design)
-        self.new_sources = {
-            k: x for k, x in self.equipment.nodes.items() if self.network.is_source[k]
-        }
-        self.nodes = np.flatnonzero(~self._no_node).tolist()
+        no_node = no_node | np.isin(np.arange(len(no_node)), design.built.absent_tanks)
+        self.nodes = np.flatnonzero(~no_node).tolist()
         for valve in np.flatnonzero(spares & (links.kind > LinkKind.PUMP)).tolist():
             for pipe in np.flatnonzero(links.is_pipe & (links.end == links.start[valve])).tolist():
                 self.paths[pipe][-1] = self.points[design.drawn_ends[pipe]]
-        self.drawn_length = np.array([np.hypot(*np.diff(x, axis=0).T).sum() for x in self.paths])
-        drawn = np.concatenate(self.paths)
-        self.corners = drawn.min(axis=0), drawn.max(axis=0)
-
-    @cached_property
-    def _ratios(self) -> np.ndarray:
-        measured = self.network.links.is_pipe & (self.drawn_length > 0)
-        ratios = self.network.links.length[measured] / self.drawn_length[measured]
-        return ratios if len(ratios) else np.ones(1)
-
-    @cached_property
-    def metres(self) -> float:
-        """In a unit of the coordinates, by the lengths of the pipes."""
-        found = float(np.median(self._ratios))
-        return next((unit for unit in (1.0, FOOT) if abs(found / unit - 1) < 0.05), found)
+        latitude = float(self.points[:, 1].mean())
+        self._is_in_degrees = abs(latitude) < 85 and 0.2 < self._metres() / _DEGREE < 1.5
+        if self._is_in_degrees and not as_filed:
+            squeeze = np.array([np.cos(np.radians(latitude)), 1.0])
+            self.points, self.paths = self.points * squeeze, [x * squeeze for x in self.paths]
+        self.metres = self._metres()  # in a unit of the coordinates
+        self.extent = Box.around(np.concatenate([self.points, *self.paths]))
+        self.link_jobs = {job.place: job for job in reversed(jobs) if job.is_link}
+        self.node_jobs = {job.place: job for job in reversed(jobs) if not job.is_link}
 
     @property
+    def boldness(self) -> float:
+        """Of its lines on a map of the whole: they are thinner in a large network."""
+        return float(np.clip(22 / np.sqrt(len(self.links)), 0.25, 1.0))
+
+    def drawn_lengths(self) -> Floats:
+        counts = np.cumsum([len(path) for path in self.paths])
+        steps = np.r_[np.hypot(*np.diff(np.concatenate(self.paths), axis=0).T), 0.0]
+        steps[counts - 1] = 0.0
+        return np.add.reduceat(steps, np.r_[0, counts[:-1]])
+
+    def _ratios(self) -> Floats:
+        drawn, links = self.drawn_lengths(), self.network.links
+        measured = links.is_pipe & (drawn > 0)
+        return links.length[measured] / drawn[measured] if measured.any() else np.ones(1)
+
+    def _metres(self) -> float:
+        """By the lengths of the pipes."""
+        found = float(np.median(self._ratios()))
+        return next((unit for unit in (1.0, FOOT) if abs(found / unit - 1) < 0.05), found)
+
+    @cached_property
     def is_to_scale(self) -> bool:
-        apart = np.percentile(np.abs(self._ratios / self.metres - 1), 70)
-        return bool(not self.schematic and apart < _TRUE_TO_SCALE)
+        apart = np.percentile(np.abs(self._ratios() / self.metres - 1), 70)
+        is_stretched = self._is_in_degrees and self._as_filed
+        return bool(not self.schematic and not is_stretched and apart < _TRUE_TO_SCALE)
 
-    def layers(self) -> Iterator[tuple[str, str, list[int]]]:
-        """Each product and kind of new equipment, its colour and links; the rest have no name."""
-        for place, (name, links) in enumerate(self.design.products.items()):
-            yield name, COLOURS[place % len(COLOURS)], links
-        laid = {link for links in self.design.products.values() for link in links}
-        kinds = defaultdict(list)
-        for link, change in self.equipment.links.items():
-            kinds[equipment_layer(change), EQUIPMENT_COLOURS[change.kind]].append(link)
-        yield from ((*kind, links) for kind, links in kinds.items())
-        if others := [k for k in self.links if k not in laid and k not in self.equipment.links]:
-            yield "", "#7F8C95", others
+    @cached_property
+    def _ranks(self) -> dict[int, int]:
+        """By pipe, how many lie on its route before it. Old mains come first."""
+        seen, ranks = Counter[frozenset[object]](), {}
+        is_pipe, laid = self.network.links.is_pipe, ("lay", "duplicate")
+        for link in sorted(
+            self.links, key=lambda k: k in self.link_jobs and self.link_jobs[k].work in laid
+        ):
+            path = self.paths[link]
+            route = frozenset(map(tuple, (path[1:-1] if len(path) > 2 else path).tolist()))
+            if is_pipe[link] and not self._as_filed:
+                ranks[link] = seen[route]
+                seen[route] += 1
+        return ranks
 
-    def roomy_scale(self, label_mm: float) -> float:
-        """At which most pipes are longer than a label of this width."""
-        lengths = self.drawn_length[self.links]
-        short = np.percentile(lengths[lengths > 0], 30) if lengths.any() else 1.0
-        return usual_scale(max(600 * short * self.metres / label_mm, 1e-6))
+    def path(self, link: int, unit: float) -> Floats:
+        """As it is drawn with so many of the plan's units in a mm: beside any on its route."""
+        rank = self._ranks.get(link, 0)
+        return _beside(self.paths[link], rank * _APART * unit) if rank else self.paths[link]
 
-    def labelled(
-        self, texts: dict[int, str], height: float, width_of: Callable[[str], float]
-    ) -> Labels:
-        """`height` is in the drawing's units, and `width_of` a text in heights."""
-        labeller = Labeller([self.paths[k] for k in self.links], self.points[self.nodes], height)
-        middle = np.mean(self.corners, axis=0)[0]
+    def course(self, job: SiteJob, unit: float) -> Floats:
+        """One point, unless it is on a link."""
+        return self.path(job.place, unit) if job.is_link else self.points[[job.place]]
 
-        def inward(point: np.ndarray, text: str) -> Label | None:
-            """Equipment is too short for a label along it, and its label too long for a margin."""
-            return labeller.at_node(point, text, width_of(text), middle - point[0])
+    def equipment(self) -> Iterator[tuple[str, bool, int]]:
+        """The kind of each pump, valve, tank and source, whether it is a link, and its number."""
+        links, nodes = self.network.links, self.network.nodes
+        for link in self.links:
+            if not links.is_pipe[link]:
+                yield "pump" if links.kind[link] == LinkKind.PUMP else "valve", True, link
+        for node in self.nodes:
+            if self.network.is_source[node]:
+                yield "tank" if nodes.kind[node] == NodeKind.TANK else "source", False, node
 
-        nodes = {k: inward(self.points[k], equipment_label(x)) for k, x in self.new_sources.items()}
-        links = {k: inward(self.paths[k].mean(axis=0), texts[k]) for k in self.equipment.links}
-        for k in sorted(texts, key=lambda link: self.drawn_length[link]):
-            links[k] = links.get(k) or labeller.along(self.paths[k], texts[k], width_of(texts[k]))
-        ids = self.network.nodes.ids
-        for k in self.nodes:
-            nodes[k] = nodes.get(k) or labeller.at_node(self.points[k], ids[k], width_of(ids[k]))
-        placed = [{k: label for k, label in found.items() if label} for found in (links, nodes)]
-        return Labels(placed[0], placed[1], len(links) + len(nodes) - sum(map(len, placed)))
+    def place_of(self, is_link: bool, place: int) -> Floats:
+        return along(self.paths[place], 0.5) if is_link else self.points[place]
+
+    def symbols(self, scale: float = 1.0, shows_works: bool = True) -> Iterator[Mark]:
+        """A pump points the way that it lifts."""
+        for kind, is_link, place in self.equipment():
+            job = (self.link_jobs if is_link else self.node_jobs).get(place)
+            layer = styles.WORKS[job.work] if job and shows_works else styles.EQUIPMENT
+            x, y = self.paths[place][-1] - self.paths[place][0] if is_link else (1, 0)
+            degrees = float(np.degrees(np.arctan2(y, x)))
+            mark = Mark.at(self.place_of(is_link, place), styles.SYMBOLS[kind], layer, scale)
+            yield mark._replace(degrees=degrees)
+
+    def layer_of(self, link: int) -> Layer:
+        if job := self.link_jobs.get(link):
+            return styles.WORKS.get(job.work, styles.WORKS["lay"])
+        return styles.EXISTING if self.network.links.is_pipe[link] else styles.EQUIPMENT
+
+    def lines(self, unit: float, boldness: float = 1.0) -> list[Shape]:
+        """The works come last, so that they lie on top."""
+        layers = {link: self.layer_of(link) for link in self.links}
+        scaled = {x: x._replace(width=boldness * x.width) for x in set(layers.values())}
+        in_order = sorted(self.links, key=self.link_jobs.__contains__)
+        return [Line(self.path(link, unit), scaled[layers[link]]) for link in in_order]

@@ -1,226 +1,229 @@
-"""The plan as pages of a PDF: on one, or on several sheets with a key to them."""
+"""The sheets that show a design's works: their scale, where each lies, and what is on it."""
 
+import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from reportlab.lib.colors import HexColor, black, white
-from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import Flowable, PageBreak
 
-from launch.present.drawings.labels import Label
-from launch.present.drawings.paper import RULE, SEA, WIDTH, heading, text
-from launch.present.drawings.plan import (
-    EQUIPMENT_COLOURS,
-    Labels,
-    SitePlan,
-    equipment_label,
-    usual_scale,
-)
-from launch.present.letters import PLAIN, in_drawing_order, joined
-from launch.present.names import shortened
+from launch.present.drawings import styles
+from launch.present.drawings.captions import Captions, job_mark
+from launch.present.drawings.labels import Label, Labeller
+from launch.present.drawings.plan import SitePlan, along
+from launch.present.drawings.scales import Scale
+from launch.present.drawings.shapes import Box, Mark, Shape, View, extent_of
 from launch.present.wording import Wording
-from launch.results.design import Design
-from solver.arrays import Floats
+from launch.results.site_jobs import SiteJob
+from solver.arrays import Flags, Floats
 
-_FONT = 6.5  # pt
-_FRAME = np.array([WIDTH, 205 * mm])
-_OVERLAP = 14 * mm  # at each edge, so that a label is whole on some sheet
-_MOST_SHEETS = 40
-_KEY_COLUMNS, _KEY_ROW = 4, 10.0
-
-
-class _View(Flowable):
-    """The plan about a centre, at so many points to one of its units."""
-
-    def __init__(
-        self,
-        plan: SitePlan,
-        centre: Floats,
-        zoom: float,
-        labels: Labels | None,
-        sheets: list[tuple[Floats, Floats]],
-    ) -> None:
-        super().__init__()
-        self._plan, self._centre, self._zoom, self._labels, self._sheets = (
-            plan,
-            centre,
-            zoom,
-            labels,
-            sheets,
-        )
-        self._layers = [*plan.layers()]
-        self._key = _KEY_ROW * (1 + min(-(-len(self._layers) // _KEY_COLUMNS), 8))
-        self.width, self.height = _FRAME[0], _FRAME[1] + self._key
-
-    def _on_page(self, points: Floats) -> Floats:
-        return (points - self._centre) * self._zoom + _FRAME / 2
-
-    def _write(self, label: Label) -> None:
-        """One that the edge would cut is whole on the next sheet."""
-        (x, y), canvas = self._on_page(np.array(label[1:3])), self.canv
-        words = in_drawing_order(label.text)
-        half = stringWidth(words, PLAIN, _FONT) / 2 * np.exp(1j * np.radians(label.degrees))
-        reach = np.abs([half.real, half.imag]) + _FONT / 2
-        if (np.abs([x, y] - _FRAME / 2) + reach <= _FRAME / 2).all():
-            canvas.saveState()
-            canvas.translate(x, y)
-            canvas.rotate(label.degrees)
-            canvas.drawCentredString(0, -0.33 * _FONT, words)
-            canvas.restoreState()
-
-    def _draw_network(self) -> None:
-        plan, canvas, diameter = self._plan, self.canv, self._plan.design.diameter
-        boldest = 2.4 if self._labels else 1.4
-        for _, colour, links in self._layers:
-            canvas.setStrokeColor(HexColor(colour))
-            for link in links:
-                path = self._on_page(plan.paths[link])
-                if (path.max(axis=0) > 0).all() and (path.min(axis=0) < _FRAME).all():
-                    canvas.setLineWidth(0.4 + boldest * diameter[link] / max(diameter.max(), 1e-9))
-                    canvas.lines(np.c_[path[:-1], path[1:]].tolist())
-        canvas.setFillColor(SEA)
-        for node, (x, y) in zip(
-            plan.nodes, self._on_page(plan.points[plan.nodes]).tolist(), strict=True
-        ):
-            if plan.network.is_source[node]:
-                canvas.rect(x - 2.5, y - 2.5, 5, 5, stroke=0, fill=1)
-            elif self._labels and 0 < x < _FRAME[0] and 0 < y < _FRAME[1]:
-                canvas.circle(x, y, 1.3, stroke=0, fill=1)
-        canvas.setLineWidth(1.2)
-        for link, change in plan.equipment.links.items():
-            canvas.setStrokeColor(HexColor(EQUIPMENT_COLOURS[change.kind]))
-            canvas.circle(*self._on_page(plan.paths[link].mean(axis=0)), 3.5)
-
-    def _draw_key(self) -> None:
-        canvas, step = self.canv, WIDTH / _KEY_COLUMNS
-        canvas.setFont(PLAIN, 7)
-        canvas.setLineWidth(2.5)
-        names = shortened([name or Wording().say("existing") for name, *_ in self._layers], 27)
-        for place, (_, colour, _) in enumerate(self._layers[: 8 * _KEY_COLUMNS]):
-            x, y = place % _KEY_COLUMNS * step, self._key - _KEY_ROW * (1.2 + place // _KEY_COLUMNS)
-            canvas.setStrokeColor(HexColor(colour))
-            canvas.line(x + 2, y + 2.5, x + 14, y + 2.5)
-            canvas.drawString(x + 19, y, in_drawing_order(names[place]))
-
-    def draw(self) -> None:
-        canvas = self.canv
-        canvas.setLineCap(1)
-        self._draw_key()
-        canvas.translate(0, self._key)
-        frame = canvas.beginPath()
-        frame.rect(0, 0, *_FRAME)
-        canvas.setStrokeColor(RULE)
-        canvas.setLineWidth(0.5)
-        canvas.clipPath(frame)
-        self._draw_network()
-        canvas.setFont(PLAIN, _FONT)
-        for colour, labels in zip(
-            (black, SEA), self._labels[:2] if self._labels else (), strict=False
-        ):
-            canvas.setFillColor(colour)
-            for label in labels.values():
-                if abs(label.x - self._centre[0]) * self._zoom < _FRAME[0] / 2:
-                    self._write(label)
-        canvas.setFont(PLAIN, 10)
-        canvas.setStrokeColor(black)
-        canvas.setLineWidth(0.4)
-        for number, (centre, size) in enumerate(self._sheets, 1):
-            (x, y), (width, height) = self._on_page(centre - size / 2), size * self._zoom
-            canvas.rect(x, y, width, height)
-            canvas.setFillColor(white)
-            canvas.rect(x + 1, y + height - 13, 16, 12, stroke=0, fill=1)
-            canvas.setFillColor(black)
-            canvas.drawString(x + 3, y + height - 11, str(number))
+_JOB_FONT, _FONT = 2.2, 1.9  # mm
+_USUAL_JOB = 28.0  # mm on paper, at least
+_ALL_ON_ONE = 14.0  # likewise, if all the works then fit on one sheet
+_REPEAT = 140.0  # mm of a long job, for each of its labels
+_STEP = 10.0  # mm between the points of a job that must be on a sheet
+_MARGIN = 5.0  # mm between the works and the edge of a sheet
+_MOST_SHEETS = 400
+_MOST_CRAMPED = 0.03  # of the jobs, that may lack a whole label
+_TRIES = 3  # of ever larger scales
+_SYMBOL = 3.2  # mm from the middle of one
 
 
-def _centres(plan: SitePlan, zoom: float) -> list[Floats]:
-    """Of the sheets that have something on them, from the top left."""
-    low, high = plan.corners
-    step = (_FRAME - 2 * _OVERLAP) / zoom
-    count = np.maximum(np.ceil((high - low) / step), 1).astype(int)
-    corner = (low + high - count * step) / 2
-    shares = np.linspace(0, 1, 9)[:, None, None]
-    along = [(path[:-1] + shares * np.diff(path, axis=0)).reshape(-1, 2) for path in plan.paths]
-    used = {
-        *map(
-            tuple,
-            ((np.concatenate(along) - corner) // step).astype(int).clip(0, count - 1).tolist(),
-        )
-    }
-    return [
-        corner + (np.array(cell) + 0.5) * step for cell in sorted(used, key=lambda x: (-x[1], x[0]))
-    ]
+class Sheet(NamedTuple):
+    view: View
+    jobs: list[int]  # their numbers
 
 
-def plan_pages(design: Design) -> Iterator[Flowable]:
-    plan, words, ids = SitePlan(design), Wording(), design.network.links.ids
-    is_pipe, sizes = plan.network.links.is_pipe, design.built.size_mm
-    texts = {
-        k: f"{ids[k]} Ø{words.number(sizes[k], 1)}" if is_pipe[k] else ids[k] for k in plan.links
-    }
-    texts |= {link: equipment_label(change) for link, change in plan.equipment.links.items()}
-    low, high = plan.corners
-    points = 1000 * mm * plan.metres  # to a unit of the plan, at full size
-    scale = usual_scale(max(((high - low) * points / (_FRAME - 2 * _OVERLAP)).max(), 1e-6))
+def _covering(boxes: Floats, size: Floats) -> list[Floats]:
+    """The centres of few frames of a size, such that each (box, 4) is whole in one of them."""
+    centres, left = [], boxes[np.argsort(boxes[:, 0], kind="stable")]
+    while len(left):
+        first = left[0]
+        in_strip = left[:, 2] <= first[0] + size[0]
+        strip = left[in_strip]
+        bottoms = np.linspace(first[3] - size[1], first[1], 12)
+        held = (strip[:, 1] >= bottoms[:, None]) & (strip[:, 3] <= bottoms[:, None] + size[1])
+        taken = np.zeros(len(left), bool)
+        taken[in_strip] = held[held.sum(axis=1).argmax()]
+        taken[0] = True
+        centres.append(Box.around(left[taken].reshape(-1, 2)).centre)
+        left = left[~taken]
+    return sorted(centres, key=lambda centre: (-round(centre[1] / size[1]), centre[0]))
 
-    @cache  # the scale that is chosen has usually been tried
-    def labelled(scale: float) -> Labels:
-        return plan.labelled(
-            texts, _FONT * scale / points, lambda x: stringWidth(joined(x), PLAIN, 1)
+
+def _touching(boxes: Floats, window: Box) -> Flags:
+    return np.asarray(((boxes[:, 2:] >= window[:2]) & (boxes[:, :2] <= window[2:])).all(axis=1))
+
+
+class _Attempt:
+    """The labels of the jobs at one scale."""
+
+    def __init__(self, plan: SitePlan, captions: Captions, scale: Scale) -> None:
+        self.scale, self.unit, self._plan = scale, scale.unit(plan.metres), plan
+        self.labeller = Labeller((plan.path(link, self.unit) for link in plan.links), self.unit)
+        self.labeller.keep_clear(plan.points[plan.nodes], 0.4)
+        self.labeller.keep_clear(np.array([mark[1:3] for mark in plan.symbols()]), _SYMBOL - 0.6)
+        self.labels: list[tuple[SiteJob, Label]] = []
+        self.cramped = 0
+        lengths = plan.drawn_lengths() / self.unit
+        pieces = []
+        for job in plan.jobs:
+            course, length = plan.course(job, self.unit), lengths[job.place] if job.length else 0.0
+            count = math.ceil(length / _REPEAT)
+            shares = (np.linspace(k, k + 1, 12) / count for k in range(count))
+            parts = [along(course, x) for x in shares] if count > 1 else [course]
+            pieces += [(job, Label(captions.job(job), _JOB_FONT, is_bold=True), x) for x in parts]
+        # Labels along their pipes have least choice, so they go first.
+        rest = [piece for piece in pieces if not self._along(*piece)]
+        for piece in rest:
+            self._elsewhere(*piece)
+
+    def _along(self, job: SiteJob, label: Label, course: Floats) -> bool:
+        if found := job.length and self.labeller.along(course, label, overhang=4.0):
+            self.labels.append((job, found))
+        return bool(found)
+
+    def _elsewhere(self, job: SiteJob, label: Label, course: Floats) -> None:
+        """With a leader; failing that, with fewer words. A job always has its number."""
+        point, labeller = along(course, 0.5) if len(course) > 1 else course[0], self.labeller
+        if not (found := labeller.with_leader(point, label)):
+            self.cramped += 1
+            first, mark = (label._replace(lines=[x]) for x in (label.lines[0], job_mark(job)))
+            found = labeller.with_leader(point, first) or labeller.with_leader(point, mark)
+        self.labels.append(
+            (job, found or labeller.anyway(point, label._replace(lines=[job_mark(job)])))
         )
 
-    # A first guess spares a large network the scales at which it is plainly too crowded.
-    roomy = 3 * plan.roomy_scale(
-        float(np.median([stringWidth(x, PLAIN, _FONT) for x in texts.values()])) / mm
-    )
-    while len(_centres(plan, points / (closer := usual_scale(scale / 2.05)))) <= _MOST_SHEETS:
-        if (scale <= roomy or len(texts) < 300) and labelled(scale).left_out <= 0.02 * (
-            len(texts) + len(plan.nodes)
-        ):
-            break
-        scale = closer
-    labels, centres = labelled(scale), _centres(plan, points / scale)
 
-    def page(title: str, denominator: float, view: _View, remark: str) -> list[Flowable]:
-        stated = (
-            words.say("Scale 1:{scale}.", scale=denominator)
-            if plan.is_to_scale
-            else words.say("Not to scale.")
-        )
-        return [PageBreak(), heading(title)[1], text(f"{stated} {remark}", 8), view]
+def _job_points(plan: SitePlan, unit: float) -> tuple[Floats, list[int]]:
+    """Along every job, each with the job's number."""
+    points, numbers, lengths = [], [], plan.drawn_lengths() / unit
+    for job in plan.jobs:
+        course = plan.course(job, unit)
+        if job.is_link and lengths[job.place] > _STEP:
+            course = along(course, np.linspace(0, 1, int(lengths[job.place] / _STEP) + 2))
+        points.append(course)
+        numbers += [job.number] * len(course)
+    return np.concatenate(points), numbers
 
-    missing = ""
-    if labels.left_out:
-        missing = " " + words.say(
-            "Labels with no room in the whole plan: {count}. The tables have every pipe and "
-            "junction.",
-            count=labels.left_out,
+
+class SheetSet:
+    """`frame` is the part of a sheet that the plan fills. A design without jobs has no sheets."""
+
+    def __init__(self, plan: SitePlan, frame: Box) -> None:
+        self.plan, self._frame, self._captions = plan, frame, Captions(plan.design)
+        self.general_scale = self._scale_for(plan.extent, 2 * _MARGIN)
+        self.general = View(plan.extent.centre, self.general_scale.unit(plan.metres), frame)
+        self._attempt = self._best_attempt()
+        self.scale, self.unit = self._attempt.scale, self._attempt.unit
+        self.sheets = [*self._sheets()] if plan.jobs else []
+
+    def _scale_for(self, extent: Box, margin: float) -> Scale:
+        return Scale.at_least(
+            1000 * self.plan.metres * View.fitting(extent, self._frame, margin).unit
         )
-    if len(centres) > 1:
-        sheets = [(centre, (_FRAME - 2 * _OVERLAP) * scale / points) for centre in centres]
-        extent = np.ptp(centres, axis=0) + sheets[0][1]
-        whole, middle = (
-            usual_scale((extent * points / _FRAME).max()),
-            np.min(centres, axis=0) + np.ptp(centres, axis=0) / 2,
-        )
-        yield from page(
-            words.say("Plan: key to the sheets"),
-            whole,
-            _View(plan, middle, points / whole, None, sheets),
-            "",
-        )
-    for number, centre in enumerate(centres, 1):
-        title = (
-            words.say("Plan: sheet {number} of {count}", number=number, count=len(centres))
-            if centres[1:]
-            else words.say("Plan")
-        )
-        yield from page(
-            title,
-            scale,
-            _View(plan, centre, points / scale, labels, []),
-            words.say("Each pipe has its ID and its size in mm.") + missing,
-        )
-    yield PageBreak()
+
+    def _centres(self, boxes: Floats, unit: float) -> list[Floats]:
+        return _covering(boxes, (self._frame.size - 2 * _MARGIN) * unit)
+
+    def _first_scale(self) -> Scale:
+        """At which the usual job is long enough to read, and no larger than one sheet needs."""
+        plan = self.plan
+        pipes = [job.place for job in plan.jobs if job.length] or plan.links
+        usual = 1000 * plan.metres * float(np.median(plan.drawn_lengths()[pipes]))
+        if not (plan.jobs and usual):
+            return self.general_scale
+        works = Box.around(np.concatenate([plan.course(job, 0.0) for job in plan.jobs]))
+        whole = self._scale_for(works, 4 * _MARGIN)
+        if whole.ratio <= usual / _ALL_ON_ONE:
+            surroundings = Scale.at_least(min(usual / (2 * _USUAL_JOB), self.general_scale.ratio))
+            return max(whole, surroundings)
+        scale = Scale.at_most(usual / _USUAL_JOB)
+        while self._is_too_many(scale):
+            scale = scale.smaller()
+        return scale
+
+    def _is_too_many(self, scale: Scale) -> bool:
+        unit = scale.unit(self.plan.metres)
+        points = _job_points(self.plan, unit)[0]
+        return len(self._centres(np.c_[points, points], unit)) > _MOST_SHEETS
+
+    def _best_attempt(self) -> _Attempt:
+        attempt = _Attempt(self.plan, self._captions, self._first_scale())
+        for _ in range(_TRIES - 1):
+            is_roomy = attempt.cramped <= _MOST_CRAMPED * len(self.plan.jobs)
+            if is_roomy or self._is_too_many(attempt.scale.larger()):
+                break
+            attempt = _Attempt(self.plan, self._captions, attempt.scale.larger())
+        return attempt
+
+    def _sheets(self) -> Iterator[Sheet]:
+        points, numbers = _job_points(self.plan, self.unit)
+        labels = [label.box(self.unit) for _, label in self._attempt.labels]
+        boxes = np.r_[np.c_[points, points], labels]
+        for centre in self._centres(boxes, self.unit):
+            view = View(centre, self.unit, self._frame)
+            seen = _touching(boxes[: len(points)], view.window)
+            yield Sheet(view, np.unique(np.array(numbers)[seen]).tolist())
+
+    def notes(self) -> Iterator[str]:
+        """What the user should know of the drawings."""
+        say = Wording().say
+        if self.plan.schematic:
+            yield say("The file has no coordinates, so this layout is schematic.")
+        if count := self._attempt.cramped:
+            yield say(
+                "Jobs that have room for only part of their label on the drawings: {count}.",
+                count=count,
+            )
+
+    def _other_labels(self, is_wanted: Flags) -> Iterator[Shape]:
+        """`is_wanted` is by node. Those without room are on a layer of their own."""
+        plan, labeller, unit = self.plan, self._attempt.labeller, self.unit
+        links = plan.network.links
+        for _, is_link, place in plan.equipment():
+            if place not in (plan.link_jobs if is_link else plan.node_jobs):
+                point = plan.place_of(is_link, place)
+                label = Label(self._captions.equipment(is_link, place), _JOB_FONT)
+                found = labeller.beside(point, label, _SYMBOL) or labeller.with_leader(point, label)
+                layer = styles.EQUIPMENT_LABELS if found else styles.CROWDED
+                yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
+        for node in (k for k in plan.nodes if is_wanted[k] and not plan.network.is_source[k]):
+            point, label = plan.points[node], Label([plan.network.nodes.ids[node]], _FONT)
+            found = labeller.beside(point, label, 1.2)
+            layer = styles.NODE_LABELS if found else styles.CROWDED
+            yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
+        for link in (k for k in plan.links if links.is_pipe[k] and k not in plan.link_jobs):
+            if is_wanted[links.start[link]] or is_wanted[links.end[link]]:
+                path, label = plan.path(link, unit), Label([self._captions.pipe(link)], _FONT)
+                found = labeller.along(path, label, overhang=2.0)
+                layer = styles.PIPE_LABELS if found else styles.CROWDED
+                yield from (found or labeller.anyway(along(path, 0.5), label)).shapes(unit, layer)
+
+    def shapes(self, everywhere: bool) -> list[Shape]:
+        """In the plan. What is no job is labelled only on the sheets, or else `everywhere`."""
+        plan, unit = self.plan, self.unit
+        is_wanted = np.full(len(plan.points), everywhere)
+        for sheet in self.sheets:
+            is_wanted |= _touching(np.c_[plan.points, plan.points], sheet.view.window)
+        junctions = (k for k in plan.nodes if not plan.network.is_source[k])
+        return [
+            *plan.lines(unit),
+            *(Mark.at(plan.points[k], styles.SYMBOLS["junction"], styles.NODES) for k in junctions),
+            *plan.symbols(),
+            *(
+                x
+                for _, label in self._attempt.labels
+                for x in label.shapes(unit, styles.JOB_LABELS)
+            ),
+            *self._other_labels(is_wanted),
+        ]
+
+    @cached_property
+    def _on_sheets(self) -> tuple[list[Shape], Floats]:
+        shapes = [shape for shape in self.shapes(False) if shape.layer is not styles.CROWDED]
+        return shapes, np.array([*map(extent_of, shapes)])
+
+    def shapes_on(self, sheet: Sheet) -> list[Shape]:
+        shapes, extents = self._on_sheets
+        return [shapes[k] for k in np.flatnonzero(_touching(extents, sheet.view.window)).tolist()]
