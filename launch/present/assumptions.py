@@ -8,6 +8,7 @@ from launch.results.design import Design
 from launch.results.scope import Scope, limit_scope, todays_places
 from launch.study.model import StudyModel
 from launch.study.pump_range import MORE_LIFT
+from launch.study.spec_types import INITIAL
 from solver.analyses.limits import limit_name
 from solver.errors import listing
 from solver.hydraulics.headloss import HazenWilliams
@@ -30,7 +31,7 @@ class _Writer:
         maintenance = self.study.choices.maintenance
         if maintenance.repair_cost is None:
             otherwise = message(
-                "A repair costs as much as {length} m of new pipe.",
+                "A repair costs as much as {length:|length} of new pipe.",
                 length=float(maintenance.repair_length),
             )
         else:
@@ -87,6 +88,46 @@ class _Writer:
             self._repairs([item.repair_cost is not None for item in items]),
             *self._old_mains(),
         ]
+
+    def estimate(self) -> Iterator[str]:
+        study, estimate = self.study, self.study.choices.pricing.estimate
+        for cost in sorted({entry.fixed_cost for entry in study.spec.pipes.existing} - {0.0}):
+            yield message(
+                "A job on an old main has a fixed cost of {cost}.", cost=self._money(cost)
+            )
+        if study.spec.estimate.surface or study.spec.estimate.surface_factor:
+            yield message(
+                "A pipe that is laid costs more or less by its surface, as the study gives it."
+            )
+        for stated in study.spec.estimate.allowance:
+            counts = (
+                [message("one for every {length:|length}", length=stated.every)]
+                if stated.every
+                else []
+            )
+            counts += (
+                [message("{count} for each job", count=stated.per_job)] if stated.per_job else []
+            )
+            yield message(
+                "{name}: an allowance of {counts}.",
+                name=stated.name,
+                counts=joined(message(" and "), counts),
+            )
+        if estimate.markup != 1:
+            yield message(
+                "Installation includes {contingency}% for contingency and {engineering}% for "
+                "engineering, each on the cost of the works.",
+                contingency=100 * estimate.contingency,
+                engineering=100 * estimate.engineering,
+            )
+
+    def tanks(self) -> Iterator[str]:
+        stated = self.study.spec.simulation
+        if stated and stated.final_tank_level == INITIAL and len(self.study.network.tanks):
+            yield message(
+                "Each tank must end the period no lower than the file starts it. That is the "
+                "default of final_tank_level, and it can call for many of the works."
+            )
 
     def energy(self) -> Iterator[str]:
         sizing, price = self.study.sizing, self.study.spec.energy.price
@@ -159,7 +200,8 @@ class _Writer:
         lifted = [source for source in study.spec.source if source.lift_from is not None]
         for number, source in enumerate(lifted):
             line = message(
-                "The water of {node} is lifted from {head} m, at an efficiency of {efficiency}%.",
+                "The water of {node} is lifted from {head:|length}, at an efficiency of "
+                "{efficiency}%.",
                 node=source.node,
                 head=source.lift_from or 0,
                 efficiency=source.efficiency,
@@ -206,11 +248,13 @@ class _Writer:
         if size := self.study.preset.hydrant_main_mm:
             has_fires = self.study.spec.fire or any(x.fire_flow for x in self.study.spec.load_case)
             yield (
-                message("Each pipe at a hydrant has a bore of at least {size} mm.", size=size)
+                message(
+                    "Each pipe at a hydrant has a bore of at least {size:|diameter}.", size=size
+                )
                 if has_fires
                 else message(
-                    "The study has no fire, so the standard's {size} mm for mains with hydrants "
-                    "applies nowhere.",
+                    "The study has no fire, so the standard's {size:|diameter} for mains with "
+                    "hydrants applies nowhere.",
                     size=size,
                 )
             )
@@ -230,7 +274,7 @@ class _Writer:
             surge = (
                 formatted("{percent}%", percent=100.0 * share)
                 if share
-                else formatted("{metres} m", metres=round(float(metres), 2))
+                else formatted("{metres:|pressure}", metres=float(metres))
             )
             yield message(
                 "Each pipe's class holds the highest pressure at either end, at rest and in every "
@@ -259,11 +303,13 @@ def assumptions(study: StudyModel, design: Design | None = None) -> list[str]:
     writer, built = _Writer(study), design.built if design else None
     return [
         *(line for analysis in study.sizing.analyses for line in analysis.assumptions(built)),
+        *writer.tanks(),
         *writer.energy(),
         *writer.pumps(),
         *writer.today(),
         scope_sentence(limit_scope(study)),
         *writer.equipment(),
         *writer.hydraulics(),
+        *writer.estimate(),
         *writer.costs(),
     ]

@@ -13,8 +13,9 @@ from matplotlib.ticker import FuncFormatter
 
 from launch.atomic import publishing
 from launch.jsonish import Json
-from launch.present.language import translated
-from launch.present.letters import in_drawing_order, missing_letters
+from launch.present.fonts import missing_letters, picture_fonts
+from launch.present.language import spoken_units, translated
+from launch.present.letters import in_drawing_order
 from launch.present.made_up import Notice
 from launch.present.terms import title_of
 from launch.present.vocabulary import DESIGN_NAMES
@@ -64,6 +65,9 @@ def rendered(figure: Figure, kind: str, dpi: int) -> bytes:
     if matplotlib.__version_info__ < (3, 11):  # from which it joins and orders them itself
         for text in figure.findobj(Text):
             text.set_text(in_drawing_order(text.get_text()))
+    for text in figure.findobj(Text):
+        if others := picture_fonts(text.get_text()):
+            text.set_fontfamily([*text.get_fontfamily(), *others])
     with warnings.catch_warnings():
         # `missing_letters` says this once, and plainly.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -91,7 +95,7 @@ def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:
     inset.set_title(translated(message("the whole front")), fontsize=9)
 
 
-def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
+def _plot_front(axes: Axes, result: Result, objective: Objective, chosen: str) -> None:
     record, second = result.record, objective.total
 
     def heights(designs: Columns) -> Floats:
@@ -129,21 +133,34 @@ def _plot_front(axes: Axes, result: Result, objective: Objective) -> None:
                 )
             ),
         )
+    if chosen:
+        designs, row = result.rows[chosen]
+        point, name = (
+            (designs["installation_cost"][row], heights(designs)[row]),
+            message("this design"),
+        )
+        axes.plot(*point, "o", ms=17, mfc="none", color=PALETTE[6], label=translated(name))
     label_costs(axes, second, record.facts["currency"])
-    if 1 < result.stretch < len(result):
+    is_beyond = chosen.isdecimal() and int(chosen) >= result.stretch
+    if 1 < result.stretch < len(result) and not is_beyond:
         _open_on_stretch(axes, result.points(), result.stretch)
 
 
-def front_figure(result: Result) -> Figure:
-    """A panel for each further objective, against installation."""
+def front_figure(result: Result, chosen: str = "", width: float = 8, height: float = 5) -> Figure:
+    """A panel for each further objective, against installation.
+
+    In a report, the `chosen` design has a ring, and the figure needs no title.
+    """
     others = [result.all_terms.objectives[name] for name in result.axes[1:]]
-    size = 8, 5 if len(others) == 1 else 3.2 * len(others)
-    first, *more = new_panels(result.facts["title"][:90], size, len(others))
+    size = width, height if len(others) == 1 else 0.64 * height * len(others)
+    first, *more = new_panels("" if chosen else result.facts["title"][:90], size, len(others))
     for axes, objective in zip([first, *more], others, strict=True):
-        _plot_front(axes, result, objective)
+        _plot_front(axes, result, objective, chosen)
     mark_made_up(first, Notice.of_run(result))
     place = "lower right" if others[0].total.more_is_better else "lower left"
-    first.legend(frameon=False, loc="best" if more else place)
+    first.legend(
+        frameon=False, loc="best" if more or chosen else place, fontsize=9 if chosen else None
+    )
     return first.figure
 
 
@@ -152,14 +169,15 @@ def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
     if not duties:
         raise InputError(message("the network has no pump with a curve"))
     words, columns = Wording(), min(len(duties), 3)
+    sizes = np.array([spoken_units()[dimension].size for dimension in ("flow", "length")])
     rows = -(-len(duties) // columns)
     figure = Figure(
         figsize=(max(2.9 * columns, 5.5), max(2.3 * rows, 3.2) + 0.7), layout="constrained"
     )
     for place, (name, pump) in enumerate(duties.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
-        axes.plot(*np.transpose(pump["curve"]), color=PALETTE[0])
-        axes.plot(*np.reshape(pump["duty"], (-1, 2)).T, "o", ms=4, color=PALETTE[1])
+        axes.plot(*(pump["curve"] / sizes).T, color=PALETTE[0])
+        axes.plot(*(np.reshape(pump["duty"], (-1, 2)) / sizes).T, "o", ms=4, color=PALETTE[1])
         axes.set_title(
             name + ("" if pump["duty"] else " (" + words.say("never runs") + ")"),
             loc="left",
@@ -169,8 +187,8 @@ def duty_figure(design: Design, duties: dict[str, Json]) -> Figure:
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
-    figure.supxlabel(words.say("Flow (L/s)"), fontsize=10)
-    figure.supylabel(words.say("Head (m)"), fontsize=10)
+    figure.supxlabel(words.title(message("Flow"), "flow"), fontsize=10)
+    figure.supylabel(words.title(message("Head"), "length"), fontsize=10)
     figure.suptitle(
         words.say("Design {label}: duty points", label=design.label),
         fontsize=11,

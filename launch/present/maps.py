@@ -9,11 +9,12 @@ from matplotlib.lines import Line2D
 
 from launch.jsonish import Json
 from launch.present.figures import PALETTE, new_axes
-from launch.present.language import translated
+from launch.present.language import spoken_units, translated
 from launch.present.layout import layout
 from launch.present.wording import Wording
 from launch.results.design import Design
 from solver.arrays import Floats
+from solver.messages import message
 from solver.table import MapMarks
 
 _PALE = "#c5ced4"
@@ -43,7 +44,7 @@ def _mark_nodes(axes: Axes, design: Design, points: Floats) -> list[Line2D]:
     name = network.nodes.ids[critical].replace("$", r"\$")
     pressure = design.pressure[case, critical]
     words = Wording()
-    has = words.say("no water") if np.isnan(pressure) else f"{words.fixed(pressure, 2)} m"
+    has = words.say("no water") if np.isnan(pressure) else words.figure(pressure, "pressure")
     label = words.say("critical: {node}, {pressure}", node=name, pressure=has)
     return [
         *_mark_sources(axes, design, points),
@@ -65,7 +66,7 @@ def map_figure(design: Design) -> Figure:
     links = network.links
     junctions = network.junctions
     drawing = layout(network)
-    pressure = np.nan_to_num(design.pressure[case])
+    pressure = np.nan_to_num(design.pressure[case]) / spoken_units()["pressure"].size
     limited = np.isfinite(design.study.base.case_limits[case].min_pressure)
     shown = pressure[limited if limited.any() else slice(junctions)]
     ends = np.c_[links.start, links.end]
@@ -95,11 +96,15 @@ def map_figure(design: Design) -> Figure:
         **colours,
     )
     sizes = np.unique(design.diameter[links.is_pipe & (design.diameter > 0)])
+
+    def design_size(bore: float) -> str:
+        return translated(design.size_of(int(np.argmax(links.is_pipe & (design.diameter == bore)))))
+
     keys = _mark_nodes(axes, design, drawing.points) + [
-        Line2D([], [], lw=width(size), color="grey", label=f"{words.number(1000 * size, 1)} mm")
+        Line2D([], [], lw=width(size), color="grey", label=design_size(size))
         for size in np.unique(np.r_[sizes[:1], sizes[-1:]])
     ]
-    axes.figure.colorbar(lines, label=words.say("Pressure (m)"), shrink=0.6)
+    axes.figure.colorbar(lines, label=words.title(message("Pressure"), "pressure"), shrink=0.6)
     return _finish(axes, keys)
 
 
@@ -109,6 +114,8 @@ def marked_figure(design: Design, marks: MapMarks) -> Figure:
     which = Wording().say("Design {label}", label=design.label)
     axes = new_axes(f"{design.study.title[:45]}: {which}, {name}", (8, 7))
     drawing, width, values = layout(network), _boldest(design), marks.values
+    if marks.dimension:
+        values = values / spoken_units()[marks.dimension].size
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     top = float(np.percentile(known, marks.top))
     colours: Json = {"cmap": "viridis", "norm": Normalize(known.min(), top)}
@@ -132,5 +139,11 @@ def marked_figure(design: Design, marks: MapMarks) -> Figure:
                     *middles[flags].T, shape, label=translated(words).lower(), **style
                 )
     extend = "max" if marks.top < 100 else "neither"
-    axes.figure.colorbar(lines, ax=axes, label=translated(marks.label), shrink=0.6, extend=extend)
+    axes.figure.colorbar(
+        lines,
+        ax=axes,
+        label=Wording().title(marks.label, marks.dimension),
+        shrink=0.6,
+        extend=extend,
+    )
     return _finish(axes, keys)

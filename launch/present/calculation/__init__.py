@@ -1,0 +1,1 @@
+"""The calculation report: what an engineer signs."""
