@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from launch.atomic import publishing
+from launch.present.csv_files import write_csv
 from launch.present.drawings.gis import geojson, write_geopackage
 from launch.present.language import translated
 from launch.present.made_up import Notice
-from launch.present.sheets import write_csv, write_workbook
+from launch.present.paper_sizes import Paper, paper_named
+from launch.present.spreadsheet import write_workbook
 from launch.present.tables import marked, pipe_table
 from launch.present.workbook import workbook_sheets
 from launch.results.design import Design
+from launch.results.proposal import Proposal
 from solver.errors import InputError, listing
 from solver.messages import message
 from solver.network.cautions import misread_by_epanet
@@ -30,35 +33,50 @@ def _write_bytes(path: Path, data: bytes) -> None:
         draft.write_bytes(data)
 
 
-def _write_pipes(design: Design, path: Path) -> None:
+def _write_inp(proposal: Proposal, path: Path, paper: Paper) -> None:
+    _write_bytes(path, proposal.design.inp_bytes())
+
+
+def _write_pipes(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
+    design = proposal.design
     write_csv(path, marked(pipe_table(design), Notice.of_study(design.study, "en")))
+    if not design.study.sizing.normal.hours:
+        return []
+    return [
+        message("Its flows are for hour 0. The report and the workbook give those of the peak.")
+    ]
 
 
-def _write_pdf(design: Design, path: Path) -> list[str]:
-    from launch.present.drawings.calculation import write_pdf  # its library is slow to load
+def _write_workbook(proposal: Proposal, path: Path, paper: Paper) -> None:
+    notice = Notice.of_study(proposal.study)
+    write_workbook(path, workbook_sheets(proposal, notice), notice, paper)
 
-    return write_pdf(design, path)
+
+def _write_pdf(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
+    from launch.present.calculation.document import write_pdf  # its libraries are slow to load
+
+    return write_pdf(proposal, path, paper)
 
 
-def _write_dxf(design: Design, path: Path) -> list[str]:
+def _write_dxf(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
     from launch.present.drawings.cad import write_dxf
 
-    return write_dxf(design, path)
+    return write_dxf(proposal, path, paper)
 
 
-def _write_map(design: Design, path: Path) -> list[str]:
+def _write_map(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
     from launch.present.figures import save_figure
     from launch.present.maps import map_figure
 
-    return save_figure(map_figure(design), path)
+    return save_figure(map_figure(proposal.design), path)
 
 
-_WRITERS: dict[str, Callable[[Design, Path], list[str] | None]] = {
-    ".inp": lambda design, path: _write_bytes(path, design.inp_bytes()),
+_WRITERS: dict[str, Callable[[Proposal, Path, Paper], list[str] | None]] = {
+    ".inp": _write_inp,
     ".csv": _write_pipes,
-    ".xlsx": lambda design, path: write_workbook(path, workbook_sheets(design)),
-    ".geojson": lambda design, path: _write_bytes(path, geojson(design)),
-    ".gpkg": write_geopackage,
+    ".xlsx": _write_workbook,
+    ".geojson": lambda proposal, path, _: _write_bytes(path, geojson(proposal)),
+    ".gpkg": lambda proposal, path, _: write_geopackage(proposal, path),
     ".dxf": _write_dxf,
     ".pdf": _write_pdf,
     ".png": _write_map,
@@ -89,8 +107,9 @@ def _notes(design: Design, ending: str) -> list[str]:
     ]
 
 
-def export_design(design: Design, path: Path) -> list[str]:
+def export_design(proposal: Proposal, path: Path, paper: str | None = None) -> list[str]:
     """Returns what the user should know of the file."""
+    design, size = proposal.design, paper_named(paper or proposal.study.spec.paper)
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(
             message(
@@ -103,7 +122,8 @@ def export_design(design: Design, path: Path) -> list[str]:
         raise InputError(
             message("{file}: this is one of the study's own inputs; choose another name", file=path)
         )
-    return [*(writer(design, path) or ()), *map(translated, _notes(design, path.suffix.lower()))]
+    notes = [*(writer(proposal, path, size) or ()), *_notes(design, path.suffix.lower())]
+    return [*map(translated, notes)]
 
 
 def wntr_model(design: Design) -> "WaterNetworkModel":

@@ -1,7 +1,6 @@
 """Results as rows and columns, for whichever file or frame will hold them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,12 +10,10 @@ from launch.present.names import distinct
 from launch.results.design import CHANGES, Design
 from launch.results.result import Result
 from solver.analyses.limits import KINDS
-from solver.arrays import Floats, plain_numbers
-from solver.decisions.actions import BillItem
+from solver.arrays import Floats
 from solver.decisions.pipes import Omit
-from solver.messages import joined
 from solver.table import Cell, Table
-from solver.terms import ENERGY, INSTALLATION, OPERATION
+from solver.terms import ENERGY, OPERATION
 
 
 def marked(table: Table, notice: Notice) -> Table:
@@ -44,16 +41,21 @@ def front_table(result: Result, group: str) -> Table:
     return Table.of([*columns, *sizes, *equipment.items()])
 
 
-def _by_case(
-    design: Design, figures: dict[str, Floats], element: str, rows: list[int]
-) -> list[tuple[str, Floats]]:
-    spare = {
+def spares_of(design: Design, element: str) -> dict[str, Floats]:
+    """(load case, element) for each limit on junctions, or on pipes; by the name of its column."""
+    return {
         f"{name}_margin": np.where(
             element == "junction" and design.base.cut_off, np.nan, design.base.spares[name]
         )
         for name, kind in KINDS.items()
         if kind.element == element
     }
+
+
+def _by_case(
+    design: Design, figures: dict[str, Floats], element: str, rows: list[int]
+) -> list[tuple[str, Floats]]:
+    spare = spares_of(design, element)
     return [
         (f"{name} ({label})" if case else name, values[case][rows])
         for case, label in enumerate(design.study.load_cases)
@@ -67,13 +69,12 @@ def work(design: Design, link: int) -> str:
     return "" if action is None or isinstance(action, Omit) else action.name
 
 
-def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Table:
-    """`held_by` says what holds some links at their sizes."""
+def pipe_table(design: Design) -> Table:
     network, solution = design.network, design.solution
     links = network.links
     nodes = network.nodes.ids
     pipes = np.flatnonzero(links.is_pipe).tolist()
-    bought = design.bought
+    actions = design.actions
     hydraulics = {
         "flow_lps": solution.flow * 1000,
         "velocity_m_s": solution.velocity(design.diameter),
@@ -84,7 +85,7 @@ def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Tabl
             ("pipe", [links.ids[k] for k in pipes]),
             ("diameter_mm", design.diameter[pipes] * 1000),
             ("roughness", design.built.roughness[pipes]),
-            ("material", [bought[k].material if k in bought else "" for k in pipes]),
+            ("material", [actions[k].material if k in actions else "" for k in pipes]),
             ("original_mm", design.study.choices.original.diameter[pipes] * 1000),
             ("change", [CHANGES[change] for change in design.changes[pipes]]),
             ("from", [nodes[k] for k in links.start[pipes]]),
@@ -96,7 +97,6 @@ def pipe_table(design: Design, held_by: Mapping[int, str] | None = None) -> Tabl
             ),
             *_by_case(design, hydraulics, "pipe", pipes),
             *([("work", [work(design, k) for k in pipes])] if design.study.names_works else []),
-            *([("held_by", [held_by.get(k, "") for k in pipes])] if held_by else []),
         ]
     )
 
@@ -117,41 +117,10 @@ def junction_table(design: Design) -> Table:
     return Table.of(fixed + _by_case(design, hydraulics, "junction", junctions))
 
 
-def bill_of_quantities(design: Design) -> Table:
-    """By size and price; a diameter of zero is work on old mains at one price for all sizes,
-    or a piece of equipment.
-
-    The installation cost includes the fixed costs.
-    """
-    length = design.network.links.length
-    lots = defaultdict(list)
-    for link, item in design.bought.items():
-        lots[item, work(design, link)].append(link)
-    columns = [
-        *BillItem._fields,
-        "pipes",
-        "length_m",
-        *(term.column for term in design.study.sizing.terms.priced),
-    ]
-    rows = []
-    for (item, job), links in sorted(lots.items()):
-        fixed = sum(design.actions[k].lump_sums().get(INSTALLATION.name, 0.0) for k in links)
-        sums = plain_numbers([length[links].sum(), *design.costs[:, links].sum(axis=1)])
-        rows.append([*item, len(links), *sums, job, fixed])
-    equipment = zip(
-        design.built.equipment.items(), design.equipment_amounts.T.tolist(), strict=True
-    )
-    for (name, label), amounts in equipment:
-        if any(amounts):
-            what = joined(": ", [name, label])
-            rows.append([0.0, "", what, None, 0, 0.0, *amounts, "install", 0.0])
-    if design.study.names_works:
-        return Table([*columns, "work", "fixed_cost"], rows)
-    return Table(columns, [row[: len(columns)] for row in rows])
-
-
 def equipment_table(design: Design) -> Table:
-    labels, costs = design.built.equipment, design.equipment_amounts[0]
+    """The costs are before the estimate's percentages, as those of jobs are."""
+    labels, markup = design.built.equipment, design.study.choices.pricing.estimate.markup
+    costs = design.equipment_amounts[0] / markup
     return Table.of(
         [("decision", labels), ("choice", labels.values()), ("installation_cost", costs)]
     )
@@ -159,13 +128,4 @@ def equipment_table(design: Design) -> Table:
 
 def duty_table(duties: dict[str, Json]) -> Table:
     rows = [[name, *point] for name, pump in duties.items() for point in pump["duty"]]
-    return Table(["pump", "flow_lps", "head_m"], rows)
-
-
-def with_total(bill: Table, label: str) -> Table:
-    sums = [
-        "" if name == "work" else round(sum(row[at] for row in bill.rows), 6)
-        for at, name in enumerate(bill.columns)
-        if at >= len(BillItem._fields)
-    ]
-    return Table(bill.columns, [*bill.rows, [label, "", "", None, *sums]])
+    return Table(["pump", "flow_lps", "lift_m"], rows)
