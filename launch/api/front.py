@@ -3,18 +3,20 @@
 import logging
 import os
 import warnings
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from launch.present.language import speaking
+from launch.present.language import speaking, spoken
 from launch.present.made_up import Notice
 from launch.results.result import Choice, Result
 from launch.store.folder import locked
+from launch.study.client_units import ClientUnits
 from solver.arrays import Floats
-from solver.errors import DesignWarning
+from solver.errors import DesignWarning, InputError
 from solver.review.wording import described
 
 if TYPE_CHECKING:  # each is slow to load, and only some methods need it
@@ -66,7 +68,7 @@ class Front:
         self.equipment: dict[str, list[str]] = result.equipment(result.front)
         self.objectives: tuple[str, ...] = result.objectives
         self.ending: str = result.ending
-        self.diagnosis: str = result.diagnosis
+        self.diagnosis: str = result.in_units(result.diagnosis)
         self._notice = Notice.of_run(result, "en")
         self.made_up: str = self._notice.sentence
         if self.made_up:
@@ -98,21 +100,30 @@ class Front:
 
     def review(self, design: Choice = "knee") -> list[str]:
         """Replay any design through the file's period in EPANET, and return its warnings."""
-        return self._result.design(design).review.warnings
+        return [*map(self._result.in_units, self._result.design(design).review.warnings)]
 
     def findings(self, design: Choice = "knee") -> list[dict[str, Any]]:
         """The warnings of `review` as data, as `atoll evaluate --json` has them."""
-        return [*map(described, self._result.design(design).review.findings)]
+        found = map(described, self._result.design(design).review.findings)
+        return [finding | {"text": self._result.in_units(finding["text"])} for finding in found]
 
     def _handed_over(self, choice: Choice, budget: float | None = None) -> "Design":
         design = self._result.design(choice, budget)
         if found := design.review.warnings:
             warnings.warn(
-                f"Design {design.label}: {' '.join(found)}",
+                f"Design {design.label}: {' '.join(map(self._result.in_units, found))}",
                 DesignWarning,
                 stacklevel=3,
             )
         return design
+
+    def _units(self, stated: str | Mapping[str, str] | None) -> ClientUnits:
+        from launch.study.spec import read_units
+
+        try:
+            return self._result.units.changed(read_units(stated))
+        except ValueError as error:
+            raise InputError("units: " + str(error)) from None
 
     def index(self, design: Choice = "knee", *, budget: float | None = None) -> int:
         """The place of a design in the arrays.
@@ -159,7 +170,7 @@ class Front:
         from launch.present.maps import map_figure
 
         result = self._result
-        with speaking(result.language):
+        with speaking(result.language, result.units):
             return front_figure(result) if design is None else map_figure(result.design(design))
 
     def duty_points(self, design: Choice = "knee") -> dict[str, dict[str, Floats]]:
@@ -191,6 +202,8 @@ class Front:
         *,
         budget: float | None = None,
         language: str | None = None,
+        units: str | Mapping[str, str] | None = None,
+        paper: str | None = None,
     ) -> None:
         """Write one design to a file. It gives a `DesignWarning` if `review` finds anything.
 
@@ -200,31 +213,42 @@ class Front:
             design: Which design.
             budget: If given, choose the best design that costs no more than this to install.
             language: Of a workbook, report or drawing: "en" or "pt". Default: the study's.
+            units: Of the same: "SI", "US", or some by name, such as {"pressure": "bar"}.
+            paper: "A4" or "Letter". Both default to the study's.
 
         Raises:
             InputError: If the ending is unknown, or the file is an input of the study or cannot
                 be written.
         """
         from launch.present.exports import export_design
+        from launch.results.proposal import Proposal
 
         chosen = self._handed_over(design, budget)
-        with speaking(language or self._result.language):
-            for note in export_design(chosen, Path(path)):
+        with speaking(language or self._result.language, self._units(units)):
+            for note in export_design(Proposal(self._result, chosen, budget), Path(path), paper):
                 logging.getLogger("atoll").warning(note)
 
-    def report(self, path: str | os.PathLike[str], language: str | None = None) -> None:
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        language: str | None = None,
+        *,
+        units: str | Mapping[str, str] | None = None,
+    ) -> None:
         """Write the interactive report: one file that works offline.
 
         Args:
             path: The `.html` file. An earlier one is replaced.
             language: That which it opens in: "en" or "pt". Default: the study's.
+            units: As for `export`.
 
         Raises:
             InputError: If the file cannot be written.
         """
         from launch.present.report import write_report
 
-        write_report(self._result, Path(path), language)
+        with speaking(spoken(), self._units(units)):
+            write_report(self._result, Path(path), language)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write a new run folder, which `open_run` and every command can open.

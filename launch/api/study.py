@@ -136,7 +136,10 @@ class Study:
             x.name: [*x.labels] for x in model.choices.equipment.values()
         }
         self.made_up: str = Notice.of_study(model, "en").sentence
-        self.notes: list[str] = [*model.notes, self.made_up] if self.made_up else model.notes
+        self.notes: list[str] = [
+            *map(model.units.converted, model.notes),
+            *filter(None, [self.made_up]),
+        ]
 
     def __repr__(self) -> str:
         return (

@@ -21,7 +21,7 @@ def check(study: Path) -> None:
     from solver.sizing.diagnosis import plain_impossibilities, prospects
 
     loaded = read_study(study, speak)
-    speak(loaded.spec.language)
+    speak(loaded.spec.language, loaded.units)
     plan_strategy(loaded.spec.search.strategy, loaded.spec.strategy, loaded.text, loaded.inputs)
     echo(study_summary(loaded))
     if impossible := plain_impossibilities(loaded.sizing):

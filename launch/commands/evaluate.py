@@ -7,7 +7,7 @@ import click
 
 from launch.commands import options
 from launch.commands.speech import echo
-from launch.present.language import speak
+from launch.present.language import speak, spoken
 
 
 @click.command()
@@ -27,9 +27,10 @@ def evaluate(source: Path, design: Path | None, as_json: bool) -> None:
 
     appraisal = evaluate_design(source, design, speak)
     if as_json:
-        result = appraisal.data
+        result = appraisal.as_json()
         if notice := Notice.of(result.get("made_up", []), "en"):
             result["notes"].insert(0, notice.sentence)
         click.echo(json.dumps(result, allow_nan=False))
     else:
+        speak(spoken(), appraisal.units)
         echo(evaluation_text(appraisal))

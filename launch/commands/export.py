@@ -41,6 +41,12 @@ def _say_notes(notes: list[str]) -> None:
     help="What a picture shows. Default: the map of a chosen design, or else the front.",
 )
 @options.language
+@options.units
+@click.option(
+    "--paper",
+    type=click.Choice(["A4", "Letter"], case_sensitive=False),
+    help="Default: the study's; or else Letter with US units, and A4 with others.",
+)
 def export(
     run: Path,
     path: Path,
@@ -48,6 +54,8 @@ def export(
     budget: float | None,
     plot: str | None,
     language: str | None,
+    units: str | None,
+    paper: str | None,
 ) -> None:
     """Write one design, or a picture of the front, to a file."""
     from launch.present.advice import made_up_repairs
@@ -55,6 +63,7 @@ def export(
     from launch.present.exports import export_design
     from launch.present.made_up import Notice
     from launch.present.summary import warning_block
+    from launch.results.proposal import Proposal
     from launch.results.result import NAMED, as_found
     from launch.results.scope import limit_scope
     from launch.run.reopen import open_result
@@ -62,7 +71,7 @@ def export(
     if design is not None and budget is not None:
         raise InputError(message("give --design or --budget, not both"))
     result = open_result(run)
-    speak(language or result.language)
+    speak(language or result.language, result.units.changed(units))
     if plot != "pumps" and (notice := Notice.of_run(result)):
         echo("\n".join(notice.lines).strip(), err=True)
     is_picture = path.suffix.lower() in (".png", ".svg")
@@ -84,7 +93,7 @@ def export(
         )
         _say_notes(notes)
         return
-    notes = export_design(chosen, path)
+    notes = export_design(Proposal(result, chosen, budget), path, paper)
     if budget is None and (design or "knee").lower() in NAMED[1:]:
         notes += made_up_repairs(result)
     review, has_duration = chosen.review, result.study.network.has_duration

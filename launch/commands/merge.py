@@ -22,7 +22,7 @@ def merge(runs: tuple[Path, ...], out: Path) -> None:
     from launch.store.folder import locked
 
     result = merge_runs(runs)
-    speak(result.language)
+    speak(result.language, result.units)
     with locked(out):
         write_run(result, out)
     echo(closing_summary(result) + "\n\n" + message("Results are in {folder}.", folder=out))

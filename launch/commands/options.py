@@ -19,4 +19,7 @@ islands = click.option(
     "--islands", type=click.IntRange(1), help="Default: one for each MPI rank, or 3 without MPI."
 )
 language = click.option("--language", type=click.Choice(["en", "pt"]), help="Default: the study's.")
+units = click.option(
+    "--units", type=click.Choice(["SI", "US"], case_sensitive=False), help="Default: the study's."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")

@@ -28,7 +28,7 @@ def search_and_report(
 
     def read_aloud() -> "StudyModel":
         model = read()
-        speak(model.spec.language)
+        speak(model.spec.language, model.units)
         return model
 
     with Signals() as signals:  # from the start: a signal may come while the libraries load

@@ -24,7 +24,7 @@ def show(run: Path, rows: int | None) -> None:
     from launch.run.reopen import open_result
 
     result = open_result(run)
-    speak(result.language)
+    speak(result.language, result.units)
     labels, named = list(result.rows), result.names
     stride = max(len(labels) // rows, 1) if rows else 1
     shown = [

@@ -51,7 +51,7 @@ class Terminal(Listener):
             log.info(message("Note: {note}", note=note))
         for line in lost_limits(plan.sizing) + beyond_largest(plan.sizing):
             log.info(message("WARNING: {warning}", warning=line))
-        sized: str = message("{count:,} pipes", count=len(study.pipes))
+        sized: str = message("{count:,} pipes", count=len(study.decided_pipes))
         if equipment := len(plan.sizing.choices.equipment):
             sized += message(" and {count:,} choices of equipment", count=equipment)
         log.info(

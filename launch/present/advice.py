@@ -78,6 +78,7 @@ def made_up_repairs(result: Result) -> list[str]:
     return [
         message(
             "The choice of the knee and the life-cycle design rests on a made-up repair cost, the "
-            "price of 1,000 m of new pipe. Put your own in [maintenance] repair_cost."
+            "price of {length:|length} of new pipe. Put your own in [maintenance] repair_cost.",
+            length=model.repair_length,
         )
     ]

@@ -6,13 +6,12 @@ from launch.jsonish import Json
 from launch.present.assumptions import scope_sentence
 from launch.present.language import translated
 from launch.present.made_up import Notice
-from launch.present.text import aligned, bullets
-from launch.present.wording import Wording
+from launch.present.text import bullets, table_text
 from launch.results.evaluation import Appraisal
 from launch.results.scope import Scope
 from solver.errors import printable
 from solver.messages import joined, message
-from solver.table import Cell, Table
+from solver.table import Table
 
 
 def _table(kind: str, elements: dict[str, Json]) -> str:
@@ -28,25 +27,12 @@ def _table(kind: str, elements: dict[str, Json]) -> str:
         }
         return ", ".join(translated(word) for word, holds in flags.items() if holds)
 
-    rows = [
-        [name, *("" if values[c] is None else f"{values[c]:,.2f}" for c in columns), remark(values)]
-        for name, values in elements.items()
-    ]
-    return aligned([[Wording().heading(kind), *columns, ""], *rows], left=(0, len(columns) + 1))
-
-
-def _cell(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    return f"{cell:,.2f}" if isinstance(cell, float) else str(cell)
+    rows = [[name, *map(values.get, columns), remark(values)] for name, values in elements.items()]
+    return table_text(Table([kind, *columns, ""], rows))
 
 
 def _lines(table: Table) -> list[str]:
-    left = [k for k in range(len(table.columns)) if table.holds_text(k)]
-    rows = aligned(
-        [[*map(Wording().heading, table.columns)], *([*map(_cell, row)] for row in table.rows)],
-        left,
-    )
+    rows = table_text(table)
     return [printable(translated(table.title)) + ":", rows, ""] if table.title else [rows, ""]
 
 
@@ -69,7 +55,9 @@ def evaluation_text(appraisal: Appraisal) -> str:
     agreement = (
         ""
         if difference is None
-        else message("; EPANET agrees within {difference:.2f} mm", difference=1000 * difference)
+        else message(
+            "; EPANET agrees within {difference:.2f|diameter}", difference=1000 * difference
+        )
     )
     lines.append(
         message("Solved by {engine}{agreement}.", engine=engine, agreement=agreement)

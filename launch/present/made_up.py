@@ -8,7 +8,7 @@ from launch.present.language import translated
 from launch.results.made_up import made_up_in_run, made_up_in_study
 from launch.results.result import Result
 from solver.errors import printable
-from solver.messages import joined, message
+from solver.messages import formatted, joined, message
 
 if TYPE_CHECKING:
     from launch.study.model import StudyModel
@@ -66,5 +66,9 @@ def _name(figure: Json) -> str:
         "repair_cost": message("the repair_cost of a break"),
         "energy_price": message("the price under [energy]"),
     }[figure["kind"]]
-    sizes = ", ".join(f"{size:g}" for size in figure["sizes_mm"])
-    return name + f" ({sizes} mm)" if sizes else name
+    sizes = joined(", ", (formatted("{size:g|bare diameter}", size=x) for x in figure["sizes_mm"]))
+    return (
+        formatted("{name} ({sizes} {unit:symbol})", name=name, sizes=sizes, unit="diameter")
+        if sizes
+        else name
+    )

@@ -70,7 +70,8 @@ def write_page(
 ) -> None:
     """Users' text reaches the page only escaped, or as JSON that scripts put in text nodes.
 
-    The messages in `data`, and any further `texts`, go with it in every language.
+    The messages in `data`, and any further `texts`, go with it in every language, and in the
+    spoken units.
     """
     require_language(language)
     messages = by_english(_messages([data, [*texts]])).values()  # designs repeat many
@@ -82,7 +83,8 @@ def write_page(
             code: {x: catalogue(code).gettext(x) for x in page_phrases()} for code in LANGUAGES[1:]
         },
         "translations": {
-            code: {x: translated(x, code) for x in messages} for code in LANGUAGES[1:]
+            code: {x: told for x in messages if (told := translated(x, code)) != x}
+            for code in LANGUAGES
         },
         "network": _map(network),
     }

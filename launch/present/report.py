@@ -12,21 +12,27 @@ from islands.pareto import thin, thin_costs
 from launch.jsonish import Json, merged
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.assumptions import assumptions, scope_sentence
-from launch.present.language import LANGUAGES, translated
+from launch.present.columns import heading_of
+from launch.present.language import LANGUAGES, spoken_units
 from launch.present.made_up import Notice
 from launch.present.page import write_page
-from launch.present.tables import bill_of_quantities, equipment_table
+from launch.present.schedules import EACH, closing_rows, jobs_table
+from launch.present.tables import equipment_table
 from launch.present.terms import title_of
 from launch.present.vocabulary import WORK_NAMES
+from launch.results.bill import Bill
 from launch.results.design import CHANGES, Design
 from launch.results.duties import duties
+from launch.results.reasons import Reason, reasons
 from launch.results.record import Found
 from launch.results.result import Result, as_found
 from launch.results.scope import limit_scope
+from launch.results.site_jobs import SiteJob, site_jobs
 from launch.results.works import PlacedWorks
 from solver.analyses.limits import LIMIT_NAMES, STATED
 from solver.arrays import Floats, Ints, plain_numbers
 from solver.decisions.decision import NEW
+from solver.dimensions import BASE_SYMBOLS, dimension_in
 from solver.hydraulics.solution import Solution
 from solver.messages import message
 from solver.terms import MONEY, Term
@@ -35,6 +41,7 @@ _MOST_NUMBERS = 2_600_000  # of about four bytes each: what keeps the page small
 _MOST_REPLAYED = 2_500_000  # steps × links
 _MOST_HOLDS_WORK = 1e7  # links × solves for each named design: about a second
 _REPLAYS_FOR_HOLDS = 16  # at least; and as many for the designs that follow
+_MOST_JOBS = 600  # of a design, that the page lists
 _MOST_ISLANDS = 8
 _POINTS_PER_CURVE = 150
 
@@ -50,14 +57,22 @@ def _packed(values: Floats | Ints, scale: float) -> str:
     return ",".join(map(str, words))
 
 
+def _measures(values: Floats, dimension: str) -> str:
+    """Likewise, in the last digit that the reader's unit shows, so that every table agrees."""
+    unit = spoken_units()[dimension]
+    return _packed(values / unit.size, 10.0**unit.digits)
+
+
 def _states(design: Design, solution: Solution, pressure: Floats) -> Json:
     network = design.network
     return {
-        "delivered": "" if solution.delivered is None else _packed(solution.delivered, 1e5),
-        "pressure": _packed(pressure, 100),
-        "flow": _packed(solution.flow, 1e5),
-        "velocity": _packed(solution.velocity(design.diameter), 100),
-        "headloss": _packed(solution.headloss_per_km(network), 100),
+        "delivered": ""
+        if solution.delivered is None
+        else _measures(1000 * solution.delivered, "flow"),
+        "pressure": _measures(pressure, "pressure"),
+        "flow": _measures(1000 * solution.flow, "flow"),
+        "velocity": _measures(solution.velocity(design.diameter), "velocity"),
+        "headloss": _measures(solution.headloss_per_km(network), "gradient"),
     }
 
 
@@ -68,16 +83,48 @@ def _frames(design: Design) -> Json:
     pressure = np.where(
         solution.cut_off(network, frames.demand), np.nan, solution.pressure(network)
     )
-    moments = {"hours": _finite(frames.hours), "demand": _packed(frames.demand, 1e5)}
+    moments = {"hours": _finite(frames.hours), "demand": _measures(1000 * frames.demand, "flow")}
     return {"frames": moments | _states(design, solution, pressure)}
+
+
+def _jobs(design: Design, jobs: list[SiteJob], why: dict[int, Reason]) -> Json:
+    if len(jobs) > _MOST_JOBS:
+        return {}
+    table = jobs_table(design, jobs, why)
+    return {
+        "jobs": [[number, WORK_NAMES.get(work, work), *rest] for number, work, *rest in table.rows]
+    }
+
+
+def _bill(design: Design) -> Json:
+    bill = Bill(design)
+    lines = [
+        [
+            x.charge.quote.item_number,
+            x.charge.description,
+            x.jobs,
+            x.quantity,
+            x.charge.is_by_length,
+            x.charge.rate,
+            x.amount,
+        ]
+        for x in bill.lines
+    ]
+    return {"bill": lines, "closing": closing_rows(bill)}
 
 
 def _in_depth(design: Design, seconds_left: float) -> Json:
     has_time = seconds_left > _REPLAYS_FOR_HOLDS * design.normal.seconds
     holds = design.holds(_MOST_HOLDS_WORK) if has_time else {}
+    jobs = site_jobs(design)
+    why = reasons(design, jobs, _MOST_HOLDS_WORK) if has_time and len(jobs) <= _MOST_JOBS else {}
     distinct = {hold: place for place, hold in enumerate(dict.fromkeys(holds.values()))}
-    return merged(assessment.for_page() for assessment in design.assessments) | {
+    supplied = merged(assessment.for_page() for assessment in design.assessments)
+    for table in supplied.get("tables", ()):
+        table["columns"] = [[*heading_of(column)[:2]] for column in table["columns"]]
+    return supplied | {
         **_frames(design),
+        **_jobs(design, jobs, why),
         "duties": duties(design) if design.built.equipment else {},
         "holds": {link: distinct[hold] for link, hold in holds.items()},
         "holdSentences": [hold.sentence for hold in distinct],
@@ -94,6 +141,8 @@ def _designs(result: Result, ends_at: float) -> Iterator[Json]:
             shown = _in_depth(design, left)
         else:
             shown = design.normal.for_page() if place < room and left > 0 else {}
+            if len(design.actions) <= _MOST_JOBS:
+                shown |= _jobs(design, site_jobs(design), {})
         yield _design(design, names.get(label, []), reviews.get(label)) | shown
 
 
@@ -104,7 +153,8 @@ def _products(design: Design) -> Json:
     number = np.zeros(len(design.diameter), int)
     for place, links in enumerate(design.products.values(), 1):
         number[links] = place
-    return {"products": ["", *design.products], "product": _packed(number, 1)}
+    names = [design.actions[links[0]].product for links in design.products.values()]
+    return {"products": ["", *names], "product": _packed(number, 1)}
 
 
 def _changes(design: Design) -> Ints:
@@ -125,8 +175,11 @@ def _warnings(review: Found) -> Json:
 def _design(design: Design, names: list[str], review: Found | None) -> Json:
     """`review` is that over the period, for a design that has had one."""
     solution = design.solution
-    sizes, size = np.unique(
-        np.c_[design.diameter * 1000, design.built.size_mm].round(3), axis=0, return_inverse=True
+    sizes, first, size = np.unique(
+        np.c_[design.diameter * 1000, design.built.size_mm].round(3),
+        axis=0,
+        return_index=True,
+        return_inverse=True,
     )
     return {
         "label": design.label,
@@ -134,14 +187,17 @@ def _design(design: Design, names: list[str], review: Found | None) -> Json:
         "terms": {name: _finite(value) for name, value in design.terms.items()},
         "feasible": design.feasible,
         "inCatalogue": design.in_catalogue,
-        "bill": bill_of_quantities(design).rows,
+        **_bill(design),
         "change": "".join(map(str, _changes(design).tolist())),
         "critical": [design.critical(case) for case in range(len(solution.head))],
         "tightest": design.tightest_case,
         "equipment": equipment_table(design).rows if design.built.equipment else [],
         "absent": np.flatnonzero(design.absent[0]).tolist(),
         "review": _warnings(review or as_found(design.steady_review)),
-        "sizes": sizes.tolist(),
+        "sizes": [
+            [*both, design.size_of(k)]
+            for both, k in zip(sizes.tolist(), first.tolist(), strict=True)
+        ],
         **_products(design),
         "size": _packed(size, 1),
         **_states(design, solution, design.pressure),
@@ -193,7 +249,7 @@ def write_report(
     cases = [
         {
             "name": conditions.case.name,
-            "demand": _finite(conditions.demand * 1000),
+            "demand": plain_numbers(conditions.demand * 1000),
             "headlossBelow": _finite(limits.headloss_below_mm),
         }
         | {name: _finite(getattr(limits, name)) for name in STATED}
@@ -208,8 +264,13 @@ def write_report(
             _term(total) | {"terms": [part.name for part in parts if part in terms]}
             for total, parts in map(study.sizing.terms.objectives.__getitem__, result.axes[1:])
         ],
-        "priced": [_term(term) for term in study.sizing.terms.priced],
-        "billColumns": bill_of_quantities(original).columns,
+        "each": EACH,
+        "dimensions": {unit: dimension_in(unit) for unit in BASE_SYMBOLS.values()},
+        "units": spoken_units().as_data(),
+        "decided": [
+            len(study.decided_pipes),
+            network.links.length[study.decided_pipes].sum() / 1000,
+        ],
         "frontSize": len(result),
         "search": search | {"start": None, "seed": str(search["seed"])},  # too long for a double
         "progress": {
@@ -227,8 +288,8 @@ def write_report(
         "originalMm": _finite(study.choices.original.diameter * 1000),
         "changes": [change.replace(" ", "_") for change in CHANGES],
         "sized": sizing.choices.pipes.tolist(),
-        "length": _finite(network.links.length),
-        "elevation": _finite(network.nodes.elevation),
+        "length": plain_numbers(network.links.length),
+        "elevation": plain_numbers(network.nodes.elevation),
         "cases": cases,
         "history": _history(result),
         "assumptions": made_up_repairs(result) + conflict(result) + assumptions(study),
@@ -236,9 +297,6 @@ def write_report(
         "notes": facts["notes"],
         "diagnosis": result.diagnosis,
         "limitNames": LIMIT_NAMES | {"balance": message("balance")},
-        "workNames": {
-            code: {key: translated(x, code) for key, x in WORK_NAMES.items()} for code in LANGUAGES
-        },
     }
     reviews = (design["review"] for design in data["designs"])
     stored = [*facts["notes"], result.diagnosis]

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter
 
 from launch.jsonish import Json
+from launch.present.csv_files import write_csv
 from launch.present.figures import PALETTE, mark_made_up, new_axes, save_figure
 from launch.present.language import translated
 from launch.present.made_up import Notice
-from launch.present.sheets import write_csv
 from launch.present.tables import marked
 from launch.present.text import aligned, bullets
 from launch.present.wording import Wording

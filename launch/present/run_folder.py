@@ -3,9 +3,10 @@
 import math
 from pathlib import Path
 
+from launch.present.csv_files import write_csv
+from launch.present.language import speaking, spoken
 from launch.present.made_up import Notice
 from launch.present.report import write_report
-from launch.present.sheets import write_csv
 from launch.present.tables import front_table, marked
 from launch.results.result import Result
 from launch.store.folder import FRONT
@@ -21,4 +22,5 @@ def write_run(result: Result, folder: Path, ends_at: float = math.inf) -> None:
             write_csv(folder / f"{name}.csv", marked(table, notice))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
-    write_report(result, folder / "report.html", None, ends_at)
+    with speaking(spoken(), result.units):
+        write_report(result, folder / "report.html", None, ends_at)

@@ -1,5 +1,6 @@
 """What Atoll made of a study, for the user to compare with what they meant."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import starmap
@@ -7,6 +8,7 @@ from itertools import starmap
 import numpy as np
 
 from launch.present.assumptions import assumptions
+from launch.present.language import spoken_units
 from launch.present.made_up import Notice
 from launch.present.reference_system import misfit
 from launch.present.summary import warning_block
@@ -18,9 +20,11 @@ from launch.study.catalogue import headings
 from launch.study.catalogue.headings import Column
 from launch.study.catalogue.layout import PRICES
 from launch.study.model import StudyModel
+from launch.study.quantities import UNITS
+from solver.dimensions import dimension_in
 from solver.errors import listing, printable
 from solver.messages import formatted, joined, message
-from solver.network.model import LinkKind, Network, NodeKind
+from solver.network.model import Formula, LinkKind, Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.diagnosis import beyond_largest, lost_limits
 from solver.terms import INSTALLATION
@@ -56,29 +60,27 @@ def census(network: Network) -> str:
 
 def _price_list(study: StudyModel) -> str:
     items = sorted(study.choices.items, key=lambda item: (item.diameter_mm, item.unit_cost))
+    bore, length = (spoken_units()[dimension] for dimension in ("diameter", "length"))
+    is_height = study.network.formula == Formula.DARCY_WEISBACH
+    rough = spoken_units()["roughness height"].size if is_height else 1.0
     rows = [
         [
-            f"{item.diameter_mm:g}",
-            f"{item.unit_cost:,.3f}",
-            f"{study.choices.maintenance.per_metre(item):,.3f}",
-            f"{item.roughness:g}" if item.roughness else message("as in file"),
+            f"{item.diameter_mm / bore.size:g}",
+            f"{item.unit_cost * length.size:,.3f}",
+            f"{study.choices.maintenance.per_metre(item) * length.size:,.3f}",
+            f"{item.roughness / rough:g}" if item.roughness else message("as in file"),
             item.product if item.kind or item.nominal else "",
         ]
         for item in items
     ]
-    return aligned(
-        [
-            [
-                message("diameter mm"),
-                message("installation /m"),
-                message("maintenance /m"),
-                message("roughness"),
-                "",
-            ],
-            *rows,
-        ],
-        left=[4],
-    )
+    headings = [
+        message("diameter {unit}", unit=bore.symbol),
+        message("installation /{unit}", unit=length.symbol),
+        message("maintenance /{unit}", unit=length.symbol),
+        message("roughness"),
+        "",
+    ]
+    return aligned([headings, *rows], left=[4])
 
 
 def _understood(heading: str, column: Column) -> str:
@@ -87,13 +89,15 @@ def _understood(heading: str, column: Column) -> str:
         unit = (
             message(" for a piece of the row's length")
             if column.per_piece
-            else message(" for {factor:g} m", factor=1 / column.factor)
+            else message(" for {length:g|length}", length=1 / column.factor)
         )
     elif column.field.endswith(("_mm", "_m")):
         base = column.field.rpartition("_")[2]
+        known = UNITS["diameter" if base == "mm" else dimension_in(base, column.field)]
+        name = next((x for x, size in known.items() if math.isclose(size, column.factor)), "")
         unit = (
-            message(", in {unit}", unit=base)
-            if column.factor == 1
+            message(", in {unit}", unit=name)
+            if name
             else message(", in units of {factor:.5g} {base}", factor=column.factor, base=base)
         )
     return message('"{heading}" is {meaning}{unit}.', heading=heading, meaning=meaning, unit=unit)
@@ -157,7 +161,7 @@ def _verdicts(study: StudyModel, original: Design) -> list[str]:
 def study_summary(study: StudyModel) -> str:
     sizing = study.sizing
     network, choices = sizing.network, sizing.choices
-    count = choices.optional.sum()
+    count = choices.optional[study.decided_pipes].sum()
     optional = message(", {count:,} of them optional", count=count) if count else ""
     original = Design.original(study)
     warnings = bullets(
@@ -176,10 +180,11 @@ def study_summary(study: StudyModel) -> str:
             printable(study.title),
             message("  {census}; flows in {name}", census=census(network), name=network.units.name),
             message(
-                "  {count:,} pipes to size{optional}: {km:,.2f} km, in {decisions:,} decisions",
-                count=len(study.pipes),
+                "  {count:,} pipes to size{optional}: {km:,.2f|distance}, in {decisions:,} "
+                "decisions",
+                count=len(study.decided_pipes),
                 optional=optional,
-                km=network.links.length[choices.pipes].sum() / 1000,
+                km=network.links.length[study.decided_pipes].sum() / 1000,
                 decisions=len(choices.count),
             ),
             "",

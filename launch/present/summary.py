@@ -14,7 +14,7 @@ from launch.present.vocabulary import DESIGN_NAMES, counted
 from launch.results.record import Found
 from launch.results.result import Result
 from solver.errors import printable
-from solver.messages import joined, message, plural
+from solver.messages import figure, joined, message, plural
 from solver.network.units import ABSURD_PRESSURE
 from solver.terms import Term
 
@@ -98,7 +98,7 @@ def _proof_remarks(result: Result, cost: float, gap: float) -> list[str]:
 def _worst_pressure(metres: float) -> str:
     if np.isinf(metres):
         return message("no limit")
-    return f"{metres:.2f} m" if metres > ABSURD_PRESSURE else message("no water")
+    return message("no water") if metres <= ABSURD_PRESSURE else figure(metres, "pressure", ".2f")
 
 
 def _figure(term: Term, value: float) -> str:

@@ -2,27 +2,34 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import starmap
 
+from launch.present.columns import shown_table
 from launch.present.language import local_number, spoken, translated
 from solver.errors import printable
 from solver.messages import Message
+from solver.table import Table
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     """Columns flush right, but for those in `left`. The first row has their headings."""
     flush_left, language = set(left), spoken()
-    rows = [
-        [*map(translated, rows[0])],
-        *(
-            [
-                translated(x)
-                if k in flush_left or isinstance(x, Message)
-                else local_number(x, language)
-                for k, x in enumerate(row)
-            ]
-            for row in rows[1:]
-        ),
-    ]
+
+    def cell(place: int, text: str) -> str:
+        is_words = place in flush_left or isinstance(text, Message)
+        return translated(text) if is_words else local_number(text, language)
+
+    body = ([*starmap(cell, enumerate(row))] for row in rows[1:])
+    return _in_columns([[*map(translated, rows[0])], *body], flush_left)
+
+
+def table_text(table: Table) -> str:
+    shown = shown_table(table)
+    left = {place for place, digits in enumerate(shown.digits) if digits is None}
+    return _in_columns([shown.headings, *shown.cells()], left)
+
+
+def _in_columns(rows: Sequence[Sequence[str]], flush_left: set[int]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(

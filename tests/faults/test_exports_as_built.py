@@ -11,12 +11,12 @@ from pathlib import Path
 import ezdxf
 import openpyxl
 import pytest
+from launch.present.sheets import WorkbookSheet, write_workbook
 from pypdf import PdfReader
 
 import atoll
 from launch.present.letters import in_drawing_order
 from launch.present.names import distinct, shortened
-from launch.present.sheets import WorkbookSheet, write_workbook
 from solver.table import Table
 from tests.support import edit_study, epanet, squeezed
 

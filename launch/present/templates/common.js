@@ -32,6 +32,13 @@ function number(value, digits = 0, leastDigits = digits) {
   return format(shown, { minimumFractionDigits: leastDigits, maximumFractionDigits: digits });
 }
 
+// Figures come in base units, such as m and L/s, and are shown in the reader's.
+const inUnits = (value, dimension) => (typeof value === "number" && dimension ? Number((value / data.units[dimension].size).toPrecision(15)) : value);
+const symbol = (dimension) => told(data.units[dimension].symbol);
+const figureOf = (value, dimension) => number(inUnits(value, dimension), data.units[dimension].digits, dimension === "diameter" ? 0 : undefined);
+const measure = (value, dimension) => `${figureOf(value, dimension)} ${symbol(dimension)}`;
+const titled = (title, dimension) => (dimension ? `${say(title)} (${symbol(dimension)})` : say(title));
+
 const percent = (share) => `${number(100 * share, 1)}%`;
 
 function filled(node, attributes, children) {

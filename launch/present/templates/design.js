@@ -1,13 +1,18 @@
 // A design's figures in one load case, unpacked when it is chosen. Margins are worked out here,
 // because storing them for every design would make the page much larger.
-const sized = new Set(data.sized);
 const pipes = range(network.links.length).filter((link) => network.isPipe[link]);
 const junctions = range(network.junctions);
+const PACKED = { flow: "flow", demand: "flow", delivered: "flow", pressure: "pressure", velocity: "velocity", headloss: "gradient" };
+
+const momentOfCase = (loadCase) => (data.sizedHours && !loadCase ? say("hour {hour}", { hour: 0 }) : say('load case "{name}"', data.cases[loadCase]));
 
 // With a `frame`, they are those of a moment in the period, under the limits of the base case.
 function figuresOf(design, loadCase, frame = null) {
   const [source, row] = frame === null ? [design, loadCase] : [design.frames, frame];
-  const unpack = (name, count) => source[name].split(",").slice(row * count, (row + 1) * count).map((n) => n / 100);
+  const unpack = (name, count) => {
+    const { size, digits } = data.units[PACKED[name]];
+    return source[name].split(",").slice(row * count, (row + 1) * count).map((n) => (n / 10 ** digits) * size);
+  };
   const [flow, velocity, headloss] = ["flow", "velocity", "headloss"].map((name) => unpack(name, network.links.length));
   const sizes = design.size.split(",").map((k) => design.sizes[k]);
   const pressure = unpack("pressure", network.nodes.length);
@@ -19,7 +24,8 @@ function figuresOf(design, loadCase, frame = null) {
 
   return {
     delivered: source.delivered && unpack("delivered", network.nodes.length),
-    nominal: sizes.map(([, nominal]) => nominal),
+    size: sizes.map(([, , name]) => name),
+    moment: frame === null ? momentOfCase(loadCase) : say("hour {hour}", { hour: number(source.hours[frame], 2, 0) }),
     product: design.product?.split(",").map((k) => design.products[k]),
     diameter, pressure, flow, velocity, headloss, change, limits,
     lowMargin: (node) => spare(limits.min_pressure[node], pressure[node], 1),

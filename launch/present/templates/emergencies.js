@@ -6,7 +6,7 @@ function makeFamily({ name, kind }) {
   const [drawing, legend, table] = [html("div", { class: "map" }), html("div", { class: "legend" }), html("div")];
   const host = html("div", { class: "family" }, html("div", {}, html("h3", {}, name), drawing, legend), table);
   byId("families").append(host);
-  const family = { host, legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? phrase("Available (L/s)") : phrase("Above minimum (m)")) };
+  const family = { host, legend, tips: new Map(), draw: makeTable(table, kind === "fire" ? phrase("Available") : phrase("Above minimum")) };
   family.map = makeMap(drawing, (element, k) =>
     (element === "node") === (kind === "fire") && family.tips.has(k) ? family.tips.get(k) : (element === "node" ? network.nodes : network.links)[k]);
   return family;
@@ -14,6 +14,7 @@ function makeFamily({ name, kind }) {
 
 function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
   const isFire = kind === "fire";
+  const dimension = isFire ? "flow" : "pressure";
   const valueOf = (event) => (isFire ? event.available_lps : event.pressure_margin);
   const values = events.map(valueOf).filter((value) => value !== null).sort((a, b) => a - b);
   // The few hydrants beside a source would take up the whole scale.
@@ -26,11 +27,11 @@ function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
     const colour = event.missed.length ? PALETTE[1] : viridis(((valueOf(event) ?? high) - low) / (high - low || 1) || 0);
     paint((isFire ? map.nodes : map.links)[k], colour, isFire ? 3 + map.boldest * 0.7 : map.boldest * 0.7);
     if (!isFire) map.links[k].style.strokeDasharray = event.demand_lost_lps ? `1 ${map.boldest}` : "";
-    tips.set(k, `${event.id}: ${number(valueOf(event), 1)} ${isFire ? "L/s" : "m"}`);
+    tips.set(k, `${event.id}: ${measure(valueOf(event), dimension)}`);
   }
   const mark = (words, style, shown) => (events.some(shown) ? [key({ d: "M-8,0H9", "stroke-width": 4, "stroke-linecap": "round", ...style }, say(words))] : []);
   legend.replaceChildren(
-    html("span", {}, `${say(isFire ? phrase("Available fire flow (L/s)") : phrase("Pressure to spare in its outage (m)"))} ${number(low, 1)}`, ramp(), isFire ? say("{value} or more", { value: number(high, 1) }) : number(high, 1)),
+    html("span", {}, `${titled(isFire ? phrase("Available fire flow") : phrase("Pressure to spare in its outage"), dimension)} ${figureOf(low, dimension)}`, ramp(), isFire ? say("{value} or more", { value: figureOf(high, dimension) }) : figureOf(high, dimension)),
     ...mark(phrase("Cuts customers off"), { stroke: "#7b8a93", "stroke-dasharray": "1 6" }, (event) => event.demand_lost_lps),
     ...mark(phrase("Misses a limit"), { stroke: PALETTE[1] }, (event) => event.missed.length),
     sourceKey(),
@@ -38,19 +39,20 @@ function paintFamily({ map, legend, tips }, { kind, events }, diameter) {
 }
 
 function familyColumns({ kind, events }) {
-  const figure = (name, title, digits) => (name in events[0] ? [{ title, digits, margin: name === "pressure_margin", value: (event) => event[name] }] : []);
+  const figure = (name, title, style) => (name in events[0] ? [{ title, ...style, margin: name === "pressure_margin", value: (event) => event[name] }] : []);
+  const [flow, pressure] = [{ dimension: "flow" }, { dimension: "pressure" }];
   const missed = { title: phrase("Misses a limit"), value: (event) => event.missed.map(limitName).join(", ") };
   return [
     { title: kind === "fire" ? phrase("Hydrant") : phrase("Link"), value: (event) => event.id },
-    ...figure("required_lps", phrase("Required (L/s)"), 1),
-    ...figure("available_lps", phrase("Available (L/s)"), 1),
-    ...figure("residual_pressure_m", phrase("At the hydrant (m)"), 2),
-    ...figure("junctions_cut_off", phrase("Junctions cut off"), 0),
-    ...figure("demand_lost_lps", phrase("Demand lost (L/s)"), 2),
-    ...figure("hour", phrase("Hour"), 1),
+    ...figure("required_lps", phrase("Required"), flow),
+    ...figure("available_lps", phrase("Available"), flow),
+    ...figure("residual_pressure_m", phrase("At the hydrant"), pressure),
+    ...figure("junctions_cut_off", phrase("Junctions cut off"), { digits: 0 }),
+    ...figure("demand_lost_lps", phrase("Demand lost"), flow),
+    ...figure("hour", phrase("Hour"), { digits: 2, trim: true }),
     { title: phrase("Critical junction"), value: (event) => event.critical_junction },
-    ...figure("critical_pressure_m", phrase("Its pressure (m)"), 2),
-    ...figure("pressure_margin", phrase("Above minimum (m)"), 2),
+    ...figure("critical_pressure_m", phrase("Its pressure"), pressure),
+    ...figure("pressure_margin", phrase("Above minimum"), pressure),
     ...(events.some((event) => event.missed.length) ? [missed] : []),
   ];
 }

@@ -21,7 +21,7 @@ let upright = data.axes[0]; // the objective that the chart sets against install
 const pointOf = (design) => [design.terms.installation, total(design, upright.terms)];
 const titleOf = (design) => (["original", "nearest"].includes(design.label) ? say(NAMES[design.label]) : say("Design {label}", design));
 const headingOf = (design) => [titleOf(design), ...(design === data.original ? [] : design.names.map((name) => say(NAMES[name])))].join(" · ");
-const metres = (pressure) => (Number.isNaN(pressure) ? say("no water") : `${number(pressure, 2)} m`);
+const pressureOf = (pressure) => (Number.isNaN(pressure) ? say("no water") : measure(pressure, "pressure"));
 const when = (hour) => say("at hour {hour}", { hour: number(hour, 2, 0) });
 const named = (name) => [...data.designs, data.original].find((design) => design.names.includes(name));
 let chosen = named(data.axes.every((axis) => axis.isCost) ? "life-cycle" : "knee") ?? named("cheapest") ?? data.designs[0];
@@ -31,8 +31,8 @@ let pickedFrame = null; // likewise, for a moment of the period
 
 const map = makeMap(byId("map"), (kind, k) =>
   kind === "node"
-    ? `${network.nodes[k]}: ${metres(figures.pressure[k])}`
-    : `${network.links[k]}: ${network.isPipe[k] ? `${number(figures.diameter[k], 1, 0)} mm, ` : ""}${number(Math.abs(figures.flow[k]), 2)} L/s`);
+    ? `${network.nodes[k]}: ${pressureOf(figures.pressure[k])}`
+    : `${network.links[k]}: ${network.isPipe[k] ? `Ø${told(figures.size[k])}, ` : ""}${measure(Math.abs(figures.flow[k]), "flow")}`);
 
 function showTotals() {
   const original = data.original;
@@ -53,8 +53,8 @@ function showTotals() {
     cost("life_cycle_cost", say("Life-cycle cost"), (design) => total(design, costs)),
     ...data.merits.map((term) => card(term.name, termTitle(term), number(chosen.terms[term.name], Math.abs(chosen.terms[term.name]) < 1000 ? 3 : 0), "")),
     lowest
-      ? card("critical", say("Critical junction"), `${lowest.id}: ${metres(lowest.value)}`, `${say("{margin} m to spare", { margin: number(lowest.spare, 2) })} ${when(lowest.hour)}`)
-      : card("critical", say("Critical junction"), `${network.nodes[critical]}: ${metres(tightest.pressure[critical])}`, say("{margin} m to spare", { margin: number(margin, 2) }) + where),
+      ? card("critical", say("Critical junction"), `${lowest.id}: ${pressureOf(lowest.value)}`, `${say("{margin} to spare", { margin: measure(lowest.spare, "pressure") })} ${when(lowest.hour)}`)
+      : card("critical", say("Critical junction"), `${network.nodes[critical]}: ${pressureOf(tightest.pressure[critical])}`, say("{margin} to spare", { margin: measure(margin, "pressure") }) + where),
   );
   const counts = [...CHANGES, "same"].map((kind) => [kind, number(pipes.filter((link) => figures.change(link) === kind).length)]);
   const renewed = pipes.some((link) => ["lined", "replaced"].includes(figures.change(link)));
@@ -116,11 +116,11 @@ function showMap(critical) {
   });
   for (const k of junctions) paint(map.nodes[k], colour([k]), map.boldest * (junctions.length > 200 ? 0.6 : 1.2));
   const labelled = byId("size-labels").checked ? pipes.filter((k) => figures.diameter[k]) : [];
-  map.label(labelled.map((k) => [k, number(figures.nominal[k], 1, 0)]));
+  map.label(labelled.map((k) => [k, told(figures.size[k]).replace(/ mm$/, "")]));
   map.over.replaceChildren(map.disc(critical, PALETTE[1], 22), map.disc(critical, "white", 16), map.disc(critical, colour([critical]), 9));
   byId("map-legend").replaceChildren(
-    html("span", {}, `${say("Pressure (m)")} ${number(low, 1)}`, ramp(), number(high, 1)),
-    ...[...new Set([thinnest, widest])].map((size) => key({ d: "M-9,0H9", stroke: "#7b8a93", "stroke-width": width(size) }, `${number(size, 1, 0)} mm`)),
+    html("span", {}, `${titled(phrase("Pressure"), "pressure")} ${figureOf(low, "pressure")}`, ramp(), figureOf(high, "pressure")),
+    ...[...new Set([thinnest, widest])].map((size) => key({ d: "M-9,0H9", stroke: "#7b8a93", "stroke-width": width(size) }, told(figures.size[figures.diameter.indexOf(size)]))),
     sourceKey(),
     key({ d: SHAPES.circle, fill: "none", stroke: PALETTE[1], "stroke-width": 2.5 }, say("Critical junction")),
   );
@@ -150,6 +150,7 @@ function choose(design) {
   showEmergencies(design, figures.diameter);
   showEquipment(design);
   showFurtherTables(design);
+  showJobs(design);
   showBill(design);
   showElements(figures, figuresOf(data.original, loadCase, frame === null ? null : Math.min(frame, data.original.frames.hours.length - 1)));
 }
@@ -193,12 +194,11 @@ byId("front").onkeydown = (event) => {
 };
 
 startPage(() => {
-  const km = number(data.sized.reduce((sum, link) => sum + data.length[link], 0) / 1000, 1);
-  const counts = { junctions: number(network.junctions), pipes: number(sized.size), km, designs: number(data.frontSize) };
+  const counts = { junctions: number(network.junctions), pipes: number(data.decided[0]), length: measure(data.decided[1], "distance"), designs: number(data.frontSize) };
   const thinned = data.designs.length < data.frontSize ? ` ${say("This page shows {shown} of them.", { shown: data.designs.length })}` : "";
   const events = say(data.emergenciesVary ? phrase("Each was also checked in every fire and outage that it can have: up to {count}.") : phrase("Each was also checked in every fire and outage: {count}."), { count: number(data.emergencies) });
   const emergencies = data.emergencies && data.frontSize ? ` ${events}` : "";
-  byId("overview").textContent = say(data.sizedHours ? phrase("{junctions} junctions, {pipes} pipes sized, {km} km. Designs on the front, each checked in EPANET at every step of {hours} hours: {designs}.") : phrase("{junctions} junctions, {pipes} pipes sized, {km} km. Designs on the front, each checked in EPANET in the study's load cases: {designs}."), { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
+  byId("overview").textContent = say(data.sizedHours ? phrase("{junctions} junctions, {pipes} pipes sized, {length}. Designs on the front, each checked in EPANET at every step of {hours} hours: {designs}.") : phrase("{junctions} junctions, {pipes} pipes sized, {length}. Designs on the front, each checked in EPANET in the study's load cases: {designs}."), { ...counts, hours: number(data.sizedHours, 2, 0) }) + emergencies + thinned;
   byId("assumptions").replaceChildren(
     ...[...data.assumptions, ...data.notes].map((line) => html("li", {}, told(line))),
   );

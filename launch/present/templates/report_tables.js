@@ -1,32 +1,43 @@
 // The report's tables.
-const [drawBill, drawPipes, drawJunctions] = [makeTable(byId("bill")), makeTable(byId("pipes")), makeTable(byId("junctions"), phrase("Above minimum (m)"))];
+const [drawJobs, drawBill, drawPipes] = ["jobs", "bill", "pipes"].map((id) => makeTable(byId(id)));
+const drawJunctions = makeTable(byId("junctions"), phrase("Above minimum"));
+const words = (title, k) => ({ title, value: (row) => told(row[k] ?? "") });
 
-function showBill(design) {
-  const rows = design.bill.map((row) => Object.fromEntries(row.map((cell, k) => [data.billColumns[k], cell])));
-  const sum = (name) => rows.reduce((total, row) => total + row[name], 0);
-  const summed = (title, name, digits) => ({ title, digits, value: (row) => row[name], total: sum(name) });
-  const hasWorks = data.billColumns.includes("work");
-  const material = (row) => (["clean", "line"].includes(row.work) ? "" : told(row.material));
+function showJobs({ jobs }) {
+  byId("no-jobs").hidden = Boolean(jobs);
+  byId("jobs").hidden = !jobs?.length;
+  if (!jobs?.length) return;
+  const sum = (k) => jobs.reduce((total, job) => total + job[k], 0);
   const columns = [
-    hasWorks && { title: phrase("Work"), value: (row) => data.workNames[language][row.work] },
-    { title: phrase("Diameter (mm)"), value: (row) => (row.diameter_mm ? number(row.diameter_mm, 1, 0) + (row.nominal && ` (${row.nominal})`) : "–") },
-    rows.some(material) && { title: design.equipment.length ? phrase("Item") : phrase("Material"), value: material },
-    { title: phrase("Cost per m"), digits: 2, value: (row) => row.unit_cost },
-    summed(phrase("Pipes"), "pipes", 0),
-    summed(phrase("Length (m)"), "length_m", 1),
-    hasWorks && sum("fixed_cost") > 0 && summed(phrase("Fixed costs"), "fixed_cost", 2),
-    ...data.priced.map((term) => summed(termTitle(term), term.column, 2)),
-  ].filter(Boolean);
-  drawBill(columns, rows, columns.map((column, k) => (k ? (column.total ?? "") : say("Total"))));
+    { title: phrase("Job"), value: (job) => String(job[0]) }, words(phrase("Work"), 1), words(phrase("Element"), 2), words(phrase("Product"), 5),
+    { title: phrase("Length"), dimension: "length", digits: 1, value: (job) => job[6], total: sum(6) },
+    { title: phrase("Cost"), digits: 2, value: (job) => job[7], total: sum(7) },
+    ...(jobs.some((job) => job[8]) ? [words(phrase("Why it is needed"), 8)] : []),
+  ];
+  drawJobs(columns, jobs, [columns.map((column, k) => (k ? (column.total ?? "") : say("Total")))]);
+}
+
+function showBill({ bill, closing }) {
+  const per = (line) => (line[4] ? data.units.length.size : 1);
+  const columns = [
+    words(phrase("Description"), 1),
+    ...(bill.some(([item]) => item) ? [words(phrase("Item no."), 0)] : []),
+    { title: phrase("Jobs"), digits: 0, value: (line) => line[2] },
+    { title: phrase("Quantity"), digits: 2, value: (line) => (line[4] ? number(inUnits(line[3], "length"), 1) : number(line[3], 2, 0)) },
+    { title: phrase("Unit"), value: (line) => (line[4] ? symbol("length") : told(data.each)) },
+    { title: phrase("Rate"), digits: 2, value: (line) => line[5] * per(line) },
+    { title: phrase("Amount"), digits: 2, value: (line) => line[6] },
+  ];
+  drawBill(columns, bill, closing.map(([name, amount]) => [told(name), ...columns.slice(2).map(() => ""), amount]));
 }
 
 // Those of the analyses that have no section of their own.
 function showFurtherTables({ tables = [] }) {
   byId("further").replaceChildren(...tables.map(({ title, columns, rows }) => {
     const host = html("div");
-    const column = (name, k) => {
+    const column = ([name, dimension], k) => {
       const isText = rows.some((row) => typeof row[k] === "string");
-      return isText ? { title: told(name), value: (row) => told(row[k] ?? "") } : { title: told(name), digits: 2, value: (row) => row[k] };
+      return isText ? { title: told(name), value: (row) => told(row[k] ?? "") } : { title: told(name), ...(dimension ? { dimension } : { digits: 2 }), value: (row) => row[k] };
     };
     makeTable(host)(columns.map(column), rows);
     return html("section", { class: "wide long" }, html("h2", {}, told(title)), host);
@@ -34,27 +45,29 @@ function showFurtherTables({ tables = [] }) {
 }
 
 function showElements(figures, original) {
-  const from = (title, values, digits) => ({ title, digits, value: (k) => values[k] });
+  const from = (title, values, dimension) => ({ title, dimension, value: (k) => values[k] });
   const margins = (rows, named) =>
     named
       .filter(([, value]) => rows.some((k) => Number.isFinite(value(k))))
-      .map(([title, value]) => ({ title, value, digits: 2, margin: true }));
+      .map(([title, value, dimension]) => ({ title, value, dimension, margin: true }));
   const holds = (chosen.holdSentences ?? []).map(told);
+  const built = pipes.filter((link) => figures.diameter[link] || data.originalMm[link]);
   byId("holds-hint").hidden = data.sized.every((link) => chosen.holds?.[link] !== undefined);
+  for (const node of document.querySelectorAll(".moment")) node.textContent = say("Figures are for {moment}.", figures);
   drawPipes([
-    from(phrase("Pipe"), network.links), from(phrase("Length (m)"), data.length, 1),
-    { ...from(phrase("Diameter (mm)"), figures.diameter, 1), trim: true }, { ...from(phrase("Original (mm)"), data.originalMm, 1), trim: true },
-    ...(figures.product ? [{ title: phrase("Product"), value: (link) => figures.product[link] }] : []),
+    from(phrase("Pipe"), network.links), { ...from(phrase("Length"), data.length, "length"), digits: 1 },
+    { title: phrase("Size"), value: (link) => told(figures.product?.[link] ?? "") || (figures.diameter[link] ? `Ø${told(figures.size[link])}` : "") },
+    { ...from(phrase("Bore"), figures.diameter, "diameter"), trim: true }, { ...from(phrase("Bore in the file"), data.originalMm, "diameter"), trim: true },
     { title: phrase("Change"), value: (link) => say(CHANGE_NAMES[figures.change(link)]) },
-    from(phrase("Flow (L/s)"), figures.flow, 2), from(phrase("Velocity (m/s)"), figures.velocity, 2), from(phrase("Head loss (m/km)"), figures.headloss, 2),
-    ...margins(pipes, [[phrase("Velocity margin"), figures.velocityMargin], [phrase("Head-loss margin"), figures.headlossMargin]]),
+    from(phrase("Flow"), figures.flow, "flow"), from(phrase("Velocity"), figures.velocity, "velocity"), from(phrase("Head loss"), figures.headloss, "gradient"),
+    ...margins(built, [[phrase("Velocity margin"), figures.velocityMargin, "velocity"], [phrase("Head-loss margin"), figures.headlossMargin, "gradient"]]),
     ...(holds.length ? [{ title: phrase("What holds it at its size"), value: (link) => holds[chosen.holds[link]] ?? "" }] : []),
-  ], pipes);
+  ], built);
   drawJunctions([
-    from(phrase("Junction"), network.nodes), from(phrase("Elevation (m)"), data.elevation, 2), from(phrase("Demand (L/s)"), figures.limits.demand, 2),
-    ...(figures.delivered ? [from(phrase("Delivered (L/s)"), figures.delivered, 2)] : []),
-    from(phrase("Pressure (m)"), figures.pressure, 2),
-    { title: phrase("Against original (m)"), digits: 2, value: (k) => (original.pressure[k] > -1000 ? figures.pressure[k] - original.pressure[k] : null) },
-    ...margins(junctions, [[phrase("Above minimum (m)"), figures.lowMargin], [phrase("Below maximum (m)"), figures.highMargin]]),
+    from(phrase("Junction"), network.nodes), from(phrase("Elevation"), data.elevation, "length"), from(phrase("Demand"), figures.limits.demand, "flow"),
+    ...(figures.delivered ? [from(phrase("Delivered"), figures.delivered, "flow")] : []),
+    from(phrase("Pressure"), figures.pressure, "pressure"),
+    { title: phrase("Against original"), dimension: "pressure", value: (k) => (original.pressure[k] > -1000 ? figures.pressure[k] - original.pressure[k] : null) },
+    ...margins(junctions, [[phrase("Above minimum"), figures.lowMargin, "pressure"], [phrase("Below maximum"), figures.highMargin, "pressure"]]),
   ], junctions.filter((k) => !chosen.absent.includes(k)));
 }

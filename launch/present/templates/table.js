@@ -1,11 +1,11 @@
-// A sortable table. A column has a `title` phrase and a `value(row)`; with `digits` it is a number,
+// A sortable table. A column has a `title` phrase and a `value(row)`; with `digits` or a `dimension` it is a number,
 // and with `draw(value)` its cell holds what that makes.
 const FIRST_ROWS = 100;
 const naturally = new Intl.Collator(undefined, { numeric: true }).compare;
 
 function tableCell(column, value) {
   if (column.digits === undefined) return html("td", { class: "text" }, column.draw ? column.draw(value) : value);
-  const text = typeof value === "string" ? value : number(value, column.digits, column.trim ? 0 : column.digits);
+  const text = typeof value === "string" ? value : number(inUnits(value, column.dimension), column.digits, column.trim ? 0 : column.digits);
   return html("td", column.margin && value < -0.005 ? { class: "bad" } : {}, text);
 }
 
@@ -29,10 +29,12 @@ function makeTable(host, sorted = null) {
       draw(...latest);
     };
     const order = sorted === column.title ? (descending ? "descending" : "ascending") : "none";
-    return html("th", { class: column.digits === undefined ? "text" : "", "aria-sort": order }, html("button", { click }, say(column.title)));
+    return html("th", { class: column.digits === undefined ? "text" : "", "aria-sort": order }, html("button", { click }, titled(column.title, column.dimension)));
   }
 
-  function draw(columns, rows, footer) {
+  // `footer` is some rows of values.
+  function draw(stated, rows, footer) {
+    const columns = stated.map((column) => ({ digits: data.units?.[column.dimension]?.digits, ...column }));
     latest = [columns, rows, footer];
     search.hidden = rows.length <= 30;
     search.placeholder = search.ariaLabel = say("Find an ID");
@@ -43,7 +45,7 @@ function makeTable(host, sorted = null) {
     box.replaceChildren(html("table", {},
       html("thead", {}, html("tr", {}, columns.map(heading))),
       html("tbody", {}, shown.map((row) => line(columns.map((column) => column.value(row))))),
-      footer ? html("tfoot", {}, line(footer)) : []));
+      footer ? html("tfoot", {}, footer.map(line)) : []));
     const counts = { shown: number(shown.length), count: number(found.length) };
     const showAll = () => ((everything = true), draw(...latest));
     more.hidden = shown.length === found.length;
