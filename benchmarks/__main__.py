@@ -4,6 +4,7 @@ import click
 
 from benchmarks import (
     d_town,
+    documents,
     emergencies,
     methods,
     monitoring,
@@ -43,6 +44,7 @@ SECTIONS = {
         parallel.time_to_target,
         parallel.ring,
         scale.scale,
+        documents.exports,
         methods.papers,
         methods.exact,
         monitoring.monitoring,

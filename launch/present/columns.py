@@ -47,9 +47,9 @@ _HEADINGS = {
     "case": Heading(message("Case")),
     "hour": Heading(message("Hour"), digits=-2),
     "limit": Heading(message("Limit")),
-    "value": Heading(message("Value")),
-    "bound": Heading(message("Allowed")),
-    "spare": Heading(message("To spare")),
+    "value": Heading(message("Value"), digits=-4),
+    "bound": Heading(message("Allowed"), digits=-4),
+    "spare": Heading(message("To spare"), digits=-4),
     "unit": Heading(message("Unit")),
     "missed": Heading(message("Misses a limit")),
     "made_up": Heading(message("Made up")),
@@ -144,7 +144,7 @@ def _rows_in_own_units(table: Table) -> list[list[Cell]]:
     """A row with a `unit` is of the dimension that this and its `limit` or `key` imply."""
     if "unit" not in table.columns:
         return table.rows
-    unit_at, rows, words = table.columns.index("unit"), [], Wording()
+    unit_at, rows = table.columns.index("unit"), []
     for row in table.rows:
         named = dict(zip(table.columns, row, strict=True))
         dimension = dimension_in(named["unit"], named.get("limit") or named.get("key") or "")
@@ -153,7 +153,7 @@ def _rows_in_own_units(table: Table) -> list[list[Cell]]:
             row[unit_at] = unit_of(dimension)
             for at, name in enumerate(table.columns):
                 if name in _BY_ROW and isinstance(row[at], int | float):
-                    row[at] = words.in_units(row[at], dimension)
+                    row[at] = spoken_units()[dimension].rounded(row[at])
     return rows
 
 

@@ -158,9 +158,11 @@ def front_figure(result: Result, chosen: str = "", width: float = 8, height: flo
         _plot_front(axes, result, objective, chosen)
     mark_made_up(first, Notice.of_run(result))
     place = "lower right" if others[0].total.more_is_better else "lower left"
-    first.legend(
-        frameon=False, loc="best" if more or chosen else place, fontsize=9 if chosen else None
-    )
+    if chosen:
+        keys = first.get_legend_handles_labels()
+        first.figure.legend(*keys, loc="outside lower center", ncols=4, frameon=False, fontsize=8)
+    else:
+        first.legend(frameon=False, loc="best" if more else place)
     return first.figure
 
 

@@ -25,6 +25,11 @@ class Unit(NamedTuple):
     size: float  # in the base unit of its dimension
     digits: int  # the decimals that are worth showing
 
+    def rounded(self, value: float) -> float:
+        """From the base unit. A small figure keeps two significant digits."""
+        value /= self.size
+        return half_up(value, _digits_for(value, self.digits))
+
 
 def _units(dimension: str, digits: Mapping[str, int]) -> dict[str, Unit]:
     sizes = {symbol: named_unit(symbol, dimension) or math.nan for symbol in digits}
@@ -125,8 +130,7 @@ class ClientUnits:
         symbol = "" if dimension.startswith("bare ") else " " + unit.symbol
         if unit.size == 1 and style.endswith("f"):
             return formatted(f"{{value:{style}}}{{symbol}}", value=value, symbol=symbol)
-        value /= unit.size
-        rounded = half_up(value, _digits_for(value, unit.digits))
+        rounded = unit.rounded(value)
         number = "{value:g}" if 0 < abs(rounded) < 0.001 else "{value}"
         return formatted(number + "{symbol}", value=rounded, symbol=symbol)
 

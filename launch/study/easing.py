@@ -16,21 +16,21 @@ from solver.analyses.emergency.family import FIRE, OUTAGE
 from solver.analyses.limits import CLASS, KINDS, STATED, Limits
 from solver.analyses.margin import Hold
 from solver.arrays import Floats
-from solver.messages import capitalized, message
+from solver.messages import message
 
 _SHARE = 0.1  # by which a figure is eased
 _EMERGENCIES = FIRE, OUTAGE
 _RULES = {  # of `[pipes]`: the value that lifts each, and its words
-    "max_sizes": (None, message("Number of products"), message("any number")),
-    "uniform_runs": (False, message("One size along each run"), message("dropped")),
-    "tapering": (False, message("Tapering"), message("dropped")),
+    "max_sizes": (None, message("number of products"), message("any number")),
+    "uniform_runs": (False, message("rule of one size along each run"), message("dropped")),
+    "tapering": (False, message("rule of tapering"), message("dropped")),
 }
 
 
 class Easing(NamedTuple):
     """One limit or rule, made milder."""
 
-    limit: str  # in words
+    limit: str  # in words, which read on from "the"
     eased_to: str
     path: tuple[str | int, ...]  # of its key in the study
     value: object
@@ -71,9 +71,7 @@ def _figures(
         own = (ids.find(x, "") for x in of.ids(drawn)[:count])
         among = [k for k in own if of.element == "junction" or study.network.links.is_pipe[k]]
         now, then = (span(x[np.isfinite(x)], dimension_of(name)) for x in (finite, eased))
-        label = message(
-            "{limit} of {figure}{where}", limit=capitalized(of.label), figure=now, where=where
-        )
+        label = message("{limit} of {figure}{where}", limit=of.label, figure=now, where=where)
         yield Easing(
             label, then, (*path, name), _by_id(ids, eased, np.array(among, int)), (name,), kind
         )
@@ -91,17 +89,17 @@ def _of_emergencies(study: StudyModel) -> Iterator[Easing]:
             less = {
                 family.element_id(k): (1 - _SHARE) * flow for k, flow in enumerate(flows.tolist())
             }
-            label = message("Fire flow of {figure}{where}", figure=span(flows, "flow"), where=where)
+            label = message("fire flow of {figure}{where}", figure=span(flows, "flow"), where=where)
             yield Easing(label, span(less.values(), "flow"), (*key, "flow"), less, (*KINDS,), FIRE)
 
 
 def _of_tanks(study: StudyModel) -> Iterator[Easing]:
     if study.spec.simulation and len(study.network.tanks):
         key = "final_tank_level"
-        words = message("Final tank level"), message("any level above the minimum")
+        words = message("final tank level"), message("any level above the minimum")
         yield Easing(*words, ("simulation", key), NO_LIMIT, (key,))
         if study.spec.simulation.min_tank_level is not None:
-            key, words = "min_tank_level", (message("Minimum tank level"), message("never empty"))
+            key, words = "min_tank_level", (message("minimum tank level"), message("never empty"))
             yield Easing(*words, ("simulation", key), None, (key,))
 
 
@@ -111,13 +109,13 @@ def _of_rules(study: StudyModel) -> Iterator[Easing]:
         if getattr(study.spec.pipes, key):
             yield Easing(label, words, ("pipes", key), lifted)
     if limits.monjus:
-        yield Easing(message("The monjus rule"), dropped, ("limits", "monjus"), False)
+        yield Easing(message("monjus rule"), dropped, ("limits", "monjus"), False)
     if limits.min_diameter or study.preset.limits.get("min_diameter"):
-        yield Easing(message("Minimum diameter"), dropped, ("limits", "min_diameter"), 0.0)
+        yield Easing(message("minimum diameter"), dropped, ("limits", "min_diameter"), 0.0)
     if limits.pump_range:
-        yield Easing(message("Pump range"), dropped, ("limits", "pump_range"), None)
+        yield Easing(message("pump range"), dropped, ("limits", "pump_range"), None)
     if limits.surge:
-        yield Easing(message("Allowance for surge"), dropped, ("limits", "surge"), 0.0, (CLASS,))
+        yield Easing(message("allowance for surge"), dropped, ("limits", "surge"), 0.0, (CLASS,))
 
 
 def easings(study: StudyModel) -> list[Easing]:

@@ -40,15 +40,16 @@ def _through_time(axes: Axes, before: Profile | None, after: Profile, names: Seq
 
 
 def _by_element(axes: Axes, before: Profile | None, after: Profile, names: Sequence[str]) -> None:
-    """Those that have least of what is asked, before the works."""
+    """Those that fall shortest of what is asked before the works, and then after them."""
     size, least = _size(after), np.array(after.least)
-    shown = np.argsort(np.array((before or after).values) / least, kind="stable")[:_MOST_BARS]
-    places, top = np.arange(len(shown)), _HIGHEST_BAR * least.max()
+    shown = np.lexsort([np.array(x.values) - least for x in (after, before or after)])[:_MOST_BARS]
+    places = np.arange(len(shown))
+    top = max(_HIGHEST_BAR * least.max(), 1.3 * np.median(np.array(after.values)[shown]))
     bars = [(after, _AFTER, names[1], 0.2 if before else 0.0)]
     for profile, colour, name, shift in (
         [(before, _BEFORE, names[0], -0.2), *bars] if before else bars
     ):
-        heights = np.minimum(profile.values, 2 * top)[shown] / size
+        heights = np.clip(profile.values, 0, 2 * top)[shown] / size
         axes.bar(places + shift, heights, 0.4, color=colour, label=name)
     axes.hlines(least[shown] / size, places - 0.45, places + 0.45, _LEAST, ":", label=names[2])
     is_long = max(len(str(after.along[k])) for k in shown) > 4

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Spacer
 
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.calculation.grid import Grid, grid_of
@@ -17,7 +17,7 @@ from launch.present.wording import Wording
 from launch.results.limit_costs import LimitCost, LimitCosts
 from launch.results.proposal import Proposal
 from launch.results.site_jobs import SiteJob
-from solver.messages import joined, message
+from solver.messages import capitalized, joined, message
 from solver.table import Table
 
 MOST_JOBS = 40  # before the appendices
@@ -92,10 +92,9 @@ def dearest_limit(proposal: Proposal) -> str:
     if first.saving < 5 * _NOTICEABLE * costs.base:
         return ""
     return message(
-        "The limit that costs most is this: {limit}. Easing it ({eased}) would save about "
-        "{share:.0f}% of the cheapest design.",
+        "Of the limits, the {limit} costs most: easing it would save about {share:.0f}% of the "
+        "cheapest design.",
         limit=first.easing.limit,
-        eased=first.easing.eased_to,
         share=100 * first.saving / costs.base,
     )
 
@@ -125,7 +124,7 @@ def limit_costs(proposal: Proposal) -> Iterator[Flowable]:
     words = Wording()
     rows = [
         [
-            translated(x.easing.limit),
+            translated(capitalized(x.easing.limit)),
             words.fixed(x.jobs, 0) if x.jobs else "",
             translated(x.easing.eased_to),
             *_saving(x, costs.base),
@@ -196,7 +195,7 @@ def other_designs(proposal: Proposal) -> Iterator[Flowable]:
     yield Paragraph(why_this_one(proposal))
     yield from items([*made_up_repairs(result), *conflict(result)], 8)
     figure = front_figure(result, own, width=7.5, height=3.4)
-    yield picture(figure, (160, 120))
+    yield from (picture(figure, (160, 120)), Spacer(0, 4))
     pool = [*result.rows][: result.stretch if len(result) > 1 else None]
     spread = (pool[k] for k in np.linspace(0, len(pool) - 1, _OTHERS).round().astype(int))
     chosen = {*spread, *result.names, own}

@@ -27,7 +27,12 @@ from solver.messages import formatted, joined, message, plural
 from solver.network.units import ABSURD_PRESSURE
 from solver.terms import INSTALLATION
 
-_MOST_CHARTS = 6  # through time; and a third as many by element
+_MOST_CHARTS, _MOST_BAR_CHARTS = 6, 4
+_OF_FIRES = message(
+    "The worst hydrants come first, and a tall bar is cut off. A flow is available while every "
+    "limit of the fire holds, so it is zero if one is missed with no fire. Those flows are by "
+    "Atoll's own solver; all else is EPANET's."
+)
 
 
 def _counted(kind: str, count: int) -> str:
@@ -49,8 +54,10 @@ def _pressures(design: Design) -> Floats:
 
 
 def _velocities(design: Design) -> Floats:
+    """(link) the highest, but not of a pipe that is exempt from the limit."""
     is_built = design.network.links.is_pipe & (design.diameter > 0)
-    return np.where(is_built, highest_velocities(design), np.nan)
+    is_limited = np.isfinite(design.study.limits.max_velocity)
+    return np.where(is_built & (is_limited | ~is_limited.any()), highest_velocities(design), np.nan)
 
 
 def _indicators(design: Design) -> Iterator[Indicator]:
@@ -160,6 +167,8 @@ class Comparison:
         rows = [[row[0], count, *row[1:]] for row, count in zip(table.rows, counts, strict=True)]
         columns = [table.columns[0], message("Missed"), message("Worst at"), *table.columns[2:]]
         yield grid_of(table._replace(columns=columns, rows=rows))
+        if any(x[0].limit == "min_pressure" and x[0].value < 0 for x in self._misses.values()):
+            yield caption(message("A pressure below zero means that the flow cannot be delivered."))
         yield failure_map(
             self._plan_before, [x for misses in self._misses.values() for x in misses]
         )
@@ -195,17 +204,13 @@ class Comparison:
             (x for x in after.values() if not isinstance(x.along[0], str)),
             key=lambda x: bool(x.least),
         )
-        kept = {x.title for x in (*by_element[: _MOST_CHARTS // 3], *timed[:_MOST_CHARTS])}
-        if pairs := [(before.get(title), x) for title, x in after.items() if title in kept]:
+        timed = sorted(timed[:_MOST_CHARTS], key=lambda x: not x.least)
+        for kept in filter(None, (by_element := by_element[:_MOST_BAR_CHARTS], timed)):
+            pairs = [(before.get(profile.title), profile) for profile in kept]
             yield picture(profile_figure(pairs, self._names))
-        if by_element:
-            yield caption(
-                message(
-                    "The hydrants with least flow come first, and a tall bar is cut off. Available "
-                    "flows are by Atoll's own solver; all else is EPANET's."
-                )
-            )
-        if left_out := len(after) - len(kept):
+            if kept is by_element:
+                yield caption(_OF_FIRES)
+        if left_out := len(after) - len(by_element) - len(timed):
             yield caption(
                 message(
                     "Charts left out, of which the workbook has the figures: {count}.",

@@ -15,7 +15,7 @@ from launch.present.calculation.choice import jobs_and_reasons, limit_costs, oth
 from launch.present.calculation.comparison import Comparison
 from launch.present.calculation.estimate import MOST_LINES, cost_estimate
 from launch.present.calculation.opening import WARNINGS_SHOWN, first_page, warnings_of
-from launch.present.calculation.prose import ALERT, MUTED, heading, items, subheading
+from launch.present.calculation.prose import ALERT, MUTED, Paragraph, heading, items, subheading
 from launch.present.drawings.lettering import cut_to
 from launch.present.drawings.pen import Pen, letters_written
 from launch.present.drawings.plan import SitePlan
@@ -26,7 +26,7 @@ from launch.present.made_up import Notice
 from launch.present.paper_sizes import Paper
 from launch.present.wording import Wording
 from launch.results.proposal import Proposal
-from solver.messages import message
+from solver.messages import joined, message
 
 _MARGIN = 16.0  # mm
 
@@ -39,6 +39,8 @@ def _report(proposal: Proposal, plan: SitePlan, appendices: list[str]) -> Iterat
         yield from heading(message("Warnings"))
         yield from items(warnings, 8.5, ALERT)
     yield from basis_of_design(proposal.design)
+    yield from subheading(message("Appendices"))
+    yield Paragraph(joined("; ", appendices) + ".", 8.5)
     yield from comparison.if_nothing_is_done()
     yield from comparison.before_and_after()
     yield from jobs_and_reasons(proposal)
@@ -46,8 +48,6 @@ def _report(proposal: Proposal, plan: SitePlan, appendices: list[str]) -> Iterat
     yield from other_designs(proposal)
     if 0 < len(proposal.bill.lines) <= MOST_LINES:
         yield from cost_estimate(proposal, message("Cost estimate"))
-    yield from subheading(message("What follows"), 12 + 4.5 * len(appendices))
-    yield from items(appendices, 8.5)
 
 
 def _margins(

@@ -1,6 +1,7 @@
 """A table in a PDF document. It runs over pages, in a time that grows only with its rows."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class _Layout(NamedTuple):
     size: float
     edges: Floats
     is_right: Sequence[bool]
+    indents: list[float]  # of text that follows a number
     head: _Row | None
     rows: list[_Row]
     tops: Floats  # of each row, and of the end, from the first
@@ -77,7 +79,8 @@ class Grid(Flowable):
     def _laid_out(self, width: float) -> _Layout:
         count = len(self._headings)
         natural, least = np.transpose([*map(self._measured, range(count))])
-        room = width - 2 * _PADDING * count
+        indents = [0.0, *(_PADDING * 2 * (a and not b) for a, b in pairwise(self._is_right))]
+        room = width - 2 * _PADDING * count - sum(indents)
         size = min(_SIZE, room / least.sum())
         widths = _widths(natural, least, room / size)
         # What is left over goes first to headings that would wrap.
@@ -96,10 +99,16 @@ class Grid(Flowable):
             return _Row(lines, _LEADING * size * max(map(len, lines)) + _PADDING, is_bold)
 
         rows = [row(cells, k in self._bold) for k, cells in enumerate(self._cells)]
-        edges = np.r_[0, np.cumsum(widths * size + 2 * _PADDING)]
+        edges = np.r_[0, np.cumsum(widths * size + 2 * _PADDING + indents)]
         head = row(self._headings, True) if any(self._headings) else None
         return _Layout(
-            size, edges, self._is_right, head, rows, np.r_[0, np.cumsum([x.height for x in rows])]
+            size,
+            edges,
+            self._is_right,
+            indents,
+            head,
+            rows,
+            np.r_[0, np.cumsum([x.height for x in rows])],
         )
 
     def wrap(self, width: float, height: float) -> tuple[float, float]:
@@ -128,7 +137,7 @@ class Grid(Flowable):
     def _draw_row(self, layout: _Layout, row: _Row, top: float) -> None:
         edges, size = layout.edges.tolist(), layout.size
         for k, (lines, is_right) in enumerate(zip(row.cells, layout.is_right, strict=True)):
-            x = edges[k + 1] - _PADDING if is_right else edges[k] + _PADDING
+            x = edges[k + 1] - _PADDING if is_right else edges[k] + _PADDING + layout.indents[k]
             for place, line in enumerate(lines):
                 y = top - _PADDING / 2 - size * (0.95 + _LEADING * place)
                 write(self.canv, line, x, y, size, row.is_bold, float(is_right))

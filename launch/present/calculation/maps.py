@@ -55,7 +55,7 @@ class Maps(Flowable):
     ) -> None:
         super().__init__()
         self._panels, self._keys, self._heights, self._leaving = panels, keys, heights, leaving
-        self._key_title, self.spaceAfter = key_title, 5
+        self._key_title, self.spaceBefore, self.spaceAfter = key_title, 4, 5
 
     def wrap(self, width: float, height: float) -> tuple[float, float]:
         self.width, self.height = (
@@ -93,7 +93,7 @@ class Maps(Flowable):
 
 
 def _labels(plan: SitePlan, unit: float, named: Sequence[tuple[Floats, str]]) -> Iterator[Shape]:
-    labeller = Labeller((plan.paths[link] for link in plan.link_jobs), unit)
+    labeller = Labeller((plan.path(link, unit) for link in plan.link_jobs), plan.paths, unit)
     labeller.keep_clear(np.array([point for point, _ in named]), 0.9)
     labeller.keep_clear(np.array([mark[1:3] for mark in plan.symbols()]), 1.6)
     for point, text in named:

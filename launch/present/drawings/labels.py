@@ -14,10 +14,11 @@ from solver.arrays import Floats
 
 _CELL = 0.8  # mm
 _LEADING = 1.15  # sizes of the font
-_GAP = 1.0  # mm from a pipe to its label
+_GAP = 1.3  # mm from a pipe to its label
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of the way along a pipe
 _REACHES = (5.0, 9.0, 14.0, 20.0, 28.0)  # mm, of a leader
 _AROUND = np.exp(1j * np.radians([40, 140, -40, -140, 90, -90, 0, 180, 65, 115, -65, -115]))
+_CLEAR = 4.0  # mm
 _MOST_SAMPLES = 3000  # along one pipe
 
 
@@ -37,6 +38,13 @@ class Label(NamedTuple):
         widths = (width_of(line, self.is_bold and not k) for k, line in enumerate(self.lines))
         return complex(max(widths), _LEADING * len(self.lines)) * self.size / 2
 
+    @property
+    def edge(self) -> complex:
+        """Where its leader begins."""
+        way, half = (self.target or 0j) - self.middle, self.half
+        x, y = min(max(way.real, -half.real), half.real), min(max(way.imag, -half.imag), half.imag)
+        return self.middle + complex(x, y)
+
     def box(self, unit: float) -> Box:
         """In the plan, which has so many of its units in a mm."""
         half = self.half
@@ -52,11 +60,7 @@ class Label(NamedTuple):
             is_bold = self.is_bold and not row
             yield Text(line, place.real, place.imag, layer, self.size, CENTRE, degrees, is_bold)
         if self.target is not None:
-            way, half = self.target - self.middle, self.half
-            edge = complex(
-                np.clip(way.real, -half.real, half.real), np.clip(way.imag, -half.imag, half.imag)
-            )
-            ends = np.array([self.middle + edge, self.target]) * unit
+            ends = np.array([self.edge, self.target]) * unit
             yield Line(np.c_[ends.real, ends.imag], layer)
 
 
@@ -78,15 +82,29 @@ def _outline(middle: complex, radius: float) -> np.ndarray:
     return middle / _CELL + _grid(side, side)
 
 
+def _leader(label: Label) -> list[int]:
+    """The cells of its leader, but for those at its target, where a symbol may be."""
+    if label.target is None or (length := abs(label.edge - label.target)) <= _CLEAR:
+        return []
+    shares = np.linspace(_CLEAR / length, 1, int(2 * length / _CELL))
+    return _cells((label.target + shares * (label.edge - label.target)) / _CELL)
+
+
 class Labeller:
     """It marks square cells as taken. It is given the plan, with so many of its units in a mm."""
 
-    def __init__(self, paths: Iterable[Floats], unit: float) -> None:
-        self._unit, self._written, self._drawn = unit, set[int](), set[int]()
+    def __init__(self, works: Iterable[Floats], others: Iterable[Floats], unit: float) -> None:
+        """A label never lies on the paths of `works`. It avoids the `others` if it can."""
+        self._unit, self._written = unit, set[int]()
+        self._works, self._drawn = self._crossed(works), self._crossed(others)
+
+    def _crossed(self, paths: Iterable[Floats]) -> set[int]:
+        cells = set[int]()
         for path in map(self._in_mm, paths):
             distance = np.r_[0, np.abs(np.diff(path)).cumsum()]
             steps = np.linspace(0, distance[-1], min(int(distance[-1] / _CELL) + 2, _MOST_SAMPLES))
-            self._drawn.update(_cells(np.interp(steps, distance, path) / _CELL))
+            cells.update(_cells(np.interp(steps, distance, path) / _CELL))
+        return cells
 
     def _in_mm(self, points: Floats) -> np.ndarray:
         return points @ [1, 1j] / self._unit
@@ -104,7 +122,11 @@ class Labeller:
         chosen = None
         for label in places:
             cells = _cells(label.middle / _CELL + grid * label.direction)
-            if self._written.isdisjoint(cells):
+            if (
+                self._written.isdisjoint(cells)
+                and self._works.isdisjoint(cells)
+                and self._written.isdisjoint(_leader(label))
+            ):
                 if self._drawn.isdisjoint(cells):
                     chosen = label, cells
                     break
@@ -148,9 +170,7 @@ class Labeller:
         for strictly, reaches in ((True, _REACHES[:3]), (False, _REACHES)):
             places = (place for reach in reaches for place in self._around(point, label, reach))
             if found := self._first_free(places, label.half, strictly):
-                assert found.target is not None
-                leader = np.linspace(found.middle, found.target, 80)
-                self._drawn.update(_cells(leader / _CELL))
+                self._works.update(_leader(found))
                 return found
         return None
 

@@ -20,8 +20,7 @@ from solver.arrays import Flags, Floats
 _JOB_FONT, _FONT = 2.2, 1.9  # mm
 _USUAL_JOB = 28.0  # mm on paper, at least
 _ALL_ON_ONE = 14.0  # likewise, if all the works then fit on one sheet
-_REPEAT = 140.0  # mm of a long job, for each of its labels
-_STEP = 10.0  # mm between the points of a job that must be on a sheet
+_REPEAT = 125.0  # mm of a long job, for each of its labels
 _MARGIN = 5.0  # mm between the works and the edge of a sheet
 _MOST_SHEETS = 400
 _MOST_CRAMPED = 0.03  # of the jobs, that may lack a whole label
@@ -31,23 +30,30 @@ _SYMBOL = 3.2  # mm from the middle of one
 
 class Sheet(NamedTuple):
     view: View
-    jobs: list[int]  # their numbers
+    jobs: list[int]  # the numbers of those that are on it with their labels
 
 
-def _covering(boxes: Floats, size: Floats) -> list[Floats]:
-    """The centres of few frames of a size, such that each (box, 4) is whole in one of them."""
+def _swept(boxes: Floats, size: Floats) -> list[Floats]:
+    """From the left: each frame holds the first box that is left, and as many more as it can."""
     centres, left = [], boxes[np.argsort(boxes[:, 0], kind="stable")]
     while len(left):
         first = left[0]
         in_strip = left[:, 2] <= first[0] + size[0]
         strip = left[in_strip]
-        bottoms = np.linspace(first[3] - size[1], first[1], 12)
+        bottoms = np.linspace(first[3] - size[1], first[1], 24)
         held = (strip[:, 1] >= bottoms[:, None]) & (strip[:, 3] <= bottoms[:, None] + size[1])
         taken = np.zeros(len(left), bool)
         taken[in_strip] = held[held.sum(axis=1).argmax()]
         taken[0] = True
         centres.append(Box.around(left[taken].reshape(-1, 2)).centre)
         left = left[~taken]
+    return centres
+
+
+def _covering(boxes: Floats, size: Floats) -> list[Floats]:
+    """The centres of few frames of a size, such that each (box, 4) is whole in one of them."""
+    upward = [centre[::-1] for centre in _swept(boxes[:, [1, 0, 3, 2]], size[::-1])]
+    centres = min(_swept(boxes, size), upward, key=len)
     return sorted(centres, key=lambda centre: (-round(centre[1] / size[1]), centre[0]))
 
 
@@ -55,56 +61,53 @@ def _touching(boxes: Floats, window: Box) -> Flags:
     return np.asarray(((boxes[:, 2:] >= window[:2]) & (boxes[:, :2] <= window[2:])).all(axis=1))
 
 
-class _Attempt:
-    """The labels of the jobs at one scale."""
+class _Piece(NamedTuple):
+    """A job, or as much of a long one as one label serves. It is whole on some sheet."""
 
-    def __init__(self, plan: SitePlan, captions: Captions, scale: Scale) -> None:
-        self.scale, self.unit, self._plan = scale, scale.unit(plan.metres), plan
-        self.labeller = Labeller((plan.path(link, self.unit) for link in plan.links), self.unit)
-        self.labeller.keep_clear(plan.points[plan.nodes], 0.4)
-        self.labeller.keep_clear(np.array([mark[1:3] for mark in plan.symbols()]), _SYMBOL - 0.6)
-        self.labels: list[tuple[SiteJob, Label]] = []
-        self.cramped = 0
-        lengths = plan.drawn_lengths() / self.unit
-        pieces = []
-        for job in plan.jobs:
-            course, length = plan.course(job, self.unit), lengths[job.place] if job.length else 0.0
-            count = math.ceil(length / _REPEAT)
-            shares = (np.linspace(k, k + 1, 12) / count for k in range(count))
-            parts = [along(course, x) for x in shares] if count > 1 else [course]
-            pieces += [(job, Label(captions.job(job), _JOB_FONT, is_bold=True), x) for x in parts]
-        # Labels along their pipes have least choice, so they go first.
-        rest = [piece for piece in pieces if not self._along(*piece)]
-        for piece in rest:
-            self._elsewhere(*piece)
-
-    def _along(self, job: SiteJob, label: Label, course: Floats) -> bool:
-        if found := job.length and self.labeller.along(course, label, overhang=4.0):
-            self.labels.append((job, found))
-        return bool(found)
-
-    def _elsewhere(self, job: SiteJob, label: Label, course: Floats) -> None:
-        """With a leader; failing that, with fewer words. A job always has its number."""
-        point, labeller = along(course, 0.5) if len(course) > 1 else course[0], self.labeller
-        if not (found := labeller.with_leader(point, label)):
-            self.cramped += 1
-            first, mark = (label._replace(lines=[x]) for x in (label.lines[0], job_mark(job)))
-            found = labeller.with_leader(point, first) or labeller.with_leader(point, mark)
-        self.labels.append(
-            (job, found or labeller.anyway(point, label._replace(lines=[job_mark(job)])))
-        )
+    job: SiteJob
+    course: Floats
 
 
-def _job_points(plan: SitePlan, unit: float) -> tuple[Floats, list[int]]:
-    """Along every job, each with the job's number."""
-    points, numbers, lengths = [], [], plan.drawn_lengths() / unit
+def _pieces(plan: SitePlan, unit: float) -> list[_Piece]:
+    pieces, lengths = [], (plan.drawn_lengths() / unit).tolist()
     for job in plan.jobs:
         course = plan.course(job, unit)
-        if job.is_link and lengths[job.place] > _STEP:
-            course = along(course, np.linspace(0, 1, int(lengths[job.place] / _STEP) + 2))
-        points.append(course)
-        numbers += [job.number] * len(course)
-    return np.concatenate(points), numbers
+        count = math.ceil(lengths[job.place] / _REPEAT) if job.length else 1
+        shares = (np.linspace(k, k + 1, 24) / count for k in range(count))
+        parts = [along(course, x) for x in shares] if count > 1 else [course]
+        pieces += [_Piece(job, part) for part in parts]
+    return pieces
+
+
+class _Attempt:
+    """The labels of the jobs at one scale, by piece."""
+
+    def __init__(self, plan: SitePlan, captions: Captions, scale: Scale) -> None:
+        self.scale, self.unit, self.cramped = scale, scale.unit(plan.metres), 0
+        self.pieces = pieces = _pieces(plan, self.unit)
+        others = (plan.path(link, self.unit) for link in plan.links if link not in plan.link_jobs)
+        self.labeller = labeller = Labeller((piece.course for piece in pieces), others, self.unit)
+        labeller.keep_clear(plan.points[plan.nodes], 0.4)
+        labeller.keep_clear(np.array([mark[1:3] for mark in plan.symbols()]), _SYMBOL - 0.6)
+        labels = [Label(captions.job(piece.job), _JOB_FONT, is_bold=True) for piece in pieces]
+        # Labels along their pipes have least choice, so they go first.
+        found = [
+            labeller.along(course, label, overhang=2.0) if job.length else None
+            for (job, course), label in zip(pieces, labels, strict=True)
+        ]
+        each = zip(found, pieces, labels, strict=True)
+        self.labels = [placed or self._elsewhere(piece, label) for placed, piece, label in each]
+
+    def _elsewhere(self, piece: _Piece, label: Label) -> Label:
+        """With a leader; failing that, with fewer words. A job always has its number."""
+        point, labeller = along(piece.course, 0.5), self.labeller
+        first, mark = (label._replace(lines=[x]) for x in (label.lines[0], job_mark(piece.job)))
+        if found := labeller.with_leader(point, label):
+            return found
+        self.cramped += 1
+        found = labeller.along(piece.course, first, overhang=2.0) if piece.job.length else None
+        found = found or labeller.with_leader(point, first) or labeller.with_leader(point, mark)
+        return found or labeller.anyway(point, mark)
 
 
 class SheetSet:
@@ -122,9 +125,6 @@ class SheetSet:
         return Scale.at_least(
             1000 * self.plan.metres * View.fitting(extent, self._frame, margin).unit
         )
-
-    def _centres(self, boxes: Floats, unit: float) -> list[Floats]:
-        return _covering(boxes, (self._frame.size - 2 * _MARGIN) * unit)
 
     def _first_scale(self) -> Scale:
         """At which the usual job is long enough to read, and no larger than one sheet needs."""
@@ -145,8 +145,8 @@ class SheetSet:
 
     def _is_too_many(self, scale: Scale) -> bool:
         unit = scale.unit(self.plan.metres)
-        points = _job_points(self.plan, unit)[0]
-        return len(self._centres(np.c_[points, points], unit)) > _MOST_SHEETS
+        boxes = np.array([Box.around(piece.course) for piece in _pieces(self.plan, unit)])
+        return len(_swept(boxes, (self._frame.size - 2 * _MARGIN) * unit)) > _MOST_SHEETS
 
     def _best_attempt(self) -> _Attempt:
         attempt = _Attempt(self.plan, self._captions, self._first_scale())
@@ -158,13 +158,16 @@ class SheetSet:
         return attempt
 
     def _sheets(self) -> Iterator[Sheet]:
-        points, numbers = _job_points(self.plan, self.unit)
-        labels = [label.box(self.unit) for _, label in self._attempt.labels]
-        boxes = np.r_[np.c_[points, points], labels]
-        for centre in self._centres(boxes, self.unit):
-            view = View(centre, self.unit, self._frame)
-            seen = _touching(boxes[: len(points)], view.window)
-            yield Sheet(view, np.unique(np.array(numbers)[seen]).tolist())
+        pieces, unit = self._attempt.pieces, self.unit
+        labelled = zip(pieces, self._attempt.labels, strict=True)
+        boxes = np.array(
+            [Box.around(np.r_[x.course, label.box(unit).corners]) for x, label in labelled]
+        )
+        numbers = np.array([piece.job.number for piece in pieces])
+        for centre in _covering(boxes, (self._frame.size - 2 * _MARGIN) * unit):
+            window = (view := View(centre, unit, self._frame)).window
+            is_whole = ((boxes[:, :2] >= window[:2]) & (boxes[:, 2:] <= window[2:])).all(axis=1)
+            yield Sheet(view, np.unique(numbers[is_whole]).tolist())
 
     def notes(self) -> Iterator[str]:
         """What the user should know of the drawings."""
@@ -211,11 +214,7 @@ class SheetSet:
             *plan.lines(unit),
             *(Mark.at(plan.points[k], styles.SYMBOLS["junction"], styles.NODES) for k in junctions),
             *plan.symbols(),
-            *(
-                x
-                for _, label in self._attempt.labels
-                for x in label.shapes(unit, styles.JOB_LABELS)
-            ),
+            *(x for label in self._attempt.labels for x in label.shapes(unit, styles.JOB_LABELS)),
             *self._other_labels(is_wanted),
         ]
 

@@ -101,13 +101,16 @@ class EmergencyAssessment(Assessment):
         yield Indicator(label, _available(worst), "flow", place=worst["id"])
 
     def profiles(self) -> Iterator[Profile]:
-        if self._family.kind == FIRE:
-            events = self._events
-            title = message('Available fire flow in "{name}"', name=self._family.name)
-            required = [event["required_lps"] for event in events]
-            yield Profile(
-                title, "flow", [x["id"] for x in events], [*map(_available, events)], required
-            )
+        if (family := self._family).kind != FIRE:
+            return
+        events, hydrants = self._events, [event["id"] for event in self._events]
+        title = message('Available fire flow in "{name}"', name=family.name)
+        required = [event["required_lps"] for event in events]
+        yield Profile(title, "flow", hydrants, [*map(_available, events)], required)
+        title = message('Pressure at the hydrant in "{name}"', name=family.name)
+        least = [max(family.least_at_hydrant(event), 0.0) for event in range(family.events)]
+        left = [event["residual_pressure_m"] or 0.0 for event in events]
+        yield Profile(title, "pressure", hydrants, left, least)
 
     def findings(self) -> Iterator[Finding]:
         """EPANET extends a pump's curve beyond its end, where a real pump may not follow."""
