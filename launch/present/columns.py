@@ -116,7 +116,7 @@ class ShownTable(NamedTuple):
         words = Wording()
 
         def text(cell: Cell, digits: int | None) -> str:
-            if cell is None or isinstance(cell, str) or digits is None:
+            if cell is None or isinstance(cell, str | int) or digits is None:
                 return "" if cell is None else str(cell)
             return words.fixed(cell, digits) if digits >= 0 else words.number(cell, -digits)
 

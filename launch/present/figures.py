@@ -60,6 +60,10 @@ def mark_made_up(axes: Axes, notice: Notice) -> None:
         axes.figure.suptitle(notice.label, color=PALETTE[1], weight="bold", fontsize=12)
 
 
+def texts_of(figure: Figure) -> list[str]:
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
 def rendered(figure: Figure, kind: str, dpi: int) -> bytes:
     """Once for each figure, since it may put the letters of its texts in order."""
     if matplotlib.__version_info__ < (3, 11):  # from which it joins and orders them itself
@@ -81,7 +85,7 @@ def save_figure(figure: Figure, path: Path) -> list[str]:
         raise InputError(message("{file}: a picture's name must end in .png or .svg", file=path))
     with publishing(path) as draft:
         draft.write_bytes(rendered(figure, path.suffix.lower()[1:], 160))
-    return missing_letters(text.get_text() for text in figure.findobj(Text))
+    return missing_letters(texts_of(figure))
 
 
 def _open_on_stretch(axes: Axes, points: Floats, count: int) -> None:

@@ -72,6 +72,8 @@ class _Writer:
         numbers, ink = _number_format(digits), "#000000"
         if isinstance(cell, Share):
             numbers = "0.0%"
+        elif isinstance(cell, int) and not digits:  # such as the number of a job
+            numbers = "0"
         elif is_money and self._notice:  # it stays a number, and is shown with a word after it
             numbers, ink = f'#,##0.00" ({self._made_up})"', _ALERT
         style = self._format(bold=is_bold, num_format=numbers, font_color=ink)

@@ -30,7 +30,7 @@ class Wording:
         )
 
     def money(self, amount: float, currency: str) -> str:
-        return f"{currency} {self.fixed(amount, 0)}".strip()
+        return f"{currency}\N{NO-BREAK SPACE}{self.fixed(amount, 0)}".strip()
 
     def length(self, metres: float) -> str:
         """Of a pipe, as the bill has it but for a trailing zero."""

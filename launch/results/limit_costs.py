@@ -14,10 +14,10 @@ from launch.study.easing import Easing, easings
 from launch.study.model import StudyModel
 from solver.arrays import Ints
 from solver.errors import InfeasibleError, InputError
-from solver.sizing.descent import least_cost_near
+from solver.sizing.descent import least_cost_near, usual_work
 
-_WORK = 2.5e7  # links × solves of one search: a second or two
-_MOST_SEARCHES = 8
+_WORK = 6e7  # links × solves of one search: a few seconds
+_SEARCHES = 2, 8  # at least, and at most
 _ALL_WORK = 3e8  # of them all, with reading each study and checking in EPANET
 _READING, _REPLAYS = 3000, 60  # solves of one link, and replays, that take as long as those
 
@@ -33,6 +33,7 @@ class LimitCosts(NamedTuple):
 
     base: float  # the least cost of installation that was found with every limit as it is
     limits: list[LimitCost]
+    are_all_tried: bool  # whether every job has its reason, and so is counted
 
 
 def _carried(genes: Ints, study: StudyModel, into: StudyModel) -> Ints:
@@ -77,16 +78,20 @@ def limit_costs(
 ) -> LimitCosts:
     """Each search sets out from the cheapest design of a run, whose jobs these are.
 
-    A design that one finds is also tried with the limits as they are, so that a lucky find is not
-    taken for the worth of a limit.
+    One search eases nothing, and what the others find is tried with the limits as they are. So
+    neither a run that stopped early nor a lucky find is taken for the worth of a limit.
     """
     study, start = cheapest.study, cheapest.built.genes
     assert start is not None
-    each = _WORK + _READING * len(study.network.links.ids) + _REPLAYS * study.sizing.replay_work
-    searches = int(np.clip(_ALL_WORK / each - 1, 1, _MOST_SEARCHES))
+    each = (
+        min(_WORK, usual_work(study.sizing))
+        + _READING * len(study.network.links.ids)
+        + _REPLAYS * study.sizing.replay_work
+    )
+    searches = int(np.clip(_ALL_WORK / each - 1, *_SEARCHES))
     tried = _worth_trying(study, jobs, reasons)
-    start = least_cost_near(study.sizing, start, _WORK) if tried else start
-    base, least = _cost(study, start), dict[int, float]()
+    unchanged = least_cost_near(study.sizing, start, _WORK) if tried else start
+    base, least = _cost(study, unchanged), dict[int, float]()
     for place, (easing, _) in enumerate(tried[:searches]):
         try:
             eased = study_of(Origin(easing.applied_to(origin.settings), origin.files))
@@ -100,4 +105,5 @@ def limit_costs(
         LimitCost(easing, count, max(base - least[place], 0.0) if place in least else None)
         for place, (easing, count) in enumerate(tried)
     ]
-    return LimitCosts(base, sorted(costs, key=lambda x: (x.saving is None, -(x.saving or 0))))
+    costs.sort(key=lambda cost: (cost.saving is None, -(cost.saving or 0)))
+    return LimitCosts(base, costs, len(reasons) == len(jobs))

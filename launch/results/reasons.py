@@ -11,7 +11,7 @@ from solver.messages import joined, message
 from solver.sizing.holds import Need, find_needs
 from solver.terms import OPERATION, RESILIENCE
 
-MOST_WORK = 1e8  # links × solves: some seconds
+MOST_WORK = 6e7  # links × solves: some seconds
 _MOST_TOLD = 2  # misses, for one job
 
 

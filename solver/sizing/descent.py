@@ -3,27 +3,31 @@
 import numpy as np
 
 from solver.arrays import Ints
+from solver.compiled.lanes import LANES
 from solver.decisions.choices import GENE
 from solver.sizing.problem import SizingProblem
 from solver.sizing.sizing import Sizing
 from solver.terms import INSTALLATION
 
-_ROUNDS, _WALKS = 5, 8  # at most; and in each
+_ROUNDS = 4  # at most, each of as many walks as there are lanes
 _USUAL_STEPS = 60  # of a walk
 _CONFIRMED = 3  # designs that EPANET is asked about, at most
 
 
-def _shaken(
-    sizing: Sizing, design: Ints, count: int, rng: np.random.Generator
-) -> tuple[Ints, Ints]:
+def _shaken(sizing: Sizing, design: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
     """Itself, and then copies that each have one cheaper option, which the walk must keep."""
     cost = sizing.choices.cost[0]
     dear = np.flatnonzero((cost[np.arange(len(design)), design] > cost[:, 0]) & (design > 0))
-    starts, kept = np.tile(design, (count, 1)), np.full(count, -1)
-    for k in range(1, count if len(dear) else 0):
+    starts, kept = np.tile(design, (LANES, 1)), np.full(LANES, -1)
+    for k in range(1, LANES if len(dear) else 0):
         kept[k] = rng.choice(dear)
         starts[k, kept[k]] = rng.integers(design[kept[k]])
     return starts, kept
+
+
+def usual_work(sizing: Sizing) -> float:
+    """The links × solves of a search that is not cut short."""
+    return _ROUNDS * LANES * _USUAL_STEPS * sum(analysis.size for analysis in sizing.analyses)
 
 
 def least_cost_near(sizing: Sizing, start: Ints, most_work: float) -> Ints:
@@ -31,25 +35,24 @@ def least_cost_near(sizing: Sizing, start: Ints, most_work: float) -> Ints:
 
     `most_work` is in links × solves, so that the answer does not depend on the clock.
     """
-    found = [start.astype(GENE)]
-    problem, rng = (
-        SizingProblem(sizing, [INSTALLATION.name], found[0][None]),
-        np.random.default_rng(0),
-    )
-    steps = problem.most_steps = max(int(most_work / problem.size), 4)
-    count = int(np.clip(steps / (_ROUNDS * _USUAL_STEPS), 1, _WALKS))
-    active = np.zeros(0, int)
+    found, rng = [start.astype(GENE)], np.random.default_rng(0)
+    problem, active = SizingProblem(sizing, [INSTALLATION.name], found[0][None]), np.zeros(0, int)
+    problem.most_steps = max(int(most_work / problem.size / LANES), 4)
     for _ in range(_ROUNDS):
-        starts, kept = _shaken(sizing, found[-1], count, rng)
-        seeds = rng.integers(2**31, size=count)
-        walked, solved = problem.improve(problem.repair(starts), np.ones((count, 1)), kept, seeds)
-        violation, by_case = problem.evaluate_fully(walked := problem.repair(walked))
+        starts, kept = _shaken(sizing, found[-1], rng)
+        seeds = rng.integers(2**31, size=LANES)
+        walked, solved = problem.improve(problem.repair(starts), np.ones((LANES, 1)), kept, seeds)
+        walked = problem.repair(walked)
         if problem.constraints:  # the emergencies that it has failed in steer the next walks
+            violation, by_case = problem.evaluate_fully(walked)
             problem.activate(active := np.union1d(active, by_case.argmax(axis=1)))
+        else:
+            violation = sizing.judge(walked).violation
         cost = np.where(violation > 0, np.inf, sizing.costs(walked)[:, 0])
         if cost.min() < sizing.costs(found[-1][None])[0, 0]:
             found.append(walked[cost.argmin()])
-        if (steps := steps - solved) <= 0:
+        most_work -= solved * problem.size + sum(LANES * x.work for x in sizing.screened)
+        if most_work < solved * problem.size:
             break
     best_first = found[:0:-1][:_CONFIRMED]
     return next((design for design in best_first if not sizing.confirm(design[None])[0]), found[0])

@@ -10,7 +10,7 @@ from launch.present.calculation.basis import method
 from launch.present.calculation.choice import MOST_JOBS, jobs_grid
 from launch.present.calculation.estimate import MOST_LINES, cost_estimate
 from launch.present.calculation.grid import grid_of
-from launch.present.calculation.prose import caption, heading, picture, subheading
+from launch.present.calculation.prose import Picture, caption, heading, subheading
 from launch.present.drawings.border import Border, plan_frame
 from launch.present.drawings.pen import Pen
 from launch.present.drawings.plan import SitePlan
@@ -149,7 +149,7 @@ class Appendices:
         for table in (table for x in self._design.assessments for table in x.tables()):
             yield from subheading(table.title, 125 if table.marks else 28) if table.title else ()
             if table.marks:
-                yield picture(marked_figure(self._design, table.marks), (176, 110))
+                yield Picture(marked_figure(self._design, table.marks), (176, 110))
             yield grid_of(with_lifetime_cost(self._design, table))
 
     def _equipment(self, title: str) -> Iterator[Flowable]:
@@ -159,4 +159,4 @@ class Appendices:
             yield grid_of(equipment_table(design))
         for first in range(0, len(pumps), _MOST_PUMPS):
             some = dict(pumps[first : first + _MOST_PUMPS])
-            yield picture(duty_figure(design, some), (120 if len(some) < 3 else 176, 220))
+            yield Picture(duty_figure(design, some), (120 if len(some) < 3 else 176, 220))

@@ -7,7 +7,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from launch.present.advice import conflict, made_up_repairs
 from launch.present.calculation.grid import Grid, grid_of
-from launch.present.calculation.prose import Paragraph, caption, heading, items, picture
+from launch.present.calculation.prose import Paragraph, Picture, caption, heading, items
 from launch.present.figures import front_figure
 from launch.present.language import translated
 from launch.present.schedules import jobs_table
@@ -63,8 +63,9 @@ def jobs_and_reasons(proposal: Proposal) -> Iterator[Flowable]:
     if proposal.design.feasible and len(proposal.reasons) < len(proposal.jobs):
         notes.append(
             message(
-                "In so large a study, only the {count:,} jobs that might save most were tried.",
-                count=len(proposal.reasons),
+                "In so large a study there was no time to try every job, so some have no reason: "
+                "{count:,}.",
+                count=len(proposal.jobs) - len(proposal.reasons),
             )
         )
     yield caption(joined(" ", notes))
@@ -121,11 +122,11 @@ def limit_costs(proposal: Proposal) -> Iterator[Flowable]:
         return
     yield from heading(message("Which limits cost most"), 55)
     yield Paragraph(joined(" ", _how_estimated(proposal, costs)), 8.5)
-    words = Wording()
+    words, at_least = Wording(), "" if costs.are_all_tried else "≥ "
     rows = [
         [
             translated(capitalized(x.easing.limit)),
-            words.fixed(x.jobs, 0) if x.jobs else "",
+            at_least + words.fixed(x.jobs, 0) if x.jobs else "",
             translated(x.easing.eased_to),
             *_saving(x, costs.base),
         ]
@@ -195,7 +196,7 @@ def other_designs(proposal: Proposal) -> Iterator[Flowable]:
     yield Paragraph(why_this_one(proposal))
     yield from items([*made_up_repairs(result), *conflict(result)], 8)
     figure = front_figure(result, own, width=7.5, height=3.4)
-    yield from (picture(figure, (160, 120)), Spacer(0, 4))
+    yield from (Picture(figure, (160, 120)), Spacer(0, 4))
     pool = [*result.rows][: result.stretch if len(result) > 1 else None]
     spread = (pool[k] for k in np.linspace(0, len(pool) - 1, _OTHERS).round().astype(int))
     chosen = {*spread, *result.names, own}

@@ -10,7 +10,7 @@ from reportlab.platypus import Flowable
 from launch.present.calculation.charts import profile_figure
 from launch.present.calculation.grid import Grid, grid_of
 from launch.present.calculation.maps import coloured_maps, failure_map
-from launch.present.calculation.prose import Paragraph, caption, heading, items, picture, subheading
+from launch.present.calculation.prose import Paragraph, Picture, caption, heading, items, subheading
 from launch.present.drawings.plan import SitePlan
 from launch.present.language import translated
 from launch.present.schedules import margins_table
@@ -207,7 +207,7 @@ class Comparison:
         timed = sorted(timed[:_MOST_CHARTS], key=lambda x: not x.least)
         for kept in filter(None, (by_element := by_element[:_MOST_BAR_CHARTS], timed)):
             pairs = [(before.get(profile.title), profile) for profile in kept]
-            yield picture(profile_figure(pairs, self._names))
+            yield Picture(profile_figure(pairs, self._names))
             if kept is by_element:
                 yield caption(_OF_FIRES)
         if left_out := len(after) - len(by_element) - len(timed):

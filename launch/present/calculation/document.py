@@ -15,9 +15,17 @@ from launch.present.calculation.choice import jobs_and_reasons, limit_costs, oth
 from launch.present.calculation.comparison import Comparison
 from launch.present.calculation.estimate import MOST_LINES, cost_estimate
 from launch.present.calculation.opening import WARNINGS_SHOWN, first_page, warnings_of
-from launch.present.calculation.prose import ALERT, MUTED, Paragraph, heading, items, subheading
+from launch.present.calculation.prose import (
+    ALERT,
+    MUTED,
+    Paragraph,
+    Picture,
+    heading,
+    items,
+    subheading,
+)
 from launch.present.drawings.lettering import cut_to
-from launch.present.drawings.pen import Pen, letters_written
+from launch.present.drawings.pen import Pen, texts_written
 from launch.present.drawings.plan import SitePlan
 from launch.present.drawings.shapes import CENTRE, RIGHT, Layer, Text
 from launch.present.fonts import missing_letters
@@ -102,6 +110,7 @@ def write_pdf(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
     plan = SitePlan(proposal.design, proposal.jobs)
     appendices = Appendices(proposal, plan, paper)
     story = [*_report(proposal, plan, appendices.titles), *appendices.story()]
+    in_pictures = [text for part in story if isinstance(part, Picture) for text in part.texts]
     with publishing(path) as draft:
         document = BaseDocTemplate(
             str(draft),
@@ -112,4 +121,7 @@ def write_pdf(proposal: Proposal, path: Path, paper: Paper) -> list[str]:
             lang=spoken(),
         )
         document.build(story)
-    return [*appendices.sheets.notes(), *missing_letters(sorted(letters_written(document.canv)))]
+    return [
+        *appendices.sheets.notes(),
+        *missing_letters([*texts_written(document.canv), *in_pictures]),
+    ]

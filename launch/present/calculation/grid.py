@@ -140,7 +140,7 @@ class Grid(Flowable):
             x = edges[k + 1] - _PADDING if is_right else edges[k] + _PADDING + layout.indents[k]
             for place, line in enumerate(lines):
                 y = top - _PADDING / 2 - size * (0.95 + _LEADING * place)
-                write(self.canv, line, x, y, size, row.is_bold, float(is_right))
+                write(self.canv, line, complex(x, y), size, row.is_bold, float(is_right))
 
     def draw(self) -> None:
         canvas, layout, top = self.canv, self._layout, self.height

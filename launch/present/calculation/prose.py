@@ -9,8 +9,8 @@ from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, Image
 
 from launch.present.drawings.lettering import broken
-from launch.present.drawings.pen import colour, letters_written, write
-from launch.present.figures import rendered
+from launch.present.drawings.pen import colour, write
+from launch.present.figures import rendered, texts_of
 from launch.present.language import translated
 
 if TYPE_CHECKING:
@@ -58,10 +58,10 @@ class Paragraph(Flowable):
     def draw(self) -> None:
         size = self._size
         self.canv.setFillColor(colour(self._ink))
-        write(self.canv, self._bullet, 0, self.height - size, size)
+        write(self.canv, self._bullet, complex(0, self.height - size), size)
         for row, line in enumerate(self._lines):
             y = self.height - size - row * _LEADING * size
-            write(self.canv, line, self._indent, y, size, self._is_bold)
+            write(self.canv, line, complex(self._indent, y), size, self._is_bold)
 
 
 class _Heading(Paragraph):
@@ -97,20 +97,11 @@ def items(lines: Iterable[str], size: float = 9, ink: str = INK) -> list[Flowabl
     return [*paragraphs]
 
 
-class _Picture(Image):
-    texts: list[str]
+class Picture(Image):
+    """No larger than some mm. It keeps its `texts`, in case no font has some of their letters."""
 
-    def draw(self) -> None:
-        super().draw()
-        letters_written(self.canv).update(self.texts)
-
-
-def picture(figure: "Figure", most_mm: tuple[float, float] = (176, 200)) -> Flowable:
-    from matplotlib.text import Text
-
-    texts = [text.get_text() for text in figure.findobj(Text)]
-    width, height = 72 * figure.get_size_inches()
-    shrink = min(1.0, most_mm[0] * mm / width, most_mm[1] * mm / height)
-    image = _Picture(io.BytesIO(rendered(figure, "png", 200)), shrink * width, shrink * height)
-    image.texts = texts
-    return image
+    def __init__(self, figure: "Figure", most_mm: tuple[float, float] = (176, 200)) -> None:
+        self.texts = texts_of(figure)
+        width, height = 72 * figure.get_size_inches()
+        shrink = min(1.0, most_mm[0] * mm / width, most_mm[1] * mm / height)
+        super().__init__(io.BytesIO(rendered(figure, "png", 200)), shrink * width, shrink * height)

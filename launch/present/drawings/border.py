@@ -21,7 +21,7 @@ from solver.network.elements import ELEMENT_NAMES
 _MARGIN, _STRIP, _PAD = 10.0, 64.0, 2.0  # mm
 _FONT, _ROW = 2.3, 3.6
 _KEY_PLAN, _FIELD = 44.0, 7.6  # heights
-_MOST_NUMBERED = 60  # sheets, whose numbers a general plan has room for in full size
+_MOST_FRAMED = 40  # sheets
 _HIGHLIGHT = styles.SHEETS._replace(colour="#CC3311", width=0.45)
 
 
@@ -135,25 +135,19 @@ class Border:
         yield Line(corners, _HIGHLIGHT, True)
 
     def sheet_outlines(self) -> Iterator[Shape]:
-        """On the general plan."""
-        size = 3.0 if len(self._set.sheets) <= _MOST_NUMBERED else 2.0
+        """On the general plan. So many that they would hide it have only a number at the middle."""
+        general, is_framed = self._set.general, len(self._set.sheets) <= _MOST_FRAMED
         for number, sheet in enumerate(self._set.sheets, 1):
-            frame = self._set.general.frame
-            corners = self._set.general.on_paper(sheet.view.window.corners)
-            box = Box.around(corners.clip(frame[:2], frame[2:]))
-            yield box.outline(styles.SHEETS)
-            width = size * width_of(str(number), True) + 1.2
-            yield Box(box.left, box.top - size - 0.8, box.left + width, box.top).outline(
-                styles.SHEETS, "#FFFFFF"
+            corners = general.on_paper(sheet.view.window.corners)
+            box, font = (
+                Box.around(corners.clip(general.frame[:2], general.frame[2:])),
+                3.0 if is_framed else 2.1,
             )
-            yield Text(
-                str(number),
-                box.left + 0.6,
-                box.top - size / 2 - 0.4,
-                styles.SHEETS,
-                size,
-                is_bold=True,
-            )
+            size = np.array([font * width_of(str(number), True) + 1.2, font + 0.8])
+            middle = np.array([box.left, box.top]) + size * (0.5, -0.5) if is_framed else box.centre
+            yield from [box.outline(styles.SHEETS)] if is_framed else ()
+            yield Box.about(middle, size).outline(styles.SHEETS, "#FFFFFF")
+            yield Text(str(number), middle[0], middle[1], styles.SHEETS, font, CENTRE, is_bold=True)
 
     def _notes(self, number: int) -> Iterator[str]:
         say, plan = self._words.say, self._plan
@@ -161,11 +155,11 @@ class Border:
             yield say(
                 "Jobs on this sheet: {jobs}.", jobs=in_ranges(self._set.sheets[number - 1].jobs)
             )
-            yield say(
-                "A label gives the job (#), the pipe, its nominal size, the work and the length."
-            )
+            yield say("A label gives the job (#), the pipe, its nominal size and its length.")
+            if material := self._set.captions.only_material:
+                yield say("Every new pipe is {material}.", material=material)
         elif self._set.sheets:
-            yield say("The numbered frames are the sheets that show the works.")
+            yield say("The numbers are those of the sheets that show the works.")
         if plan.schematic:
             yield say("The file has no coordinates, so this layout is schematic.")
         elif not plan.is_to_scale:
@@ -240,7 +234,7 @@ class Border:
         notes = [
             line
             for note in self._notes(number)
-            for line in cut_to(note, (_STRIP - 2 * _PAD) / 1.9, 3)
+            for line in cut_to(note, (_STRIP - 2 * _PAD) / 1.9, 5)
         ]
         y -= 1.5
         for line in notes:

@@ -6,6 +6,7 @@ from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import rated_duty
 from launch.results.site_jobs import SiteJob
+from solver.decisions.pipes import Lay
 from solver.messages import figure, formatted, joined, message
 from solver.network.inp import Row
 from solver.network.model import LinkKind, NodeKind
@@ -18,9 +19,13 @@ def job_mark(job: SiteJob) -> str:
 
 
 class Captions:
-    """Each is some lines in the reader's language, of which the first can stand alone."""
+    """Each is some lines in the reader's language."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, is_brief: bool = False) -> None:
+        """`is_brief` makes those of jobs narrower, and leaves out what all new pipes share."""
+        self._is_brief = is_brief
+        materials = {action.material for action, *_ in design.lots if action.digs}
+        self.only_material = materials.pop() if len(materials) == 1 else ""
         self._design, self._network, self._words = design, design.network, Wording()
         rows = design.network.inp.section("TANKS"), design.network.inp.section("VALVES")
         self._tanks, self._valves = ({row.words[0]: row for row in section} for section in rows)
@@ -38,6 +43,12 @@ class Captions:
     def pipe(self, link: int) -> str:
         return f"{self._network.links.ids[link]} Ø{translated(self._design.size_of(link))}"
 
+    def short(self, job: SiteJob) -> str:
+        """One line, for where there is no room for more."""
+        if job.length and self._is_brief:
+            return f"{job_mark(job)} Ø{self._once(job.size)}"
+        return self.job(job)[0]
+
     def job(self, job: SiteJob) -> list[str]:
         work = self._once(WORK_NAMES.get(job.work, job.work))
         if job.length is None:
@@ -45,9 +56,15 @@ class Captions:
             done = f"{work}: {translated(job.product)}"
             return [f"{job_mark(job)} {name}", done, *(data if job.kind == "tank" else ())]
         action = self._design.actions[job.place]
-        what = " ".join(filter(None, (work, action.material if action.digs else "")))
+        material, length = action.material if action.digs else "", self._words.length(job.length)
+        if self._is_brief:
+            said = "" if job.work == Lay.name else work, "" if self.only_material else material
+            what = " ".join(filter(None, said))
+            lines = f"{job_mark(job)} {job.element}", f"Ø{self._once(job.size)}, {length}", what
+            return [*filter(None, lines)]
+        what = " ".join(filter(None, (work, material)))
         first = f"{job_mark(job)} {job.element} Ø{self._once(job.size)}"
-        return [first, f"{what}, {self._words.length(job.length)}"]
+        return [first, f"{what}, {length}"]
 
     def _node_data(self, node: int) -> str:
         nodes, length = self._network.nodes, self._network.units.length

@@ -17,7 +17,9 @@ _LEADING = 1.15  # sizes of the font
 _GAP = 1.3  # mm from a pipe to its label
 _SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of the way along a pipe
 _REACHES = (5.0, 9.0, 14.0, 20.0, 28.0)  # mm, of a leader
-_AROUND = np.exp(1j * np.radians([40, 140, -40, -140, 90, -90, 0, 180, 65, 115, -65, -115]))
+_WAYS = np.exp(1j * np.radians([40, 140, -40, -140, 90, -90, 0, 180, 65, 115, -65, -115])).round(6)
+# Each with the corner of a label that lies that way.
+_AROUND = [(way, complex(np.sign(way.real), np.sign(way.imag))) for way in _WAYS.tolist()]
 _CLEAR = 4.0  # mm
 _MOST_SAMPLES = 3000  # along one pipe
 
@@ -114,6 +116,16 @@ class Labeller:
         middles = self._in_mm(points.reshape(-1, 2))[:, None] / _CELL
         self._written.update(_cells((middles + _outline(0j, radius)).ravel()))
 
+    def _is_plainly_taken(self, label: Label, half: complex, strictly: bool) -> bool:
+        """A look along its middle, which is much quicker than a look at every cell."""
+        start, step = label.middle / _CELL, half.real * label.direction / _CELL
+        for share in (0.0, 0.9, -0.9, 0.45, -0.45):
+            point = start + share * step
+            cell = (math.floor(point.real) << 32) + math.floor(point.imag)
+            if cell in self._written or cell in self._works or (strictly and cell in self._drawn):
+                return True
+        return False
+
     def _first_free(
         self, places: Iterable[Label], half: complex, strictly: bool = False
     ) -> Label | None:
@@ -121,6 +133,8 @@ class Labeller:
         grid = _grid(math.ceil(2 * half.real / _CELL + 0.5), math.ceil(2 * half.imag / _CELL))
         chosen = None
         for label in places:
+            if self._is_plainly_taken(label, half, strictly):
+                continue
             cells = _cells(label.middle / _CELL + grid * label.direction)
             if (
                 self._written.isdisjoint(cells)
@@ -156,11 +170,11 @@ class Labeller:
 
     def _around(self, point: Floats, label: Label, reach: float) -> Iterator[Label]:
         target, half = complex(self._in_mm(point)), label.half
-        for way in _AROUND.tolist():
-            corner = complex(
-                np.sign(round(way.real, 6)) * half.real, np.sign(round(way.imag, 6)) * half.imag
+        for way, corner in _AROUND:
+            middle = (
+                target + reach * way + complex(corner.real * half.real, corner.imag * half.imag)
             )
-            yield label._replace(middle=target + reach * way + corner)
+            yield label._replace(middle=middle)
 
     def beside(self, point: Floats, label: Label, gap: float) -> Label | None:
         return self._first_free(self._around(point, label, gap), label.half)

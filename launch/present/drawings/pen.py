@@ -1,5 +1,7 @@
 """Drawing text and shapes on a page of a PDF. Lengths are in mm."""
 
+import cmath
+import math
 from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
@@ -17,7 +19,7 @@ from solver.arrays import Floats
 
 _HALF_CAPITAL = 0.36  # of the size of a font
 _REACH = 1000  # mm about its origin, within which a symbol lies
-_written: WeakKeyDictionary[Canvas, set[str]] = WeakKeyDictionary()
+_written: WeakKeyDictionary[Canvas, dict[tuple[str, float, bool], str]] = WeakKeyDictionary()
 
 
 @cache
@@ -25,30 +27,42 @@ def colour(code: str) -> Color:
     return HexColor(code)
 
 
-def letters_written(canvas: Canvas) -> set[str]:
-    """Its texts that are not plain ASCII, in case no font has some of their letters."""
-    return _written.setdefault(canvas, set())
+def texts_written(canvas: Canvas) -> list[str]:
+    """In case no font has some of their letters."""
+    return sorted({line for line, *_ in _written.get(canvas, ())})
+
+
+def _code(canvas: Canvas, line: str, size: float, is_bold: bool) -> str:
+    """The operators that write it at the origin. Long tables repeat most of their cells."""
+    known = _written.setdefault(canvas, {})
+    if (key := (line, size, is_bold)) not in known:
+        text = canvas.beginText()
+        for font, letters in runs(line, is_bold):
+            text.setFont(font, size)
+            text.textOut(letters)
+        known[key] = text.getCode()
+    return known[key]
 
 
 def write(
     canvas: Canvas,
     line: str,
-    x: float,
-    y: float,
+    place: complex,
     size: float,
     is_bold: bool = False,
     align: float = 0.0,
+    way: complex = 1,
 ) -> None:
     """One line, in the order of drawing, from its baseline, and in the canvas's units."""
-    if not line:
-        return
-    text = canvas.beginText(x - align * size * width_of(line, is_bold) if align else x, y)
-    for font, letters in runs(line, is_bold):
-        text.setFont(font, size)
-        text.textOut(letters)
-    canvas.drawText(text)
-    if not line.isascii():
-        letters_written(canvas).add(line)
+    if line:
+        place -= way * align * size * width_of(line, is_bold) if align else 0
+        turn = (
+            f"{way.real:.4f} {way.imag:.4f} {-way.imag:.4f} {way.real:.4f}"
+            if way != 1
+            else "1 0 0 1"
+        )
+        code = _code(canvas, line, size, is_bold)
+        canvas.addLiteral(f"q {turn} {place.real:.2f} {place.imag:.2f} cm {code} Q")
 
 
 def _path(points: Floats, is_closed: bool = False) -> str:
@@ -94,35 +108,42 @@ class Pen:
             canvas.endForm()
         return symbol.name
 
-    def _is_cut(self, text: Text, x: float, y: float) -> bool:
+    def _text(self, text: Text) -> None:
         """A label that the frame would cut is left out. A job's is whole on some sheet."""
-        if self._view is None:
-            return False
-        half = (
-            text.size
-            * width_of(text.text, text.is_bold)
-            / 2
-            * np.exp(1j * np.radians(text.degrees))
+        place, way = (
+            complex(*self._placed(np.array(text[1:3]))),
+            cmath.rect(1, math.radians(text.degrees)),
         )
-        reach, frame = np.abs([half.real, half.imag]) + text.size / 2, self._view.frame
-        return bool((np.abs([x, y] - frame.centre) + reach > frame.size / 2).any())
+        if self._view:
+            half, frame = text.size * width_of(text.text, text.is_bold) / 2 * way, self._view.frame
+            x, y = abs(half.real) + text.size / 2, abs(half.imag) + text.size / 2
+            if not (
+                frame.left + x <= place.real <= frame.right - x
+                and frame.bottom + y <= place.imag <= frame.top - y
+            ):
+                return
+        place -= 1j * way * _HALF_CAPITAL * text.size
+        write(
+            self._canvas,
+            in_drawing_order(text.text),
+            place,
+            text.size,
+            text.is_bold,
+            text.align,
+            way,
+        )
 
-    def _at_point(self, shape: Text | Mark) -> None:
-        canvas, (x, y) = self._canvas, self._placed(np.array(shape[1:3])).tolist()
-        if isinstance(shape, Text) and self._is_cut(shape, x, y):
-            return
-        name = self._form(shape.symbol) if isinstance(shape, Mark) else ""
-        canvas.saveState()
-        canvas.translate(x, y)
-        if shape.degrees:
-            canvas.rotate(shape.degrees)
-        if isinstance(shape, Mark):
-            canvas.scale(shape.scale, shape.scale)
-            canvas.doForm(name)
-        else:
-            line, rise = in_drawing_order(shape.text), -_HALF_CAPITAL * shape.size
-            write(canvas, line, 0, rise, shape.size, shape.is_bold, shape.align)
-        canvas.restoreState()
+    def _mark(self, mark: Mark) -> None:
+        canvas, name = self._canvas, self._form(mark.symbol)
+        (x, y), way = (
+            self._placed(np.array(mark[1:3])).tolist(),
+            cmath.rect(mark.scale, math.radians(mark.degrees)),
+        )
+        canvas.addLiteral(
+            f"q {way.real:.4f} {way.imag:.4f} {-way.imag:.4f} {way.real:.4f} {x:.2f} {y:.2f} cm"
+        )
+        canvas.doForm(name)
+        canvas.addLiteral("Q")
 
     def draw(self, shapes: Iterable[Shape]) -> None:
         canvas = self._canvas
@@ -134,5 +155,10 @@ class Pen:
         for layer, of_layer in groupby(shapes, lambda shape: shape.layer):
             self._take_up(layer)
             for shape in of_layer:
-                self._line(shape) if isinstance(shape, Line) else self._at_point(shape)
+                if isinstance(shape, Line):
+                    self._line(shape)
+                elif isinstance(shape, Text):
+                    self._text(shape)
+                else:
+                    self._mark(shape)
         canvas.restoreState()

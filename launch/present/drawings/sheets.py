@@ -19,12 +19,14 @@ from solver.arrays import Flags, Floats
 
 _JOB_FONT, _FONT = 2.2, 1.9  # mm
 _USUAL_JOB = 28.0  # mm on paper, at least
-_ALL_ON_ONE = 14.0  # likewise, if all the works then fit on one sheet
+_ALL_ON_ONE = 1.5  # times smaller than that, if all the works then fit on one sheet
+_FEW_JOBS, _MANY_JOBS = 40, 200
 _REPEAT = 125.0  # mm of a long job, for each of its labels
 _MARGIN = 5.0  # mm between the works and the edge of a sheet
 _MOST_SHEETS = 400
 _MOST_CRAMPED = 0.03  # of the jobs, that may lack a whole label
 _TRIES = 3  # of ever larger scales
+_CORNERS = 4.0  # mm of a pipe that the labels of those at its ends take
 _SYMBOL = 3.2  # mm from the middle of one
 
 
@@ -84,6 +86,7 @@ class _Attempt:
 
     def __init__(self, plan: SitePlan, captions: Captions, scale: Scale) -> None:
         self.scale, self.unit, self.cramped = scale, scale.unit(plan.metres), 0
+        self._captions = captions
         self.pieces = pieces = _pieces(plan, self.unit)
         others = (plan.path(link, self.unit) for link in plan.links if link not in plan.link_jobs)
         self.labeller = labeller = Labeller((piece.course for piece in pieces), others, self.unit)
@@ -101,7 +104,10 @@ class _Attempt:
     def _elsewhere(self, piece: _Piece, label: Label) -> Label:
         """With a leader; failing that, with fewer words. A job always has its number."""
         point, labeller = along(piece.course, 0.5), self.labeller
-        first, mark = (label._replace(lines=[x]) for x in (label.lines[0], job_mark(piece.job)))
+        first, mark = (
+            label._replace(lines=[x])
+            for x in (self._captions.short(piece.job), job_mark(piece.job))
+        )
         if found := labeller.with_leader(point, label):
             return found
         self.cramped += 1
@@ -114,7 +120,8 @@ class SheetSet:
     """`frame` is the part of a sheet that the plan fills. A design without jobs has no sheets."""
 
     def __init__(self, plan: SitePlan, frame: Box) -> None:
-        self.plan, self._frame, self._captions = plan, frame, Captions(plan.design)
+        self.plan, self._frame = plan, frame
+        self.captions = Captions(plan.design, is_brief=len(plan.jobs) > _MANY_JOBS)
         self.general_scale = self._scale_for(plan.extent, 2 * _MARGIN)
         self.general = View(plan.extent.centre, self.general_scale.unit(plan.metres), frame)
         self._attempt = self._best_attempt()
@@ -126,19 +133,33 @@ class SheetSet:
             1000 * self.plan.metres * View.fitting(extent, self._frame, margin).unit
         )
 
+    def _readable_ratio(self, lengths: Floats) -> float:
+        """From the jobs' lengths in mm. Among many jobs there is no room for many leaders."""
+        ratio = float(np.median(lengths)) / _USUAL_JOB
+        if len(lengths) > _FEW_JOBS:
+            some = [job for job in self.plan.jobs if job.length][:: len(lengths) // _FEW_JOBS]
+            labels = (Label(self.captions.job(job), _JOB_FONT, is_bold=True) for job in some)
+            width = _CORNERS + 2 * np.median([label.half.real for label in labels])
+            ratio = min(ratio, float(np.percentile(lengths, 25)) / width or ratio)
+        return ratio
+
     def _first_scale(self) -> Scale:
         """At which the usual job is long enough to read, and no larger than one sheet needs."""
         plan = self.plan
-        pipes = [job.place for job in plan.jobs if job.length] or plan.links
-        usual = 1000 * plan.metres * float(np.median(plan.drawn_lengths()[pipes]))
-        if not (plan.jobs and usual):
+        lengths = 1000 * plan.metres * plan.drawn_lengths()
+        lengths = lengths[[job.place for job in plan.jobs if job.length] or plan.links]
+        if not (plan.jobs and np.median(lengths)):
             return self.general_scale
+        readable = (
+            self._readable_ratio(lengths)
+            if any(x.length for x in plan.jobs)
+            else np.median(lengths) / _USUAL_JOB
+        )
         works = Box.around(np.concatenate([plan.course(job, 0.0) for job in plan.jobs]))
         whole = self._scale_for(works, 4 * _MARGIN)
-        if whole.ratio <= usual / _ALL_ON_ONE:
-            surroundings = Scale.at_least(min(usual / (2 * _USUAL_JOB), self.general_scale.ratio))
-            return max(whole, surroundings)
-        scale = Scale.at_most(usual / _USUAL_JOB)
+        if whole.ratio <= _ALL_ON_ONE * readable:
+            return max(whole, Scale.at_least(min(readable / 2, self.general_scale.ratio)))
+        scale = Scale.at_most(readable)
         while self._is_too_many(scale):
             scale = scale.smaller()
         return scale
@@ -149,12 +170,12 @@ class SheetSet:
         return len(_swept(boxes, (self._frame.size - 2 * _MARGIN) * unit)) > _MOST_SHEETS
 
     def _best_attempt(self) -> _Attempt:
-        attempt = _Attempt(self.plan, self._captions, self._first_scale())
+        attempt = _Attempt(self.plan, self.captions, self._first_scale())
         for _ in range(_TRIES - 1):
             is_roomy = attempt.cramped <= _MOST_CRAMPED * len(self.plan.jobs)
             if is_roomy or self._is_too_many(attempt.scale.larger()):
                 break
-            attempt = _Attempt(self.plan, self._captions, attempt.scale.larger())
+            attempt = _Attempt(self.plan, self.captions, attempt.scale.larger())
         return attempt
 
     def _sheets(self) -> Iterator[Sheet]:
@@ -187,7 +208,7 @@ class SheetSet:
         for _, is_link, place in plan.equipment():
             if place not in (plan.link_jobs if is_link else plan.node_jobs):
                 point = plan.place_of(is_link, place)
-                label = Label(self._captions.equipment(is_link, place), _JOB_FONT)
+                label = Label(self.captions.equipment(is_link, place), _JOB_FONT)
                 found = labeller.beside(point, label, _SYMBOL) or labeller.with_leader(point, label)
                 layer = styles.EQUIPMENT_LABELS if found else styles.CROWDED
                 yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
@@ -198,7 +219,7 @@ class SheetSet:
             yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
         for link in (k for k in plan.links if links.is_pipe[k] and k not in plan.link_jobs):
             if is_wanted[links.start[link]] or is_wanted[links.end[link]]:
-                path, label = plan.path(link, unit), Label([self._captions.pipe(link)], _FONT)
+                path, label = plan.path(link, unit), Label([self.captions.pipe(link)], _FONT)
                 found = labeller.along(path, label, overhang=2.0)
                 layer = styles.PIPE_LABELS if found else styles.CROWDED
                 yield from (found or labeller.anyway(along(path, 0.5), label)).shapes(unit, layer)

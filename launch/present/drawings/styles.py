@@ -43,7 +43,7 @@ _BOW_TIE = _closed((-2, -1.3), (-2, 1.3), (2, -1.3), (2, 1.3))
 _TANK = _closed((-2.4, -1.8), (2.4, -1.8), (2.4, 1.8), (-2.4, 1.8))
 _BASIN = _closed((-1.6, -1.6), (1.6, -1.6), (3, 1.6), (-3, 1.6))
 SYMBOLS = {
-    "junction": Symbol("JUNCTION", (), (circle(0.45, 8),)),
+    "junction": Symbol("JUNCTION", (circle(0.55, 12),), (), (circle(0.55, 12),)),
     "pump": Symbol("PUMP", (circle(2),), (_closed((-1, -1.4), (-1, 1.4), (1.9, 0)),), (circle(2),)),
     "valve": Symbol("VALVE", (_BOW_TIE,), (), (_BOW_TIE,)),
     "tank": Symbol("TANK", (_TANK,), (_TANK * (1, 0.5) - (0, 0.9),), (_TANK,)),
