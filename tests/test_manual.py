@@ -51,6 +51,8 @@ def test_the_commands_and_code_of_a_page_run(page):
         for page, example in (
             ("docs/study.md", TABOADO),
             ("docs/building.md", TABOADO),
+            ("docs/documents.md", TABOADO),
+            ("docs/estimate.md", CONFIGS / "old-town" / "study.toml"),
             ("docs/periods.md", HILLSIDE),
             ("docs/emergencies.md", HILLSIDE),
             ("docs/equipment.md", CONFIGS / "pumped-village" / "study.toml"),
@@ -61,7 +63,8 @@ def test_the_commands_and_code_of_a_page_run(page):
 )
 def test_each_example_of_a_study_finds_a_design(folder, text):
     shutil.copytree(folder, ".", dirs_exist_ok=True)
-    study = atoll.Study(folder / "network.inp", folder / "catalogue.csv", **tomllib.loads(text))
+    prices = folder / tomllib.loads((folder / "study.toml").read_text())["catalogue"]
+    study = atoll.Study(folder / "network.inp", prices, **tomllib.loads(text))
     assert len(atoll.optimize(study, generations=1, islands=1)) > 0
 
 

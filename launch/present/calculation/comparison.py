@@ -60,7 +60,7 @@ def _velocities(design: Design) -> Floats:
     return np.where(is_built & (is_limited | ~is_limited.any()), highest_velocities(design), np.nan)
 
 
-def _indicators(design: Design) -> Iterator[Indicator]:
+def _indicators(design: Design, is_renewal: bool) -> Iterator[Indicator]:
     network, study = design.network, design.study
     if np.isfinite(pressure := _pressures(design)).any():
         k, label = int(np.nanargmin(pressure)), message("Lowest pressure")
@@ -71,8 +71,10 @@ def _indicators(design: Design) -> Iterator[Indicator]:
     for assessment in design.assessments:
         yield from assessment.indicators()
     for term in study.sizing.shown_terms:
+        label = title_of(term, study.spec.currency)
         if term.is_cost and term != INSTALLATION:
-            label = message("{cost}, over the years", cost=title_of(term, study.spec.currency))
+            yield Indicator(message("{cost}, over the years", cost=label), design.terms[term.name])
+        elif term.is_cost and not is_renewal and design.in_catalogue:
             yield Indicator(label, design.terms[term.name])
 
 
@@ -119,9 +121,8 @@ class Comparison:
         return {key: [*by_name.values()] for key, by_name in found.items()}
 
     def summary(self) -> str:
-        """A sentence for page one."""
-        if self._before is None:
-            return message("The network is new, and each pipe is sized to meet the limits.")
+        """A sentence on the network before the works."""
+        assert self._before is not None
         places = defaultdict(list)
         for (limit, kind), misses in self._misses.items():
             places[limit].append(_counted(kind, len(misses)))
@@ -149,9 +150,9 @@ class Comparison:
         return message("The network meets the limits with the sizes in its file too.")
 
     def if_nothing_is_done(self) -> Iterator[Flowable]:
-        if self._before is None:
-            return
         is_renewal = self._proposal.is_renewal
+        if self._before is None or (self._before.feasible and not is_renewal):
+            return
         title = (
             message("If nothing is done")
             if is_renewal
@@ -174,14 +175,15 @@ class Comparison:
         )
 
     def _indicator_grid(self) -> Grid:
-        after = {x.label: x for x in _indicators(self._proposal.design)}
+        is_renewal = self._proposal.is_renewal
+        after = {x.label: x for x in _indicators(self._proposal.design, is_renewal)}
         if self._before is None:
             return Grid(
                 ["", self._names[1]],
                 [[translated(k), _shown(x)] for k, x in after.items()],
                 [False, True],
             )
-        before = {x.label: x for x in _indicators(self._before)}
+        before = {x.label: x for x in _indicators(self._before, is_renewal)}
         rows = [[translated(k), _shown(before.get(k)), _shown(x)] for k, x in after.items()]
         return Grid(["", *self._names], rows, [False, True, True])
 

@@ -26,6 +26,7 @@ from solver.messages import message
 
 Key = tuple[str, Layer, Symbol | None]  # an entry of a legend
 _LEGEND = 52.0  # mm wide
+_FOR_LABELS = 12.0  # mm round a map
 _MOST_LABELLED = 60
 _VIRIDIS = "#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#DCE319"
 _FRAME, _PALE = Layer("", RULE), Layer("", "#B4BEC5", 0.2)
@@ -70,7 +71,7 @@ class Maps(Flowable):
         each = (width - legend) / len(self._panels)
         for place, panel in enumerate(self._panels):
             frame = Box(place * each, 0, (place + 1) * each, height)
-            view = View.fitting(panel.plan.extent, frame, 6.0)
+            view = View.fitting(panel.plan.extent, frame, 6.0 if panel.title else _FOR_LABELS)
             Pen(self.canv, view).draw(panel.shapes(view.unit))
             title = Text(
                 translated(panel.title),

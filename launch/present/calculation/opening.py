@@ -188,8 +188,13 @@ def first_page(proposal: Proposal, plan: SitePlan, comparison: Comparison) -> It
     yield _works(proposal) if proposal.jobs else Paragraph(message("Nothing is to be built."))
     yield Paragraph(_lifetime(proposal), 8.5)
     yield from subheading(message("Why"))
-    why = comparison.summary(), why_this_one(proposal), dearest_limit(proposal)
+    need = (
+        comparison.summary()
+        if proposal.is_renewal
+        else message("The pipes are new, and are sized to meet the limits.")
+    )
+    why = need, why_this_one(proposal), dearest_limit(proposal)
     yield Paragraph(joined(" ", filter(None, why)), 8.5)
     yield from _verdict(proposal.design)
-    yield works_map(plan, (45, 135), _SIGNING + 1)
+    yield works_map(plan, (45, 170), _SIGNING + 1)
     yield _Signing(project)

@@ -98,7 +98,7 @@ class Border:
         )
         self._paper_name, frame = paper_name, sheets.general.frame
         self._strip = strip = Box(frame.right, frame.bottom, frame.right + _STRIP, frame.top)
-        key_frame = Box(strip.left, strip.top - _KEY_PLAN, strip.right, strip.top - 3)
+        key_frame = Box(strip.left + _PAD, strip.top - _KEY_PLAN, strip.right - _PAD, strip.top - 5)
         self._key_view = View.fitting(self._plan.extent, key_frame, 3.0)
         self._legend = [*legend_entries(self._plan)]
 

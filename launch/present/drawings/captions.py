@@ -60,10 +60,10 @@ class Captions:
         if self._is_brief:
             said = "" if job.work == Lay.name else work, "" if self.only_material else material
             what = " ".join(filter(None, said))
-            lines = f"{job_mark(job)} {job.element}", f"Ø{self._once(job.size)}, {length}", what
+            lines = f"{job_mark(job)} ({job.element})", f"Ø{self._once(job.size)}, {length}", what
             return [*filter(None, lines)]
         what = " ".join(filter(None, (work, material)))
-        first = f"{job_mark(job)} {job.element} Ø{self._once(job.size)}"
+        first = f"{job_mark(job)} {translated(self._network.link_name(job.place))} Ø{self._once(job.size)}"
         return [first, f"{what}, {length}"]
 
     def _node_data(self, node: int) -> str:
