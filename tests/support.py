@@ -26,6 +26,7 @@ TABOADO, TWO_LOOP, HANOI = (
     CONFIGS / name / "study.toml" for name in ("taboado", "two-loop", "hanoi")
 )
 HILLSIDE = CONFIGS / "hillside" / "study.toml"
+OLD_TOWN = CONFIGS / "old-town" / "study.toml"
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the public networks in ../shared are absent"
@@ -50,11 +51,14 @@ Units LPS
 """
 
 
+def require_that(is_there, otherwise):
+    if not is_there:
+        (pytest.fail if os.environ.get("ATOLL_TESTS_NEED_TOOLS") else pytest.skip)(otherwise)
+
+
 def require_tool(name):
-    if (path := shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")) is None:
-        (pytest.fail if os.environ.get("ATOLL_TESTS_NEED_TOOLS") else pytest.skip)(
-            f"{name} is not installed"
-        )
+    path = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
+    require_that(path, f"{name} is not installed")
     return path
 
 

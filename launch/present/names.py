@@ -1,4 +1,4 @@
-"""Users' names in formats that ignore letter case, or have little room."""
+"""Users' names in formats that ignore letter case."""
 
 from collections.abc import Sequence
 
@@ -15,10 +15,3 @@ def distinct(names: Sequence[str]) -> list[str]:
         taken.add(unique.casefold())
         result.append(unique)
     return result
-
-
-def shortened(names: Sequence[str], most: int) -> list[str]:
-    """Long names lose their middles, and those that then look alike get numbers."""
-    head = (most - 1) // 2
-    tail = most - 1 - head
-    return distinct([x if len(x) <= most else f"{x[:head]}…{x[-tail:]}" for x in names])

@@ -132,12 +132,18 @@ def _further(design: Design) -> Iterator[WorkbookSheet]:
             yield _sheet(with_lifetime_cost(design, table))
 
 
+def _marked(table: ShownTable, notice: Notice) -> ShownTable:
+    """With a last column that says that its money is made up."""
+    rows = [[*row, notice.label] for row in table.rows]
+    return ShownTable([*table.headings, Wording().say("Made up")], rows, [*table.digits, None])
+
+
 def workbook_sheets(proposal: Proposal, notice: Notice) -> list[WorkbookSheet]:
     """Any warnings come first. Sheets of one title are numbered."""
     design, estimate = proposal.design, EstimateSheets(proposal)
     sheets = [_sheet(_findings(design))] if design.review.findings else []
     sheets += [
-        _summary(proposal, estimate.total, notice),
+        summary := _summary(proposal, estimate.total, notice),
         estimate.jobs(),
         estimate.bill(),
         estimate.quantities(),
@@ -148,5 +154,9 @@ def workbook_sheets(proposal: Proposal, notice: Notice) -> list[WorkbookSheet]:
         title = _NOT_IN_TITLES.sub(" ", sheet.title)[:_LONGEST_TITLE].strip() or "Table"
         seen[title.casefold()] += 1
         number = seen[title.casefold()]
-        sheets[place] = sheet._replace(title=f"{title} {number}" if number > 1 else title)
+        is_marked = notice and sheet.money and sheet is not summary
+        table = _marked(sheet.table, notice) if is_marked else sheet.table
+        sheets[place] = sheet._replace(
+            title=f"{title} {number}" if number > 1 else title, table=table
+        )
     return sheets

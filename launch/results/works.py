@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from launch.results.design import Design
 from solver.decisions.decision import Decision, Work
-from solver.messages import joined
+from solver.messages import formatted, joined
 
 _OF_LINKS = "pipe", "pump", "valve"
 
@@ -32,6 +32,17 @@ def equipment_works(design: Design) -> Iterator[tuple[int, Work]]:
 
 def equipment_jobs(design: Design) -> list[tuple[int, Work]]:
     return [(gene, work) for gene, work in equipment_works(design) if work.is_job]
+
+
+def changed_settings(design: Design) -> list[str]:
+    """The choices that differ from the file, but need no works, such as the level of a control."""
+    choices, with_works = design.study.choices, {gene for gene, _ in equipment_works(design)}
+    taken = zip(choices.equipment, choices.equipment_of(design.built), strict=True)
+    return [
+        formatted("{name} = {option}", name=decision.name, option=decision.labels[option])
+        for gene, (decision, option) in taken
+        if option is not None and option != decision.as_drawn and gene not in with_works
+    ]
 
 
 def place_of(design: Design, work: Work) -> tuple[bool, int]:

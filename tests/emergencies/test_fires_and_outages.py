@@ -120,7 +120,7 @@ def test_what_holds_each_pipe_is_what_epanet_finds_with_one_size_less(study_file
             assert hold["amount"] == pytest.approx(25 - lowest(text), abs=0.01)
     front.export("d.xlsx", "cheapest")
     book = openpyxl.load_workbook("d.xlsx")
-    assert [row[0] for row in book["Fires"].values] == ["hydrant", *DEMAND]
+    assert [row[0] for row in book["Fires"].values] == ["Hydrant", *DEMAND]
     assert len(book["Outages"]._images) == 1
     assert any("one size less, and the fire at" in row[-1] for row in book["Pipes"].values)
 

@@ -87,10 +87,13 @@ def test_exports_say_what_is_done_and_evaluate_to_the_same_costs(write, command)
         for work, done in (("line", "lined"), ("replace", "replaced"), ("duplicate", "duplicate")):
             assert text.count(f";Atoll: {done}") == (table.work == work).sum()
         front.export("d.xlsx", index)
-        heading, *rows, total = openpyxl.load_workbook("d.xlsx")["Bill of quantities"].values
-        assert {row[heading.index("work")] for row in rows} == set(table.work) - {""}
-        np.testing.assert_allclose(total[6:8], costs_of(front)[index])
-        assert total[-1] == 500 * (~table.work.isin(["", "leave"])).sum()
+        book = openpyxl.load_workbook("d.xlsx", data_only=True)
+        _, *jobs, total = book["Jobs"].values
+        works = table[~table.work.isin(["", "leave"])]
+        assert {row[2]: row[1] for row in jobs} == works.work.to_dict()
+        assert total[7] == pytest.approx(front.installation_cost[index])
+        fixed = [x[7] for x in book["Bill of quantities"].values if x[2] == "Fixed cost of a job"]
+        assert sum(fixed) == 500 * len(works)
         seen |= set(table.work)
     assert seen >= {"leave", "line", "replace"}
 

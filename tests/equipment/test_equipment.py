@@ -91,8 +91,8 @@ def test_the_village_is_found_exported_and_read_back(command):
         command("evaluate", VILLAGE, "--design", "d.inp").err
     )
     front.export("d.xlsx", best)
-    book = openpyxl.load_workbook("d.xlsx")
-    assert [*book["Bill of quantities"].values][-1][6] == 174550
+    book = openpyxl.load_workbook("d.xlsx", data_only=True)
+    assert [*book["Bill of quantities"].values][-1][7] == 174550
     assert [*book["Equipment"].values][1] == ("pump PUMP", "2 x M2", 13800)
     assert len(front.to_wntr(best).pump_name_list) == 2
 

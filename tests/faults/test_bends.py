@@ -1,6 +1,7 @@
 """What is laid beside a link follows its bends, in every export."""
 
 import json
+import math
 import re
 import sqlite3
 import struct
@@ -13,6 +14,7 @@ import pytest
 import atoll
 from launch.api.front import result_of
 from launch.present.drawings.plan import SitePlan
+from launch.results.site_jobs import site_jobs
 from tests.support import opens_in_epanet
 
 
@@ -34,17 +36,17 @@ def test_a_duplicate_follows_its_main(fault, say, way):
     route = [(0, 0), *way, (3000, 0)]
     assert bends() == {"M1": way, "M1-dup": way, "M2": [(4000, 90)]}  # M2 gets no duplicate
     assert opens_in_epanet("d.inp")
-    lines = ezdxf.readfile("d.dxf").modelspace().query("LWPOLYLINE[layer!='existing']")
-    assert [line.get_points("xy") for line in lines] == [route]
+    lines = ezdxf.readfile("d.dxf").modelspace().query("LWPOLYLINE[layer=='Duplicate main']")
+    assert lines[0].get_points("xy") == route
     with closing(sqlite3.connect("d.gpkg")) as base:
         ((shape,),) = base.execute("select geom from pipes where id = 'M1-dup'")
     assert shape.endswith(b"".join(struct.pack("<2d", *point) for point in route))
     features = json.loads(Path("d.geojson").read_text())["features"]
     (twin,) = (x for x in features if x["properties"]["id"] == "M1-dup")
     assert [*map(tuple, twin["geometry"]["coordinates"])] == route
-    plan = SitePlan(result_of(atoll.open_run("run")).design("cheapest"))
-    drawn = plan.paths[plan.network.links.ids.index("M1-dup")].tolist()
-    assert [point for point in map(tuple, drawn) if point in route] == route
+    design = result_of(atoll.open_run("run")).design("cheapest")
+    drawn = SitePlan(design, site_jobs(design)).path(design.network.links.ids.index("M1-dup"), 10)
+    assert all(0 < math.dist(*pair) <= 13.001 for pair in zip(drawn, route, strict=True))
     data = re.search(r'type="application/json">(.*?)</script>', Path("run/report.html").read_text())
     network = json.loads(data[1])["network"]
     main, twin = (network["paths"][network["links"].index(x)] for x in ("M1", "M1-dup"))

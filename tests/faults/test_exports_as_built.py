@@ -11,14 +11,13 @@ from pathlib import Path
 import ezdxf
 import openpyxl
 import pytest
-from launch.present.sheets import WorkbookSheet, write_workbook
 from pypdf import PdfReader
 
 import atoll
+from launch.present.fonts import missing_letters, other_font
 from launch.present.letters import in_drawing_order
-from launch.present.names import distinct, shortened
-from solver.table import Table
-from tests.support import edit_study, epanet, squeezed
+from launch.present.names import distinct
+from tests.support import edit_study, epanet, require_that, squeezed
 
 
 def layer(name):
@@ -51,11 +50,12 @@ def test_new_equipment_is_marked_as_new_with_its_model_size_and_setting(fault, s
     total = sum(x.get("installation_cost", 0) for x in features)
     assert total == pytest.approx(atoll.open_run("run").installation_cost[0])
     space = ezdxf.readfile("d.dxf").modelspace()
-    layers = {x.dxf.layer for x in space.query("LWPOLYLINE CIRCLE")}
-    assert layers >= {"new pump", "new valve", "new tank"}
-    assert "existing" not in layers
-    labels = {"PU: new pump, X", f"P4-prv: new valve, {size:g} mm, 30 m", "T: new tank, 9 m"}
-    assert labels <= {x.dxf.text for x in space.query("TEXT[layer!='Crowded labels']")}
+    new = {x.dxf.name for x in space.query("INSERT[layer=='New equipment']")}
+    assert new == {"PUMP", "VALVE", "TANK"}
+    assert not space.query("*[layer=='Existing pipe']")
+    labels = [x.dxf.text for x in space.query("TEXT[layer=='Job labels']")]
+    for said in ("pump PU", "install: X, ", "valve P4-prv", f"{size:g} mm, 30 m", "tank T", "Ø9 m"):
+        assert any(said in label for label in labels), said
     assert all(label in " ".join(pages()) for label in labels)
 
 
@@ -69,8 +69,8 @@ def test_a_source_that_is_changed_says_so_and_valves_that_are_not_built_are_not_
     assert (source["change"], source["setting"]) == ("changed", chosen["source TOWER"])
     built = {f"{k[-2:]}-prv": x for k, x in chosen.items() if "valve" in k and x != "none"}
     assert {k: x["setting"] for k, x in layer("pipes").items() if x["kind"] == "prv"} == built
-    lines = ezdxf.readfile("d.dxf").modelspace().query("LWPOLYLINE[layer=='válvula nova']")
-    assert len(lines) == len(built) > 0
+    lines = ezdxf.readfile("d.dxf").modelspace().query("INSERT[layer=='Equipamento novo']")
+    assert len(lines) - 1 == len(built) > 0  # and one in the legend
 
 
 SHIFTED = [("378021.49 5026544.244", "-51.000 -20.000"), ("378031 5026544", "-51.0001 -20.000")]
@@ -120,11 +120,8 @@ def test_load_cases_that_differ_only_in_letter_case_keep_their_own_fields(fault,
     assert node["pressure_m"] == pytest.approx(epanet("d.inp").pressure["fid"], abs=0.01)
 
 
-def test_names_stay_apart_when_case_is_ignored_or_they_are_cut():
+def test_names_stay_apart_when_case_is_ignored():
     assert distinct(["a", "A", "a (2)", "A"]) == ["a", "A (3)", "a (2)", "A (4)"]
-    long = [f"High-density polyethylene {size} PN 10" for size in (110, 160)]
-    assert [x[-9:] for x in shortened(long, 27)] == ["110 PN 10", "160 PN 10"]
-    assert len({*shortened([f"{'x' * 20}{k}{'x' * 20}" for k in range(3)], 27)}) == 3
 
 
 def test_only_the_outages_of_links_that_are_built_are_counted(fault, say):
@@ -134,7 +131,7 @@ def test_only_the_outages_of_links_that_are_built_are_counted(fault, say):
     export(say, "pdf", "xlsx", "inp")
     assert "-dup" not in Path("d.inp").read_text()
     assert "each outage (6)" in pages()[0]
-    assert "6 in all" in pages()[0]
+    assert "6 in all" in " ".join(pages())
     assert "-dup" not in " ".join(pages())
     book = openpyxl.load_workbook("d.xlsx")
     assert [row[0] for row in book["Outages"].values][1:] == [
@@ -178,7 +175,7 @@ def drawn_strings():
 def test_arabic_and_hebrew_are_joined_and_run_from_right_to_left(fault, say):
     fault("right-to-left-names", ("M1", "צומת"))
     say("run")
-    assert "font lacks" not in export(say, "pdf")
+    assert "boxes" not in export(say, "pdf")
     drawn = drawn_strings()
     assert "מים"[::-1] in drawn
     assert drawn.count("צומת"[::-1]) >= 3  # on the plan, and among the pipes and the junctions
@@ -200,12 +197,29 @@ def test_numbers_and_brackets_keep_their_sense_among_such_letters():
         ("[limits]", 'title = "水"\n[limits]', ["png", "svg"]),
     ],
 )
-def test_letters_that_the_font_lacks_are_named(fault, say, recwarn, old, new, endings):
+def test_letters_that_no_font_has_are_named(fault, say, recwarn, monkeypatch, old, new, endings):
+    monkeypatch.setattr("launch.present.fonts.other_font", lambda letter: None)
     fault("right-to-left-names")
     edit_study(old, new)
     say("run")
-    assert export(say, *endings).count("show as boxes: 水") == len(endings)
+    said = export(say, *endings)
+    assert said.count("show as boxes: 水") == said.count("WenQuanYi Micro Hei") == len(endings)
     assert not [x for x in recwarn if "Glyph" in str(x.message)]
+
+
+def test_chinese_and_cyrillic_names_are_drawn_in_fonts_that_have_them(fault, say):
+    require_that(other_font("水"), "no font has Chinese letters")
+    fault("right-to-left-names", ("M1", "Узел节点"))
+    edit_study("شركة المياه", "北京市自来水集团" * 12)
+    say("run")
+    assert "boxes" not in export(say, "pdf", "png")
+    drawn = drawn_strings()
+    assert "北京市自来水集团" * 12 in drawn.replace(" ", "")  # it is broken into lines
+    assert drawn.count("Узел节点") >= 3
+
+
+def test_a_script_that_would_be_misspelt_is_refused():
+    assert "no font that can set Devanagari letters" in missing_letters(["जल"])[0]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
@@ -238,24 +252,6 @@ def test_a_disk_that_fills_at_any_point_gives_one_line_and_keeps_the_old_file(
         assert not unraised
         assert Path(f"d.{ending}").read_bytes() == whole
         assert not [*Path().glob(".d.*")]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
-def test_so_does_one_that_fills_in_the_middle_of_a_long_sheet(monkeypatch):
-    import resource
-
-    monkeypatch.setattr(sys, "unraisablehook", (unraised := []).append)
-    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, usual[1]))
-    try:
-        with pytest.raises(atoll.InputError, match="cannot be written: File too large"):
-            write_workbook(
-                Path("d.xlsx"), {"Long": WorkbookSheet(Table(["n"], [[k] for k in range(5000)]))}
-            )
-        gc.collect()
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
-    assert not unraised
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")

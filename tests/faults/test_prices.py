@@ -36,7 +36,7 @@ def rewrite(name, text):
 def test_a_tank_priced_by_volume_costs_its_volume_times_that(fault, say):
     fault("tank-price-per-volume")
     said = say("check", "study.toml").out
-    assert "50 m3 (26,000), 100 m3 (34,000)" in said
+    assert "50 m³ (26,000), 100 m³ (34,000)" in said
     assert '"cost per m3" is for 1 m3, and is multiplied by the volume' in said
 
 
@@ -53,7 +53,7 @@ def test_pipes_priced_by_weight(fault):
 
 def test_a_third_price_is_added(fault, say):
     fault("third-price")
-    assert f"{134.5 / FOOT:.3f}" in say("check", "study.toml").out
+    assert "134.500" in say("check", "study.toml").out
 
 
 @pytest.mark.parametrize(

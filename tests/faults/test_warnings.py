@@ -25,7 +25,7 @@ def test_a_failure_at_the_peak_comes_first_everywhere(fault, say):
     say("export", "run", "--to", "d.xlsx")
     book = openpyxl.load_workbook("d.xlsx")
     assert sentence in book.worksheets[0]["A2"].value
-    assert ("meets every limit", "no") in book["Summary"].values
+    assert ("Meets every limit", "no") in book["Summary"].values
 
 
 def test_python_is_warned_too(fault):
@@ -98,7 +98,8 @@ def test_demand_that_pressure_does_not_deliver_is_shown(fault, say):
     assert "J1 gets only 7.53 of its 10 L/s" in say("run").out
     say("export", "run", "--to", "d.xlsx")
     junction = dict(zip(*openpyxl.load_workbook("d.xlsx")["Junctions"].values, strict=True))
-    assert (junction["demand_lps"], round(junction["delivered_lps"], 2)) == (10, 7.53)
+    flows = (junction[f'{name}, load case "base" (L/s)'] for name in ("Demand", "Delivered"))
+    assert [round(flow, 2) for flow in flows] == [10, 7.53]
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,8 @@ def test_every_format_tells_of_the_same_design(command, taboado_run):
     assert [
         float(row["diameter_mm"]) for row in csv.DictReader(Path("d.csv").read_text().splitlines())
     ] == front.diameter_mm[index].tolist()
-    *_, total = openpyxl.load_workbook("d.xlsx")["Bill of quantities"].values
-    assert (total[0], total[4], total[6]) == ("Total", 15, pytest.approx(cost))
+    *_, total = openpyxl.load_workbook("d.xlsx", data_only=True)["Bill of quantities"].values
+    assert (total[2], total[7]) == ("Total", pytest.approx(cost))
     features = json.loads(Path("d.geojson").read_text())["features"]
     assert sum(f["properties"].get("installation_cost", 0) for f in features) == pytest.approx(cost)
     assert features[0]["geometry"]["coordinates"] == [[620, 1050], [620, 1010]]

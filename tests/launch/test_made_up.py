@@ -140,9 +140,9 @@ def test_each_sheet_with_money_says_so_in_its_language(study_file, command):
     command("run", "study.toml", "--generations", 1, "--out", "run")
     said = command("export", "run", "--to", "d.xlsx", "--design", 0).err
     assert "o preço da energia em [energy]. Informe os seus." in squeezed(said)
-    book = openpyxl.load_workbook("d.xlsx")
+    book = openpyxl.load_workbook("d.xlsx", data_only=True)
     marked = {sheet.title for sheet in book if "PREÇOS FICTÍCIOS" in str([*sheet.values])}
-    assert marked == {"Quantitativos", "Trechos", "Energia", "Resumo"}
+    assert marked == {"Obras", "Quantitativos", "Levantamento", "Energia", "Resumo"}
     cost = book["Energia"]["D2"]
     assert cost.value > 0
     assert "fictício" in cost.number_format

@@ -64,7 +64,7 @@ def test_choosing_a_design_redraws_the_map_the_totals_and_the_tables(visit, tabo
         assert page.text_content("#critical").endswith(
             f"{front.to_dataframe().worst_pressure_m[index]:.2f} m"
         )
-        assert column(page, "pipes", 3) == [f"{size:g}" for size in sizes]
+        assert column(page, "pipes", 4) == [f"{size:g}" for size in sizes]
         np.testing.assert_allclose(widths(page), 0.6 + 10 * sizes / sizes.max(), atol=0.06)
 
 
@@ -191,8 +191,9 @@ def test_the_report_and_the_exports_agree_on_what_changed(visit, study_of, tmp_p
     front = atoll.optimize(study_of(pipes=pipes), generations=2, out="run")
     page = visit(tmp_path / "run/report.html")
     page.click("[data-name=cheapest]")
-    changes = front.to_dataframe("cheapest").change.tolist()
-    assert column(page, "pipes", 5) == changes
+    table = front.to_dataframe("cheapest")
+    changes = table.change[table.diameter_mm + table.original_mm > 0].tolist()
+    assert column(page, "pipes", 6) == changes
     assert {"smaller", "not built"} <= set(changes)
 
 

@@ -14,7 +14,9 @@ from tests.support import LOOP, squeezed
 
 
 def fields(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
+    """Each with its dimension, without which a figure would stay in its base unit."""
+    parts = Formatter().parse(text)
+    return {(name, spec.partition("|")[2]) for _, name, spec, _ in parts if name}
 
 
 @pytest.mark.parametrize("path", catalogues.CATALOGUES, ids=lambda path: path.stem)
@@ -27,7 +29,7 @@ def test_a_catalogue_has_every_message_and_no_other(path):
         for english, local in zip(*forms, strict=True):
             assert local, english
             assert not entry.fuzzy, english
-            assert fields(local) <= fields(english) | {"count"}, english
+            assert fields(local) <= fields(english) | {("count", "")}, english
 
 
 def test_plain_text_is_never_translated():

@@ -132,9 +132,9 @@ def test_the_workbook_and_evaluate_show_epanets_own_period(command):
         front.export(name, "cheapest")
     truth, book = epanet_course("d.inp"), openpyxl.load_workbook("d.xlsx")
     course = {column[0]: column[1:] for column in zip(*book["Period"].values, strict=True)}
-    np.testing.assert_allclose(course["level_m (Tower)"], truth.pressure["Tower"], atol=1e-3)
-    np.testing.assert_allclose(course["power_kw (Pump)"], truth.kilowatts["Pump"], atol=1e-2)
-    assert list(book["Energy"].values)[-1][-1] == pytest.approx(front.energy_cost[0], rel=1e-3)
+    np.testing.assert_allclose(course["Tank level, Tower (m)"], truth.pressure["Tower"], atol=1e-3)
+    np.testing.assert_allclose(course["Power (kW), Pump"], truth.kilowatts["Pump"], atol=1e-2)
+    assert list(book["Energy"].values)[-1][-1] == pytest.approx(front.energy_cost[0], rel=1e-12)
     result = json.loads(command("evaluate", HILLSIDE, "--design", "d.inp", "--json").out)
     assert result["feasible"]
     assert result["period"]["epanet_difference_m"] < 0.01
@@ -218,7 +218,7 @@ def test_a_period_without_tanks_or_pumps_is_reported_too(command, study_file):
     )
     assert command("export", "run", "--to", "d.xlsx").status == 0
     assert [row[0] for row in openpyxl.load_workbook("d.xlsx")["Period"].values] == [
-        "hour",
+        "Hour",
         0,
         1,
         2,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from reportlab.platypus import Flowable
+from reportlab.platypus import CondPageBreak, Flowable
 
 from launch.present.calculation.charts import profile_figure
 from launch.present.calculation.grid import Grid, grid_of
@@ -143,11 +143,7 @@ class Comparison:
             if missed:
                 return message("If nothing is done, the network misses {missed}.", missed=missed)
             return message("Today's network meets the limits of the study.")
-        if missed:
-            return message(
-                "With the sizes in its file, the network misses {missed}.", missed=missed
-            )
-        return message("The network meets the limits with the sizes in its file too.")
+        return message("With the sizes in its file, the network misses {missed}.", missed=missed)
 
     def if_nothing_is_done(self) -> Iterator[Flowable]:
         is_renewal = self._proposal.is_renewal
@@ -209,9 +205,11 @@ class Comparison:
         timed = sorted(timed[:_MOST_CHARTS], key=lambda x: not x.least)
         for kept in filter(None, (by_element := by_element[:_MOST_BAR_CHARTS], timed)):
             pairs = [(before.get(profile.title), profile) for profile in kept]
-            yield Picture(profile_figure(pairs, self._names))
-            if kept is by_element:
-                yield caption(_OF_FIRES)
+            picture = Picture(profile_figure(pairs, self._names))
+            if kept is by_element:  # its caption stays with it
+                yield from (CondPageBreak(picture.drawHeight + 40), picture, caption(_OF_FIRES))
+            else:
+                yield picture
         if left_out := len(after) - len(by_element) - len(timed):
             yield caption(
                 message(

@@ -14,7 +14,7 @@ from launch.present.calculation.basis import basis_of_design
 from launch.present.calculation.choice import jobs_and_reasons, limit_costs, other_designs
 from launch.present.calculation.comparison import Comparison
 from launch.present.calculation.estimate import MOST_LINES, cost_estimate
-from launch.present.calculation.opening import WARNINGS_SHOWN, first_page, warnings_of
+from launch.present.calculation.opening import first_page, fitting_page_one, warnings_of
 from launch.present.calculation.prose import (
     ALERT,
     MUTED,
@@ -43,7 +43,7 @@ def _report(proposal: Proposal, plan: SitePlan, appendices: list[str]) -> Iterat
     comparison, warnings = Comparison(proposal, plan), warnings_of(proposal.design)
     yield from first_page(proposal, plan, comparison)
     yield PageBreak()
-    if len(warnings) > WARNINGS_SHOWN:
+    if len(warnings) > fitting_page_one(warnings):
         yield from heading(message("Warnings"))
         yield from items(warnings, 8.5, ALERT)
     yield from basis_of_design(proposal.design)

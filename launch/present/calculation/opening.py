@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable
@@ -23,10 +24,13 @@ from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.proposal import Proposal
 from launch.results.site_jobs import SiteJob
+from launch.results.works import changed_settings
 from launch.study.spec import ProjectSpec
+from solver.errors import listing
 from solver.messages import capitalized, formatted, joined, message, plural, with_unit
 
-WARNINGS_SHOWN = 2
+_ROOM_FOR_WARNINGS = 900  # letters
+_MOST_SETTINGS = 6
 _SIGNING = 17.0  # mm
 _DETAILS = {
     "client": message("Client"),
@@ -153,8 +157,8 @@ def _verdict(design: Design) -> Iterator[Flowable]:
     yield Paragraph(verdict + ".", 9.5, True, SEA if holds and not review.cautions else ALERT)
     yield Paragraph(message("EPANET solved this design in: {scope}.", scope=joined("; ", scope)), 8)
     lines = warnings_of(design)
-    yield from items(lines[:WARNINGS_SHOWN], 8, ALERT)
-    if more := len(lines[WARNINGS_SHOWN:]):
+    yield from items(lines[: fitting_page_one(lines)], 8, ALERT)
+    if more := len(lines) - fitting_page_one(lines):
         rest = plural(
             "{count} more warning follows this page.",
             "{count} more warnings follow this page.",
@@ -166,6 +170,12 @@ def _verdict(design: Design) -> Iterator[Flowable]:
 def warnings_of(design: Design) -> list[str]:
     missed = (message("The {breach}.", breach=line) for line in design.breaches)
     return [*missed, *design.review.warnings]
+
+
+def fitting_page_one(warnings: list[str]) -> int:
+    """How many of the first."""
+    lengths = accumulate(max(len(line), 100) for line in warnings)
+    return sum(length <= _ROOM_FOR_WARNINGS for length in lengths)
 
 
 def first_page(proposal: Proposal, plan: SitePlan, comparison: Comparison) -> Iterator[Flowable]:
@@ -186,6 +196,9 @@ def first_page(proposal: Proposal, plan: SitePlan, comparison: Comparison) -> It
     if notice := Notice.of_study(proposal.study):
         yield Paragraph(notice.sentence, 8, True, ALERT)
     yield _works(proposal) if proposal.jobs else Paragraph(message("Nothing is to be built."))
+    if settings := changed_settings(proposal.design):
+        changes = listing(settings, _MOST_SETTINGS)
+        yield Paragraph(message("These settings must change too: {changes}.", changes=changes), 8.5)
     yield Paragraph(_lifetime(proposal), 8.5)
     yield from subheading(message("Why"))
     need = (

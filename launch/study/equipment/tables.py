@@ -160,7 +160,8 @@ def read_table(
                     raise entry.error(message("{heading} is empty", heading=column.heading))
             elif field in fields or not entry.is_empty(column):
                 entry.values[field.name] = _number(entry, column)
+        quote = quoted.quote(entry, pricing.parts_of(entry) if pricing else ())
         if pricing:
             entry.values[PRICE.name] = pricing.of(entry)
-        entry.values[QUOTE] = quoted.quote(entry, pricing.parts_of(entry) if pricing else ())
+        entry.values[QUOTE] = quote
         yield entry

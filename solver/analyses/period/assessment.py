@@ -130,9 +130,12 @@ class PeriodAssessment(Assessment):
         return {ENERGY.name: self._analysis.lifetime * (float(cost.sum()) + charge)}
 
     def usual_pressures(self) -> Iterator[Floats]:
+        """Only the peaks know it where there is no minimum."""
         limit = self.history.limits.general.min_pressure
         if least := self.history.least.get("min_pressure"):
             yield np.where(np.isfinite(limit), least.spare, np.nan) + np.nan_to_num(limit)
+        if self.peaks and self.peaks.moments:
+            yield np.where(np.isfinite(limit), np.nan, -self.peaks.suction.value)
 
     @property
     def lowest_pressure(self) -> float:

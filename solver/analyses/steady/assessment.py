@@ -206,7 +206,11 @@ class SteadyAssessment(Assessment):
         return self._margins_at(lambda spare: worst_first(-spare).tolist())
 
     def usual_velocities(self) -> Iterator[Floats]:
-        yield from self.solution.velocity(self.built.diameter)
+        """But not at rest, when the tanks only level out."""
+        by_case = zip(
+            self._analysis.cases, self.solution.velocity(self.built.diameter), strict=True
+        )
+        yield from (velocity for conditions, velocity in by_case if not conditions.case.at_rest)
 
     def usual_pressures(self) -> Iterator[Floats]:
         yield from self.pressure

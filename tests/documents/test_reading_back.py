@@ -38,20 +38,20 @@ def test_the_report_has_every_row_under_its_headings(town):
     town.export("d.pdf")
     town.export("d.inp")
     text, truth, table = pages("d.pdf"), epanet("d.inp"), town.to_dataframe(0)
-    of_pipes = " ".join(page for page in text if "Velocity (m/s)" in page)
+    of_pipes = " ".join(page for page in text if "Roughness" in page)
     for pipe, row in table.iterrows():
         (line,) = re.findall(
-            rf"(?<!\S){pipe} {row['from']} {row['to']} {row.length_m:,.1f} PVC \S+ \S+ \S+ (\S+) ",
+            rf"(?<!\S){pipe} {row['from']} {row['to']} \d+ Ø\d+ mm \S+ {row.length_m:,.1f} \S+ (\S+) ",
             of_pipes,
         )
         assert float(line.replace(",", "")) == pytest.approx(truth.flow[pipe], abs=0.03)
     whole = " ".join(text)
-    assert whole.count(f"{town.installation_cost[0]:,.2f}") >= 3
+    assert whole.count(f"{town.installation_cost[0]:,.2f}") >= 2
     for part in (
         "Signature",
         "Darcy-Weisbach",
         "--seed 1",
-        "Scale 1:",
+        " on A4",
         f"atoll {atoll.__version__}",
     ):
         assert part in whole or part.replace("atoll", "atoll-wdn") in whole
@@ -62,7 +62,9 @@ def test_no_two_labels_of_a_drawing_overlap(town):
     document, boxes = ezdxf.readfile("d.dxf"), []
     assert not document.audit().has_errors
     texts = [x for x in document.modelspace().query("TEXT") if x.dxf.layer.endswith(" labels")]
-    assert sum(x.dxf.layer == "Pipe labels" for x in texts) >= 0.99 * len(town.pipes)
+    numbers = {x.dxf.text.split()[0] for x in texts if x.dxf.text.startswith("#")}
+    assert numbers == {f"#{k + 1}" for k in range(len(town.pipes))}
+    assert sum("Ø" in x.dxf.text for x in texts) >= 0.99 * len(town.pipes)
     for text in (x for x in texts if x.dxf.layer != "Crowded labels"):
         half = text.dxf.height / 2 * np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
         corners = (half.real * 0.9 * len(text.dxf.text) + 1j * half.imag) * np.exp(
@@ -87,8 +89,7 @@ def test_users_text_stays_text_and_places_are_the_files(study_of):
     assert [(500, 0), (700, 250), (1000, 300)] in [
         x.get_points("xy") for x in space.query("LWPOLYLINE")
     ]
-    assert {x.dxf.layer for x in space.query("LWPOLYLINE")} == {"PVC 200", "_b_&amp_%%c^J_1+1 100"}
-    assert "Ø200 PVC L=500 m" in [x.dxf.text for x in space.query("TEXT")]
+    assert {"#1 pipe 1 Ø200 mm", "lay PVC, 500 m"} <= {x.dxf.text for x in space.query("TEXT")}
     assert any("%%%%%%c" in x.dxf.text for x in space.query("TEXT"))
     with sqlite3.connect("d.gpkg") as base:
         assert base.execute("select srs_id from gpkg_geometry_columns").fetchall() == [(31982,)] * 2
