@@ -248,10 +248,10 @@ def pipe_decisions(context: ReadContext, preset: Preset, friction: Friction) -> 
 
 
 def optional_pipes(context: ReadContext, decisions: list[PipeDecision]) -> list[int]:
-    """Those that some option leaves unbuilt."""
-    settings = [x for decision in decisions for x in decision.settings(context.network)]
-    settings += context.settings(Attribute.PIPE)
-    return sorted(x.element for x in settings if any(pipe.diameter_mm == 0 for pipe in x.values))
+    """Those that are open if they are built, whatever the file says."""
+    settings = context.settings(Attribute.PIPE)
+    others = (x.element for x in settings if any(pipe.diameter_mm == 0 for pipe in x.values))
+    return sorted([*(link for decision in decisions for link in decision.optional), *others])
 
 
 def monjus_pairs(

@@ -87,3 +87,7 @@ class Menu(tuple[Action, ...]):
     @cached_property
     def settings(self) -> tuple[PipeSetting, ...]:
         return tuple(PipeSetting(x.diameter_mm, x.roughness, x.nominal_mm, x.rating) for x in self)
+
+    @cached_property
+    def may_omit(self) -> bool:
+        return any(action.diameter_mm == 0 for action in self)

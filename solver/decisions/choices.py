@@ -63,6 +63,8 @@ class Choices(Unpickled):
         bore_mm = np.round(self.variants.diameter * 1000, 6)
         self.size_mm: Floats = np.where(np.isnan(nominal_mm), bore_mm, nominal_mm)  # (link, option)
         self.optional: Flags = (diameter_mm == 0).any(axis=1)  # (link) may be left unbuilt
+        # A pin may settle that one is built. It must still be opened.
+        self.optional[[k for x in self.of_pipes.values() for k in x.once_optional]] = True
         listed = np.array(sorted(self.menus), int)
         self.pipes: Ints = listed[~np.isnan(diameter_mm[listed, 0])]  # links whose size is chosen
         self.gene_of_pipe: Ints = self.variants.gene[self.pipes]

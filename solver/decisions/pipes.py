@@ -112,6 +112,7 @@ class PipeDecision(Decision):
     links: tuple[int, ...]
     menus: tuple[Menu, ...]
     ids: Names = field(repr=False, compare=False)  # of all the links of the study's network
+    once_optional: frozenset[int] = frozenset()  # links that a dropped option left unbuilt
 
     @property
     def name(self) -> str:
@@ -132,12 +133,19 @@ class PipeDecision(Decision):
         return [link for link, menu in pairs if menu[0].diameter_mm is not None]
 
     @property
+    def optional(self) -> list[int]:
+        """The links that the file may have closed, and that are open if they are built."""
+        pairs = zip(self.links, self.menus, strict=True)
+        return [k for k, menu in pairs if k in self.once_optional or menu.may_omit]
+
+    @property
     def no_work(self) -> int | None:
         options = enumerate(zip(*self.menus, strict=True))
         return next((k for k, row in options if all(x.unit_price is None for x in row)), None)
 
     def with_options(self, kept: Sequence[int]) -> "PipeDecision":
-        return replace(self, menus=tuple(Menu(menu[k] for k in kept) for menu in self.menus))
+        menus = tuple(Menu(menu[k] for k in kept) for menu in self.menus)
+        return replace(self, menus=menus, once_optional=frozenset(self.optional))
 
     def home(self, network: Network) -> int:
         return self.links[0]

@@ -49,7 +49,7 @@ def test_the_search_goes_round_a_dear_street(study_of):
         front = atoll.optimize(study, objectives="installation", generations=3, islands=1)
         return [x for x, size in zip(front.pipes, front.diameter_mm[0], strict=True) if not size]
 
-    assert (left_out({"5": 0}), left_out({"tag:high_street": 140})) == (["5"], ["4"])
+    assert (left_out({"5": 140}), left_out({"tag:high_street": 140})) == (["5"], ["4"])
 
 
 @pytest.fixture(scope="module")
@@ -102,13 +102,13 @@ def test_the_parts_of_a_price_are_kept_apart_with_their_item_numbers(study_of):
         "diameter_mm": [200, 300],
         "Supply": [40, 90],
         "Laying (R$/m)": [20, 30],
-        "extra Permits": [8, 18],
+        "extra Permits (R$/m)": [8, 18],
         "Total": [68, 138],
     }
     atoll.optimize(study_of(catalogue=prices), generations=1).export("d.xlsx", "cheapest")
     rows = [*openpyxl.load_workbook("d.xlsx", data_only=True)["Bill of quantities"].values]
     parts = [(row[1], row[2].rpartition(": ")[2], row[6]) for row in rows[1:4]]
-    assert parts == [("=A-1", "Supply", 40), ("=A-1", "Laying", 20), ("=A-1", "extra Permits", 8)]
+    assert parts == [("=A-1", "Supply", 40), ("=A-1", "Laying", 20), ("=A-1", "Permits", 8)]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ import atoll
 from tests.launch.test_report import browser, visit  # noqa: F401
 from tests.support import OLD_TOWN, epanet_course, require_tool, squeezed
 
-PSI = 0.3048 / 0.4333
+PSI = 1 / 0.4333  # ft, as EPANET gives the heads of this network
 LAYERS = {"replace": "Replaced main", "duplicate": "Duplicate main", "line": "Lined main"}
 
 
@@ -189,8 +189,8 @@ def test_each_says_its_moment_and_has_epanets_pressures_for_it(renewal, visit): 
     in_page = {row[0]: row[3] for row in cells}
     table = whole.rpartition("Appendix C: Junctions")[2]
     for name, psi in in_book.items():
-        assert psi * PSI == pytest.approx(truth.pressure[name][step], abs=0.005)
-        assert psi * PSI == pytest.approx(in_gis[name], abs=1e-5)
+        assert psi * PSI == pytest.approx(truth.pressure[name][step], abs=0.02)
+        assert 0.3048 * psi * PSI == pytest.approx(in_gis[name], abs=1e-5)
         assert re.search(rf" {name} \S+ \S+ \S+ (\S+) ", table)[1] == in_page[name] == f"{psi:.1f}"
 
 

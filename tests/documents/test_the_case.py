@@ -11,7 +11,7 @@ from pypdf import PdfReader
 import atoll
 from launch.api.front import result_of
 from launch.results.proposal import Proposal
-from tests.periods.networks import TOWN
+from tests.periods.networks import SMALL
 from tests.support import LOOP, epanet, squeezed
 
 OLD = LOOP.replace("300 120", "200 80").replace("200 120", "150 80").replace("150 120", "100 80")
@@ -82,8 +82,11 @@ def test_a_run_that_stopped_early_does_not_make_a_limit_seem_dear(study_of):
 
 @pytest.mark.system
 def test_the_default_final_level_of_a_tank_is_named_when_it_costs_most(study_of):
-    high = re.sub(r"(?m)^(Tower\s+\S+\s+)\S+", r"\g<1>5.9", TOWN)
-    study = study_of(high, simulation={}, limits={"min_pressure": 5})
+    study = study_of(
+        SMALL.replace("T 55 3 0.5", "T 55 5 0.5").replace("BELOW 3.5", "BELOW 5.5"),
+        simulation={},
+        limits={"min_pressure": 5},
+    )
     front = least_cost(study)
     free = least_cost(study.replace(simulation={"final_tank_level": "none"}))
     first = proposal_of(front).limit_costs.limits[0]

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.support import edit_study, squeezed
+import atoll
+from tests.support import LOOP, edit_study, epanet, squeezed
 
 PIN = "pin = { P1 = 250, P2 = 200, P3 = 150 }"
 
@@ -53,3 +54,20 @@ def test_a_main_pinned_to_cleaning_costs_nothing_until_it_is_cleaned(fault, comm
     free = json.loads(command("evaluate", "study.toml", "--json").out)
     assert pinned["installation_cost"] == free["installation_cost"]
     assert any("P1 is not at its pin" in note for note in pinned["notes"])
+
+
+@pytest.mark.parametrize(
+    ("pipes", "closed"),
+    [
+        ({"size": [], "existing": {"pipe": "1"}, "pin": {"1-dup": 300}}, ""),
+        ({"size": [], "optional": ["6"], "pin": {"6": 300}}, "6 R A 500 100 120 0 Closed\n"),
+    ],
+)
+def test_a_pipe_that_the_file_lacks_carries_water_once_it_is_pinned(study_of, pipes, closed):
+    narrow = LOOP.replace("500 300 120\n", f"500 100 120\n{closed}")
+    front = atoll.optimize(study_of(narrow, pipes=pipes), generations=1)
+    front.export("d.inp", 0)
+    assert front.installation_cost[0] == 500 * 138
+    assert front.to_dataframe().worst_pressure_m[0] == pytest.approx(
+        min(epanet("d.inp").pressure[node] for node in "ABCD"), abs=1e-3
+    )

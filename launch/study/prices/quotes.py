@@ -17,7 +17,7 @@ _UNIT = re.compile(r"(?i)\s*(?:[(\[].*|\b(?:per|por)\b.*|\S*[$€£/].*)")
 
 def part_name(heading: str) -> str:
     """Without its unit, which may not be the reader's: "Install" for "Install $/LF"."""
-    return _UNIT.sub("", heading.replace("_", " ")).strip() or heading
+    return _UNIT.sub("", heading.replace("_", " ")).removeprefix("extra ").strip() or heading
 
 
 class QuoteColumns(NamedTuple):

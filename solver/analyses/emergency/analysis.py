@@ -17,7 +17,7 @@ from solver.analyses.emergency.holds import Threats, hold_in
 from solver.analyses.emergency.model import build_model
 from solver.analyses.emergency.outcomes import replay_cases
 from solver.analyses.guidance import Guide
-from solver.analyses.margin import Hold
+from solver.analyses.margin import Case, Hold
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import Choices
@@ -137,6 +137,14 @@ class Emergencies(ManyCases):
             latest[key] = Threats(self.family, self.model, self.solver, self.friction, design)
         return latest[key]
 
+    def _worst_hold(self, built: AsBuilt, cases: Ints, worst: Floats) -> Hold:
+        """The outage of a link that is not built is only the network as it stands."""
+        is_real = self.family.possible_events(built)[cases % self.family.events]
+        failed = worst[1] > 0
+        k = np.where(failed & (is_real | ~(failed & is_real).any()), worst[0], np.inf).argmin()
+        hold = hold_in(self.family, self.places, int(cases[k]), worst[:, k], built)
+        return hold if is_real[k] else hold._replace(case=Case())
+
     def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:
         found: list[Hold | None] = [None] * len(trials)
         work = 0
@@ -145,10 +153,7 @@ class Emergencies(ManyCases):
                 worst = np.array(self.solver.solve_all(trial[None], cases))[:, 0]
                 work += self.link_solves + self.work * len(cases) // self.family.cases
                 if worst[1].any():
-                    k, built = worst[0].argmin(), self.choices.as_built(trial)
-                    found[number] = hold_in(
-                        self.family, self.places, int(cases[k]), worst[:, k], built
-                    )
+                    found[number] = self._worst_hold(self.choices.as_built(trial), cases, worst)
                     break
         return found, work
 
