@@ -1,7 +1,9 @@
 """Writing a workbook. Users' text stays text, and each formula is saved with its value."""
 
 import io
+import math
 import re
+import textwrap
 from collections.abc import Collection, Sequence
 from functools import cache
 from pathlib import Path
@@ -17,6 +19,7 @@ from solver.table import Cell, Chart
 _ALERT, _SEA = "#B34700", "#17405C"
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _WIDEST, _LONGEST_HEADING = 70, 16  # letters in a column, beyond which they wrap
+_LINE = 15  # pt
 _MEASURED = 300  # rows
 
 
@@ -27,6 +30,10 @@ class Formula(NamedTuple):
 
 class Share(float):
     """It is shown as a percentage."""
+
+
+class Measure(float):
+    """It is no money, though it stands in a column of that."""
 
 
 class WorkbookSheet(NamedTuple):
@@ -66,12 +73,16 @@ class _Writer:
     ) -> None:
         if isinstance(cell, str):
             ink = _ALERT if cell and cell in self._notice else "#000000"
-            style = self._format(bold=is_bold, text_wrap=len(cell) > _WIDEST, font_color=ink)
+            style = self._format(
+                bold=is_bold, text_wrap=len(cell) > _WIDEST, font_color=ink, indent=1
+            )
             page.write_string(*place, _CONTROL.sub("", cell), style)
             return
         numbers, ink = _number_format(digits), "#000000"
         if isinstance(cell, Share):
             numbers = "0.0%"
+        elif isinstance(cell, Measure):
+            numbers = "#,##0.000"
         elif isinstance(cell, int) and not digits:  # such as the number of a job
             numbers = "0"
         elif is_money and self._notice:  # it stays a number, and is shown with a word after it
@@ -93,14 +104,19 @@ class _Writer:
             lengths = [len(x if isinstance(x, str) else f"{x:,.2f}") for x in values]
             width = max([*lengths, min(len(heading), _LONGEST_HEADING), *map(len, heading.split())])
             width += len(self._made_up) + 3 if self._notice and column in sheet.money else 0
-            page.set_column(column, column, min(width, _WIDEST) + 3)
-            lines = max(lines, 1 if len(heading) <= width else len(heading) // width + 2)
+            page.set_column(column, column, min(width, _WIDEST) + 4)
+            lines = max(lines, len(textwrap.wrap(heading, width + 1)))
             side = "left" if digits is None else "right"
             style = self._format(
-                bold=True, font_color="#FFFFFF", bg_color=_SEA, align=side, text_wrap=True
+                bold=True,
+                font_color="#FFFFFF",
+                bg_color=_SEA,
+                align=side,
+                text_wrap=True,
+                indent=int(digits is None),
             )
             page.write_string(0, column, _CONTROL.sub("", heading), style)
-        page.set_row(0, 15 * min(lines, 4))
+        page.set_row(0, _LINE * lines)
 
     def _charts(self, page: Any, sheet: WorkbookSheet) -> None:
         table, title = sheet.table, sheet.title
@@ -122,6 +138,9 @@ class _Writer:
         page, table = self._book.add_worksheet(sheet.title), sheet.table
         self._headings(page, sheet)
         for row, cells in enumerate(table.rows):
+            longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+            if longest > _WIDEST:  # not every program fits a row to its text
+                page.set_row(row + 1, _LINE * math.ceil(longest / _WIDEST))
             for column, (cell, digits) in enumerate(zip(cells, table.digits, strict=True)):
                 if cell is not None and cell != "":
                     self._cell(

@@ -22,7 +22,7 @@ from launch.present.schedules import (
     pressure_columns,
     with_lifetime_cost,
 )
-from launch.present.spreadsheet import Formula, WorkbookSheet
+from launch.present.spreadsheet import Formula, Measure, WorkbookSheet
 from launch.present.tables import duty_table, equipment_table, is_money, spares_of
 from launch.present.terms import title_of
 from launch.present.wording import Wording
@@ -55,9 +55,8 @@ def _summary(proposal: Proposal, installation: Formula, notice: Notice) -> Workb
         *costs,
         [say("Life-cycle cost"), Formula(f"=SUM(B{first}:B{first + len(costs) - 1})", whole)],
     ]
-    words = Wording()
     rows += [
-        [title_of(x, study.spec.currency), words.number(design.terms[x.name])]
+        [title_of(x, study.spec.currency), Measure(design.terms[x.name])]
         for x in terms
         if not x.is_cost
     ]

@@ -271,14 +271,15 @@ class Result:
 
     @cached_property
     def _by_english(self) -> dict[str, str]:
-        """A run from before messages were stored has only their English, so they are made again."""
-        if "messages" in self.facts:
-            return by_english(map(from_data, self.facts["messages"]))
+        """An older run has only their English, or no dimensions in them, so they are made again."""
+        stored = by_english(map(from_data, self.facts.get("messages", ())))
+        if "messages" in self.facts and "units" in self.facts:
+            return stored
         try:
             warnings = [x for label in self.names for x in self.design(label).review.warnings]
         except InputError:
-            return {}
-        return by_english([*self.study.notes, *warnings, *self._equipment_names()])
+            return stored
+        return stored | by_english([*self.study.notes, *warnings, *self._equipment_names()])
 
     def worded(self, text: str) -> str:
         """A text of its record as the message that it was, which can be put into any language."""

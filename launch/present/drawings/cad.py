@@ -118,6 +118,7 @@ class _Draughtsman:
     def add_sheet(self, name: str, paper: Paper, sheet: Sheet, border: Iterable[Shape]) -> None:
         layout, view = self.document.layouts.new(name), sheet.view
         layout.page_setup((max(paper.size), min(paper.size)), (0, 0, 0, 0), "mm", scale=(1, 1))
+        layout.dxf.layout_flags = 0  # each layout has its own $PSLTSCALE
         window = view.centre.tolist(), view.window.size[1]
         viewport = layout.add_viewport(
             view.frame.centre.tolist(), view.frame.size.tolist(), *window
