@@ -1,6 +1,9 @@
 """How another thread ends the solver's work early. Kernels and EPANET's steps look here often."""
 
+import threading
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,3 +20,15 @@ def give(what: int) -> None:
 def raise_if_cancelled() -> None:
     if order[0] == CANCEL:
         raise CancelledError
+
+
+@contextmanager
+def hurrying_after(seconds: float) -> Iterator[None]:
+    timer = threading.Timer(seconds, give, [HURRY])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        give(GO_ON)

@@ -91,13 +91,15 @@ def limit_costs(
     searches = int(np.clip(_ALL_WORK / each - 1, *_SEARCHES))
     tried = _worth_trying(study, jobs, reasons)
     unchanged = least_cost_near(study.sizing, start, _WORK) if tried else start
-    base, least = _cost(study, unchanged), dict[int, float]()
-    for place, (easing, _) in enumerate(tried[:searches]):
+    base, least = _cost(study, start if unchanged is None else unchanged), dict[int, float]()
+    for place, (easing, _) in enumerate([] if unchanged is None else tried[:searches]):
         try:
             eased = study_of(Origin(easing.applied_to(origin.settings), origin.files))
         except (InputError, InfeasibleError):  # such as a pin that only holds under the rule
             continue
         found = least_cost_near(eased.sizing, _carried(start, study, eased), _WORK)
+        if found is None:
+            break
         least[place], back = _cost(eased, found), _carried(found, eased, study)
         if _cost(study, back) < base and _holds(study, back):
             base = _cost(study, back)

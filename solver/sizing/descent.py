@@ -1,8 +1,11 @@
 """A short search from one good design, to see how much cheaper another study lets it be."""
 
+import time
+
 import numpy as np
 
 from solver.arrays import Ints
+from solver.cancellation import hurrying_after
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import GENE
 from solver.sizing.problem import SizingProblem
@@ -11,6 +14,7 @@ from solver.terms import INSTALLATION
 
 _ROUNDS = 4  # at most, each of as many walks as there are lanes
 _USUAL_STEPS = 60  # of a walk
+_MOST_SECONDS = 10.0
 _CONFIRMED = 3  # designs that EPANET is asked about, at most
 
 
@@ -30,18 +34,26 @@ def usual_work(sizing: Sizing) -> float:
     return _ROUNDS * LANES * _USUAL_STEPS * sum(analysis.size for analysis in sizing.analyses)
 
 
-def least_cost_near(sizing: Sizing, start: Ints, most_work: float) -> Ints:
+def least_cost_near(sizing: Sizing, start: Ints, most_work: float) -> Ints | None:
     """The cheapest design that it finds and EPANET confirms; or else `start`, which holds.
 
-    `most_work` is in links × solves, so that the answer does not depend on the clock.
+    `most_work` is in links × solves, so that the answer does not depend on the clock. There is
+    none if the network is so slow to balance that the work takes too long.
     """
     found, rng = [start.astype(GENE)], np.random.default_rng(0)
     problem, active = SizingProblem(sizing, [INSTALLATION.name], found[0][None]), np.zeros(0, int)
     problem.most_steps = max(int(most_work / problem.size / LANES), 4)
+    problem.compile(walking=True)
+    ends_at = time.monotonic() + _MOST_SECONDS
     for _ in range(_ROUNDS):
         starts, kept = _shaken(sizing, found[-1], rng)
         seeds = rng.integers(2**31, size=LANES)
-        walked, solved = problem.improve(problem.repair(starts), np.ones((LANES, 1)), kept, seeds)
+        with hurrying_after(ends_at - time.monotonic()):
+            walked, solved = problem.improve(
+                problem.repair(starts), np.ones((LANES, 1)), kept, seeds
+            )
+        if time.monotonic() >= ends_at:
+            return None
         walked = problem.repair(walked)
         if problem.constraints:  # the emergencies that it has failed in steer the next walks
             violation, by_case = problem.evaluate_fully(walked)

@@ -103,6 +103,12 @@ def dearest_limit(proposal: Proposal) -> str:
 def _how_estimated(proposal: Proposal, costs: LimitCosts) -> Iterator[str]:
     words, currency = Wording(), proposal.study.spec.currency
     cheapest = float(proposal.result.installation_cost[0])
+    if all(cost.saving is None for cost in costs.limits):
+        yield message(
+            "This network is too slow to solve for the savings to be estimated here. `atoll "
+            "compare` finds them."
+        )
+        return
     yield message(
         "Each limit was eased alone, and a short search set out from the cheapest design, which "
         "costs {cost} to install. EPANET confirmed what it found, and a full run may save more. "

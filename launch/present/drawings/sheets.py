@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,15 +19,16 @@ from launch.results.site_jobs import SiteJob
 from solver.arrays import Flags, Floats
 
 _JOB_FONT, _FONT = 2.2, 1.9  # mm
-_USUAL_JOB = 28.0  # mm on paper, at least
+_USUAL_JOB = 22.0  # mm on paper, at least
 _ALL_ON_ONE = 1.5  # times smaller than that, if all the works then fit on one sheet
 _FEW_JOBS, _MANY_JOBS = 40, 200
 _REPEAT = 125.0  # mm of a long job, for each of its labels
 _MARGIN = 5.0  # mm between the works and the edge of a sheet
-_MOST_SHEETS = 400
-_MOST_CRAMPED = 0.03  # of the jobs, that may lack a whole label
-_TRIES = 3  # of ever larger scales
-_CORNERS = 4.0  # mm of a pipe that the labels of those at its ends take
+_FEW_SHEETS, _MOST_SHEETS = 8, 400
+_JOBS_ON_A_SHEET = 8  # at least, on average, before a larger scale is tried
+_MOST_LEADERS = 0.5  # of the labels, among many jobs
+_MOST_CRAMPED = 0.02  # of the jobs, that may lack a whole label
+_TRIES = 6  # of ever larger scales
 _SYMBOL = 3.2  # mm from the middle of one
 
 
@@ -81,10 +83,17 @@ def _pieces(plan: SitePlan, unit: float) -> list[_Piece]:
     return pieces
 
 
-class _Attempt:
-    """The labels of the jobs at one scale, by piece."""
+class _CrampedError(Exception):
+    """Too many labels have no room."""
 
-    def __init__(self, plan: SitePlan, captions: Captions, scale: Scale) -> None:
+
+class _Attempt:
+    """The labels of the jobs at one scale, by piece. It gives up beyond `most_cramped`."""
+
+    def __init__(
+        self, plan: SitePlan, captions: Captions, scale: Scale, most_cramped: float = math.inf
+    ) -> None:
+        self._most_cramped = most_cramped
         self.scale, self.unit, self.cramped = scale, scale.unit(plan.metres), 0
         self._captions = captions
         self.pieces = pieces = _pieces(plan, self.unit)
@@ -98,6 +107,10 @@ class _Attempt:
             labeller.along(course, label, overhang=2.0) if job.length else None
             for (job, course), label in zip(pieces, labels, strict=True)
         ]
+        if most_cramped < math.inf and found.count(None) > max(
+            _FEW_JOBS, _MOST_LEADERS * len(found)
+        ):
+            raise _CrampedError
         each = zip(found, pieces, labels, strict=True)
         self.labels = [placed or self._elsewhere(piece, label) for placed, piece, label in each]
 
@@ -111,6 +124,8 @@ class _Attempt:
         if found := labeller.with_leader(point, label):
             return found
         self.cramped += 1
+        if self.cramped > self._most_cramped:
+            raise _CrampedError
         found = labeller.along(piece.course, first, overhang=2.0) if piece.job.length else None
         found = found or labeller.with_leader(point, first) or labeller.with_leader(point, mark)
         return found or labeller.anyway(point, mark)
@@ -133,50 +148,41 @@ class SheetSet:
             1000 * self.plan.metres * View.fitting(extent, self._frame, margin).unit
         )
 
-    def _readable_ratio(self, lengths: Floats) -> float:
-        """From the jobs' lengths in mm. Among many jobs there is no room for many leaders."""
-        ratio = float(np.median(lengths)) / _USUAL_JOB
-        if len(lengths) > _FEW_JOBS:
-            some = [job for job in self.plan.jobs if job.length][:: len(lengths) // _FEW_JOBS]
-            labels = (Label(self.captions.job(job), _JOB_FONT, is_bold=True) for job in some)
-            width = _CORNERS + 2 * np.median([label.half.real for label in labels])
-            ratio = min(ratio, float(np.percentile(lengths, 25)) / width or ratio)
-        return ratio
-
     def _first_scale(self) -> Scale:
-        """At which the usual job is long enough to read, and no larger than one sheet needs."""
+        """The smallest at which the usual job can be seen; but no larger than one sheet needs."""
         plan = self.plan
         lengths = 1000 * plan.metres * plan.drawn_lengths()
-        lengths = lengths[[job.place for job in plan.jobs if job.length] or plan.links]
-        if not (plan.jobs and np.median(lengths)):
-            return self.general_scale
-        readable = (
-            self._readable_ratio(lengths)
-            if any(x.length for x in plan.jobs)
-            else np.median(lengths) / _USUAL_JOB
+        usual = float(
+            np.median(lengths[[job.place for job in plan.jobs if job.length] or plan.links])
         )
+        if not (plan.jobs and usual):
+            return self.general_scale
         works = Box.around(np.concatenate([plan.course(job, 0.0) for job in plan.jobs]))
-        whole = self._scale_for(works, 4 * _MARGIN)
+        whole, readable = self._scale_for(works, 4 * _MARGIN), usual / _USUAL_JOB
         if whole.ratio <= _ALL_ON_ONE * readable:
-            return max(whole, Scale.at_least(min(readable / 2, self.general_scale.ratio)))
+            return max(whole, Scale.at_least(min(readable / 3, self.general_scale.ratio)))
         scale = Scale.at_most(readable)
-        while self._is_too_many(scale):
+        while self._count_at(scale) > _MOST_SHEETS:
             scale = scale.smaller()
         return scale
 
-    def _is_too_many(self, scale: Scale) -> bool:
+    def _count_at(self, scale: Scale) -> int:
+        """Of the sheets, about."""
         unit = scale.unit(self.plan.metres)
         boxes = np.array([Box.around(piece.course) for piece in _pieces(self.plan, unit)])
-        return len(_swept(boxes, (self._frame.size - 2 * _MARGIN) * unit)) > _MOST_SHEETS
+        return len(_swept(boxes, (self._frame.size - 2 * _MARGIN) * unit))
 
     def _best_attempt(self) -> _Attempt:
-        attempt = _Attempt(self.plan, self.captions, self._first_scale())
-        for _ in range(_TRIES - 1):
-            is_roomy = attempt.cramped <= _MOST_CRAMPED * len(self.plan.jobs)
-            if is_roomy or self._is_too_many(attempt.scale.larger()):
+        """Ever larger scales are tried until the labels fit, or the sheets would be too empty."""
+        scale, count = self._first_scale(), len(self.plan.jobs)
+        most = min(max(count / _JOBS_ON_A_SHEET, _FEW_SHEETS), _MOST_SHEETS)
+        for _ in range(_TRIES if count else 0):
+            if self._count_at(scale.larger()) > most:
                 break
-            attempt = _Attempt(self.plan, self.captions, attempt.scale.larger())
-        return attempt
+            with suppress(_CrampedError):
+                return _Attempt(self.plan, self.captions, scale, int(_MOST_CRAMPED * count))
+            scale = scale.larger()
+        return _Attempt(self.plan, self.captions, scale)
 
     def _sheets(self) -> Iterator[Sheet]:
         pieces, unit = self._attempt.pieces, self.unit
