@@ -10,7 +10,7 @@ from launch.study.prices.roles import price_basis, price_role
 from launch.study.selection import select
 from launch.study.spec_estimate import MOST_FACTOR
 from launch.study.table_reader import Entry, HeadedTable, TableKind, find_header
-from launch.study.tables import Cell, header_words, read_sheets
+from launch.study.tables import Cell, SheetRow, header_words, read_sheets
 from launch.study.unit_words import any_of
 from solver.decisions.estimate import Ground
 from solver.messages import message
@@ -45,6 +45,10 @@ def _recognise(wanted: str, heading: Cell) -> Column | None:
     return Column(field.name) if field else None
 
 
+def _is_row_of_units(line: SheetRow) -> bool:
+    return not line.text(0) and not any(map(is_number, line.cells))
+
+
 def _links(context: ReadContext, entry: Entry, columns: dict[str, Column]) -> list[int]:
     """Without a column of pipes, the name is the tag of some."""
     links, place = context.network.links, at_line(entry.table.sheet.name, entry.line.number)
@@ -65,6 +69,9 @@ def read_surfaces(context: ReadContext, name: str, wanted: str) -> dict[int, Gro
     sheet, header = find_header(read_sheets(context.inputs.read(name), name), kind)
     fields = [_PIPE, _NAME, _RATE, _FACTOR]
     table = HeadedTable(sheet, header, fields, context.reading, context.notes)
+    if table.rows[1:] and _is_row_of_units(table.rows[0]):
+        table.join_second_heading(kind)
+    table.rows = table.without_totals()
     table.drop_footnotes(lambda text: " " in text, least_rows=1)
     table.check_length(_MOST_ROWS)
     recognised = table.columns(recognise)
@@ -81,7 +88,9 @@ def read_surfaces(context: ReadContext, name: str, wanted: str) -> dict[int, Gro
         links = _links(context, entry, columns)
         if entry.is_empty(value):
             continue
-        ground = ground_of(entry.text(names[0]) if names else "", wanted, entry.number(value))
+        ground = ground_of(
+            " ".join(entry.text(names[0]).split()) if names else "", wanted, entry.number(value)
+        )
         for link in links:
             if found.setdefault(link, ground) != ground:
                 pipe = context.network.links.ids[link]

@@ -77,6 +77,7 @@ def test_the_bill_and_the_jobs_of_any_design_add_up_to_what_the_search_counts(
     [
         "pipe,street,rate per m,factor\n2,Main Street,140,\n4,High Street,,1.5\n",
         "Surfaces\n\nTrecho;Rua;Preço (R$/m);Fator\n2;Main Street;140,00;\n4;High Street;;1,5\n",
+        "pipe,rate,factor\n,$/ft,\n2,42.672,\n4,,1.5\nTotal,42.672,1.5\n",
         "street,$/ft,factor\npaved,42.672,\nHigh Street,,1.5\n",
     ],
 )

@@ -41,7 +41,8 @@ def test_the_report_has_every_row_under_its_headings(town):
     of_pipes = " ".join(page for page in text if "Roughness" in page)
     for pipe, row in table.iterrows():
         (line,) = re.findall(
-            rf"(?<!\S){pipe} {row['from']} {row['to']} \d+ Ø\d+ mm \S+ {row.length_m:,.1f} \S+ (\S+) ",
+            rf"(?<!\S){pipe} {row['from']} {row['to']} \d+ Ø\d+ mm \S+ "
+            rf"{row.length_m:,.1f} \S+ (\S+) ",
             of_pipes,
         )
         assert float(line.replace(",", "")) == pytest.approx(truth.flow[pipe], abs=0.03)

@@ -63,8 +63,8 @@ class Captions:
             lines = f"{job_mark(job)} ({job.element})", f"Ø{self._once(job.size)}, {length}", what
             return [*filter(None, lines)]
         what = " ".join(filter(None, (work, material)))
-        first = f"{job_mark(job)} {translated(self._network.link_name(job.place))} Ø{self._once(job.size)}"
-        return [first, f"{what}, {length}"]
+        pipe = translated(self._network.link_name(job.place))
+        return [f"{job_mark(job)} {pipe} Ø{self._once(job.size)}", f"{what}, {length}"]
 
     def _node_data(self, node: int) -> str:
         nodes, length = self._network.nodes, self._network.units.length
