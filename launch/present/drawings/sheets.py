@@ -21,7 +21,7 @@ from solver.arrays import Flags, Floats
 _JOB_FONT, _FONT = 2.2, 1.9  # mm
 _USUAL_JOB = 22.0  # mm on paper, at least
 _ALL_ON_ONE = 1.5  # times smaller than that, if all the works then fit on one sheet
-_FEW_JOBS, _MANY_JOBS = 40, 200
+_FEW_JOBS, _MANY_JOBS, _VERY_MANY_JOBS = 40, 200, 2000
 _REPEAT = 125.0  # mm of a long job, for each of its labels
 _MARGIN = 5.0  # mm between the works and the edge of a sheet
 _FEW_SHEETS, _MOST_SHEETS = 8, 400
@@ -29,6 +29,7 @@ _JOBS_ON_A_SHEET = 8  # at least, on average, before a larger scale is tried
 _MOST_LEADERS = 0.5  # of the labels, among many jobs
 _MOST_CRAMPED = 0.02  # of the jobs, that may lack a whole label
 _TRIES = 6  # of ever larger scales
+_CORNERS = 4.0  # mm of a pipe that the labels of those at its ends take
 _SYMBOL = 3.2  # mm from the middle of one
 
 
@@ -161,6 +162,13 @@ class SheetSet:
         whole, readable = self._scale_for(works, 4 * _MARGIN), usual / _USUAL_JOB
         if whole.ratio <= _ALL_ON_ONE * readable:
             return max(whole, Scale.at_least(min(readable / 3, self.general_scale.ratio)))
+        if len(plan.jobs) > _VERY_MANY_JOBS:  # so that no time goes to a scale that is too small
+            some = (
+                Label(self.captions.job(job), _JOB_FONT, is_bold=True) for job in plan.jobs[::50]
+            )
+            readable = min(
+                readable, usual / (2 * np.median([x.half.real for x in some]) + _CORNERS)
+            )
         scale = Scale.at_most(readable)
         while self._count_at(scale) > _MOST_SHEETS:
             scale = scale.smaller()
