@@ -98,13 +98,13 @@ def layout(network: Network, true_pipes: bool = False) -> Drawing:
         )
         graph = csr_array(joined + joined.T)
         points = _by_distances(graph) if schematic else _between_neighbours(graph, points, placed)
-    paths, seen = [], Counter[frozenset[object]]()
+    paths, seen, is_pipe = [], Counter[frozenset[object]](), links.is_pipe
     for link, ends in enumerate(zip(links.start.tolist(), links.end.tolist(), strict=True)):
         a, b = points[list(ends)]
         path = np.array([a, *([] if schematic else links.vertices.get(link, [])), b])
         # The duplicate of a main with a new valve has its bends, but not both its ends.
         route: frozenset[object] = frozenset(map(tuple, path[1:-1].tolist())) or frozenset(ends)
-        stays = true_pipes and links.is_pipe[link] and not schematic
+        stays = true_pipes and is_pipe[link] and not schematic
         paths.append(_bowed(path, seen[route]) if seen[route] and not stays else path)
         seen[route] += 1
     return Drawing(points, paths, schematic)

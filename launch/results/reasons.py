@@ -7,6 +7,7 @@ import numpy as np
 from launch.results.design import Design
 from launch.results.site_jobs import SiteJob
 from solver.analyses.margin import NOTHING, SMALLEST, Hold
+from solver.arrays import Floats
 from solver.messages import joined, message
 from solver.sizing.holds import Need, find_needs
 from solver.terms import OPERATION, RESILIENCE
@@ -26,13 +27,20 @@ def _most_telling(holds: list[Hold]) -> list[Hold]:
     return [*reversed(by_place.values())][:_MOST_TOLD]
 
 
-def _beyond_limits(design: Design, gene: int, need: Need) -> str:
-    """Of a job, or a size, that the limits do not call for."""
+def _changes(design: Design, options: dict[int, int]) -> dict[int, Floats]:
+    """By gene, what its option alone would add to the cost of operation, and to resilience."""
+    if not options:
+        return {}
     assert design.built.genes is not None
-    both = np.tile(design.built.genes, (2, 1))
-    both[1, gene] = need.option
-    columns = design.study.sizing.columns(both)
-    saving, loss = (float(np.diff(columns[term.column])[0]) for term in (OPERATION, RESILIENCE))
+    trials = np.tile(design.built.genes, (1 + len(options), 1))
+    trials[1 + np.arange(len(options)), [*options]] = [*options.values()]
+    columns = design.study.sizing.columns(trials)
+    values = np.c_[columns[OPERATION.column], columns[RESILIENCE.column]]
+    return dict(zip(options, values[1:] - values[0], strict=True))
+
+
+def _beyond_limits(design: Design, need: Need, saving: float, loss: float) -> str:
+    """Of a job, or a size, that the limits do not call for."""
     holds = (
         message("the limits hold without it")
         if need.is_optional
@@ -49,12 +57,12 @@ def _beyond_limits(design: Design, gene: int, need: Need) -> str:
     return holds
 
 
-def _reason(design: Design, gene: int, need: Need) -> Reason:
+def _reason(design: Design, need: Need, changes: Floats | None) -> Reason:
     first = need.holds[0]
     if first.limit == SMALLEST:
         return Reason(first.sentence, [])
-    if first.limit == NOTHING:
-        return Reason(_beyond_limits(design, gene, need), [])
+    if changes is not None:
+        return Reason(_beyond_limits(design, need, *changes.tolist()), [])
     told = joined(message(", and "), (hold.consequence for hold in _most_telling(need.holds)))
     if need.is_optional:
         return Reason(message("without it, {consequence}", consequence=told), need.holds)
@@ -70,5 +78,7 @@ def reasons(design: Design, jobs: list[SiteJob], most_work: float = MOST_WORK) -
         return {}
     genes = np.unique([job.gene for job in jobs])
     needs = find_needs(design.study.sizing, design.built, genes, most_work)
-    by_gene = {gene: _reason(design, gene, need) for gene, need in needs.items()}
+    free = {gene: need.option for gene, need in needs.items() if need.holds[0].limit == NOTHING}
+    changes = _changes(design, free)
+    by_gene = {gene: _reason(design, need, changes.get(gene)) for gene, need in needs.items()}
     return {job.number: by_gene[job.gene] for job in jobs if job.gene in by_gene}

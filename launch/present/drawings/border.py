@@ -58,7 +58,8 @@ def scale_bar(plan: SitePlan, unit: float, x: float, y: float, most: float) -> I
 
 def legend_entries(plan: SitePlan) -> Iterator[tuple[str, Layer, Symbol | None]]:
     """Only what the plan has."""
-    used = {plan.layer_of(link) for link in plan.links if plan.network.links.is_pipe[link]}
+    is_pipe = plan.network.links.is_pipe
+    used = {plan.layer_of(link) for link in plan.links if is_pipe[link]}
     for layer in (*styles.WORKS.values(), styles.EXISTING):
         if layer in used:
             yield translated(layer.name), layer, None

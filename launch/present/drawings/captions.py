@@ -6,6 +6,7 @@ from launch.present.wording import Wording
 from launch.results.design import Design
 from launch.results.duties import rated_duty
 from launch.results.site_jobs import SiteJob
+from solver.decisions.mains import Duplicate
 from solver.decisions.pipes import Lay
 from solver.messages import figure, formatted, joined, message
 from solver.network.inp import Row
@@ -58,7 +59,8 @@ class Captions:
         action = self._design.actions[job.place]
         material, length = action.material if action.digs else "", self._words.length(job.length)
         if self._is_brief:
-            said = "" if job.work == Lay.name else work, "" if self.only_material else material
+            is_plain = job.work in (Lay.name, Duplicate.name)  # from its line and its ID
+            said = "" if is_plain else work, "" if self.only_material else material
             what = " ".join(filter(None, said))
             lines = f"{job_mark(job)} ({job.element})", f"Ø{self._once(job.size)}, {length}", what
             return [*filter(None, lines)]

@@ -20,6 +20,7 @@ _REACHES = (5.0, 9.0, 14.0, 20.0, 28.0)  # mm, of a leader
 _WAYS = np.exp(1j * np.radians([40, 140, -40, -140, 90, -90, 0, 180, 65, 115, -65, -115])).round(6)
 # Each with the corner of a label that lies that way.
 _AROUND = [(way, complex(np.sign(way.real), np.sign(way.imag))) for way in _WAYS.tolist()]
+_PROBES = [*product((0.0, 0.9, -0.9, 0.45, -0.45), (0.0, 0.9, -0.9))]  # in half a label
 _CLEAR = 4.0  # mm
 _MOST_SAMPLES = 3000  # along one pipe
 
@@ -117,10 +118,11 @@ class Labeller:
         self._written.update(_cells((middles + _outline(0j, radius)).ravel()))
 
     def _is_plainly_taken(self, label: Label, half: complex, strictly: bool) -> bool:
-        """A look along its middle, which is much quicker than a look at every cell."""
+        """A look at a few points, which is much quicker than a look at every cell."""
         start, step = label.middle / _CELL, half.real * label.direction / _CELL
-        for share in (0.0, 0.9, -0.9, 0.45, -0.45):
-            point = start + share * step
+        rise = 1j * half.imag * label.direction / _CELL
+        for share, height in _PROBES:
+            point = start + share * step + height * rise
             cell = (math.floor(point.real) << 32) + math.floor(point.imag)
             if cell in self._written or cell in self._works or (strictly and cell in self._drawn):
                 return True
@@ -136,15 +138,16 @@ class Labeller:
             if self._is_plainly_taken(label, half, strictly):
                 continue
             cells = _cells(label.middle / _CELL + grid * label.direction)
+            crosses = not self._drawn.isdisjoint(cells)
             if (
-                self._written.isdisjoint(cells)
+                not (strictly and crosses)
                 and self._works.isdisjoint(cells)
+                and self._written.isdisjoint(cells)
                 and self._written.isdisjoint(_leader(label))
             ):
-                if self._drawn.isdisjoint(cells):
-                    chosen = label, cells
+                chosen, strictly = (label, cells), True  # only a clear place is better
+                if not crosses:
                     break
-                chosen = chosen or (None if strictly else (label, cells))
         if chosen is None:
             return None
         self._written.update(chosen[1])

@@ -28,10 +28,10 @@ def along(path: Floats, shares: Floats | float) -> Floats:
 
 def _beside(path: Floats, distance: float) -> Floats:
     """To its left."""
-    steps = np.diff(path @ [1, 1j])
-    steps = np.divide(steps, np.abs(steps), np.zeros_like(steps), where=steps != 0)
-    normal = 1j * (np.r_[steps[:1], steps] + np.r_[steps, steps[-1:]]) / 2
-    return path + distance * np.c_[normal.real, normal.imag]
+    steps = path[1:] - path[:-1]
+    steps /= np.maximum(np.hypot(*steps.T), np.finfo(float).tiny)[:, None]
+    padded = np.concatenate([steps[:1], steps, steps[-1:]])
+    return path + (padded[:-1] + padded[1:])[:, ::-1] * [-distance / 2, distance / 2]
 
 
 class SitePlan:
@@ -116,19 +116,18 @@ class SitePlan:
     def equipment(self) -> Iterator[tuple[str, bool, int]]:
         """The kind of each pump, valve, tank and source, whether it is a link, and its number."""
         links, nodes = self.network.links, self.network.nodes
-        for link in self.links:
-            if not links.is_pipe[link]:
-                yield "pump" if links.kind[link] == LinkKind.PUMP else "valve", True, link
-        for node in self.nodes:
-            if self.network.is_source[node]:
-                yield "tank" if nodes.kind[node] == NodeKind.TANK else "source", False, node
+        is_pipe, is_source = links.is_pipe, self.network.is_source
+        for link in (k for k in self.links if not is_pipe[k]):
+            yield "pump" if links.kind[link] == LinkKind.PUMP else "valve", True, link
+        for node in (k for k in self.nodes if is_source[k]):
+            yield "tank" if nodes.kind[node] == NodeKind.TANK else "source", False, node
 
     def place_of(self, is_link: bool, place: int) -> Floats:
         return along(self.paths[place], 0.5) if is_link else self.points[place]
 
     def symbols(self, scale: float = 1.0, shows_works: bool = True) -> Iterator[Mark]:
-        """A pump points the way that it lifts."""
-        for kind, is_link, place in self.equipment():
+        """A pump points the way that it lifts, and lies on top of the source that it stands by."""
+        for kind, is_link, place in sorted(self.equipment(), key=lambda each: each[1]):
             job = (self.link_jobs if is_link else self.node_jobs).get(place)
             layer = styles.WORKS[job.work] if job and shows_works else styles.EQUIPMENT
             x, y = self.paths[place][-1] - self.paths[place][0] if is_link else (1, 0)
@@ -139,7 +138,9 @@ class SitePlan:
     def layer_of(self, link: int) -> Layer:
         if job := self.link_jobs.get(link):
             return styles.WORKS.get(job.work, styles.WORKS["lay"])
-        return styles.EXISTING if self.network.links.is_pipe[link] else styles.EQUIPMENT
+        return (
+            styles.EXISTING if self.network.links.kind[link] <= LinkKind.PIPE else styles.EQUIPMENT
+        )
 
     def lines(self, unit: float, boldness: float = 1.0) -> list[Shape]:
         """The works come last, so that they lie on top."""

@@ -7,7 +7,7 @@ from launch.present.language import spoken_units
 from launch.present.wording import Wording
 
 _METRIC = 1, 1.25, 2, 2.5, 4, 5, 7.5
-_FEET_TO_THE_INCH = 1, 2, 3, 4, 5, 6, 8
+_FEET_TO_THE_INCH = 1, 1.5, 2, 3, 4, 5, 6, 8
 
 
 def _near(ratio: float) -> list[float]:

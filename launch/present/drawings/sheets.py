@@ -218,7 +218,7 @@ class SheetSet:
     def _other_labels(self, is_wanted: Flags) -> Iterator[Shape]:
         """`is_wanted` is by node. Those without room are on a layer of their own."""
         plan, labeller, unit = self.plan, self._attempt.labeller, self.unit
-        links = plan.network.links
+        links, is_source = plan.network.links, plan.network.is_source
         for _, is_link, place in plan.equipment():
             if place not in (plan.link_jobs if is_link else plan.node_jobs):
                 point = plan.place_of(is_link, place)
@@ -226,12 +226,13 @@ class SheetSet:
                 found = labeller.beside(point, label, _SYMBOL) or labeller.with_leader(point, label)
                 layer = styles.EQUIPMENT_LABELS if found else styles.CROWDED
                 yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
-        for node in (k for k in plan.nodes if is_wanted[k] and not plan.network.is_source[k]):
+        for node in (k for k in plan.nodes if is_wanted[k] and not is_source[k]):
             point, label = plan.points[node], Label([plan.network.nodes.ids[node]], _FONT)
             found = labeller.beside(point, label, 1.2)
             layer = styles.NODE_LABELS if found else styles.CROWDED
             yield from (found or labeller.anyway(point, label)).shapes(unit, layer)
-        for link in (k for k in plan.links if links.is_pipe[k] and k not in plan.link_jobs):
+        is_pipe = links.is_pipe
+        for link in (k for k in plan.links if is_pipe[k] and k not in plan.link_jobs):
             if is_wanted[links.start[link]] or is_wanted[links.end[link]]:
                 path, label = plan.path(link, unit), Label([self.captions.pipe(link)], _FONT)
                 found = labeller.along(path, label, overhang=2.0)
@@ -244,7 +245,8 @@ class SheetSet:
         is_wanted = np.full(len(plan.points), everywhere)
         for sheet in self.sheets:
             is_wanted |= _touching(np.c_[plan.points, plan.points], sheet.view.window)
-        junctions = (k for k in plan.nodes if not plan.network.is_source[k])
+        is_source = plan.network.is_source
+        junctions = (k for k in plan.nodes if not is_source[k])
         return [
             *plan.lines(unit),
             *(Mark.at(plan.points[k], styles.SYMBOLS["junction"], styles.NODES) for k in junctions),
