@@ -30,7 +30,7 @@ from launch.study.table_reader import (
     sheets_headed,
 )
 from launch.study.tables import Cell, Reading, Sheet, SheetRow, header_words, read_sheets
-from solver.decisions.catalogue import Item
+from solver.decisions.catalogue import Item, Quote
 from solver.messages import message
 from solver.network.model import Formula
 
@@ -167,11 +167,11 @@ def read_price_list(
         if layout.unit_at is None:
             check_alike(table, layout.prices.added)
     reader, entries = ProductReader(table, layout, remarks), [*table.entries(layout.columns)]
-    items: dict[Item, Entry] = {}
+    products: dict[Item, tuple[Item, Entry]] = {}
     for entry in entries:  # a product may be listed again, under another item number
         item = reader.item(entry)
-        if not any(replace(other, quote=item.quote) == item for other in items):
-            items[item] = entry
+        products.setdefault(replace(item, quote=Quote()), (item, entry))
+    items = dict(products.values())
     reader.check_units(entries)
     columns = _understood(table, written, layout)
     if classed := [entry for entry in entries if reader.pba_class(entry)]:
