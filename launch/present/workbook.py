@@ -77,10 +77,11 @@ def _findings(design: Design) -> Table:
 
 
 def _margins(design: Design, moments: list[Moment], element: str, rows: list[int]) -> Columns:
+    spares = spares_of(design, element)
     return [
         (f"{name} ({translated(moment.name)})", spare[case][rows])
         for case, moment in enumerate(moments)
-        for name, spare in spares_of(design, element).items()
+        for name, spare in spares.items()
         if np.isfinite(spare[case][rows]).any()
     ]
 

@@ -114,10 +114,6 @@ class ClientUnits:
         chosen = dict(stated or {})
         return ClientUnits(_USUAL.get(chosen.pop("system", ""), self.symbols) | chosen)
 
-    @property
-    def is_base(self) -> bool:
-        return self.symbols == _USUAL[SI]
-
     def __getitem__(self, dimension: str) -> Unit:
         return self._units[dimension]
 

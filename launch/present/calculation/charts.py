@@ -20,7 +20,7 @@ _BEFORE, _AFTER, _LEAST = PALETTE[7], PALETTE[0], PALETTE[1]
 Pair = tuple[Profile | None, Profile]  # before, and after
 
 
-def _is_by_element(profile: Profile) -> bool:
+def is_by_element(profile: Profile) -> bool:
     return isinstance(profile.along[0], str)
 
 
@@ -62,8 +62,8 @@ def _by_element(axes: Axes, before: Profile | None, after: Profile, names: Seque
 def profile_figure(pairs: Sequence[Pair], names: Sequence[str]) -> Figure:
     """`names` are those of before and after. A chart by element has a row to itself."""
     words, names = Wording(), [*map(translated, (*names, message("Least allowed")))]
-    wide = [pair for pair in pairs if _is_by_element(pair[1])]
-    small = [pair for pair in pairs if not _is_by_element(pair[1])]
+    wide = [pair for pair in pairs if is_by_element(pair[1])]
+    small = [pair for pair in pairs if not is_by_element(pair[1])]
     columns = 2 if len(small) in (2, 4) else int(np.clip(len(small), 1, 3))
     rows = len(wide) - (-len(small) // columns)
     figure = Figure(figsize=(7, 0.3 + 1.65 * rows), layout="constrained")

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from reportlab.platypus import CondPageBreak, Flowable
 
-from launch.present.calculation.charts import profile_figure
+from launch.present.calculation.charts import is_by_element, profile_figure
 from launch.present.calculation.grid import Grid, grid_of
 from launch.present.calculation.maps import coloured_maps, failure_map
 from launch.present.calculation.prose import Paragraph, Picture, caption, heading, items, subheading
@@ -196,10 +196,10 @@ class Comparison:
 
     def _charts(self) -> Iterator[Flowable]:
         before, after = _profiles(self._before), _profiles(self._proposal.design)
-        by_element = [x for x in after.values() if isinstance(x.along[0], str)]
+        by_element = [x for x in after.values() if is_by_element(x)]
         # What has no least value, such as power, is of the whole network, and so is always shown.
         timed = sorted(
-            (x for x in after.values() if not isinstance(x.along[0], str)),
+            (x for x in after.values() if not is_by_element(x)),
             key=lambda x: bool(x.least),
         )
         timed = sorted(timed[:_MOST_CHARTS], key=lambda x: not x.least)
