@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.harness import records, run, scratch, table, tiled
 from benchmarks.towns import town_of, write_study
 from launch.cli import main
-from solver.sizing import districts
+from solver.sizing import dividing
 
 _UNDIVIDED = sys.executable, "-m", "benchmarks.scale"
 _SECONDS, _CITY_SECONDS = 60, 360
@@ -54,5 +54,5 @@ def scale() -> str:
 
 
 if __name__ == "__main__":
-    districts.SMALLEST_DIVIDED = sys.maxsize
+    dividing.SMALLEST_DIVIDED = dividing.SMALLEST_WITH_ZONES = sys.maxsize
     main()

@@ -24,6 +24,14 @@ class ActiveSet:
         self._problem = problem
         self.expiry = np.zeros(problem.constraints, np.int64) if expiry is None else expiry.copy()
 
+    @classmethod
+    def beginning_with(cls, problem: HasActiveSet, constraints: Ints) -> "ActiveSet":
+        """They are active in generation 0, and after it only if they have bound."""
+        active = cls(problem)
+        active.expiry[constraints] = 1
+        active.take_turn(0)
+        return active
+
     def take_turn(self, generation: int) -> None:
         """Islands in one process share the problem, so each must clear what another left there."""
         self._problem.binding()

@@ -14,7 +14,7 @@ from islands.archive import keep_best, updated
 from islands.history import extended, no_history
 from islands.population import GENE, Population
 from islands.problem import Array, HasActiveSet, HasTunedGenes, Ints, Problem, keeps_near_starts
-from islands.strategy import Strategy
+from islands.strategy import Strategy, Together
 
 # Beside the strategy's arrays, in a snapshot's memory.
 _ACTIVE_SET, _FIRST_VALUES = "island_active_set", "island_first_values"
@@ -194,6 +194,10 @@ class Island:
         self.archive = archive
         return designs
 
+    def keep(self, designs: Population) -> None:
+        """Offer the archive designs whose verdicts are final."""
+        self.archive = updated(self.archive, designs, self.archive_size, self.problem.like_costs)
+
     @contextmanager
     def _with_active_set(self) -> Iterator[None]:
         """Within this, the problem judges by this island's active constraints."""
@@ -221,7 +225,7 @@ class Island:
 
     def emigrants(self) -> Population:
         """The designs to send to the next island; none if the run has no migration."""
-        return self.setup.strategy.emigrants(self) if self._migrates else self.population[:0]
+        return self.setup.strategy.emigrants(self) if self.migrates else self.population[:0]
 
     def evolve(self) -> None:
         """Have the strategy make one generation. The search calls this."""
@@ -237,6 +241,10 @@ class Island:
                 )
             )
 
+    def evolve_together(self) -> Together[None]:
+        """In place of `emigrants`, `evolve` and `admit`, where the strategy asks for it."""
+        self.population = yield from self.setup.strategy.evolve_together(self)
+
     def end_generation(self, seconds: float) -> None:
         """Count the generation, and record it at this time of the run. The search calls this."""
         self.generation += 1
@@ -248,7 +256,8 @@ class Island:
         )
 
     @property
-    def _migrates(self) -> bool:
+    def migrates(self) -> bool:
+        """Whether it hears from any other island."""
         setup = self.setup
         return setup.migrate and setup.islands > 1 and not setup.strategy.solitary
 

@@ -14,7 +14,6 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any
 
-from islands.population import Population
 from islands.ring import Item, LocalRing
 
 if TYPE_CHECKING:
@@ -92,13 +91,13 @@ class MpiRing(LocalRing):
         """Wait until all that was posted has gone."""
         self._wait(lambda: all(request.Test() for request in self._sending))
 
-    def send(self, island: int, migrants: Population) -> None:
+    def send(self, island: int, migrants: Any) -> None:
         if island == self.local_islands[-1]:
             self._post(migrants, (self._rank + 1) % self._count, _MIGRANTS)
         else:
             super().send(island, migrants)
 
-    def receive(self, island: int) -> Population:
+    def receive(self, island: int) -> Any:
         if island != self.local_islands[0]:
             return super().receive(island)
         before = (self._rank - 1) % self._count

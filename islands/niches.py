@@ -67,13 +67,15 @@ def shares_between_niches(island: IslandView[PricedWithRegions], shares: Array) 
     return np.clip(moved, 0, _MOST_ON_OTHERS)
 
 
-def niche_weights(island: IslandView[PricedWithRegions], shares: Array) -> Array:
+def niche_weights(
+    island: IslandView[PricedWithRegions], shares: Array, known: Array | None = None
+) -> Array:
     """(row of `shares`, objective) weights, in the units of the objectives.
 
     Two costs count relative to the cheapest design's. Anything else counts relative to its range
-    in the archive, once it has one.
+    in the archive, once it has one. Other `known` objectives may stand for the archive's.
     """
-    known = island.archive.objectives
+    known = island.archive.objectives if known is None else known
     scale, span = np.abs(known[0]), np.ptp(known, axis=0)
     if len(scale) > 2:
         scale = np.where(span > 0, span, scale)
@@ -96,9 +98,13 @@ def phase(island: IslandView[PricedWithRegions]) -> float:
 
 
 def spacing(island: IslandView[PricedWithRegions], genes: int) -> float:
+    return spacing_at(phase(island), genes)
+
+
+def spacing_at(now: float, genes: int) -> float:
     """The genes in which survivors should differ, which falls to none as the phase goes on."""
     widest = min(max(_RADIUS_SHARE * genes, min(genes / 2, _SMALL_RADIUS)), _WIDEST_RADIUS)
-    return widest * max(1 - phase(island) / 0.9, 0)
+    return widest * max(1 - now / 0.9, 0)
 
 
 def spaced_survivors(designs: Population, weights: Array, count: int, radius: float) -> Population:

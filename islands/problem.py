@@ -4,7 +4,8 @@ Every problem is a `Problem`. Each further ability is a small protocol, and a st
 that it needs.
 """
 
-from typing import Protocol, TypeAlias, runtime_checkable
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.random import Generator
@@ -117,39 +118,66 @@ class HasTunedGenes(Problem, Protocol):
         """One design with a small change, to any kind of gene."""
 
 
-class District(Protocol):
+class District(Priced, HasRegions, HasLocalSearch, HasActiveSet, HasTunedGenes, Protocol):
     """Some genes of one design, as a small problem. Its verdicts on other designs are estimates."""
 
     genes: Ints  # of the whole problem
-    options: Ints
-    tables: Floats
-    size: int
 
-    def regions(self, centres: Ints, sizes: Ints) -> Flags: ...
-
-    def evaluate(self, genes: Ints) -> tuple[Floats, Floats]: ...
-
-    def improve(
-        self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints
-    ) -> tuple[Ints, int]: ...
+    def tightest(self, genes: Ints) -> tuple[Ints, Floats]:
+        """The constraints likeliest to bind near some designs; and (design) whole violations."""
 
 
-@runtime_checkable
-class HasDistricts(Problem, Protocol):
-    # Whether it is so large that districts pay, and has them. `tables` must hold every objective.
-    """Parts of one design can be searched as small problems."""
+class SolvedDesign(Protocol):
+    """One design, judged against every constraint."""
 
-    divisible: bool
+    objectives: Floats
+    violation: float
+    missed: Flags  # (gene) those nearest to where it fails
+    work: int  # that it took: steps of a walk × the size of their problem
 
     @property
     def tour(self) -> Ints:
         """All the genes, in an order that keeps neighbours together."""
 
-    def district(self, design: Ints, centre: int, size: int, most: int) -> District | None:
-        """Of `size` genes around one; or of up to `most`, to reach a natural border."""
+    def activate_tightest(self) -> None:
+        """Have the problem judge by those of its many constraints that are likeliest to bind."""
 
-    def district_at_fault(self, design: Ints, genes: Ints) -> District | None:
-        """These genes, and those that could mend the design."""
+    def systems(self) -> Ints:
+        """(gene) its system, if there are several with next to no water between; or zeros."""
+
+    def partition(self, rng: Generator, system: Ints) -> Ints:
+        """(gene) the number of its district. Its borders vary, but it lies in one `system`."""
+
+    def district(self, chosen: Flags, caution: int = 0, apart: bool = False) -> District | None:
+        """Of some genes, and any more that could mend it.
+
+        One with `caution` is for mending: the greater that is, the more it keeps spare. One
+        that is `apart` takes no account of its neighbours.
+        """
+
+    def windows(self, label: Ints, caution: int) -> Ints:
+        """The districts of `label`, with those at fault joined to any that may be the cause."""
+
+    def nearest(self, genes: Ints) -> Ints:
+        """(gene) which of these it lies closest to."""
+
+    def second_opinion(self) -> Any:
+        """Of the slower judge, on a design that seems feasible."""
+
+    def corrected(self, opinion: Any) -> "SolvedDesign": ...
+
+
+@runtime_checkable
+class HasDistricts(Problem, Protocol):
+    """Parts of one design can be searched as small problems."""
+
+    divisible: bool  # whether it has districts, and is so large that they pay
+    has_common_choice: bool  # whether some rule makes all districts settle one matter alike
+
+    def share_of_solving(self, design: Ints, number: int, count: int) -> Any:
+        """One of `count` shares of the work of `solved`."""
+
+    def solved(self, design: Ints, shares: Sequence[Any]) -> SolvedDesign: ...
 
 
 @runtime_checkable

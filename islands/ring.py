@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
-from islands.population import Population
-
 Item = TypeVar("Item")
 
 
@@ -18,11 +16,11 @@ class Ring(Protocol):
     size: int
     local_islands: range  # those of this process; the one that has island 0 is the root
 
-    def send(self, island: int, migrants: Population) -> None:
+    def send(self, island: int, migrants: Any) -> None:
         """To the next island, without waiting."""
 
-    def receive(self, island: int) -> Population:
-        """What the island before it sent this generation."""
+    def receive(self, island: int) -> Any:
+        """What the island before it sent next."""
 
     def request_pause(self) -> None: ...
 
@@ -58,13 +56,13 @@ class LocalRing:
 
     def __init__(self, size: int) -> None:
         self.size, self.local_islands = size, range(size)
-        self._mail: dict[int, Population] = {}
+        self._mail: dict[int, Any] = {}
         self._requested = False
 
-    def send(self, island: int, migrants: Population) -> None:
+    def send(self, island: int, migrants: Any) -> None:
         self._mail[(island + 1) % self.size] = migrants
 
-    def receive(self, island: int) -> Population:
+    def receive(self, island: int) -> Any:
         return self._mail.pop(island)
 
     def request_pause(self) -> None:

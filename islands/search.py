@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 
+from islands.generation import make_generation
 from islands.island import Island, SearchSetup, Snapshot
 from islands.pauses import Observer, Pauses
 from islands.ring import Ring
@@ -45,24 +46,15 @@ class Search:
                     island.begin()
             while (ending := self._pauses.ending()) is None:
                 with self._observer.cancellable():
-                    self._generation()
+                    make_generation(self._ring, self.islands, self._prepare)
+                for island in self.islands:
+                    island.end_generation(self.seconds())
                 self._pauses.request_if_needed()
         except CancelledError:
             return self._pauses.abandon_generation()
         return ending
 
-    def _generation(self) -> None:
-        """Each island sends its best on, evolves, and admits what it was sent.
-
-        Sending comes first, so that migrants travel while the islands work.
-        """
-        for island in self.islands:
-            self._ring.send(island.number, island.emigrants())
-        for island in self.islands:
-            island.time_share = self._budget.time_share(self.seconds())
-            island.seconds_left = self._budget.seconds_left(self.seconds())
-            self._observer.before_evolving()
-            island.evolve()
-        for island in self.islands:
-            island.admit(self._ring.receive(island.number))
-            island.end_generation(self.seconds())
+    def _prepare(self, island: Island) -> None:
+        island.time_share = self._budget.time_share(self.seconds())
+        island.seconds_left = self._budget.seconds_left(self.seconds())
+        self._observer.before_evolving()

@@ -40,7 +40,10 @@ def spliced(
     genes = genes[(bounds * weights).sum(axis=1) < to_beat]
     if not len(genes):
         return hosts[:0]
-    tried = island.evaluate(genes).distinct()
+    genes = problem.repair(genes)
+    # Unwalked splices are not worth a slow judge's time, so the archive is not offered them.
+    tried = Population(genes, *problem.evaluate(genes)).distinct()
+    island.evaluations += len(genes)
     promise = (to_beat - weighted(tried, weights)) / (tried.violation + _SLIGHT)
     genes = tried.genes[np.argsort(-promise, kind="stable")[:_WALKED]]
     genes, _ = walked(island, problem, genes, weights)

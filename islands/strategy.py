@@ -1,6 +1,7 @@
 """The one interface behind which every search method sits."""
 
-from typing import ClassVar, Generic, TypeVar
+from collections.abc import Generator
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -10,6 +11,10 @@ from islands.problem import Ints, Problem
 from islands.view import IslandView
 
 Needs = TypeVar("Needs", bound=Problem)
+Result = TypeVar("Result")
+Together: TypeAlias = Generator[
+    Any, list[Any], Result
+]  # it yields its part, and gets every island's
 
 
 class Strategy(BaseModel, Generic[Needs]):
@@ -70,6 +75,14 @@ class Strategy(BaseModel, Generic[Needs]):
         """The population once `migrants` have arrived. The worst designs make room for them."""
         worst = dominance_count(island.population).argsort(kind="stable")[::-1][: len(migrants)]
         return island.population.replaced(worst, migrants[: len(worst)])
+
+    def works_together(self, problem: Needs) -> bool:
+        """Whether the islands share out the work on one design, by `evolve_together`."""
+        return False
+
+    def evolve_together(self, island: IslandView[Needs]) -> Together[Population]:
+        """Make one generation. Every island must yield equally often."""
+        raise NotImplementedError
 
     def harvest(self, island: IslandView[Needs]) -> Population:
         """The island's part of the run's result. It must leave the island as it is."""

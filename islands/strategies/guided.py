@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from islands.archive import would_enter
-from islands.breeding import NO_GENE, cheapest_options, is_additive, neighbours, offspring, swept
+from islands.breeding import NO_GENE, cheapest_options, neighbours, offspring, swept
 from islands.districts import DistrictSearch
 from islands.niches import (
     FIRST_CYCLE,
@@ -34,8 +34,9 @@ from islands.problem import (
     PricedWithRegions,
     keeps_near_starts,
 )
+from islands.shared_state import first_population
 from islands.splicing import spliced
-from islands.strategy import Strategy
+from islands.strategy import Strategy, Together
 from islands.tuning import anneal, retuned
 from islands.view import IslandView
 from islands.walks import walked
@@ -61,6 +62,7 @@ _FOLLOWING_EVERY = 8  # generations, with one or two objectives
 _WALKED_SIZE = 20_000  # beyond which a problem that is annealed has children only now and then
 _ANNEALED = "annealed"
 _SMALL = 150  # a problem's size, below which there is time for a larger population
+_FEWEST_SPLICED = 50  # genes
 _FEW_ISLANDS = 5
 _LARGE = 2000  # a problem's size, at which there is no time to breed from all alike
 
@@ -80,10 +82,8 @@ def _is_slow_to_recheck(island: Island) -> bool:
 
 
 def _splices(island: Island) -> bool:
-    """Whether migrants are spliced: not in a small problem, nor in one that has districts."""
-    problem = island.problem
-    is_plain = is_additive(problem) and not (_is_slow_to_recheck(island) or len(problem.tuned))
-    return is_plain and problem.size >= _SMALL and not problem.divisible
+    """Whether migrants are spliced. A small problem has no regions whose gains would add up."""
+    return len(island.problem.options) >= _FEWEST_SPLICED and island.problem.size >= _SMALL
 
 
 def _splicing_factor(island: Island) -> float:
@@ -93,8 +93,6 @@ def _splicing_factor(island: Island) -> float:
 
 def _children(island: Island) -> int:
     """How many children a generation has."""
-    if island.problem.divisible:
-        return _CHILDREN[0]
     usual = min(_WORK / island.problem.size, _CHILDREN[1])
     return int(
         max(usual / min(_ring_factor(island), 4) / min(_splicing_factor(island), 2), _CHILDREN[0])
@@ -131,6 +129,8 @@ class Guided(Strategy[Walkable]):
 
     def start(self, island: Island) -> Population:
         """Unwalked, so that a feasible design is known at once."""
+        if island.problem.divisible:
+            return first_population(island, self.population)
         uniform = np.rint(np.linspace(1, 0, 8)[:, None] * (island.problem.options - 1))
         if keeps_near_starts(island.problem):
             uniform = uniform[:0]
@@ -197,18 +197,13 @@ class Guided(Strategy[Walkable]):
             niches.append(spaced_survivors(designs, weights, size, radius))
         return Population.join(niches)
 
-    def _by_district(self, island: Island) -> DistrictSearch | None:
-        """Until each niche has a feasible design, the network is searched whole."""
-        ready = island.generation and island.population.feasible[:: _niche_size(island)].all()
-        return (
-            DistrictSearch(island, _niche_size(island))
-            if ready and island.problem.divisible
-            else None
-        )
+    def works_together(self, problem: Walkable) -> bool:
+        return problem.divisible
+
+    def evolve_together(self, island: Island) -> Together[Population]:
+        return DistrictSearch(island).generation()
 
     def evolve(self, island: Island) -> Population:
-        if search := self._by_district(island):
-            return search.evolve()
         problem = island.problem
         rng = island.rng
         niches = niche_count(island)
@@ -240,8 +235,6 @@ class Guided(Strategy[Walkable]):
 
     def emigrants(self, island: Island) -> Population:
         """The best of each niche; in a long ring several, unless they are slow to check again."""
-        if search := self._by_district(island):
-            return search.emigrants()
         rank = np.arange(len(island.population)) % _niche_size(island)
         many = max(_niche_size(island) // niche_count(island), 1)
         return island.population[
@@ -250,8 +243,6 @@ class Guided(Strategy[Walkable]):
 
     def admit(self, island: Island, migrants: Population) -> Population:
         island.remember(migrants)
-        if search := self._by_district(island):
-            return search.admit(migrants)
         weights = niche_weights(island, niche_shares(island))
         newcomers = [migrants] * len(weights)
         if _splices(island):

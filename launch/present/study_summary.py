@@ -27,6 +27,7 @@ from solver.messages import formatted, joined, message
 from solver.network.model import Formula, LinkKind, Network, NodeKind
 from solver.network.units import ABSURD_PRESSURE
 from solver.sizing.diagnosis import beyond_largest, lost_limits
+from solver.sizing.dividing import is_divided
 from solver.terms import INSTALLATION
 
 _MEANINGS = {
@@ -187,6 +188,8 @@ def study_summary(study: StudyModel) -> str:
                 km=network.links.length[study.decided_pipes].sum() / 1000,
                 decisions=len(choices.count),
             ),
+            *[message("  It is large, so it is searched district by district.")]
+            * is_divided(study.sizing),
             "",
             _price_list(study),
             *Notice.of_study(study).lines,

@@ -43,6 +43,7 @@ from solver.network.read import read_network
 from solver.network.tank_rows import falling_volumes
 from solver.network.text import read_bytes
 from solver.review.reviewer import Reviewer
+from solver.sizing.dividing import notes_on_districts
 from solver.sizing.sizing import Sizing
 from solver.terms import Terms
 
@@ -271,7 +272,7 @@ def _model(
         preset,
         limits,
         sizing,
-        _closing_notes(context, steady),
+        [*_closing_notes(context, steady), *notes_on_districts(sizing)],
         context.price_lists,
         context.unnarrowed,
         context.pinned,

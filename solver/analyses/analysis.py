@@ -12,19 +12,25 @@ from solver.analyses.assessment import Assessment, Check
 from solver.analyses.guidance import Guide
 from solver.analyses.limits import KINDS, Limits
 from solver.analyses.margin import Hold
+from solver.analyses.solved import Caution, Opinion, Solved
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import Unpickled
 from solver.decisions.choices import GENE, Choices
+from solver.decisions.district import DistrictChoices
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.peaks import Peaks
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.settings import Attribute
+from solver.messages import message
 from solver.network.as_built import AsBuilt
+from solver.network.part import Part
 
 UNSOLVED = 1e30  # the violation of a design that cannot be solved
 EPANET_SLOWER = 20  # about, than our own solver
 LINKS_PER_READING = 200  # whose solving takes EPANET as long as it takes to read a solution from it
+QUICK_REPLAY = 100_000  # links × solves that EPANET may take for a design during the search
 _CHECKS_KEPT = 20_000
+JUDGED_BY_EPANET = message("EPANET judges every design")
 
 
 class Verdicts(NamedTuple):
@@ -146,6 +152,44 @@ class Analysis(Unpickled, ABC):
         found = [self.replay(self.choices.as_built(trial)).hold() for trial in trials]
         return found, len(trials) * self.replay_work * EPANET_SLOWER
 
+    # For districts.
+
+    @property
+    def why_undivided(self) -> str:
+        """Why it cannot be restricted to a district; empty if it has `solved` and `within`."""
+        return message("{analysis} can judge only the whole network", analysis=self.name)
+
+    def share_of_solving(self, design: Ints, number: int, count: int) -> Floats:
+        """One of `count` shares of the work of `solved`, for as many islands to do."""
+        return np.zeros(0)
+
+    def solved(self, design: Ints, wanted: Collection[str], shares: Sequence[Floats]) -> Solved:
+        raise NotImplementedError
+
+    def opinion(self, design: Ints, solved: Solved) -> Opinion:
+        """A miss that it cannot place counts as one everywhere."""
+        network, missed = self.network, np.zeros(len(solved.missed))
+        assessment = self.replay(self.choices.as_built(design))
+        for miss in assessment.misses() if assessment.violation else ():
+            is_link = miss.element in ("pipe", "pump", "link")
+            if (
+                k := (network.links if is_link else network.nodes).ids.position(miss.id)
+            ) is not None:
+                missed[network.links.end[k] if is_link else k] = 1.0
+        return Opinion(
+            assessment.violation, missed if missed.any() else missed + assessment.violation
+        )
+
+    def also_needed(self, solved: Solved, part: Part, inside: Flags) -> Ints:
+        """More nodes, without which a part cannot judge the nodes `inside` a district."""
+        return np.zeros(0, int)
+
+    def within(
+        self, solved: Solved, choices: DistrictChoices, caution: Caution
+    ) -> "Analysis | None":
+        """In a district: exact for the solved design, and close for others. None if not needed."""
+        raise NotImplementedError
+
     # Of the study.
 
     def no_worse_than_today(self) -> "Analysis":
@@ -192,6 +236,11 @@ class ManyCases(Analysis):
     @abstractmethod
     def violations_in_epanet(self, designs: Ints, cases: Ints) -> Floats:
         """Likewise."""
+
+    def spares(self, designs: Ints) -> Floats:
+        """(2, design, case) what it has to spare, and its violation."""
+        violation = self.violations(designs, self.all_cases)
+        return np.array([-violation, violation])
 
     def worth_activating(self, violations: Floats) -> Floats:
         """The (design, case) violations, with zero for a case that a worse one stands for."""

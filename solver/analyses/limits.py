@@ -12,6 +12,7 @@ from solver.hydraulics.solution import Solution
 from solver.messages import message
 from solver.network.as_built import AsBuilt
 from solver.network.model import Names, Network
+from solver.network.part import Part
 
 # In m, m/s and m/km alike.
 CHECK_TOLERANCE = 1e-3  # by which EPANET may differ from our solver, and still confirm a design
@@ -105,6 +106,18 @@ class Limits:
         if self.pumps and TOO_MUCH in spares:
             loose["pumps"] = self.pumps.loosened(spares, TODAYS_ROOM)
         return replace(self, **loose, stated=self.stated or self)
+
+    def within(self, part: Part, excused: Flags) -> "Limits":
+        """Without those of the links that are `excused`."""
+        here: dict[str, Any] = {
+            name: part.of_real(getattr(self, name), -kind.sign * np.inf)
+            if kind.element == "junction"
+            else np.where(excused, -kind.sign * np.inf, getattr(self, name))[part.links]
+            for name, kind in KINDS.items()
+        }
+        if pumps := self.pumps:
+            pumps = replace(pumps, least=pumps.least[part.links], most=pumps.most[part.links])
+        return replace(self, **here, pumps=pumps, stated=None)
 
     def as_today(self, network: Network) -> Iterator[tuple[str, str]]:
         """Each key and ID at which today's value is the limit."""

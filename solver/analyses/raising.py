@@ -27,7 +27,7 @@ class Raising(NamedTuple):
     @classmethod
     def of(cls, system: System, order: Ints) -> "Raising":
         rows, topology = system.device_options.rows, system.topology
-        raising = np.flatnonzero(rows["what"] == HEAD)
+        raising = np.flatnonzero((rows["what"] == HEAD) & (rows["gene"] < len(order)))
         genes, first, number = np.unique(rows["gene"][raising], True, True)
         source = np.full(len(order), -1)
         source[np.argsort(order)[genes]] = np.arange(len(genes))

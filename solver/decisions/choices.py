@@ -1,6 +1,6 @@
 """All the decisions of a study: what a design costs, and what it builds."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 
@@ -121,10 +121,15 @@ class Choices(Unpickled):
             amounts[joint.term, joint.gene] += joint.of(design[None])[0]
         return amounts
 
-    def repair(self, designs: Ints) -> None:
-        """Mend, in place, the options that contradict one another."""
-        for gene, decision in self.equipment.items():
-            decision.repair(designs, gene)
+    @cached_property
+    def homes(self) -> Ints:
+        """(gene) a link at or beside it."""
+        return np.array([decision.home(self.network) for decision in self.decisions], int)
+
+    def repair(self, designs: Ints, equipment: Iterable[int] | None = None) -> None:
+        """Mend, in place, the options that contradict one another: of all, or of some genes."""
+        for gene in self.equipment if equipment is None else equipment:
+            self.equipment[gene].repair(designs, gene)
         for setting in self.variants.settings_of(
             Attribute.ABSENT
         ):  # such as an unbuilt tank's pipe

@@ -37,10 +37,19 @@ class Monjus(NamedTuple):
         width[choices.gene_of_pipe] = choices.diameter_mm
         return cls(*grouped(lower, upper, genes), *grouped(upper, lower, genes), floats(width))
 
-    @classmethod
-    def none(cls, genes: int) -> "Monjus":
-        nobody = grouped([], [], genes)
-        return cls(*nobody, *nobody, np.empty((0, 1)))
+    def allowed(self, design: Ints, genes: Ints) -> Flags:
+        """(gene, option) of some genes, while every other stays as a design has it."""
+        lower: Ints = np.repeat(np.arange(len(design)), np.diff(self.first_above))
+        is_free, width = (
+            np.isin(np.arange(len(design)), genes),
+            self.width[range(len(design)), design],
+        )
+        upper, lower = (side[is_free[self.above] | is_free[lower]] for side in (self.above, lower))
+        least, most = np.where(is_free, 0.0, width), np.where(is_free, np.inf, width)
+        while (most[upper] < most[lower]).any() or (least[upper] < least[lower]).any():
+            np.minimum.at(most, lower, most[upper])
+            np.maximum.at(least, upper, least[lower])
+        return (self.width[genes] >= least[genes, None]) & (self.width[genes] <= most[genes, None])
 
 
 def derive_pairs(network: Network, usable: Flags) -> list[Pair]:

@@ -1,5 +1,7 @@
 """The products of a study, and the rule that a design may use only a few of them."""
 
+from copy import copy
+
 import numpy as np
 from numpy.random import Generator
 
@@ -34,6 +36,13 @@ class Products:
                 row[: len(menu)] = np.minimum(row[: len(menu)], rows[id(menu)])
         self.exists: Flags = np.arange(choices.cost.shape[2]) < choices.count[:, None]
         self._cost, self._genes = choices.cost[0], np.arange(len(choices.count))
+
+    def among(self, genes: Ints, allowed: Flags) -> "Products":
+        """Those of a district, whose genes have only the (gene, option) that are `allowed`."""
+        district = copy(self)
+        district.most, district.of_option, district.exists = None, self.of_option[genes], allowed
+        district._cost, district._genes = self._cost[genes], np.arange(len(genes))  # noqa: SLF001
+        return district
 
     def unavoidable(self) -> list[int]:
         """Genes that must each lay a pipe, and of which no two have a product in common."""

@@ -7,7 +7,6 @@ import numpy as np
 from solver.arrays import Flags, Ints, grouped, indices
 from solver.compiled.kernel import entry
 from solver.decisions.choices import Choices
-from solver.network.model import Network
 
 
 class Adjacency(NamedTuple):
@@ -22,15 +21,11 @@ class Adjacency(NamedTuple):
     ends: Ints  # (link, 2)
 
     @classmethod
-    def of(cls, network: Network, choices: Choices) -> "Adjacency":
-        home = np.array([decision.home(network) for decision in choices.decisions])
-        pipes, equipment = np.array(sorted(choices.menus), int), np.array([*choices.equipment], int)
-        at, genes = np.r_[pipes, home[equipment]], np.r_[choices.variants.gene[pipes], equipment]
-        return cls.among(network.links.start, network.links.end, at, genes, home)
-
-    @classmethod
-    def among(cls, start: Ints, end: Ints, at: Ints, genes: Ints, home: Ints) -> "Adjacency":
-        """Each of `genes` is on its link of `at`."""
+    def of(cls, choices: Choices) -> "Adjacency":
+        start, end, home = choices.network.links.start, choices.network.links.end, choices.homes
+        gene, equipment = choices.variants.gene, np.array([*choices.equipment], int)
+        pipes = np.flatnonzero((gene < len(home)) & ~np.isin(gene, equipment))
+        at, genes = np.r_[pipes, home[equipment]], np.r_[gene[pipes], equipment]
         nodes = int(max(start.max(), end.max())) + 1
         first, links = grouped(np.r_[start, end], np.tile(np.arange(len(start)), 2), nodes)
         _, onward = grouped(np.r_[start, end], np.r_[end, start], nodes)

@@ -63,6 +63,10 @@ class Setting(NamedTuple):
     gene: int = -1  # `Choices` fills it in
 
     @property
+    def is_of_node(self) -> bool:
+        return self.attribute in (Attribute.RAISED, Attribute.AREA)
+
+    @property
     def varies(self) -> bool:
         first = self.values[0]
         is_number = isinstance(first, int | float)

@@ -185,6 +185,9 @@ def _case_graph(
     drawn_at = np.array([outlet.node for outlet in outlets], int)
     nodes = np.arange(count + len(outlets))
     held = np.r_[links.end[links.kind == LinkKind.PRV], links.start[links.kind == LinkKind.PSV]]
+    demand = conditions.demand * (not network.pressure_driven)
+    if conditions.passed_on is not None:
+        demand = demand + conditions.passed_on
     return Graph(
         start=np.r_[links.start, drawn_at] + offset * len(nodes),
         end=np.r_[links.end, nodes[count:]] + offset * len(nodes),
@@ -192,7 +195,7 @@ def _case_graph(
         fixed=nodes >= network.junctions,
         watched=np.isin(nodes, [switch.node for switch in conditions.switches]),
         grounded=np.isin(nodes, held),
-        demand=np.r_[conditions.demand * (not network.pressure_driven), np.zeros(len(outlets))],
+        demand=np.r_[demand, np.zeros(len(outlets))],
     )
 
 

@@ -25,6 +25,14 @@ class Switch(NamedTuple):
     setting: float
 
 
+class Watch(NamedTuple):
+    """A link that is operated by what happens at these nodes and in these links."""
+
+    link: int
+    nodes: tuple[int, ...]
+    links: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True)
 class Conditions:
     """All that one load case fixes, whatever the design."""
@@ -40,6 +48,7 @@ class Conditions:
     drop: Floats  # of head along each link, likewise
     switches: tuple[Switch, ...]
     timed: tuple[int, ...] = ()  # links whose status changes as time goes on
+    passed_on: Floats | None = None  # (node) to the rest of a network, if this is a part of one
 
     def with_open(self, links: list[int]) -> "Conditions":
         """With these links left to the design to open or shut, unless they are out of service."""
@@ -47,6 +56,10 @@ class Conditions:
         shut[links] = False
         shut[list(self.case.out_of_service)] = True
         return replace(self, shut=shut)
+
+    @property
+    def watches(self) -> list[Watch]:
+        return [Watch(switch.link, (switch.node,)) for switch in self.switches]
 
     def speeds(self) -> tuple[Floats, Floats]:
         """(link) the slowest and the fastest at which a pump may run, as its controls act."""

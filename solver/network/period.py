@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.network.conditions import Watch
 from solver.network.load_case import LoadCase
 from solver.network.model import Network
 from solver.network.operation import Operation, read_operation
 from solver.network.schedule import DAY, Schedule, read_schedule
 from solver.network.tariff import Tariff, read_tariff
-from solver.network.toolkit import Project
+from solver.network.toolkit import EN, Project
 
 MOST_STEPS = 20_000
 MOST_LINK_STEPS = 20_000_000  # steps × links, which bounds the memory
@@ -27,6 +28,7 @@ class Period:
     tariff: Tariff
     seconds: int = 0
     case: LoadCase = LoadCase()  # noqa: RUF009
+    passed_on: Floats | None = None  # (interval, node) as in `Conditions`
 
     @classmethod
     def read(cls, network: Network, hours: float) -> "Period":
@@ -89,6 +91,21 @@ class Period:
     def draws(self) -> Flags:
         """(node) whether it ever has a demand."""
         return np.count_nonzero(self.demand, axis=0) > 0
+
+    @cached_property
+    def watches(self) -> list[Watch]:
+        """The demand of the system depends on every node."""
+        operation, everywhere = self.operation, tuple(range(len(self.network.nodes.ids)))
+        found = [Watch(x.command.link, (x.node,)) for x in operation.controls if x.node >= 0]
+        for rule in operation.rules:
+            nodes, links = (
+                tuple(x.element for x in rule.premises if x.subject == subject)
+                for subject in (EN.EN_R_NODE, EN.EN_R_LINK)
+            )
+            if (EN.EN_R_SYSTEM, EN.EN_R_DEMAND) in ((x.subject, x.variable) for x in rule.premises):
+                nodes = everywhere
+            found += [Watch(command.link, nodes, links) for command in rule.then + rule.otherwise]
+        return found
 
     @property
     def timed_links(self) -> set[int]:

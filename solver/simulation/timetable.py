@@ -45,6 +45,8 @@ class Timetable(NamedTuple):
         demand = np.zeros((core + links - len(topology.edge_start), len(intervals)))
         if not period.network.pressure_driven:  # else the demands leave through outlets
             demand[numbering.node] = period.demand.T
+        if period.passed_on is not None:
+            demand[numbering.node] += period.passed_on.T
         carried = np.zeros((links, len(intervals)))
         for link in np.flatnonzero(topology.end >= core)[::-1].tolist():
             carried[link] = demand[topology.end[link]]

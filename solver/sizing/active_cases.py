@@ -5,12 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from solver.analyses.analysis import Analysis, ManyCases
+from solver.analyses.analysis import QUICK_REPLAY, Analysis, ManyCases
 from solver.analyses.guidance import Guide
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.lanes import LANES
-
-_QUICK_REPLAY = 100_000  # links × solves that EPANET may take for a design during the search
 
 
 class ActiveCases:
@@ -59,7 +57,7 @@ class ActiveCases:
         """By EPANET: in all the cases, if that is quick, and otherwise in the active ones."""
         total = np.zeros(len(designs))
         for analysis, active in self._active.items():
-            if analysis.replay_work <= _QUICK_REPLAY:
+            if analysis.replay_work <= QUICK_REPLAY:
                 total += analysis.confirm(designs)
             else:
                 total += analysis.violations_in_epanet(designs, np.sort(active)).sum(axis=1)

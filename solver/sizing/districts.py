@@ -1,126 +1,203 @@
-"""Districts of a large network, each a small problem of its own."""
+"""One solved design of a large network: where it fails, and how it parts into districts."""
+
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from solver.analyses.steady.analysis import LOOSE_TOLERANCE, SteadyCases
-from solver.analyses.steady.batch import Outputs, SteadyWorkspace, judge_batch
-from solver.analyses.steady.district import district_model
-from solver.analyses.steady.guide import gene_order, steady_guide
+from solver.analyses.analysis import Analysis
+from solver.analyses.solved import Caution, Opinion, Solved
 from solver.arrays import Flags, Floats, Ints
-from solver.compiled.packed import packed
 from solver.decisions.choices import GENE
-from solver.decisions.monjus import Monjus
-from solver.decisions.regions import Adjacency
-from solver.hydraulics.newton import TOLERANCE
-from solver.sizing.sizing import Sizing
-from solver.walk.steps import Children, walk
-from solver.walk.tables import Walks, WalkTables
+from solver.decisions.district import DistrictChoices
+from solver.network.part import Part
+from solver.sizing.district_problem import DistrictProblem
+from solver.sizing.extent import Extents
+from solver.sizing.partition import nearest_of, partition, systems
+from solver.sizing.walked import WalkedProblem
 
-SMALLEST_DIVIDED = 3200  # genes: twice those of a large district
-_LARGEST = 3200  # genes of a district; a design that needs more mending is given up
-_MARGIN = 0.3  # of a deficit, added to it, since a mend is predicted only roughly
-
-
-def is_divisible(sizing: Sizing) -> bool:
-    """A district knows only of load cases, and of limits on its own pipes and junctions."""
-    steady, choices = sizing.base, sizing.choices
-    rules = sizing.max_sizes or steady.tapers or len(sizing.monjus.above)
-    is_plain = not (len(sizing.analyses) > 1 or choices.equipment or steady.use_epanet or rules)
-    return is_plain and len(choices.count) >= SMALLEST_DIVIDED
+_SIZES = (150, 500)  # genes of a district, unless it is one whole zone
+_LARGEST, _BY_ZONE = 1600, 0.6  # genes of such a zone, in this share of the partitions
+_FOLLOWED = 48  # emergencies, in the whole network
+_OVER_MENDING, _ROOM = 0.1, 0.005  # as in `Caution`, for each degree of it
+_KEPT = 3  # designs
 
 
-class DistrictProblem:
-    """It fits `islands.problem.District`. Its objectives are the costs of its own genes."""
+class SolvedDesigns:
+    """The last few are kept, since the islands of one process all ask for the same."""
 
-    def __init__(self, around: "Districts", genes: Ints, margin: float) -> None:
-        steady, whole = around.steady, around.tables
-        self.genes, self.options = genes, steady.choices.count[genes]
-        self.tables = whole.cost[: around.objectives, genes]
-        model = district_model(steady.model, around.supply, around.design, genes, margin)
-        work, system = SteadyWorkspace.empty(model, len(genes)), model.system
-        self._model, self._packed = model, (packed(model), packed(work))
-        self.size, self._terms = system.size, len(steady.choices.terms.measured)
-        order = gene_order(system, len(genes))
-        tables = WalkTables.of(
-            order,
-            self.options,
-            self.tables,
-            Monjus.none(len(genes)),
-            LOOSE_TOLERANCE,
-            len(system.topology.start),
-            (whole.held[genes], whole.usable[genes], np.zeros_like(whole.product[genes])),
-        )
-        self._walks = packed(
-            Walks.of(tables, steady_guide(model, work, steady.friction, order), self._terms)
-        )
-        gene = system.pipes.gene.astype(int)
-        decided = np.flatnonzero(gene < len(genes))
-        home = decided[np.unique(gene[decided], return_index=True)[1]]
-        self._adjacency = Adjacency.among(
-            system.topology.start, system.topology.end, decided, gene[decided], home
-        )
+    def __init__(self, problem: WalkedProblem) -> None:
+        self.problem, choices = problem, problem.sizing.choices
+        network, genes = choices.network, len(choices.count)
+        ends = network.links.start[choices.homes], network.links.end[choices.homes]
+        self.homes = np.minimum(*ends)  # (gene) a junction, if its link has one
+        beside = np.zeros(len(network.nodes.ids), int)
+        beside[np.maximum(*ends)] = beside[self.homes] = np.arange(genes)
+        self.gene_near = beside[nearest_of(network, np.unique(ends))]  # (node)
+        self._shares: dict[bytes, dict[tuple[int, int], list[Floats]]] = {}
+        self._solved: dict[bytes, SolvedDesign] = {}
 
-    def regions(self, centres: Ints, sizes: Ints) -> Flags:
-        return self._adjacency.regions(centres, sizes)
+    def share(self, design: Ints, number: int, count: int) -> list[Floats]:
+        key = design.astype(GENE).tobytes()
+        known = self._shares[key] = self._shares.pop(key, {})
+        if len(self._shares) > _KEPT:
+            self._solved.pop(oldest := next(iter(self._shares)), None)
+            del self._shares[oldest]
+        if (number, count) not in known:
+            analyses = self.problem.sizing.analyses
+            known[number, count] = [x.share_of_solving(design, number, count) for x in analyses]
+        return known[number, count]
 
-    def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
-        out = Outputs.empty(self._model, len(genes), False, False)
-        judge_batch(*self._packed, np.ascontiguousarray(genes, GENE), TOLERANCE, out)
-        return self.tables[:, np.arange(len(self.genes)), genes].sum(axis=2).T, out.violation
-
-    def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
-        children = Children(
-            np.array(genes, GENE, order="C"),
-            np.ascontiguousarray(weights / weights.sum(axis=1, keepdims=True)),
-            np.zeros((len(genes), self._terms)),
-            frozen.astype(np.int64),
-            seeds.astype(np.uint64),
-            np.ones((len(genes), 1), bool),
-        )
-        return children.genes, walk(self._walks, packed(children))
+    def of(self, design: Ints, shares: Sequence[list[Floats]]) -> "SolvedDesign":
+        if (key := design.astype(GENE).tobytes()) not in self._solved:
+            design, problem = design.astype(GENE), self.problem
+            solved = {
+                analysis: analysis.solved(design, problem.wanted, its)
+                for analysis, *its in zip(problem.sizing.analyses, *shares, strict=True)
+            }
+            self._solved[key] = SolvedDesign(self, design, solved)
+        return self._solved[key]
 
 
-class Districts:
-    """Those of one design."""
+class SolvedDesign:
+    """It fits `islands.problem.SolvedDesign`."""
 
-    def __init__(
-        self, steady: SteadyCases, tables: WalkTables, objectives: int, design: Ints
-    ) -> None:
-        self.steady, self.tables, self.objectives, self.design = steady, tables, objectives, design
-        self.supply = steady.supply(design)
-        self._gene = steady.model.system.pipes.gene
-        self._is_free = np.ones(len(design) + 1, bool)
-        self._is_free[self._gene[self.supply.is_device]] = self._is_free[-1] = False
+    def __init__(self, among: SolvedDesigns, design: Ints, solved: dict[Analysis, Solved]) -> None:
+        self._among, self._design, self._solved, problem = among, design, solved, among.problem
+        self._sizing, self._choices = problem.sizing, problem.sizing.choices
+        each = self._solved.values()
+        measures = {name: value for x in reversed(each) for name, value in x.measures.items()}
+        self.objectives: Floats = problem.objectives_of(design[None], measures)[0]
+        violation = np.array([sum(x.violation for x in each)])
+        self.violation = float(self._sizing.broken_rules(design[None], violation)[0])
+        self._missed_at: Flags = np.sum([x.missed for x in each], axis=0) > 0
+        self.missed, self.work = self._genes_near(self._missed_at), sum(x.work for x in each)
 
-    def _by_gene(self, values: Floats) -> Floats:
-        """The least of its links'."""
-        least = np.full(len(self._is_free), np.inf)
-        np.minimum.at(least, self._gene, values)
-        return least
+    def _genes_near(self, nodes: Flags) -> Flags:
+        return np.bincount(self._among.gene_near[nodes], minlength=len(self._design)) > 0
 
-    def _of(self, genes: Ints, margin: float = 0.0) -> DistrictProblem | None:
-        genes = np.unique(genes[self._is_free[genes]])
-        return DistrictProblem(self, genes, margin) if 0 < len(genes) <= _LARGEST else None
+    @property
+    def _usual(self) -> Solved:
+        return self._solved[self._sizing.normal]
 
+    @property
     def tour(self) -> Ints:
-        return np.argsort(self._by_gene(self.supply.tour())[:-1], kind="stable")
+        return np.argsort(self._usual.supplies[0].tour[self._among.homes], kind="stable")
 
-    def near(self, centre: int, count: int, most: int) -> DistrictProblem | None:
-        """The genes closest to one, zone by zone; with all of the last zone, if there is room."""
-        supply, link = self.supply, int(np.argmax(self._gene == centre))
-        apart = self._by_gene(supply.distances(link))[:-1]
-        zone = self._by_gene(supply.zone[supply.end])[:-1].clip(max=len(supply.zone)).astype(int)
-        first = np.full(len(supply.zone) + 1, np.inf)
-        np.minimum.at(first, zone, apart)
-        first[zone[centre]] = -1
-        near = np.flatnonzero(first[zone] <= np.partition(first[zone], count - 1)[count - 1])
-        near = near[np.lexsort((apart[near], zone[near], first[zone[near]]))]
-        with_last_zone = np.flatnonzero(zone[near] == zone[near[count - 1]])[-1] + 1
-        return self._of(near[: with_last_zone if with_last_zone <= most else count])
+    def activate_tightest(self) -> None:
+        spare = np.concatenate([x.spare for x in self._solved.values()])
+        self._among.problem.activate(np.argsort(spare, kind="stable")[:_FOLLOWED])
 
-    def at_fault(self, genes: Ints) -> DistrictProblem | None:
-        """With the genes on the way to each junction that misses a limit."""
-        supply, bounds = self.supply, self.steady.model.bounds
-        missed = np.flatnonzero((supply.head < bounds.low) | (supply.head > bounds.high))
-        feeders = supply.feeder[supply.with_routes(missed)]
-        return self._of(np.r_[genes, self._gene[feeders[feeders >= 0]]].astype(int), _MARGIN)
+    def partition(self, rng: Generator, system: Ints) -> Ints:
+        size, usual = int(rng.integers(*_SIZES)), self._usual
+        sizes = size, _LARGEST if rng.random() < _BY_ZONE else size * 3 // 2
+        carried = np.abs(usual.flow).mean(axis=0)
+        return partition(
+            usual.network,
+            usual.supplies[0],
+            carried,
+            self._among.homes,
+            sizes,
+            rng,
+            system[self._among.gene_near],
+        )
+
+    def systems(self) -> Ints:
+        usual = self._usual
+        carried = np.abs(usual.flow).mean(axis=0)
+        return systems(usual.network, usual.supplies[0], carried, self._among.homes, _LARGEST)
+
+    def windows(self, label: Ints, caution: int) -> Ints:
+        """Tanks carry a change far, so in a period even the first mend takes in the neighbours."""
+        links, count = self._sizing.network.links, label.max() + 1
+        ends = label[self._among.gene_near[np.array([links.start, links.end])]]
+        start, end = ends[:, ends[0] != ends[1]]
+        reached, beside = np.bincount(label, self.missed) > 0, np.zeros(len(start), bool)
+        for _ in range(2**caution // (2 if self._sizing.normal.hours else 8)):
+            beside = reached[start] | reached[end]
+            reached[start[beside]] = reached[end[beside]] = True
+        joined = coo_array((np.ones(beside.sum()), (start[beside], end[beside])), (count, count))
+        return connected_components(joined, directed=False)[1][label]
+
+    def nearest(self, genes: Ints) -> Ints:
+        homes = self._among.homes
+        gene_at = np.full(len(self._missed_at), genes[0])
+        gene_at[homes[genes]] = genes
+        return gene_at[nearest_of(self._sizing.network, np.unique(homes[genes]))[homes]]
+
+    @cached_property
+    def _opinions(self) -> list[Opinion]:
+        holds = Opinion(0.0, np.zeros(len(self._missed_at)))
+        is_asked = bool(self._choices.equipment)  # its settings must agree with what it writes
+        return [
+            analysis.opinion(self._design, solved) if analysis.fallible or is_asked else holds
+            for analysis, solved in self._solved.items()
+        ]
+
+    def second_opinion(self) -> list[Opinion]:
+        return self._opinions
+
+    def corrected(self, opinion: list[Opinion]) -> "SolvedDesign":
+        pairs = zip(self._solved.items(), opinion, strict=True)
+        return SolvedDesign(
+            self._among, self._design, {x: solved.corrected(its) for (x, solved), its in pairs}
+        )
+
+    @cached_property
+    def _extents(self) -> Extents:
+        return Extents(self._choices, [*self._solved.values()])
+
+    def _nodes_of(self, is_chosen: Flags) -> Flags:
+        choices, nodes = self._choices, np.zeros(len(self._missed_at), bool)
+        links = np.append(is_chosen, False)[choices.variants.gene]
+        links[choices.homes[is_chosen]] = True
+        for setting in (x for x in choices.variants.settings if is_chosen[x.gene]):
+            (nodes if setting.is_of_node else links)[setting.element] = True
+        nodes[choices.network.links.start[links]] = nodes[choices.network.links.end[links]] = True
+        return nodes
+
+    def _wholly_in(self, part: Part) -> Flags:
+        """(gene) those that set nothing outside it."""
+        variants, found = (
+            self._choices.variants,
+            np.append(part.link_at[self._choices.homes] >= 0, False),
+        )
+        found[variants.gene[part.link_at < 0]] = False
+        for setting in variants.settings:
+            found[setting.gene] &= (part.real_at if setting.is_of_node else part.link_at)[
+                setting.element
+            ] >= 0
+        return found[:-1]
+
+    def _part(self, inside: Flags, apart: bool) -> Part:
+        kept = self._extents.nodes(inside, apart)
+        part = self._extents.part(kept, inside)
+        more = np.concatenate(
+            [x.also_needed(solved, part, inside) for x, solved in self._solved.items()]
+        )
+        if kept[more].all():
+            return part
+        kept[more] = True
+        return self._extents.part(kept, inside)
+
+    def district(
+        self, chosen: Flags, caution: int = 0, apart: bool = False
+    ) -> DistrictProblem | None:
+        is_chosen, links = chosen.copy(), self._sizing.network.links
+        own = chosen[self._among.gene_near]
+        if (faults := self._missed_at & own).any() and not apart:
+            way = self._extents.way_to(faults)
+            is_chosen |= (way[links.start] & way[links.end])[self._choices.homes]
+        part = self._part(self._nodes_of(is_chosen) | (own if apart else faults), apart)
+        genes = np.flatnonzero(is_chosen & self._wholly_in(part))
+        if not len(genes):
+            return None
+        choices = DistrictChoices(self._choices, part, self._design, genes)
+        # Only through time does a design's verdict vary with what happens far away.
+        room = _ROOM * max(caution, 1) * bool(self._sizing.normal.hours)
+        stricter = Caution(_OVER_MENDING * max(caution - 1, 0), room, own)
+        analyses = (x.within(solved, choices, stricter) for x, solved in self._solved.items())
+        return DistrictProblem(self._among.problem, choices, [*filter(None, analyses)], caution > 0)

@@ -1,27 +1,17 @@
-"""A sizing study as the search sees it: genes, objectives and violations."""
+"""A whole study as the search sees it."""
 
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.random import Generator
 
-from solver.analyses.analysis import Analysis
-from solver.analyses.both import combined
-from solver.analyses.guidance import Guide
-from solver.arrays import Flags, Floats, Ints
-from solver.compiled.packed import packed
+from solver.arrays import Floats, Ints
 from solver.decisions.choices import GENE
-from solver.decisions.regions import Adjacency
-from solver.hydraulics.settings import Attribute
-from solver.sizing.active_cases import ActiveCases
-from solver.sizing.districts import DistrictProblem, Districts, is_divisible
+from solver.sizing.districts import SolvedDesign, SolvedDesigns
+from solver.sizing.dividing import is_divided
 from solver.sizing.sizing import Sizing
-from solver.sizing.trials import MoveSlopes, Trials
-from solver.terms import Term
-from solver.walk.steps import Children, survey, walk
-from solver.walk.tables import Walks, WalkTables
+from solver.sizing.walked import WalkedProblem
 
 if TYPE_CHECKING:
     from solver.sizing.exact import TreeProgramme
@@ -29,228 +19,28 @@ if TYPE_CHECKING:
 _WHOLE_WALK = 800_000  # steps × links, where districts do most of the work
 
 
-class SizingProblem:
-    """It meets the protocols of `islands.problem`. Every objective is made one to minimise."""
+class SizingProblem(WalkedProblem):
+    """It meets the protocols of `islands.problem`."""
 
     def __init__(
         self, sizing: Sizing, objectives: Sequence[str], starts: Ints | None = None
     ) -> None:
-        self.sizing, self.objectives = sizing, tuple(objectives)
-        self.options: Ints = sizing.choices.count
-        self.starts: Ints = np.empty((0, len(self.options)), GENE) if starts is None else starts
-        terms, sums = sizing.terms, [sizing.terms.objectives[name] for name in objectives]
-        self._signs = np.array([objective.total.sign for objective in sums])
-        self._priced = [
-            [k for k, x in enumerate(terms.priced) if x in total.terms] for total in sums
-        ]
-        # Each measured term, and the number of an objective that it is part of.
-        self._measured = [
-            (x, k) for k, total in enumerate(sums) for x in total.terms if x.is_measured
-        ]
-        self._wanted = [term.name for term, _ in self._measured]
-        costs = np.array([sizing.choices.cost[rows].sum(axis=0) for rows in self._priced])
-        self.tables: Floats = self._signs[:, None, None] * costs
-        self.size = sum(analysis.size for analysis in sizing.analyses)
-        self.fallible = any(analysis.fallible for analysis in sizing.analyses)
-        self.like_costs = terms.are_two_costs(self.objectives)
-        self._cases = ActiveCases(sizing.screened)
-        self.constraints = self._cases.count
-        choices = sizing.choices
-        # The walk cannot see a limit that has no guide, so then pipes are changed by trial too.
-        self._walked = choices.setting_only([Attribute.PIPE])
-        is_guided = all(analysis.slopes is not None for analysis in sizing.analyses)
-        self.tuned: Ints = np.flatnonzero(~self._walked | (not is_guided))
-        self.fallible |= bool(choices.equipment) and not sizing.base.use_epanet
-        self.most_steps: int | None = None  # of a walk, if they must be fewer than is usual
+        super().__init__(sizing, objectives, starts)
         self.keeps_near_starts = sizing.keeps_near_today
-        self.divisible = is_divisible(sizing) and not self._measured
-
-    def compile(self, walking: bool) -> None:
-        """Have the kernels ready, so that the wait is not taken from a time limit."""
-        none = self.repair(self.starts[:0])
-        self.evaluate(none)
-        if walking:
-            nothing = np.zeros(0, int)
-            self.regions(nothing, nothing)
-            self.improve(none, np.zeros((0, len(self.objectives))), nothing, nothing)
-            if len(self.tuned):
-                self._survey(none, np.zeros((0, len(self.objectives))))
-
-    def repair(self, genes: Ints) -> Ints:
-        return self.sizing.repair(genes)
-
-    def _priced_part(self, genes: Ints) -> Floats:
-        costs = self.sizing.costs(genes)
-        return self._signs * np.stack([costs[:, rows].sum(axis=1) for rows in self._priced], axis=1)
-
-    def bounds(self, genes: Ints) -> Floats:
-        """A measured cost is at least nothing; any other measure has no bound."""
-        objectives = self._priced_part(genes)
-        objectives[:, [k for term, k in self._measured if not term.is_cost]] = -np.inf
-        return objectives
-
-    def evaluate(self, genes: Ints) -> tuple[Floats, Floats]:
-        objectives = self._priced_part(genes)
-        violation, measures = self.sizing.judge(genes, self._wanted, screened=False)
-        for term, k in self._measured:
-            objectives[:, k] += term.sign * np.nan_to_num(measures.get(term.name, 0.0))
-        return objectives, violation + self._cases.screen(genes)
-
-    def confirm(self, genes: Ints) -> Floats:
-        return self.sizing.confirm(genes, screened=False) + self._cases.confirm(genes)
-
-    def may_be_feasible(self, genes: Ints) -> Flags:
-        if not self.constraints:
-            return np.ones(len(genes), bool)
-        passes = self.sizing.judge(genes, screened=False).violation == 0
-        passes[passes] = self._cases.passing(genes[passes])
-        return passes
-
-    def activate(self, constraints: Ints) -> None:
-        self._cases.activate(constraints)
-
-    def evaluate_fully(self, genes: Ints) -> tuple[Floats, Floats]:
-        whole, each = self._cases.evaluate_fully(genes)
-        return self.sizing.judge(genes, screened=False).violation + whole, each
-
-    def binding(self) -> Flags:
-        return self._cases.binding()
-
-    @cached_property
-    def _adjacency(self) -> Adjacency:
-        return Adjacency.of(self.sizing.network, self.sizing.choices)
-
-    def regions(self, centres: Ints, sizes: Ints) -> Flags:
-        return self._adjacency.regions(centres, sizes)
-
-    @cached_property
-    def _guides(self) -> dict[Analysis, Guide]:
-        guided = (analysis for analysis in self.sizing.analyses if analysis.slopes is not None)
-        order = self.sizing.base.gene_order
-        return {analysis: analysis.guide(order, self._wanted) for analysis in guided}
-
-    @property
-    def _weighed(self) -> list[tuple[Term, int]]:
-        """Those of `_measured` that the walk weighs: all but those that only EPANET can measure."""
-        unguided = (x for x in self.sizing.analyses if x.slopes is None)
-        blind = {name for analysis in unguided for name in analysis.measures}
-        return [(term, k) for term, k in self._measured if term.name not in blind]
-
-    @property
-    def _held(self) -> Flags:
-        """(gene) those whose moves some guide cannot predict."""
-        known = set(Attribute).intersection(*(analysis.slopes or () for analysis in self._guides))
-        return ~self.sizing.choices.setting_only(known)
-
-    @cached_property
-    def _usable(self) -> Flags:
-        """(gene, option) those worth walking to."""
-        variants = self.sizing.choices.variants
-        usable = np.ones((len(self.options) + 1, variants.width), bool)
-        for analysis in self.sizing.analyses:
-            for link, options in analysis.usable_options():
-                usable[variants.gene[link]] &= options
-        usable = usable[:-1] & self.sizing.products.exists
-        return np.ascontiguousarray(
-            usable | (~usable.any(axis=1, keepdims=True) & self.sizing.products.exists)
-        )
-
-    @cached_property
-    def walks(self) -> Walks:
-        sizing, order = self.sizing, self.sizing.base.gene_order
-        tolerance = min(analysis.loose_tolerance for analysis in self._guides)
-        links = sum(analysis.link_solves for analysis in self._guides)
-        tables = WalkTables.of(
-            order,
-            self.options,
-            self.tables,
-            sizing.monjus,
-            tolerance,
-            links,
-            (self._held, self._usable, sizing.products.of_option),
-        )
+        self.divisible = is_divided(sizing)
+        self.has_common_choice = bool(sizing.products.most)
         if self.divisible:
-            tables = tables._replace(most_steps=min(tables.most_steps, _WHOLE_WALK // links + 4))
-        if self.most_steps:
-            tables = tables._replace(most_steps=min(tables.most_steps, self.most_steps))
-        are_costs = {term.is_cost for term, _ in self._weighed} == {True}
-        return Walks.of(
-            tables._replace(term_is_cost=float(are_costs)),
-            combined([*self._guides.values()]),
-            len(sizing.terms.measured),
-        )
+            self.most_steps = _WHOLE_WALK // sum(x.link_solves for x in sizing.analyses) + 4
 
     @cached_property
-    def _packed_walks(self) -> Walks:
-        return packed(self.walks)
+    def _solved(self) -> SolvedDesigns:
+        return SolvedDesigns(self)
 
-    def _children(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> Children:
-        measured = self.sizing.terms.measured
-        of_tables = np.where([bool(rows) for rows in self._priced], weights, 0.0)
-        of_terms = np.zeros((len(genes), len(measured)))
-        for term, k in self._weighed:
-            of_terms[:, measured.index(term)] += weights[:, k]
-        total = of_tables.sum(axis=1, keepdims=True)
-        frozen, seeds = frozen.astype(np.int64), seeds.astype(np.uint64)
-        genes, products = np.array(genes, GENE, order="C"), self.sizing.products
-        palettes = np.ones((len(genes), len(products.names) + 1), bool)
-        is_narrowed = products.most or not self._usable[products.exists].all()
-        for k in range(len(genes) if is_narrowed else 0):
-            if products.most:
-                palettes[k] = products.palette(genes[k], np.random.default_rng(seeds[k]))
-            genes[k] = products.within(genes[k], self._usable & palettes[k][products.of_option])
-        return Children(
-            genes,
-            np.ascontiguousarray(of_tables / total),
-            of_terms / total,
-            frozen,
-            seeds,
-            palettes,
-        )
+    def share_of_solving(self, design: Ints, number: int, count: int) -> list[Floats]:
+        return self._solved.share(design, number, count)
 
-    def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
-        children = self._children(genes, weights, frozen, seeds)
-        with self._cases.followed_by(self._guides):
-            solved = walk(self._packed_walks, packed(children))
-        return children.genes, solved
-
-    def _districts(self, design: Ints) -> Districts:
-        return Districts(self.sizing.base, self.walks.tables, len(self.tables), design)
-
-    @cached_property
-    def tour(self) -> Ints:
-        return self._districts(self.sizing.choices.largest).tour()
-
-    def district(self, design: Ints, centre: int, size: int, most: int) -> DistrictProblem | None:
-        return self._districts(design).near(centre, size, most)
-
-    def district_at_fault(self, design: Ints, genes: Ints) -> DistrictProblem | None:
-        return self._districts(design).at_fault(genes)
-
-    @cached_property
-    def _trials(self) -> Trials:
-        return Trials(self.sizing.choices, self._walked, self.tuned)
-
-    def _survey(self, designs: Ints, weights: Floats) -> Floats:
-        child = self._children(
-            designs, weights, np.full(len(designs), -1), np.ones(len(designs), int)
-        )
-        out = np.empty((2, 3, len(self.options)))
-        with self._cases.followed_by(self._guides):
-            survey(self._packed_walks, packed(child), out)
-        return out
-
-    def promising_moves(self, genes: Ints, weights: Floats) -> list[Ints]:
-        option, margin, merit = self._survey(genes[None], weights[None]).swapaxes(0, 1)
-        table, every = (weights[:, None, None] * self.tables).sum(axis=0), np.arange(len(genes))
-        price = table[every, option.astype(int)] - table[every, genes]
-        # The walk scales the weights of the priced objectives to a sum of one.
-        saved = np.nan_to_num(merit, neginf=0.0) * weights[[*map(bool, self._priced)]].sum()
-        margin = np.nan_to_num(margin, neginf=-1e30, posinf=1e30)
-        return self._trials.ranked(genes, MoveSlopes(option >= 0, margin, price, saved))
-
-    def varied(self, genes: Ints, promising: list[Ints], rng: Generator) -> Ints:
-        return self._trials.varied(genes, promising, rng)
+    def solved(self, design: Ints, shares: Sequence[list[Floats]]) -> SolvedDesign:
+        return self._solved.of(design, shares)
 
     def point_slack(self, genes: Ints) -> Floats:
         designs = np.ascontiguousarray(genes, GENE)

@@ -34,7 +34,8 @@ class Trials:
         self._pipes = pipes
         levels = defaultdict(list)
         for setting in choices.variants.settings_of(Attribute.LEVEL):
-            levels[setting.element].append(setting.gene)
+            if setting.gene < len(pipes):  # else it is settled, beside a district
+                levels[setting.element].append(setting.gene)
         # Each link's (band, 2) genes. The units of a station have the same.
         pairs = (
             genes for genes in dict.fromkeys(map(tuple, levels.values())) if len(genes) % 2 == 0

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solver.analyses import guidance
-from solver.analyses.guidance import CLIMB, EXACT
+from solver.analyses.guidance import CLIMB, EXACT, GROW
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, at, every, everywhere, load, some
@@ -21,10 +21,9 @@ from solver.walk.moves import (
     weighted_cost,
 )
 from solver.walk.ranking import rank_bargains, rank_climbs, rank_moves, take_aim
-from solver.walk.tables import MEMORY, Walks
+from solver.walk.tables import MEMORY, PATIENCE, Walks
 
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
-_PATIENCE = 30  # steps without a better design that end a walk
 _SINGLE_STEPS = 6  # on one side of the boundary, before strides begin to lengthen
 _IDLE = -1
 
@@ -61,7 +60,7 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
     for term in range(len(walks.aim.term_weight)):
         walks.aim.term_weight[term, lane] = children.term_weights[child, term]
     walker.step = walker.streak = walker.feasible = walker.waited = walker.bans = 0
-    walker.deadline = _PATIENCE
+    walker.deadline = PATIENCE
     walker.best_cost = walker.best_violation = math.inf
     walker.noise = _between(_NOISE, uniform(walker))
     walks.aim.softness[0, lane] = _between(_SOFTNESS, uniform(walker) ** 2)
@@ -148,6 +147,8 @@ def _stride(walks: Walks, lane: int) -> None:
                 heap[0] = block
     for place in range(count // 2 - 1, -1, -1):
         _sift(walks, lane, place, count)
+    # A walk that only mends makes no more moves than it seems to need.
+    enough = walks.aim.needed[0, lane] if mode == GROW and not walks.tables.patience else math.inf
     for taken in range(min(1 + further, count)):
         best = heap[0]
         if taken and mode == CLIMB and walks.best.score[best, lane] <= 0.0:
@@ -155,7 +156,10 @@ def _stride(walks: Walks, lane: int) -> None:
         heap[0] = heap[count - taken - 1]
         _sift(walks, lane, as_int(0), count - taken - 1)
         position = as_int(walks.best.position[best, lane])
+        enough -= walks.best.score[best, lane] / max(walks.up.worth[position, lane], 1e-30)
         _move(walks, position, lane, walks.best.up[best, lane] > 0)
+        if enough <= 0.0:
+            break
 
 
 @kernel
@@ -179,9 +183,10 @@ def _advance(walks: Walks, children: Children, lane: int, error: float) -> bool:
         for gene in range(children.genes.shape[1]):
             children.genes[walker.child, gene] = walks.option[gene, lane]
         walker.best_violation = violation
-        patience = _PATIENCE // 2 if walks.aim.mode[0, lane] == CLIMB else _PATIENCE
+        patience = PATIENCE // 2 if walks.aim.mode[0, lane] == CLIMB else PATIENCE
         walker.deadline = max(walker.deadline, walker.step + patience)
         if violation == 0.0:
+            walker.deadline = min(walker.deadline, walker.step + as_int(walks.tables.patience))
             walker.best_cost = value - 1e-12 * walker.cost - 1e-6 * abs(merit)
     if walker.step >= min(walker.deadline, walks.tables.most_steps) or must_hurry():
         return False

@@ -11,6 +11,7 @@ from solver.decisions.monjus import Monjus
 
 BLOCK = 16  # genes; a step moves at most one of each block
 MEMORY = 32  # bans that a walk keeps track of
+PATIENCE = 30  # steps without a better design that end a walk
 _MOST_WORK = 400_000  # steps × links in a walk, so that a generation never takes long
 _FEWEST_STEPS = 100  # that this allows
 
@@ -46,6 +47,7 @@ class WalkTables(NamedTuple):
     usable: Flags  # (gene, option) those worth walking to
     product: Ints  # (gene, option) its place in a palette
     term_is_cost: float = 0.0  # 1 if the measured terms are money, and so part of a move's price
+    patience: float = PATIENCE  # steps without a better design, once it has a feasible one
 
     @classmethod
     def of(

@@ -4,8 +4,10 @@ import itertools
 
 import numpy as np
 
+from islands.generation import make_generation
 from islands.island import Island, SearchSetup
 from islands.population import GENE, Population
+from islands.ring import LocalRing
 from islands.strategy import Strategy
 
 
@@ -15,8 +17,8 @@ class RowProblem:
     The objective at `merit` has no table and no bound: it rewards neighbours that are both large.
     """
 
-    like_costs = fallible = divisible = False
-    size = 2000
+    like_costs = fallible = divisible = has_common_choice = False
+    size, system_size, constraints = 2000, 1000, 0
 
     def __init__(self, tables, need=0, merit=None):
         self.tables, self.need, self.merit = np.array(tables, float), need, merit
@@ -84,11 +86,12 @@ class RowProblem:
         genes[rng.integers(len(genes))] = rng.integers(self.options[0])
         return genes
 
-    def district(self, design, centre, size, most):
-        return RowDistrict(self, design, np.flatnonzero(np.abs(self.tour - centre) <= 2))
+    def share_of_solving(self, design, number, count):
+        return design[number::count].sum()
 
-    def district_at_fault(self, design, genes):
-        return self.district(design, 0, 0, 0) if self.confirm(design[None])[0] else None
+    def solved(self, design, shares):
+        assert sum(shares) == design.sum()
+        return RowSolved(self, design)
 
     def judged(self, *designs):
         genes = np.array(designs, GENE)
@@ -99,12 +102,41 @@ class RowProblem:
         return undominated(designs.objectives[designs.feasible])
 
 
+class RowSolved:
+    """Its districts are runs of four genes. When it fails, the first is at fault."""
+
+    work = 1
+
+    def __init__(self, problem, design):
+        self.problem, self.design, self.tour = problem, design, problem.tour
+        (self.objectives,), (self.violation,) = problem.evaluate(design[None])
+        self.missed = (self.tour == 0) & (self.violation > 0)
+
+    def activate_tightest(self):
+        pass
+
+    def systems(self):
+        return self.tour // self.problem.system_size
+
+    def partition(self, rng, system):
+        return self.tour // 4
+
+    def windows(self, label, caution):
+        return label
+
+    def district(self, chosen, caution=0, apart=False):
+        return RowDistrict(self.problem, self.design, np.flatnonzero(chosen))
+
+    def nearest(self, genes):
+        return genes[np.abs(self.tour[:, None] - genes).argmin(axis=1)]
+
+
 class RowDistrict(RowProblem):
     """Some genes, which must supply what the rest of a design does not."""
 
     def __init__(self, problem, design, genes):
         super().__init__(problem.tables[:, genes], problem.need - np.delete(design, genes).sum())
-        self.genes = genes
+        self.genes, self.starts = genes, design[None, genes]
 
 
 class IdleStrategy(Strategy):
@@ -124,11 +156,8 @@ def island_on(problem, strategy=None, number=0, islands=1, saved=None, **setup):
 
 def run_ring(islands, generations):
     for _ in range(generations):
-        sent = [island.emigrants() for island in islands]
+        make_generation(LocalRing(len(islands)), islands)
         for island in islands:
-            island.evolve()
-        for island in islands:
-            island.admit(sent[island.number - 1])
             island.end_generation(0.0)
 
 

@@ -30,7 +30,7 @@ def island(path):
 
 def test_the_gains_of_two_designs_add_up_even_without_a_walk(island, monkeypatch):
     problem, good = island.problem, island.archive[:1]
-    ends = problem.regions(problem.tour[[0, len(problem.tour) // 2]], np.array([4, 4]))
+    ends = problem.regions(np.array([0, len(problem.options) // 2]), np.array([4, 4]))
     host, guest = (
         island.evaluate(np.minimum(good.genes + end, problem.options - 1)) for end in ends
     )

@@ -1,33 +1,52 @@
 """A family of emergencies: judged by our own solver, and confirmed by EPANET."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, ManyCases
+from solver.analyses.analysis import (
+    EPANET_SLOWER,
+    JUDGED_BY_EPANET,
+    LINKS_PER_READING,
+    QUICK_REPLAY,
+    ManyCases,
+)
 from solver.analyses.emergency.assessment import EmergencyAssessment
 from solver.analyses.emergency.case_solver import CaseSolver
+from solver.analyses.emergency.district import (
+    SolvedEmergencies,
+    bearing_events,
+    detours,
+    event_nodes,
+    family_within,
+    missed_at,
+    read_border,
+)
 from solver.analyses.emergency.family import FIRE, Family
 from solver.analyses.emergency.fire_flow import available_flows
 from solver.analyses.emergency.guide import EmergencyGuide
 from solver.analyses.emergency.holds import Threats, hold_in
-from solver.analyses.emergency.model import build_model
+from solver.analyses.emergency.model import Border, WorstStep, build_model
 from solver.analyses.emergency.outcomes import replay_cases
 from solver.analyses.guidance import Guide
 from solver.analyses.margin import Case, Hold
-from solver.arrays import Flags, Floats, Ints
+from solver.analyses.solved import Caution, Opinion, Solved
+from solver.arrays import Flags, Floats, Ints, floats
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import Choices
+from solver.decisions.district import DistrictChoices
 from solver.errors import listing
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.replay import Replay
 from solver.hydraulics.settings import Attribute
 from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
+from solver.network.part import Part
 
+_FEWEST_CONFIRMED = 48  # cases of a design, during a search
 _MOST_OPEN = 32  # projects of EPANET, for each family
 _USUALLY_SOLVED = 8  # cases in a step of a walk, with its share of the walk's start and its check
 _TRIED_FIRST = LANES, 8 * LANES  # cases, of those that a smaller pipe threatens
@@ -108,6 +127,72 @@ class Emergencies(ManyCases):
 
     def point_slack(self, designs: Ints) -> Floats:
         return self.solver.solve_all(designs, self.all_cases).spare
+
+    def spares(self, designs: Ints) -> Floats:
+        return np.array(self.solver.solve_all(designs, self.all_cases)[:2])
+
+    @property
+    def why_undivided(self) -> str:
+        return JUDGED_BY_EPANET if self.use_epanet else ""
+
+    def share_of_solving(self, design: Ints, number: int, count: int) -> Floats:
+        cases = np.array_split(self.all_cases, count)[number]
+        return np.array(self.solver.solve_all(design[None], cases))[:, 0]
+
+    @cached_property
+    def _logging_solver(self) -> CaseSolver:
+        return CaseSolver(self.model, len(self.choices.count), logged=True)
+
+    def solved(
+        self, design: Ints, wanted: Collection[str], shares: Sequence[Floats]
+    ) -> SolvedEmergencies:
+        worst, period = WorstStep(*np.hstack(shares)), self.family.period
+        self._logging_solver.log.clear()
+        self._logging_solver.solve_all(design[None], self.all_cases[:1])
+        return SolvedEmergencies(
+            network=self.network,
+            violation=worst.violation.sum(),
+            missed=missed_at(self.network, self.places, worst),
+            work=self.work // len(shares),
+            **self._logging_solver.log.means(self.places)._asdict(),
+            watches=[*self.family.conditions.watches, *(period.watches if period else ())],
+            design=design,
+            spare=worst.spare,
+        )
+
+    def opinion(self, design: Ints, solved: Solved) -> Opinion:
+        """On as many of the tightest cases as EPANET is quick with."""
+        count = max(QUICK_REPLAY * self.family.cases // self.replay_work, _FEWEST_CONFIRMED)
+        cases = np.sort(np.argsort(solved.spare, kind="stable")[:count])
+        (violation,) = self.violations_in_epanet(design[None], cases)
+        nodes = event_nodes(self.family)[cases % self.family.events]
+        return Opinion(violation.sum(), floats(np.bincount(nodes, violation, len(solved.missed))))
+
+    def also_needed(self, solved: Solved, part: Part, inside: Flags) -> Ints:
+        assert isinstance(solved, SolvedEmergencies)
+        return detours(self.family, self.solver, self.places, solved, part, inside)
+
+    def within(
+        self, solved: Solved, choices: DistrictChoices, caution: Caution
+    ) -> "Emergencies | None":
+        assert isinstance(solved, SolvedEmergencies)
+        part, family = choices.part, self.family
+        if not len(events := bearing_events(family, solved, part, choices.inside)):
+            return None
+        district = Emergencies(
+            choices, self.friction, family_within(family, solved, part, events, caution)
+        )
+        passed_on, spare = read_border(
+            family, self.solver, self.places, solved, part, events, caution
+        )
+        nodes = district.places.node[0]
+        border = Border(nodes, passed_on, np.full(spare.shape, -np.inf))
+        district.model = district.model._replace(border=border)
+        here = district.solver.read(
+            choices.design[choices.genes], district.all_cases, nodes, nodes[:0]
+        )
+        border.low[:] = np.where(spare < np.inf, here.head - caution.applied(spare), -np.inf)
+        return district
 
     def guide(self, order: Ints, weighed: Sequence[str]) -> EmergencyGuide:
         return EmergencyGuide.of(self.model, self.friction, order, self.family.cases)

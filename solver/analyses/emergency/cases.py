@@ -3,7 +3,13 @@
 import math
 
 from solver.analyses.bounds import read_scales
-from solver.analyses.emergency.model import NO_LINK, CaseSlopes, EmergencyModel, EmergencyWorkspace
+from solver.analyses.emergency.model import (
+    NO_LINK,
+    CaseSlopes,
+    EmergencyModel,
+    EmergencyWorkspace,
+    Readings,
+)
 from solver.analyses.emergency.normal import run_normally
 from solver.analyses.emergency.spares import linearise, observe
 from solver.arrays import Floats, Ints, Record, Records
@@ -100,6 +106,8 @@ def _start_event(model: EmergencyModel, work: EmergencyWorkspace, lane: int) -> 
         state.status[d, lane] = OUT_OF_SERVICE
     if event.node >= 0:
         work.low[event.node, lane] = event.least_head
+    for k, node in enumerate(model.border.nodes):
+        work.low[node, lane] = model.border.low[work.jobs[lane].case, k]
     for k in range(event.first_dry, event.last_dry):
         work.low[model.dry[k], lane], work.high[model.dry[k], lane] = -math.inf, math.nan
 
@@ -127,6 +135,9 @@ def _draw(model: EmergencyModel, work: EmergencyWorkspace, interval: int) -> Non
         if model.outlet[node] >= 0:
             store(state.setting, model.outlet[node], load(demand, node))
             store(demand, node, 0.0)
+    for lane in range(LANES):
+        for k, node in enumerate(model.border.nodes):
+            demand[node, lane] += model.border.passed_on[work.jobs[lane].case, k]
     for link in range(len(topology.start) - 1, -1, -1):
         if topology.end[link] >= len(topology.demand):
             store(state.carried, link, load(demand, topology.end[link]))
@@ -224,6 +235,15 @@ def solve_jobs(
     _keep_solutions(work)
 
 
+@kernel
+def _read(work: EmergencyWorkspace, lane: int, readings: Readings, job: int) -> None:
+    for k, node in enumerate(readings.nodes):
+        readings.head[job, k] = work.run.state.head[node, lane]
+        readings.spare[job, k] = readings.head[job, k] - work.low[node, lane]
+    for k, link in enumerate(readings.links):
+        readings.flow[job, k] = work.run.state.flow[link, lane]
+
+
 @entry
 def solve_cases(
     model: EmergencyModel,
@@ -233,6 +253,7 @@ def solve_cases(
     jobs: Records,
     out: Floats,
     losses: Floats,
+    readings: Readings,
 ) -> None:
     """Each job's `source` is its design, and they are in that order.
 
@@ -261,4 +282,5 @@ def solve_cases(
                 out[first + lane, k] = row[0, lane]
             for link in range(losses.shape[1] if len(losses) else 0):
                 losses[first + lane, link] = work.run.state.loss[link, lane]
+            _read(work, as_int(lane), readings, as_int(first + lane))
         first += count

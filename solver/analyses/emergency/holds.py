@@ -39,9 +39,8 @@ class Threats:
         self._is_sure = not (len(system.devices.rows) or family.period or any(others))
 
     def cases(self, trial: Ints) -> Ints:
-        gene = int(np.flatnonzero(trial != self._design)[0])
-        links = np.flatnonzero(self._gene == gene)
-        now, then = (self._impedance[links, design[gene]] for design in (self._design, trial))
+        links = np.flatnonzero(np.isin(self._gene, np.flatnonzero(trial != self._design)))
+        now, then = (self._impedance[links, x[self._gene[links]]] for x in (self._design, trial))
         with np.errstate(invalid="ignore"):
             growth = np.nan_to_num(then / now - 1, posinf=1e9)
         threat = np.abs(self._losses[:, links]) @ np.abs(growth) / self._spare

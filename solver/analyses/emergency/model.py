@@ -13,6 +13,7 @@ from solver.decisions.choices import Choices
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import Places, build_system
+from solver.simulation.log import Log
 from solver.simulation.numbering import Numbering
 from solver.simulation.stepping import Run, Simulation, build_simulation, standing_still
 
@@ -40,6 +41,14 @@ JOB = np.dtype(
 )
 
 
+class Border(NamedTuple):
+    """How the rest of a network bears on a district, in each case. Empty in a whole network."""
+
+    nodes: Ints
+    passed_on: Floats  # (case, one of those)
+    low: Floats  # heads, in place of the study's limits
+
+
 class EmergencyModel(NamedTuple):
     simulation: Simulation
     bounds: Bounds
@@ -51,13 +60,14 @@ class EmergencyModel(NamedTuple):
     demand: Floats  # (interval, node) during an event
     outlet: Ints  # (node) the device of its demand, or -1; empty unless pressure drives it
     failed: Ints  # devices that are out of service during every event
+    border: Border = Border(indices([]), np.empty((0, 0)), np.empty((0, 0)))
 
 
 def _simulation(family: Family, choices: Choices, friction: Friction) -> tuple[Simulation, Places]:
     network, start, variants = family.network, family.conditions, choices.variants
     draws = np.count_nonzero(family.demand, axis=0) > 0
     if family.kind == FIRE:
-        draws[family.elements] = True
+        draws[family.elements[family.elements >= 0]] = True
     if family.period is None:
         system, places = build_system(network, [start], variants, friction, draws)
         return standing_still(system), places
@@ -69,14 +79,15 @@ def _simulation(family: Family, choices: Choices, friction: Friction) -> tuple[S
 def _events(family: Family, layout: Numbering) -> tuple[Records, Ints]:
     events = np.zeros(family.events, EVENT)
     events["node"] = events["pipe"] = events["device"] = -1
+    here = family.elements >= 0  # in a district, some are beyond its border
     if family.kind == FIRE:
-        events["node"] = layout.node[family.elements]
+        events["node"][here] = layout.node[family.elements[here]]
         least = [family.least_at_hydrant(event) for event in range(family.events)]
         events["least_head"] = family.network.nodes.elevation[family.elements] + least - SLACK
     else:
-        links = layout.link[family.elements].tolist()
-        events["device"] = [layout.devices.get(link, -1) for link in links]
-        events["pipe"] = np.where(events["device"] < 0, links, -1)
+        links = layout.link[family.elements[here]].tolist()
+        events["device"][here] = [layout.devices.get(link, -1) for link in links]
+        events["pipe"][here] = np.where(events["device"][here] < 0, links, -1)
     zones = [family.cut_off.get(event, []) for event in range(family.events)]
     events["last_dry"] = np.cumsum([len(zone) for zone in zones])
     events["first_dry"][1:] = events["last_dry"][:-1]
@@ -167,9 +178,12 @@ class EmergencyWorkspace(NamedTuple):
     now: WorstStep
     worst: WorstStep
     solved: Floats  # (row, edge + device) flows and statuses, of single precision
+    log: Log  # of normal operation
 
     @classmethod
-    def empty(cls, model: EmergencyModel, genes: int, rows: int = 0) -> "EmergencyWorkspace":
+    def empty(
+        cls, model: EmergencyModel, genes: int, rows: int = 0, logged: bool = False
+    ) -> "EmergencyWorkspace":
         """It keeps solutions only where time stands still, and as many as fit in 64 MB."""
         normal, run = (Run.empty(model.simulation, genes, by_lane) for by_lane in (False, True))
         run.state.option[:] = -1  # no design yet
@@ -187,7 +201,23 @@ class EmergencyWorkspace(NamedTuple):
             WorstStep.empty(),
             WorstStep.empty(),
             np.zeros((min(rows * repeats, 16_000_000 // width), width), np.float32),
+            Log.empty(normal.state, len(model.simulation.timetable.carried) * logged),
         )
+
+
+class Readings(NamedTuple):
+    """What is kept of each job's last step, at some of the system's nodes and links."""
+
+    nodes: Ints
+    links: Ints
+    head: Floats  # (job, one of those)
+    spare: Floats  # above the least head
+    flow: Floats
+
+    @classmethod
+    def empty(cls, jobs: int, nodes: Ints, links: Ints) -> "Readings":
+        tables = (np.empty((jobs, len(x))) for x in (nodes, nodes, links))
+        return cls(indices(nodes), indices(links), *tables)
 
 
 class CaseSlopes(NamedTuple):

@@ -2,8 +2,9 @@
 
 from solver.analyses.emergency.model import EmergencyModel, EmergencyWorkspace, Moments
 from solver.compiled.kernel import as_int, kernel
-from solver.compiled.lanes import add, load, some, store, where
+from solver.compiled.lanes import add, at, load, some, store, where
 from solver.compiled.rows import keep_rows
+from solver.simulation.log import log_step
 from solver.simulation.stepping import Run, advance, begin, next_round, solve_round
 
 _STATUS_SHIFT = 1e3  # m
@@ -41,7 +42,9 @@ def run_normally(model: EmergencyModel, work: EmergencyWorkspace) -> None:
             if not some(lanes):
                 break
             solve_round(simulation, run, interval, lanes, before)
-            advance(simulation, run, interval, lanes)
+            seconds = advance(simulation, run, interval, lanes)
+            if len(work.log.seconds) and at(lanes, 0):
+                log_step(simulation.system, run.state, work.log, interval, at(seconds, 0))
             before = interval
         _keep(model, run, work.moments, as_int(start))
         store(run.progress.time, 0, model.starts[start])

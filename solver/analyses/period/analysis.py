@@ -7,7 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, LINKS_PER_READING, Analysis, Verdicts
+from solver.analyses.analysis import (
+    EPANET_SLOWER,
+    JUDGED_BY_EPANET,
+    LINKS_PER_READING,
+    Analysis,
+    Verdicts,
+)
 from solver.analyses.assessment import Assessment, Check
 from solver.analyses.bounds import SLACK, Bounds
 from solver.analyses.guidance import EXACT
@@ -16,6 +22,13 @@ from solver.analyses.margin import RULE, Case, Hold
 from solver.analyses.period.adjoint import Response, Sweep
 from solver.analyses.period.assessment import PeriodAssessment, TransferAssessment
 from solver.analyses.period.batch import PeriodWorkspace, judge_batch
+from solver.analyses.period.district import (
+    SolvedPeriod,
+    Spares,
+    limits_within,
+    match_limits,
+    probing,
+)
 from solver.analyses.period.envelope import STARTER, TRANSFER, PeriodModel
 from solver.analyses.period.guide import PeriodGuide
 from solver.analyses.period.history import History, replay_period
@@ -24,10 +37,12 @@ from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.today import admitting
 from solver.analyses.raising import Raising
 from solver.analyses.resizing import Resizing
+from solver.analyses.solved import Caution, Opinion, Solved
 from solver.arrays import Flags, Floats, Ints, floats
 from solver.compiled.lanes import LANES, lane_array
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
+from solver.decisions.district import DistrictChoices
 from solver.hydraulics.devices import device_links, records
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.parallels import merged
@@ -45,6 +60,7 @@ from solver.terms import ENERGY
 
 _YEAR = 8760  # hours
 _MOST_KEPT, _MOST_KEPT_LINKS = 40, 50_000
+_MANY_TANKS = 8
 _OPENING = 100  # solves that EPANET could make in the time that it takes to open a file
 
 
@@ -138,8 +154,10 @@ class PeriodAnalysis(Analysis):
         limits = self.limits
         if accuracy is Accuracy.AS_SAVED:
             limits = self.limits_as_saved or limits
-        # A limit that is today's value leaves no room for what earlier designs left in a project.
-        replay = Replay(self.friction) if limits.general.no_worse else self.epanet
+        # Neither a limit that is today's value nor a long chain of events leaves room for what
+        # earlier designs left in a project.
+        is_delicate = limits.general.no_worse or len(self.network.tanks) > _MANY_TANKS
+        replay = Replay(self.friction) if is_delicate else self.epanet
         period = self.period.in_network(built.network) if in_full else self.period
         return replay_period(replay, built, period, limits.of_design(built), accuracy, in_full)
 
@@ -189,10 +207,7 @@ class PeriodAnalysis(Analysis):
         )
         other.limits_as_saved, other.todays_peaks = as_saved, histories[0].peaks
         if self.choices.today is not None and not self.use_epanet:
-            work = PeriodWorkspace.empty(other.model, len(self.choices.count))
-            judge_batch(
-                packed(other.model), packed(work), self.choices.today[None], np.zeros((2, 1))
-            )
+            work, _ = self._simulated(other.model, self.choices.today, logged=False)
             other.model = admitting(other.model, work)
         return other
 
@@ -201,6 +216,62 @@ class PeriodAnalysis(Analysis):
             return super().judge(designs, wanted)
         judge_batch(*self._packed, designs, out := np.zeros((2, len(designs))))
         return Verdicts(out[0], {ENERGY.name: out[1]} if self.is_priced else {})
+
+    @property
+    def why_undivided(self) -> str:
+        return JUDGED_BY_EPANET if self.use_epanet else ""
+
+    def _simulated(
+        self, model: PeriodModel, design: Ints, logged: bool
+    ) -> tuple[PeriodWorkspace, Floats]:
+        """Also returns the violation and the energy."""
+        work, out = PeriodWorkspace.empty(model, len(design), logged=logged), np.zeros((2, 1))
+        judge_batch(packed(model), packed(work), np.array([design], GENE), out)
+        return work, out[:, 0]
+
+    def solved(
+        self, design: Ints, wanted: Collection[str], shares: Sequence[Floats]
+    ) -> SolvedPeriod:
+        work, (violation, energy) = self._simulated(self.model, design, logged=True)
+        spares = Spares.of(work.envelope, self.network, self.places, self.limits)
+        return SolvedPeriod(
+            network=self.network,
+            violation=violation,
+            missed=spares.missed(self.network),
+            work=LANES * int(work.run.progress.steps[0, 0]) * len(work.run.state.flow),
+            **work.log.means(self.places)._asdict(),
+            measures={ENERGY.name: energy} if self.is_priced else {},
+            watches=[*self.start.watches, *self.period.watches],
+            spares=spares,
+        )
+
+    def opinion(self, design: Ints, solved: Solved) -> Opinion:
+        if not self.hours:
+            return super().opinion(design, solved)
+        run = PeriodAssessment(self, self.choices.as_built(design), in_full=False).deciding_run
+        spares = Spares.in_epanet(run, self.network)
+        if run.violation and not spares.missed(self.network).any():
+            return super().opinion(design, solved)
+        return Opinion(run.violation, spares.missed(self.network), spares)
+
+    def within(
+        self, solved: Solved, choices: DistrictChoices, caution: Caution
+    ) -> "PeriodAnalysis":
+        assert isinstance(solved, SolvedPeriod)
+        part = choices.part
+        district = PeriodAnalysis(
+            choices,
+            self.friction,
+            part.period(self.period, solved.head, solved.flow),
+            part.conditions(self.start, solved.head[0], solved.flow[0]),
+            limits_within(self.limits, part, caution.excused(solved)),
+        )
+        probe = probing(district.model, len(self.model.bounds.high) > 0)
+        work, _ = self._simulated(probe, choices.design[choices.genes], logged=False)
+        here = Spares.of(work.envelope, part.network, district.places, district.limits)
+        district.model = match_limits(probe, district.places, part, (solved, here), caution)
+        district.model = district.model._replace(unbalanced_steps=self.model.unbalanced_steps)
+        return district
 
     def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:
         """Our own simulation finds the designs that fail, and EPANET says how."""

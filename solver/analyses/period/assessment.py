@@ -60,10 +60,14 @@ class PeriodAssessment(Assessment):
         return accuracy and self._analysis.simulate_in_epanet(self._built, accuracy)
 
     @property
+    def deciding_run(self) -> History:
+        """The second, if the design holds in the first and fails in that."""
+        second = None if self.history.violation else self._second_run
+        return second if second and second.violation else self.history
+
+    @property
     def violation(self) -> float:
-        if violation := self.history.violation:
-            return violation
-        return self._second_run.violation if self._second_run else 0.0
+        return self.deciding_run.violation
 
     def breaches(self) -> list[str]:
         if missed := breaches(self._network, self.history):

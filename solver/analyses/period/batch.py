@@ -20,6 +20,7 @@ from solver.arrays import Floats, Ints
 from solver.compiled.kernel import as_int, entry, kernel
 from solver.compiled.lanes import LANES, at, some, where
 from solver.compiled.rows import take_up
+from solver.simulation.log import Log, log_step
 from solver.simulation.stepping import Run, advance, begin, energy_cost, next_round, solve_round
 
 
@@ -29,15 +30,17 @@ class PeriodWorkspace(NamedTuple):
     envelope: Envelope
     tape: Tape  # rounds beyond its length are not kept
     heads: Floats  # (step, 1 + node) the time and every head of the first lane, if there is room
+    log: Log
 
     @classmethod
     def empty(
-        cls, model: PeriodModel, genes: int, taped: int = 0, traced: int = 0
+        cls, model: PeriodModel, genes: int, taped: int = 0, traced: int = 0, logged: bool = False
     ) -> "PeriodWorkspace":
         run = Run.empty(model.simulation, genes)
         heads = np.full((traced, 1 + len(run.state.head)), np.nan)
         scales = model.bounds.tables.lanes()
-        return cls(run, scales, Envelope.empty(model), Tape.empty(run, taped), heads)
+        log = Log.empty(run.state, len(model.simulation.timetable.carried) * logged)
+        return cls(run, scales, Envelope.empty(model), Tape.empty(run, taped), heads, log)
 
 
 @kernel
@@ -70,6 +73,8 @@ def simulate(model: PeriodModel, work: PeriodWorkspace) -> None:
         if number < len(tape.interval):
             keep_round(simulation, run, tape, number, interval, lanes)
         seconds = advance(simulation, run, interval, lanes)
+        if len(work.log.seconds) and at(lanes, 0):
+            log_step(simulation.system, state, work.log, interval, at(seconds, 0))
         if not simulation.end:  # a single moment stands for all time
             seconds = where(lanes, 1.0, 0.0)
         add_volumes(model, state, work.envelope, seconds / max(simulation.end, 1.0))

@@ -9,6 +9,7 @@ from solver.compiled.lanes import LANES, Lanes, Mask, add, at, every, fma, load,
 from solver.hydraulics.sensitivity import Adjoint
 from solver.hydraulics.system import State
 
+_NEAR = 0.1  # of τ: a mend must take care not to break the limits that have less to spare
 _NEGLIGIBLE = 20.0  # m to spare, beyond which a limit's round is not worth a visit of its own
 
 
@@ -16,7 +17,11 @@ _NEGLIGIBLE = 20.0  # m to spare, beyond which a limit's round is not worth a vi
 def weight_of(spare: Lanes, aim: Aim) -> Lanes:
     """The deficit or, in a feasible design, 1/(spare + τ)²."""
     eased = spare + load(aim.softness, 0)
-    return where(load(aim.mode, 0) <= CLIMB, 1.0 / (eased * eased), deficit(spare))
+    return where(
+        load(aim.mode, 0) <= CLIMB,
+        1.0 / (eased * eased),
+        deficit(spare - _NEAR * load(aim.softness, 0)),
+    )
 
 
 @inlined

@@ -5,14 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, UNSOLVED, Analysis, Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, JUDGED_BY_EPANET, UNSOLVED, Analysis, Verdicts
 from solver.analyses.assumptions import case_in_words, demand_in_words, limits_in_words
 from solver.analyses.bounds import Bounds
 from solver.analyses.breaches import in_case
 from solver.analyses.limits import KINDS, Limits, margins
 from solver.analyses.margin import Hold
+from solver.analyses.solved import Caution, Solved, at_ends
 from solver.analyses.steady.assessment import SteadyAssessment, first_miss
 from solver.analyses.steady.batch import Outputs, SteadyModel, SteadyWorkspace, judge_batch
+from solver.analyses.steady.district import (
+    SolvedCases,
+    counted_demand,
+    match_limits,
+    with_those_beyond,
+)
 from solver.analyses.steady.guide import SteadyGuide, gene_order, steady_guide
 from solver.analyses.steady.impossibilities import beyond_reach, too_high_at_rest
 from solver.analyses.steady.resilience import Resilience
@@ -21,12 +28,12 @@ from solver.arrays import Flags, Floats, Ints, indices
 from solver.compiled.lanes import LANES
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
+from solver.decisions.district import DistrictChoices
 from solver.hydraulics.headloss import Friction
 from solver.hydraulics.lifting import describe_lifts, lifting_powers
 from solver.hydraulics.newton import TOLERANCE
 from solver.hydraulics.settings import Attribute
 from solver.hydraulics.solution import Solution
-from solver.hydraulics.supply import Supply
 from solver.hydraulics.system import build_system
 from solver.messages import joined, message
 from solver.network.as_built import AsBuilt
@@ -37,6 +44,7 @@ from solver.terms import ENERGY, RESILIENCE
 
 PRESSURE = "pressure"  # a measure: (design, load case × junction), in m
 LOOSE_TOLERANCE = 0.05  # m, within a walk
+_SOLVING_WORK = 30  # of one design alone, in steps of a walk
 _FINE_TOLERANCE = 1e-9  # m, for a design that is shown to the user
 
 
@@ -205,10 +213,54 @@ class SteadyCases(Analysis):
             ]
         return solutions
 
-    def supply(self, design: Ints) -> Supply:
-        out = Outputs.empty(self.model, 1, False, False)
+    @property
+    def why_undivided(self) -> str:
+        return JUDGED_BY_EPANET if self.use_epanet else ""
+
+    def solved(
+        self, design: Ints, wanted: Collection[str], shares: Sequence[Floats]
+    ) -> SolvedCases:
+        model, places, is_counted = self.model, self.places, RESILIENCE.name in wanted
+        out = Outputs.empty(model, 1, is_counted, False, links=True)
         judge_batch(*self._packed, np.ascontiguousarray(design[None], GENE), TOLERANCE, out)
-        return Supply(self.model.system, self._work.state)
+        head, flow, shut, *_ = Solution.from_lane(self._work.state, places, 0, True)
+        above, below = head - model.bounds.low[places.node], model.bounds.high[places.node] - head
+        missed = -np.fmin(np.fmin(above, below), 0).sum(axis=0)
+        counted: Floats = np.zeros(0)
+        if is_counted:
+            built = self.choices.with_pipes_of(design, self.choices.original)
+            counted = counted_demand(self.network, self.demand[0], built.diameter)
+        measures = {RESILIENCE.name: out.resilience[0]} if is_counted else {}
+        return SolvedCases(
+            network=self.network,
+            violation=out.violation[0],
+            missed=missed + at_ends(self.network, out.link_miss[places.link].sum(axis=0)),
+            work=_SOLVING_WORK * self.size,
+            head=head,
+            flow=flow,
+            shut=shut,
+            measures=measures | ({ENERGY.name: out.energy[0]} if self.lifts else {}),
+            watches=[watch for case in self.cases for watch in case.watches],
+            above_least=above,
+            below_most=below,
+            resilience=out.powers,
+            counted_demand=counted,
+        )
+
+    def within(self, solved: Solved, choices: DistrictChoices, caution: Caution) -> "SteadyCases":
+        assert isinstance(solved, SolvedCases)
+        part = choices.part
+        cases = [*map(part.conditions, self.cases, solved.head, solved.flow)]
+        limits = [of_case.within(part, caution.excused(solved)) for of_case in self.judged]
+        district = SteadyCases(
+            choices, self.friction, cases, limits, lifts=part.lifts(self.lifts), tapers=self.tapers
+        )
+        if len(solved.resilience):
+            index = with_those_beyond(district.model.resilience, solved, part, district.places)
+            district.model = district.model._replace(resilience=index)
+        here = district.solved(choices.design[choices.genes], solved.measures, ())
+        match_limits(district.model, district.places, part, (solved, here), caution)
+        return district
 
     def _solved_in_epanet(self, designs: Sequence[AsBuilt]) -> list[Solution]:
         return self.epanet.solve(designs, [conditions.case for conditions in self.cases])

@@ -5,12 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analyses.analysis import UNSOLVED
-from solver.analyses.bounds import Bounds, LimitScales, read_scales, violation
-from solver.analyses.steady.resilience import Resilience, resilience
+from solver.analyses.bounds import (
+    SLACK,
+    Bounds,
+    LimitScales,
+    limited_links,
+    read_scales,
+    share_of_maximum,
+    velocity_shortfall,
+    violation,
+)
+from solver.analyses.steady.resilience import Resilience, resilience, spare_power, surplus_power
 from solver.analyses.steady.tapering import Tapering, widenings
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.kernel import as_index, as_int, entry, kernel
-from solver.compiled.lanes import LANES, Lanes, at, every, everywhere, lane_array, where
+from solver.compiled.lanes import LANES, Lanes, at, every, everywhere, lane_array, larger, where
 from solver.compiled.polling import stop_if_cancelled
 from solver.compiled.rows import take_up
 from solver.hydraulics.estimate import estimate_flows
@@ -57,15 +66,21 @@ class Outputs(NamedTuple):
     resilience: Floats
     pressure: Floats
     energy: Floats
+    link_miss: Floats  # (link) shares of its limits, in the first lane; likewise
+    powers: Floats  # the numerator and the denominator of resilience there
 
     @classmethod
-    def empty(cls, model: SteadyModel, count: int, resilience: bool, pressure: bool) -> "Outputs":
+    def empty(
+        cls, model: SteadyModel, count: int, resilience: bool, pressure: bool, links: bool = False
+    ) -> "Outputs":
         columns = len(model.junctions)
         return cls(
             np.empty(count),
             np.empty(count * resilience),
             np.empty((count * pressure, columns)),
             np.empty(count),
+            np.zeros(len(model.system.topology.start) * links),
+            np.zeros(2 * (links and resilience)),
         )
 
 
@@ -75,6 +90,20 @@ def lifting_cost(model: SteadyModel, state: State) -> Lanes:
     for outlet in model.lifts:
         cost += lifting_power(outlet, state)
     return cost
+
+
+@kernel
+def _describe(model: SteadyModel, work: SteadyWorkspace, out: Outputs) -> None:
+    for link in range(limited_links(work.scales)):
+        excess = larger(share_of_maximum(work.scales, work.state, link) - (1.0 + SLACK), 0.0)
+        out.link_miss[link] = at(excess + velocity_shortfall(work.scales, work.state, link), 0)
+    for link in range(len(work.needed)):
+        gene = model.system.pipes.gene[link]
+        size = model.tapering.size[link, work.state.option[gene, 0]]
+        out.link_miss[link] += size < work.needed[link, 0]
+    if len(out.powers):
+        out.powers[0] = at(surplus_power(model.resilience, work.state, work.diameter), 0)
+        out.powers[1] = at(spare_power(model.resilience, work.state), 0)
 
 
 @entry
@@ -108,6 +137,8 @@ def judge_batch(
         if len(out.resilience):
             look_up(model.resilience.diameter, gene, state.option, work.diameter)
             index = resilience(model.resilience, state, work.diameter)
+        if len(out.link_miss):
+            _describe(model, work, out)
         for lane in range(min(LANES, len(designs) - first)):
             design = first + lane
             out.violation[design], out.energy[design] = at(excess, lane), at(energy, lane)

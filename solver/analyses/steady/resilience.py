@@ -33,6 +33,7 @@ class Resilience(NamedTuple):
     pumps: Ints
     inlet: Ints  # the junctions with a negative demand, which are sources too
     inflow: Floats
+    rest: Floats  # of the numerator and of the denominator, if this is a district
 
     @classmethod
     def of(
@@ -64,6 +65,7 @@ class Resilience(NamedTuple):
             indices(link_at[links.kind == LinkKind.PUMP]),
             indices(places.node[0, conditions.demand < 0]),
             -conditions.demand[conditions.demand < 0],
+            np.zeros(2),
         )
 
 
@@ -81,7 +83,7 @@ def uniformity(index: Resilience, junction: int, diameter: Floats) -> Lanes:
 @kernel
 def spare_power(index: Resilience, state: State) -> Lanes:
     """The denominator."""
-    power = every(0.0)
+    power = every(index.rest[1])
     for k in range(len(index.outlet)):
         head = index.outward[k] * load(state.head, index.outlet_node[k])
         power = fma(load(state.flow, index.outlet[k]), head, power)
@@ -95,13 +97,18 @@ def spare_power(index: Resilience, state: State) -> Lanes:
 
 
 @kernel
-def resilience(index: Resilience, state: State, diameter: Floats) -> Lanes:
-    """`diameter` is a lane array by link."""
-    surplus = every(0.0)
+def surplus_power(index: Resilience, state: State, diameter: Floats) -> Lanes:
+    """The numerator. `diameter` is a lane array by link."""
+    surplus = every(index.rest[0])
     for junction in range(len(index.node)):
         spare = load(state.head, index.node[junction]) - index.least_head[junction]
         surplus = fma(
             uniformity(index, junction, diameter) * index.demand[junction], spare, surplus
         )
+    return surplus
+
+
+@kernel
+def resilience(index: Resilience, state: State, diameter: Floats) -> Lanes:
     power = spare_power(index, state)
-    return where(power > 0.0, surplus / power, 0.0)
+    return where(power > 0.0, surplus_power(index, state, diameter) / power, 0.0)

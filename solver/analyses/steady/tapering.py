@@ -56,7 +56,10 @@ class Tapering(NamedTuple):
         case, network, links = peak_case(cases), choices.network, choices.network.links
         ends, both = np.r_[links.start, links.end], np.tile(np.arange(len(links.ids)), 2)
         inward = np.r_[-places.sign[case], places.sign[case]]
-        ruled = np.flatnonzero(~network.is_source[ends] & (cases[case].demand[ends] >= 0))
+        is_ruled = ~network.is_source & (cases[case].demand >= 0)
+        if (passed_on := cases[case].passed_on) is not None:  # a feeder may be beyond the border
+            is_ruled &= passed_on >= 0
+        ruled = np.flatnonzero(is_ruled[ends])
         first, kept = grouped(ends[ruled], ruled, network.junctions)
         size = places.spread(_sizes(choices), len(system.topology.start), 0.0)
         is_sized = floats(np.isin(both[kept], choices.pipes))

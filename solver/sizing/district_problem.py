@@ -1,0 +1,66 @@
+"""One district, as a small study of its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.analyses.analysis import Analysis
+from solver.analyses.steady.analysis import SteadyCases
+from solver.arrays import Floats, Ints
+from solver.decisions.district import DistrictChoices
+from solver.sizing.sizing import Sizing
+from solver.sizing.walked import WalkedProblem
+
+_FOLLOWED = 600  # emergencies, at first
+_MENDING_STEPS = 6  # of a walk
+
+
+class DistrictSizing(Sizing):
+    """Its genes keep to the options that the rules among genes leave them."""
+
+    def __init__(
+        self, whole: Sizing, base: SteadyCases, others: Sequence[Analysis], choices: DistrictChoices
+    ) -> None:
+        genes, products = choices.genes, whole.products
+        pairs = choices.part.link_at[np.reshape(whole.pairs, (-1, 2)).astype(int)]
+        super().__init__(base, others, [*map(tuple, pairs[(pairs >= 0).all(axis=1)].tolist())])
+        allowed = products.exists[genes]
+        if products.most:
+            allowed &= products.used(choices.design[None])[0][products.of_option[genes]]
+        if whole.pairs:
+            allowed &= whole.monjus.allowed(choices.design, genes)
+        self._is_narrowed = bool(products.most or whole.pairs)
+        self.products = products.among(genes, allowed)
+
+    def repair(self, designs: Ints) -> Ints:
+        if self._is_narrowed and len(designs):
+            designs = np.array([self.products.within(x, self.products.exists) for x in designs])
+        return super().repair(designs)
+
+
+class DistrictProblem(WalkedProblem):
+    """It fits `islands.problem.District`. Its objectives differ from the whole's by constants."""
+
+    def __init__(
+        self,
+        whole: WalkedProblem,
+        choices: DistrictChoices,
+        analyses: Sequence[Analysis],
+        mends: bool,
+    ) -> None:
+        """If it `mends`, its walks are short, and end at their first feasible design."""
+        base, *others = analyses
+        assert isinstance(base, SteadyCases)
+        sizing = DistrictSizing(whole.sizing, base, others, choices)
+        super().__init__(sizing, whole.objectives, choices.design[None, choices.genes])
+        self.genes, self.fallible = choices.genes, False
+        if mends:
+            self.patience, self.most_steps = 0, _MENDING_STEPS
+        usable = whole.usable[self.genes] & sizing.products.exists
+        self.usable = np.where(usable.any(axis=1, keepdims=True), usable, sizing.products.exists)
+
+    def tightest(self, genes: Ints) -> tuple[Ints, Floats]:
+        spare, violation = np.concatenate([x.spares(genes) for x in self.sizing.screened], axis=2)
+        rank = spare.argsort(axis=1, kind="stable").argsort(axis=1)
+        order = np.argsort(rank.min(axis=0) + rank.mean(axis=0), kind="stable")
+        return order[:_FOLLOWED], violation.sum(axis=1)
