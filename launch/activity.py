@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import Context, copy_context
 
 from launch.background import in_background
+from solver.compiled.progress import share_compiled
 from solver.messages import message
 
 log = logging.getLogger("atoll")
@@ -37,6 +38,8 @@ def reporting_activity() -> Iterator[None]:
         while not done.wait(0.5):
             activity, context = (_activities[-1:] or [("", Context())])[0]
             now = time.monotonic()
+            if activity and (share := share_compiled()) is not None:
+                activity = message("Compiling the solver: {share:.0%}", share=share)
             if not activity:
                 silence, heard_at = _FIRST_SILENCE, now
             elif now - heard_at >= silence:

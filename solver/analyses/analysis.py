@@ -135,6 +135,10 @@ class Analysis(Unpickled, ABC):
         """
         raise NotImplementedError
 
+    def kernels(self, with_guide: bool) -> Sequence[object]:
+        """Those that a search will call, by which to tell how far their compilation has come."""
+        return ()
+
     def usable_options(self) -> Iterable[tuple[int, Flags]]:
         """Links, each with the (option) flags of those that are worth walking to."""
         return ()

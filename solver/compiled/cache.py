@@ -43,13 +43,24 @@ def cache_folder() -> Path | None:
     return None
 
 
+def claimed(task: str) -> bool:
+    """True for the first process that asks, of all that ever use this cache."""
+    if (folder := cache_folder()) is None:
+        return False
+    try:
+        (folder / f"{task}.claimed").touch(exist_ok=False)
+    except OSError:
+        return False
+    return True
+
+
 @contextmanager
-def compiling() -> Iterator[None]:
-    """Let one process compile while the others wait, and then load what it saved."""
+def compiling(part: str) -> Iterator[None]:
+    """Let one process compile a part while the others wait, and then load what it saved."""
     folder = cache_folder()
     with ExitStack() as held:
         if folder is not None:
             # On a file system without locks, compiling twice beats not running.
             with suppress(OSError, NotImplementedError):
-                held.enter_context(FileLock(folder / "lock", timeout=LOCK_PATIENCE))
+                held.enter_context(FileLock(folder / f"{part}.lock", timeout=LOCK_PATIENCE))
         yield

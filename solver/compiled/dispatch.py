@@ -39,6 +39,11 @@ def declared(declaration: Function) -> Function:
     return declaration
 
 
+def implementations(kind: type) -> list[object]:
+    found = (kernels.get(type_name(kind)) for kernels in _KERNELS.values())
+    return [kernel.dispatcher for kernel in found if kernel]
+
+
 def implements(declaration: object, kind: type) -> Callable[[Function], Function]:
     def register(kernel: Function) -> Function:
         _KERNELS[declaration][type_name(kind)] = types.Dispatcher(kernel)

@@ -4,9 +4,10 @@ Kernels allocate nothing, which lets numba drop its reference counting, and use 
 every CPU computes the same bits.
 """
 
+import gc
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -20,7 +21,8 @@ from numba.core.typing import Signature
 
 from solver.compiled import outside
 from solver.compiled.cache import cache_folder, compiling
-from solver.compiled.link_only import LinkOnly
+from solver.compiled.link_only import Linking, LinkOnly
+from solver.compiled.progress import counted
 from solver.messages import message
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -93,6 +95,18 @@ def _announce() -> None:
     )
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Compiling makes so many objects that Python's garbage collector takes a sixth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _folder_for(function: Callable[..., object], signature: Signature) -> Path | None:
     """None if its machine code cannot be kept."""
     if (folder := cache_folder()) is None or not Path(function.__code__.co_filename).exists():
@@ -108,7 +122,8 @@ def _folder_for(function: Callable[..., object], signature: Signature) -> Path |
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
     outside.note(function)
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)  # so that a thread can cancel it
+    # Without the GIL, so that a thread can cancel it.
+    dispatcher = numba.njit(function, nogil=True, pipeline_class=Linking, **_OPTIONS)
     compile_signature = dispatcher.compile
 
     def compile_in_turn(signature: Signature) -> object:
@@ -123,7 +138,7 @@ def entry(function: Function) -> Function:
             numba.config.CACHE_DIR = theirs
         if (compiled := dispatcher._cache.load_overload(signature, dispatcher.targetctx)) is None:
             _announce()
-            with compiling():
+            with counted(dispatcher), compiling(function.__module__), _without_collection():
                 return compile_signature(signature)
         dispatcher.add_overload(compiled)
         return compiled.entry_point

@@ -245,7 +245,7 @@ def _row(
 ) -> ir.Value:
     """A pointer to one row of a lane array."""
     array_type, index_type = signature.args[:2]
-    data = context.make_array(array_type)(context, builder, values[0]).data
+    data = context.data_model_manager[array_type].get(builder, values[0], "data")
     rows = builder.bitcast(
         data, (SINGLES if array_type.dtype.bitwidth == 32 else DOUBLES).as_pointer()
     )

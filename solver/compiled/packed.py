@@ -100,6 +100,11 @@ def packed(fields: Fields) -> Fields:
     return _Packed(fields)  # type: ignore[return-value]  # to a kernel, it is the tuple
 
 
+def address(fields: Any) -> int:
+    """Of a packed tuple, for as long as it lives."""
+    return fields.address
+
+
 class Unpickled:
     """Its cached properties hold addresses or EPANET projects, so each process makes its own."""
 
@@ -152,14 +157,21 @@ def _field(
         return cgutils.pack_array(builder, [word(k, ir.DoubleType()) for k in range(kind.count)])
     if not isinstance(kind, types.Array):
         return word(0, ir.DoubleType())
-    array = context.make_array(kind)(context, builder)
     element = context.get_data_type(kind.dtype)
     shape = [word(1 + axis) for axis in range(kind.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(element))]
+    strides, count = [_WORD(context.get_abi_sizeof(element))], shape[0]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
-    data = word(0, element.as_pointer())
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
-    )
-    return array._getvalue()
+        count = builder.mul(count, extent)
+    # Numba's own way to make an array goes through memory, which takes much longer to compile.
+    model = context.data_model_manager[kind]
+    array = model.get_value_type()(None)
+    for name, value in (
+        ("data", word(0, element.as_pointer())),
+        ("shape", cgutils.pack_array(builder, shape)),
+        ("strides", cgutils.pack_array(builder, strides)),
+        ("itemsize", strides[-1]),
+        ("nitems", count),
+    ):
+        array = model.set(builder, array, value, name)
+    return array

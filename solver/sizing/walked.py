@@ -1,16 +1,17 @@
 """A study, or a district of one, as genes, objectives and violations; and its walks."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
 from solver.analyses.analysis import Analysis
-from solver.analyses.both import combined
 from solver.analyses.guidance import Guide
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
+from solver.compiled.progress import expect
 from solver.decisions.choices import GENE
 from solver.decisions.regions import Adjacency
 from solver.hydraulics.settings import Attribute
@@ -18,8 +19,12 @@ from solver.sizing.active_cases import ActiveCases
 from solver.sizing.sizing import Sizing
 from solver.sizing.trials import MoveSlopes, Trials
 from solver.terms import Term
-from solver.walk.steps import Children, survey, walk
+from solver.walk.ahead import compiling_walk_ahead
+from solver.walk.guides import Guides
+from solver.walk.steps import Children, walk
 from solver.walk.tables import PATIENCE, Walks, WalkTables
+
+_NO_SURVEY = np.zeros((0, 3, 1))
 
 
 class WalkedProblem:
@@ -59,14 +64,14 @@ class WalkedProblem:
 
     def compile(self, walking: bool) -> None:
         """Have the kernels ready, so that the wait is not taken from a time limit."""
-        none = self.repair(self.starts[:0])
-        self.evaluate(none)
-        if walking:
-            nothing = np.zeros(0, int)
-            self.regions(nothing, nothing)
-            self.improve(none, np.zeros((0, len(self.objectives))), nothing, nothing)
-            if len(self.tuned):
-                self._survey(none, np.zeros((0, len(self.objectives))))
+        for analysis in self.sizing.analyses:
+            expect(*analysis.kernels(walking))
+        with compiling_walk_ahead() if walking else nullcontext():
+            none, nothing = self.repair(self.starts[:0]), np.zeros(0, int)
+            self.evaluate(none)
+            if walking:
+                self.regions(nothing, nothing)
+                self.improve(none, np.zeros((0, len(self.objectives))), nothing, nothing)
 
     def repair(self, genes: Ints) -> Ints:
         return self.sizing.repair(genes)
@@ -124,6 +129,10 @@ class WalkedProblem:
         order = self.sizing.base.gene_order
         return {analysis: analysis.guide(order, self.wanted) for analysis in guided}
 
+    @cached_property
+    def _linked_guides(self) -> Guides:
+        return Guides([*self._guides.values()])
+
     @property
     def _weighed(self) -> list[tuple[Term, int]]:
         """Those of `_measured` that the walk weighs: all but those that only EPANET can measure."""
@@ -169,7 +178,7 @@ class WalkedProblem:
         are_costs = {term.is_cost for term, _ in self._weighed} == {True}
         return Walks.of(
             tables._replace(term_is_cost=float(are_costs), patience=self.patience),
-            combined([*self._guides.values()]),
+            self._linked_guides.table,
             len(sizing.terms.measured),
         )
 
@@ -204,7 +213,7 @@ class WalkedProblem:
     def improve(self, genes: Ints, weights: Floats, frozen: Ints, seeds: Ints) -> tuple[Ints, int]:
         children = self._children(genes, weights, frozen, seeds)
         with self._cases.followed_by(self._guides):
-            solved = walk(self._packed_walks, packed(children))
+            solved = walk(self._packed_walks, packed(children), _NO_SURVEY)
         return children.genes, solved
 
     @cached_property
@@ -217,7 +226,7 @@ class WalkedProblem:
         )
         out = np.empty((2, 3, len(self.options)))
         with self._cases.followed_by(self._guides):
-            survey(self._packed_walks, packed(child), out)
+            walk(self._packed_walks, packed(child), out)
         return out
 
     def promising_moves(self, genes: Ints, weights: Floats) -> list[Ints]:

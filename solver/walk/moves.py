@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver.analyses import guidance
 from solver.arrays import Floats, Record
 from solver.compiled.kernel import as_int, inlined, kernel
+from solver.walk import guides
 from solver.walk.tables import MEMORY, Moves, Walks
 
 _CHEAPEST = 1e-9  # price, so that a free move has a finite worth
@@ -96,7 +96,7 @@ def refresh(walks: Walks, position: int, lane: int) -> None:
     walks.down.worth[position, lane] = noise / saving if can_shrink else 0.0
     walks.up.target[position, lane], walks.down.target[position, lane] = up, down
     # A pipe that is too fast, and may not grow yet, must be relieved by others.
-    guidance.offer(walks.guide, position, lane, option, down, up if can_grow else -1)
+    guides.offer(walks.guides, position, lane, option, down, up if can_grow else -1)
 
 
 @kernel
@@ -105,7 +105,7 @@ def set_option(walks: Walks, position: int, lane: int, option: int) -> None:
     walker.cost -= weighted_cost(walks, lane, gene, walks.option[gene, lane])
     walker.cost += weighted_cost(walks, lane, gene, option)
     walks.option[gene, lane] = option
-    guidance.choose(walks.guide, position, gene, lane, option)
+    guides.choose(walks.guides, position, gene, lane, option)
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 import math
 
-from solver.analyses import guidance
 from solver.analyses.guidance import CLIMB, EASE, GROW, SHRINK, SLOW_DOWN, SPEED_UP
-from solver.compiled.kernel import as_bool, inlined, kernel
+from solver.compiled.kernel import inlined, kernel
 from solver.compiled.lanes import Lanes, Mask, every, larger, load, smaller, some, store, where
+from solver.walk import guides
 from solver.walk.tables import BLOCK, Walks
 
 _LEAST_PRICE = 0.05  # of its listed one, for a move up that pays for itself
@@ -22,7 +22,7 @@ def take_aim(walks: Walks, coin: Mask) -> None:
         store(row, 0, 0.0)
     for row in (margins.too_fast, margins.too_slow, aim.needed, aim.merit):
         store(row, 0, 0.0)
-    guidance.measure(walks.guide, margins)
+    guides.measure(walks.guides, margins)
     short, over, stuck = load(margins.short, 0), load(margins.over, 0), load(margins.stuck, 0)
     fast, slow = load(margins.too_fast, 0), load(margins.too_slow, 0)
     mode = where(short + over + stuck > 0.0, GROW, SHRINK)
@@ -41,25 +41,26 @@ def _net_worth(walks: Walks, position: int, up: Mask, worth: Lanes) -> Lanes:
     """With the measured cost in the price. A move down that no longer saves has none."""
     noise = load(walks.noise, position)
     listed = noise / worth
-    saved = guidance.merit_gain(walks.guide, position, as_bool(True))
+    saved = load(walks.gains.merit_up, position)
     price = larger(listed - saved, _LEAST_PRICE * listed)
-    saving = listed + guidance.merit_gain(walks.guide, position, as_bool(False))
+    saving = listed + load(walks.gains.merit_down, position)
     return where(worth == 0.0, 0.0, noise / where(up, price, saving))
 
 
 @kernel
 def rank_moves(walks: Walks) -> None:
     """Find the best move of each block of genes: the most weighted margin for the money."""
-    guide, mode = walks.guide, load(walks.aim.mode, 0)
+    gains, mode = walks.gains, load(walks.aim.mode, 0)
     up, shrinking = (mode == GROW) | (mode == SLOW_DOWN), mode == SHRINK
     direct = mode >= SLOW_DOWN
     any_direct = some(direct)
+    guides.find_gains(walks.guides, gains, up, any_direct)
     enough = where(shrinking, math.inf, _OVERSHOOT * load(walks.aim.needed, 0))
     floor = where(shrinking, -math.inf, 0.0)
     for block in range(len(walks.best.score)):
         best, best_position = floor, every(-1.0)
         for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
-            gain, excess = guidance.gain(guide, position, up, any_direct)
+            gain = load(gains.margin, position)
             worth = where(up, load(walks.up.worth, position), load(walks.down.worth, position))
             if walks.tables.term_is_cost:
                 worth = _net_worth(walks, position, up, worth)
@@ -68,7 +69,7 @@ def rank_moves(walks: Walks) -> None:
             worth = where(shrinking, worth, abs(worth))
             score = where(worth > 0.0, smaller(enough, gain) * worth, -math.inf)
             if any_direct:
-                score = where(direct, excess, score)
+                score = where(direct, load(gains.excess, position), score)
             better = score > best
             best = where(better, score, best)
             best_position = where(better, position, best_position)
@@ -81,6 +82,7 @@ def rank_moves(walks: Walks) -> None:
 def rank_climbs(walks: Walks, up: bool) -> None:
     """In the lanes that climb, the moves by merit gained less money spent. Up comes first."""
     climbing, moves = load(walks.aim.mode, 0) == CLIMB, walks.up if up else walks.down
+    merit = walks.gains.merit_up if up else walks.gains.merit_down
     for block in range(len(walks.best.score)):
         best, best_position = load(walks.best.score, block), load(walks.best.position, block)
         if up:
@@ -89,7 +91,7 @@ def rank_climbs(walks: Walks, up: bool) -> None:
         direction = load(walks.best.up, block)
         for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
             worth, noise = load(moves.worth, position), load(walks.noise, position)
-            net = guidance.merit_gain(walks.guide, position, up) + (1.0 - 2.0 * up) * noise / worth
+            net = load(merit, position) + (1.0 - 2.0 * up) * noise / worth
             score = where(net > 0.0, net * noise, net / noise)
             better = climbing & (abs(worth) > 0.0) & (score > best)
             best = where(better, score, best)
@@ -108,7 +110,7 @@ def rank_bargains(walks: Walks) -> None:
         best, best_position = every(0.0), load(walks.best.position, block)
         for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
             worth, noise = load(walks.up.worth, position), load(walks.noise, position)
-            net = guidance.merit_gain(walks.guide, position, as_bool(True)) - noise / worth
+            net = load(walks.gains.merit_up, position) - noise / worth
             better = shrinking & (worth > 0.0) & (net * noise > best)
             best = where(better, net * noise, best)
             best_position = where(better, position, best_position)

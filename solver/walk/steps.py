@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from solver.analyses import guidance
 from solver.analyses.guidance import CLIMB, EXACT, GROW
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.kernel import as_bool, as_int, entry, inlined, kernel
 from solver.compiled.lanes import LANES, at, every, everywhere, load, some
 from solver.compiled.polling import must_hurry, stop_if_cancelled
 from solver.compiled.rows import take_up
+from solver.walk import guides
 from solver.walk.moves import (
     ban,
     draw_noise,
@@ -86,7 +86,7 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
         ban(walks, walks.down, position, lane, steps)
     for position in range(len(tables.gene)):
         refresh(walks, position, lane)
-    guidance.restart(walks.guide, lane)
+    guides.restart(walks.guides, lane)
 
 
 @kernel
@@ -95,7 +95,7 @@ def _move(walks: Walks, position: int, lane: int, up: bool) -> None:
     forward, backward = (walks.up, walks.down) if up else (walks.down, walks.up)
     if forward.target[position, lane] < 0:
         return
-    guidance.anticipate(walks.guide, position, lane, up)
+    guides.anticipate(walks.guides, position, lane, up)
     set_option(walks, position, lane, as_int(forward.target[position, lane]))
     walks.noise[position, lane] = draw_noise(walker)
     ban(walks, backward, position, lane, int(_between(_BANNED_STEPS, uniform(walker))))
@@ -200,22 +200,50 @@ def _advance(walks: Walks, children: Children, lane: int, error: float) -> bool:
 def _assess(walks: Walks, rounds: int) -> None:
     """From the solved designs to each one's best moves."""
     take_aim(walks, every(rounds % 2) > 0.0)
-    guidance.differentiate(walks.guide, walks.aim)
+    guides.differentiate(walks.guides, walks.aim)
+    climbs = some(load(walks.aim.mode, 0) == CLIMB)
+    if climbs or walks.tables.term_is_cost:
+        guides.find_merit_gains(walks.guides, walks.gains)
     rank_moves(walks)
     if walks.tables.term_is_cost and rounds % 2:  # false bargains must not take every step
         rank_bargains(walks)
-    if some(load(walks.aim.mode, 0) == CLIMB):
+    if climbs:
         rank_climbs(walks, as_bool(True))
         rank_climbs(walks, as_bool(False))
 
 
+@kernel
+def _survey(walks: Walks, children: Children, out: Floats) -> None:
+    for lane in range(LANES):
+        _begin(walks, children, as_int(0), lane)
+    guides.solve(walks.guides, load(walks.tolerance, 0))
+    _assess(walks, as_int(0))
+    guides.find_merit_gains(walks.guides, walks.gains)
+    for direction in range(2):
+        moves = walks.up if direction else walks.down
+        merit = walks.gains.merit_up if direction else walks.gains.merit_down
+        guides.find_gains(walks.guides, walks.gains, everywhere(direction), as_bool(False))
+        for position, gene in enumerate(walks.tables.gene):
+            out[direction, 0, gene] = moves.target[position, 0]
+            out[direction, 1, gene] = walks.gains.margin[position, 0]
+            out[direction, 2, gene] = merit[position, 0]
+
+
 @entry
-def walk(walks: Walks, children: Children) -> int:
-    """Walk every child. Returns the number of designs solved on the way."""
+def walk(walks: Walks, children: Children, survey: Floats) -> int:
+    """Walk every child. Returns the number of designs solved on the way.
+
+    If `survey` is not empty, it only finds what each gene's moves would do to the first child. That
+    is (direction, figure, gene), down first: the option, its gain in the weighted margins, and its
+    gain in merit.
+    """
     if not len(children.genes):
         return 0
     take_up(children.genes, as_int(0), walks.option)
-    guidance.start(walks.guide, walks.option, walks.tables.loose_tolerance)
+    guides.start(walks.guides, walks.option, walks.tables.loose_tolerance)
+    if len(survey):
+        _survey(walks, children, survey)
+        return 1
     started = busy = rounds = solved = as_int(0)
     for lane in range(LANES):
         walks.walkers[lane].child = _IDLE
@@ -229,38 +257,12 @@ def walk(walks: Walks, children: Children) -> int:
         if not busy:
             return solved
         stop_if_cancelled()
-        error = guidance.solve(walks.guide, load(walks.tolerance, 0))
+        error = guides.solve(walks.guides, load(walks.tolerance, 0))
         rounds += 1
         _assess(walks, rounds)
         for lane in range(LANES):
             walker = walks.walkers[lane]
             if walker.child != _IDLE and not _advance(walks, children, lane, at(error, lane)):
                 if walker.waited:
-                    guidance.recover(walks.guide, lane)
+                    guides.recover(walks.guides, lane)
                 walker.child, busy, solved = _IDLE, busy - 1, solved + walker.step + 1
-
-
-@entry
-def survey(walks: Walks, children: Children, out: Floats) -> None:
-    """What each gene's moves would do to one design, without making any.
-
-    `out` is (direction, figure, gene), down first: the option, its gain in the weighted margins,
-    and its gain in merit.
-    """
-    if not len(children.genes):
-        return
-    take_up(children.genes, as_int(0), walks.option)
-    guidance.start(walks.guide, walks.option, walks.tables.loose_tolerance)
-    for lane in range(LANES):
-        _begin(walks, children, as_int(0), lane)
-    guidance.solve(walks.guide, load(walks.tolerance, 0))
-    _assess(walks, as_int(0))
-    for position, gene in enumerate(walks.tables.gene):
-        for direction in range(2):
-            up, moves = direction > 0, walks.up if direction else walks.down
-            gain, _ = guidance.gain(
-                walks.guide, as_int(position), everywhere(direction), as_bool(False)
-            )
-            out[direction, 0, gene] = moves.target[position, 0]
-            out[direction, 1, gene] = at(gain, 0)
-            out[direction, 2, gene] = at(guidance.merit_gain(walks.guide, as_int(position), up), 0)

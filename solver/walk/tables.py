@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analyses.guidance import Aim, Guide, Margins
+from solver.analyses.guidance import Aim, Margins
 from solver.arrays import Flags, Floats, Ints, Records, floats, indices
 from solver.compiled.lanes import LANES, lane_array
 from solver.decisions.monjus import Monjus
+from solver.walk.guides import Gains
 
 BLOCK = 16  # genes; a step moves at most one of each block
 MEMORY = 32  # bans that a walk keeps track of
@@ -92,7 +93,8 @@ class Walks(NamedTuple):
     """What changes as the lanes' walks go on."""
 
     tables: WalkTables
-    guide: Guide
+    guides: Ints  # as `Guides.table`
+    gains: Gains
     option: Ints  # (gene)
     walkers: Records  # (lane) of WALKER
     weight: Floats  # (lane, objective) of its table of costs
@@ -111,12 +113,13 @@ class Walks(NamedTuple):
     palette: Flags  # (lane, product) those that its walk may use
 
     @classmethod
-    def of(cls, tables: WalkTables, guide: Guide, terms: int) -> "Walks":
+    def of(cls, tables: WalkTables, guides: Ints, terms: int) -> "Walks":
         """`terms` are how many the study measures."""
         genes = len(tables.gene)
         return cls(
             tables,
-            guide,
+            guides,
+            Gains.empty(genes),
             lane_array(genes, dtype=np.int32),
             np.zeros(LANES, WALKER),
             np.zeros((LANES, len(tables.cost))),

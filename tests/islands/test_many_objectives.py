@@ -253,7 +253,7 @@ def test_a_resumed_search_with_a_full_archive_ends_as_an_unbroken_one(strategy, 
     def ring(saved):
         return [island_on(problem, strategy, k, 2, saved[k], archive_size=5) for k in range(2)]
 
-    run_ring(whole := ring([None, None]), 2)
+    run_ring(whole := ring([None, None]), 12 if problem.divisible else 2)
     resumed = ring([deepcopy(island.snapshot()) for island in whole])
     for islands in (whole, resumed):
         run_ring(islands, 4)

@@ -101,7 +101,7 @@ def _tables(features):
     pumps = {"models": "pumps.csv", "curves": "curves.csv", "within_curve": False}
     return {
         "period": {"simulation": {"min_tank_level": LEAST_LEVEL, "final_tank_level": 2}},
-        "load case": {"load_case": [{"name": "peak", "demand_multiplier": 1.7}]},
+        "load case": {"load_case": [{"name": "summer", "demand_multiplier": 1.7}]},
         "fire": {"fire": [fires | hour | emergency]},
         "outage": {"outage": [{"pipes": ["b*", "e*"]} | emergency]},
         "pump": {"pump": [{"links": ["P0", "P2"]} | pumps]},

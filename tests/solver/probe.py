@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.analyses import guidance
 from solver.compiled.kernel import as_bool, as_int, entry
-from solver.compiled.lanes import LANES, at, every
+from solver.compiled.lanes import LANES, every
 from solver.compiled.packed import packed
+from solver.walk import guides
 from solver.walk.ranking import take_aim
 
 SOFTNESS = 1.5  # m
@@ -13,21 +13,23 @@ SOFTNESS = 1.5  # m
 
 @entry
 def _predict(walks, gains):
-    guide, tables = walks.guide, walks.tables
-    guidance.start(guide, walks.option, 1e-7)
+    table, tables = walks.guides, walks.tables
+    guides.start(table, walks.option, 1e-7)
     for position in range(len(tables.gene)):
         for lane in range(LANES):
             option = as_int(walks.option[tables.gene[position], lane])
-            guidance.offer(guide, position, lane, option, option - 1, option + 1)
-    guidance.solve(guide, every(1e-7))
+            guides.offer(table, position, lane, option, option - 1, option + 1)
+    guides.solve(table, every(1e-7))
     take_aim(walks, every(0.0) > 0.0)
-    guidance.differentiate(guide, walks.aim)
-    for position in range(len(tables.gene)):
-        for up in range(2):
-            gain, _ = guidance.gain(guide, position, every(up) > 0.0, as_bool(False))
-            gains[0, up, tables.gene[position]] = at(gain, 0)
-            gains[1, up, tables.gene[position]] = at(
-                guidance.merit_gain(guide, position, up > 0), 0
+    guides.differentiate(table, walks.aim)
+    guides.find_merit_gains(table, walks.gains)
+    for up in range(2):
+        guides.find_gains(table, walks.gains, every(up) > 0.0, as_bool(False))
+        merit = walks.gains.merit_up if up else walks.gains.merit_down
+        for position, gene in enumerate(tables.gene):
+            gains[0, up, gene], gains[1, up, gene] = (
+                walks.gains.margin[position, 0],
+                merit[position, 0],
             )
 
 

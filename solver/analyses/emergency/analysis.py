@@ -16,6 +16,7 @@ from solver.analyses.analysis import (
 )
 from solver.analyses.emergency.assessment import EmergencyAssessment
 from solver.analyses.emergency.case_solver import CaseSolver
+from solver.analyses.emergency.cases import solve_cases
 from solver.analyses.emergency.district import (
     SolvedEmergencies,
     bearing_events,
@@ -35,6 +36,7 @@ from solver.analyses.guidance import Guide
 from solver.analyses.margin import Case, Hold
 from solver.analyses.solved import Caution, Opinion, Solved
 from solver.arrays import Flags, Floats, Ints, floats
+from solver.compiled.dispatch import implementations
 from solver.compiled.lanes import LANES
 from solver.decisions.choices import Choices
 from solver.decisions.district import DistrictChoices
@@ -193,6 +195,9 @@ class Emergencies(ManyCases):
         )
         border.low[:] = np.where(spare < np.inf, here.head - caution.applied(spare), -np.inf)
         return district
+
+    def kernels(self, with_guide: bool) -> Sequence[object]:
+        return [solve_cases, *implementations(EmergencyGuide) * with_guide]
 
     def guide(self, order: Ints, weighed: Sequence[str]) -> EmergencyGuide:
         return EmergencyGuide.of(self.model, self.friction, order, self.family.cases)

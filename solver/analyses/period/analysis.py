@@ -39,6 +39,7 @@ from solver.analyses.raising import Raising
 from solver.analyses.resizing import Resizing
 from solver.analyses.solved import Caution, Opinion, Solved
 from solver.arrays import Flags, Floats, Ints, floats
+from solver.compiled.dispatch import implementations
 from solver.compiled.lanes import LANES, lane_array
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
@@ -353,6 +354,9 @@ class PeriodAnalysis(Analysis):
             links.append(of_links[self.places.link[0]].T[: len(batch)])
         every = np.concatenate(points)
         return every[:, np.isfinite(every).any(axis=0)], np.concatenate(links)
+
+    def kernels(self, with_guide: bool) -> Sequence[object]:
+        return [judge_batch, *implementations(PeriodGuide) * with_guide]
 
     def guide(self, order: Ints, wanted: Sequence[str]) -> PeriodGuide:
         model = self.model

@@ -63,7 +63,7 @@ class Spares(NamedTuple):
         low, high, level, final = np.full((4, len(network.nodes.ids)), np.inf)
         fast, slow, others = np.full((3, len(network.links.ids)), np.inf)
         for spare, name in ((low, "min_pressure"), (high, "max_pressure")):
-            spare[:] = least.get(name, spare) + TOLERANCE
+            spare[:] = least[name] + TOLERANCE if name in least else np.inf
         for spare, name in ((level, "min_tank_level"), (final, "final_tank_level")):
             spare[network.tanks] = LEVEL_WEIGHT * (least[name] + TOLERANCE)
         with np.errstate(divide="ignore", invalid="ignore"):

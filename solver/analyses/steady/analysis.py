@@ -25,6 +25,7 @@ from solver.analyses.steady.impossibilities import beyond_reach, too_high_at_res
 from solver.analyses.steady.resilience import Resilience
 from solver.analyses.steady.tapering import Tapering
 from solver.arrays import Flags, Floats, Ints, indices
+from solver.compiled.dispatch import implementations
 from solver.compiled.lanes import LANES
 from solver.compiled.packed import packed
 from solver.decisions.choices import GENE, Choices
@@ -410,6 +411,9 @@ class SteadyCases(Analysis):
         return largest.missed_limits(
             {x: np.where(certain.get(x, False), spares[x], np.inf) for x in KINDS}
         )
+
+    def kernels(self, with_guide: bool) -> Sequence[object]:
+        return [judge_batch, *implementations(SteadyGuide) * with_guide]
 
     def guide(self, order: Ints, wanted: Sequence[str]) -> SteadyGuide:
         lifted = bool(self.lifts) and ENERGY.name in wanted
