@@ -49,9 +49,11 @@ def _least_seconds(study: atoll.Study, designs: Ints) -> float:
     """What a design's iterations would take at the processor's peak rate of arithmetic."""
     steady = model_of(study).sizing.base
     system, work = steady.model.system, steady._work  # noqa: SLF001
-    work.state.iterations[0] = work.single.iterations[0] = 0
+    work.state.iterations[0] = work.estimate.both.iterations[0] = 0
     study.evaluate(designs)
-    iterations = (work.state.iterations[0] + work.single.iterations[0] / 2) * LANES / len(designs)
+    iterations = (
+        (work.state.iterations[0] + work.estimate.both.iterations[0]) * LANES / len(designs)
+    )
     law = _DARCY if len(system.pipes.tables.reynolds) else _POWER_LAW
     topology, plan = system.topology, system.plan
     each = law * int(topology.first[-1]) + _EDGE * len(topology.edge_start) + len(plan.mesh)

@@ -64,13 +64,18 @@ class DistrictSearch:
             state.is_apart[:], state.gain_rates[:, 0] = True, 0
 
     def _visits(
-        self, solved: SolvedDesign, label: Array, districts: Array, weights: Array
+        self,
+        solved: SolvedDesign,
+        label: Array,
+        districts: Array,
+        weights: Array,
+        apart: bool = False,
     ) -> Together[list[Change]]:
         state, niche, now = self._state, self._niche, phase(self._island)
         visits, pool = state.visits[niche], state.pool(niche)
 
         def visit(number: int, ends_at: float) -> Report | None:
-            if not (district := solved.district(label == number, apart=state.is_apart[niche])):
+            if not (district := solved.district(label == number, apart=apart)):
                 return None
             members = pool[: _FIRST_POOL + int(visits[district.genes].mean()), district.genes]
             return Visit(self._island, district, weights).evolve(number, members, now, ends_at)
@@ -86,7 +91,9 @@ class DistrictSearch:
         """Search every system as if it were alone. The first and the last sweep join them."""
         state, niche, label = self._state, self._niche, self._state.system
         solved = yield from self._team.solved(state.origin)
-        changes = yield from self._visits(solved, label, np.arange(label.max() + 1), weights)
+        changes = yield from self._visits(
+            solved, label, np.arange(label.max() + 1), weights, apart=True
+        )
         designs = np.array([state.joined[niche], changed(state.joined[niche], changes)])
         before, after = (self._problem.bounds(designs).clip(0) * weights).sum(axis=1)
         state.joined[niche] = designs[1]
@@ -94,11 +101,7 @@ class DistrictSearch:
             state.is_apart[niche] = False
         elif not np.array_equal(designs[0], state.origin):
             return state.designs[:0]
-        lead = state.leads[[niche]]
-        fallback = lead.genes[0] if lead.feasible[0] else None
-        return (
-            yield from Mending(self._team, label, weights).at_any_cost(designs[1], [], fallback)
-        )
+        return (yield from Mending(self._team, label, weights).at_any_cost(designs[1], []))
 
     def _least_visited(self, solved: SolvedDesign, label: Array) -> Array:
         """So many districts that their visits outweigh the checks; those at fault come first."""

@@ -14,7 +14,7 @@ from islands.strategy import Together
 from islands.team import Judged, Team
 from islands.visits import Change, Report, Visit
 
-_FALLBACK = 2  # rounds of mending, before a district may be given up
+_MOST_CHECKS = 10  # where nothing can be undone
 _MENDS, _CHECKS = 5, 8  # rounds; after the mends, changes are only undone
 
 
@@ -44,26 +44,17 @@ class Mending(NamedTuple):
                 return None
             return Visit(self.team.island, district, self.weights).mend(window)
 
-        return self.team.best_reports(np.unique(label[solved.missed]), mend)
+        return self.team.best_reports(np.unique(label[solved.missed > 0]), mend)
 
-    def at_any_cost(
-        self, base: Array, changes: list[Change], fallback: Array | None = None
-    ) -> Together[Population]:
-        """Where a mend fails, the districts at fault become those of a feasible `fallback`."""
+    def at_any_cost(self, base: Array, changes: list[Change]) -> Together[Population]:
         tried = self.team.island.population[:0]
-        for number in range(_CHECKS):
+        for number in range(_MOST_CHECKS):
             judged = yield from self._judged(base, changes)
             tried += judged.design
-            if not (missed := judged.solved.missed).any() or number == _CHECKS - 1:
+            if not judged.solved.missed.any() or number == _MOST_CHECKS - 1:
                 break
             mends = yield from self._mends(judged, min(number, _MENDS))
             base, changes = judged.design.genes[0], [mend.change for mend in mends]
-            if fallback is not None and number >= _FALLBACK:
-                for mend in (mend for mend in mends if mend.violation):
-                    genes = np.flatnonzero(
-                        np.isin(self.label, self.label[mend.genes[missed[mend.genes]]])
-                    )
-                    changes.append(Change(genes, fallback[genes], 0.0))
         return tried
 
     def _shares(self, design: Array, mend: Change, blamed: Array) -> Iterator[tuple[int, Change]]:
@@ -80,7 +71,7 @@ class Mending(NamedTuple):
         self, judged: Judged, ledger: list[tuple[int, Change]], mends: list[Report]
     ) -> Iterator[tuple[int, Change]]:
         """A fault is put down to the nearest change. One that is not mended costs that all."""
-        design, unmended = judged.design.genes[0], judged.solved.missed.copy()
+        design, unmended = judged.design.genes[0], judged.solved.missed > 0
         account_of = np.full(len(design), -1)
         for account, change in ledger:
             account_of[change.genes] = account

@@ -132,7 +132,7 @@ class SolvedDesign(Protocol):
 
     objectives: Floats
     violation: float
-    missed: Flags  # (gene) those nearest to where it fails
+    missed: Floats  # (gene) the part of the violation that is nearest to each
     work: int  # that it took: steps of a walk × the size of their problem
 
     @property

@@ -22,7 +22,7 @@ _UNWALKED = 0.2  # of the best's value; a member of the pool that is dearer by m
 _RETUNED = 0.4  # of the children
 _ANNEALING_ROUNDS = 24
 _LONG_WALKS = 3  # to make a design feasible
-_VAIN_WALKS, _MOST_SHORT_WALKS = 6, 48  # after which a mend is given up
+_VAIN_WALKS, _MOST_SHORT_WALKS = 4, 48  # after which a mend is given up
 
 
 class Change(NamedTuple):

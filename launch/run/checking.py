@@ -23,6 +23,7 @@ from solver.messages import message
 _SHORTEST = 30.0  # s that the check and the report may take, however short the search
 _AFTER_A_SIGNAL = 5.0  # s
 _SAFETY = 0.8  # of that time, since all that follows the check is only estimated
+_RUNNERS_UP = 0.3  # of half that time, if more than the shortest: they are of less use than a front
 _NAMED = 3  # designs, which the report simulates again, as it does the file's own
 _PAGE_SECONDS = 2e-5  # for each link of each design, to store and to show it
 _MOST_AT_ONCE = 32
@@ -92,6 +93,10 @@ def _in_time(
     """One process's share. Until a design holds, it goes on for half of the time."""
     steady, links = study.base, len(study.network.links.ids)
     half, slowest, held, done = allowance.left / 2, 0.0, 0, 0
+    is_least_cost, for_runners_up = (
+        best.objectives.shape[1] == 1,
+        max(_SHORTEST, _RUNNERS_UP * half),
+    )
     # A check that runs a design at two accuracies takes as long as all that the report adds.
     per_named = 1 if study.limits.no_worse else 2
     while done < len(order):
@@ -116,6 +121,8 @@ def _in_time(
             slowest = took if done == 1 else max(took, 0.9 * slowest)
             shown = (held + 1) * processes
             needed = slowest * (1 + per_named * (1 + min(shown, _NAMED)))
+            if held and is_least_cost and 2 * half - allowance.left + slowest > for_runners_up:
+                return
             if allowance.left < needed + _PAGE_SECONDS * links * shown and (
                 held or allowance.left < half
             ):

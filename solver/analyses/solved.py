@@ -23,7 +23,7 @@ class Caution(NamedTuple):
     """How much stricter a district's limits are, since its model is only close."""
 
     share: float  # of a miss, added to it
-    room: float  # m that a design keeps, of what it has to spare
+    room: float  # m that a design keeps, up to half of what it has to spare
     own: Flags  # (node of the whole) where a miss must be mended; elsewhere it must not grow
 
     def of_own(self, spare: Floats, nodes: Ints | slice = slice(None)) -> Floats:
@@ -40,7 +40,7 @@ class Caution(NamedTuple):
     def applied(self, spare: Floats) -> Floats:
         """What a district may take a spare to be."""
         missed = (1 + self.share) * spare - self.share * _LEAST_MISS - self.room
-        return np.where(spare < 0, missed, np.maximum(spare - self.room, ROUNDING))
+        return np.where(spare < 0, missed, np.maximum(spare - self.room, spare / 2) + ROUNDING)
 
 
 def at_ends(network: Network, of_links: Floats) -> Floats:

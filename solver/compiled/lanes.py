@@ -3,7 +3,9 @@
 Kernels use it as they would a float. A lane array has the shape (..., LANES), and `load(array, i)`
 is its row i. No operation mixes lanes, so a design's result never depends on its neighbours.
 
-Arithmetic is in double precision, unless `fetch` or `like` made all of its vectors single.
+Arithmetic is in double precision, unless `fetch` or `like` made all of its vectors single. An array
+of shape (row, 2, LANES) gives them vectors of twice the length, which the processor works through
+faster than two apart.
 """
 
 import math
@@ -28,9 +30,6 @@ Intrinsic: TypeAlias = tuple[
 ]  # its types, and what makes its code
 
 DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-SINGLES = ir.VectorType(ir.FloatType(), LANES)
-INTEGERS = ir.VectorType(ir.IntType(32), LANES)
-_BITS = ir.VectorType(ir.IntType(1), LANES)
 
 
 def lane_array(*shape: int, dtype: type = np.float64) -> np.ndarray:
@@ -42,45 +41,53 @@ def lane_array(*shape: int, dtype: type = np.float64) -> np.ndarray:
 
 
 class LanesType(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.bits = bits
-        super().__init__(f"Lanes{bits}")
+    def __init__(self, bits: int, count: int = LANES) -> None:
+        self.bits, self.count = bits, count
+        super().__init__(f"Lanes{bits}x{count}")
+
+    @classmethod
+    def of_rows(cls, array: types.Array) -> "LanesType":
+        return cls(array.dtype.bitwidth, LANES * (array.ndim - 1))
 
     @property
     def vector(self) -> ir.VectorType:
-        return SINGLES if self.bits == 32 else DOUBLES
+        return ir.VectorType(ir.FloatType() if self.bits == 32 else ir.DoubleType(), self.count)
 
 
 class MaskType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Mask")
+    def __init__(self, count: int = LANES) -> None:
+        self.count, self.vector = count, ir.VectorType(ir.IntType(1), count)
+        super().__init__(f"Mask{count}")
 
 
-lanes_type, singles_type, mask_type = LanesType(64), LanesType(32), MaskType()
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
-register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+lanes_type, mask_type = LanesType(64), MaskType()
+for _kind in (LanesType, MaskType):
+    register_model(_kind)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
 def call_llvm(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:
     """Call one of LLVM's element-wise functions."""
     kind = vectors[0].type
-    suffix = f"v{LANES}f{64 if kind == DOUBLES else 32}"
+    suffix = f"v{kind.count}{kind.element.intrinsic_name}"
     signature = ir.FunctionType(kind, [kind] * len(vectors))
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
     return builder.call(function, vectors)
 
 
-def broadcast(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+def broadcast(builder: ir.IRBuilder, number: ir.Value, count: int) -> ir.Value:
     """A vector with the number in every lane."""
+    zeros = ir.VectorType(ir.IntType(32), count)(None)
     first = builder.insert_element(
-        ir.VectorType(number.type, LANES)(None), number, INTEGERS.element(0)
+        ir.VectorType(number.type, count)(None), number, zeros.type.element(0)
     )
-    return builder.shuffle_vector(first, first, INTEGERS(None))
+    return builder.shuffle_vector(first, first, zeros)
 
 
 def _precision(kinds: Sequence[types.Type]) -> LanesType:
     """Single if all the vectors among these are, and otherwise double."""
-    return singles_type if singles_type in kinds and lanes_type not in kinds else lanes_type
+    bits = max((kind.bits for kind in kinds if isinstance(kind, LanesType)), default=64)
+    (count,) = {kind.count for kind in kinds if isinstance(kind, LanesType | MaskType)} or {LANES}
+    return LanesType(bits, count)
 
 
 def _as_vector(
@@ -90,8 +97,8 @@ def _as_vector(
         return value
     if isinstance(kind, LanesType):
         return (builder.fpext if to.bits > kind.bits else builder.fptrunc)(value, to.vector)
-    number = types.float32 if to == singles_type else types.float64
-    return broadcast(builder, context.cast(builder, value, kind, number))
+    number = types.float32 if to.bits == 32 else types.float64
+    return broadcast(builder, context.cast(builder, value, kind, number), to.count)
 
 
 def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Callable[..., Any]:
@@ -111,6 +118,8 @@ def elementwise(result: types.Type | None, build: Callable[..., ir.Value]) -> Ca
 
 def _gives(result: types.Type, kinds: Sequence[types.Type]) -> types.Type:
     """The type of a result; if it is a vector, in the precision of the operands."""
+    if result == mask_type:
+        return MaskType(_precision(kinds).count)
     return _precision(kinds) if result == lanes_type else result
 
 
@@ -152,7 +161,11 @@ def _register_operators() -> None:
         _binary(getattr(operator, name), lanes_type, mask_type, compare)
     _binary(operator.and_, mask_type, mask_type, ir.IRBuilder.and_)
     _binary(operator.or_, mask_type, mask_type, ir.IRBuilder.or_)
-    _unary(operator.invert, mask_type, lambda builder, mask: builder.xor(mask, _BITS([1] * LANES)))
+    _unary(
+        operator.invert,
+        mask_type,
+        lambda builder, mask: builder.xor(mask, mask.type([1] * mask.type.count)),
+    )
     _unary(operator.neg, lanes_type, ir.IRBuilder.fneg)
     _unary(abs, lanes_type, lambda builder, value: call_llvm(builder, "fabs", value))
 
@@ -169,7 +182,7 @@ def every(_: Context, number: types.Type) -> Intrinsic:
 @intrinsic
 def like(_: Context, array: types.Type, value: types.Type) -> Intrinsic:
     """A number or a vector, in the precision of a lane array."""
-    kind = LanesType(array.dtype.bitwidth)
+    kind = LanesType.of_rows(array)
     return kind(array, value), lambda context, on, _, values: _as_vector(
         context, on, values[1], value, kind
     )
@@ -226,7 +239,7 @@ def everywhere(_: Context, truth: types.Type) -> Intrinsic:
 @intrinsic
 def some(_: Context, mask: types.Type) -> Intrinsic:
     """Whether the mask holds in any lane."""
-    word = ir.IntType(LANES)
+    word = ir.IntType(mask.count)
     return elementwise(
         types.boolean, lambda on, bits: on.icmp_unsigned("!=", on.bitcast(bits, word), word(0))
     )(mask)
@@ -235,7 +248,7 @@ def some(_: Context, mask: types.Type) -> Intrinsic:
 @intrinsic
 def at(_: Context, vector: types.Type, lane: types.Type) -> Intrinsic:
     """One lane of a vector or a mask."""
-    number = types.float32 if vector == singles_type else types.float64
+    number = types.float32 if vector == LanesType(32) else types.float64
     result = types.boolean if vector == mask_type else number
     return result(vector, lane), lambda context, on, _, values: on.extract_element(*values)
 
@@ -246,9 +259,7 @@ def _row(
     """A pointer to one row of a lane array."""
     array_type, index_type = signature.args[:2]
     data = context.data_model_manager[array_type].get(builder, values[0], "data")
-    rows = builder.bitcast(
-        data, (SINGLES if array_type.dtype.bitwidth == 32 else DOUBLES).as_pointer()
-    )
+    rows = builder.bitcast(data, LanesType.of_rows(array_type).vector.as_pointer())
     return builder.gep(rows, [context.cast(builder, values[1], index_type, types.intp)])
 
 
@@ -268,7 +279,7 @@ def load(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
 @intrinsic
 def fetch(_: Context, array: types.Type, row: types.Type) -> Intrinsic:
     """A row of a lane array, in the array's own precision."""
-    return LanesType(array.dtype.bitwidth)(array, row), _read
+    return LanesType.of_rows(array)(array, row), _read
 
 
 def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
@@ -281,7 +292,7 @@ def _writer(combine: Callable[..., ir.Value]) -> Callable[..., Any]:
         values: Sequence[ir.Value],
     ) -> ir.Value:
         pointer = _row(context, builder, signature, values)
-        kind = LanesType(signature.args[0].dtype.bitwidth)
+        kind = LanesType.of_rows(signature.args[0])
         vector = _as_vector(context, builder, values[2], signature.args[2], kind)
         builder.store(combine(builder, pointer, vector), pointer, align=4)
         return context.get_dummy_value()

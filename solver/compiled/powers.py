@@ -17,9 +17,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from solver.compiled.lanes import (
     DOUBLES,
-    INTEGERS,
     LANES,
-    SINGLES,
     Intrinsic,
     broadcast,
     call_llvm,
@@ -54,12 +52,20 @@ _EXP2 = _fit(np.exp2, 5, (-0.5, 0.5))
 _FINE_EXP2 = _fit(np.exp2, 7, (-0.5, 0.5))
 
 
-def _single(number: float) -> ir.Value:
-    return SINGLES([float(np.float32(number))] * LANES)
+def _singles(like: ir.Value) -> ir.VectorType:
+    return ir.VectorType(ir.FloatType(), like.type.count)
 
 
-def _integer(number: int) -> ir.Value:
-    return INTEGERS([number] * LANES)
+def _integers(like: ir.Value) -> ir.VectorType:
+    return ir.VectorType(ir.IntType(32), like.type.count)
+
+
+def _single(number: float, like: ir.Value) -> ir.Value:
+    return _singles(like)([float(np.float32(number))] * like.type.count)
+
+
+def _integer(number: int, like: ir.Value) -> ir.Value:
+    return _integers(like)([number] * like.type.count)
 
 
 def _polynomial(builder: ir.IRBuilder, terms: list[ir.Value], x: ir.Value) -> ir.Value:
@@ -74,22 +80,24 @@ def _polynomial(builder: ir.IRBuilder, terms: list[ir.Value], x: ir.Value) -> ir
 
 def _bits(builder: ir.IRBuilder, doubles: ir.Value) -> ir.Value:
     """The bits of each number in single precision, as an integer."""
-    return builder.bitcast(builder.fptrunc(doubles, SINGLES), INTEGERS)
+    return builder.bitcast(builder.fptrunc(doubles, _singles(doubles)), _integers(doubles))
 
 
 def _split(builder: ir.IRBuilder, doubles: ir.Value) -> tuple[ir.Value, ir.Value]:
     """e and t, where the value is 2^e·(1 + t) and 1 + t is within a factor of √2 of one."""
     bits = _bits(builder, doubles)
-    whole = builder.ashr(builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS)), _integer(_FRACTION_BITS))
-    fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS)))
-    return builder.sitofp(whole, SINGLES), builder.fsub(
-        builder.bitcast(fraction, SINGLES), _single(1)
+    whole = builder.ashr(
+        builder.sub(bits, _integer(_HALF_ROOT_TWO_BITS, doubles)), _integer(_FRACTION_BITS, doubles)
+    )
+    fraction = builder.sub(bits, builder.shl(whole, _integer(_FRACTION_BITS, doubles)))
+    return builder.sitofp(whole, _singles(doubles)), builder.fsub(
+        builder.bitcast(fraction, _singles(doubles)), _single(1, doubles)
     )
 
 
 def _log2(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     whole, t = _split(builder, value)
-    series = _polynomial(builder, [_single(term) for term in _LOG2], t)
+    series = _polynomial(builder, [_single(term, value) for term in _LOG2], t)
     return builder.fpext(call_llvm(builder, "fma", series, t, whole), value.type)
 
 
@@ -110,17 +118,24 @@ def power(_: Context, base: types.Type, prepared: types.Type) -> Intrinsic:
         values: Sequence[ir.Value],
     ) -> ir.Value:
         numbers = cgutils.unpack_tuple(builder, values[1])
-        p, *terms = (builder.fptrunc(broadcast(builder, number), SINGLES) for number in numbers)
+        p, *terms = (
+            builder.fptrunc(broadcast(builder, number, base.count), _singles(values[0]))
+            for number in numbers
+        )
         whole, t = _split(builder, values[0])
-        rounded = call_llvm(builder, "fma", whole, p, _single(_ROUNDER))
-        rest = call_llvm(builder, "fma", whole, p, builder.fsub(_single(_ROUNDER), rounded))
+        rounded = call_llvm(builder, "fma", whole, p, _single(_ROUNDER, values[0]))
+        rest = call_llvm(
+            builder, "fma", whole, p, builder.fsub(_single(_ROUNDER, values[0]), rounded)
+        )
         near_one = builder.fmul(
             _polynomial(builder, terms, t),
-            _polynomial(builder, [_single(term) for term in _EXP2], rest),
+            _polynomial(builder, [_single(term, values[0]) for term in _EXP2], rest),
         )
-        scale = builder.shl(builder.bitcast(rounded, INTEGERS), _integer(_FRACTION_BITS))
-        bits = builder.add(builder.bitcast(near_one, INTEGERS), scale)
-        return builder.fpext(builder.bitcast(bits, SINGLES), values[0].type)
+        scale = builder.shl(
+            builder.bitcast(rounded, _integers(values[0])), _integer(_FRACTION_BITS, values[0])
+        )
+        bits = builder.add(builder.bitcast(near_one, _integers(values[0])), scale)
+        return builder.fpext(builder.bitcast(bits, _singles(values[0])), values[0].type)
 
     return base(base, prepared), generate
 
@@ -130,11 +145,11 @@ def _any_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
     for bound, name in ((-120.0, "maxnum"), (120.0, "minnum")):
         logarithm = call_llvm(builder, name, logarithm, DOUBLES([bound] * LANES))
     whole = call_llvm(builder, "rint", logarithm)
-    rest = builder.fptrunc(builder.fsub(logarithm, whole), SINGLES)
-    near_one = _polynomial(builder, [_single(term) for term in _FINE_EXP2], rest)
-    scale = builder.shl(builder.fptosi(whole, INTEGERS), _integer(_FRACTION_BITS))
-    bits = builder.add(builder.bitcast(near_one, INTEGERS), scale)
-    return builder.fpext(builder.bitcast(bits, SINGLES), DOUBLES)
+    rest = builder.fptrunc(builder.fsub(logarithm, whole), _singles(base))
+    near_one = _polynomial(builder, [_single(term, base) for term in _FINE_EXP2], rest)
+    scale = builder.shl(builder.fptosi(whole, _integers(base)), _integer(_FRACTION_BITS, base))
+    bits = builder.add(builder.bitcast(near_one, _integers(base)), scale)
+    return builder.fpext(builder.bitcast(bits, _singles(base)), DOUBLES)
 
 
 @intrinsic
@@ -144,10 +159,14 @@ def any_power(_: Context, base: types.Type, p: types.Type) -> Intrinsic:
 
 
 def _rough_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value:
-    logarithm = builder.sitofp(builder.sub(_bits(builder, base), _integer(_ONE_BITS)), SINGLES)
-    bits = builder.fptosi(builder.fmul(logarithm, builder.fptrunc(p, SINGLES)), INTEGERS)
+    logarithm = builder.sitofp(
+        builder.sub(_bits(builder, base), _integer(_ONE_BITS, base)), _singles(base)
+    )
+    bits = builder.fptosi(
+        builder.fmul(logarithm, builder.fptrunc(p, _singles(base))), _integers(base)
+    )
     return builder.fpext(
-        builder.bitcast(builder.add(bits, _integer(_ONE_BITS)), SINGLES), base.type
+        builder.bitcast(builder.add(bits, _integer(_ONE_BITS, base)), _singles(base)), base.type
     )
 
 

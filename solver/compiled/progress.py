@@ -27,6 +27,11 @@ def counted(entry: Any) -> Iterator[None]:
         _entries.pop()
 
 
+def has_compiled() -> bool:
+    """Whether this process has compiled anything itself, rather than load it."""
+    return any(kernel.stats.cache_misses for kernel in _needed)
+
+
 def share_compiled() -> float | None:
     """None unless a compilation is under way. Any thread may ask."""
     needed = [*_needed]

@@ -1,5 +1,6 @@
 """The linear system in the heads, factorised and solved by following an elimination plan."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,8 @@ class Factor(NamedTuple):
     resistance: Floats  # (node) the inverse of the node's total conductance
 
     @classmethod
-    def empty(cls, plan: Elimination, dtype: type = np.float64) -> "Factor":
-        slots = len(plan.neighbour) + 1
-        return cls(lane_array(slots, dtype=dtype), lane_array(len(plan.first), dtype=dtype))
+    def empty(cls, plan: Elimination, rows: Callable[[int], Floats] = lane_array) -> "Factor":
+        return cls(rows(len(plan.neighbour) + 1), rows(len(plan.first)))
 
 
 @inlined

@@ -4,9 +4,8 @@ Load cases are laid side by side as one network of several unconnected parts, so
 nothing of them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -145,14 +144,17 @@ class State(NamedTuple):
 
     @classmethod
     def empty(
-        cls, system: System, genes: int, demands_by_lane: bool = False, dtype: type = np.float64
+        cls,
+        system: System,
+        genes: int,
+        demands_by_lane: bool = False,
+        rows: Callable[[int], Floats] = lane_array,
     ) -> "State":
         topology = system.topology
         devices = len(system.devices.rows)
         links = len(topology.start)
         edges = len(topology.edge_start)
         core = len(topology.demand)
-        rows = partial(lane_array, dtype=dtype)
         return cls(
             lane_array(genes + 1, dtype=np.int32),
             Coefficients(*(rows(len(table)) for table in system.pipes.tables)),
@@ -163,7 +165,7 @@ class State(NamedTuple):
             Edges(*(rows(edges + 1) for _ in Edges._fields)),
             rows(core),
             rows(core),
-            Factor.empty(system.plan, dtype),
+            Factor.empty(system.plan, rows),
             rows(devices),
             rows(devices),
             rows(devices),

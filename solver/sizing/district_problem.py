@@ -12,6 +12,7 @@ from solver.sizing.sizing import Sizing
 from solver.sizing.walked import WalkedProblem
 
 _FOLLOWED = 600  # emergencies, at first
+_FREE_MENDS = 3  # degrees of caution; beyond them a mend only adds, which disturbs the rest less
 _MENDING_STEPS = 6  # of a walk
 
 
@@ -46,15 +47,17 @@ class DistrictProblem(WalkedProblem):
         whole: WalkedProblem,
         choices: DistrictChoices,
         analyses: Sequence[Analysis],
-        mends: bool,
+        caution: int,
     ) -> None:
-        """If it `mends`, its walks are short, and end at their first feasible design."""
+        """With `caution` it is for mending. Then its walks are short, and end at their first feasible design."""
         base, *others = analyses
         assert isinstance(base, SteadyCases)
         sizing = DistrictSizing(whole.sizing, base, others, choices)
         super().__init__(sizing, whole.objectives, choices.design[None, choices.genes])
         self.genes, self.fallible = choices.genes, False
-        if mends:
+        if caution > _FREE_MENDS:
+            self.mending_freely = 0.0
+        if caution:
             self.patience, self.most_steps = 0, _MENDING_STEPS
         usable = whole.usable[self.genes] & sizing.products.exists
         self.usable = np.where(usable.any(axis=1, keepdims=True), usable, sizing.products.exists)

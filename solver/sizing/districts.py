@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from solver.analyses.analysis import Analysis
 from solver.analyses.solved import Caution, Opinion, Solved
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, floats
 from solver.decisions.choices import GENE
 from solver.decisions.district import DistrictChoices
 from solver.network.part import Part
@@ -73,11 +73,10 @@ class SolvedDesign:
         self.objectives: Floats = problem.objectives_of(design[None], measures)[0]
         violation = np.array([sum(x.violation for x in each)])
         self.violation = float(self._sizing.broken_rules(design[None], violation)[0])
-        self._missed_at: Flags = np.sum([x.missed for x in each], axis=0) > 0
-        self.missed, self.work = self._genes_near(self._missed_at), sum(x.work for x in each)
-
-    def _genes_near(self, nodes: Flags) -> Flags:
-        return np.bincount(self._among.gene_near[nodes], minlength=len(self._design)) > 0
+        missed = np.sum([x.missed for x in each], axis=0)
+        self._missed_at: Flags = missed > 0
+        self.missed = floats(np.bincount(among.gene_near, missed, len(design)))
+        self.work = sum(x.work for x in each)
 
     @property
     def _usual(self) -> Solved:
@@ -200,4 +199,4 @@ class SolvedDesign:
         room = _ROOM * max(caution, 1) * bool(self._sizing.normal.hours)
         stricter = Caution(_OVER_MENDING * max(caution - 1, 0), room, own)
         analyses = (x.within(solved, choices, stricter) for x, solved in self._solved.items())
-        return DistrictProblem(self._among.problem, choices, [*filter(None, analyses)], caution > 0)
+        return DistrictProblem(self._among.problem, choices, [*filter(None, analyses)], caution)

@@ -24,6 +24,7 @@ from solver.walk.guides import Guides
 from solver.walk.steps import Children, walk
 from solver.walk.tables import PATIENCE, Walks, WalkTables
 
+_MENDING_FREELY = 0.3  # as in `WalkTables`, where there are tanks to follow
 _NO_SURVEY = np.zeros((0, 3, 1))
 
 
@@ -60,6 +61,7 @@ class WalkedProblem:
         self.tuned: Ints = np.flatnonzero(~self._walked | (not is_guided))
         self.fallible |= bool(choices.equipment) and not sizing.base.use_epanet
         self.patience = PATIENCE  # as in `WalkTables`
+        self.mending_freely = _MENDING_FREELY * bool(sizing.normal.hours)  # likewise
         self.most_steps: int | None = None  # of a walk, if they must be fewer than is usual
 
     def compile(self, walking: bool) -> None:
@@ -177,7 +179,11 @@ class WalkedProblem:
             tables = tables._replace(most_steps=min(tables.most_steps, self.most_steps))
         are_costs = {term.is_cost for term, _ in self._weighed} == {True}
         return Walks.of(
-            tables._replace(term_is_cost=float(are_costs), patience=self.patience),
+            tables._replace(
+                term_is_cost=float(are_costs),
+                patience=self.patience,
+                mending_freely=self.mending_freely,
+            ),
             self._linked_guides.table,
             len(sizing.terms.measured),
         )

@@ -3,8 +3,19 @@
 import math
 
 from solver.analyses.guidance import CLIMB, EASE, GROW, SHRINK, SLOW_DOWN, SPEED_UP
-from solver.compiled.kernel import inlined, kernel
-from solver.compiled.lanes import Lanes, Mask, every, larger, load, smaller, some, store, where
+from solver.compiled.kernel import as_bool, inlined, kernel
+from solver.compiled.lanes import (
+    Lanes,
+    Mask,
+    every,
+    everywhere,
+    larger,
+    load,
+    smaller,
+    some,
+    store,
+    where,
+)
 from solver.walk import guides
 from solver.walk.tables import BLOCK, Walks
 
@@ -118,3 +129,29 @@ def rank_bargains(walks: Walks) -> None:
         store(walks.best.score, block, where(found, best, load(walks.best.score, block)))
         store(walks.best.position, block, best_position)
         store(walks.best.up, block, where(found, 1.0, load(walks.best.up, block)))
+
+
+@kernel
+def rank_free_mends(walks: Walks) -> None:
+    """In a design that falls short, a move down comes first if it mends as much as the best move up.
+
+    So it can where a narrower pipe keeps a tank from draining.
+    """
+    gains, best = walks.gains, walks.best
+    growing = (load(walks.aim.mode, 0) == GROW) & (load(walks.mends_freely, 0) > 0.0)
+    top = rival = every(0.0)
+    for position in range(len(walks.option)):
+        gain = smaller(load(gains.margin, position), load(walks.aim.needed, 0))
+        score = gain * load(walks.up.worth, position)
+        rival, top = where(score > top, gain, rival), larger(score, top)
+    guides.find_gains(walks.guides, gains, everywhere(0), as_bool(False))
+    for block in range(len(best.score)):
+        most, its_position = rival, load(best.position, block)
+        for position in range(block * BLOCK, min((block + 1) * BLOCK, len(walks.option))):
+            gain = load(gains.margin, position) * load(walks.noise, position)
+            better = growing & (load(walks.down.worth, position) > 0.0) & (gain > most)
+            most, its_position = where(better, gain, most), where(better, position, its_position)
+        found = (most > rival) & (top > 0.0)
+        store(best.score, block, where(found, 2.0 * top * most / rival, load(best.score, block)))
+        store(best.position, block, where(found, its_position, load(best.position, block)))
+        store(best.up, block, where(found, 0.0, load(best.up, block)))

@@ -20,7 +20,7 @@ from solver.walk.moves import (
     uniform,
     weighted_cost,
 )
-from solver.walk.ranking import rank_bargains, rank_climbs, rank_moves, take_aim
+from solver.walk.ranking import rank_bargains, rank_climbs, rank_free_mends, rank_moves, take_aim
 from solver.walk.tables import MEMORY, PATIENCE, Walks
 
 _MOST_WAITS = 60  # rounds that a walk may spend on one solve
@@ -65,6 +65,8 @@ def _begin(walks: Walks, children: Children, child: int, lane: int) -> None:
     walker.noise = _between(_NOISE, uniform(walker))
     walks.aim.softness[0, lane] = _between(_SOFTNESS, uniform(walker) ** 2)
     walks.tolerance[0, lane] = walks.tables.loose_tolerance
+    share = walks.tables.mending_freely
+    walks.mends_freely[0, lane] = share > 0.0 and uniform(walker) < share
     for place in range(MEMORY):
         walks.ban_list[place, 1, lane] = 0
     for product in range(walks.palette.shape[1]):
@@ -156,7 +158,8 @@ def _stride(walks: Walks, lane: int) -> None:
         heap[0] = heap[count - taken - 1]
         _sift(walks, lane, as_int(0), count - taken - 1)
         position = as_int(walks.best.position[best, lane])
-        enough -= walks.best.score[best, lane] / max(walks.up.worth[position, lane], 1e-30)
+        if walks.best.up[best, lane]:
+            enough -= walks.best.score[best, lane] / max(walks.up.worth[position, lane], 1e-30)
         _move(walks, position, lane, walks.best.up[best, lane] > 0)
         if enough <= 0.0:
             break
@@ -207,6 +210,8 @@ def _assess(walks: Walks, rounds: int) -> None:
     rank_moves(walks)
     if walks.tables.term_is_cost and rounds % 2:  # false bargains must not take every step
         rank_bargains(walks)
+    if rounds % 2 and some((load(walks.aim.mode, 0) == GROW) & (load(walks.mends_freely, 0) > 0.0)):
+        rank_free_mends(walks)
     if climbs:
         rank_climbs(walks, as_bool(True))
         rank_climbs(walks, as_bool(False))

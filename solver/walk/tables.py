@@ -48,6 +48,7 @@ class WalkTables(NamedTuple):
     usable: Flags  # (gene, option) those worth walking to
     product: Ints  # (gene, option) its place in a palette
     term_is_cost: float = 0.0  # 1 if the measured terms are money, and so part of a move's price
+    mending_freely: float = 0.0  # the share of the walks that may mend by a move down
     patience: float = PATIENCE  # steps without a better design, once it has a feasible one
 
     @classmethod
@@ -107,6 +108,7 @@ class Walks(NamedTuple):
     aim: Aim
     violation: Floats  # one row
     tolerance: Floats  # one row
+    mends_freely: Floats  # one row
     best: BestMoves
     heap: Ints  # of blocks, by their scores in one lane
     pending: Ints  # genes that the monjus rule has yet to look upstream of
@@ -130,6 +132,7 @@ class Walks(NamedTuple):
             lane_array(MEMORY, 2, dtype=np.int32),
             Margins.empty(),
             Aim.empty(terms),
+            lane_array(1),
             lane_array(1),
             lane_array(1),
             BestMoves(*(lane_array(-(-genes // BLOCK)) for _ in BestMoves._fields)),

@@ -110,7 +110,7 @@ class RowSolved:
     def __init__(self, problem, design):
         self.problem, self.design, self.tour = problem, design, problem.tour
         (self.objectives,), (self.violation,) = problem.evaluate(design[None])
-        self.missed = (self.tour == 0) & (self.violation > 0)
+        self.missed = (self.tour == 0) * self.violation
 
     def activate_tightest(self):
         pass

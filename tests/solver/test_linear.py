@@ -28,7 +28,7 @@ def test_heads_are_those_of_a_dense_solve_however_stars_nest(dtype, tolerance):
         a, b = rank[a], rank[b]
         plan = plan_elimination(count, a, b)
         largest = max(largest, np.diff(plan.first).max())
-        factor = Factor.empty(plan, dtype)
+        factor = Factor.empty(plan, lambda rows: lane_array(rows, dtype=dtype))
         conductance = 10 ** rng.uniform(-2, 1, (len(a), LANES))
         np.add.at(factor.share, slots_of(plan, a, b), conductance)
         inflow, head = (lane_array(count + 1, dtype=dtype) for _ in range(2))

@@ -19,10 +19,20 @@ from solver.analyses.steady.resilience import Resilience, resilience, spare_powe
 from solver.analyses.steady.tapering import Tapering, widenings
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.kernel import as_index, as_int, entry, kernel
-from solver.compiled.lanes import LANES, Lanes, at, every, everywhere, lane_array, larger, where
+from solver.compiled.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    at,
+    every,
+    everywhere,
+    lane_array,
+    larger,
+    where,
+)
 from solver.compiled.polling import stop_if_cancelled
 from solver.compiled.rows import take_up
-from solver.hydraulics.estimate import estimate_flows
+from solver.hydraulics.estimate import Estimate, estimate_flows, give_flows, take_pipes
 from solver.hydraulics.lifting import lifting_power
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
@@ -45,7 +55,8 @@ class SteadyWorkspace(NamedTuple):
     scales: LimitScales
     diameter: Floats
     needed: Floats  # as `widenings` has it
-    single: State  # in single precision
+    second: State  # for the designs that are estimated beside those of the first
+    estimate: Estimate
 
     @classmethod
     def empty(cls, model: SteadyModel, genes: int) -> "SteadyWorkspace":
@@ -55,7 +66,8 @@ class SteadyWorkspace(NamedTuple):
             model.bounds.tables.lanes(),
             lane_array(len(state.flow)),
             lane_array(len(model.tapering.size)),
-            State.empty(model.system, 0, dtype=np.float32),
+            State.empty(model.system, genes),
+            Estimate.empty(model.system),
         )
 
 
@@ -106,43 +118,63 @@ def _describe(model: SteadyModel, work: SteadyWorkspace, out: Outputs) -> None:
         out.powers[1] = at(spare_power(model.resilience, work.state), 0)
 
 
+@kernel
+def _judge(
+    model: SteadyModel, work: SteadyWorkspace, state: State, solved: Mask, first: int, out: Outputs
+) -> None:
+    """The solutions in the lanes, which are those of the designs from `first` on."""
+    gene = model.system.pipes.gene
+    read_scales(model.bounds.tables, gene, state.option, work.scales)
+    too_wide = widenings(model.tapering, gene, state, work.needed)
+    excess = where(solved, violation(model.bounds, work.scales, state) + too_wide, UNSOLVED)
+    index, energy = every(0.0), lifting_cost(model, state)
+    if len(out.resilience):
+        look_up(model.resilience.diameter, gene, state.option, work.diameter)
+        index = resilience(model.resilience, state, work.diameter)
+    if len(out.link_miss):
+        _describe(model, work, out)
+    for lane in range(min(LANES, len(out.violation) - first)):
+        design = first + lane
+        out.violation[design], out.energy[design] = at(excess, lane), at(energy, lane)
+        if len(out.resilience):
+            out.resilience[design] = at(index, lane)
+        for k in range(as_index(len(model.junctions) if len(out.pressure) else 0)):
+            out.pressure[design, k] = state.head[model.junctions[k], lane] - model.elevation[k]
+
+
+@kernel
+def _estimate(system: System, work: SteadyWorkspace, designs: Ints, first: int) -> None:
+    """Start both states cold, and estimate their flows."""
+    state = work.state
+    for half in range(2):
+        if first + half * LANES < len(designs):
+            state = work.second if half else work.state
+            take_up(designs, first + half * LANES, state.option)
+            start_cold(system, state)
+        take_pipes(state, work.estimate, half)
+    estimate_flows(system, work.estimate)
+
+
 @entry
 def judge_batch(
     model: SteadyModel, work: SteadyWorkspace, designs: Ints, tolerance: float, out: Outputs
 ) -> None:
     """A tolerance of zero judges the solutions that are already in the lanes."""
-    state, gene = work.state, model.system.pipes.gene
-    estimates = not len(model.system.devices.rows) and tolerance >= TOLERANCE
+    system = model.system
+    estimates = not len(system.devices.rows) and tolerance >= TOLERANCE
     for first in range(0, len(designs), LANES):
         stop_if_cancelled()
-        take_up(designs, first, state.option)
-        error = every(0.0)
+        half = first // LANES % 2
+        state = work.second if estimates and half else work.state
+        if estimates:
+            if not half:
+                _estimate(system, work, designs, first)
+            give_flows(system, work.estimate, half, state)
+        else:
+            take_up(designs, first, state.option)
+            if tolerance:
+                start_cold(system, state)
+        error, most = every(0.0), as_int(MOST_ITERATIONS)
         if tolerance:
-            start_cold(model.system, state)
-            if estimates:
-                estimate_flows(model.system, state, work.single)
-            error = converge(
-                model.system,
-                state,
-                not estimates,
-                every(tolerance),
-                as_int(MOST_ITERATIONS),
-                everywhere(1),
-            )
-        read_scales(model.bounds.tables, gene, state.option, work.scales)
-        solved = error <= max(tolerance, TOLERANCE)
-        too_wide = widenings(model.tapering, gene, state, work.needed)
-        excess = where(solved, violation(model.bounds, work.scales, state) + too_wide, UNSOLVED)
-        index, energy = every(0.0), lifting_cost(model, state)
-        if len(out.resilience):
-            look_up(model.resilience.diameter, gene, state.option, work.diameter)
-            index = resilience(model.resilience, state, work.diameter)
-        if len(out.link_miss):
-            _describe(model, work, out)
-        for lane in range(min(LANES, len(designs) - first)):
-            design = first + lane
-            out.violation[design], out.energy[design] = at(excess, lane), at(energy, lane)
-            if len(out.resilience):
-                out.resilience[design] = at(index, lane)
-            for k in range(as_index(len(model.junctions) if len(out.pressure) else 0)):
-                out.pressure[design, k] = state.head[model.junctions[k], lane] - model.elevation[k]
+            error = converge(system, state, not estimates, every(tolerance), most, everywhere(1))
+        _judge(model, work, state, error <= max(tolerance, TOLERANCE), first, out)
