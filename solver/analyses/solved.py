@@ -19,6 +19,10 @@ _LEAST_MISS = 0.005  # m
 _MOST_MOMENTS = 6  # whose supplies shape a district
 
 
+class UnfitPartError(Exception):
+    """A part of a network cannot be made to behave as it does in the whole."""
+
+
 class Caution(NamedTuple):
     """How much stricter a district's limits are, since its model is only close."""
 

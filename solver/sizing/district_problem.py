@@ -13,6 +13,10 @@ from solver.sizing.walked import WalkedProblem
 
 _FOLLOWED = 600  # emergencies, at first
 _FREE_MENDS = 3  # degrees of caution; beyond them a mend only adds, which disturbs the rest less
+_WALK_WORK, _FEWEST_STEPS = (
+    2_000_000,
+    12,
+)  # steps × size of a walk, and the steps that it may always take
 _MENDING_STEPS = 6  # of a walk
 
 
@@ -49,12 +53,13 @@ class DistrictProblem(WalkedProblem):
         analyses: Sequence[Analysis],
         caution: int,
     ) -> None:
-        """With `caution` it is for mending. Then its walks are short, and end at their first feasible design."""
+        """With `caution` it is for mending: its walks are short, and end once they are feasible."""
         base, *others = analyses
         assert isinstance(base, SteadyCases)
         sizing = DistrictSizing(whole.sizing, base, others, choices)
         super().__init__(sizing, whole.objectives, choices.design[None, choices.genes])
         self.genes, self.fallible = choices.genes, False
+        self.most_steps = max(_WALK_WORK // self.size, _FEWEST_STEPS)
         if caution > _FREE_MENDS:
             self.mending_freely = 0.0
         if caution:

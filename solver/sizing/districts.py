@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from solver.analyses.analysis import Analysis
-from solver.analyses.solved import Caution, Opinion, Solved
+from solver.analyses.solved import Caution, Opinion, Solved, UnfitPartError
 from solver.arrays import Flags, Floats, Ints, floats
 from solver.decisions.choices import GENE
 from solver.decisions.district import DistrictChoices
@@ -198,5 +198,8 @@ class SolvedDesign:
         # Only through time does a design's verdict vary with what happens far away.
         room = _ROOM * max(caution, 1) * bool(self._sizing.normal.hours)
         stricter = Caution(_OVER_MENDING * max(caution - 1, 0), room, own)
-        analyses = (x.within(solved, choices, stricter) for x, solved in self._solved.items())
+        try:
+            analyses = [x.within(solved, choices, stricter) for x, solved in self._solved.items()]
+        except UnfitPartError:
+            return None
         return DistrictProblem(self._among.problem, choices, [*filter(None, analyses)], caution)

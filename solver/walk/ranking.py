@@ -133,7 +133,7 @@ def rank_bargains(walks: Walks) -> None:
 
 @kernel
 def rank_free_mends(walks: Walks) -> None:
-    """In a design that falls short, a move down comes first if it mends as much as the best move up.
+    """In a design that falls short, a move down is first if it mends as much as any move up.
 
     So it can where a narrower pipe keeps a tank from draining.
     """

@@ -28,6 +28,7 @@ from solver.analyses.period.district import (
     limits_within,
     match_limits,
     probing,
+    runs_dry,
 )
 from solver.analyses.period.envelope import STARTER, TRANSFER, PeriodModel
 from solver.analyses.period.guide import PeriodGuide
@@ -37,7 +38,7 @@ from solver.analyses.period.limits import PeriodLimits
 from solver.analyses.period.today import admitting
 from solver.analyses.raising import Raising
 from solver.analyses.resizing import Resizing
-from solver.analyses.solved import Caution, Opinion, Solved
+from solver.analyses.solved import Caution, Opinion, Solved, UnfitPartError
 from solver.arrays import Flags, Floats, Ints, floats
 from solver.compiled.dispatch import implementations
 from solver.compiled.lanes import LANES, lane_array
@@ -268,10 +269,16 @@ class PeriodAnalysis(Analysis):
             limits_within(self.limits, part, caution.excused(solved)),
         )
         probe = probing(district.model, len(self.model.bounds.high) > 0)
-        work, _ = self._simulated(probe, choices.design[choices.genes], logged=False)
+        design = choices.design[choices.genes]
+        work, _ = self._simulated(probe, design, logged=False)
         here = Spares.of(work.envelope, part.network, district.places, district.limits)
+        if runs_dry(solved.spares, here, part):
+            raise UnfitPartError
         district.model = match_limits(probe, district.places, part, (solved, here), caution)
         district.model = district.model._replace(unbalanced_steps=self.model.unbalanced_steps)
+        if not solved.violation:  # nor does it miss a transfer here, or fail to balance
+            work, _ = self._simulated(district.model, design, logged=False)
+            district.model = admitting(district.model, work)
         return district
 
     def holds(self, design: Ints, trials: Ints) -> tuple[list[Hold | None], int]:

@@ -118,6 +118,11 @@ def _surplus(here: Floats, wanted: Floats) -> Floats:
     return np.subtract(here, wanted, np.zeros(len(here)), where=np.isfinite(here + wanted))
 
 
+def runs_dry(whole: Spares, here: Spares, part: Part) -> bool:
+    """Whether the part's mean flows leave without water a node that the whole network supplies."""
+    return bool(((here.low <= -DEEPEST) & (whole.low[part.nodes] > -DEEPEST)).any())
+
+
 def probing(model: PeriodModel, has_maximum: bool) -> PeriodModel:
     """With limits of zero on every head, so that the spares of a simulation are its extremes."""
     zeros = np.zeros(len(model.bounds.low))
