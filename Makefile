@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The other system tests start many processes, and need the machine to themselves.
 SIDE_BY_SIDE := tests/system/test_real_networks.py tests/launch/test_wild.py tests/faults \
 	tests/periods tests/emergencies tests/equipment tests/test_extending.py tests/test_manual.py \
-	tests/documents
+	tests/documents tests/mixes
 
 .PHONY: run test lint system-test benchmarks messages
 

@@ -7,7 +7,7 @@ Item = TypeVar("Item")
 
 
 class Ring(Protocol):
-    """Each generation an island talks to its two neighbours only.
+    """An island talks to its two neighbours only.
 
     Anything that needs all of them, such as stopping or saving, happens at a *pause*: any process
     may ask for one, and all halt at the end of the same generation.
