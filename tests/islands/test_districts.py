@@ -99,7 +99,7 @@ def test_a_design_is_found_at_fault_where_it_fails(large):
     design = np.where(label == 0, 0, problem.options - 1).astype(design.dtype)
     solved = problem.solved(design, [problem.share_of_solving(design, 0, 1)])
     assert solved.violation == pytest.approx(problem.evaluate_fully(design[None])[0][0])
-    assert solved.missed.any() and (label[solved.missed] == 0).mean() > 0.7
+    assert solved.missed.any() and (label[solved.missed > 0] == 0).mean() > 0.7
 
 
 def test_a_front_by_district_holds_in_epanet_and_resumes_exactly(large):
