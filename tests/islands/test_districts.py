@@ -7,6 +7,7 @@ import atoll
 from benchmarks.towns import town, write_study
 from launch.api.study import model_of
 from launch.run.starts import starting_designs
+from solver.analyses.emergency.model import WorstStep
 from solver.sizing.problem import SizingProblem
 from tests.mixes import studies
 from tests.support import epanet, squeezed
@@ -120,3 +121,13 @@ def test_check_says_whether_a_large_network_has_districts_and_if_not_why(large, 
     said = "That cannot be done here, because EPANET judges every design."
     assert said in squeezed(command("check", path).out)
     assert said in squeezed(command("run", path, "--time-limit", 0.1, "--out", "run").err)
+
+
+def test_outages_leave_no_pipe_shut_when_solvers_take_turns(large):
+    sizing = model_of(atoll.load_study(large(more=OUTAGES))).sizing
+    (outages,), design = sizing.screened, sizing.choices.count - 1
+    first, second = outages.all_cases[:8], outages.all_cases[8:16]
+    expected = outages.solver.solve_all(design[None], second).spare
+    outages.solver.solve_all(design[None], first)
+    outages.solved(design, (), [np.zeros((len(WorstStep._fields), 1))])
+    np.testing.assert_array_equal(outages.solver.solve_all(design[None], second).spare, expected)

@@ -10,6 +10,7 @@ from solver.analyses.emergency.model import (
     EmergencyWorkspace,
     Readings,
     WorstStep,
+    unshared,
 )
 from solver.arrays import Floats, Ints, Records
 from solver.compiled.lanes import LANES
@@ -27,6 +28,7 @@ class CaseSolver:
         self, model: EmergencyModel, genes: int, rows: int = 0, logged: bool = False
     ) -> None:
         self._flow, self._links = model.flow, len(model.simulation.system.topology.start)
+        model = unshared(model)
         work = EmergencyWorkspace.empty(model, genes, rows, logged)
         self.log = work.log
         self._packed = packed(model), packed(work), packed(CaseSlopes.empty(work, wanted=False))

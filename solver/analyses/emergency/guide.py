@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.analyses import guidance
 from solver.analyses.emergency.cases import solve_jobs
-from solver.analyses.emergency.model import CaseSlopes, EmergencyModel, EmergencyWorkspace
+from solver.analyses.emergency.model import CaseSlopes, EmergencyModel, EmergencyWorkspace, unshared
 from solver.analyses.emergency.normal import run_normally
 from solver.analyses.emergency.tracking import (
     Tracked,
@@ -53,7 +53,7 @@ class EmergencyGuide(NamedTuple):
         work = EmergencyWorkspace.empty(model, len(order), tracked.slots.size)
         links = len(system.topology.start)
         return cls(
-            model,
+            unshared(model),
             work,
             CaseSlopes.empty(work, wanted=True),
             resizing,

@@ -240,3 +240,10 @@ class CaseSlopes(NamedTuple):
         like = (state.factor.share, state.edges.flow, *[work.now.spare] * 2)
         rows = (lane_array(len(array) * wanted) for array in (*like, *[state.flow] * 5))
         return cls(Adjoint.empty(state), *rows)
+
+
+def unshared(model: EmergencyModel) -> EmergencyModel:
+    """For one workspace alone, since it lists the pipes that the workspace must open again."""
+    system = model.simulation.system
+    system = system._replace(pipes=system.pipes._replace(shuttable=system.pipes.shuttable.copy()))
+    return model._replace(simulation=model.simulation._replace(system=system))
