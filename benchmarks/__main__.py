@@ -3,6 +3,7 @@
 import click
 
 from benchmarks import (
+    cities,
     d_town,
     documents,
     emergencies,
@@ -44,6 +45,8 @@ SECTIONS = {
         parallel.time_to_target,
         parallel.ring,
         scale.scale,
+        cities.cities,
+        cities.city_islands,
         documents.exports,
         methods.papers,
         methods.exact,

@@ -10,7 +10,7 @@ from launch.cli import main
 from solver.sizing import dividing
 
 _UNDIVIDED = sys.executable, "-m", "benchmarks.scale"
-_SECONDS, _CITY_SECONDS = 60, 360
+_SECONDS = 60
 _BOTH = "installation,maintenance"
 
 
@@ -35,17 +35,6 @@ def _all_rows() -> Iterator[list[str]]:
         yield from _rows(label, tiled(name, copies), copies * records(name)[0], "installation")
     for objectives in ("installation", _BOTH):
         yield from _rows("a town", write_study(scratch(), town_of(10_000)), None, objectives)
-    city = run(tiled("balerma", 200), _CITY_SECONDS)
-    gap = 100 * (city.value(0) / (200 * records("balerma")[0]) - 1)
-    usage = f"{city.usage.seconds:.0f} s", f"{city.usage.megabytes:.0f}"
-    yield [
-        "200 Balermas",
-        f"{len(city.front.pipes):,}",
-        f"{_CITY_SECONDS} s",
-        f"{gap:+.2f}",
-        "",
-        *usage,
-    ]
 
 
 def scale() -> str:
