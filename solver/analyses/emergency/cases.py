@@ -260,6 +260,7 @@ def solve_cases(
     `out` is (job, field of `Outcome`). `losses` is (job, link), or empty.
     """
     first, loaded = 0, -1
+    rough = TOLERANCE if len(readings.head) else _ROUGH  # what is read becomes a limit
     while first < len(jobs):
         group = jobs[first].source // LANES
         if group != loaded:
@@ -273,7 +274,7 @@ def solve_cases(
             work.jobs[count] = jobs[first + count]
             work.jobs[count].source %= LANES
             count += 1
-        solve_jobs(model, work, slopes, count, _ROUGH)
+        solve_jobs(model, work, slopes, count, rough)
         worst = work.worst
         for lane in range(count):
             for k, row in enumerate(
