@@ -8,21 +8,18 @@ import itertools
 from functools import cache
 
 import numpy as np
-import tomli_w
+import tomlkit
 
 VILLAGES = 3
 PRICES = {80: 20, 100: 27, 150: 45, 200: 70, 250: 101, 300: 138}
 TANKS = {10: 20_000, 14: 31_000, 18: 45_000}  # by diameter
 PUMPS = {30: 5_000, 42: 7_000, 55: 9_500}  # by rated flow
 HEADS = {10: 0, 12: 1_500, 14: 4_000}
-VALVE_COST, LEAST_PRESSURE, IN_EMERGENCY, MOST_SPEED, FIRE_FLOW, LEAST_LEVEL = (
-    900,
-    15,
-    5,
-    2.2,
-    14,
-    1,
-)
+LEAST_PRESSURE = 15  # m
+IN_EMERGENCY = 5  # m
+MOST_SPEED = 2.2  # m/s
+FIRE_FLOW = 14  # L/s
+LEAST_LEVEL = 1  # m
 
 FEATURES = (
     *("period", "load case", "fire", "outage", "pump", "tank", "source", "valve", "control"),
@@ -143,7 +140,7 @@ def write_study(folder, features, seed):
         for name, table in tables.items() if feature in features else ():
             study[name] = study.get(name, {}) | table if isinstance(table, dict) else table
     files = {
-        "study.toml": tomli_w.dumps(study),
+        "study.toml": tomlkit.dumps(study),
         "network.inp": network(np.random.default_rng(seed), features),
         "prices.csv": _csv("diameter_mm,unit_cost", PRICES.items()),
         "tanks.csv": _csv("diameter_m,cost", TANKS.items()),
