@@ -12,9 +12,8 @@ from islands.view import IslandView
 
 Needs = TypeVar("Needs", bound=Problem)
 Result = TypeVar("Result")
-Together: TypeAlias = Generator[
-    Any, list[Any], Result
-]  # it yields its part, and gets every island's
+# Work that all islands do in step: each yields its part, and gets every island's.
+Together: TypeAlias = Generator[Any, list[Any], Result]
 
 
 class Strategy(BaseModel, Generic[Needs]):

@@ -32,3 +32,12 @@ def grouped(keys: ArrayLike, values: ArrayLike, count: int) -> tuple[Ints, Ints]
     keys = np.asarray(keys, dtype=np.int64)
     first = np.r_[0, np.cumsum(np.bincount(keys, minlength=count))]
     return indices(first), indices(np.asarray(values)[np.argsort(keys, kind="stable")])
+
+
+def chain_ends(following: Ints) -> Ints:
+    """Where each chain of indices ends: at one that is followed by itself, or within a cycle."""
+    for _ in range(len(following).bit_length()):
+        if np.array_equal(following, further := following[following]):
+            break
+        following = further
+    return following

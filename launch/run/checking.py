@@ -93,10 +93,9 @@ def _in_time(
     """One process's share. Until a design holds, it goes on for half of the time."""
     steady, links = study.base, len(study.network.links.ids)
     half, slowest, held, done = allowance.left / 2, 0.0, 0, 0
-    is_least_cost, for_runners_up = (
-        best.objectives.shape[1] == 1,
-        max(_SHORTEST, _RUNNERS_UP * half),
-    )
+    enough_at = math.inf
+    if best.objectives.shape[1] == 1:
+        enough_at = time.monotonic() + max(_SHORTEST, _RUNNERS_UP * half)
     # A check that runs a design at two accuracies takes as long as all that the report adds.
     per_named = 1 if study.limits.no_worse else 2
     while done < len(order):
@@ -121,7 +120,7 @@ def _in_time(
             slowest = took if done == 1 else max(took, 0.9 * slowest)
             shown = (held + 1) * processes
             needed = slowest * (1 + per_named * (1 + min(shown, _NAMED)))
-            if held and is_least_cost and 2 * half - allowance.left + slowest > for_runners_up:
+            if held and time.monotonic() + slowest > enough_at:
                 return
             if allowance.left < needed + _PAGE_SECONDS * links * shown and (
                 held or allowance.left < half

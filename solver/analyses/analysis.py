@@ -30,7 +30,6 @@ EPANET_SLOWER = 20  # about, than our own solver
 LINKS_PER_READING = 200  # whose solving takes EPANET as long as it takes to read a solution from it
 QUICK_REPLAY = 100_000  # links × solves that EPANET may take for a design during the search
 _CHECKS_KEPT = 20_000
-JUDGED_BY_EPANET = message("EPANET judges every design")
 
 
 class Verdicts(NamedTuple):
@@ -59,6 +58,7 @@ class Analysis(Unpickled, ABC):
     events_vary = False  # whether some designs cannot have them all
     todays_peaks: Peaks | None = None  # if it has had to find them
 
+    use_epanet = False  # whether the study has EPANET take the place of its own solver
     fallible = False  # whether EPANET may reject a design that `judge` accepts
     slopes: Collection[Attribute] | None = None  # that its guide knows; None if it has no guide
     loose_tolerance = np.inf  # m, of a solve that is good enough to choose a move by
@@ -161,7 +161,9 @@ class Analysis(Unpickled, ABC):
     @property
     def why_undivided(self) -> str:
         """Why it cannot be restricted to a district; empty if it has `solved` and `within`."""
-        return message("{analysis} can judge only the whole network", analysis=self.name)
+        if type(self).within is Analysis.within:
+            return message("{analysis} can judge only the whole network", analysis=self.name)
+        return message("EPANET judges every design") if self.use_epanet else ""
 
     def share_of_solving(self, design: Ints, number: int, count: int) -> Floats:
         """One of `count` shares of the work of `solved`, for as many islands to do."""

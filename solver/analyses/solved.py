@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -85,10 +85,15 @@ class Solved:
     watches: Sequence[Watch] = ()
     spare: Floats = field(default_factory=lambda: np.zeros(0))  # (case) of one with `ManyCases`
 
-    def corrected(self, opinion: Opinion) -> "Solved":
+    def corrected(self, opinion: Opinion) -> Self:
         other = copy(self)
         other.violation, other.missed = opinion.violation, opinion.missed
         return other
+
+    @property
+    def carried(self) -> Floats:
+        """(link) its mean flow, in either direction."""
+        return np.abs(self.flow).mean(axis=0)
 
     @cached_property
     def supplies(self) -> list[Supply]:

@@ -40,10 +40,8 @@ class Monjus(NamedTuple):
     def allowed(self, design: Ints, genes: Ints) -> Flags:
         """(gene, option) of some genes, while every other stays as a design has it."""
         lower: Ints = np.repeat(np.arange(len(design)), np.diff(self.first_above))
-        is_free, width = (
-            np.isin(np.arange(len(design)), genes),
-            self.width[range(len(design)), design],
-        )
+        is_free = np.isin(np.arange(len(design)), genes)
+        width = self.width[range(len(design)), design]
         upper, lower = (side[is_free[self.above] | is_free[lower]] for side in (self.above, lower))
         least, most = np.where(is_free, 0.0, width), np.where(is_free, np.inf, width)
         while (most[upper] < most[lower]).any() or (least[upper] < least[lower]).any():

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import depth_first_order
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, chain_ends
 from solver.network.model import Network
 
 
@@ -30,12 +30,7 @@ class Supply:
 
     def anchors(self, kept: Flags) -> Ints:
         """For each node, the first kept one on its way back; or else the last of that way."""
-        anchor = np.where(kept | self._is_root, np.arange(len(kept)), self.above)
-        for _ in range(len(kept).bit_length()):
-            if np.array_equal(anchor, further := anchor[anchor]):
-                break
-            anchor = further
-        return anchor
+        return chain_ends(np.where(kept | self._is_root, np.arange(len(kept)), self.above))
 
     @cached_property
     def zone(self) -> Ints:

@@ -13,10 +13,8 @@ from solver.sizing.walked import WalkedProblem
 
 _FOLLOWED = 600  # emergencies, at first
 _FREE_MENDS = 3  # degrees of caution; beyond them a mend only adds, which disturbs the rest less
-_WALK_WORK, _FEWEST_STEPS = (
-    2_000_000,
-    12,
-)  # steps × size of a walk, and the steps that it may always take
+_WALK_WORK = 2_000_000  # steps × size of a walk
+_FEWEST_STEPS = 12  # that this allows
 _MENDING_STEPS = 6  # of a walk
 
 
@@ -64,8 +62,7 @@ class DistrictProblem(WalkedProblem):
             self.mending_freely = 0.0
         if caution:
             self.patience, self.most_steps = 0, _MENDING_STEPS
-        usable = whole.usable[self.genes] & sizing.products.exists
-        self.usable = np.where(usable.any(axis=1, keepdims=True), usable, sizing.products.exists)
+        self.usable = self._among_existing(whole.usable[self.genes])
 
     def tightest(self, genes: Ints) -> tuple[Ints, Floats]:
         spare, violation = np.concatenate([x.spares(genes) for x in self.sizing.screened], axis=2)

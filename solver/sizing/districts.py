@@ -93,11 +93,10 @@ class SolvedDesign:
     def partition(self, rng: Generator, system: Ints) -> Ints:
         size, usual = int(rng.integers(*_SIZES)), self._usual
         sizes = size, _LARGEST if rng.random() < _BY_ZONE else size * 3 // 2
-        carried = np.abs(usual.flow).mean(axis=0)
         return partition(
             usual.network,
             usual.supplies[0],
-            carried,
+            usual.carried,
             self._among.homes,
             sizes,
             rng,
@@ -106,8 +105,7 @@ class SolvedDesign:
 
     def systems(self) -> Ints:
         usual = self._usual
-        carried = np.abs(usual.flow).mean(axis=0)
-        return systems(usual.network, usual.supplies[0], carried, self._among.homes, _LARGEST)
+        return systems(usual.network, usual.supplies[0], usual.carried, self._among.homes, _LARGEST)
 
     def windows(self, label: Ints, caution: int) -> Ints:
         """Tanks carry a change far, so in a period even the first mend takes in the neighbours."""
@@ -160,15 +158,12 @@ class SolvedDesign:
 
     def _wholly_in(self, part: Part) -> Flags:
         """(gene) those that set nothing outside it."""
-        variants, found = (
-            self._choices.variants,
-            np.append(part.link_at[self._choices.homes] >= 0, False),
-        )
+        variants = self._choices.variants
+        found = np.append(part.link_at[self._choices.homes] >= 0, False)
         found[variants.gene[part.link_at < 0]] = False
         for setting in variants.settings:
-            found[setting.gene] &= (part.real_at if setting.is_of_node else part.link_at)[
-                setting.element
-            ] >= 0
+            place = part.real_at if setting.is_of_node else part.link_at
+            found[setting.gene] &= place[setting.element] >= 0
         return found[:-1]
 
     def _part(self, inside: Flags, apart: bool) -> Part:

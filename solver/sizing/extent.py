@@ -19,10 +19,8 @@ from solver.network.model import LinkKind, NodeKind
 from solver.network.part import Part
 
 _HALO = 3  # links beyond the district
-_MOST_AROUND, _FEWEST_AROUND = (
-    1.5,
-    100,
-)  # nodes beyond it: as a multiple of its own, and in any case
+_MOST_AROUND = 1.5  # nodes beyond it, as a multiple of its own
+_FEWEST_AROUND = 100  # that this allows
 _WIDENINGS = 2  # times that tanks and controls draw in their own routes
 _MOST_WATCHED = 16  # nodes that one control may draw in
 _TRICKLE = 1e-6  # m³/s
@@ -35,7 +33,6 @@ class Extents:
         self._network = network = choices.network
         self._start, self._end = network.links.start, network.links.end
         self._head, self._is_tank = solved[0].head[0], network.nodes.kind == NodeKind.TANK
-        # A period begins with the first load case, whose supply need not be followed twice.
         self._supplies = [supply for x in solved for supply in x.supplies]
         levels = choices.variants.settings_of(Attribute.LEVEL)
         chosen = (Watch(level.element, (level.values[0].tank,)) for level in levels)

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, chain_ends
 from solver.hydraulics.supply import Supply
 from solver.network.model import Network
 
@@ -65,9 +65,7 @@ def _merged(
         )
         if one != other and (genes[one] + genes[other] <= size or is_scrap):
             joined[other], genes[one] = one, genes[one] + genes[other]
-    while not np.array_equal(joined, further := joined[joined]):
-        joined = further
-    return joined[piece]
+    return chain_ends(joined)[piece]
 
 
 def systems(network: Network, supply: Supply, carried: Floats, homes: Ints, most: int) -> Ints:

@@ -156,10 +156,13 @@ class WalkedProblem:
         for analysis in self.sizing.analyses:
             for link, options in analysis.usable_options():
                 usable[variants.gene[link]] &= options
-        usable = usable[:-1] & self.sizing.products.exists
-        return np.ascontiguousarray(
-            usable | (~usable.any(axis=1, keepdims=True) & self.sizing.products.exists)
-        )
+        return self._among_existing(usable[:-1])
+
+    def _among_existing(self, wanted: Flags) -> Flags:
+        """(gene, option) a gene with none that is wanted has all of its own."""
+        exists = self.sizing.products.exists
+        wanted = wanted & exists
+        return np.ascontiguousarray(np.where(wanted.any(axis=1, keepdims=True), wanted, exists))
 
     @cached_property
     def walks(self) -> Walks:

@@ -9,7 +9,6 @@ import numpy as np
 
 from solver.analyses.analysis import (
     EPANET_SLOWER,
-    JUDGED_BY_EPANET,
     LINKS_PER_READING,
     QUICK_REPLAY,
     ManyCases,
@@ -128,14 +127,10 @@ class Emergencies(ManyCases):
         return np.where(is_worst, by_start, 0.0).reshape(violations.shape)
 
     def point_slack(self, designs: Ints) -> Floats:
-        return self.solver.solve_all(designs, self.all_cases).spare
+        return self.spares(designs)[0]
 
     def spares(self, designs: Ints) -> Floats:
         return np.array(self.solver.solve_all(designs, self.all_cases)[:2])
-
-    @property
-    def why_undivided(self) -> str:
-        return JUDGED_BY_EPANET if self.use_epanet else ""
 
     def share_of_solving(self, design: Ints, number: int, count: int) -> Floats:
         cases = np.array_split(self.all_cases, count)[number]

@@ -9,7 +9,6 @@ import numpy as np
 
 from solver.analyses.analysis import (
     EPANET_SLOWER,
-    JUDGED_BY_EPANET,
     LINKS_PER_READING,
     Analysis,
     Verdicts,
@@ -218,10 +217,6 @@ class PeriodAnalysis(Analysis):
             return super().judge(designs, wanted)
         judge_batch(*self._packed, designs, out := np.zeros((2, len(designs))))
         return Verdicts(out[0], {ENERGY.name: out[1]} if self.is_priced else {})
-
-    @property
-    def why_undivided(self) -> str:
-        return JUDGED_BY_EPANET if self.use_epanet else ""
 
     def _simulated(
         self, model: PeriodModel, design: Ints, logged: bool

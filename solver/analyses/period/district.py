@@ -4,9 +4,8 @@ A district's border has the mean flows of each interval, and its steps are its o
 are moved, until the design has as much to spare there as in the whole network.
 """
 
-from copy import copy
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -90,10 +89,9 @@ class Spares(NamedTuple):
 class SolvedPeriod(Solved):
     spares: Spares
 
-    def corrected(self, opinion: Opinion) -> "SolvedPeriod":
+    def corrected(self, opinion: Opinion) -> Self:
         """The two simulations can part by decimetres, so the stricter counts."""
-        other = copy(self)
-        other.violation, other.missed = opinion.violation, opinion.missed
+        other = super().corrected(opinion)
         other.spares = Spares._make(map(np.fmin, self.spares, opinion.spares or self.spares))
         return other
 

@@ -26,6 +26,7 @@ from solver.compiled.lanes import (
     larger,
     load,
     smaller,
+    some,
     store,
     where,
 )
@@ -125,8 +126,9 @@ def clear(model: PeriodModel, envelope: Envelope) -> None:
 def _note(worst: Worst, k: int, spare: Lanes, number: int, lanes: Mask) -> None:
     before = load(worst.spare, k)
     worse = lanes & (spare < before)
-    store(worst.spare, k, where(worse, spare, before))
-    store(worst.round, k, where(worse, number, load(worst.round, k)))
+    if some(worse):
+        store(worst.spare, k, where(worse, spare, before))
+        store(worst.round, k, where(worse, number, load(worst.round, k)))
 
 
 @kernel

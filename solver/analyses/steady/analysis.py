@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.analyses.analysis import EPANET_SLOWER, JUDGED_BY_EPANET, UNSOLVED, Analysis, Verdicts
+from solver.analyses.analysis import EPANET_SLOWER, UNSOLVED, Analysis, Verdicts
 from solver.analyses.assumptions import case_in_words, demand_in_words, limits_in_words
 from solver.analyses.bounds import Bounds
 from solver.analyses.breaches import in_case
@@ -214,10 +214,6 @@ class SteadyCases(Analysis):
             ]
         return solutions
 
-    @property
-    def why_undivided(self) -> str:
-        return JUDGED_BY_EPANET if self.use_epanet else ""
-
     def solved(
         self, design: Ints, wanted: Collection[str], shares: Sequence[Floats]
     ) -> SolvedCases:
@@ -252,7 +248,8 @@ class SteadyCases(Analysis):
         assert isinstance(solved, SolvedCases)
         part = choices.part
         cases = [*map(part.conditions, self.cases, solved.head, solved.flow)]
-        limits = [of_case.within(part, caution.excused(solved)) for of_case in self.judged]
+        excused = caution.excused(solved)
+        limits = [of_case.within(part, excused) for of_case in self.judged]
         district = SteadyCases(
             choices, self.friction, cases, limits, lifts=part.lifts(self.lifts), tapers=self.tapers
         )
