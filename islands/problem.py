@@ -110,6 +110,14 @@ class HasTunedGenes(Problem, Protocol):
     """
 
     tuned: Ints
+    size: int  # in proportion to the work of judging a design
+
+    @property
+    def zones(self) -> Ints:
+        """(gene) the pressure zone that it serves."""
+
+    def evaluate_with_spares(self, genes: Ints) -> tuple[Floats, Floats, Floats]:
+        """As `evaluate`, and (design, limit) what limits have to spare, as violations count."""
 
     def promising_moves(self, genes: Ints, weights: Floats) -> list[Ints]:
         """What `varied` needs to know of one design; it serves for designs near it too."""

@@ -9,17 +9,16 @@ from typing import ClassVar, Protocol, TypeAlias, runtime_checkable
 import numpy as np
 from pydantic import Field
 
+from islands.annealed import annealed, donor, is_slow, is_time_to_walk, without_donor
 from islands.archive import would_enter
 from islands.breeding import NO_GENE, cheapest_options, neighbours, offspring, swept
 from islands.districts import DistrictSearch
 from islands.niches import (
     FIRST_CYCLE,
-    best_first,
     niche_count,
     niche_shares,
     niche_turn,
     niche_weights,
-    phase,
     shares_between_niches,
     spaced_survivors,
     spacing,
@@ -37,7 +36,7 @@ from islands.problem import (
 from islands.shared_state import first_population
 from islands.splicing import spliced
 from islands.strategy import Strategy, Together
-from islands.tuning import anneal, retuned
+from islands.tuning import retuned
 from islands.view import IslandView
 from islands.walks import walked
 
@@ -55,12 +54,6 @@ _NEIGHBOURS_PER_CHILD = 4
 _FROM_FRONT = 0.25  # of the children start from the front, at any weighting, to serve all of it
 _MIXED = 0.2  # of the donors come from any niche
 _RETUNED = 0.4  # of the children differ from a parent in its tuned genes alone
-_ROUNDS = (8, 40)  # of annealing in a generation
-_ANNEALING_WORK = 15_000_000  # rounds × the problem's size
-_FOLLOWING = 0.75  # the phase from which annealing goes on from the best design of any island
-_FOLLOWING_EVERY = 8  # generations, with one or two objectives
-_WALKED_SIZE = 20_000  # beyond which a problem that is annealed has children only now and then
-_ANNEALED = "annealed"
 _SMALL = 150  # a problem's size, below which there is time for a larger population
 _FEWEST_SPLICED = 50  # genes
 _FEW_ISLANDS = 5
@@ -97,26 +90,6 @@ def _children(island: Island) -> int:
     return int(
         max(usual / min(_ring_factor(island), 4) / min(_splicing_factor(island), 2), _CHILDREN[0])
     )
-
-
-def _annealed(island: Island) -> Population:
-    """The niches take turns, each with a design of its own. Returns the best that was tried."""
-    problem, niches, now = (
-        island.problem,
-        niche_weights(island, niche_shares(island)),
-        phase(island),
-    )
-    turn = niche_turn(island.generation, len(niches))
-    designs = island.memory.get(_ANNEALED, problem.starts[[0] * len(niches)]).copy()
-    # One generation more than a round of turns, so that it falls to each niche.
-    every = len(niches) + 2 if len(problem.tables) > 2 else _FOLLOWING_EVERY
-    if now > _FOLLOWING and island.archive.feasible.any() and island.generation % every == 0:
-        designs[turn] = island.archive.genes[weighted(island.archive, niches[turn]).argmin()]
-    rounds = int(np.clip(_ANNEALING_WORK / problem.size, *_ROUNDS))
-    designs[turn], tried = anneal(problem, island.rng, designs[turn], niches[turn], now, rounds)
-    island.memory[_ANNEALED] = designs
-    island.evaluations += len(tried)
-    return island.remember(best_first(tried, niches[turn])[:1])
 
 
 class Guided(Strategy[Walkable]):
@@ -207,9 +180,9 @@ class Guided(Strategy[Walkable]):
         problem = island.problem
         rng = island.rng
         niches = niche_count(island)
-        annealed = _annealed(island) if len(problem.tuned) else island.population[:0]
-        if len(annealed) and (island.generation + 1) % (1 + problem.size // _WALKED_SIZE):
-            return self._select(island, [annealed] * niches)
+        tuned = annealed(island) if len(problem.tuned) else island.population[:0]
+        if len(tuned) and not is_time_to_walk(island):
+            return self._select(island, [tuned] * niches)
         count = _children(island)
         if island.generation == 0 and len(problem.tables) > 2:
             count = max(count, 2 * (niches + 1))  # each niche walks from above and from below
@@ -229,7 +202,7 @@ class Guided(Strategy[Walkable]):
         genes = problem.repair(np.r_[near, swept(problem, turn)])
         genes = genes[would_enter(island.archive, problem.bounds(genes), island.archive_size)]
         island.evaluate(genes[problem.may_be_feasible(genes) | ~island.archive.feasible.any()])
-        newcomers = [children[niche == k] + annealed for k in range(niches)]
+        newcomers = [children[niche == k] + tuned for k in range(niches)]
         # Unwalked designs are too far from any good one to breed from.
         return self._select(island, newcomers, afresh=island.generation == 0)
 
@@ -237,15 +210,17 @@ class Guided(Strategy[Walkable]):
         """The best of each niche; in a long ring several, unless they are slow to check again."""
         rank = np.arange(len(island.population)) % _niche_size(island)
         many = max(_niche_size(island) // niche_count(island), 1)
-        return island.population[
-            rank < (many if _ring_factor(island) > 1 and not _is_slow_to_recheck(island) else 1)
-        ]
+        count = many if _ring_factor(island) > 1 and not _is_slow_to_recheck(island) else 1
+        return island.population[rank < count] + donor(island)
 
     def admit(self, island: Island, migrants: Population) -> Population:
-        island.remember(migrants)
+        migrants = without_donor(island, migrants)
+        is_rare = is_slow(island.problem) and not is_time_to_walk(island)
+        if not is_rare:
+            island.remember(migrants)
         weights = niche_weights(island, niche_shares(island))
         newcomers = [migrants] * len(weights)
-        if _splices(island):
+        if _splices(island) and not is_rare:
             turn = niche_turn(island.generation, len(weights))
             newcomers[turn] = migrants + spliced(island, island.population, migrants, weights[turn])
         return self._select(island, newcomers)

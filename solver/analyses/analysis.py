@@ -29,6 +29,7 @@ UNSOLVED = 1e30  # the violation of a design that cannot be solved
 EPANET_SLOWER = 20  # about, than our own solver
 LINKS_PER_READING = 200  # whose solving takes EPANET as long as it takes to read a solution from it
 QUICK_REPLAY = 100_000  # links × solves that EPANET may take for a design during the search
+SPARES = "spares"  # a measure: (design, limit) figures whose parts below zero are the violation
 _CHECKS_KEPT = 20_000
 
 

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from solver.arrays import Flags, Floats, Ints
-from solver.network.model import Network
+from solver.network.model import LinkKind, Network
 
 
 def reached(network: Network, sources: Flags, usable: Flags, one_way: Flags | None = None) -> Flags:
@@ -20,6 +20,15 @@ def reached(network: Network, sources: Flags, usable: Flags, one_way: Flags | No
     found = np.zeros(count + 1, bool)
     found[breadth_first_order(graph, count, return_predecessors=False)] = True
     return found[:count]
+
+
+def pressure_zones(network: Network) -> Ints:
+    """(node) the number of its zone, among those that only pumps join."""
+    links, count = network.links, len(network.nodes.ids)
+    joins = links.kind != LinkKind.PUMP
+    ends = links.start[joins], links.end[joins]
+    graph = csr_array((np.ones(joins.sum()), ends), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
 
 
 def cut_off(network: Network, shut: Flags, demand: Floats) -> Flags:

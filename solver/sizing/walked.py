@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from solver.analyses.analysis import Analysis
+from solver.analyses.analysis import SPARES, Analysis
 from solver.analyses.guidance import Guide
 from solver.arrays import Flags, Floats, Ints
 from solver.compiled.packed import packed
@@ -15,6 +15,7 @@ from solver.compiled.progress import expect
 from solver.decisions.choices import GENE
 from solver.decisions.regions import Adjacency
 from solver.hydraulics.settings import Attribute
+from solver.network.graph import pressure_zones
 from solver.sizing.active_cases import ActiveCases
 from solver.sizing.sizing import Sizing
 from solver.sizing.trials import MoveSlopes, Trials
@@ -98,6 +99,11 @@ class WalkedProblem:
         violation, measures = self.sizing.judge(genes, self.wanted, screened=False)
         return self.objectives_of(genes, measures), violation + self._cases.screen(genes)
 
+    def evaluate_with_spares(self, genes: Ints) -> tuple[Floats, Floats, Floats]:
+        violation, measures = self.sizing.judge(genes, [*self.wanted, SPARES], screened=False)
+        spares = measures.get(SPARES, np.zeros((len(genes), 0)))
+        return self.objectives_of(genes, measures), violation + self._cases.screen(genes), spares
+
     def confirm(self, genes: Ints) -> Floats:
         return self.sizing.confirm(genes, screened=False) + self._cases.confirm(genes)
 
@@ -121,6 +127,11 @@ class WalkedProblem:
     @cached_property
     def _adjacency(self) -> Adjacency:
         return Adjacency.of(self.sizing.choices)
+
+    @cached_property
+    def zones(self) -> Ints:
+        choices = self.sizing.choices
+        return pressure_zones(choices.network)[choices.network.links.end[choices.homes]]
 
     def regions(self, centres: Ints, sizes: Ints) -> Flags:
         return self._adjacency.regions(centres, sizes)

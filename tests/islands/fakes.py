@@ -27,7 +27,7 @@ class RowProblem:
         _, genes, options = self.tables.shape
         self.options, self.tour = np.full(genes, options), np.arange(genes)
         self.starts = np.full((1, genes), options - 1, GENE)
-        self.tuned = np.zeros(0, int)
+        self.tuned, self.zones = np.zeros(0, int), self.tour // 2
 
     @classmethod
     def plain(cls, genes, options=4, need=0, objectives=1):
@@ -54,6 +54,9 @@ class RowProblem:
         if self.merit is not None:
             objectives[:, self.merit] = -(genes[:, 1:] * genes[:, :-1]).sum(axis=1)
         return objectives, self.confirm(genes)
+
+    def evaluate_with_spares(self, genes):
+        return *self.evaluate(genes), genes.sum(axis=1, keepdims=True) - self.need
 
     def confirm(self, genes):
         return np.maximum(self.need - genes.sum(axis=1), 0.0)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from islands import tuning
-from tests.islands.fakes import RowProblem
+from islands.annealed import annealed as annealed_on
+from islands.strategies.guided import Guided
+from tests.islands.fakes import RowProblem, island_on
 
 WEIGHTS = np.ones(1)
 
@@ -75,9 +77,47 @@ def test_gains_that_were_not_the_best_are_tried_again_singly_and_together():
     assert end == [1, 1, 0, 1]
 
 
-def test_only_the_three_greatest_gains_are_tried_again_singly():
-    _, tried = annealed(ScriptedProblem([-60, -50, -40, -30, -20, -10], range(6)), rounds=2)
-    assert [np.flatnonzero(x).tolist() for x in tried[7:]] == [[0, 1], [0, 2], [0, 3], [*range(6)]]
+def test_a_saving_that_breaks_a_limit_is_joined_to_the_cheapest_change_that_mends_it():
+    problem = ScriptedProblem([30, 10, 20], [0, 1, 2], need=1)
+    end, tried = annealed(problem, rounds=2, start=[1, 0, 0])
+    assert tried[1:4] == [[0, 0, 0], [1, 1, 0], [1, 0, 1]]
+    assert end == [0, 1, 0]
+
+
+def test_a_change_that_did_harm_gives_way_to_those_not_yet_tried(monkeypatch):
+    monkeypatch.setattr(tuning, "_DRAWS", (16, 16))
+    _, tried = annealed(ScriptedProblem([50] * 16, [*range(16), *range(16)]), rounds=2)
+    assert np.argmax(tried[1:], axis=1).tolist() == [*range(16)]
+
+
+def test_it_learns_from_a_donor_the_zones_that_gain_and_no_others():
+    problem = ScriptedProblem([40, -90, 10, 10, -30, 20], [])
+    annealing = tuning.Annealing(problem, np.random.default_rng(1), np.zeros(6, int))
+    annealing.learn_from(np.ones(6, int), tuning.valuation_at(1.0, WEIGHTS, np.full(1, 1000.0)))
+    assert annealing.now.genes.tolist() == [1, 1, 0, 0, 1, 1]
+
+
+def test_a_violation_that_is_dear_to_mend_is_mended_in_the_end():
+    problem = RowProblem([[[100, 190]] * 8], need=7)
+    problem.tuned, problem.starts[:] = np.arange(8), 0
+    island = island_on(problem, Guided())
+    island.time_share = 0.7
+    found = [annealed_on(island) for _ in range(5)]
+    assert not found[0].feasible[0]
+    assert (found[-1].feasible[0], found[-1].objectives[0, 0]) == (True, 1430)
+
+
+def test_a_slow_study_is_annealed_twice_if_the_first_try_has_settled():
+    def starts_again(generations):
+        problem = RowProblem.plain(6, need=6)
+        problem.tuned, problem.size = np.arange(6), 300_000
+        island = island_on(problem, Guided())
+        annealed_on(island)
+        island.generation, island.time_share = generations, 0.26
+        annealed_on(island)
+        return "annealed_first" in island.memory
+
+    assert starts_again(10) and not starts_again(3)
 
 
 @pytest.mark.parametrize(("phase", "temperature"), [(0.0, 4.0), (0.5, 0.96), (1.0, 0.2)])
@@ -96,9 +136,9 @@ def test_a_change_without_effect_is_taken_only_if_no_other_is():
     assert annealed(ScriptedProblem([0, 1e-4], [0, 1]))[0] == [0, 1]
 
 
-def test_promising_moves_are_found_afresh_every_eighth_round():
+def test_promising_moves_are_found_afresh_every_sixteenth_round():
     problem = ScriptedProblem([-10, 50], [0])
-    annealed(problem, rounds=17)
+    annealed(problem, rounds=33)
     assert problem.surveyed == [[0, 0], [1, 0], [1, 0]]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from solver.analyses.analysis import (
     EPANET_SLOWER,
     LINKS_PER_READING,
+    SPARES,
     Analysis,
     Verdicts,
 )
@@ -215,8 +216,23 @@ class PeriodAnalysis(Analysis):
     def judge(self, designs: Ints, wanted: Collection[str] = ()) -> Verdicts:
         if self.use_epanet:
             return super().judge(designs, wanted)
-        judge_batch(*self._packed, designs, out := np.zeros((2, len(designs))))
-        return Verdicts(out[0], {ENERGY.name: out[1]} if self.is_priced else {})
+        if SPARES in wanted and self.hours:
+            batches = [
+                (out, self._work.envelope.spares(out.shape[1])) for out in self._batches(designs)
+            ]
+            out = np.hstack([out for out, _ in batches])
+            measures = {SPARES: np.concatenate([spares for _, spares in batches])}
+        else:
+            judge_batch(*self._packed, designs, out := np.zeros((2, len(designs))))
+            measures = {}
+        return Verdicts(out[0], measures | ({ENERGY.name: out[1]} if self.is_priced else {}))
+
+    def _batches(self, designs: Ints) -> Iterator[Floats]:
+        """As `judge_batch` gives them, each while the workspace still holds its designs."""
+        for first in range(0, len(designs), LANES):
+            batch = np.ascontiguousarray(designs[first : first + LANES], GENE)
+            judge_batch(*self._packed, batch, out := np.zeros((2, len(batch))))
+            yield out
 
     def _simulated(
         self, model: PeriodModel, design: Ints, logged: bool
@@ -345,15 +361,13 @@ class PeriodAnalysis(Analysis):
         """(design, limit) metres to spare at junctions and tanks, and (design, link) shares."""
         envelope, points, links = self._work.envelope, [], []
         at_points = envelope.low, envelope.high, envelope.level, envelope.flow
-        for first in range(0, len(designs), LANES):
-            batch = np.ascontiguousarray(designs[first : first + LANES], GENE)
-            judge_batch(*self._packed, batch, np.zeros((2, len(batch))))
+        for out in self._batches(designs):
             spare = [*(worst.spare for worst in at_points), envelope.final, envelope.volume]
-            points.append(np.concatenate(spare).T[: len(batch)])
+            points.append(np.concatenate(spare).T[: out.shape[1]])
             slow = np.where(envelope.slow.spare < 0, envelope.slow.spare, np.inf)
             of_links = np.full(self._work.run.state.flow.shape, np.inf)
             of_links[: len(slow)] = np.minimum(envelope.fast.spare, slow)
-            links.append(of_links[self.places.link[0]].T[: len(batch)])
+            links.append(of_links[self.places.link[0]].T[: out.shape[1]])
         every = np.concatenate(points)
         return every[:, np.isfinite(every).any(axis=0)], np.concatenate(links)
 

@@ -37,6 +37,7 @@ from solver.network.schedule import DAY
 from solver.simulation.stepping import Run, Simulation
 
 DEEPEST = 1e5  # m; a junction that is cut off has a head of minus millions
+_AMPLE = 100.0  # m
 
 TRANSFER = np.dtype([("link", "i8"), ("direction", "f8"), ("least", "f8"), ("mean", "f8")])
 STARTER = np.dtype([("device", "i8"), ("most", "f8")])
@@ -106,6 +107,12 @@ class Envelope(NamedTuple):
             lane_array(links),
             Starts(*(lane_array(len(model.starters)) for _ in Starts._fields)),
         )
+
+    def spares(self, lanes: int) -> Floats:
+        """(lane, limit) of the first so many, within bounds that keep them finite."""
+        worst = self.low, self.high, self.level, self.flow, self.fast, self.slow, self.starts
+        rows = np.concatenate([*(x.spare for x in worst), self.final, self.volume])
+        return np.nan_to_num(rows.T[:lanes]).clip(-_AMPLE, _AMPLE)
 
 
 @kernel
