@@ -25,6 +25,7 @@ from launch.commands.speech import Translating
 from launch.launcher import THREAD_VARIABLES, launched, speaks
 from launch.present.language import LANGUAGES, speaking, translated
 from launch.study.client_units import ClientUnits
+from solver.compiled.progress import take_precedence
 from solver.messages import message
 
 
@@ -63,6 +64,7 @@ def main() -> None:
     log.addHandler(handler := logging.StreamHandler())
     handler.setFormatter(Translating())
     log.setLevel(logging.INFO if speaks() else logging.ERROR)
+    take_precedence(is_watched=speaks())
     with (
         speaking(LANGUAGES[0], ClientUnits()),
         reporting_activity(),

@@ -6,7 +6,6 @@ every CPU computes the same bits.
 
 import gc
 import logging
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -23,7 +22,7 @@ from numba.core.typing import Signature
 from solver.compiled import outside
 from solver.compiled.cache import cache_folder, compiling
 from solver.compiled.link_only import Linking, LinkOnly
-from solver.compiled.progress import counted, has_compiled
+from solver.compiled.progress import counted, wait_for_turn
 from solver.messages import message
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -33,7 +32,6 @@ as_int: Callable[..., int] = np.int64  # type: ignore[assignment]
 as_index: Callable[..., int] = np.uint64  # type: ignore[assignment]  # needs no test for < 0
 as_bool: Callable[..., bool] = np.bool_  # type: ignore[assignment]
 
-_COURTESY = 0.15  # s
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
 
 
@@ -140,8 +138,7 @@ def entry(function: Function) -> Function:
             numba.config.CACHE_DIR = theirs
         if (compiled := dispatcher._cache.load_overload(signature, dispatcher.targetctx)) is None:
             _announce()
-            if not has_compiled():  # a rank that has can reuse much, so it goes first
-                time.sleep(_COURTESY)
+            wait_for_turn()
             with compiling(function.__module__), counted(dispatcher), _without_collection():
                 return compile_signature(signature)
         dispatcher.add_overload(compiled)

@@ -1,9 +1,13 @@
 """How far a compilation has come: the share of the kernels that it needs which are done."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+_UNWATCHED_COURTESY = 0.6  # s
+
+_courtesy = 0.15
 _needed: set[Any] = set()
 _entries: list[Any] = []  # those that are being compiled
 
@@ -27,9 +31,16 @@ def counted(entry: Any) -> Iterator[None]:
         _entries.pop()
 
 
-def has_compiled() -> bool:
-    """Whether this process has compiled anything itself, rather than load it."""
-    return any(kernel.stats.cache_misses for kernel in _needed)
+def take_precedence(is_watched: bool) -> None:
+    """Of several processes, that which shows its progress should be the one to compile."""
+    global _courtesy
+    _courtesy = 0.0 if is_watched else _UNWATCHED_COURTESY
+
+
+def wait_for_turn() -> None:
+    """A process that has compiled something can reuse much of that, so it goes first."""
+    if not any(kernel.stats.cache_misses for kernel in _needed):
+        time.sleep(_courtesy)
 
 
 def share_compiled() -> float | None:
