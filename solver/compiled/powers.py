@@ -174,3 +174,17 @@ def _rough_power(builder: ir.IRBuilder, base: ir.Value, p: ir.Value) -> ir.Value
 def rough_power(_: Context, base: types.Type, p: types.Type) -> Intrinsic:
     """Within a few percent: a number's bits, read as an integer, are nearly its logarithm."""
     return elementwise(lanes_type, _rough_power)(base, p)
+
+
+def _rough_root_of_ratio(builder: ir.IRBuilder, above: ir.Value, below: ir.Value) -> ir.Value:
+    halved = builder.ashr(
+        builder.sub(_bits(builder, above), _bits(builder, below)), _integer(1, above)
+    )
+    bits = builder.add(halved, _integer(_ONE_BITS, above))
+    return builder.fpext(builder.bitcast(bits, _singles(above)), above.type)
+
+
+@intrinsic
+def rough_root_of_ratio(_: Context, above: types.Type, below: types.Type) -> Intrinsic:
+    """√(above / below) for positive numbers, as roughly, with neither a division nor a root."""
+    return elementwise(lanes_type, _rough_root_of_ratio)(above, below)

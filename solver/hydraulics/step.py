@@ -8,8 +8,8 @@ that balance the flows at every core junction: one symmetric linear system in δ
 """
 
 from solver.compiled.kernel import as_index, as_int, inlined, kernel
-from solver.compiled.lanes import Lanes, Mask, add, fetch, fma, larger, like, root, store, where
-from solver.compiled.powers import rough_power
+from solver.compiled.lanes import Lanes, Mask, add, fetch, fma, larger, like, store, where
+from solver.compiled.powers import rough_power, rough_root_of_ratio
 from solver.hydraulics.headloss import SHUT_GRADIENT
 from solver.hydraulics.linear import factorize, substitute
 from solver.hydraulics.pipe_laws import link_flow, pipe_losses
@@ -45,8 +45,9 @@ def aim_at_heads(topology: Topology, state: State) -> None:
     for link in range(as_index(first_branch(topology))):
         a, b, loss = topology.start[link], topology.end[link], fetch(state.loss, link)
         if max(a, b) < len(topology.demand):  # else it is one of several in its edge
-            ratio = (fetch(state.head, a) - fetch(state.head, b)) * loss / fma(loss, loss, 1e-20)
-            turn = fma(0.4, root(larger(ratio, -0.3 * ratio)), 0.6)
+            drop = fetch(state.head, a) - fetch(state.head, b)
+            share = where(drop * loss > 0.0, like(state.loss, 0.4), 0.22)
+            turn = fma(share, rough_root_of_ratio(abs(drop), abs(loss) + 1e-10), 0.6)
             store(state.gradient, link, turn * fetch(state.gradient, link))
 
 

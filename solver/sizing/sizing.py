@@ -10,7 +10,7 @@ from solver.analyses.analysis import Analysis, ManyCases, Verdicts
 from solver.analyses.assessment import Assessment
 from solver.analyses.steady.analysis import SteadyCases
 from solver.analyses.steady.assessment import SteadyAssessment
-from solver.arrays import Floats, Ints, floats
+from solver.arrays import Complexes, Floats, Ints, floats
 from solver.compiled.kernel import as_index, entry
 from solver.compiled.packed import Unpickled
 from solver.decisions.choices import GENE
@@ -24,25 +24,21 @@ _REWRITING_WORK = 30_000, 100  # as in `replay_work`: for a network, and for eac
 
 
 @entry
-def price(cost: Floats, designs: Ints, totals: Floats) -> None:
-    """Four designs at a time, whose sums the processor can overlap."""
+def price(cost: Complexes, designs: Ints, totals: Complexes) -> None:
+    """Two terms at a time, and four designs, whose sums the processor can overlap."""
     last = len(designs) - 1
-    for term in range(len(cost)):
-        table = cost[term]
+    for pair in range(len(cost)):
+        table = cost[pair]
         for a in range(0, len(designs), 4):
             b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
-            of_a = of_b = of_c = of_d = 0.0
+            of_a = of_b = of_c = of_d = 0j
             for gene in range(as_index(designs.shape[1])):
                 of_a += table[gene, np.uint16(designs[a, gene])]
                 of_b += table[gene, np.uint16(designs[b, gene])]
                 of_c += table[gene, np.uint16(designs[c, gene])]
                 of_d += table[gene, np.uint16(designs[d, gene])]
-            totals[a, term], totals[b, term], totals[c, term], totals[d, term] = (
-                of_a,
-                of_b,
-                of_c,
-                of_d,
-            )
+            totals[a, pair], totals[b, pair] = of_a, of_b
+            totals[c, pair], totals[d, pair] = of_c, of_d
 
 
 class Sizing(Unpickled):
@@ -66,8 +62,10 @@ class Sizing(Unpickled):
         self._whole = [x for x in self.analyses if x not in self.screened]
         self.pairs, self.monjus = list(pairs), Monjus.among(self.choices, pairs)
         self.max_sizes = max_sizes
-        self._cost = floats(self.choices.cost)
-        dearest = np.maximum(np.abs(self._cost).max(axis=2).sum(axis=1), 1)
+        cost = floats(self.choices.cost)
+        self._cost = cost[::2].astype(complex)  # each with the next term as its imaginary part
+        self._cost.imag[: len(cost) // 2] = cost[1::2]
+        dearest = np.maximum(np.abs(cost).max(axis=2).sum(axis=1), 1)
         self._cost_scale = 10 ** np.maximum(_COST_DIGITS - np.ceil(np.log10(dearest)), 0)
 
     @cached_property
@@ -123,8 +121,9 @@ class Sizing(Unpickled):
 
     def costs(self, designs: Ints) -> Floats:
         """(design, priced term), rounded just enough that equal costs compare equal."""
-        totals = np.empty((len(designs), len(self._cost)))
-        price(self._cost, np.ascontiguousarray(designs, GENE), totals)
+        pairs = np.empty((len(designs), len(self._cost)), complex)
+        price(self._cost, np.ascontiguousarray(designs, GENE), pairs)
+        totals = pairs.view(float)[:, : len(self._cost_scale)]
         for joint in self.choices.joint:
             totals[:, joint.term] += joint.of(designs)
         return np.rint(totals * self._cost_scale) / self._cost_scale

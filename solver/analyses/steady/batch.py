@@ -28,6 +28,7 @@ from solver.compiled.lanes import (
     everywhere,
     lane_array,
     larger,
+    load,
     where,
 )
 from solver.compiled.polling import stop_if_cancelled
@@ -138,8 +139,11 @@ def _judge(
         out.violation[design], out.energy[design] = at(excess, lane), at(energy, lane)
         if len(out.resilience):
             out.resilience[design] = at(index, lane)
-        for k in range(as_index(len(model.junctions) if len(out.pressure) else 0)):
-            out.pressure[design, k] = state.head[model.junctions[k], lane] - model.elevation[k]
+    last = len(out.pressure) - 1
+    for k in range(as_index(len(model.junctions) if len(out.pressure) else 0)):
+        pressure = load(state.head, model.junctions[k]) - model.elevation[k]
+        for lane in range(LANES):  # a lane left over repeats the last design
+            out.pressure[as_index(min(first + lane, last)), k] = at(pressure, lane)
 
 
 @kernel
