@@ -74,6 +74,13 @@ def find_step(system: System, state: State, rough: bool) -> Lanes:
 
 
 @kernel
+def spread_to_branches(topology: Topology, state: State) -> None:
+    for link in range(as_index(first_branch(topology)), as_index(len(topology.start))):
+        head = load(state.head, topology.start[link]) - load(state.loss, link)
+        store(state.head, topology.end[link], head)
+
+
+@kernel
 def _spread(topology: Topology, state: State) -> None:
     """From the core to the flow in every link and the head at every node."""
     for link in range(as_index(first_branch(topology))):
@@ -83,9 +90,7 @@ def _spread(topology: Topology, state: State) -> None:
         store(state.flow, link, load(state.edges.flow, edge) + carried(topology, state, link))
         if end >= len(topology.demand):  # outside the core
             store(state.head, end, load(state.head, topology.start[link]) - loss)
-    for link in range(as_index(first_branch(topology)), as_index(len(topology.start))):
-        head = load(state.head, topology.start[link]) - load(state.loss, link)
-        store(state.head, topology.end[link], head)
+    spread_to_branches(topology, state)
 
 
 @kernel

@@ -37,7 +37,7 @@ def _rough_losses(topology: Topology, pipes: Pipes, state: State, end: int) -> N
 
 
 @kernel
-def aim_at_heads(topology: Topology, state: State) -> None:
+def aim_at_heads(topology: Topology, state: State, lanes: Mask) -> None:
     """Turn a pipe's tangent towards the chord to the flow that the heads at its ends imply.
 
     Far from the solution, the tangent of a square law overshoots from below and creeps from above.
@@ -48,7 +48,7 @@ def aim_at_heads(topology: Topology, state: State) -> None:
             drop = fetch(state.head, a) - fetch(state.head, b)
             share = where(drop * loss > 0.0, like(state.loss, 0.4), 0.22)
             turn = fma(share, rough_root_of_ratio(abs(drop), abs(loss) + 1e-10), 0.6)
-            store(state.gradient, link, turn * fetch(state.gradient, link))
+            store(state.gradient, link, where(lanes, turn, 1.0) * fetch(state.gradient, link))
 
 
 @kernel

@@ -25,15 +25,21 @@ from solver.compiled.lanes import (
     Mask,
     at,
     every,
-    everywhere,
     lane_array,
     larger,
     load,
+    some,
     where,
 )
 from solver.compiled.polling import stop_if_cancelled
 from solver.compiled.rows import take_up
-from solver.hydraulics.estimate import Estimate, estimate_flows, give_flows, take_pipes
+from solver.hydraulics.estimate import (
+    Estimate,
+    estimate_flows,
+    give_flows,
+    give_solution,
+    take_pipes,
+)
 from solver.hydraulics.lifting import lifting_power
 from solver.hydraulics.newton import MOST_ITERATIONS, TOLERANCE, converge, look_up, start_cold
 from solver.hydraulics.system import State, System
@@ -155,7 +161,7 @@ def _estimate(system: System, work: SteadyWorkspace, designs: Ints, first: int) 
             state = work.second if half else work.state
             take_up(designs, first + half * LANES, state.option)
             start_cold(system, state)
-        take_pipes(state, work.estimate, half)
+        take_pipes(system, state, work.estimate, half)
     estimate_flows(system, work.estimate)
 
 
@@ -170,15 +176,21 @@ def judge_batch(
         stop_if_cancelled()
         half = first // LANES % 2
         state = work.second if estimates and half else work.state
+        error = every(np.inf if tolerance else 0.0)
         if estimates:
             if not half:
                 _estimate(system, work, designs, first)
-            give_flows(system, work.estimate, half, state)
+            error = load(work.estimate.half_errors, half)
         else:
             take_up(designs, first, state.option)
             if tolerance:
                 start_cold(system, state)
-        error, most = every(0.0), as_int(MOST_ITERATIONS)
-        if tolerance:
-            error = converge(system, state, not estimates, every(tolerance), most, everywhere(1))
+        solved, most = error <= tolerance, as_int(MOST_ITERATIONS)
+        if some(~solved):
+            if estimates:
+                give_flows(system, work.estimate, half, state)
+            left = converge(system, state, not estimates, every(tolerance), most, ~solved)
+            error = where(solved, error, left)
+        if estimates and some(solved):
+            give_solution(system, work.estimate, half, state, solved)
         _judge(model, work, state, error <= max(tolerance, TOLERANCE), first, out)
