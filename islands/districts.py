@@ -60,6 +60,8 @@ class DistrictSearch:
             state.set_lead(niche, first)
         state.origin[:] = state.joined[:] = first.genes[0]
         state.system[:] = (yield from self._team.solved(state.origin)).systems()
+        if keeps_near_starts(problem):  # a walk of the whole is then too short to gain
+            state.gain_rates[:, 0] = 0
         if state.system.any() and not problem.has_common_choice:
             state.is_apart[:], state.gain_rates[:, 0] = True, 0
 
@@ -120,8 +122,7 @@ class DistrictSearch:
         genes = lead.genes[[0] * BATCH]
         if self._state.gain_rates[self._niche, 0] == np.inf:  # the first starts from all sides
             genes[1:] = problem.repair(np.resize(self._state.pool(self._niche), genes[1:].shape))
-            if not keeps_near_starts(problem):
-                genes[1::2] = problem.repair(np.rint(_WALKED_SIZES * (problem.options - 1)))
+            genes[1::2] = problem.repair(np.rint(_WALKED_SIZES * (problem.options - 1)))
         genes, steps = walked(self._island, problem, genes, weights)
         genes = problem.repair(genes)
         heard = yield best_first(Population(genes, *problem.evaluate(genes)), weights)[:1], steps

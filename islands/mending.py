@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands.population import Population
-from islands.problem import Array
+from islands.problem import Array, keeps_near_starts
 from islands.strategy import Together
 from islands.team import Judged, Team
 from islands.visits import Change, Report, Visit
@@ -88,6 +88,8 @@ class Mending(NamedTuple):
         # Each change opens an account, to which its mends are charged.
         ledger = [*enumerate(sorted(changes, key=lambda change: change.gain))]
         tried = self.team.island.population[:0]
+        # Where many limits have no room at all, a mend spreads over the whole and is too slow.
+        most_mends = 0 if keeps_near_starts(self.team.problem) else _MENDS
         for number in range(_CHECKS):
             gains = np.bincount([k for k, _ in ledger], [x.gain for _, x in ledger])
             if not (ledger := [(k, change) for k, change in ledger if gains[k] > 0]):
@@ -96,6 +98,6 @@ class Mending(NamedTuple):
             tried += judged.design
             if not judged.solved.missed.any():
                 break
-            mends = (yield from self._mends(judged, number)) if number < _MENDS else []
+            mends = (yield from self._mends(judged, number)) if number < most_mends else []
             ledger += [*self._charges(judged, ledger, mends)]
         return tried

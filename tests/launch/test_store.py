@@ -59,6 +59,16 @@ def test_a_stored_run_merges_and_resumes(command, sample):
         np.testing.assert_array_equal(after.diameter_mm, before.diameter_mm)
 
 
+@pytest.mark.parametrize(
+    ("sample", "cost"), [("format-3-districts", 3_400_000), ("format-3-zones", 656_000)]
+)
+def test_a_stored_run_goes_on_by_district_whether_it_began_so_or_not(command, sample, cost):
+    unpack(sample)
+    assert command("run", "study.toml", "--out", "run", "--resume", "--generations", 4).status == 0
+    front = atoll.open_run("run")
+    assert (front.installation_cost[0], front._result.facts["progress"]["generations"]) == (cost, 4)
+
+
 def test_a_store_says_what_each_gene_and_option_is():
     unpack("format-2-mains")
     front = xarray.open_zarr("run/front.zarr", consolidated=False)
