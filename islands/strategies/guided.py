@@ -216,7 +216,7 @@ class Guided(Strategy[Walkable]):
     def admit(self, island: Island, migrants: Population) -> Population:
         migrants = without_donor(island, migrants)
         is_rare = is_slow(island.problem) and not is_time_to_walk(island)
-        if not is_rare:
+        if not is_rare or niche_count(island) > 1:  # else EPANET's time is better spent
             island.remember(migrants)
         weights = niche_weights(island, niche_shares(island))
         newcomers = [migrants] * len(weights)

@@ -6,10 +6,18 @@ import numpy as np
 import pytest
 
 import atoll
+from launch.api.study import model_of
+from solver.analyses.emergency.cases import solve_cases
+from solver.analyses.period import batch as period
+from solver.analyses.steady import batch as steady
+from solver.sizing.problem import SizingProblem
+from solver.walk.guides import list_kernels
+from solver.walk.steps import walk
 from tests.mixes import checker
 from tests.mixes.studies import mixes, write_study
 from tests.support import end, execute, finish, mpirun, spawn, wait_for
 
+ENTRIES = steady.judge_batch, period.judge_batch, solve_cases, list_kernels, walk
 # These make three villages count as a city.
 AS_A_CITY = {
     "solver.sizing.dividing.SMALLEST_DIVIDED": 1,
@@ -57,7 +65,9 @@ def mix(seed, tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::atoll.DesignWarning")
-@pytest.mark.parametrize("seed", range(len(mixes())))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(k, marks=[pytest.mark.system] * (k >= 3)) for k in range(len(mixes()))]
+)
 def test_designs_hold_in_epanet_cost_what_is_reported_and_resume_exactly(mix):
     path, features = mix
     study, last = atoll.load_study(path), 6 if "districts" in features else 2
@@ -65,6 +75,18 @@ def test_designs_hold_in_epanet_cost_what_is_reported_and_resume_exactly(mix):
     check_designs(whole, features)
     atoll.optimize(study, generations=last // 2, islands=2, out="run")
     assert_same(atoll.optimize(study, generations=last, out="run", resume=True), whole)
+
+
+def test_no_mix_needs_code_that_another_has_not_compiled(tmp_path):
+    def compiled_after(features, seed):
+        model = model_of(atoll.load_study(write_study(tmp_path, features, seed)[0]))
+        SizingProblem(model.sizing, ["installation"]).compile(walking=True)
+        return [len(entry.signatures) for entry in ENTRIES]
+
+    first = compiled_after(["period", "fire"], 0)
+    assert all(first)
+    for seed, features in enumerate([[], ["period"], ["outage"], *mixes()]):
+        assert compiled_after(features, seed) == first, features
 
 
 @pytest.mark.system

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numba.core.itanium_mangler import mangle_type
 
-from solver.compiled import cache, kernel
+from solver.compiled import cache, kernel, progress
 from solver.compiled.packed import packed
 
 WHOLE, REAL = np.array([3]), np.array([1.5])
@@ -34,6 +34,15 @@ def test_a_later_run_does_not_compile(new_run):
     twice = new_run()
     assert twice(REAL) == 3.0
     assert not twice.stats.cache_misses
+
+
+def test_progress_is_the_share_of_the_needed_kernels_that_are_done(new_run, monkeypatch):
+    monkeypatch.setattr(progress, "_needed", set())
+    done, waiting = new_run(), new_run()
+    done(REAL)
+    assert progress.share_compiled() is None
+    with progress.counted(waiting):
+        assert progress.share_compiled() == 0.5
 
 
 def test_code_from_outside_is_compiled_again_when_a_constant_of_it_changes(new_run, tmp_path):
