@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from islands.mending import Mending, changed
+from islands.mending import Mending
 from islands.niches import best_first, niche_shares, niche_turn, niche_weights, phase
 from islands.population import GENE, Population
 from islands.problem import Array, SolvedDesign, keeps_near_starts
@@ -72,7 +72,7 @@ class DistrictSearch:
         districts: Array,
         weights: Array,
         apart: bool = False,
-    ) -> Together[list[Change]]:
+    ) -> Together[list[Report]]:
         state, niche, now = self._state, self._niche, phase(self._island)
         visits, pool = state.visits[niche], state.pool(niche)
 
@@ -87,16 +87,26 @@ class DistrictSearch:
         for report in reports:
             pool[: len(report.pool), report.genes] = report.pool
         visits[np.isin(label, districts)] += 1
-        return [report.change for report in reports if len(report.change.genes)]
+        return reports
+
+    def _visits_apart(self, solved: SolvedDesign, weights: Array) -> Together[list[Report]]:
+        """To the least visited systems, as many for each island; and to any that is still new."""
+        label, size = self._state.system, self._team.size
+        reports, count = list[Report](), max((label.max() + 1) // size, 1) * size
+        while count:
+            visits = np.bincount(label, self._state.visits[self._niche]) / np.bincount(label)
+            systems = np.argsort(visits, kind="stable")[:count]
+            reports += yield from self._visits(solved, label, systems, weights, apart=True)
+            count = 0 if np.delete(visits, systems).all() else size
+        return reports
 
     def _sweep(self, weights: Array, time_share: float) -> Together[Population]:
-        """Search every system as if it were alone. The first and the last sweep join them."""
+        """Search the systems as if each were alone. The first and the last sweep join them."""
         state, niche, label = self._state, self._niche, self._state.system
         solved = yield from self._team.solved(state.origin)
-        changes = yield from self._visits(
-            solved, label, np.arange(label.max() + 1), weights, apart=True
-        )
-        designs = np.array([state.joined[niche], changed(state.joined[niche], changes)])
+        designs = state.joined[[niche, niche]]
+        for report in (yield from self._visits_apart(solved, weights)):
+            designs[1, report.genes] = report.pool[0]
         before, after = (self._problem.bounds(designs).clip(0) * weights).sum(axis=1)
         state.joined[niche] = designs[1]
         if abs(before - after) <= _WORTH_A_SWEEP * after or time_share > _TIME_APART:
@@ -144,9 +154,9 @@ class DistrictSearch:
         if is_whole := self._is_time_for_whole(rates):
             changes = yield from self._walk_whole(solved, lead, weights)
         else:
-            changes = yield from self._visits(
-                solved, label, self._least_visited(solved, label), weights
-            )
+            districts = self._least_visited(solved, label)
+            reports = yield from self._visits(solved, label, districts, weights)
+            changes = [report.change for report in reports if len(report.change.genes)]
         mending = Mending(team, label, weights)
         mend = mending.where_it_pays if lead.feasible[0] else mending.at_any_cost
         found = yield from mend(lead.genes[0], changes)

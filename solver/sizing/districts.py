@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from solver.analyses.analysis import Analysis
 from solver.analyses.solved import Caution, Opinion, Solved, UnfitPartError
@@ -16,7 +14,7 @@ from solver.decisions.district import DistrictChoices
 from solver.network.part import Part
 from solver.sizing.district_problem import DistrictProblem
 from solver.sizing.extent import Extents
-from solver.sizing.partition import nearest_of, partition, systems
+from solver.sizing.partition import joined_up_to, nearest_of, partition, systems
 from solver.sizing.walked import WalkedProblem
 
 _SIZES = (150, 500)  # genes of a district, unless it is one whole zone
@@ -112,12 +110,12 @@ class SolvedDesign:
         links, count = self._sizing.network.links, label.max() + 1
         ends = label[self._among.gene_near[np.array([links.start, links.end])]]
         start, end = ends[:, ends[0] != ends[1]]
-        reached, beside = np.bincount(label, self.missed) > 0, np.zeros(len(start), bool)
+        at_fault = np.bincount(label, self.missed) > 0
+        reached, beside = at_fault.copy(), np.zeros(len(start), bool)
         for _ in range(2**caution // (2 if self._sizing.normal.hours else 8)):
             beside = reached[start] | reached[end]
             reached[start[beside]] = reached[end[beside]] = True
-        joined = coo_array((np.ones(beside.sum()), (start[beside], end[beside])), (count, count))
-        return connected_components(joined, directed=False)[1][label]
+        return joined_up_to(2 + 2**caution, count, start[beside], end[beside], at_fault)[label]
 
     def nearest(self, genes: Ints) -> Ints:
         homes = self._among.homes

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from solver.arrays import Floats, Ints, chain_ends
+from solver.arrays import Flags, Floats, Ints, chain_ends
 from solver.hydraulics.supply import Supply
 from solver.network.model import Network
 
@@ -66,6 +66,21 @@ def _merged(
         if one != other and (genes[one] + genes[other] <= size or is_scrap):
             joined[other], genes[one] = one, genes[one] + genes[other]
     return chain_ends(joined)[piece]
+
+
+def joined_up_to(most: int, count: int, start: Ints, end: Ints, first: Flags) -> Ints:
+    """(district) the number of its group. Neighbours are joined, beginning around the `first`.
+
+    Groups are kept small so that islands can work on them side by side.
+    """
+    group, size = np.arange(count), np.ones(count, int)
+    pairs = np.unique(np.sort([start, end], axis=0), axis=1)
+    for pair in pairs.T[np.argsort(-first[pairs].sum(axis=0), kind="stable")]:
+        one, other = group[pair]
+        if one != other and size[one] + size[other] <= most:
+            group[group == other] = one
+            size[one] += size[other]
+    return np.unique(group, return_inverse=True)[1]
 
 
 def systems(network: Network, supply: Supply, carried: Floats, homes: Ints, most: int) -> Ints:
