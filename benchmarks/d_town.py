@@ -19,7 +19,8 @@ FOLDER = SHARED / "benchmarks" / "d-town"
 _WEEKS_A_YEAR = 52 / 1.3  # by the rules, where Atoll counts 8,760 hours
 _LEAST_PRESSURE = 25.0  # m
 _ROOM = 0.02  # m, for what EPANET's accuracy changes
-_CHECKING = 75  # s of the time limit, for what comes before and after the search
+_CHECKING = 45  # s of the time limit, for what comes before and after the search
+_SEARCH, _SEEDS = 120, range(1, 6)  # s
 _TIGHT = 1e-5
 _STUDY = """network = "network.inp"
 catalogue = "{folder}/catalogue_parallel.csv"
@@ -155,14 +156,7 @@ def _holds(path: Path, accuracy: float | None) -> bool:
 def design(out: Path, seconds: float, seed: int) -> None:
     """The best of the run's near-best designs that holds at both of the judge's accuracies."""
     folder = scratch()
-    options = (
-        "--time-limit",
-        max(seconds - _CHECKING, seconds / 2),
-        "--seed",
-        seed,
-        "--out",
-        folder / "run",
-    )
+    options = "--time-limit", seconds, "--seed", seed, "--out", folder / "run"
     timed(BIN / "mpirun", "-n", 2, BIN / "atoll", "run", write_study(folder), *options)
     front = atoll.open_run(folder / "run")
     for name in ["life-cycle", *(f"alt{k}" for k in range(1, 21))]:
@@ -176,20 +170,17 @@ def design(out: Path, seconds: float, seed: int) -> None:
     raise click.ClickException("no design holds at both accuracies; give it more time")
 
 
-def _judged(minutes: int) -> list[str]:
-    design(out := scratch() / "design.inp", 60 * minutes, 1)
+def _judged(seed: int) -> list[str]:
+    design(out := scratch() / "design.inp", _SEARCH, seed)
     (row,) = csv.DictReader(timed(sys.executable, SHARED / "judge_d_town.py", out).out.splitlines())
     figures = (f"{int(row[name]):,}" for name in ("capital", "energy", "total", "tight_total"))
-    return [
-        f"{minutes}",
-        *figures,
-        f"{row['normal_operation_met']}, {row['tight_normal_operation_met']}",
-    ]
+    met = f"{row['normal_operation_met']}, {row['tight_normal_operation_met']}"
+    return [f"{seed}", *figures, met]
 
 
 def d_town() -> str:
-    header = ["minutes", "capital", "energy", "total", "total at 1e-5", "limits met, at each"]
-    return table(header, map(_judged, (5,)))
+    header = ["seed", "capital", "energy", "total", "total at 1e-5", "limits met, at each"]
+    return table(header, map(_judged, _SEEDS))
 
 
 @click.command()
@@ -198,7 +189,7 @@ def d_town() -> str:
 @click.option("--seed", default=1)
 def main(out: Path, time_limit: float, seed: int) -> None:
     """Design D-Town on two ranks, and write the design to OUT, an .inp file."""
-    design(out, time_limit, seed)
+    design(out, max(time_limit - _CHECKING, time_limit / 2), seed)
     click.echo(f"Wrote {out}.")
 
 
