@@ -12,9 +12,9 @@ from benchmarks.harness import BIN, run, scratch, study_path, table, timed
 from launch.api.front import result_of
 from solver.analyses.steady import analysis as steady
 from solver.decisions import regions
-from solver.sizing import problem, sizing
+from solver.sizing import sizing, walked
 
-_KERNELS = [(problem, "walk"), (steady, "judge_batch"), (sizing, "price"), (regions, "_grow")]
+_KERNELS = [(walked, "walk"), (steady, "judge_batch"), (sizing, "price"), (regions, "_grow")]
 
 
 def _compiled_share(name: str, seconds: float) -> float:
