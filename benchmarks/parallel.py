@@ -22,7 +22,7 @@ from benchmarks.harness import (
     tiled,
     timed,
 )
-from benchmarks.simulated import best_costs
+from benchmarks.simulated import progress_of
 from islands.island import Island, SearchSetup
 from islands.strategies.guided import Guided
 from launch.api.study import model_of
@@ -39,7 +39,8 @@ _RINGS = [(1, True), *itertools.product((2, 4, 16, 64), (True, False))]
 
 
 def _last_cost(study: Path, seed: int, islands: int, seconds: float) -> float:
-    return min(best_costs(atoll.load_study(study), seed, islands, seconds=seconds))
+    progress = progress_of(atoll.load_study(study), seed, islands, seconds=seconds)
+    return min(cost for _, cost in progress)
 
 
 def islands() -> str:
@@ -58,9 +59,9 @@ def islands() -> str:
 def _time_to_target(islands: int, migrate: bool, seed: int) -> float:
     """For each island. A long ring is given up sooner, since it takes so long to simulate."""
     study, target = atoll.load_study(study_path("kl")), records("kl")[0] * (1 + _TARGET / 100)
-    next(best_costs(study, seed))
+    next(progress_of(study, seed))
     began = time.process_time()
-    for cost in best_costs(study, seed, islands, migrate):
+    for _, cost in progress_of(study, seed, islands, migrate):
         seconds = (time.process_time() - began) / islands
         if cost <= target or seconds > _limit(islands):
             break

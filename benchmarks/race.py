@@ -12,7 +12,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 import atoll
 from benchmarks.harness import records, study_path, table
 from benchmarks.peer import POPULATION, EpanetProblem
-from benchmarks.simulated import best_costs
+from benchmarks.simulated import progress_of
 from islands.strategies.nsga2 import integer_operators
 from solver.arrays import Floats, Ints
 from solver.network.toolkit import EN
@@ -73,7 +73,7 @@ def _annealing(study: atoll.Study, seed: int) -> Iterator[float]:
 
 
 _METHODS: dict[str, Callable[[atoll.Study, int], Iterator[float]]] = {
-    "Atoll": best_costs,
+    "Atoll": lambda study, seed: (cost for _, cost in progress_of(study, seed)),
     "pymoo's GA": _genetic,
     "annealing": _annealing,
 }

@@ -71,13 +71,3 @@ def progress_of(
             island.end_generation(0.0)
         costs = (x.archive.objectives[x.archive.feasible].min(initial=np.inf) for x in members)
         yield ring.waited if apart else (time.process_time() - began) / islands, min(costs)
-
-
-def best_costs(
-    study: atoll.Study,
-    seed: int,
-    islands: int = 1,
-    migrate: bool = True,
-    seconds: float | None = None,
-) -> Iterator[float]:
-    return (cost for _, cost in progress_of(study, seed, islands, migrate, seconds))

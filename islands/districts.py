@@ -89,12 +89,16 @@ class DistrictSearch:
         visits[np.isin(label, districts)] += 1
         return reports
 
+    def _mean_visits(self, label: Array) -> Array:
+        """(district) how often its genes have been visited."""
+        return np.bincount(label, self._state.visits[self._niche]) / np.bincount(label)
+
     def _visits_apart(self, solved: SolvedDesign, weights: Array) -> Together[list[Report]]:
         """To the least visited systems, as many for each island; and to any that is still new."""
         label, size = self._state.system, self._team.size
         reports, count = list[Report](), max((label.max() + 1) // size, 1) * size
         while count:
-            visits = np.bincount(label, self._state.visits[self._niche]) / np.bincount(label)
+            visits = self._mean_visits(label)
             systems = np.argsort(visits, kind="stable")[:count]
             reports += yield from self._visits(solved, label, systems, weights, apart=True)
             count = 0 if np.delete(visits, systems).all() else size
@@ -117,7 +121,7 @@ class DistrictSearch:
 
     def _least_visited(self, solved: SolvedDesign, label: Array) -> Array:
         """So many districts that their visits outweigh the checks; those at fault come first."""
-        visits = np.bincount(label, self._state.visits[self._niche]) / np.bincount(label)
+        visits = self._mean_visits(label)
         holds = np.bincount(label, solved.missed) == 0
         order = np.lexsort((visits + self._rng.random(len(visits)) / 2, holds))
         each = min(math.ceil(_VISITING * solved.work / WORK), len(order) // self._team.size)

@@ -120,15 +120,16 @@ class Annealing:
 
     def learn_from(self, donor: Array, valuation: Valuation) -> None:
         """Try another design's choices, a pressure zone at a time, for as long as that gains."""
-        greedy = valuation._replace(heat=0.0)
+        greedy, zones = valuation._replace(heat=0.0), self._problem.zones
+        is_tuned = np.isin(np.arange(len(zones)), self._problem.tuned)
         for _ in range(_LESSONS):
-            before, zones = self.now.genes, self._problem.zones
+            before = self.now.genes
             differ = self._rng.permutation(np.unique(zones[before != donor]))[: _TRIALS // 2]
-            is_tuned = np.isin(np.arange(len(zones)), self._problem.tuned)
-            taken = np.r_[zones == differ[:, None], (zones == differ[:, None]) & is_tuned]
-            if len(differ):
-                genes = np.r_[donor[None], np.where(taken, donor, before)][:_TRIALS]
-                self.choose_among(self._problem.repair(genes), greedy)
+            if not len(differ):
+                break
+            in_zone = zones == differ[:, None]
+            mixed = np.where(np.r_[in_zone, in_zone & is_tuned], donor, before)
+            self.choose_among(self._problem.repair(np.r_[donor[None], mixed][:_TRIALS]), greedy)
             if np.array_equal(before, self.now.genes):
                 break
 
